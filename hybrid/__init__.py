@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from hybrid.certificates.checker import Verdict, check_certificate
     from hybrid.experiments.generator import generate
     from hybrid.formats.reader import read
-    from hybrid.formats.solutions import read_solution
+    from hybrid.formats.stored.plans import read_solution
     from hybrid.kernels.catalogue import warmup
     from hybrid.model.errors import InputError, InvalidPacking
     from hybrid.model.instance import Instance
@@ -28,7 +28,7 @@ _MODULES = {
     "certificates.checker": ("Verdict", "check_certificate"),
     "experiments.generator": ("generate",),
     "formats.reader": ("read",),
-    "formats.solutions": ("read_solution",),
+    "formats.stored.plans": ("read_solution",),
     "kernels.catalogue": ("warmup",),
     "model.errors": ("InputError", "InvalidPacking"),
     "model.instance": ("Instance",),

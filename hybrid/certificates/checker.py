@@ -8,8 +8,8 @@ from hybrid.certificates.bounds import BOUNDS
 from hybrid.certificates.reductions import apply_reduction
 from hybrid.certificates.schema import DEFAULT_BUDGET, FORMAT, VERSION
 from hybrid.certificates.view import Rejected, Undecided, View, whole
-from hybrid.formats.records import parse_json
 from hybrid.formats.source import is_file, load
+from hybrid.formats.tables.records import parse_json
 from hybrid.model.instance import Instance, encoded_of
 from hybrid.model.result import counted
 from hybrid.model.versions import check_format

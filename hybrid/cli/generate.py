@@ -27,7 +27,7 @@ def command(
 ) -> None:
     """Write a seeded random instance."""
     from hybrid.experiments.generator import generate
-    from hybrid.formats.muritiba import muritiba_lines
+    from hybrid.formats.benchmarks.muritiba import muritiba_lines
     from hybrid.model.instance import encoded_of
     from hybrid.report.output import check_instance_output, write
 

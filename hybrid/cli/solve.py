@@ -73,7 +73,7 @@ def command(
 
 
 def _initial(instance: "Instance", file: str) -> Any:
-    from hybrid.formats.solutions import labelled_solution
+    from hybrid.formats.stored.plans import labelled_solution
     from hybrid.model.instance import encoded_of
     from hybrid.model.verifier import checked_home
 

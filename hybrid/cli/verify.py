@@ -24,7 +24,7 @@ def command(
 ) -> None:
     """Check a plan, a certificate or both. With --groups, a single file is the plan."""
     from hybrid.certificates.checker import check_certificate
-    from hybrid.formats.solutions import labelled_solution
+    from hybrid.formats.stored.plans import labelled_solution
     from hybrid.model.instance import encoded_of
     from hybrid.model.result import counted
     from hybrid.model.verifier import checked_home

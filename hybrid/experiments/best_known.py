@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from hybrid.formats.delimited import read_delimited
-from hybrid.formats.sheet import folded, text_of
 from hybrid.formats.source import load
+from hybrid.formats.tables.delimited import read_delimited
+from hybrid.formats.tables.sheet import folded, text_of
 from hybrid.model.errors import shown
 
 

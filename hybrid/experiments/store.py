@@ -16,7 +16,7 @@ from hybrid.experiments import records
 from hybrid.experiments.records import Record
 from hybrid.experiments.sweep_file import Sweep
 from hybrid.formats.files import write_text
-from hybrid.formats.spreadsheets import csv_text
+from hybrid.formats.tables.writing import csv_text
 from hybrid.model.errors import InputError
 from hybrid.model.versions import check_format
 

@@ -1,1 +1,1 @@
-"""Reading and writing files, one format to a file."""
+"""Reading and writing files. `reader` is the way in, and each folder has one job."""

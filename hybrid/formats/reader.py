@@ -7,23 +7,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybrid.formats.bpplib import read_bpplib
-from hybrid.formats.cell_numbers import decimal_mark, parse_numbers
-from hybrid.formats.delimited import read_delimited
-from hybrid.formats.dimacs import is_dimacs, read_dimacs
+from hybrid.formats.benchmarks.bpplib import read_bpplib
+from hybrid.formats.benchmarks.dimacs import is_dimacs, read_dimacs
+from hybrid.formats.benchmarks.muritiba import read_muritiba
+from hybrid.formats.benchmarks.number_lines import parse_number_lines, without_comments
 from hybrid.formats.draft import Draft
-from hybrid.formats.grid import parse_grid, without_comments
-from hybrid.formats.groups import items_from_groups
-from hybrid.formats.items import ItemTable, choose_sheet, read_items
-from hybrid.formats.muritiba import read_muritiba
-from hybrid.formats.native import read_native
 from hybrid.formats.options import RULE_FILES, ReadOptions
-from hybrid.formats.records import is_json, parse_json, rows_sheet, table_sheet
-from hybrid.formats.rules import add_rules
-from hybrid.formats.sheet import Sheet
+from hybrid.formats.rules.groups import items_from_groups
+from hybrid.formats.rules.opening import rule_sheet
+from hybrid.formats.rules.stated import add_rules
 from hybrid.formats.source import Source, is_file, load
-from hybrid.formats.tables import rule_sheet
-from hybrid.formats.workbook import read_workbook
+from hybrid.formats.stored.instance import read_native
+from hybrid.formats.tables.delimited import read_delimited
+from hybrid.formats.tables.items import ItemTable, choose_sheet, read_items
+from hybrid.formats.tables.numbers import decimal_mark, parse_numbers
+from hybrid.formats.tables.records import is_json, parse_json, rows_sheet, table_sheet
+from hybrid.formats.tables.sheet import Sheet
+from hybrid.formats.tables.workbook import read_workbook
 from hybrid.model.encoded import Origin
 from hybrid.model.errors import InputError, shown, suggestion
 from hybrid.model.instance import Instance, instance_of
@@ -111,10 +111,10 @@ def _benchmark(file: Source, text: str) -> Draft | None:
         raise file.error(None, f"more lines than the limit of {MAX_ITEMS:,} items allows")
     if not _NUMBERS_FIRST.match(text) or file.suffix in (".csv", ".tsv"):
         return None
-    grid = parse_grid(file, text)
-    if grid.rows.sizes[0] > 2:
-        raise grid.error(0, "the first line must be the number of items, and perhaps the capacity")
-    return read_muritiba(grid) if grid.rows.sizes[0] == 2 else read_bpplib(grid)
+    lines = parse_number_lines(file, text)
+    if lines.rows.sizes[0] > 2:
+        raise lines.error(0, "the first line must be the number of items, and perhaps the capacity")
+    return read_muritiba(lines) if lines.rows.sizes[0] == 2 else read_bpplib(lines)
 
 
 def _from_sheet(sheet: Sheet, options: ReadOptions, notes: list[str], from_python: bool = False) -> _Items:

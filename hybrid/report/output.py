@@ -5,11 +5,11 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from hybrid.formats.benchmarks.muritiba import muritiba_lines
 from hybrid.formats.files import PathLike, check_output, write_text
-from hybrid.formats.muritiba import muritiba_lines
-from hybrid.formats.native import native_text
-from hybrid.formats.solutions import bin_rows, plan_rows
-from hybrid.formats.spreadsheets import EXCEL_ROWS, write_csv, write_workbook
+from hybrid.formats.stored.instance import native_text
+from hybrid.formats.stored.plans import bin_rows, plan_rows
+from hybrid.formats.tables.writing import EXCEL_ROWS, write_csv, write_workbook
 from hybrid.model.errors import InputError
 from hybrid.model.instance import Instance, encoded_of
 from hybrid.model.result import Result

@@ -11,7 +11,7 @@ import xlsxwriter
 
 import hybrid
 from hybrid import InputError
-from hybrid.formats.spreadsheets import write_workbook
+from hybrid.formats.tables.writing import write_workbook
 
 CLEAN = 'name,weight,qty\nÖl,1200.5,2\n007,3,1\n"NA, b",0.25,1\n'
 EXPECTED = (["Öl", "Öl", "007", "NA, b"], [Decimal("1200.5"), Decimal("1200.5"), 3, Decimal("0.25")])

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from hybrid.formats.cell_numbers import looks_numeric
 from hybrid.formats.files import PathLike, replacing, write_text
-from hybrid.formats.sheet import defused, text_of
+from hybrid.formats.tables.numbers import looks_numeric
+from hybrid.formats.tables.sheet import defused, text_of
 from hybrid.model.numbers import plain
 
 Rows = Iterable[Sequence[Any]]

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from hybrid.formats.delimited import read_delimited
 from hybrid.formats.options import ReadOptions
-from hybrid.formats.records import is_json, parse_json, rows_sheet
-from hybrid.formats.sheet import Sheet
 from hybrid.formats.source import Source, is_file, load
-from hybrid.formats.workbook import read_workbook
+from hybrid.formats.tables.delimited import read_delimited
+from hybrid.formats.tables.records import is_json, parse_json, rows_sheet
+from hybrid.formats.tables.sheet import Sheet
+from hybrid.formats.tables.workbook import read_workbook
 from hybrid.model.errors import InputError
 
 

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.formats.categories import add_categories
-from hybrid.formats.groups import add_groups
-from hybrid.formats.items import ItemTable
-from hybrid.formats.names import NameIndex, lookalikes
 from hybrid.formats.options import ReadOptions, column_names
-from hybrid.formats.pairs import pair_rows
-from hybrid.formats.sheet import Sheet, folded
-from hybrid.formats.tables import rule_sheet
+from hybrid.formats.rules.categories import add_categories
+from hybrid.formats.rules.groups import add_groups
+from hybrid.formats.rules.names import NameIndex, lookalikes
+from hybrid.formats.rules.opening import rule_sheet
+from hybrid.formats.rules.pairs import pair_rows
+from hybrid.formats.tables.items import ItemTable
+from hybrid.formats.tables.sheet import Sheet, folded
 from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
 from hybrid.model.errors import InputError

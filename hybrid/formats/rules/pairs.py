@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from hybrid.formats.sheet import Sheet, text_of
+from hybrid.formats.tables.sheet import Sheet, text_of
 
 
 def _filled(cells: list[Any]) -> list[int]:

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from hybrid.formats.benchmarks.number_lines import parse_number_lines
 from hybrid.formats.draft import Draft
-from hybrid.formats.grid import parse_grid
 from hybrid.formats.source import Source
 from hybrid.model.builder import Builder
 from hybrid.model.errors import shown
@@ -32,15 +32,15 @@ def read_dimacs(source: Source, text: str) -> Draft:
     if strange := _STRANGE.search(body):
         line = body.count("\n", 0, strange.start()) + 1
         raise source.error(line, f"expected `e NODE NODE`, and found {shown(strange[0])}")
-    grid = parse_grid(source, body.replace("e", " ").replace("E", " "))
-    for row in np.flatnonzero(grid.rows.sizes != 2)[:1]:
-        raise grid.error(int(row), "an edge needs two nodes")
-    nodes = grid.rows.members
+    lines = parse_number_lines(source, body.replace("e", " ").replace("E", " "))
+    for row in np.flatnonzero(lines.rows.sizes != 2)[:1]:
+        raise lines.error(int(row), "an edge needs two nodes")
+    nodes = lines.rows.members
     for position in np.flatnonzero((nodes < 1) | (nodes > size))[:1]:
-        raise grid.error(position // 2, f"there is no node {grid.number(position)}; they run from 1 to {size}")
+        raise lines.error(position // 2, f"there is no node {lines.number(position)}; they run from 1 to {size}")
     # Published files declare twice their edges, so only another shortfall shows a file cut short.
-    if grid.rows.length < promised and 2 * grid.rows.length != promised:
-        raise source.error(line, f"the header promises {promised} edges and the file has {grid.rows.length}")
+    if lines.rows.length < promised and 2 * lines.rows.length != promised:
+        raise source.error(line, f"the header promises {promised} edges and the file has {lines.rows.length}")
     builder = Builder(range(1, size + 1))
     builder.add_pairs(nodes - 1)
     return Draft(builder, np.zeros(size, np.int64), 1)

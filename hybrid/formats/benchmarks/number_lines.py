@@ -19,19 +19,19 @@ _SAFE = 10**18  # NumPy clips larger integers without a word
 
 
 @dataclass(frozen=True)
-class Grid:
+class NumberLines:
     """The non-empty lines of a file."""
 
     source: Source
     rows: Lists  # a number that is not whole stands as -1 here
-    lines: Indices  # each row's line number
+    line_numbers: Indices  # of each row
     fractions: dict[int, Decimal]  # by position in `rows.members`
 
     def error(self, row: int, cause: str) -> InputError:
-        return self.source.error(int(self.lines[row]), cause)
+        return self.source.error(int(self.line_numbers[row]), cause)
 
     def place(self, row: int) -> str:
-        return f"{self.source.name}, line {self.lines[row]}: "
+        return f"{self.source.name}, line {self.line_numbers[row]}: "
 
     def number(self, position: int) -> Number:
         return self.fractions.get(position, int(self.rows.members[position]))
@@ -61,7 +61,7 @@ def without_comments(text: str) -> str:
     return re.sub(r"#.*|^```.*", "", text, flags=re.MULTILINE) if "#" in text or "`" in text else text
 
 
-def parse_grid(source: Source, text: str) -> Grid:
+def parse_number_lines(source: Source, text: str) -> NumberLines:
     data = text.encode()
     if not data.translate(None, _PLAIN) and data.strip():
         values = np.fromstring(data, np.int64, sep=" ")
@@ -70,11 +70,11 @@ def parse_grid(source: Source, text: str) -> Grid:
             digit = chars > 32
             sizes = np.diff(np.searchsorted(np.flatnonzero(digit[1:] > digit[:-1]), np.flatnonzero(chars == 10)))
             lines = np.flatnonzero(sizes)
-            return Grid(source, Lists.sized(sizes[lines], values), lines + 1, {})
+            return NumberLines(source, Lists.sized(sizes[lines], values), lines + 1, {})
     return _parse_slowly(source, text)
 
 
-def _parse_slowly(source: Source, text: str) -> Grid:
+def _parse_slowly(source: Source, text: str) -> NumberLines:
     """For decimals, signs and faults."""
     values, sizes, lines, fractions = list[int](), [], [], {}
     for line, content in enumerate(unicodedata.normalize("NFKC", text).replace("\u2212", "-").split("\n"), 1):
@@ -93,4 +93,4 @@ def _parse_slowly(source: Source, text: str) -> Grid:
             sizes.append(len(words))
             lines.append(line)
     rows = Lists.sized(np.array(sizes, np.int64), np.array(values, np.int64))
-    return Grid(source, rows, np.array(lines, np.int64), fractions)
+    return NumberLines(source, rows, np.array(lines, np.int64), fractions)

@@ -6,8 +6,8 @@ import re
 from collections import Counter
 from itertools import islice
 
-from hybrid.formats.sheet import Sheet
 from hybrid.formats.source import Source
+from hybrid.formats.tables.sheet import Sheet
 
 _DELIMITERS = "\t;,|"  # in order of preference, since a comma may be a decimal mark
 _SAMPLE_ROWS = 200

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.formats.cell_numbers import decimal_mark, looks_numeric, parse_numbers
 from hybrid.formats.draft import Draft
-from hybrid.formats.headings import Headings, heading_row, is_total
 from hybrid.formats.options import ReadOptions, column_names
-from hybrid.formats.sheet import Sheet, folded, text_of
+from hybrid.formats.tables.headings import Headings, heading_row, is_total
+from hybrid.formats.tables.numbers import decimal_mark, looks_numeric, parse_numbers
+from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.arrays import Indices
 from hybrid.model.builder import Builder
 from hybrid.model.encoded import Origin

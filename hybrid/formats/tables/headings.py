@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from hybrid.formats.cell_numbers import looks_numeric
-from hybrid.formats.sheet import Sheet, folded, text_of
+from hybrid.formats.tables.numbers import looks_numeric
+from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.errors import InputError, shown, suggestion
 
 # Within one role, a heading of an earlier tier wins, and two of one tier are a tie that the user must settle.

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import Any
 
-from hybrid.formats.pairs import first_wide_row, pair_rows
-from hybrid.formats.sheet import Sheet, folded, text_of
+from hybrid.formats.rules.pairs import first_wide_row, pair_rows
+from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
 from hybrid.model.errors import shown

@@ -4,37 +4,37 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hybrid.formats.benchmarks.number_lines import NumberLines
 from hybrid.formats.draft import Draft
-from hybrid.formats.grid import Grid
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.builder import Builder
 from hybrid.model.encoded import Encoded
 from hybrid.model.numbers import checked_capacity, plain, unscaled
 
 
-def read_muritiba(grid: Grid) -> Draft:
-    size, capacity = grid.count(0, "the number of items"), checked_capacity(grid.number(1), grid.place(0))
-    grid.check_length(1, size)
-    values, starts, sizes = grid.rows.members, grid.rows.starts[1:-1], grid.rows.sizes[1:]
+def read_muritiba(lines: NumberLines) -> Draft:
+    size, capacity = lines.count(0, "the number of items"), checked_capacity(lines.number(1), lines.place(0))
+    lines.check_length(1, size)
+    values, starts, sizes = lines.rows.members, lines.rows.starts[1:-1], lines.rows.sizes[1:]
     for row in np.flatnonzero(sizes < 2)[:1]:
-        raise grid.error(int(row) + 1, "an item's line needs an id and a weight")
+        raise lines.error(int(row) + 1, "an item's line needs an id and a weight")
     ids = values[starts]
     for row in np.flatnonzero(ids < 0)[:1]:
-        raise grid.error(int(row) + 1, f"the id {grid.number(starts[row])} is not a whole number from 0")
+        raise lines.error(int(row) + 1, f"the id {lines.number(starts[row])} is not a whole number from 0")
     is_conflict = np.ones(len(values), bool)
     is_conflict[:2] = is_conflict[starts] = is_conflict[starts + 1] = False
     pairs = np.empty((len(values) - 2 * size - 2, 2), np.int32)
     pairs[:, 0] = np.repeat(np.arange(size, dtype=np.int32), sizes - 2)
-    pairs[:, 1] = others = _rows_of(grid, ids, values[is_conflict])
+    pairs[:, 1] = others = _rows_of(lines, ids, values[is_conflict])
     if (others < 0).any():
         position = int(np.flatnonzero(is_conflict)[np.argmax(others < 0)])
-        raise grid.error(grid.row_at(position), f"a conflict with {grid.number(position)}, which is no item's id")
-    builder = Builder(ids.tolist(), lambda row: (grid.place(row + 1), ids[row]))
+        raise lines.error(lines.row_at(position), f"a conflict with {lines.number(position)}, which is no item's id")
+    builder = Builder(ids.tolist(), lambda row: (lines.place(row + 1), ids[row]))
     builder.add_pairs(pairs)
-    return Draft(builder, grid.numbers(starts + 1), capacity)
+    return Draft(builder, lines.numbers(starts + 1), capacity)
 
 
-def _rows_of(grid: Grid, ids: Indices, wanted: Indices) -> Indices:
+def _rows_of(lines: NumberLines, ids: Indices, wanted: Indices) -> Indices:
     """The row of each wanted id, or a negative number."""
     if np.array_equal(ids, np.arange(1, len(ids) + 1)):
         rows = wanted - 1
@@ -42,8 +42,8 @@ def _rows_of(grid: Grid, ids: Indices, wanted: Indices) -> Indices:
         return rows
     order = np.argsort(ids, kind="stable")
     for at in np.flatnonzero(np.diff(ids[order]) == 0)[:1]:
-        first = grid.lines[order[at] + 1]
-        raise grid.error(int(order[at + 1]) + 1, f"the id {ids[order[at]]} was already used on line {first}")
+        first = lines.line_numbers[order[at] + 1]
+        raise lines.error(int(order[at + 1]) + 1, f"the id {ids[order[at]]} was already used on line {first}")
     rows = order[np.searchsorted(ids[order], wanted).clip(max=len(ids) - 1)]
     return np.where(ids[rows] == wanted, rows, -1)
 

@@ -5,8 +5,8 @@ import re
 import zipfile
 from typing import Any
 
-from hybrid.formats.sheet import Sheet, folded
 from hybrid.formats.source import Source, check_expansion
+from hybrid.formats.tables.sheet import Sheet, folded
 from hybrid.model.errors import InputError, shown, suggestion
 from hybrid.model.limits import MAX_CELLS
 

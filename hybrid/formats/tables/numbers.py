@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any
 
-from hybrid.formats.sheet import text_of
+from hybrid.formats.tables.sheet import text_of
 from hybrid.model.errors import InputError, shown
 
 _NAMES = {".": "point", ",": "comma"}

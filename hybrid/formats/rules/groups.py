@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from hybrid.formats.draft import Draft
-from hybrid.formats.names import NameIndex, lookalikes
-from hybrid.formats.pairs import first_wide_row
-from hybrid.formats.sheet import Sheet, folded, text_of
+from hybrid.formats.rules.names import NameIndex, lookalikes
+from hybrid.formats.rules.pairs import first_wide_row
+from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
 from hybrid.model.errors import InputError, shown

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.formats.sheet import Sheet
 from hybrid.formats.source import Source
+from hybrid.formats.tables.sheet import Sheet
 from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import MAX_CELLS, check_item_count
 from hybrid.model.values import as_list, as_mapping, as_rows_of_two, frame_rows, is_frame, is_graph

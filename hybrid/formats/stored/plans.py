@@ -4,15 +4,15 @@ from collections.abc import Hashable, Iterator
 from decimal import Decimal
 from typing import Any
 
-from hybrid.formats.cell_numbers import looks_numeric, parse_numbers
-from hybrid.formats.delimited import read_delimited
-from hybrid.formats.headings import HEADING_ROWS, Headings, is_total, named_columns
-from hybrid.formats.names import NameIndex
-from hybrid.formats.native import hashable
-from hybrid.formats.records import is_json, parse_json, table_sheet
-from hybrid.formats.sheet import Sheet, folded, text_of, undefused
+from hybrid.formats.rules.names import NameIndex
 from hybrid.formats.source import Source, load
-from hybrid.formats.workbook import read_workbook
+from hybrid.formats.stored.instance import hashable
+from hybrid.formats.tables.delimited import read_delimited
+from hybrid.formats.tables.headings import HEADING_ROWS, Headings, is_total, named_columns
+from hybrid.formats.tables.numbers import looks_numeric, parse_numbers
+from hybrid.formats.tables.records import is_json, parse_json, table_sheet
+from hybrid.formats.tables.sheet import Sheet, folded, text_of, undefused
+from hybrid.formats.tables.workbook import read_workbook
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import shown
 from hybrid.model.instance import Instance, encoded_of

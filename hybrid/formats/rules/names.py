@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
-from hybrid.formats.sheet import folded, text_of
+from hybrid.formats.tables.sheet import folded, text_of
 from hybrid.model.errors import InputError, shown, suggestion
 
 

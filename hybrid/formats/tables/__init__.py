@@ -1,0 +1,1 @@
+"""Tables, from bytes to cells (`sheet` and its readers) to columns (`headings`, `numbers`, `items`)."""
