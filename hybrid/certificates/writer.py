@@ -11,7 +11,6 @@ from hybrid.kernels.types import ints
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import shown
-from hybrid.model.numbers import plain, unscaled
 from hybrid.model.result import counted
 
 NAMED = 8  # items of a clique that a sentence lists
@@ -69,7 +68,7 @@ def _sentence(encoded: Encoded, certified: Bound) -> str:
     if fixed == certified.value:
         return f"exact reductions fix {'the only bin' if fixed == 1 else f'all {fixed} bins'}"
     last = proof.chain[-1].problem if proof.chain else encoded
-    weight = plain(unscaled(int(last.weights.sum()), encoded.decimals))
+    weight = encoded.scale.text(int(last.weights.sum()))
     members = np.sort(_positions(encoded, proof)[-1][proof.items["clique"]]) if "clique" in proof.items else ints(0)
     clique = len(members)
     named = ", ".join(shown(encoded.ids[item], 24) for item in members[:NAMED].tolist()) + (

@@ -105,10 +105,10 @@ def _progress_bar(seconds: float | None) -> Iterator[Callable[["Progress"], None
 
 
 def _text(result: "Result", list_bins: bool) -> str:
-    from hybrid.model.numbers import plain
+    from hybrid.model.instance import encoded_of
 
-    lines = [result.summary()]
+    lines, scale = [result.summary()], encoded_of(result.instance).scale
     for number, (names, load) in enumerate(zip(result.bins, result.loads, strict=True) if list_bins else (), 1):
         parts = (common.printable(name) + (f" x{n}" if n > 1 else "") for name, n in Counter(names).items())
-        lines.append(f"bin {number} (load {plain(load)}): {'; '.join(parts)}")
+        lines.append(f"bin {number} (load {scale.written(load)}): {'; '.join(parts)}")
     return "\n".join(lines)

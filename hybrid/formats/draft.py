@@ -16,3 +16,4 @@ class Draft:
     weights: Sequence[Any] | np.ndarray
     capacity: Any = None
     quantities: Indices | None = None
+    heading: str = ""  # of the weights, which may name their unit

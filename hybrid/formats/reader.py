@@ -20,7 +20,7 @@ from hybrid.formats.source import Source, is_file, load
 from hybrid.formats.stored.instance import read_native
 from hybrid.formats.tables.delimited import read_delimited
 from hybrid.formats.tables.items import ItemTable, choose_sheet, read_items
-from hybrid.formats.tables.numbers import decimal_mark, parse_numbers
+from hybrid.formats.tables.numbers import decimal_mark, parse_setting
 from hybrid.formats.tables.records import is_json, parse_json, rows_sheet, table_sheet
 from hybrid.formats.tables.sheet import Sheet
 from hybrid.formats.tables.workbook import read_workbook
@@ -54,12 +54,12 @@ def read(source: Any = None, **options: Any) -> Instance:
     capacity = draft.capacity if settings.capacity is None else settings.capacity
     if capacity is None:
         raise InputError(f"{table.sheet.name + ': ' if table else ''}say what a bin holds with --capacity")
-    if isinstance(settings.capacity, str):
-        capacity = _capacity(settings.capacity, settings.decimal)
-    encoded = draft.builder.build(draft.weights, capacity, draft.quantities)
+    if settings.capacity is not None:
+        capacity = parse_setting(capacity, "capacity", settings.decimal)
+    encoded = draft.builder.build(draft.weights, capacity, draft.quantities, draft.heading)
     if origin and draft.quantities is not None:
         origin = replace(origin, row_of=np.repeat(np.arange(len(draft.quantities)), draft.quantities))
-    return instance_of(replace(encoded, origin=origin, notes=tuple(notes)))
+    return instance_of(replace(encoded, origin=origin, notes=(*notes, *encoded.notes)))
 
 
 def read_options(options: Mapping[str, Any]) -> ReadOptions:
@@ -73,16 +73,6 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
         raise InputError(f"--delimiter takes one character or 'tab', not {shown(delimiter)}")
     decimal_mark(settings.decimal)
     return replace(settings, delimiter=delimiter)
-
-
-def _capacity(text: str, decimal: str | None) -> Any:
-    """A decimal point is always understood on a command line, unless it could be a thousands separator."""
-    plain_point = re.fullmatch(r"\d*\.(\d{0,2}|\d{4,})|0\.\d+", text.strip())
-    mark = "." if plain_point else decimal_mark(decimal)
-    number = parse_numbers([text], lambda _: "--capacity: ", "capacity", mark, point_is_usual=True)[0]
-    if text.strip()[-1].isalpha():
-        raise InputError(f"--capacity: write {shown(text)} as a plain number, in the unit of the weights")
-    return number
 
 
 def _items(source: Any, options: ReadOptions, notes: list[str]) -> _Items:

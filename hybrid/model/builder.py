@@ -12,7 +12,7 @@ from hybrid.model.conflicts import Conflicts
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import check_item_count
-from hybrid.model.numbers import Locate, plain, scale, unscaled
+from hybrid.model.scaling import Locate, scaled
 
 
 class Builder:
@@ -40,17 +40,22 @@ class Builder:
     def add_together(self, labels: Indices, rule: str) -> None:
         self._together.append((labels, rule))
 
-    def build(self, weights: Sequence[Any] | np.ndarray, capacity: Any, quantities: Indices | None = None) -> Encoded:
+    def build(
+        self, weights: Sequence[Any] | np.ndarray, capacity: Any, quantities: Indices | None = None, heading: str = ""
+    ) -> Encoded:
+        """With no `capacity`, a bin holds any number of items. The weights' `heading` may name their unit."""
         ids, conflicts, rows = self.ids, self._conflicts, np.arange(len(self.ids))
         if quantities is not None:
             self._check_quantities(quantities)
-        scaled, room, decimals = scale(weights, capacity, self.locate, quantities)
+        integers, room, scale, notes = scaled(weights, capacity, self.locate, quantities, heading)
         rules = {**self._rules, len(conflicts.opposed): "conflicts"}
         if quantities is not None and (quantities != 1).any():
             rows = np.repeat(rows, quantities)
             ids, conflicts = [ids[row] for row in rows.tolist()], conflicts.copied(quantities)
         units = _units([labels[rows] for labels, _ in self._together]) if self._together else None
-        encoded = Encoded(ids, scaled[rows], room, decimals, conflicts, units, rules)
+        encoded = Encoded(
+            ids, integers[rows], room, scale, conflicts, units, rules, notes=notes, limitless=capacity is None
+        )
         if units is not None:
             self._check_units(encoded, units, rows)
         return encoded
@@ -73,7 +78,7 @@ class Builder:
             items = np.flatnonzero(units == unit)
             names = ", ".join(shown(encoded.ids[item]) for item in items[:8])
             more = f" and {len(items) - 8} more" if len(items) > 8 else ""
-            weight, room = (plain(unscaled(x, encoded.decimals)) for x in (weights[unit], encoded.capacity))
+            weight, room = (encoded.scale.text(x) for x in (weights[unit], encoded.capacity))
             raise InputError(
                 f"{self.locate(rows[items[0]])[0]}{names}{more} must share a bin ({together}), "
                 f"but they weigh {weight} and a bin holds {room}"

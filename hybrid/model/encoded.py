@@ -8,6 +8,7 @@ import numpy as np
 
 from hybrid.model.arrays import Indices
 from hybrid.model.conflicts import Conflicts
+from hybrid.model.scaling import Scale
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Origin:
     rows: Sequence[Sequence[Any]]
     row_of: Indices  # for each item
     name_column: int | None
-    weight_column: int
+    weight_column: int | None
     quantity_column: int | None
 
 
@@ -27,12 +28,13 @@ class Encoded:
     ids: Sequence[Hashable]  # copies share an id, and are interchangeable
     weights: Indices
     capacity: int
-    decimals: int = 0  # weights and capacity are the user's, times 10 ** decimals
+    scale: Scale = field(default_factory=Scale)
     conflicts: Conflicts = field(default_factory=Conflicts)
     units: Indices | None = None  # items with one number share a bin; numbered by first appearance
     rules: Mapping[int, str] = field(default_factory=dict)  # the rule that starts at each row of `opposed`
     origin: Origin | None = None
     notes: Sequence[str] = ()
+    limitless: bool = False  # no capacity was given, so it is one that holds all the items
 
     def restricted(self, kept: Indices) -> "Encoded":
         """The items at the increasing positions `kept`."""
@@ -55,7 +57,7 @@ class Encoded:
         weights = np.zeros(len(firsts), np.int64)
         np.add.at(weights, self.units, self.weights)
         ids = [self.ids[position] for position in firsts.tolist()]
-        return Encoded(ids, weights, self.capacity, self.decimals, self.conflicts.renamed(self.units))
+        return Encoded(ids, weights, self.capacity, self.scale, self.conflicts.renamed(self.units))
 
     def rule_of(self, opposed_row: int) -> str:
         """The rule behind a row of `conflicts.opposed`, or behind a plain pair for -1."""

@@ -7,7 +7,8 @@ from hybrid.model.arrays import Lists
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError
 from hybrid.model.keywords import KeywordBuilder, ids_and_weights
-from hybrid.model.numbers import Number, plain, unscaled
+from hybrid.model.numbers import Number
+from hybrid.model.scaling import checked_capacity
 from hybrid.model.values import labelled
 
 if TYPE_CHECKING:
@@ -49,7 +50,7 @@ class Instance:
         if category is not None or incompatible is not None:
             builder.categories(category, incompatible)
         counts = None if quantities is None else builder.quantities(quantities)
-        self._encoded = builder.build(values, capacity, counts)
+        self._encoded = builder.build(values, checked_capacity(capacity), counts)
 
     @classmethod
     def from_networkx(cls, graph: Any, capacity: Any = None, weight: str = "weight") -> "Instance":
@@ -81,11 +82,11 @@ class Instance:
     @property
     def weights(self) -> list[Number]:
         """Each item's weight, in the order of `ids`."""
-        return [unscaled(weight, self._encoded.decimals) for weight in self._encoded.weights.tolist()]
+        return [self._encoded.scale.number(weight) for weight in self._encoded.weights.tolist()]
 
     @property
     def capacity(self) -> Number:
-        return unscaled(self._encoded.capacity, self._encoded.decimals)
+        return self._encoded.scale.number(self._encoded.capacity)
 
     @property
     def conflicts(self) -> list[tuple[Hashable, Hashable]]:
@@ -95,14 +96,14 @@ class Instance:
 
     @property
     def notes(self) -> Sequence[str]:
-        """What `read` decided by itself, such as the columns it used."""
+        """What was decided on reading, such as the columns used, how a chart was read, or a rounding."""
         return tuple(self._encoded.notes)
 
     def __len__(self) -> int:
         return len(self._encoded.weights)
 
     def __repr__(self) -> str:
-        return f"<Instance of {len(self)} items, capacity {plain(self.capacity)}>"
+        return f"<Instance of {len(self)} items, capacity {self._encoded.scale.text(self._encoded.capacity)}>"
 
 
 def encoded_of(instance: Instance) -> Encoded:

@@ -4,10 +4,11 @@ from hybrid.model.errors import InputError
 
 MAX_ITEMS = 2_000_000
 MAX_WEIGHT = 2**62 - 1  # of the capacity and of all items together, so that one sum of two cannot overflow
-MAX_DECIMALS = 18
+MAX_DIGITS = 400  # decimals of one number; the smallest float has 324
 MAX_PAIRS = 100_000_000
 MAX_FILE_BYTES = 2**30
 MAX_CELLS = 50_000_000
+MAX_COLUMNS = 16_384  # as in Excel
 MAX_THREADS = 256
 
 # Compressed data may always expand to FREE_EXPANSION bytes, and past that by MAX_EXPANSION to one.

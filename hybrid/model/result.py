@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,7 +10,7 @@ import numpy as np
 
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.instance import Instance, encoded_of
-from hybrid.model.numbers import Number, plain, unscaled
+from hybrid.model.numbers import Number, for_json
 from hybrid.model.params import Params
 from hybrid.model.verifier import loads_of
 
@@ -63,7 +62,7 @@ class Result:
     @property
     def loads(self) -> list[Number]:
         encoded = encoded_of(self.instance)
-        return [unscaled(load, encoded.decimals) for load in loads_of(encoded, self._home).tolist()]
+        return [encoded.scale.number(load) for load in loads_of(encoded, self._home).tolist()]
 
     def certificate(self) -> dict[str, Any]:
         """Why no packing has fewer than `certified_bound` bins, ready for JSON."""
@@ -71,9 +70,9 @@ class Result:
 
     def rows(self) -> list[dict[str, Any]]:
         """A dict for each item, in the instance's order, ready for a frame. Bins count from 1."""
-        instance, loads = self.instance, [_simple(load) for load in self.loads]
+        instance, loads = self.instance, [for_json(load) for load in self.loads]
         return [
-            {"item": name, "weight": _simple(weight), "bin": home + 1, "bin_load": loads[home]}
+            {"item": name, "weight": for_json(weight), "bin": home + 1, "bin_load": loads[home]}
             for name, weight, home in zip(instance.ids, instance.weights, self._home.tolist(), strict=True)
         ]
 
@@ -84,9 +83,11 @@ class Result:
             "format": SOLUTION_FORMAT,
             "version": SOLUTION_VERSION,
             **{name: getattr(self, name) for name in names.split()},
-            "capacity": _simple(self.instance.capacity),
+            "capacity": for_json(self.instance.capacity),
+            "unit": encoded_of(self.instance).scale.unit,
+            "notes": list(self.instance.notes),
             "bins": self.bins,
-            "loads": [_simple(load) for load in self.loads],
+            "loads": [for_json(load) for load in self.loads],
             "trace": [point._asdict() for point in self.trace],
             "params": self.params.to_dict(),
         }
@@ -96,9 +97,11 @@ class Result:
 
     def summary(self) -> str:
         verdict = "optimal" if self.status == "optimal" else f"feasible, at least {self.lower_bound} needed"
+        encoded = encoded_of(self.instance)
+        capacity = "" if encoded.limitless else f" at capacity {encoded.scale.text(encoded.capacity)}"
         lines = [
-            f"{counted(self.num_bins, 'bin')} ({verdict}) for {counted(len(self.instance), 'item')} "
-            f"at capacity {plain(self.instance.capacity)}, in {self.seconds:.3f} s",
+            f"{counted(self.num_bins, 'bin')} ({verdict}) for {counted(len(self.instance), 'item')}{capacity}, "
+            f"in {self.seconds:.3f} s",
             f"Why: {self.reason}.",
         ]
         for stage, title in (("root", "Fixed at the root"), ("retriggered", "Fixed on re-triggering")):
@@ -117,10 +120,6 @@ def counted(count: int, noun: str) -> str:
 def jsonable(value: Any) -> Any:
     """An id that JSON has no type for."""
     return value.item() if isinstance(value, np.generic) else str(value)
-
-
-def _simple(number: Number) -> int | float:
-    return float(number) if isinstance(number, Decimal) else number
 
 
 def home_of(result: Result) -> Indices:

@@ -12,7 +12,6 @@ from hybrid.model.clashes import clashes
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InvalidPacking, shown
 from hybrid.model.instance import Instance, encoded_of
-from hybrid.model.numbers import plain, unscaled
 from hybrid.model.values import as_list
 
 MAX_VIOLATIONS = 1000
@@ -78,7 +77,7 @@ def _place(encoded: Encoded, bins: list[list[Any]], labels: list[str] | None) ->
 def _broken_rules(encoded: Encoded, home: Indices, labels: list[str] | None) -> Iterator[str]:
     ids, loads = encoded.ids, loads_of(encoded, home)
     for index in np.flatnonzero(loads > encoded.capacity).tolist():
-        load, room = (plain(unscaled(x, encoded.decimals)) for x in (loads[index], encoded.capacity))
+        load, room = (encoded.scale.text(x) for x in (loads[index], encoded.capacity))
         yield f"{_label(index, labels)} holds {load}, over the capacity of {room}"
     seen = set()
     for a, b, row in clashes(encoded.conflicts, home):

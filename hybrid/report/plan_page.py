@@ -37,13 +37,15 @@ def _contents(names: Sequence[Hashable]) -> str:
 
 
 def _bars(result: Result) -> Iterator[str]:
-    capacity = plain(result.instance.capacity)
+    written = encoded_of(result.instance).scale.written
+    capacity = written(result.instance.capacity)
     for number, (names, shares, load) in enumerate(zip(result.bins, item_shares(result), result.loads, strict=True), 1):
         spans = "".join(
             f'<span style="width:{share:.3%}" title="{name}">{name if share > 0.02 else ""}</span>'
             for name, share in zip(map(escape, map(str, names)), shares, strict=True)
         )
-        yield f'<div class="bin"><b>{number}</b><div class="bar">{spans}</div>{plain(load)} / {capacity}</div>'
+        fill = escape(f"{written(load)} / {capacity}")
+        yield f'<div class="bin"><b>{number}</b><div class="bar">{spans}</div>{fill}</div>'
 
 
 def _wall(result: Result) -> Iterator[str]:
@@ -77,7 +79,8 @@ def _listing(result: Result) -> Iterator[str]:
 def plan_page(result: Result) -> str:
     instance, fixed = result.instance, result.fixed
     drawn = result.num_bins <= MOST_BARS and len(instance) <= MOST_DRAWN_ITEMS
-    facts = f"{counted(len(instance), 'item')}, capacity {plain(instance.capacity)}, {result.seconds:.3f} s"
+    capacity = encoded_of(instance).scale.written(instance.capacity)
+    facts = f"{counted(len(instance), 'item')}, capacity {capacity}, {result.seconds:.3f} s"
     series = {
         "best packing": [(point.seconds, point.num_bins) for point in result.trace],
         "lower bound": [(point.seconds, point.lower_bound) for point in result.trace],

@@ -64,7 +64,7 @@ def test_dimacs_as_published(put, header, edges):
         ("2 10\n1 3\n2\n", "line 3: an item's line needs an id and a weight"),
         ("2 10\n1 3\n1 3\n", "line 3: the id 1 was already used on line 2"),
         ("2 10\n1 3\n2 x\n", "line 3: 'x' is not a number"),
-        (f"2 {2**62 - 1}\n1 {2**61}\n2 {2**61}\n", "line 3: .* would overflow"),
+        (f"2 {2**62 - 1}\n1 {2**61}\n2 {2**61}\n", "line 2: .* would overflow"),
         (f"1 10\n1 {10**25}\n", "line 2: .* would overflow"),
         (f"{10**12} 10\n", "line 1: .* more than the limit"),
         (f"1\n10\n3 {10**12}\n", "line 3: .* more than the limit"),

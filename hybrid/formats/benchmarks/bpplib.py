@@ -6,7 +6,7 @@ from hybrid.formats.benchmarks.number_lines import NumberLines
 from hybrid.formats.draft import Draft
 from hybrid.model.builder import Builder
 from hybrid.model.limits import check_item_count
-from hybrid.model.numbers import checked_capacity
+from hybrid.model.scaling import checked_capacity
 
 
 def read_bpplib(lines: NumberLines) -> Draft:

@@ -9,7 +9,8 @@ from hybrid.formats.draft import Draft
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.builder import Builder
 from hybrid.model.encoded import Encoded
-from hybrid.model.numbers import checked_capacity, plain, unscaled
+from hybrid.model.numbers import decimals_for, plain
+from hybrid.model.scaling import Scale, checked_capacity
 
 
 def read_muritiba(lines: NumberLines) -> Draft:
@@ -51,8 +52,9 @@ def _rows_of(lines: NumberLines, ids: Indices, wanted: Indices) -> Indices:
 def muritiba_lines(encoded: Encoded) -> Iterator[str]:
     """Items are numbered from 1 in their order, and each conflict is listed on its first item's line."""
     pairs = encoded.conflicts.expanded()
+    scale = encoded.scale if decimals_for(encoded.scale.factor)[1] == 1 else Scale()  # the format has no fractions
     conflicts = Lists.grouped(pairs[:, 0], len(encoded.weights), pairs[:, 1] + 1)
-    yield f"{len(encoded.weights)} {plain(unscaled(encoded.capacity, encoded.decimals))}\n"
+    yield f"{len(encoded.weights)} {plain(scale.number(encoded.capacity))}\n"
     for item, weight in enumerate(encoded.weights.tolist()):
-        words = [item + 1, plain(unscaled(weight, encoded.decimals)), *conflicts.at(item).tolist()]
+        words = [item + 1, plain(scale.number(weight)), *conflicts.at(item).tolist()]
         yield " ".join(map(str, words)) + "\n"

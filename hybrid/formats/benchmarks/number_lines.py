@@ -88,7 +88,7 @@ def _parse_slowly(source: Source, text: str) -> NumberLines:
                 raise source.error(line, f"{shown(word)} {error}") from None
             if isinstance(number, Decimal):
                 fractions[len(values)] = number
-            values.append(-1 if isinstance(number, Decimal) else number)
+            values.append(number if isinstance(number, int) else -1)
         if words:
             sizes.append(len(words))
             lines.append(line)

@@ -10,7 +10,7 @@ from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError, shown
-from hybrid.model.numbers import plain, unscaled
+from hybrid.model.numbers import plain
 from hybrid.model.result import jsonable
 from hybrid.model.versions import check_format
 
@@ -23,9 +23,9 @@ def native_text(encoded: Encoded) -> str:
     document = {
         "format": FORMAT,
         "version": VERSION,
-        "capacity": plain(unscaled(encoded.capacity, encoded.decimals)),
+        "capacity": plain(encoded.scale.number(encoded.capacity)),
         "ids": list(encoded.ids),
-        "weights": [plain(unscaled(weight, encoded.decimals)) for weight in encoded.weights.tolist()],
+        "weights": [plain(encoded.scale.number(weight)) for weight in encoded.weights.tolist()],
         "pairs": conflicts.pairs.tolist(),
         "sets": conflicts.sets.tolist(),
         "opposed": conflicts.opposed.tolist(),

@@ -9,7 +9,7 @@ from hybrid.formats.source import Source, load
 from hybrid.formats.stored.instance import hashable
 from hybrid.formats.tables.delimited import read_delimited
 from hybrid.formats.tables.headings import HEADING_ROWS, Headings, is_total, named_columns
-from hybrid.formats.tables.numbers import looks_numeric, parse_numbers
+from hybrid.formats.tables.numbers import looks_numeric, parse_counts
 from hybrid.formats.tables.records import is_json, parse_json, table_sheet
 from hybrid.formats.tables.sheet import Sheet, folded, text_of, undefused
 from hybrid.formats.tables.workbook import read_workbook
@@ -18,6 +18,8 @@ from hybrid.model.errors import shown
 from hybrid.model.instance import Instance, encoded_of
 from hybrid.model.limits import MAX_ITEMS
 from hybrid.model.result import SOLUTION_FORMAT, SOLUTION_VERSION, Result, home_of
+from hybrid.model.scaling import Scale
+from hybrid.model.verifier import loads_of
 from hybrid.model.versions import check_format
 
 Bins = list[list[Hashable]]
@@ -36,13 +38,15 @@ def plan_rows(result: Result) -> Iterator[list[Any]]:
     """Headings, then a row for each item in order of bin. Each copy has a row, with a quantity of 1."""
     encoded, home = encoded_of(result.instance), home_of(result)
     origin, loads, weights = encoded.origin, result.loads, result.instance.weights
+    as_typed = encoded.scale != Scale(encoded.scale.factor)  # a bare number would lose a unit or digits
     numbered = [] if origin and origin.name_column is not None else [ITEM]
     yield [*numbered, *(_own_headings(encoded) if origin else ["weight"]), BIN, LOAD]
     for item in home.argsort(kind="stable").tolist():
         cells = [weights[item]]
         if origin:
             cells = [*origin.rows[origin.row_of[item]], *[None] * len(origin.columns)][: len(origin.columns)]
-            cells[origin.weight_column] = weights[item]
+            if origin.weight_column is not None and not as_typed:
+                cells[origin.weight_column] = weights[item]
             if origin.name_column is not None:
                 cells[origin.name_column] = encoded.ids[item]
             if origin.quantity_column is not None:
@@ -51,10 +55,12 @@ def plan_rows(result: Result) -> Iterator[list[Any]]:
 
 
 def bin_rows(result: Result) -> Iterator[list[Any]]:
-    capacity = result.instance.capacity
+    encoded = encoded_of(result.instance)
     yield ["bin number", "items", "load", "free"]
-    for number, (items, used) in enumerate(zip(result.bins, result.loads, strict=True), 1):
-        yield [number, len(items), used, capacity - used]
+    loads = loads_of(encoded, home_of(result)).tolist()
+    for number, (items, used) in enumerate(zip(result.bins, loads, strict=True), 1):
+        free = None if encoded.limitless else encoded.scale.number(encoded.capacity - used)
+        yield [number, len(items), encoded.scale.number(used), free]
 
 
 def read_solution(instance: Instance, file: Any, *, encoding: str | None = None) -> Bins:
@@ -150,7 +156,4 @@ def _label(cell: Any) -> str:
 
 
 def _count(sheet: Sheet, row: int, cell: Any) -> int:
-    number = parse_numbers([cell if text_of(cell) else 1], lambda _: sheet.place(row), "quantity", None, False)[0]
-    if not isinstance(number, int | float | Decimal) or not 0 <= number <= MAX_ITEMS or number % 1:
-        raise sheet.error(row, f"the quantity {shown(cell)} is not a whole number from 0 to {MAX_ITEMS:,}")
-    return int(number)
+    return parse_counts([cell if text_of(cell) else 1], lambda _: sheet.place(row), "quantity", None)[0]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,16 +10,16 @@ import numpy as np
 from hybrid.formats.draft import Draft
 from hybrid.formats.options import ReadOptions, column_names
 from hybrid.formats.tables.headings import Headings, heading_row, is_total
-from hybrid.formats.tables.numbers import decimal_mark, looks_numeric, parse_numbers
+from hybrid.formats.tables.numbers import decimal_mark, looks_numeric, parse_counts, parse_numbers
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.arrays import Indices
 from hybrid.model.builder import Builder
 from hybrid.model.encoded import Origin
 from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import check_item_count
-from hybrid.model.numbers import exact
+from hybrid.model.scaling import scaled
 
-_UNIT = re.compile(r"[(\[].*[)\]]|kg|g|t|lbs?|[kmgt]i?b|[cm]?m[23]?|l|pcs|units?|-|")
+_UNIT = re.compile(r"[(\[].*[)\]]|kg|g|t|lbs?|[kmgt]i?b|[cm]?m[23]?|l|in|ft|min|[hs]|pcs|units?|-|")
 
 
 def choose_sheet(sheets: list[Sheet], name: str, options: ReadOptions) -> Sheet:
@@ -36,6 +36,7 @@ class ItemTable:
     sheet: Sheet
     headings: Headings
     rows: list[int]  # the sheet's rows that are items
+    units: dict[int, str] = field(default_factory=dict)  # by column, from a row of units, in brackets
 
     def cells(self, column: int) -> list[Any]:
         rows = self.sheet.rows
@@ -46,6 +47,12 @@ class ItemTable:
 
     def place(self, item: int) -> str:
         return self.sheet.place(self.rows[item])
+
+    def locate(self, item: int) -> tuple[str, object]:
+        return self.place(item), item + 1
+
+    def heading(self, column: int) -> str:
+        return f"{text_of(self.headings.cells[column])}{self.units.get(column, '')}"
 
     def numbers(self, column: int, what: str, options: ReadOptions) -> list[Any]:
         mark, usual = decimal_mark(options.decimal), self.sheet.delimiter != ";"
@@ -62,13 +69,15 @@ def _table(sheet: Sheet, options: ReadOptions) -> ItemTable:
     width = max(column + 1 for column, cell in enumerate(headings.cells) if text_of(cell) or column == 0)
     rows = list(range(row + 1, len(sheet.rows)))
     check_item_count(len(rows), f"{sheet.name}: ")
+    units = {}
     if rows and not sheet.headed and all(_UNIT.fullmatch(folded(cell)) for cell in sheet.rows[rows[0]]):
+        units = {column: f" ({text_of(cell).strip('()[]')})" for column, cell in enumerate(sheet.rows[rows[0]])}
         sheet.notes.append(f"{sheet.place(rows.pop(0))}skipped a row of units")
     for row in rows if sheet.delimiter else ():
         if len(sheet.rows[row]) > width and any(map(text_of, sheet.rows[row][width:])):
             hint = "; is a decimal comma or a name with a comma not quoted?" if sheet.delimiter == "," else ""
             raise sheet.error(row, f"more cells than the {width} headings{hint}")
-    return ItemTable(sheet, headings, rows)
+    return ItemTable(sheet, headings, rows, units)
 
 
 def _drop_total(table: ItemTable, weight: int, quantity: int | None, options: ReadOptions) -> None:
@@ -77,9 +86,10 @@ def _drop_total(table: ItemTable, weight: int, quantity: int | None, options: Re
     if not any(map(is_total, last)):
         return
     if weight < len(last) and text_of(last[weight]):
-        *weights, total = (_exact(table, at, w) for at, w in enumerate(table.numbers(weight, "weight", options)))
         above = ItemTable(table.sheet, table.headings, table.rows[:-1])
-        counts = [1] * len(weights) if quantity is None else _quantities(above, quantity, options).tolist()
+        counts = [1] * len(above.rows) if quantity is None else _quantities(above, quantity, options).tolist()
+        column = scaled(table.numbers(weight, "weight", options), None, table.locate, None, table.heading(weight))
+        *weights, total = column.weights.tolist()
         sums = sum(weights), sum(w * count for w, count in zip(weights, counts, strict=True))
         if not any(abs(total - value) * 1000 <= value for value in sums):
             cause = "this looks like a total but is not the sum of the rows above; delete or rename it"
@@ -87,22 +97,12 @@ def _drop_total(table: ItemTable, weight: int, quantity: int | None, options: Re
     table.sheet.notes.append(f"{table.sheet.place(table.rows.pop())}skipped a total row")
 
 
-def _exact(table: ItemTable, item: int, number: Any, what: str = "weight") -> Any:
-    try:
-        return exact(number)
-    except InputError as error:
-        raise InputError(f"{table.place(item)}the {what} {error}") from None
-
-
 def _quantities(table: ItemTable, column: int, options: ReadOptions) -> Indices:
     """A blank quantity is 1."""
     cells = [cell if text_of(cell) else 1 for cell in table.cells(column)]
-    counts = parse_numbers(cells, table.place, "quantity", decimal_mark(options.decimal), point_is_usual=False)
-    for item, number in enumerate(counts):
-        count = counts[item] = _exact(table, item, number, "quantity")
-        if not isinstance(count, int) or count < 0:
-            raise InputError(f"{table.place(item)}the quantity {shown(cells[item])} is not a whole number from 0")
-        check_item_count(count, table.place(item))
+    counts = parse_counts(cells, table.place, "quantity", decimal_mark(options.decimal))
+    if counts:
+        check_item_count(max(counts), table.place(counts.index(max(counts))))
     return np.array(counts, np.int64)
 
 
@@ -182,4 +182,4 @@ def read_items(sheet: Sheet, options: ReadOptions, from_python: bool) -> tuple[D
     row_of = np.arange(len(names)) if counts is None else np.zeros(0, np.int64)
     origin = Origin(columns, [sheet.rows[row] for row in table.rows], row_of, name, weight, quantity)
     builder = Builder(names, lambda item: (table.place(item), names[item]))
-    return Draft(builder, weights, None, counts), table, origin
+    return Draft(builder, weights, None, counts, table.heading(weight)), table, origin

@@ -1,17 +1,17 @@
 """Numbers as people type them: decimal commas, thousands separators and units."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
+from datetime import time, timedelta
 from decimal import Decimal
 from typing import Any
 
 from hybrid.formats.tables.sheet import text_of
+from hybrid.model.amounts import CLOCK, Amount, split_amount
 from hybrid.model.errors import InputError, shown
+from hybrid.model.numbers import exact
 
 _NAMES = {".": "point", ",": "comma"}
-_WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d_]{1,8})")
-_SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}(?:[ '\u2019]\d{3})+(?:[.,]\d*)?", re.ASCII)
 
 
 def _pattern(mark: str) -> re.Pattern[str]:
@@ -36,73 +36,91 @@ def _read(text: str, mark: str) -> Decimal | None:
     return Decimal(text.replace("," if mark == "." else ".", "").replace(",", "."))
 
 
-def _bare(text: str) -> tuple[str, str]:
-    """The number without spaces between its thousands, and its unit."""
-    text, unit = unicodedata.normalize("NFKC", text).replace("\u2212", "-"), ""
-    if match := _WITH_UNIT.fullmatch(text):
-        text, unit = match[1], match[2]
-    return re.sub("[ '\u2019]", "", text) if _SPACED_THOUSANDS.fullmatch(text) else text, unit
-
-
 def looks_numeric(cell: Any) -> bool:
     text = text_of(cell)
     return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
 
 
+def looks_like_amount(cell: Any) -> bool:
+    """A number, perhaps with a unit, or a duration."""
+    return isinstance(cell, time | timedelta) or looks_numeric(cell) or split_amount(text_of(cell)) is not None
+
+
 def parse_numbers(
     cells: Sequence[Any], place: Callable[[int], str], what: str, mark: str | None, point_is_usual: bool
 ) -> list[Any]:
-    """One column's numbers. Its cells settle the decimal mark among themselves, or `mark` does.
+    """One column's numbers, and an `Amount` for each cell with a unit.
 
-    Where neither does, "1,200" is always refused, and "1.200" unless `point_is_usual`.
+    The cells settle the decimal mark among themselves, or `mark` does. Where neither does, "1,200" is always
+    refused, and "1.200" unless `point_is_usual`.
     """
-    numbers, first_rows = list(cells), dict[str, int]()  # each distinct text is read once
+    numbers = list(cells)
+    amounts: dict[str, Amount] = {}  # each distinct cell is read once
+    first_rows: dict[str, int] = {}  # of each number's text
     for row, cell in enumerate(cells):
         text = text_of(cell)
         if not text:
             raise InputError(f"{place(row)}the {what} is blank")
-        if isinstance(cell, str):
-            if text.isascii() and text.isdigit() and len(text) < 19:
-                numbers[row] = int(text)
-            else:
-                first_rows.setdefault(cell, row)
-    bare = {row: _bare(text_of(cell)) for cell, row in first_rows.items()}
-    if marked := {row: unit for row, (_, unit) in bare.items() if unit}:
-        everywhere = len(marked) == len(bare) and all(isinstance(number, str) for number in numbers)
-        _check_units(marked, everywhere, cells, place, what)
-    read = _settle({row: text for row, (text, _) in bare.items()}, cells, place, what, mark, point_is_usual)
-    return [read[first_rows[number]] if isinstance(number, str) else number for number in numbers]
+        if not isinstance(cell, str) or cell in amounts:
+            continue
+        if text.isascii() and text.isdigit() and len(text) < 19:
+            numbers[row] = int(text)
+        elif amount := split_amount(text):
+            amounts[cell] = amount
+            for number in amount.texts():
+                first_rows.setdefault(number, row)
+        else:
+            raise InputError(f"{place(row)}the {what} {shown(cell)} is not a number")
+    read = _settle(first_rows, cells, place, what, mark, point_is_usual)
+    settled = {cell: amount.settled(read.__getitem__).simplified() for cell, amount in amounts.items()}
+    return [settled[number] if isinstance(number, str) else number for number in numbers]
 
 
 def _settle(
-    texts: dict[int, str], cells: Sequence[Any], place: Callable[[int], str], what: str, mark: str | None, usual: bool
-) -> dict[int, Decimal | None]:
-    readings = {row: {m: _read(text, m) for m in (mark or ".,")} for row, text in texts.items()}
+    rows: dict[str, int], cells: Sequence[Any], place: Callable[[int], str], what: str, mark: str | None, usual: bool
+) -> dict[str, Decimal | None]:
+    readings = {text: {m: _read(text, m) for m in (mark or ".,")} for text in rows}
     possible = set(mark or ".,")
-    for row, reading in readings.items():
-        fitting = {m for m, number in reading.items() if number is not None}
+    for text, row in rows.items():
+        fitting = {m for m, number in readings[text].items() if number is not None}
         if not fitting:
             how = f" with a decimal {_NAMES[mark]}" if mark else ""
             raise InputError(f"{place(row)}the {what} {shown(cells[row])} is not a number{how}")
         if not (possible := possible & fitting):
             raise InputError(f"{place(row)}{shown(cells[row])} has another decimal mark than the rows above")
-    for row, reading in readings.items():
-        if len(possible) == 2 and reading["."] != reading[","] and ("," in texts[row] or not usual):
+    for text, row in rows.items():
+        reading = readings[text]
+        if len(possible) == 2 and reading["."] != reading[","] and ("," in text or not usual):
             low, high = (f"{number.normalize():f}" for number in sorted(n for n in reading.values() if n is not None))
             raise InputError(
                 f"{place(row)}{shown(cells[row])} may be {high} or {low}; "
                 "say which mark is the decimal one with --decimal point or --decimal comma"
             )
-    return {row: reading[max(possible)] for row, reading in readings.items()}
+    return {text: reading[max(possible)] for text, reading in readings.items()}
 
 
-def _check_units(
-    units: dict[int, str], everywhere: bool, cells: Sequence[Any], place: Callable[[int], str], what: str
-) -> None:
-    """A unit is harmless only if every cell has the same one."""
-    first = next(iter(units.values())).casefold()
-    for row, unit in units.items():
-        if not everywhere:
-            raise InputError(f"{place(row)}the {what} {shown(cells[row])} is not a number")
-        if unit.casefold() != first:
-            raise InputError(f"{place(row)}the {what} {shown(cells[row])} is in another unit than the first")
+def parse_counts(cells: Sequence[Any], place: Callable[[int], str], what: str, mark: str | None) -> list[int]:
+    """Whole numbers from 0, perhaps all with one word, such as "pcs"."""
+    counts = parse_numbers(cells, place, what, mark, point_is_usual=False)
+    words: set[str] = set()
+    for row, count in enumerate(counts):
+        if isinstance(count, Amount) and len(count.terms) == 1:
+            words.add(count.terms[0].unit.casefold().removesuffix("s"))
+            count = count.terms[0].value
+        try:
+            counts[row] = exact(count)
+        except InputError:
+            counts[row] = -1
+        # "2k" is no count of 2, and "1 box" beside "3 pcs" no count of 1.
+        if not isinstance(counts[row], int) or counts[row] < 0 or len(words) > 1 or words & {"k", "m", CLOCK}:
+            raise InputError(f"{place(row)}the {what} {shown(cells[row])} is not a whole number from 0")
+    return counts
+
+
+def parse_setting(value: Any, flag: str, decimal: str | None) -> Any:
+    """A number from the command line. A decimal point is understood, unless it could be a thousands separator."""
+    if not isinstance(value, str):
+        return value
+    plain_point = re.fullmatch(r"(\d*\.(\d{0,2}|\d{4,})|0\.\d+)\D*", value.strip())
+    mark = "." if plain_point else decimal_mark(decimal)
+    return parse_numbers([value], lambda _: f"--{flag}: ", flag, mark, point_is_usual=True)[0]

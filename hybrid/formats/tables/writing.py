@@ -5,6 +5,7 @@ import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from hybrid.formats.files import PathLike, replacing, write_text
@@ -17,12 +18,12 @@ EXCEL_ROWS = 1_048_576
 
 
 def _is_number(cell: Any) -> bool:
-    return isinstance(cell, int | float | Decimal) and not isinstance(cell, bool) and math.isfinite(cell)
+    return isinstance(cell, int | float | Decimal | Fraction) and not isinstance(cell, bool) and math.isfinite(cell)
 
 
 def _csv_cell(cell: Any) -> str:
     if _is_number(cell):
-        return plain(cell) if isinstance(cell, Decimal) else text_of(cell)
+        return plain(cell) if isinstance(cell, Decimal | Fraction) else text_of(cell)
     text = cell if isinstance(cell, str) else text_of(cell)
     return text if text[:1] == "-" and looks_numeric(text) else defused(text)
 
@@ -52,7 +53,7 @@ def write_workbook(path: PathLike, sheets: Mapping[str, Rows]) -> None:
             for row, cells in enumerate(rows):
                 for column, cell in enumerate(cells):
                     if _is_number(cell) and abs(cell) < 10**15:  # Excel would round a longer one
-                        sheet.write_number(row, column, cell)
+                        sheet.write_number(row, column, float(cell) if isinstance(cell, Fraction) else cell)
                     elif text := cell if isinstance(cell, str) else text_of(cell):
                         _write_text(sheet, row, column, text, None if row else bold)
     with replacing(path) as stream:

@@ -1,0 +1,184 @@
+"""Turn one resource's weights and capacity into the integers that the solver works in, and back."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hybrid.model.amounts import Amount, amount_of
+from hybrid.model.arrays import Indices
+from hybrid.model.errors import InputError, shown
+from hybrid.model.limits import MAX_WEIGHT
+from hybrid.model.numbers import Number, decimals_for, plain, simplest
+from hybrid.model.units import to_one_unit
+
+# For an item's position: where it was read ("cargo.csv, line 3: ", or nothing) and its name.
+Locate = Callable[[int], tuple[str, object]]
+ROUNDED_CAPACITY = 10**15  # at most; a float's last digits are noise, which would keep 5/6 and 1/6 apart
+
+
+@dataclass(frozen=True)
+class Scale:
+    """An inner integer is the user's number times `factor`."""
+
+    factor: int = 1
+    unit: str = ""
+    clock: bool = False  # numbers are written as 1:30
+    rounded: bool = False  # down, to whole inner units
+
+    def number(self, value: int) -> Number:
+        return simplest(int(value), self.factor)
+
+    def text(self, value: int) -> str:
+        return self.written(self.number(value))
+
+    def written(self, number: Number) -> str:
+        if self.clock and number >= 0:
+            large, small = divmod(number, 60)
+            return f"{large}:{'0' if small < 10 else ''}{plain(small)}"
+        return f"{plain(number)}{' ' if self.unit[:1].isalpha() else ''}{self.unit}"
+
+
+class Scaled(NamedTuple):
+    weights: Indices
+    capacity: int
+    scale: Scale
+    notes: list[str]
+
+
+def checked_capacity(capacity: Any, place: str = "") -> Amount | Number:
+    try:
+        amount = amount_of(capacity)
+    except InputError as error:
+        raise InputError(f"{place}the capacity {error}") from None
+    if not (any(term.value > 0 for term in amount.terms) if isinstance(amount, Amount) else amount > 0):
+        text = amount.text if isinstance(amount, Amount) else plain(amount)
+        raise InputError(f"{place}the capacity is {text} and must be positive")
+    return amount
+
+
+class _Distinct(NamedTuple):
+    """Each different weight once, so that the exact arithmetic runs once for each."""
+
+    values: list[Any]
+    firsts: list[int]  # the first row with each value
+    of_row: Indices  # for each row, the position of its value
+
+
+def _distinct(weights: Sequence[Any] | np.ndarray) -> _Distinct:
+    if isinstance(weights, np.ndarray) and weights.dtype.kind in "iuf":
+        values, firsts, index = np.unique(weights, return_index=True, return_inverse=True)
+        return _Distinct(list(values) if weights.dtype.kind == "f" else values.tolist(), firsts.tolist(), index)
+    seen: dict[Any, int] = {}
+    first_of = np.empty(len(weights), np.int64)
+    for row, weight in enumerate(weights):
+        try:
+            first_of[row] = seen.setdefault((type(weight), weight), row)
+        except TypeError:  # it cannot be hashed, and will be refused as no number
+            first_of[row] = row
+    firsts, index = np.unique(first_of, return_inverse=True)
+    return _Distinct([weights[row] for row in firsts.tolist()], firsts.tolist(), index)
+
+
+def _exact_factor(ratios: Sequence[tuple[int, int]]) -> int | None:
+    """A power of ten, times what thirds and their like need. None if that is out of all range."""
+    places, rest = 0, 1
+    for denominator in {denominator for _, denominator in ratios}:
+        own_places, own_rest = decimals_for(denominator)
+        places, rest = max(places, own_places), math.lcm(rest, own_rest)
+        if rest > MAX_WEIGHT:
+            return None
+    return 10**places * rest
+
+
+def _rounding_factor(ratios: Sequence[tuple[int, int]], counts: Sequence[int], capacity: Fraction) -> int:
+    total = math.fsum(count * (above / below) for (above, below), count in zip(ratios, counts, strict=True))
+    factor = 1
+    while 10 * factor * capacity <= ROUNDED_CAPACITY and 10 * factor * Fraction(total) <= MAX_WEIGHT // 2:
+        factor *= 10
+    return factor
+
+
+def _rounding_note(weights: Indices, capacity: int, scale: Scale) -> str:
+    most_items = int(np.searchsorted(np.cumsum(np.sort(weights)), capacity, side="right"))
+    step, over = (f"{Decimal(units) / scale.factor:.3g} {scale.unit}".strip() for units in (1, most_items))
+    return (
+        f"the weights have more digits than 64 bits hold, so they are rounded down to multiples of {step}; "
+        f"the lower bound holds for the exact weights, and a bin can be over by at most {over}"
+    )
+
+
+def scaled(
+    weights: Sequence[Any] | np.ndarray, capacity: Any, locate: Locate, quantities: Indices | None, heading: str = ""
+) -> Scaled:
+    """Exact where 64 bits allow it. Otherwise all is rounded down, so that whatever fitted still fits.
+
+    With no `capacity`, a bin holds all the items.
+    """
+    distinct = _distinct(weights)
+
+    def place(index: int) -> str:
+        if index == len(distinct.values):
+            return "the capacity"
+        where, name = locate(distinct.firsts[index])
+        return f"{where}the weight of item {shown(name)}"
+
+    numbers: list[Any] = []
+    for index, value in enumerate(distinct.values):
+        try:
+            numbers.append(amount_of(value))
+        except InputError as error:
+            raise InputError(f"{place(index)} {error}") from None
+    numbers += [] if capacity is None else [checked_capacity(capacity)]
+    scale, notes = Scale(), list[str]()
+    if any(isinstance(number, Amount) for number in numbers):
+        numbers, unit, clock, notes = to_one_unit(numbers, len(distinct.values), heading, place)
+        scale = Scale(unit=unit, clock=clock)
+    counts = np.bincount(distinct.of_row, quantities, len(distinct.values)).astype(np.int64).tolist()
+    if capacity is None:
+        limit = (
+            max([sum(Fraction(number) * count for number, count in zip(numbers, counts, strict=True)), *numbers]) or 1
+        )
+    else:
+        limit = numbers.pop()
+    _check_range(numbers, limit, scale, distinct.firsts, locate)
+    if (fitting := _to_integers(numbers, counts, Fraction(limit), scale)) is None:
+        heaviest = max(range(len(numbers)), key=lambda index: (numbers[index] * counts[index], index), default=0)
+        raise InputError(f"{place(heaviest)} makes a sum that would overflow 64 bits; use a larger unit")
+    values, room, scale = fitting
+    integers = np.array(values, np.int64)[distinct.of_row]
+    if scale.rounded:
+        notes.append(_rounding_note(integers if quantities is None else np.repeat(integers, quantities), room, scale))
+    return Scaled(integers, room, scale, notes)
+
+
+def _check_range(numbers: list[Number], limit: Number, scale: Scale, rows: list[int], locate: Locate) -> None:
+    if outside := [(row, number) for row, number in zip(rows, numbers, strict=True) if not 0 <= number <= limit]:
+        row, number = min(outside)
+        place, name = locate(row)
+        if number < 0:
+            raise InputError(f"{place}item {shown(name)} has the negative weight {scale.written(number)}")
+        raise InputError(
+            f"{place}item {shown(name)} weighs {scale.written(number)} and a bin holds {scale.written(limit)}"
+        )
+
+
+def _to_integers(
+    numbers: list[Number], counts: list[int], limit: Fraction, scale: Scale
+) -> tuple[list[int], int, Scale] | None:
+    ratios = [number.as_integer_ratio() for number in numbers]
+
+    def at(factor: int, rounded: bool) -> tuple[list[int], int, Scale] | None:
+        values, room = [above * factor // below for above, below in ratios], int(limit * factor)
+        total = sum(value * count for value, count in zip(values, counts, strict=True))
+        return (
+            (values, room, replace(scale, factor=factor, rounded=rounded)) if max(total, room) <= MAX_WEIGHT else None
+        )
+
+    factor = _exact_factor([*ratios, limit.as_integer_ratio()])
+    fitting = at(factor, rounded=False) if factor else None
+    return fitting or at(_rounding_factor(ratios, counts, limit), rounded=True)
