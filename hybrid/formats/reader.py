@@ -23,7 +23,7 @@ from hybrid.formats.tables.items import ItemTable, choose_sheet, read_items
 from hybrid.formats.tables.numbers import decimal_mark, parse_setting
 from hybrid.formats.tables.records import is_json, parse_json, rows_sheet, table_sheet
 from hybrid.formats.tables.sheet import Sheet
-from hybrid.formats.tables.workbook import read_workbook
+from hybrid.formats.tables.workbooks.opening import read_workbook
 from hybrid.model.encoded import Origin
 from hybrid.model.errors import InputError, shown, suggestion
 from hybrid.model.instance import Instance, instance_of

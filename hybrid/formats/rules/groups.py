@@ -69,11 +69,10 @@ def _memberships(sheet: Sheet, index: NameIndex | None) -> list[tuple[int, Any, 
         sheet.notes.append(f"{sheet.name}: columns used: group {headings[0]}, item {headings[1]}")
     width, memberships = 2 if sheet.exact else len(sheet.rows[start]), []
     for row in range(start + header, len(sheet.rows)):
-        cells = sheet.rows[row] + [None] * width
         if any(map(text_of, sheet.rows[row][width:])):
             raise sheet.error(row, "more cells than the first row; write one row for each group and item")
-        if text_of(cells[item]):
-            memberships.append((row, cells[group], cells[item]))
+        if text_of(name := sheet.cell(row, item)):
+            memberships.append((row, sheet.cell(row, group), name))
     if blank := len(sheet.rows) - start - header - len(memberships):
         sheet.notes.append(f"{sheet.name}: skipped {blank} of the rows, for naming no item")
     return memberships

@@ -7,7 +7,7 @@ from hybrid.formats.source import Source, is_file, load
 from hybrid.formats.tables.delimited import read_delimited
 from hybrid.formats.tables.records import is_json, parse_json, rows_sheet
 from hybrid.formats.tables.sheet import Sheet
-from hybrid.formats.tables.workbook import read_workbook
+from hybrid.formats.tables.workbooks.opening import read_workbook
 from hybrid.model.errors import InputError
 
 
@@ -25,11 +25,10 @@ def rule_sheet(value: Any, keyword: str, options: ReadOptions, notes: list[str])
 
 def _file_sheet(source: Source, keyword: str) -> Sheet:
     if source.is_workbook:
-        sheets = read_workbook(source)
-        named = [sheet for sheet in sheets if sheet.name.casefold().endswith(f"'{keyword}'")]
-        if len(sheets) > 1 and not named:
+        sheets = read_workbook(source, preferred=keyword)
+        if len(sheets) > 1:
             raise InputError(f"{source.name} has several sheets; name the one for --{keyword} '{keyword}'")
-        return (named or sheets or [Sheet(source.name, [], [])])[0]
+        return (sheets or [Sheet(source.name, [], [])])[0]
     text = source.text()
     if is_json(source, text):
         document = parse_json(source, text)
@@ -40,5 +39,6 @@ def _file_sheet(source: Source, keyword: str) -> Sheet:
         return sheet
     sheet = read_delimited(source, text)
     if all(len(row) == 1 for row in sheet.rows):
-        sheet.rows = [row[0].split() for row in sheet.rows]  # an edge list with spaces
+        spaced = [row[0].split() for row in sheet.rows]  # an edge list with spaces
+        return Sheet.of(sheet.name, spaced, sheet.lines, delimiter=sheet.delimiter)
     return sheet

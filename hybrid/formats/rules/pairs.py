@@ -38,7 +38,7 @@ def pair_rows(sheet: Sheet, is_known: Callable[[Any], bool]) -> Iterator[tuple[i
         named = [c for c in columns if any(c < len(cells) and is_known(cells[c]) for cells in rows[start:])]
         columns = named if len(named) > 1 else columns[:2]
     for row in range(start, len(rows)):
-        names = [rows[row][column] for column in columns if column < len(rows[row]) and text_of(rows[row][column])]
+        names = [cell for column in columns if text_of(cell := sheet.cell(row, column))]
         if len(names) != 2:
             hint = "; for larger groups use --groups" if len(names) > 2 else ""
             raise sheet.error(row, f"a pair needs two names, and this row has {len(names)}{hint}")

@@ -12,7 +12,7 @@ from hybrid.formats.tables.headings import HEADING_ROWS, Headings, is_total, nam
 from hybrid.formats.tables.numbers import looks_numeric, parse_counts
 from hybrid.formats.tables.records import is_json, parse_json, table_sheet
 from hybrid.formats.tables.sheet import Sheet, folded, text_of, undefused
-from hybrid.formats.tables.workbook import read_workbook
+from hybrid.formats.tables.workbooks.opening import read_workbook
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import shown
 from hybrid.model.instance import Instance, encoded_of
@@ -72,7 +72,7 @@ def labelled_solution(instance: Instance, file: Any, encoding: str | None = None
     """The bins, and what the file calls each."""
     encoded, source = encoded_of(instance), load(file, encoding)
     if source.is_workbook:
-        sheets = read_workbook(source)
+        sheets = read_workbook(source, preferred="plan")
     elif is_json(source, text := source.text()):
         document = parse_json(source, text)
         if isinstance(document, list) and document and all(isinstance(row, dict) for row in document):
@@ -136,10 +136,10 @@ def _from_table(headings: Headings, bin_column: int, encoded: Encoded) -> tuple[
     bins: dict[str, list[Hashable]] = {}
     for row in range(headings.row + 1, len(sheet.rows)):
         cells = sheet.rows[row] + [None] * len(headings.cells)
-        name, label = _match(index, cells[name_column], bool(sheet.delimiter)), _label(cells[bin_column])
+        name, label = _match(index, cells[name_column], bool(sheet.delimiter)), _label(sheet.cell(row, bin_column))
         if not label or (name not in index.rows and (not name or is_total(name))):
             continue
-        count = 1 if quantity_column is None else _count(sheet, row, cells[quantity_column])
+        count = 1 if quantity_column is None else _count(sheet, row, sheet.cell(row, quantity_column))
         if (total := total + count) > 2 * MAX_ITEMS:
             raise sheet.error(row, f"more items than the limit of {MAX_ITEMS:,}")
         bins.setdefault(label, []).extend([name] * count)

@@ -11,7 +11,7 @@ from hybrid.formats.draft import Draft
 from hybrid.formats.options import ReadOptions, column_names
 from hybrid.formats.tables.headings import Headings, heading_row, is_total
 from hybrid.formats.tables.numbers import decimal_mark, looks_numeric, parse_counts, parse_numbers
-from hybrid.formats.tables.sheet import Sheet, folded, text_of
+from hybrid.formats.tables.sheet import Sheet, Unusable, folded, text_of
 from hybrid.model.arrays import Indices
 from hybrid.model.builder import Builder
 from hybrid.model.encoded import Origin
@@ -39,8 +39,7 @@ class ItemTable:
     units: dict[int, str] = field(default_factory=dict)  # by column, from a row of units, in brackets
 
     def cells(self, column: int) -> list[Any]:
-        rows = self.sheet.rows
-        return [rows[row][column] if column < len(rows[row]) else None for row in self.rows]
+        return [self.sheet.cell(row, column) for row in self.rows]
 
     def column(self, name: str, flag: str) -> list[Any]:
         return self.cells(self.headings.named(name, flag))
@@ -59,6 +58,11 @@ class ItemTable:
         return parse_numbers(self.cells(column), self.place, what, mark, usual)
 
 
+def _is_unit_row(cells: list[Any], headings: list[Any]) -> bool:
+    """A heading that is merged with the cell below comes again."""
+    return all(_UNIT.fullmatch(folded(cell)) or [cell] == headings[at : at + 1] for at, cell in enumerate(cells))
+
+
 def _table(sheet: Sheet, options: ReadOptions) -> ItemTable:
     if not sheet.rows:
         raise InputError(f"{sheet.name}: the file is empty")
@@ -70,8 +74,9 @@ def _table(sheet: Sheet, options: ReadOptions) -> ItemTable:
     rows = list(range(row + 1, len(sheet.rows)))
     check_item_count(len(rows), f"{sheet.name}: ")
     units = {}
-    if rows and not sheet.headed and all(_UNIT.fullmatch(folded(cell)) for cell in sheet.rows[rows[0]]):
-        units = {column: f" ({text_of(cell).strip('()[]')})" for column, cell in enumerate(sheet.rows[rows[0]])}
+    if rows and not sheet.headed and _is_unit_row(sheet.rows[rows[0]], headings.cells):
+        texts = enumerate(text_of(cell).strip("()[]") for cell in sheet.rows[rows[0]])
+        units = {column: f" ({text})" for column, text in texts if text and _UNIT.fullmatch(text.casefold())}
         sheet.notes.append(f"{sheet.place(rows.pop(0))}skipped a row of units")
     for row in rows if sheet.delimiter else ():
         if len(sheet.rows[row]) > width and any(map(text_of, sheet.rows[row][width:])):
@@ -85,7 +90,7 @@ def _drop_total(table: ItemTable, weight: int, quantity: int | None, options: Re
     last = table.sheet.rows[table.rows[-1]] if len(table.rows) > 1 and not table.sheet.headed else []
     if not any(map(is_total, last)):
         return
-    if weight < len(last) and text_of(last[weight]):
+    if weight < len(last) and text_of(last[weight]) and not isinstance(last[weight], Unusable):
         above = ItemTable(table.sheet, table.headings, table.rows[:-1])
         counts = [1] * len(above.rows) if quantity is None else _quantities(above, quantity, options).tolist()
         column = scaled(table.numbers(weight, "weight", options), None, table.locate, None, table.heading(weight))
@@ -143,7 +148,7 @@ def _only_text_column(table: ItemTable, taken: list[int | None]) -> int | None:
     """With no usual heading, the names are the first column if it is text and never repeats."""
     if 0 in taken or not table.rows:
         return None
-    texts = [text_of(cell) for cell in table.cells(0)]
+    texts = [text_of(table.sheet.rows[row][0]) for row in table.rows]
     return 0 if all(texts) and len(set(texts)) == len(texts) and not all(map(looks_numeric, texts)) else None
 
 

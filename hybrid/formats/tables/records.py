@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from hybrid.formats.source import Source
-from hybrid.formats.tables.sheet import Sheet
+from hybrid.formats.tables.sheet import Sheet, check_width
 from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import MAX_CELLS, check_item_count
 from hybrid.model.values import as_list, as_mapping, as_rows_of_two, frame_rows, is_frame, is_graph
@@ -45,6 +45,7 @@ def _is_scalar(value: Any) -> bool:
 
 
 def _numbered(name: str, headings: list[Any], rows: list[Any]) -> Sheet:
+    check_width(len(headings), f"{name}: ")
     cells = [[str(heading) for heading in headings], *map(list, rows)]
     return Sheet(name, cells, list(range(len(cells))), unit="row", headed=True)
 
@@ -72,6 +73,7 @@ def table_sheet(name: str, table: Any) -> Sheet:
     """An item table held in Python."""
     if is_frame(table):
         check_item_count(len(table), f"{name}: ")
+        check_width(len(table.columns), f"{name}: ")
         if len(set(table.columns)) < len(table.columns):
             raise InputError(f"{name}: two columns have the same heading")
         if any(getattr(getattr(table, "index", None), "names", ())) and table.index.name not in table.columns:

@@ -8,10 +8,23 @@ from typing import Any
 import numpy as np
 
 from hybrid.model.errors import InputError
+from hybrid.model.limits import MAX_COLUMNS
 from hybrid.model.values import is_blank
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _INVISIBLE = " \t\n\r\x0b\x0c\xa0\u2007\u202f\u3000\u200b\ufeff"
+_ERROR_TEXTS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#NV"}
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """A workbook's cell that holds an error or lacks its value. It is harmless in a column that is not used."""
+
+    text: str
+    cause: str
+
+    def __str__(self) -> str:
+        return self.text
 
 
 @dataclass
@@ -26,17 +39,43 @@ class Sheet:
     exact: bool = False  # every row is known to be data
     delimiter: str = ""
     notes: list[str] = field(default_factory=list)
+    spans: dict[tuple[int, int], int] = field(default_factory=dict)  # of merged cells in columns, by line and column
 
     @classmethod
     def of(cls, name: str, rows: list[list[Any]], lines: list[int], **details: Any) -> "Sheet":
+        for row, cells in enumerate(rows):
+            if len(cells) > MAX_COLUMNS:
+                check_width(len(cells), f"{name}, {details.get('unit', 'line')} {lines[row]}: ")
         kept = [at for at, row in enumerate(rows) if not all(map(is_blank, row))]
         return cls(name, [rows[at] for at in kept], [lines[at] for at in kept], **details)
+
+    def cell(self, row: int, column: int) -> Any:
+        """A cell that is going to be used. A spreadsheet's error is refused, also where a CSV file has its text."""
+        cell = self.rows[row][column] if column < len(self.rows[row]) else None
+        if isinstance(cell, Unusable):
+            raise InputError(f"{self.name}: {cell.cause}")
+        if isinstance(cell, str) and cell in _ERROR_TEXTS:
+            raise self.error(row, f"column {column + 1} holds the error {cell}")
+        return cell
+
+    def across(self, row: int) -> list[Any]:
+        """The row, with a merged cell's value in each of its columns."""
+        cells = list(self.rows[row])
+        for column in range(len(cells)) if self.spans else ():
+            span = min(self.spans.get((self.lines[row], column), 1), MAX_COLUMNS)
+            cells[column : column + span] = [cells[column]] * span
+        return cells
 
     def place(self, row: int) -> str:
         return f"{self.name}, {self.unit} {self.lines[row]}: "
 
     def error(self, row: int, cause: str) -> InputError:
         return InputError(self.place(row) + cause)
+
+
+def check_width(columns: int, place: str) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(f"{place}{columns:,} columns are more than the limit of {MAX_COLUMNS:,}")
 
 
 def text_of(cell: Any) -> str:

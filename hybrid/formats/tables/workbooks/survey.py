@@ -1,0 +1,49 @@
+"""What is known about a sheet before its values are read."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from hybrid.formats.tables.sheet import Unusable
+from hybrid.model.limits import MAX_CELLS, MAX_COLUMNS
+
+UNCALCULATED = "a formula that was never calculated; open the workbook in a spreadsheet, recalculate and save it"
+
+
+class Block(NamedTuple):
+    """Merged cells. Rows and columns count from 0."""
+
+    rows: range
+    columns: range
+
+
+@dataclass
+class Survey:
+    height: int = 0
+    width: int = 0
+    merged: list[Block] = field(default_factory=list)
+    unusable: dict[tuple[int, int], Unusable] = field(default_factory=dict)
+
+    @property
+    def too_large(self) -> bool:
+        """Calamine allocates a sheet's whole rectangle, and a failed allocation ends the process."""
+        return self.height * self.width > MAX_CELLS or self.width > MAX_COLUMNS
+
+    def reach(self, row: int, column: int) -> None:
+        if row >= self.height:
+            self.height = row + 1
+        if column >= self.width:
+            self.width = column + 1
+
+    def error(self, row: int, column: int, text: str) -> None:
+        self.unusable[row, column] = Unusable(text, f"cell {address(row, column)} holds the error {text:.20}")
+
+    def uncalculated(self, row: int, column: int) -> None:
+        self.unusable[row, column] = Unusable("#FORMULA", f"cell {address(row, column)} holds {UNCALCULATED}")
+
+
+def address(row: int, column: int) -> str:
+    letters, left = "", column + 1
+    while left:
+        left, digit = divmod(left - 1, 26)
+        letters = chr(ord("A") + digit) + letters
+    return f"{letters}{row + 1}"

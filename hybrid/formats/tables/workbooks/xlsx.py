@@ -1,0 +1,106 @@
+"""Survey a sheet of an Excel workbook in XML."""
+
+import re
+from collections import defaultdict
+from functools import lru_cache
+from typing import IO
+from xml.etree import ElementTree
+from xml.parsers import expat
+from zipfile import ZipFile
+
+from hybrid.formats.tables.workbooks.survey import Block, Survey
+
+_REFERENCE = re.compile(r"\$?([A-Za-z]{1,7})\$?(\d{1,12})")
+
+
+def part_named(archive: ZipFile, name: str) -> str | None:
+    """Calamine ignores letter case and the direction of slashes."""
+    return next((part for part in archive.namelist() if part.replace("\\", "/").casefold() == name.casefold()), None)
+
+
+def related_parts(archive: ZipFile, book: str) -> dict[str, str | None]:
+    """The part behind each relationship id of the workbook's part."""
+    folder, _, name = book.rpartition("/")
+    parts = {}
+    for link in ElementTree.fromstring(archive.read(part_named(archive, f"{folder}/_rels/{name}.rels") or "")):
+        target = link.get("Target", "").lstrip("/")
+        parts[link.get("Id", "")] = part_named(archive, f"{folder}/{target}") or part_named(archive, target)
+    return parts
+
+
+def survey_xlsx(archive: ZipFile, book: str, name: str) -> Survey:
+    root, parts = ElementTree.fromstring(archive.read(book)), related_parts(archive, book)
+    entry = next(entry for entry in root.iterfind("{*}sheets/{*}sheet") if entry.get("name") == name)
+    link = next(value for key, value in entry.items() if key.endswith("}id"))
+    unsettled = any(entry.get("fullCalcOnLoad") in ("1", "true") for entry in root.iterfind("{*}calcPr"))
+    with archive.open(parts[link] or "") as stream:
+        return _Scanner(unsettled).scan(stream)
+
+
+@lru_cache(maxsize=20_000)
+def _column(letters: str) -> int:
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.upper()))) - 1
+
+
+def _position(reference: str) -> tuple[int, int]:
+    if (match := _REFERENCE.fullmatch(reference)) is None:
+        raise ValueError(f"{reference} is no cell")
+    return int(match[2]) - 1, _column(match[1])
+
+
+class _Scanner:
+    """A program that writes formulas stores no value for them, or 0, and marks the workbook as `unsettled`."""
+
+    def __init__(self, unsettled: bool) -> None:
+        self.survey, self.unsettled = Survey(), unsettled
+        self.parser = expat.ParserCreate(namespace_separator=" ")
+        self.row = self.column = -1
+        self.kind = ""
+        self.has_formula = False
+        self.value: list[str] = []
+        self.zero_rows: dict[int, list[int]] = defaultdict(list)  # of formulas, by column
+        self.calculated: set[int] = set()  # the columns with a formula that is not 0
+
+    def scan(self, stream: IO[bytes]) -> Survey:
+        self.parser.StartElementHandler = self._start
+        self.parser.ParseFile(stream)
+        for column in self.zero_rows.keys() - self.calculated if self.unsettled else ():
+            for row in self.zero_rows[column]:
+                self.survey.uncalculated(row, column)
+        return self.survey
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        tag = name.rpartition(" ")[2]
+        if tag == "c":
+            self.row, self.column = _position(attributes["r"]) if "r" in attributes else (self.row, self.column + 1)
+            self.kind, self.has_formula = attributes.get("t", "n"), False
+        elif tag in ("v", "is", "f") and self.kind:
+            self.survey.reach(self.row, self.column)
+            self.has_formula |= tag == "f"
+            if self.has_formula or self.kind == "e":
+                self.parser.EndElementHandler = self._end
+                self.parser.CharacterDataHandler = None if tag == "f" else self.value.append
+        elif tag == "row":
+            self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
+        elif tag == "mergeCell":
+            corners = [_position(corner) for corner in attributes["ref"].split(":")]
+            (top, left), (bottom, right) = corners[0], corners[-1]
+            self.survey.merged.append(Block(range(top, bottom + 1), range(left, right + 1)))
+        elif tag == "extLst":
+            self.kind = ""  # its formulas belong to no cell
+
+    def _end(self, name: str) -> None:
+        """Listens only within a cell that has a formula or an error."""
+        if name.rpartition(" ")[2] != "c":
+            return
+        value = "".join(self.value).strip()
+        self.value.clear()
+        self.parser.EndElementHandler = self.parser.CharacterDataHandler = None
+        if self.kind == "e":
+            self.survey.error(self.row, self.column, value or "#ERROR")
+        elif not value and self.kind != "str":
+            self.survey.uncalculated(self.row, self.column)
+        elif value == "0":
+            self.zero_rows[self.column].append(self.row)
+        else:
+            self.calculated.add(self.column)

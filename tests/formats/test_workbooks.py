@@ -1,0 +1,153 @@
+import struct
+from datetime import time
+from zipfile import ZipFile
+
+import openpyxl
+import pytest
+import xlsxwriter
+import xlwt
+
+import hybrid
+from hybrid import InputError
+
+ODS_SPACES = " ".join(f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text", "calcext"))
+
+
+def read(name, **options):
+    return hybrid.read(name, **{"capacity": 10, **options})
+
+
+def xlsx(rows, merge=None):
+    """Written as XlsxWriter does, in which a formula's value is 0 unless one is given."""
+    with xlsxwriter.Workbook("a.xlsx") as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate(rows):
+            for column, cell in enumerate(cells):
+                if isinstance(cell, tuple):
+                    sheet.write_formula(row, column, cell[0], None, cell[1])
+                else:
+                    sheet.write(row, column, cell)
+        for cells, value in (merge or {}).items():
+            sheet.merge_range(cells, value)
+    return "a.xlsx"
+
+
+def ods(**sheets):
+    tables = "".join(f'<table:table table:name="{name}">{rows}</table:table>' for name, rows in sheets.items())
+    body = f"<office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body>"
+    with ZipFile("a.ods", "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest/>")
+        book.writestr("content.xml", f"<office:document-content {ODS_SPACES}>{body}</office:document-content>")
+    return "a.ods"
+
+
+def ods_cell(text, more=""):
+    return f'<table:table-cell office:value-type="string" {more}><text:p>{text}</text:p></table:table-cell>'
+
+
+def ods_row(*cells):
+    return f"<table:table-row>{''.join(c if c.startswith('<') else ods_cell(c) for c in cells)}</table:table-row>"
+
+
+def xlsb(cells, merged=()):
+    """`cells` maps a row and a column to text, or to the number of an error."""
+
+    def record(kind, body=b""):
+        return bytes([kind] if kind < 128 else [kind & 127 | 128, kind >> 7]) + bytes([len(body)]) + body
+
+    def text(value):
+        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
+
+    rows = b""
+    for (row, column), value in cells.items():
+        rows += record(0, struct.pack("<I13x", row))
+        place = struct.pack("<II", column, 0)
+        rows += record(6, place + text(value)) if isinstance(value, str) else record(3, place + bytes([value]))
+    sheet = record(129) + record(148, struct.pack("<4I", 0, 2, 0, 2)) + record(145) + rows + record(146)
+    entry = record(156, struct.pack("<II", 0, 1) + text("r1") + text("items"))
+    with ZipFile("a.xlsb", "w") as book:
+        book.writestr("xl/workbook.bin", record(131) + record(143) + entry + record(144) + record(132))
+        link = '<Relationship Id="r1" Target="worksheets/sheet1.bin"/>'
+        book.writestr("xl/_rels/workbook.bin.rels", f"<Relationships>{link}</Relationships>")
+        blocks = b"".join(record(176, struct.pack("<4I", *block)) for block in merged)
+        book.writestr("xl/worksheets/sheet1.bin", sheet + blocks + record(130))
+    return "a.xlsb"
+
+
+def in_each_format(error):
+    """Items a and b, whose service is one merged cell; or with `error`, that of b is an error."""
+    rows = [["name", "weight", "service"], ["a", "1", "api"], ["b", "1"]]
+    yield xlsx([*rows[:2], ["b", 1, ("=1/0", "#DIV/0!")]]) if error else xlsx(rows, {"C2:C3": "api"})
+    first = ods_cell("api", "" if error else 'table:number-rows-spanned="2"')
+    second = ods_cell("#DIV/0!", 'calcext:value-type="error"') if error else "<table:covered-table-cell/>"
+    yield ods(items=ods_row(*rows[0]) + ods_row("a", "1", first) + ods_row("b", "1", second))
+    cells = {(row, column): cell for row, values in enumerate(rows) for column, cell in enumerate(values)}
+    yield xlsb(cells | {(2, 2): 7}) if error else xlsb(cells, [(1, 2, 2, 2)])
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("items")
+    for (row, column), cell in cells.items():
+        sheet.write(row, column, cell)
+    sheet.row(2).set_cell_error(2, "#DIV/0!") if error else sheet.merge(1, 2, 2, 2)
+    book.save("a.xls")
+    yield "a.xls"
+
+
+def test_a_merged_cell_holds_its_value_in_every_row(put):
+    assert [read(name, apart="service").conflicts for name in in_each_format(error=False)] == [[("a", "b")]] * 4
+
+
+def test_an_error_is_refused_only_in_a_column_that_is_used(put):
+    for name in in_each_format(error=True):
+        assert read(name).ids == ["a", "b"]
+        with pytest.raises(InputError, match="cell C3 holds the error #DIV/0!"):
+            read(name, apart="service")
+    with pytest.raises(InputError, match="line 2: column 2 holds the error #N/A"):
+        read(put("a.csv", "weight,service\n1,#N/A\n"), apart="service")
+
+
+def test_merged_titles_headings_and_tall_rows_add_no_items(put):
+    rows = [[], ["", "weight"], ["", "kg"], ["", 4], [], ["b", 5]]
+    instance = read(xlsx(rows, {"A1:B1": "Load weight", "A2:A3": "name", "A4:A5": "a"}))
+    assert (instance.ids, instance.weights) == (["a", "b"], [4, 5])
+
+
+def test_formulas_that_were_never_calculated_are_refused(put):
+    book = openpyxl.Workbook()
+    for row in (["weight", "qty"], [1, "=2*3"]):
+        book.active.append(row)
+    book.save("b.xlsx")
+    bare = ods(items=ods_row("weight", "qty") + ods_row("1", '<table:table-cell table:formula="of:=2*3"/>'))
+    for name in (xlsx([["weight", "qty"], [1, "=2*3"]]), "b.xlsx", bare):
+        with pytest.raises(InputError, match="cell B2 holds a formula that was never calculated"):
+            read(name)
+    assert read(xlsx([["weight", "note"], [("=2*3", 6), "=1"], [("=0*3", 0)]])).weights == [6, 0]
+
+
+def test_times_in_cells_are_durations(put):
+    book = openpyxl.Workbook()
+    for row in (["duration"], [time(1, 30)], [time(0, 45)]):
+        book.active.append(row)
+    book.save("a.xlsx")
+    assert read("a.xlsx", capacity="3h").weights == [1.5, 0.75]
+
+
+def test_a_far_cell_counts_only_on_a_sheet_that_is_read(put):
+    with xlsxwriter.Workbook("far.xlsx") as book:
+        book.add_worksheet("items").write_column("A1", ["weight", 4])
+        book.add_worksheet("far").write("XFD1048576", 1)
+    gap = '<table:table-row table:number-rows-repeated="1000000"><table:table-cell/></table:table-row>'
+    far = gap + ods_row('<table:table-cell table:number-columns-repeated="900"/>', "x")
+    for name in ("far.xlsx", ods(items=ods_row("weight") + ods_row("4") + gap, far=far)):
+        assert read(name, sheet="items").weights == [4]
+        with pytest.raises(InputError, match=r"sheet 'far': its cells reach .* past the limit"):
+            read(name)
+    with pytest.raises(InputError, match="reach XFD1048576"):
+        read(xlsb({(0, 0): "weight", (1_048_575, 16_383): "x"}))
+
+
+def test_too_many_columns_are_refused(put):
+    with pytest.raises(InputError, match="line 1: 20,001 columns are more than the limit"):
+        read(put("a.csv", "weight" + ",x" * 20_000 + "\n1\n"))
+    with pytest.raises(InputError, match="columns are more than the limit"):
+        read([{f"c{column}": 1 for column in range(20_000)}])
