@@ -10,6 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
+from hybrid.formats.encodings import likely_encodings
 from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import FREE_EXPANSION, MAX_EXPANSION, MAX_FILE_BYTES
 
@@ -54,7 +55,9 @@ class Source:
         except UnicodeError as error:
             line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             expected = encoding or "UTF-8 or cp1252"
-            raise self.error(line, f"this is not {expected} text; name its encoding with --encoding") from None
+            likely = "" if encoding else likely_encodings(self.data)
+            cure = f"name its encoding with --encoding{likely and f'; it may be {likely}'}"
+            raise self.error(line, f"this is not {expected} text; {cure}") from None
         if "\r" in text:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
         if "\0" in text:
@@ -75,6 +78,8 @@ class Source:
                 raise  # UTF-8 with a stray byte, all of whose other accents cp1252 would garble
             text = self.data.decode("cp1252")
         note = f"{self.name} is not UTF-8, so it was read as cp1252; if names look wrong, use --encoding"
+        if likely := likely_encodings(self.data):
+            note = f"{self.name} is not UTF-8, and its names look wrong as cp1252; try --encoding {likely}"
         self.notes += [] if note in self.notes else [note]
         return text
 
