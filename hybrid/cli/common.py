@@ -28,13 +28,17 @@ def _flag(metavar: str, text: str, kind: Any = str) -> tuple[Any, Any]:
 
 
 READING: Flags = {
-    "capacity": _flag("NUMBER", "What a bin holds. Tables need it; it overrides a file's own."),
-    "conflicts": _flag("FILE", "Pairs of names that never share a bin."),
+    "capacity": _flag("NUMBER", "What a bin holds, such as 6000, 8ft, 3:00 or 64Gi. It overrides a file's own."),
+    "conflicts": _flag("FILE", "Pairs of names that never share a bin, or a matrix. With no FILE, a graph to colour."),
     "apart": _flag("COLUMN", "Rows sharing a value never share a bin. May be repeated.", list[str]),
     "groups": _flag("FILE", "Rows of group and item. With no FILE, an item weighs its number of groups."),
     "category": _flag("COLUMN", "Each row's category, for --incompatible."),
-    "incompatible": _flag("FILE", "Pairs of categories that never share a bin, or a matrix."),
+    "incompatible": _flag("FILE", "Pairs of categories that never share a bin, or a chart."),
     "together": _flag("COLUMN", "Rows sharing a value share a bin. May be repeated.", list[str]),
+    "avoid": _flag("COLUMN", "Each cell lists names that the row's item may not meet. May be repeated.", list[str]),
+    "unmixed": _flag("COLUMN", "A bin holds one value only, such as one material. May be repeated.", list[str]),
+    "apart_marks": _flag("MARK", "A mark of a chart that means 'keep apart', or 'blank'. May be repeated.", list[str]),
+    "group_column": _flag("COLUMN", "The groups' column in a wide --groups table; --name-column is the items'."),
     "name_column": _flag("COLUMN", "The column of names; 'none' numbers the rows."),
     "weight_column": _flag("COLUMN", "The column of weights."),
     "quantity_column": _flag("COLUMN", "The column of quantities, or 'none'."),

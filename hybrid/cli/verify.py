@@ -22,14 +22,16 @@ def command(
     *,
     reading: dict[str, Any],
 ) -> None:
-    """Check a plan, a certificate or both. With --groups, a single file is the plan."""
+    """Check a plan, a certificate or both. With --groups or --conflicts, a single file is the plan."""
     from hybrid.certificates.checker import check_certificate
-    from hybrid.formats.stored.plans import labelled_solution
+    from hybrid.formats.stored.plans import is_plan, labelled_solution
     from hybrid.model.instance import encoded_of
     from hybrid.model.result import counted
     from hybrid.model.verifier import checked_home
 
-    if solution is None and "groups" in reading:
+    # Beside --conflicts and --certificate, a single file may be the items.
+    pairs_alone = "conflicts" in reading and (certificate is None or is_plan(file))
+    if solution is None and ("groups" in reading or pairs_alone):
         file, solution = None, file
     if solution is None and certificate is None:
         raise InputError("nothing to verify: give a SOLUTION, or --certificate")

@@ -17,3 +17,5 @@ class Draft:
     capacity: Any = None
     quantities: Indices | None = None
     heading: str = ""  # of the weights, which may name their unit
+    capacity_optional: bool = False  # without one, a bin holds any number of items
+    weightless: bool = False  # the file gave no weights

@@ -17,6 +17,10 @@ class ReadOptions:
     category: str | None = None
     incompatible: Any = None
     together: Any = None
+    avoid: Any = None
+    unmixed: Any = None
+    apart_marks: Any = None
+    group_column: str | None = None
     name_column: str | None = None
     weight_column: str | None = None
     quantity_column: str | None = None
@@ -25,7 +29,22 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
 
+    @property
+    def rule_columns(self) -> list[str]:
+        rules = (self.apart, self.together, self.category, self.avoid, self.unmixed)
+        return [name for rule in rules for name in column_names(rule)]
+
+    @property
+    def has_rules(self) -> bool:
+        return bool(self.rule_columns) or self.conflicts is not None or self.groups is not None
+
 
 def column_names(option: Any) -> list[str]:
-    """A rule may name one column or several."""
-    return [] if option is None else [option] if isinstance(option, str) else list(map(str, as_list(option, "columns")))
+    """A rule may name one column or several, and `apart_marks` one mark or several."""
+    return (
+        []
+        if option is None
+        else [str(option)]
+        if isinstance(option, str | int)
+        else list(map(str, as_list(option, "columns")))
+    )

@@ -12,7 +12,9 @@ from hybrid.formats.benchmarks.dimacs import is_dimacs, read_dimacs
 from hybrid.formats.benchmarks.muritiba import read_muritiba
 from hybrid.formats.benchmarks.number_lines import parse_number_lines, without_comments
 from hybrid.formats.draft import Draft
-from hybrid.formats.options import RULE_FILES, ReadOptions
+from hybrid.formats.options import RULE_FILES, ReadOptions, column_names
+from hybrid.formats.rules.charts import CHART_NOTE
+from hybrid.formats.rules.conflicts import items_from_conflicts
 from hybrid.formats.rules.groups import items_from_groups
 from hybrid.formats.rules.opening import rule_sheet
 from hybrid.formats.rules.stated import add_rules
@@ -31,7 +33,7 @@ from hybrid.model.limits import MAX_ITEMS
 
 _NUMBERS_FIRST = re.compile(r"\s*[-+]?[\d.]+([eE][-+]?\d+)?([^\S\n]+[-+]?[\d.]+([eE][-+]?\d+)?)*[^\S\n]*(\n|$)")
 SPARE_LINES = 1000  # for titles, headings and comments
-_JSON_KEYS = ("items", "capacity", "apart", "together", "category", *RULE_FILES)
+_JSON_KEYS = ("items", "capacity", "apart", "together", "category", "avoid", "unmixed", "apart_marks", *RULE_FILES)
 
 
 class _Items(NamedTuple):
@@ -51,15 +53,26 @@ def read(source: Any = None, **options: Any) -> Instance:
     notes: list[str] = []
     draft, table, origin, settings = _items(source, read_options(options), notes)
     add_rules(draft.builder, table, settings, notes)
-    capacity = draft.capacity if settings.capacity is None else settings.capacity
-    if capacity is None:
-        raise InputError(f"{table.sheet.name + ': ' if table else ''}say what a bin holds with --capacity")
-    if settings.capacity is not None:
-        capacity = parse_setting(capacity, "capacity", settings.decimal)
+    if settings.apart_marks is not None and not any(CHART_NOTE in note for note in notes):
+        raise InputError("--apart-marks needs a chart of marks, given with --incompatible or --conflicts")
+    capacity = _capacity(draft, settings, f"{table.sheet.name}: " if table else "", notes)
     encoded = draft.builder.build(draft.weights, capacity, draft.quantities, draft.heading)
     if origin and draft.quantities is not None:
         origin = replace(origin, row_of=np.repeat(np.arange(len(draft.quantities)), draft.quantities))
     return instance_of(replace(encoded, origin=origin, notes=(*notes, *encoded.notes)))
+
+
+def _capacity(draft: Draft, options: ReadOptions, place: str, notes: list[str]) -> Any:
+    """None where a bin holds any number of items."""
+    if options.capacity is not None:
+        if draft.weightless:
+            raise InputError(f"{place}the items have no weights, so --capacity would limit nothing; leave it out")
+        return parse_setting(options.capacity, "capacity", options.decimal)
+    if draft.capacity is None and draft.capacity_optional:
+        notes.append("with no --capacity, a bin holds any number of items that do not conflict")
+    elif draft.capacity is None and not draft.weightless:
+        raise InputError(f"{place}say what a bin holds with --capacity")
+    return draft.capacity
 
 
 def read_options(options: Mapping[str, Any]) -> ReadOptions:
@@ -76,11 +89,10 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
 
 
 def _items(source: Any, options: ReadOptions, notes: list[str]) -> _Items:
+    if options.group_column is not None and options.groups is None:
+        raise InputError("--group-column names a column of --groups, which is not given")
     if source is None:
-        if options.groups is None:
-            raise InputError("nothing to read: give a file of items, or --groups")
-        draft = items_from_groups(rule_sheet(options.groups, "groups", options, notes), not is_file(options.groups))
-        return _Items(draft, None, None, replace(options, groups=None))
+        return _from_rules(options, notes)
     if not is_file(source):
         return _from_sheet(table_sheet("the table", source), options, notes, from_python=True)
     file = load(source, options.encoding, notes)
@@ -92,6 +104,18 @@ def _items(source: Any, options: ReadOptions, notes: list[str]) -> _Items:
     if benchmark := _benchmark(file, without_comments(text)):
         return _Items(benchmark, None, None, options)
     return _from_sheet(read_delimited(file, text, options.delimiter), options, notes)
+
+
+def _from_rules(options: ReadOptions, notes: list[str]) -> _Items:
+    if options.groups is not None:
+        sheet = rule_sheet(options.groups, "groups", options, notes)
+        draft = items_from_groups(sheet, options, from_python=not is_file(options.groups))
+        return _Items(draft, None, None, replace(options, groups=None))
+    if options.conflicts is not None:
+        sheet = rule_sheet(options.conflicts, "conflicts", options, notes)
+        draft = items_from_conflicts(sheet, column_names(options.apart_marks), not is_file(options.conflicts))
+        return _Items(draft, None, None, replace(options, conflicts=None))
+    raise InputError("nothing to read: give a file of items")
 
 
 def _benchmark(file: Source, text: str) -> Draft | None:

@@ -14,6 +14,8 @@ from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import check_item_count
 from hybrid.model.scaling import Locate, scaled
 
+MOST_OPPOSED_LABELS = 300
+
 
 class Builder:
     """Rules name rows by position. A label is a number for each row, or -1 for a blank."""
@@ -36,6 +38,15 @@ class Builder:
     def add_opposed(self, sets: Lists, opposed: ArrayLike, rule: str) -> None:
         self._rules[len(self._conflicts.opposed)] = rule
         self._conflicts = self._conflicts.with_sets(sets, opposed)
+
+    def add_unmixed(self, labels: Indices, rule: str) -> None:
+        """Rows with different labels conflict. Of many labels, any two differ in some bit, which takes few sets."""
+        count = int(labels.max(initial=-1)) + 1
+        if count <= MOST_OPPOSED_LABELS:
+            self.add_opposed(Lists.grouped(labels, count), np.column_stack(np.triu_indices(count, 1)), rule)
+            return
+        for bit in range((count - 1).bit_length()):
+            self.add_opposed(Lists.grouped(np.where(labels < 0, -1, labels >> bit & 1), 2), [0, 1], rule)
 
     def add_together(self, labels: Indices, rule: str) -> None:
         self._together.append((labels, rule))

@@ -36,6 +36,7 @@ class Instance:
         category: Any = None,
         incompatible: Any = None,
         quantities: Any = None,
+        unmixed: Any = None,
     ) -> None:
         ids, values = ids_and_weights(weights)
         builder = KeywordBuilder(ids)
@@ -47,6 +48,8 @@ class Instance:
             builder.add_groups(Lists.grouped(labelled(builder.per_row(apart, "apart"))[0]), "apart")
         if together is not None:
             builder.add_together(labelled(builder.per_row(together, "together"))[0], "together")
+        if unmixed is not None:
+            builder.add_unmixed(labelled(builder.per_row(unmixed, "unmixed"))[0], "unmixed")
         if category is not None or incompatible is not None:
             builder.categories(category, incompatible)
         counts = None if quantities is None else builder.quantities(quantities)

@@ -40,7 +40,8 @@ def write(subject: Result | Instance, path: PathLike) -> None:
     elif suffix in (".csv", ".tsv"):
         write_csv(path, plan_rows(subject), "," if suffix == ".csv" else "\t")
     elif suffix == ".xlsx":
-        write_workbook(path, {"plan": plan_rows(subject), "bins": bin_rows(subject)})
+        notes = {"notes": [["note"], *([note] for note in subject.instance.notes)]} if subject.instance.notes else {}
+        write_workbook(path, {"plan": plan_rows(subject), "bins": bin_rows(subject), **notes})
     elif suffix == ".html":
         from hybrid.report.plan_page import plan_page
 

@@ -89,6 +89,8 @@ def plan_page(result: Result) -> str:
     parts = [
         paragraph(f"{facts}, seed {result.seed}.", "note"),
         paragraph(f"No fewer than {counted(result.lower_bound, 'bin')} will do: {result.reason}."),
+        *(["<h2>How the input was read</h2>"] if instance.notes else []),
+        *(paragraph(note, "note") for note in instance.notes),
         "<h2>Bins</h2>",
         *(_bars(result) if drawn else _wall(result)),
         *_listing(result),

@@ -41,12 +41,15 @@ def test_pairs(conflicts, pairs):
         ({"conflicts": "Ash,Beach\nAsh,Cedar\n"}, "line 1: there is no item 'Beach'; did you mean 'Beech'"),
         ({"conflicts": [("x", "y")]}, "row 1: there is no item 'x'"),
         ({"conflicts": "Ash,Beech\nCedar,\n"}, "line 2: a pair needs two names"),
-        ({"conflicts": "Ash,Beech,Cedar\n"}, "has 3; for larger groups use --groups"),
+        ({"conflicts": "Ash,Beech,Cedar\n"}, "has 3; write a row for each pair"),
         ({"groups": "g1,Ahs\ng1,Beech\n"}, "line 1: there is no item 'Ahs'"),
         ({"apart": "rak"}, "no column 'rak' for --apart; did you mean 'rack'"),
         ({"category": "kind"}, "go together"),
         ({"category": "kind", "incompatible": "acid,bases\n"}, "line 1: .*'bases'; did you mean 'base'"),
-        ({"category": "kind", "incompatible": ",acid,base\nacid,,?\nbase,x,\n"}, "line 2: '\\?' is no mark"),
+        (
+            {"category": "kind", "incompatible": ",acid,base\nacid,,?\nbase,x,\n"},
+            "meaning of '\\?' is unknown.*--apart-marks",
+        ),
         (
             {"together": "rack", "apart": "rack"},
             r"'Ash' and 'Cedar' must share a bin \(--together rack\).*--apart rack",
@@ -113,3 +116,84 @@ def test_what_may_be_a_slip_is_noted(put):
     assert "pairs.csv is empty" in notes[1] and "'acid' and 'acid.' count as different" in notes[2]
     with pytest.raises(InputError, match="no row names an item"):
         hybrid.read(groups=put("g.csv", "student,exam\ns1,\n"), capacity=9)
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        ",Ash,Beech,Cedar,Date\nAsh,40,2,17,0\nBeech,2,31,0,0\nCedar,17,0,9,0\nDate,0,0,0,1\n",
+        "exam,Ash,Beech,Cedar\nAsh,,x,x\nBeech,,,\n",
+        "0,1,1,0\n1,0,0,0\n1,0,0,0\n0,0,0,0\n",
+        "a,b,shared\nAsh,Beech,4\nAsh,Cedar,1\nAsh,Date,0\n",
+        pd.DataFrame([[0, 3, 1], [3, 0, 0], [1, 0, 0]], *[["Ash", "Beech", "Cedar"]] * 2),
+    ],
+)
+def test_conflicts_as_a_matrix(conflicts, matrix):
+    assert conflicts(conflicts=matrix) == "AB AC"
+
+
+@pytest.mark.parametrize(
+    ("text", "ids", "bins"),
+    [
+        ("exam1,exam2\nA,B\nB,C\nC,A\n", "ABC", 3),
+        ("A,B\nB,C\nC,A\n", "ABC", 3),
+        ("source,target,weight\n1,2,3\n2,3,1\n", "123", 2),
+        ("1 2 3\n2 3 1\n3 1 2\n3 4 2\n", "1234", 3),
+        (",A,B,C,D\nA,,2,0,0\nB,2,,1,0\nC,0,1,,0\nD,0,0,0,\n", "ABCD", 2),
+    ],
+)
+def test_pairs_alone_are_a_graph_to_colour(put, cli, text, ids, bins):
+    instance = hybrid.read(conflicts=put("pairs.csv", text))
+    assert (instance.ids, hybrid.solve(instance).num_bins) == (list(ids), bins)
+    cli("solve", "--conflicts", "pairs.csv", "-o", "plan.csv", "--certificate", "c.json")
+    assert "is optimal" in cli("verify", "--conflicts", "pairs.csv", "plan.csv", "--certificate", "c.json").stdout
+
+
+@pytest.mark.parametrize(
+    ("flag", "text", "options", "message"),
+    [
+        ("conflicts", "student,exam\ns1,e1\ns1,e2\n", {}, "use --groups"),
+        ("groups", "exam1,exam2\nA1,B1\nA1,C1\n", {}, "use --conflicts"),
+        ("conflicts", "A,B\nB,C\n", {"capacity": 2}, "no weights"),
+        ("conflicts", "A,B\nB,C,A\n", {}, "line 2: a pair needs two names"),
+        ("groups", "student,exam\ns1,e1; e2\ns2,e2; e3\n", {}, "line 2: 'e1; e2' lists several items"),
+        ("groups", "a,b,c\n1,2,3\n", {}, "--group-column and --name-column"),
+    ],
+)
+def test_a_rule_file_of_the_wrong_kind_is_refused(put, flag, text, options, message):
+    with pytest.raises(InputError, match=message):
+        hybrid.read(**{flag: put("rules.csv", text)}, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (
+            "no,surname,code,title\n1,Doe,A,x\n1,Doe,B,y\n2,Doe,B,y\n2,Doe,C,z\n",
+            {"group_column": "no", "name_column": "code"},
+        ),
+        ("student,Exam 1,Exam 2,Exam 3\ns1,A,B,\ns2,B,,C\n", {}),
+    ],
+)
+def test_wide_enrolments_with_no_capacity(put, text, options):
+    instance = hybrid.read(groups=put("g.csv", text), **options)
+    assert (instance.conflicts, instance.weights) == ([("A", "B"), ("B", "C")], [1, 2, 1])
+    assert hybrid.solve(instance).summary().startswith("2 bins (optimal) for 3 items, in")
+
+
+def test_the_group_column_beside_an_item_table(conflicts):
+    assert conflicts(groups="tree,plot,owner\nAsh,p,Al\nBeech,p,Bo\nDate,q,Al\n", group_column="plot") == "AB"
+
+
+def test_avoid_lists_names(conflicts, put):
+    table = 'name,weight,avoid\nAsh,1,"beech, Date"\nBeech,1,none\n"Cedar, red",1,\nDate,1,"Cedar, red; Beech"\n'
+    assert conflicts(table, avoid="avoid") == "AB AD BD CD"
+    with pytest.raises(InputError, match="line 2: there is no item 'Bech'; did you mean 'Beech'"):
+        conflicts(table.replace("beech", "Bech"), avoid="avoid")
+    assert hybrid.solve(hybrid.read(put("n.csv", "guest,avoid\nAl,Bo Cy\nBo,Cy\nCy,\n"), avoid="avoid")).num_bins == 3
+
+
+def test_unmixed_keeps_values_apart(conflicts):
+    assert conflicts(unmixed="kind") == "AB BD"
+    labels = [*range(400), 7, None]
+    assert len(hybrid.Instance([1] * 402, 9, unmixed=labels).conflicts) == 401 * 400 // 2 - 1

@@ -167,3 +167,29 @@ def test_a_damaged_file_is_valid_or_an_input_error(put, name):
 def test_too_many_rows_are_refused_before_parsing(put):
     with pytest.raises(InputError, match="more lines than the limit"):
         items(put("a.csv", "weight\n" + "1\n" * 3_000_000))
+
+
+@pytest.mark.parametrize("size", ["length", "Width (mm)", "weight"])
+def test_beside_a_size_the_demand_is_the_quantity(size):
+    assert items([{size: 30, "demand": 2}])[1] == [30, 30]
+    assert items([{"name": "a", "demand": 2}])[1] == [2]
+
+
+def test_unused_numbers_and_names_that_are_numbers_are_noted():
+    notes = hybrid.read([{"size": 3, "rolls": 2, "ram": "2Gi", "zone": 1, "note": "x"}], capacity=9, apart="zone").notes
+    assert len(notes) == 3 and "--quantity-column rolls" in notes[1] and "--weight-column ram" in notes[2]
+    assert "use --weight-column name --quantity-column weight" in hybrid.read({"12": 2}, capacity=20).notes[1]
+    assert items({"12": 2}, weight_column="name", quantity_column="weight")[1] == [12, 12]
+
+
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [("Жук Молоко", "cp1251"), ("钢管 木板", "gb18030"), ("りんご 鉄板", "cp932"), ("Σίδερο Ξύλο", "cp1253")],
+)
+def test_likely_encodings_are_named(put, names, encoding):
+    file = put("a.csv", ("name,weight\n" + "".join(f"{name},1\n" for name in names.split())).encode(encoding))
+    try:
+        said = hybrid.read(file, capacity=9).notes[0]
+    except InputError as error:
+        said = str(error)
+    assert any(f"{encoding} ('{name}')" in said for name in names.split())

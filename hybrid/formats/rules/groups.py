@@ -1,30 +1,89 @@
 """Rows of group and item, such as student and exam."""
 
 import re
-from collections.abc import Hashable
-from typing import Any
+from collections import Counter
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hybrid.formats.draft import Draft
-from hybrid.formats.rules.names import NameIndex, lookalikes
+from hybrid.formats.options import ReadOptions
+from hybrid.formats.rules.names import NameIndex, named_items
 from hybrid.formats.rules.pairs import first_wide_row
+from hybrid.formats.tables.headings import Headings, heading_row, named_columns
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
-from hybrid.model.errors import InputError, shown
+from hybrid.model.errors import shown
 from hybrid.model.values import labelled
 
 RULE = "--groups"
-TITLE_ROWS = 5
+TITLE_ROWS, SAMPLE_ROWS = 5, 200
 _SUFFIX = r"s?[\W_]*(id|no|nr|number|code|name)?"
 _GROUP = re.compile(rf"(group|student|candidate|person|pupil|member|participant|user|host|team|set){_SUFFIX}")
 _ITEM = re.compile(rf"(item|exam|examination|course|module|paper|subject|class|event|session|task|name){_SUFFIX}")
 
 
-def _usual_layout(cells: list[Any]) -> tuple[int, int] | None:
-    groups, items = ([c for c, cell in enumerate(cells) if kind.fullmatch(folded(cell))] for kind in (_GROUP, _ITEM))
-    return (groups[0], items[0]) if len(groups) == len(items) == 1 else None
+class _Layout(NamedTuple):
+    start: int  # the table's first row
+    group: int
+    items: list[int]  # one column, or several such as "exam 1" and "exam 2"
+    header: bool  # whether the first row is one
+
+
+def _without_number(cell: Any) -> str:
+    return re.sub(r"[\W_]*\d+$", "", folded(cell))
+
+
+def _with_siblings(headings: list[Any], column: int) -> list[int]:
+    """The column, and those whose headings differ from its own only in a number."""
+    stem = _without_number(headings[column])
+    return [other for other, cell in enumerate(headings) if other == column or (stem and _without_number(cell) == stem)]
+
+
+def _matching(cells: list[Any], pattern: re.Pattern[str]) -> list[int]:
+    return [column for column, cell in enumerate(cells) if pattern.fullmatch(folded(cell))]
+
+
+def _usual_columns(cells: list[Any]) -> tuple[int, list[int]] | None:
+    groups, items = _matching(cells, _GROUP), _matching(cells, _ITEM)
+    if len(groups) == len(items) == 1:
+        return groups[0], _with_siblings(cells, items[0])
+    numbered = _matching(list(map(_without_number, cells)), _ITEM)
+    if len(groups) == 1 and len(numbered) > 1 and numbered == _with_siblings(cells, numbered[0]):
+        return groups[0], numbered
+    return None
+
+
+def heads_memberships(cells: list[Any]) -> bool:
+    return _usual_columns(cells) is not None
+
+
+def _named_layout(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -> _Layout:
+    """With an item table, --name-column may be meant for that table alone."""
+    wanted = options.group_column or options.name_column or ""
+    start = heading_row(sheet, "name", wanted)
+    headings = Headings(sheet, first_wide_row(sheet) if start is None else start)
+    groups = [headings.named(options.group_column, "--group-column")] if options.group_column else []
+    if options.name_column and (index is None or named_columns(headings.cells, options.name_column)):
+        items = [headings.named(options.name_column, "--name-column")]
+    elif index is not None:
+        below = sheet.rows[headings.row + 1 :][:SAMPLE_ROWS]
+        known = {column for cells in below for column, cell in enumerate(cells) if index.candidates(cell)}
+        items = [column for column in sorted(known) if column not in groups and column < len(headings.cells)]
+    else:
+        items = [
+            column for column in _matching(list(map(_without_number, headings.cells)), _ITEM) if column not in groups
+        ]
+    filled = [column for column, cell in enumerate(headings.cells) if text_of(cell)]
+    items = items or [column for column in filled if column not in groups]
+    if not items or not set(items) <= set(_with_siblings(headings.cells, items[0])):
+        raise sheet.error(headings.row, "say which column holds the items with --name-column")
+    items = [column for column in _with_siblings(headings.cells, items[0]) if column not in groups]
+    groups = groups or _matching(headings.cells, _GROUP) or [column for column in filled if column not in items]
+    if len(groups) != 1 or groups[0] in items or not items:
+        raise sheet.error(headings.row, "say which column holds the groups with --group-column")
+    return _Layout(headings.row, groups[0], items, header=True)
 
 
 def _looks_like_header(sheet: Sheet, start: int, columns: tuple[int, int]) -> bool:
@@ -42,39 +101,61 @@ def _looks_like_header(sheet: Sheet, start: int, columns: tuple[int, int]) -> bo
     return False
 
 
-def _layout(sheet: Sheet, index: NameIndex | None) -> tuple[int, tuple[int, int], bool]:
-    """The table's first row, the columns of the group and the item, and whether that row is a header."""
+def _layout(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -> _Layout:
+    if options.group_column or (index is None and _names_a_column(sheet, options.name_column)):
+        return _named_layout(sheet, index, options)
     if sheet.exact:
-        return 0, (0, 1), False
+        return _Layout(0, 0, [1], header=False)
     start = first_wide_row(sheet)
     for row in range(start, min(start + (1 if sheet.headed else TITLE_ROWS), len(sheet.rows))):
-        if usual := _usual_layout(sheet.rows[row]):
-            return row, usual, sheet.headed or not (index and index.candidates(sheet.rows[row][usual[1]]))
+        if usual := _usual_columns(sheet.rows[row]):
+            group, items = usual
+            return _Layout(
+                row, group, items, sheet.headed or not (index and index.candidates(sheet.rows[row][items[0]]))
+            )
     filled = [column for column, cell in enumerate(sheet.rows[start]) if text_of(cell)]
     if len(filled) != 2:
-        raise sheet.error(start, f"expected two columns, a group and an item, and found {len(filled)}")
-    columns = filled[0], filled[1]
+        cure = "name them with --group-column and --name-column"
+        raise sheet.error(start, f"expected two columns, a group and an item, and found {len(filled)}; {cure}")
+    group, item = filled
     if sheet.headed or index is None:
-        return start, columns, sheet.headed or _looks_like_header(sheet, start, columns)
-    return start, columns, not index.candidates(sheet.rows[start][columns[1]]) and _no_near_miss(sheet, start, columns)
+        header = sheet.headed or _looks_like_header(sheet, start, (group, item))
+    else:
+        header = not index.candidates(sheet.rows[start][item]) and _no_near_miss(sheet, start, (group, item))
+    if index is None and _heads_pairs(sheet, start, filled):
+        raise sheet.error(start, "these headings are of two items, not of a group and an item; use --conflicts")
+    return _Layout(start, group, [item], header)
 
 
-def _memberships(sheet: Sheet, index: NameIndex | None) -> list[tuple[int, Any, Any]]:
+def _heads_pairs(sheet: Sheet, start: int, columns: list[int]) -> bool:
+    """Headings such as "exam1" and "exam2"."""
+    stem = _without_number(sheet.rows[start][columns[0]])
+    again = any(_without_number(cell) == stem for cells in sheet.rows[start + 1 :][:SAMPLE_ROWS] for cell in cells)
+    return not again and len(sheet.rows) > start + 1 and _with_siblings(sheet.rows[start], columns[0]) == columns
+
+
+def _names_a_column(sheet: Sheet, name: str | None) -> bool:
+    return name not in (None, "none") and not sheet.exact
+
+
+def _memberships(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -> list[tuple[int, Any, Any]]:
     """Row number, group and item. A row with a blank group names an item that is in no group."""
     if not sheet.rows:
         return []
-    start, (group, item), header = _layout(sheet, index)
+    start, group, items, header = _layout(sheet, index, options)
     if header:
-        headings = [shown(text_of(sheet.rows[start][column])) for column in (group, item)]
-        sheet.notes.append(f"{sheet.name}: columns used: group {headings[0]}, item {headings[1]}")
-    width, memberships = 2 if sheet.exact else len(sheet.rows[start]), []
+        headings = [shown(text_of(sheet.rows[start][column])) for column in (group, *items)]
+        sheet.notes.append(f"{sheet.name}: columns used: group {headings[0]}, item {', '.join(headings[1:])}")
+    width = 2 if sheet.exact and not header else len(sheet.rows[start])
+    memberships, skipped = [], 0
     for row in range(start + header, len(sheet.rows)):
         if any(map(text_of, sheet.rows[row][width:])):
             raise sheet.error(row, "more cells than the first row; write one row for each group and item")
-        if text_of(name := sheet.cell(row, item)):
-            memberships.append((row, sheet.cell(row, group), name))
-    if blank := len(sheet.rows) - start - header - len(memberships):
-        sheet.notes.append(f"{sheet.name}: skipped {blank} of the rows, for naming no item")
+        names = [name for column in items if text_of(name := sheet.cell(row, column))]
+        memberships += [(row, sheet.cell(row, group), name) for name in names]
+        skipped += not names
+    if skipped:
+        sheet.notes.append(f"{sheet.name}: skipped {skipped} of the rows, for naming no item")
     return memberships
 
 
@@ -84,39 +165,37 @@ def _no_near_miss(sheet: Sheet, start: int, columns: tuple[int, int]) -> bool:
     return all(folded(cells[columns[0]]) != group for cells in sheet.rows[start + 1 :] if len(cells) > columns[0])
 
 
-def _add(builder: Builder, groups: list[Any], rows: list[int]) -> Lists:
+def _add(builder: Builder, sheet: Sheet, groups: list[Any], rows: list[int]) -> Lists:
     lists = Lists.grouped(labelled(map(folded, groups))[0], 0, np.array(rows, np.int64)).distinct()
+    if lists.length > 1 and lists.sizes.max() == 1:
+        sheet.notes.append(f"{sheet.name}: no group has two items; each needs a row for every one of its items")
     builder.add_groups(lists, RULE)
     return lists
 
 
-def add_groups(builder: Builder, sheet: Sheet, index: NameIndex) -> None:
-    groups, rows = [], []
-    for row, group, item in _memberships(sheet, index):
+def add_groups(builder: Builder, sheet: Sheet, options: ReadOptions) -> None:
+    index, groups, rows = NameIndex(builder.ids), [], []
+    for row, group, item in _memberships(sheet, index, options):
         for copy in index.rows[index.name(item, sheet.place(row))]:
             groups.append(group)
             rows.append(copy)
-    _add(builder, groups, rows)
+    _add(builder, sheet, groups, rows)
 
 
-def items_from_groups(sheet: Sheet, from_python: bool) -> Draft:
+def _refuse_lists(sheet: Sheet, memberships: list[tuple[int, Any, Any]]) -> None:
+    """Where each group has one row and the cells list names that recur, a cell is not one item."""
+    groups = [folded(group) for _, group, _ in memberships]
+    lists = {folded(item): (row, item) for row, _, item in memberships} if len(set(groups)) == len(groups) else {}
+    parts = Counter(part.strip() for text in lists for part in re.split("[;,|]", text))
+    for text, (row, item) in lists.items():
+        if re.search("[;,|]", text) and any(parts[part.strip()] > 1 for part in re.split("[;,|]", text)):
+            raise sheet.error(row, f"{shown(item)} lists several items; give each a row, or a column of its own")
+
+
+def items_from_groups(sheet: Sheet, options: ReadOptions, from_python: bool) -> Draft:
     """With no item table, the items are those named, and each weighs its number of groups."""
-    memberships = _memberships(sheet, None)
-    numbers: dict[str, int] = {}
-    names, first_rows, rows = list[Hashable](), [], []
-    for row, _, item in memberships:
-        rows.append(numbers.setdefault(folded(item), len(numbers)))
-        if len(numbers) > len(names):
-            names.append(
-                item if from_python and not isinstance(item, str) and isinstance(item, Hashable) else text_of(item)
-            )
-            first_rows.append(row)
-        elif isinstance(item, str) and text_of(item) != names[rows[-1]] and len(sheet.notes) < 10:
-            sheet.notes.append(f"{sheet.place(row)}{shown(item)} counts as {shown(names[rows[-1]])}")
-    if not names:
-        raise InputError(f"{sheet.name}: no row names an item")
-    if remark := lookalikes(names):
-        sheet.notes.append(f"{sheet.name}: {remark}")
-    builder = Builder(names, lambda item: (sheet.place(first_rows[item]), names[item]))
-    lists = _add(builder, [group for _, group, _ in memberships], rows)
-    return Draft(builder, np.bincount(lists.members, minlength=len(names)))
+    memberships = _memberships(sheet, None, options)
+    _refuse_lists(sheet, memberships)
+    builder, items = named_items(sheet, [(row, item) for row, _, item in memberships], from_python)
+    lists = _add(builder, sheet, [group for _, group, _ in memberships], items)
+    return Draft(builder, np.bincount(lists.members, minlength=len(builder.ids)), capacity_optional=True)

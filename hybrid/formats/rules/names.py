@@ -5,7 +5,8 @@ from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
-from hybrid.formats.tables.sheet import folded, text_of
+from hybrid.formats.tables.sheet import Sheet, folded, name_of, text_of
+from hybrid.model.builder import Builder
 from hybrid.model.errors import InputError, shown, suggestion
 
 
@@ -53,3 +54,22 @@ class NameIndex:
         if found:
             raise InputError(f"{place}{shown(text)} could be {' or '.join(map(shown, found[:5]))}")
         raise InputError(f"{place}there is no {self.noun} {shown(text)}{suggestion(text, self.rows)}")
+
+
+def named_items(sheet: Sheet, cells: list[tuple[int, Any]], from_python: bool) -> tuple[Builder, list[int]]:
+    """With no item table, the items are those that the cells name, each given with its row. Also each cell's item."""
+    numbers: dict[str, int] = {}
+    names: list[Hashable] = []
+    first_rows, items = [], []
+    for row, cell in cells:
+        items.append(numbers.setdefault(folded(cell), len(numbers)))
+        if len(numbers) > len(names):
+            names.append(name_of(cell, from_python))
+            first_rows.append(row)
+        elif isinstance(cell, str) and text_of(cell) != names[items[-1]] and len(sheet.notes) < 10:
+            sheet.notes.append(f"{sheet.place(row)}{shown(cell)} counts as {shown(names[items[-1]])}")
+    if not names:
+        raise InputError(f"{sheet.name}: no row names an item")
+    if remark := lookalikes(names):
+        sheet.notes.append(f"{sheet.name}: {remark}")
+    return Builder(names, lambda item: (sheet.place(first_rows[item]), names[item])), items

@@ -1,9 +1,21 @@
-"""Tables of two columns: pairs of names, and rows of group and item."""
+"""Lists of pairs of names."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from hybrid.formats.tables.sheet import Sheet, text_of
+
+
+class Pair(NamedTuple):
+    row: int
+    one: Any
+    other: Any
+
+
+class PairList(NamedTuple):
+    pairs: list[Pair]
+    start: int  # the first row of data
+    further: list[int]  # the columns that hold something other than names
 
 
 def _filled(cells: list[Any]) -> list[int]:
@@ -17,15 +29,14 @@ def first_wide_row(sheet: Sheet) -> int:
     return next((row for row, cells in enumerate(sheet.rows) if len(_filled(cells)) > 1), 0)
 
 
-def pair_rows(sheet: Sheet, is_known: Callable[[Any], bool]) -> Iterator[tuple[int, Any, Any]]:
-    """Each row's number and its two names.
+def pair_list(sheet: Sheet, is_known: Callable[[Any], bool]) -> PairList:
+    """The first row is a header only when no cell of it is a known name; so are titles above it.
 
-    The first row is a header only when no cell of it is a known name; so are titles above it. Further
-    columns, such as a reason, are passed over, unless they hold names too.
+    Further columns, such as a reason, are passed over, unless they hold names too.
     """
     rows, start = sheet.rows, first_wide_row(sheet)
     if not rows:
-        return
+        return PairList([], 0, [])
     for row in range(start):
         if any(map(is_known, rows[row])):
             raise sheet.error(row, "a pair needs two names, and this row has one")
@@ -33,13 +44,15 @@ def pair_rows(sheet: Sheet, is_known: Callable[[Any], bool]) -> Iterator[tuple[i
     if header and not sheet.headed:
         sheet.notes.append(f"{sheet.place(start)}read as a header, since it names nothing known")
     start += header
-    columns = sorted({column for cells in rows[start:] for column in _filled(cells)})
+    columns = filled = sorted({column for cells in rows[start:] for column in _filled(cells)})
     if len(columns) > 2:
         named = [c for c in columns if any(c < len(cells) and is_known(cells[c]) for cells in rows[start:])]
         columns = named if len(named) > 1 else columns[:2]
+    pairs = []
     for row in range(start, len(rows)):
         names = [cell for column in columns if text_of(cell := sheet.cell(row, column))]
         if len(names) != 2:
-            hint = "; for larger groups use --groups" if len(names) > 2 else ""
+            hint = "; write a row for each pair" if len(names) > 2 else ""
             raise sheet.error(row, f"a pair needs two names, and this row has {len(names)}{hint}")
-        yield row, names[0], names[1]
+        pairs.append(Pair(row, names[0], names[1]))
+    return PairList(pairs, start, [column for column in filled if column not in columns])

@@ -2,39 +2,28 @@
 
 from typing import Any
 
-import numpy as np
-
 from hybrid.formats.options import ReadOptions, column_names
 from hybrid.formats.rules.categories import add_categories
+from hybrid.formats.rules.conflicts import add_avoided, add_conflicts
 from hybrid.formats.rules.groups import add_groups
-from hybrid.formats.rules.names import NameIndex, lookalikes
+from hybrid.formats.rules.names import lookalikes
 from hybrid.formats.rules.opening import rule_sheet
-from hybrid.formats.rules.pairs import pair_rows
 from hybrid.formats.tables.items import ItemTable
-from hybrid.formats.tables.sheet import Sheet, folded
+from hybrid.formats.tables.sheet import folded
 from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
 from hybrid.model.errors import InputError
 from hybrid.model.values import labelled
 
 
-def add_conflicts(builder: Builder, sheet: Sheet, index: NameIndex) -> None:
-    """A name on several rows stands for them all."""
-    pairs, shared = [], list[list[int]]()
-    for row, *cells in pair_rows(sheet, lambda cell: bool(index.candidates(cell))):
-        one, other = (index.rows[index.name(cell, sheet.place(row))] for cell in cells)
-        if len(one) == len(other) == 1:
-            pairs.append((one[0], other[0]))
-        else:
-            shared += [one, other]
-    builder.add_pairs(pairs)
-    if shared:
-        builder.add_opposed(Lists.of(shared), np.arange(len(shared)), "conflicts")
+def _table_for(table: ItemTable | None, flag: str) -> ItemTable:
+    if table is None:
+        raise InputError(f"{flag} names a column, so it needs an item table")
+    return table
 
 
 def _cells(table: ItemTable | None, column: str, flag: str) -> list[Any]:
-    if table is None:
-        raise InputError(f"{flag} names a column, so it needs an item table")
+    table = _table_for(table, flag)
     cells = table.column(column, flag)
     if remark := lookalikes(cells):
         table.sheet.notes.append(f"{table.sheet.name}, {flag} {column}: {remark}")
@@ -43,17 +32,22 @@ def _cells(table: ItemTable | None, column: str, flag: str) -> list[Any]:
 
 def add_rules(builder: Builder, table: ItemTable | None, options: ReadOptions, notes: list[str]) -> None:
     """Values in a column are compared without regard to letter case and spaces."""
+    marks = column_names(options.apart_marks)
     if options.conflicts is not None:
-        add_conflicts(builder, rule_sheet(options.conflicts, "conflicts", options, notes), NameIndex(builder.ids))
+        add_conflicts(builder, rule_sheet(options.conflicts, "conflicts", options, notes), marks)
     if options.groups is not None:
-        add_groups(builder, rule_sheet(options.groups, "groups", options, notes), NameIndex(builder.ids))
+        add_groups(builder, rule_sheet(options.groups, "groups", options, notes), options)
     for column in column_names(options.apart):
         labels = labelled(map(folded, _cells(table, column, "--apart")))[0]
         builder.add_groups(Lists.grouped(labels), f"--apart {column}")
     for column in column_names(options.together):
         builder.add_together(labelled(map(folded, _cells(table, column, "--together")))[0], f"--together {column}")
+    for column in column_names(options.avoid):
+        add_avoided(builder, _table_for(table, "--avoid"), column)
+    for column in column_names(options.unmixed):
+        builder.add_unmixed(labelled(map(folded, _cells(table, column, "--unmixed")))[0], f"--unmixed {column}")
     if (options.category is None) != (options.incompatible is None):
         raise InputError("--category and --incompatible go together; give both or neither")
     if options.category is not None:
         cells = _cells(table, options.category, "--category")
-        add_categories(builder, cells, rule_sheet(options.incompatible, "incompatible", options, notes))
+        add_categories(builder, cells, rule_sheet(options.incompatible, "incompatible", options, notes), marks)

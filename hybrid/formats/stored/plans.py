@@ -68,6 +68,17 @@ def read_solution(instance: Instance, file: Any, *, encoding: str | None = None)
     return labelled_solution(instance, file, encoding)[0]
 
 
+def is_plan(file: str | None) -> bool:
+    """Whether a file is a plan of items that have no weights, as opposed to a table of items."""
+    if file is None or file == "-":
+        return False
+    source = load(file)
+    if not source.is_workbook and is_json(source, text := source.text()):
+        return f'"{SOLUTION_FORMAT}"' in text[:100]
+    sheets = read_workbook(source, preferred="plan") if source.is_workbook else [read_delimited(source, text)]
+    return any(list(map(folded, sheet.rows[0])) == [ITEM, "weight", BIN, LOAD] for sheet in sheets if sheet.rows)
+
+
 def labelled_solution(instance: Instance, file: Any, encoding: str | None = None) -> tuple[Bins, list[str]]:
     """The bins, and what the file calls each."""
     encoded, source = encoded_of(instance), load(file, encoding)

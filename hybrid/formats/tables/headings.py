@@ -19,6 +19,7 @@ USUAL = {
     "weight": (
         "weight weights size mass load volume length demand gewicht poids peso masse größe taille",
         "students seats enrolment enrollment candidates memory ram cpu cpus cores duration kg wt w",
+        "width breite largeur",
     ),
     "quantity": ("quantity qty count copies replicas instances units pieces pcs anzahl menge stück quantité cantidad",),
 }
@@ -93,6 +94,13 @@ class Headings:
         if len(found) > 1:
             raise self._error(f"{flag} {shown(name)} could be {self._listed(found, ' or ')}; rename one")
         return found[0]
+
+    def demand_beside_size(self) -> int | None:
+        """In a cutting list, the demand is how many pieces of a length, a width or a weight are wanted."""
+        forms = [_forms(cell) for cell in self.cells]
+        sizes = {*USUAL["weight"][0].casefold().split(), *USUAL["weight"][-1].split()} - {"demand"}
+        demands = [column for column, form in enumerate(forms) if form & {"demand", "demands"}]
+        return demands[0] if len(demands) == 1 and any(form & sizes for form in forms) else None
 
     def find(self, role: str, name: str | None, taken: tuple[int | None, ...] = ()) -> int | None:
         """The column of a role: the one named, none for "none", or else the one with a usual heading."""

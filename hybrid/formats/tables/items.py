@@ -1,17 +1,18 @@
 """Item tables: a row for each item, with a weight and perhaps a name and a quantity."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from hybrid.formats.draft import Draft
-from hybrid.formats.options import ReadOptions, column_names
-from hybrid.formats.tables.headings import Headings, heading_row, is_total
-from hybrid.formats.tables.numbers import decimal_mark, looks_numeric, parse_counts, parse_numbers
-from hybrid.formats.tables.sheet import Sheet, Unusable, folded, text_of
+from hybrid.formats.options import ReadOptions
+from hybrid.formats.tables.headings import Headings, heading_row, is_total, named_columns
+from hybrid.formats.tables.numbers import decimal_mark, looks_like_amount, looks_numeric, parse_counts, parse_numbers
+from hybrid.formats.tables.sheet import Sheet, Unusable, folded, name_of, text_of
 from hybrid.model.arrays import Indices
 from hybrid.model.builder import Builder
 from hybrid.model.encoded import Origin
@@ -19,6 +20,7 @@ from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import check_item_count
 from hybrid.model.scaling import scaled
 
+SAMPLE_CELLS = 200
 _UNIT = re.compile(r"[(\[].*[)\]]|kg|g|t|lbs?|[kmgt]i?b|[cm]?m[23]?|l|in|ft|min|[hs]|pcs|units?|-|")
 
 
@@ -67,6 +69,8 @@ def _table(sheet: Sheet, options: ReadOptions) -> ItemTable:
     if not sheet.rows:
         raise InputError(f"{sheet.name}: the file is empty")
     row = heading_row(sheet, "weight", options.weight_column)
+    if row is None and options.rule_columns:
+        row = heading_row(sheet, "name", options.rule_columns[0])
     if row is None:
         row = max(range(min(len(sheet.rows), 5)), key=lambda r: sum(map(bool, map(text_of, sheet.rows[r]))))
     headings = Headings(sheet, row)
@@ -85,12 +89,12 @@ def _table(sheet: Sheet, options: ReadOptions) -> ItemTable:
     return ItemTable(sheet, headings, rows, units)
 
 
-def _drop_total(table: ItemTable, weight: int, quantity: int | None, options: ReadOptions) -> None:
+def _drop_total(table: ItemTable, weight: int | None, quantity: int | None, options: ReadOptions) -> None:
     """A last row labelled as a total is no item. If it does not add up, the user has to say what it is."""
     last = table.sheet.rows[table.rows[-1]] if len(table.rows) > 1 and not table.sheet.headed else []
     if not any(map(is_total, last)):
         return
-    if weight < len(last) and text_of(last[weight]) and not isinstance(last[weight], Unusable):
+    if weight is not None and weight < len(last) and text_of(last[weight]) and not isinstance(last[weight], Unusable):
         above = ItemTable(table.sheet, table.headings, table.rows[:-1])
         counts = [1] * len(above.rows) if quantity is None else _quantities(above, quantity, options).tolist()
         column = scaled(table.numbers(weight, "weight", options), None, table.locate, None, table.heading(weight))
@@ -118,12 +122,7 @@ def _names(table: ItemTable, column: int | None, from_python: bool) -> list[Hash
     names = [text_of(cell) for cell in cells]
     if not all(names):
         raise InputError(f"{table.place(names.index(''))}the name is blank; --name-column none numbers the rows")
-    if from_python:
-        return [
-            name if isinstance(c, str) or not isinstance(c, Hashable) else c
-            for c, name in zip(cells, names, strict=True)
-        ]
-    return list(names)
+    return [name_of(cell, from_python) for cell in cells]
 
 
 def _check_repeats(table: ItemTable, names: list[Hashable], facts: list[list[Any]]) -> None:
@@ -152,39 +151,75 @@ def _only_text_column(table: ItemTable, taken: list[int | None]) -> int | None:
     return 0 if all(texts) and len(set(texts)) == len(texts) and not all(map(looks_numeric, texts)) else None
 
 
+def _columns(table: ItemTable, options: ReadOptions) -> tuple[int | None, int | None]:
+    """Those of the weights and the quantities. With rules and no capacity, names alone will do."""
+    headings = table.headings
+    stated = (("name", options.name_column), ("quantity", options.quantity_column))
+    given = tuple(headings.find(role, name) for role, name in stated if name)
+    demand = headings.demand_beside_size()
+    weight = headings.find("weight", options.weight_column, (*given, demand))
+    if weight is None and (options.capacity is not None or not options.has_rules):
+        seen = ", ".join(shown(text_of(cell), 30) for cell in headings.cells[:12])
+        cure = "if one holds what an item weighs, name it with --weight-column"
+        raise table.sheet.error(headings.row, f"no weight column among {seen}; {cure}")
+    quantity = headings.find("quantity", options.quantity_column, (weight, *given))
+    if quantity is None and options.quantity_column is None and demand not in (weight, *given):
+        quantity = demand
+    return weight, quantity
+
+
+def _flag_value(heading: str) -> str:
+    return heading if re.fullmatch(r"[\w.-]{1,40}", heading) else shown(heading)
+
+
+def _note_columns(table: ItemTable, origin: Origin, options: ReadOptions) -> None:
+    """Say what was used, and name each column of numbers that was not: it may hold the quantities."""
+    sheet, columns = table.sheet, origin.columns
+    roles = {"name": origin.name_column, "weight": origin.weight_column, "quantity": origin.quantity_column}
+    used = ", ".join(f"{role} {shown(columns[column])}" for role, column in roles.items() if column is not None)
+    numbered = "; items are numbered by row" if origin.name_column is None else ""
+    sheet.notes.append(f"{sheet.name}: columns used: {used or 'none'}{numbered}")
+    taken = {
+        *roles.values(),
+        *(column for name in options.rule_columns for column in named_columns(list(columns), name)),
+    }
+    for column, heading in enumerate(columns):
+        if column not in taken and _holds_numbers(origin.rows, column):
+            flag = _flag_value(heading)
+            cure = f"--quantity-column {flag} would read it as copies, and --weight-column {flag} as the weight"
+            sheet.notes.append(f"{sheet.name}: the numbers under {shown(heading)} are not used; {cure}")
+    name, weight = origin.name_column, origin.weight_column
+    if name is not None and origin.rows and all(looks_numeric(cells[name]) for cells in origin.rows):
+        cure = ""
+        if weight is not None and origin.quantity_column is None:
+            flags = f"--weight-column {_flag_value(columns[name])} --quantity-column {_flag_value(columns[weight])}"
+            cure = f"; if they are sizes with their counts, use {flags}"
+        sheet.notes.append(f"{sheet.name}: all the names are numbers{cure}")
+
+
+def _holds_numbers(rows: Sequence[Sequence[Any]], column: int) -> bool:
+    filled = (cells[column] for cells in rows if column < len(cells) and text_of(cells[column]))
+    sample = list(islice(filled, SAMPLE_CELLS))
+    return 2 * sum(isinstance(cell, Unusable) or looks_like_amount(cell) for cell in sample) > len(sample)
+
+
 def read_items(sheet: Sheet, options: ReadOptions, from_python: bool) -> tuple[Draft, ItemTable, Origin]:
     table = _table(sheet, options)
-    headings = table.headings
-    given = [
-        headings.find(role, name)
-        for role, name in (("name", options.name_column), ("quantity", options.quantity_column))
-        if name
-    ]
-    weight = headings.find("weight", options.weight_column, tuple(given))
-    if weight is None:
-        seen = ", ".join(shown(text_of(cell), 30) for cell in headings.cells[:12])
-        raise sheet.error(headings.row, f"no weight column among {seen}; name it with --weight-column")
-    quantity = headings.find("quantity", options.quantity_column, (weight, *given))
+    weight, quantity = _columns(table, options)
     _drop_total(table, weight, quantity, options)
-    rule_names = [*column_names(options.apart), *column_names(options.together), *column_names(options.category)]
-    name = headings.find("name", options.name_column, (weight, quantity))
+    name = table.headings.find("name", options.name_column, (weight, quantity))
     if name is None and options.name_column is None:
         name = _only_text_column(table, [weight, quantity])
-    names, weights = _names(table, name, from_python), table.numbers(weight, "weight", options)
+    names = _names(table, name, from_python)
+    weights = [0] * len(names) if weight is None else table.numbers(weight, "weight", options)
     counts = None if quantity is None else _quantities(table, quantity, options)
     if len(set(names)) < len(names):
-        rules = [list(map(folded, table.column(rule, "a rule"))) for rule in rule_names]
+        rules = [list(map(folded, table.column(rule, "a rule"))) for rule in options.rule_columns]
         _check_repeats(table, names, [weights, *rules])
-    columns = [text_of(cell) for cell in headings.cells]
-    used = [
-        f"{role} {shown(columns[c])}"
-        for role, c in (("name", name), ("weight", weight), ("quantity", quantity))
-        if c is not None
-    ]
-    sheet.notes.append(
-        f"{sheet.name}: columns used: {', '.join(used)}{'; items are numbered by row' if name is None else ''}"
-    )
+    columns = [text_of(cell) for cell in table.headings.cells]
     row_of = np.arange(len(names)) if counts is None else np.zeros(0, np.int64)
     origin = Origin(columns, [sheet.rows[row] for row in table.rows], row_of, name, weight, quantity)
+    _note_columns(table, origin, options)
     builder = Builder(names, lambda item: (table.place(item), names[item]))
-    return Draft(builder, weights, None, counts, table.heading(weight)), table, origin
+    heading = "" if weight is None else table.heading(weight)
+    return Draft(builder, weights, quantities=counts, heading=heading, weightless=weight is None), table, origin

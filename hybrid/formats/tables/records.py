@@ -94,6 +94,11 @@ def table_sheet(name: str, table: Any) -> Sheet:
 def rows_sheet(name: str, table: Any) -> Sheet:
     """Rows of a rule held in Python: pairs, a mapping from one name to many, a frame or a graph."""
     if is_frame(table):
+        labels = list(getattr(table, "index", ()))
+        if len(labels) > 2 and set(labels) == set(table.columns):  # a matrix, whose index names its rows
+            return _numbered(
+                name, ["", *table.columns], [(a, *b) for a, b in zip(labels, frame_rows(table), strict=True)]
+            )
         return table_sheet(name, table)
     keyed = is_graph(table) or isinstance(table, Mapping)
     rows: list[Any] = as_rows_of_two(table, name) if keyed else as_list(table, name)

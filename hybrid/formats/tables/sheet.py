@@ -1,6 +1,7 @@
 """Rows of cells from any kind of table, each with the line that it came from."""
 
 import unicodedata
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from datetime import datetime, time
 from typing import Any
@@ -87,6 +88,11 @@ def text_of(cell: Any) -> str:
     if isinstance(cell, float | np.floating):
         return str(int(cell)) if float(cell).is_integer() else str(cell)
     return str(cell.date() if isinstance(cell, datetime) and cell.time() == time() else cell)
+
+
+def name_of(cell: Any, from_python: bool) -> Hashable:
+    """A file's names are text. Those of a table held in Python keep their type."""
+    return cell if from_python and not isinstance(cell, str) and isinstance(cell, Hashable) else text_of(cell)
 
 
 def folded(cell: Any) -> str:

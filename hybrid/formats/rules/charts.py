@@ -1,0 +1,173 @@
+"""The pairs that a table keeps apart, whether it is a chart, a list of pairs, or a list with a mark for each."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from hybrid.formats.rules import marks
+from hybrid.formats.rules.marks import BLANK, Evidence, count_of, mark_of
+from hybrid.formats.rules.pairs import Pair, PairList, first_wide_row, pair_list
+from hybrid.formats.tables.sheet import Sheet, folded, text_of
+from hybrid.model.errors import InputError
+from hybrid.model.result import counted
+
+IsKnown = Callable[[Any], bool]
+_ABOUT_SHARING = re.compile(r"(?<!in)(?<!not )(compatib|allowed|permitted|together)")
+_SAMPLE_ROWS = 200
+CHART_NOTE = "read as a chart"
+
+
+class Layout(NamedTuple):
+    top: int  # the row of the headings
+    label: int  # the column of the rows' names
+    columns: list[int]  # those headed by a name; any other, such as one of remarks, is passed over
+
+
+class _Entry(NamedTuple):
+    pair: Pair
+    mark: str
+
+
+def _is_mark(cell: Any) -> bool:
+    return mark_of(cell) in marks.KNOWN or count_of(mark_of(cell)) is not None
+
+
+def _holds_marks(cells: list[Any]) -> bool:
+    used = set(map(mark_of, cells))
+    return used <= marks.KNOWN and bool(used & marks.USUALLY_APART - {"1"})
+
+
+def _column(sheet: Sheet, column: int, rows: range) -> list[Any]:
+    return [sheet.rows[row][column] for row in rows if column < len(sheet.rows[row])]
+
+
+def chart_layout(sheet: Sheet, is_known: IsKnown) -> Layout | None:
+    """A chart's headings name its rows again, or are known names above cells that are not."""
+    top = first_wide_row(sheet)
+    body = range(top + 1, len(sheet.rows))
+    if not body or max(map(len, sheet.rows[top : top + _SAMPLE_ROWS])) <= 2:
+        return None
+    headings = sheet.rows[top]
+    names = {folded(cell) for cell in headings} - {""}
+
+    def names_in(column: int) -> int:
+        cells = {folded(cell): cell for cell in _column(sheet, column, body[:_SAMPLE_ROWS])}
+        return sum(text in names or (not _is_mark(cell) and is_known(cell)) for text, cell in cells.items())
+
+    label = max(range(len(headings)), key=names_in)
+    if len(headings) <= 3 and is_known(headings[label]):
+        return None  # a pair and its reason
+    cells = [cell for cell in _column(sheet, label, body) if text_of(cell)]
+    labels = set(map(folded, cells))
+    others = [column for column, cell in enumerate(headings) if column != label and text_of(cell)]
+    mirrored = [column for column in others if folded(headings[column]) in labels]
+    named = [column for column in others if folded(headings[column]) in labels or is_known(headings[column])]
+    sample = [cell for column in named for cell in _column(sheet, column, body[:_SAMPLE_ROWS]) if text_of(cell)]
+    marked = 2 * sum(map(_is_mark, sample)) >= len(sample)
+    square = 2 * len(mirrored) >= len(labels) > 0 and 2 * len(labels) > len(cells) and (marked or len(mirrored) > 1)
+    known = (
+        bool(named) and marked and not is_known(headings[label]) and (len(named) > 1 or not text_of(headings[label]))
+    )
+    if not (square or known):
+        return None
+    # A column of marks under another name is a rule too, perhaps with a slip in its heading.
+    ruled = [c for c in others if c in named or _holds_marks(_column(sheet, c, body[:_SAMPLE_ROWS]))]
+    return Layout(top, label, ruled)
+
+
+def chart_names(sheet: Sheet, layout: Layout) -> list[Any]:
+    """The names of the columns, and then of those rows that hold marks."""
+    rows = [cells for cells in sheet.rows[layout.top + 1 :] if sum(bool(text_of(cell)) for cell in cells) > 1]
+    labels = [cells[layout.label] for cells in rows if layout.label < len(cells) and text_of(cells[layout.label])]
+    return [*(sheet.rows[layout.top][column] for column in layout.columns), *labels]
+
+
+def with_headings(sheet: Sheet, names: list[Any] | None) -> Sheet:
+    """A bare symmetric matrix of numbers as a chart of `names` in their order, or of 1, 2, 3 and so on."""
+    size = len(sheet.rows)
+    if size < 3 or any(len(cells) != size for cells in sheet.rows) or (names is not None and len(names) != size):
+        return sheet
+    counts = [[count_of(mark_of(cell)) for cell in cells] for cells in sheet.rows]
+    if any(None in row for row in counts) or counts != list(map(list, zip(*counts, strict=True))):
+        return sheet
+    names = names or list(range(1, size + 1))
+    sheet.notes.append(f"{sheet.name}: the matrix has no headings, so it follows the order of the items")
+    rows = [["", *names], *([name, *cells] for name, cells in zip(names, sheet.rows, strict=True))]
+    return Sheet(sheet.name, rows, [0, *sheet.lines], sheet.unit, headed=True, notes=sheet.notes)
+
+
+def _chart_entries(sheet: Sheet, layout: Layout) -> Iterator[_Entry]:
+    headings, named = sheet.rows[layout.top], set(layout.columns)
+    names = set(map(folded, headings))
+    for row in range(layout.top + 1, len(sheet.rows)):
+        cells, name = sheet.across(row), sheet.cell(row, layout.label)
+        if folded(name) not in names and all(cell == name or not text_of(cell) for cell in cells):
+            continue  # a legend or a remark
+        for column in range(max(len(cells), len(headings))):
+            mark = mark_of(cells[column]) if column < len(cells) else BLANK
+            heading = headings[column] if column < len(headings) else None
+            if column in named and text_of(name):
+                sheet.cell(row, column)  # refuses an error
+                yield _Entry(Pair(row, name, heading), mark)
+            elif column != layout.label and mark in marks.USUALLY_APART and not (text_of(name) and text_of(heading)):
+                raise sheet.error(row, "a mark stands in a row or a column that has no name")
+
+
+def _verdict_column(sheet: Sheet, table: PairList, counts: bool) -> int | None:
+    """A further column of a list that says of each pair whether it is meant: YES and NO, or counts with a zero."""
+    rows = range(table.start, len(sheet.rows))
+    for column in table.further:
+        used = set(map(mark_of, _column(sheet, column, rows))) - {BLANK}
+        numbers = [count_of(mark) for mark in used]
+        if len(used) > 1 and (used <= marks.KNOWN or (counts and 0 in numbers and None not in numbers)):
+            return column
+    return None
+
+
+def _keys(pair: Pair) -> tuple[str, str]:
+    return folded(pair.one), folded(pair.other)
+
+
+def _marked_pairs(
+    sheet: Sheet, entries: list[_Entry], titles: list[Any], stated: list[str], counts: bool
+) -> list[Pair]:
+    keys = [_keys(entry.pair) for entry in entries]
+    filled = {key for key, entry in zip(keys, entries, strict=True) if entry.mark}
+    # Half a chart is often left blank, and then the other half speaks.
+    telling = [(key, entry) for key, entry in zip(keys, entries, strict=True) if entry.mark or key[::-1] not in filled]
+    on_diagonal = {one: entry.mark for (one, other), entry in telling if one == other}
+    evidence = Evidence(
+        marks={entry.mark for (one, other), entry in telling if one != other},
+        diagonal={on_diagonal.get(name, BLANK) for name in {one for one, _ in keys} & {other for _, other in keys}},
+        about_sharing=any(_ABOUT_SHARING.search(folded(title)) for title in titles),
+        counts=counts,
+    )
+    try:
+        apart = marks.stated_apart(stated, evidence) if stated else marks.inferred_apart(evidence)
+    except InputError as error:
+        raise InputError(f"{sheet.name}: {error}") from None
+    by_count = not stated and marks.is_counts(evidence)
+    # On the diagonal a count is the item's own size, and a blank or a dash says that there is nothing to say.
+    idle = apart if by_count else marks.FILLERS
+    kept = [(key, e.pair) for key, e in telling if e.mark in apart and (key[0] != key[1] or e.mark not in idle)]
+    meaning = "any count above zero" if by_count else marks.listed(apart) if apart else "no mark"
+    sharing = (evidence.marks | evidence.diagonal - {BLANK}) - apart
+    rest = f", and {marks.listed(sharing)} lets them share" if sharing and not by_count else ""
+    total = counted(len({frozenset(key) for key, _ in kept}), "pair")
+    sheet.notes.append(f"{sheet.name}: {CHART_NOTE} in which {meaning} keeps two apart{rest}; it keeps {total} apart")
+    return [pair for _, pair in kept]
+
+
+def apart_pairs(
+    sheet: Sheet, is_known: IsKnown, stated: list[str], *, counts: bool, layout: Layout | None
+) -> list[Pair]:
+    """`stated` are the marks of --apart-marks. With `counts`, any number above zero keeps two apart."""
+    if layout:
+        titles = [*(cell for cells in sheet.rows[: layout.top] for cell in cells), sheet.rows[layout.top][layout.label]]
+        return _marked_pairs(sheet, list(_chart_entries(sheet, layout)), titles, stated, counts)
+    table = pair_list(sheet, is_known)
+    column = _verdict_column(sheet, table, counts)
+    if column is None:
+        return table.pairs
+    entries = [_Entry(pair, mark_of(sheet.cell(pair.row, column))) for pair in table.pairs]
+    return _marked_pairs(sheet, entries, _column(sheet, column, range(table.start)), stated, counts)

@@ -1,0 +1,110 @@
+"""Decide which marks of a chart mean "keep apart". Charts disagree on YES, X, 1 and NO, so it takes evidence."""
+
+from collections.abc import Collection
+from decimal import Decimal, InvalidOperation
+from typing import NamedTuple
+
+from hybrid.formats.tables.sheet import folded
+from hybrid.model.errors import InputError, shown
+
+BLANK = ""
+
+
+def _words(listed: str) -> frozenset[str]:
+    return frozenset(listed.split(","))
+
+
+# These can mean one thing only.
+_APART_WORDS = _words("incompatible,not compatible,conflict,clash,forbidden,prohibited,not allowed,segregate,separate")
+_APART_WORDS |= _words("apart,keep apart,do not mix,never,not ok,unsafe")
+_APART = _APART_WORDS | _words("✗,✘,✖,❌,⛔,🚫")
+_SHARE = _words("ok,okay,compatible,allowed,permitted,safe,✓,✔,✅,☑,√")
+# These answer a question that the chart may not state. With no evidence it is "Are they incompatible?".
+_CROSSES, _YES, _ONE = _words("x,\xd7,*"), _words("yes,y,true"), _words("1")
+_NO, _NOUGHTS = _words("no,n,false"), _words("0,o")
+FILLERS = _words(",-,\u2013,\u2014,.")
+USUALLY_APART = _APART | _CROSSES | _YES | _ONE
+KNOWN = USUALLY_APART | _SHARE | _NO | _NOUGHTS | FILLERS
+
+
+class Evidence(NamedTuple):
+    marks: set[str]  # between two different names; a blank only where the mirrored cell is blank too
+    diagonal: set[str]  # between a name and itself
+    about_sharing: bool  # a title or heading speaks of compatibility
+    counts: bool  # numbers may count what two items have in common
+
+
+def mark_of(cell: object) -> str:
+    """2.0 is 2, and an emoji is the same with or without its variation selector."""
+    mark = folded(cell).replace("\ufe0f", "")
+    return mark.removesuffix(".0") if mark[:1].isdigit() else mark
+
+
+def count_of(mark: str) -> Decimal | None:
+    try:
+        number = Decimal(mark.replace(",", "."))
+    except InvalidOperation:
+        return None
+    return number if number.is_finite() and number >= 0 else None
+
+
+def listed(marks: Collection[str]) -> str:
+    names = [shown(mark.upper(), 20) if mark else "a blank" for mark in sorted(marks)]
+    return ", ".join(names[:8]) + (" and others" if len(names) > 8 else "")
+
+
+def is_counts(evidence: Evidence) -> bool:
+    """Ones and noughts alone could also be marks, so they are judged as such."""
+    marks = (evidence.marks | evidence.diagonal) - FILLERS
+    return evidence.counts and all(count_of(mark) is not None for mark in marks) and bool(marks - {"0", "1"})
+
+
+def stated_apart(stated: list[str], evidence: Evidence) -> set[str]:
+    """The marks of --apart-marks. One that the chart lacks is likely a slip, and would leave pairs together."""
+    apart = {BLANK if mark == "blank" else mark for mark in map(mark_of, stated)}
+    present = evidence.marks | evidence.diagonal
+    absent = apart - present
+    if absent == apart or any("," in mark or " " in mark for mark in absent):
+        raise InputError(f"no cell has the mark {listed(absent)} of --apart-marks; the marks are {listed(present)}")
+    return apart
+
+
+def inferred_apart(evidence: Evidence) -> set[str]:
+    """Raises InputError, with the cause but no place, where the evidence does not settle it."""
+    used = evidence.marks | (evidence.diagonal & KNOWN) - FILLERS
+    if is_counts(evidence):
+        return {mark for mark in used if count_of(mark)}
+    if unknown := used - KNOWN:
+        raise _unsettled(f"the meaning of {listed(unknown)} is unknown", used)
+    apart = _beside_sharing_marks(used) if used & _SHARE else _without_sharing_marks(used, evidence)
+    on_diagonal = evidence.diagonal and evidence.diagonal <= apart - _APART_WORDS - FILLERS
+    if on_diagonal and used - evidence.diagonal - {BLANK}:
+        raise _unsettled(f"{listed(evidence.diagonal)} fills the diagonal, so it may mean that two can share", used)
+    return apart
+
+
+def _beside_sharing_marks(used: set[str]) -> set[str]:
+    """Beside OK, the other mark means the opposite: NO, 0, X, or failing those a dash or a blank."""
+    others = used - _SHARE - FILLERS
+    if others & _YES or (others & _NOUGHTS and others - _NOUGHTS):
+        raise _unsettled(
+            f"beside {listed(used & _SHARE)}, {listed(others & (_YES | _NOUGHTS))} could mean either", used
+        )
+    return others or used & FILLERS
+
+
+def _without_sharing_marks(used: set[str], evidence: Evidence) -> set[str]:
+    if used & _APART and used & _YES:
+        if used & _NO:
+            raise _unsettled(f"beside {listed(used & _APART)}, {listed(used & _YES)} could mean either", used)
+        return used & (_APART | _CROSSES | _ONE)
+    if used & _YES and evidence.about_sharing:
+        raise _unsettled(f"it speaks of compatibility, so {listed(used & _YES)} may mean that two can share", used)
+    apart = used & USUALLY_APART
+    if not apart and (used & _NO or (used & _NOUGHTS and evidence.marks & FILLERS)):
+        raise _unsettled(f"the only mark is {listed(used - FILLERS)}, which could mean either", used)
+    return apart
+
+
+def _unsettled(cause: str, used: set[str]) -> InputError:
+    return InputError(f"{cause}; say which of {listed(used)} keep two apart with --apart-marks, once for each")

@@ -1,0 +1,107 @@
+import json
+from pathlib import Path
+
+import pytest
+import xlsxwriter
+
+import hybrid
+from hybrid import InputError
+from hybrid.formats.source import load
+from hybrid.formats.tables.workbooks.opening import read_workbook
+
+ITEMS = "name,weight,class\nA,1,acid\nB,1,base\nG,1,gas\n"
+
+
+def chart(same, apart, share, corner="class", half=False):
+    """Acid and base are to be kept apart."""
+    rows = [[same, apart, share], ["" if half else apart, same, share], [*["" if half else share] * 2, same]]
+    lines = (",".join([name, *cells]) for name, cells in zip(["acid", "base", "gas"], rows, strict=True))
+    return "\n".join([f"{corner},acid,base,gas", *lines])
+
+
+@pytest.fixture
+def read(put):
+    def read(text, **options):
+        return hybrid.read(
+            put("a.csv", ITEMS), capacity=9, category="class", incompatible=put("c.csv", text), **options
+        )
+
+    return read
+
+
+@pytest.mark.parametrize("half", [False, True])
+@pytest.mark.parametrize(
+    "marks",
+    [
+        *(("", apart, share) for apart, share in [("X", ""), ("yes", "no"), ("1", "0"), ("x", "o"), ("TRUE", "-")]),
+        *((share, apart, share) for apart, share in [("NO", "OK"), ("✗", "✓"), ("X", "ok"), ("0", "✔️"), ("", "✓")]),
+        ("-", "n", "compatible"),
+        ("yes", "incompatible", "yes"),
+        ("no", "yes", "no"),
+    ],
+)
+def test_marks_are_settled_by_evidence(read, marks, half):
+    instance = read(chart(*marks, half=half))
+    assert instance.conflicts == [("A", "B")]
+    assert any("c.csv: read as a chart" in note and note.endswith("keeps 1 pair apart") for note in instance.notes)
+
+
+@pytest.mark.parametrize(
+    ("marks", "cause"),
+    [
+        (("YES", "NO", "YES"), "'YES' fills the diagonal"),
+        (("1", "0", "1"), "'1' fills the diagonal"),
+        (("X", "2", "X"), "meaning of '2' is unknown"),
+        (("+", "-", "+"), "meaning of '\\+' is unknown"),
+        (("", "NO", ""), "only mark is 'NO'"),
+        (("OK", "NO", "YES"), "'YES' could mean either"),
+        (("", "no", "yes", "Compatible?"), "speaks of compatibility"),
+    ],
+)
+def test_an_unsettled_chart_is_refused_until_its_marks_are_named(read, marks, cause):
+    with pytest.raises(InputError, match=f"c.csv: .*{cause}.*--apart-marks"):
+        read(chart(*marks))
+    assert read(chart(*marks), apart_marks=marks[1].lower()).conflicts == [("A", "B")]
+
+
+def test_a_lone_mark_on_the_diagonal_keeps_a_class_from_itself(read):
+    assert "keeps 4 pairs apart" in read(chart("X", "X", "")).notes[1]
+
+
+def test_marks_that_apply_to_nothing_are_refused(read):
+    with pytest.raises(InputError, match="no cell has the mark 'N0'"):
+        read(chart("YES", "NO", "YES"), apart_marks="N0")
+    with pytest.raises(InputError, match="needs a chart"):
+        read("acid,base\n", apart_marks="X")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,b,verdict\nacid,base,NO\nacid,gas,OK\n",
+        ",base,gas\nacid,X,\n",
+        chart("OK", "NO", "OK") + "\nNO means never on one lorry\n",
+    ],
+)
+def test_other_shapes_of_chart(read, text):
+    assert read(text).conflicts == [("A", "B")]
+
+
+def test_a_mark_merged_across_columns_counts_in_each(put):
+    with xlsxwriter.Workbook("c.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("B1", ["acid", "base", "gas"])
+        sheet.write_column("A2", ["acid", "base", "gas"])
+        sheet.merge_range("C2:D2", "X")
+    instance = hybrid.read(put("a.csv", ITEMS), capacity=9, category="class", incompatible="c.xlsx")
+    assert instance.conflicts == [("A", "B"), ("A", "G")]
+
+
+def test_notes_travel_with_the_plan(read):
+    result = hybrid.solve(read(chart("OK", "NO", "OK")))
+    for name in ("p.json", "p.xlsx", "p.html"):
+        hybrid.write(result, name)
+    notes = list(result.instance.notes)
+    assert json.loads(Path("p.json").read_text())["notes"] == notes
+    assert read_workbook(load("p.xlsx"), "notes")[0].rows[1:] == [[note] for note in notes]
+    assert "keeps 1 pair apart" in Path("p.html").read_text()
