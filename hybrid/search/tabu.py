@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hybrid.bounds.cheap import matrix_bounds, weight_bounds
+from hybrid.bounds.cheap import matrix_bounds
+from hybrid.bounds.weight import weight_bound
 from hybrid.core.board import Board
 from hybrid.core.schedule import Task, Worker, limited, share_work
 from hybrid.kernels.types import Problem
@@ -36,6 +37,6 @@ def polish(board: Board[Problem], params: Params, rng: np.random.Generator, budg
     if params.bounds:
         yield from matrix_bounds(board)
     else:
-        yield weight_bounds(board)
+        board.post(weight_bound(board.problem))
     yield from construct(board)
     yield from limited(share_work(board, tabu_team(board, params, rng)), budget)

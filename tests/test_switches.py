@@ -1,0 +1,71 @@
+"""Each switch keeps its stage from running at all, wherever in the solver that stage is used."""
+
+import pytest
+
+import hybrid
+from hybrid.kernels.jit import Kernel
+
+SEARCHES = {"run_overflow", "run_ejection", "run_colouring"}
+RULES = {"icfr_pass", "dominance_pass", "swcr_guess"}
+INSTANCES = [
+    hybrid.generate(90, weights="triplets", density=0.6, seed=1),
+    hybrid.generate(70, low=0, high=0, density=0.5, seed=1),
+    hybrid.generate(120, weights="triplets", density=0.2, seed=1),
+]
+
+
+@pytest.fixture
+def run(monkeypatch):
+    """The kernels that were called, the sources of improvements, and the bins fixed after the root."""
+    called, call = set(), Kernel.__call__
+    monkeypatch.setattr(Kernel, "__call__", lambda self, *args: called.add(self.__name__) or call(self, *args))
+
+    monkeypatch.setattr("hybrid.search.neighbourhood.SEARCH_WORK", 100)  # so that every kind of turn comes soon
+
+    def run(**switches):
+        called.clear()
+        results = [hybrid.solve(instance, work_limit=3 * 10**8, **switches) for instance in INSTANCES]
+        late = sum(sum(result.fixed["retriggered"].values()) for result in results)
+        return set(called), {point.source for result in results for point in result.trace}, late
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("switch", "kernels"),
+    [
+        ("reductions", RULES),
+        ("icfr", {"icfr_pass"}),
+        ("dominance", {"dominance_pass"}),
+        ("swcr", {"swcr_guess"}),
+        ("neighbourhoods", {"swcr_guess"}),
+        ("bounds", {"grow_clique", "pour"}),
+        ("tabu", SEARCHES),
+        *((name, {f"run_{name}"}) for name in ("overflow", "ejection", "colouring")),
+        ("columns", {"mark_feasible"}),
+    ],
+)
+def test_a_stage_that_is_off_never_runs(run, switch, kernels):
+    assert kernels <= run()[0]
+    assert not kernels & run(**{switch: False})[0]
+
+
+def test_without_retriggering_nothing_is_fixed_after_the_root(run):
+    assert run(tabu=False)[2] > 0
+    assert run(tabu=False, retrigger=False)[2] == run(retrigger=False)[2] == 0
+
+
+def test_without_bounds_no_sub_problem_gets_l2(run, monkeypatch):
+    monkeypatch.setattr("hybrid.bounds.cheap.WEIGHT_BOUNDS", (lambda problem: pytest.fail("a bound ran"),))
+    assert run(bounds=False)[0] >= SEARCHES
+
+
+@pytest.mark.parametrize(("switch", "source"), [("construct", "first fit by weight"), ("dive", "dive")])
+def test_a_stage_that_is_off_improves_nothing(run, switch, source):
+    assert source in run(tabu=False)[1]
+    assert source not in run(tabu=False, **{switch: False})[1]
+
+
+def test_without_branching_no_tree_is_searched(run):
+    assert "branch and price" in run(tabu=False, dive=False)[1]
+    assert "branch and price" not in run(tabu=False, dive=False, branching=False)[1]
