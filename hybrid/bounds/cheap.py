@@ -32,13 +32,12 @@ def matrix_bounds(board: Board[Problem]) -> Task:
     if board.done:
         return
     extended = weight_extended(board.problem)
-    given, work = greedy_clique(board.problem, ints(0))
-    yield work
-    grown, work = greedy_clique(extended, given)
-    own, more = greedy_clique(extended, ints(0))
+    given = yield from greedy_clique(board.problem, ints(0))
+    grown = yield from greedy_clique(extended, given)
+    own = yield from greedy_clique(extended, ints(0))
     cliques = {tuple(sorted(clique.tolist())): clique for clique in (given, grown, own)}
     board.post(clique_bound(max(cliques.values(), key=len)))
-    yield work + more
+    yield 10_000
     for clique in cliques.values():
         if not board.done:
             bound, work = flow_bound(extended, clique)
@@ -55,9 +54,9 @@ def sparse_bounds(board: Board[Graph]) -> Task:
             yield 100_000 + 100 * len(graph.sets.members)
     if not board.done and len(graph.neighbours):
         core, items = induce(graph, np.argsort(graph.starts[:-1] - graph.starts[1:], kind="stable")[:CORE_ITEMS])
-        clique, work = greedy_clique(core, ints(0))
+        clique = yield from greedy_clique(core, ints(0))
         board.post(clique_bound(items[clique]))
-        yield work + CORE_ITEMS**2
+        yield CORE_ITEMS**2
 
 
 def clique_search(board: Board[Problem], rng: np.random.Generator) -> Task:
@@ -69,6 +68,6 @@ def clique_search(board: Board[Problem], rng: np.random.Generator) -> Task:
         item = rng.choice(candidates)
         row = extended.conflicts[item]
         kept = clique[(row[clique >> 6] >> (clique & 63)) & 1 == 1]
-        clique, work = greedy_clique(extended, np.append(kept[rng.random(len(kept)) < 0.7], item))
+        clique = yield from greedy_clique(extended, np.append(kept[rng.random(len(kept)) < 0.7], item))
         board.post(clique_bound(clique))
-        yield work + 30_000
+        yield 30_000

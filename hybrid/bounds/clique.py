@@ -3,16 +3,20 @@
 import numpy as np
 
 from hybrid.core.board import Bound, Proof
+from hybrid.core.schedule import LONGEST_SLICE, Routine
 from hybrid.kernels.clique import grow_clique
 from hybrid.kernels.types import Ints, Problem, bitset_of, ints
 
 
-def greedy_clique(problem: Problem, start: Ints) -> tuple[Ints, int]:
-    """A maximal clique that holds the clique `start`, and the work."""
-    clique = ints(problem.size)
-    clique[: len(start)] = start
-    size, work = grow_clique(problem.conflicts, bitset_of(np.ones(problem.size, bool)), clique, len(start))
-    return clique[:size], work + 10_000
+def greedy_clique(problem: Problem, start: Ints) -> Routine[Ints]:
+    """A maximal clique that holds the clique `start`."""
+    clique, size = ints(problem.size), len(start)
+    clique[:size] = start
+    candidates = bitset_of(np.ones(problem.size, bool)) & np.bitwise_and.reduce(problem.conflicts[start], axis=0)
+    while candidates.any():
+        size, work = grow_clique(problem.conflicts, candidates, clique, size, LONGEST_SLICE)
+        yield work + 10_000
+    return clique[:size]
 
 
 def clique_bound(clique: Ints) -> Bound:

@@ -74,6 +74,7 @@ def check_no_bin_exceeds(view: View, prices: Mapping[int, int], most: int) -> No
     """By falling degree the table alone settles a threshold graph. Otherwise the dearest items go first."""
     priced = _without_spare_copies(view, prices)
     listed = set_of(priced)
+    view.spend(len(priced))
     by_degree = _Search(view, prices, sorted(priced, key=lambda item: -(view.stated(item) & listed).bit_count()))
     if by_degree.ceiling <= most:
         return

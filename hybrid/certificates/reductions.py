@@ -20,7 +20,6 @@ def apply_reduction(view: View, step: dict[str, Any]) -> None:
 
 def _stands_in(view: View, host: int, mover: int, fixed: int) -> bool:
     """Outside the fixed bin, whatever can be with `host` can be with `mover`."""
-    view.spend()
     return not view.companions(host) & ~fixed & ~view.companions(mover) & ~(1 << mover)
 
 
@@ -48,6 +47,7 @@ def _rivals(view: View, chosen: int, room: int, options: int) -> Iterator[int]:
     if view.weight(options) <= room:  # a bin without `first` or a conflict of it could still take `first`
         first = options.bit_length() - 1
         branches = options & ~view.companions(first)
+    view.spend(branches.bit_count() // 8)
     for item in reversed(list(members(branches))):
         options &= ~(1 << item)
         left = room - view.weights[item]
@@ -58,6 +58,7 @@ def _splits(view: View, movers: list[int], room: dict[int, int], fixed: int) -> 
     """Whether the movers can be shared out among hosts that stand in for them, within the hosts' weights."""
     if not movers:
         return True
+    view.spend(1 + len(room) // 8)
     mover, weight = movers[-1], view.weights[movers[-1]]
     return any(
         weight <= left

@@ -67,11 +67,13 @@ class View:
         self.stated, self._opposed_to = remembered(self._stated), remembered(self._opposed)
 
     def spend(self, steps: int = 1) -> None:
-        self.budget -= steps
+        """A step works on sets of all the items, so it counts for more in a large instance."""
+        self.budget -= steps * (1 + len(self.weights) / 10_000)
         if self.budget < 0:
             raise Undecided
 
     def _opposed(self, index: int) -> int:
+        self.spend(sum(len(self._sets[facing]) for facing in self._facing[index]) // 200)
         return set_of(item for facing in self._facing[index] for item in self._sets[facing])
 
     def _stated(self, item: int) -> int:
@@ -91,9 +93,11 @@ class View:
 
     def companions(self, item: int) -> int:
         """The other alive items that can share a bin with `item`."""
+        self.spend()
         return self.alive & self.fitting(self.capacity - self.weights[item]) & ~self.stated(item) & ~(1 << item)
 
     def weight(self, items: int) -> int:
+        self.spend(1 + items.bit_count() // 8)
         return sum(self.weights[item] for item in members(items))
 
     def items(self, positions: Any) -> list[int]:

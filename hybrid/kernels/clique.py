@@ -6,15 +6,13 @@ from hybrid.kernels.types import BitRows, Bits, Ints
 
 
 @kernel
-def grow_clique(conflicts: BitRows, candidates: Bits, clique: Ints, size: int) -> tuple[int, int]:
+def grow_clique(conflicts: BitRows, candidates: Bits, clique: Ints, size: int, work_limit: int) -> tuple[int, int]:
     """Extend clique[:size] by the candidate with most conflicts among the candidates, until none is left.
 
-    Returns the size and the work.
+    Every candidate conflicts with all of the clique. Returns the size and the work, and may stop at `work_limit`.
     """
-    for member in clique[:size]:
-        intersect(candidates, candidates, conflicts[member])
     work = 0
-    while True:
+    while work < work_limit:
         best, most = -1, -1
         others = count_common(candidates, candidates) - 1
         item = after(candidates, -1)
@@ -25,7 +23,8 @@ def grow_clique(conflicts: BitRows, candidates: Bits, clique: Ints, size: int) -
                 best, most = item, degree
             item = after(candidates, item)
         if best < 0:
-            return size, work
+            break
         clique[size] = best
         size += 1
         intersect(candidates, candidates, conflicts[best])
+    return size, work

@@ -8,7 +8,7 @@ from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.stable_sets import FINISHED, Walk, next_bin, walk_through
 from hybrid.kernels.types import Bits, Ints, Problem, bitsets, ints
 
-NO_BIN = -1
+NO_BIN, PAUSED = -1, -2
 
 
 class Rule(NamedTuple):
@@ -17,6 +17,7 @@ class Rule(NamedTuple):
     strengthened: bool  # conflicts with the champion's own items do not count
     min_load: int  # lighter bins are known to be of no use
     budget: int  # work for one item
+    step: int  # work for one proposal or one split, neither of which can pause
     few: int  # rivals to look through for a champion when the greedy choice fails
 
 
@@ -31,10 +32,13 @@ class Contest(NamedTuple):
     room: Ints  # for each host, the weight its part can still take
     host_of: Ints  # for each mover
     missed: Ints  # conflicts missed by the movers before each one
+    pivot: Ints  # the item whose test comes next, or was paused
+    size: Ints  # of the champion of a paused test, else 0
+    deadline: Ints  # the work at which that test has failed
 
 
 def new_contest(problem: Problem, levels: int) -> Contest:
-    return Contest(ints(levels), *bitsets(problem.size, 2), *ints(5, levels + 1))
+    return Contest(ints(levels), *bitsets(problem.size, 2), *ints(5, levels + 1), *ints(3, 1))
 
 
 @step
@@ -104,11 +108,13 @@ def _propose(problem: Problem, contest: Contest, rule: Rule, work: Ints) -> int:
     A candidate that no member can stand in for has to be a member itself. The rest fill up, heaviest first.
     So every candidate left outside has a member that is as heavy and covers its conflicts.
     """
-    size = 1
+    size, limit = 1, work[0] + rule.step
     for filling in range(2):
         item = after(contest.candidates, -1)
         while item >= 0:
             work[0] += 8 + len(contest.relevant)
+            if work[0] > limit:
+                return 0
             covered = filling == 1
             for member in contest.champion[1:size]:
                 covered = covered or _misses(problem, contest.relevant, item, member) <= rule.misses
@@ -149,9 +155,12 @@ def _heaviest_rival(problem: Problem, walk: Walk, contest: Contest, rule: Rule, 
 
 
 @step
-def _dominant_bin(problem: Problem, alive: Bits, pivot: int, walk: Walk, contest: Contest, rule: Rule) -> int:
-    """The size of a champion that is proven to dominate, 0 if none was found, or NO_BIN."""
-    limit = walk.work[0] + rule.budget
+def _find_champion(problem: Problem, alive: Bits, walk: Walk, contest: Contest, rule: Rule) -> int:
+    """The size of a bin through the pivot that might dominate, 0 if none was found, or NO_BIN.
+
+    The walk is left at the start of the rivals that it has to beat.
+    """
+    pivot = contest.pivot[0]
     companions(problem, alive, pivot, contest.candidates)
     crowded = count_common(contest.candidates, alive) > rule.few
     copy(contest.relevant, alive)
@@ -159,12 +168,13 @@ def _dominant_bin(problem: Problem, alive: Bits, pivot: int, walk: Walk, contest
     size = _propose(problem, contest, rule, walk.work)
     load = _load(problem, contest.champion[:size])
     if size == 2 and load == problem.capacity and rule.misses == 0:
-        return size  # whatever else joins the pivot weighs no more than its partner, who covers it all
+        walk.depth[0] = -1  # whatever else joins the pivot weighs no more than its partner, who covers it all
+        return size
     if size == 0 or load < rule.min_load:
         if crowded and rule.min_load <= problem.weights[pivot]:
             return 0
         walk_through(walk, alive, pivot)
-        size = _heaviest_rival(problem, walk, contest, rule, limit)
+        size = _heaviest_rival(problem, walk, contest, rule, min(contest.deadline[0], walk.work[0] + rule.step))
         if size <= 0 or size > rule.max_items:
             return min(size, 0)
         copy(contest.relevant, alive)
@@ -172,27 +182,48 @@ def _dominant_bin(problem: Problem, alive: Bits, pivot: int, walk: Walk, contest
             for member in contest.champion[:size]:
                 discard(contest.relevant, member)
     walk_through(walk, alive, pivot)
+    return size
+
+
+@step
+def _beat_rivals(problem: Problem, walk: Walk, contest: Contest, size: int, rule: Rule, pause: int) -> int:
+    """`size` if the champion dominates every rival still to come, 0 if that is not proven, or PAUSED."""
+    deadline = contest.deadline[0]
     while True:
-        rival = next_bin(problem, walk, rule.min_load, limit)
-        if rival <= 0:
-            return size if rival == FINISHED else 0
+        rival = next_bin(problem, walk, rule.min_load, min(deadline, pause))
+        if rival == FINISHED:
+            return size
+        if rival < 0:
+            return 0 if walk.work[0] > deadline else PAUSED
+        limit = min(deadline, walk.work[0] + rule.step)
         if not _dominates(problem, contest, size, walk.chosen[:rival], rule.misses, walk.work, limit):
             return 0
 
 
 @kernel
-def dominance_pass(problem: Problem, fixing: Fixing, walk: Walk, contest: Contest, rule: Rule) -> bool:
-    """Test each alive item once. False if some item has no bin of `rule.min_load` at all."""
-    for pivot in range(len(problem.weights)):
-        if has(fixing.alive, pivot):
+def dominance_pass(problem: Problem, fixing: Fixing, walk: Walk, contest: Contest, rule: Rule, pause: int) -> bool:
+    """Go on testing the alive items from `contest.pivot`, until the work reaches `pause`.
+
+    False if some item has no bin of `rule.min_load` at all.
+    """
+    while contest.pivot[0] < len(problem.weights) and walk.work[0] <= pause:
+        size = contest.size[0]
+        if size == 0 and has(fixing.alive, contest.pivot[0]):
             walk.work[0] += 60
-            size = _dominant_bin(problem, fixing.alive, pivot, walk, contest, rule)
-            if size == NO_BIN:
-                return False
-            if size:
-                open_bin(fixing, pivot)
-                for item in contest.champion[:size]:
-                    fix(fixing, item)
+            contest.deadline[0] = walk.work[0] + rule.budget
+            size = _find_champion(problem, fixing.alive, walk, contest, rule)
+        if size == NO_BIN:
+            return False
+        outcome = _beat_rivals(problem, walk, contest, size, rule, pause) if size else 0
+        if outcome == PAUSED:
+            contest.size[0] = size
+            return True
+        if outcome:
+            open_bin(fixing, contest.pivot[0])
+            for item in contest.champion[:size]:
+                fix(fixing, item)
+        contest.size[0] = 0
+        contest.pivot[0] += 1
     return True
 
 

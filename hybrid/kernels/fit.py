@@ -49,10 +49,10 @@ def first_fit(problem: Problem, shelf: Shelf, order: Ints) -> int:
 
 
 @kernel
-def dsatur(problem: Problem, shelf: Shelf, urgency: Ints) -> int:
-    """First fit, always of the item shut out of most bins. `urgency` starts as the degrees, for ties."""
+def dsatur(problem: Problem, shelf: Shelf, urgency: Ints, count: int) -> None:
+    """First fit of `count` more items, always of the one shut out of most bins. `urgency` starts as the degrees."""
     size = len(urgency)
-    for _ in range(size):
+    for _ in range(count):
         most = -1
         for other in range(size):
             most = max(most, urgency[other])
@@ -67,4 +67,3 @@ def dsatur(problem: Problem, shelf: Shelf, urgency: Ints) -> int:
                 word &= word - 1
         urgency[item] = -size * (size + 1)
         _put(problem, shelf, item, bin_)
-    return size * size

@@ -7,30 +7,32 @@ from hybrid.kernels.types import Bits, Problem
 
 
 @step
-def _is_feasible(problem: Problem, items: Bits) -> bool:
-    """Heaviest first, so that most sets fail within a few items."""
-    load, item = 0, after(items, -1)
+def _check_feasible(problem: Problem, items: Bits) -> tuple[bool, int]:
+    """Heaviest first, so that most sets fail within a few items. Also returns the work."""
+    load, work, item = 0, 0, after(items, -1)
     while item >= 0:
         load += problem.weights[item]
+        work += len(items) // 4
         if load > problem.capacity or count_common(problem.conflicts[item], items):
-            return False
+            return False, work
         item = after(items, item)
-    return True
+    return True, work
 
 
 @kernel
-def icfr_pass(problem: Problem, fixing: Fixing, scratch: Bits) -> int:
-    """Test each alive item once, and return the work."""
+def icfr_pass(problem: Problem, fixing: Fixing, scratch: Bits, first: int, work_limit: int) -> tuple[int, int]:
+    """Test the alive items from `first` on. Returns the next one to test, or -1 after the last, and the work."""
     work = 0
-    pivot = after(fixing.alive, -1)
-    while pivot >= 0:
-        work += 30 + len(scratch)
+    pivot = after(fixing.alive, first - 1)
+    while pivot >= 0 and work < work_limit:
         non_conflicting(problem, fixing.alive, pivot, scratch)
-        if _is_feasible(problem, scratch):
+        feasible, checking = _check_feasible(problem, scratch)
+        work += 30 + len(scratch) + checking
+        if feasible:
             open_bin(fixing, pivot)
             item = after(scratch, -1)
             while item >= 0:
                 fix(fixing, item)
                 item = after(scratch, item)
         pivot = after(fixing.alive, pivot)
-    return work
+    return pivot, work

@@ -8,7 +8,7 @@ from hybrid.kernels.sparse import Graph, entries, paired
 from hybrid.kernels.types import Ints, IntTable, ints
 
 FIRST, BEST, WORST = 0, 1, 2
-_PROBE_WORK = 60
+_PROBE_WORK, _LOOKUP_WORK = 60, 30
 
 
 class Packer(NamedTuple):
@@ -25,7 +25,7 @@ class Packer(NamedTuple):
     latest: Ints  # for each set, the bin that its last item went to
     bins: Ints  # how many are open
     waiting: Ints  # how many are parked
-    credit: Ints  # bins that may still be tried in vain, which keeps the total linear
+    credit: Ints  # work that may still go into trying bins in vain, which keeps the total linear
     work: Ints
 
 
@@ -69,7 +69,7 @@ def _welcome(graph: Graph, packer: Packer, item: int, bin_: int) -> bool:
         return False
     for own in entries(graph.sets, item):
         for facing in entries(graph.opposed, own):
-            packer.work[0] += 10
+            packer.work[0] += _LOOKUP_WORK
             if packer.held[_slot(graph, packer.held, bin_, facing)[1]] >= 0:
                 return False
     return True
@@ -98,7 +98,7 @@ def _choose_bin(graph: Graph, packer: Packer, item: int) -> int:
     while heap_size(packer.full) and -least_key(packer.full) >= weight:
         _make_ready(packer, pop(packer.full))
     while heap_size(packer.ready) and packer.credit[0] > 0:
-        bin_ = pop(packer.ready)
+        bin_, before = pop(packer.ready), packer.work[0]
         packer.work[0] += _PROBE_WORK
         if packer.room[bin_] < weight:
             push(packer.full, -packer.room[bin_], bin_)
@@ -109,7 +109,7 @@ def _choose_bin(graph: Graph, packer: Packer, item: int) -> int:
         else:
             packer.parked[packer.waiting[0]] = bin_
             packer.waiting[0] += 1
-        packer.credit[0] -= 1
+        packer.credit[0] -= packer.work[0] - before
     for own in entries(graph.sets, item):
         bin_ = packer.latest[own]
         if bin_ >= 0 and packer.room[bin_] >= weight and _welcome(graph, packer, item, bin_):
@@ -126,7 +126,7 @@ def _choose_bin(graph: Graph, packer: Packer, item: int) -> int:
 def pack(graph: Graph, packer: Packer, order: Ints, done: int, probes: int, work_limit: int) -> int:
     """Go on packing `order` from position `done` until the work is spent. Returns the new position.
 
-    Each item earns `probes` tries, and one more for each of its pairs.
+    Each item earns the work of `probes` plain tries, and of one more for each of its pairs.
     """
     while done < len(order) and packer.work[0] < work_limit:
         item = order[done]
@@ -137,7 +137,7 @@ def pack(graph: Graph, packer: Packer, order: Ints, done: int, probes: int, work
         for other in paired(graph, item):
             if packer.home[other] >= 0:
                 packer.blocked_for[packer.home[other]] = item
-        packer.credit[0] += probes + len(paired(graph, item))
+        packer.credit[0] += _PROBE_WORK * (probes + len(paired(graph, item)))
         packer.work[0] += _PROBE_WORK + 4 * len(paired(graph, item))
         bin_ = packer.home[item] = _choose_bin(graph, packer, item)
         for own in entries(graph.sets, item):

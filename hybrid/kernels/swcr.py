@@ -89,12 +89,15 @@ def _join(problem: Problem, classes: Classes, pivot: int, trim: bool) -> tuple[i
 
 
 @step
-def _by_colouring(problem: Problem, classes: Classes, pivot: int, guess: Guess) -> int:
+def _by_colouring(problem: Problem, classes: Classes, pivot: int, guess: Guess) -> tuple[int, int]:
+    """The size of the heaviest combination that fits, and how many were tried."""
     components = _split_components(problem, classes)
     _colour_components(problem, classes)
     fill(classes.choice, 0)
     best, best_load = 0, -1
-    for _ in range(guess.tries):
+    tries = 0
+    while tries < guess.tries:
+        tries += 1
         size, load = _join(problem, classes, pivot, guess.trim)
         if load > best_load:
             best, best_load = size, load
@@ -106,7 +109,7 @@ def _by_colouring(problem: Problem, classes: Classes, pivot: int, guess: Guess) 
         if digit == components:
             break
         classes.choice[digit] += 1
-    return best
+    return best, tries
 
 
 @step
@@ -124,9 +127,13 @@ def _by_enumeration(problem: Problem, walk: Walk, best_bin: Ints, budget: int) -
 
 
 @kernel
-def swcr_guess(problem: Problem, fixing: Fixing, pivots: Ints, walk: Walk, classes: Classes, guess: Guess) -> int:
+def swcr_guess(
+    problem: Problem, fixing: Fixing, pivots: Ints, walk: Walk, classes: Classes, guess: Guess, work_limit: int
+) -> int:
     """Fix one bin, through the first of `pivots` that yields one. Returns how many pivots that used up."""
     for used in range(len(pivots)):
+        if walk.work[0] > work_limit:
+            return used
         pivot = pivots[used]
         if not has(fixing.alive, pivot):
             continue
@@ -136,8 +143,8 @@ def swcr_guess(problem: Problem, fixing: Fixing, pivots: Ints, walk: Walk, class
             size = _by_enumeration(problem, walk, classes.best, guess.enumeration)
         if size == 0:
             non_conflicting(problem, fixing.alive, pivot, classes.items)
-            size = _by_colouring(problem, classes, pivot, guess)
-            walk.work[0] += len(problem.weights) * (8 + len(fixing.alive) + min(guess.tries, 64))
+            size, tries = _by_colouring(problem, classes, pivot, guess)
+            walk.work[0] += len(problem.weights) * (8 + len(fixing.alive) + tries)
         if size:
             open_bin(fixing, pivot)
             for item in classes.best[:size]:

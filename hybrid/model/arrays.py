@@ -16,6 +16,14 @@ def ranges(starts: Indices, lengths: Indices) -> Indices:
     return np.repeat(starts - ends + lengths, lengths) + np.arange(ends[-1] if len(ends) else 0)
 
 
+def stable_order(keys: Indices) -> Indices:
+    """The stable argsort of keys from 0. Sorting each key with its position is several times as fast."""
+    bits = len(keys).bit_length()
+    if len(keys) < 2000 or int(keys.max()) >> (63 - bits):
+        return np.argsort(keys, kind="stable")
+    return np.sort(keys.astype(np.int64) << bits | np.arange(len(keys))) & ((1 << bits) - 1)
+
+
 class Lists(NamedTuple):
     """List s is members[starts[s]:starts[s + 1]]."""
 
@@ -37,7 +45,7 @@ class Lists(NamedTuple):
     def grouped(cls, labels: Indices, count: int = 0, members: Indices | None = None) -> "Lists":
         """List s holds the members (by default the positions) labelled s; negative labels are left out."""
         kept = np.flatnonzero(labels >= 0)
-        order = kept[np.argsort(labels[kept], kind="stable")]
+        order = kept[stable_order(labels[kept])]
         sizes = np.bincount(labels[kept], minlength=count)
         return cls.sized(sizes, order if members is None else members[order])
 
@@ -74,7 +82,8 @@ class Lists(NamedTuple):
     def distinct(self) -> "Lists":
         """The same lists, sorted and without repeats."""
         span = int(self.members.max(initial=0)) + 1
-        keys = np.unique(self.owners * span + self.members)
+        keys = np.sort(self.owners * span + self.members)
+        keys = keys[np.diff(keys, prepend=-1) > 0]
         return Lists.sized(np.bincount(keys // span, minlength=self.length), keys % span)
 
     def tolist(self) -> list[list[int]]:

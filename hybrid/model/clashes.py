@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hybrid.model.arrays import Indices, Lists
+from hybrid.model.arrays import Indices, Lists, stable_order
 from hybrid.model.conflicts import Conflicts
 
 Clash = tuple[int, int, int]  # two items, and their row of `opposed` or -1 for a plain pair
@@ -27,11 +27,11 @@ def _set_clashes(conflicts: Conflicts, home: Indices) -> Iterator[Clash]:
     keys = (sets.owners * span + home[sets.members])[placed]
     if not len(keys):
         return
-    order = np.argsort(keys, kind="stable")
+    order = stable_order(keys)
     items = sets.members[placed][order]
     # A cell is one set's share of one bin. Its first and last item differ unless it has only one.
-    cells, starts, counts = np.unique(keys[order], return_index=True, return_counts=True)
-    first, last = items[starts], items[starts + counts - 1]
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    cells, first, last = keys[order[starts]], items[starts], items[np.append(starts[1:], len(keys)) - 1]
     cells_of = Lists.grouped(cells // span, sets.length)
     opposed = conflicts.opposed.astype(np.int64)
     flip = cells_of.sizes[opposed[:, 0]] > cells_of.sizes[opposed[:, 1]]

@@ -97,7 +97,7 @@ def reduce(
     reducer, local = _reducer(instance, settings)
     finish(reducer.to_fixed_point(_misses(q)))
     if names and "swcr" in names:
-        finish(reducer.swcr(local, ENUMERATION_WORK if enumeration else 0))
+        finish(reducer.swcr(local, ENUMERATION_WORK if enumeration else 0, effort=2**62))
     encoded = encoded_of(instance)
     home = reducer.fixing.home[local if encoded.units is None else local[encoded.units]]
     bins = [[encoded.ids[item] for item in items] for items in Lists.grouped(home).tolist()]
@@ -124,5 +124,5 @@ def dominates(
     contest = new_contest(reducer.problem, len(champion) + len(rival))
     contest.champion[: len(champion)] = champion
     contest.relevant[:] = bitset_of(~(np.isin(np.arange(len(local)), champion) & strengthened))
-    rule = Rule(len(champion), _misses(q), strengthened, 0, 2**62, 0)
+    rule = Rule(len(champion), _misses(q), strengthened, 0, 2**62, 2**62, 0)
     return bin_dominates(reducer.problem, contest, len(champion), rival, rule, ints(1))

@@ -6,7 +6,7 @@ import numpy as np
 
 from hybrid.core.problem import induce_work, total_weight, weight_extended
 from hybrid.core.residual import RULES, ExactResidual, Residual
-from hybrid.core.schedule import Routine
+from hybrid.core.schedule import LONGEST_SLICE, Routine
 from hybrid.kernels.dominance import Contest, Rule, dominance_pass, new_contest
 from hybrid.kernels.fixing import new_fixing
 from hybrid.kernels.icfr import icfr_pass
@@ -15,7 +15,10 @@ from hybrid.kernels.swcr import Guess, new_classes, swcr_guess
 from hybrid.kernels.types import Ints, Problem, bitsets, ints
 from hybrid.model.params import Params
 
+PAUSE = LONGEST_SLICE
 FEW_RIVALS = 12
+STEP_BUDGETS = 4  # of dominance, for proposing a champion, which settles a full pair with no rivals
+PATIENCE = 5000  # budgets that a pass may spend without fixing a bin
 UNLIMITED_MISSES = 2**40
 
 
@@ -44,21 +47,27 @@ class Reducer:
     def _credit(self, rule: str, before: int) -> None:
         self.rules[before : self.num_fixed] = RULES.index(rule)
 
-    def icfr(self) -> int:
-        """One pass over the items. Like the other procedures, it returns its work."""
-        before = self.num_fixed
-        work = icfr_pass(self.problem, self.fixing, bitsets(self.problem.size))
-        self._credit("icfr", before)
-        return work + 5000
+    def icfr(self) -> Routine[None]:
+        """One pass over the items."""
+        before, pivot = self.num_fixed, 0
+        while pivot >= 0:
+            pivot, work = icfr_pass(self.problem, self.fixing, bitsets(self.problem.size), pivot, PAUSE)
+            self._credit("icfr", before)
+            yield work + 5000
 
-    def dominance(self, misses: int = 0) -> int:
-        params, before, start = self.params, self.num_fixed, int(self._walk.work[0])
-        min_load = self._min_load()
-        rule = Rule(params.max_items, misses, params.strengthened, min_load, params.dominance_budget, FEW_RIVALS)
-        if not dominance_pass(self.problem, self.fixing, self._walk, self._contest, rule):
-            self.hopeless = True
-        self._credit("q_dominance" if misses else "dominance", before)
-        return int(self._walk.work[0]) - start + 10_000
+    def dominance(self, misses: int = 0) -> Routine[None]:
+        """One pass over the items, which is given up after many budgets spent in vain."""
+        params, work, contest = self.params, self._walk.work, self._contest
+        budget = params.dominance_budget
+        step = min(STEP_BUDGETS * budget, LONGEST_SLICE)
+        rule = Rule(params.max_items, misses, params.strengthened, self._min_load(), budget, step, FEW_RIVALS)
+        contest.pivot[0] = contest.size[0] = in_vain = 0
+        while contest.pivot[0] < self.problem.size and in_vain < PATIENCE * budget and not self.hopeless:
+            before, start = self.num_fixed, int(work[0])
+            self.hopeless = not dominance_pass(self.problem, self.fixing, self._walk, contest, rule, start + PAUSE)
+            self._credit("q_dominance" if misses else "dominance", before)
+            in_vain = 0 if self.num_fixed > before else in_vain + int(work[0]) - start
+            yield int(work[0]) - start + 10_000
 
     def _min_load(self) -> int:
         """A packing below the ceiling wastes a known total, and none of its bins can waste more."""
@@ -73,26 +82,30 @@ class Reducer:
         before = -1
         while before < self.num_fixed and self.fixing.alive.any() and not self.hopeless:
             before = self.num_fixed
-            work = self.icfr() if self.params.icfr else 1
+            if self.params.icfr:
+                yield from self.icfr()
             if self.params.dominance and self.num_fixed == before:
-                work += self.dominance()
+                yield from self.dominance()
                 if misses and self.num_fixed == before:
-                    work += self.dominance(misses)
-            yield work
+                    yield from self.dominance(misses)
 
-    def swcr(self, pivots: Ints, enumeration: int) -> Routine[None]:
-        """Guess a bin through each of `pivots` in turn, with ICFR before every guess."""
-        classes = new_classes(self.problem.size)
-        guess = Guess(self.params.t, self.params.strengthened, enumeration)
+    def swcr(self, pivots: Ints, enumeration: int, effort: int = LONGEST_SLICE) -> Routine[None]:
+        """Guess a bin through each of `pivots` in turn, with ICFR before every guess and `effort` for each."""
+        classes, work = new_classes(self.problem.size), self._walk.work
+        guess = Guess(
+            min(self.params.t, max(1, effort // (self.problem.size + 1))), self.params.strengthened, enumeration
+        )
         while len(pivots) and self.fixing.alive.any():
-            work, before = 10_000 - int(self._walk.work[0]), -1
+            before = -1
             while self.params.icfr and before < self.num_fixed:
                 before = self.num_fixed
-                work += self.icfr()
+                yield from self.icfr()
+            start = int(work[0])
             before = self.num_fixed
-            pivots = pivots[swcr_guess(self.problem, self.fixing, pivots, self._walk, classes, guess) :]
+            used = swcr_guess(self.problem, self.fixing, pivots, self._walk, classes, guess, start + PAUSE)
+            pivots = pivots[used:]
             self._credit("swcr", before)
-            yield work + int(self._walk.work[0])
+            yield int(work[0]) - start + 10_000
 
     def residual(self) -> Residual:
         """An ExactResidual if only exact rules have fired."""
@@ -107,7 +120,7 @@ def reduce_exactly(problem: Problem, params: Params, ceiling: int | None = None)
     """The residual under the exact rules; None if they prove that no packing stays below `ceiling`."""
     if ceiling is not None and (ceiling - 1) * problem.capacity < total_weight(problem):
         return None
-    if not params.reductions:
+    if not params.reductions or (ceiling is not None and not params.retrigger):
         return ExactResidual(problem, np.arange(problem.size), ceiling=ceiling)
     reducer = Reducer(problem, params, ceiling)
     yield from reducer.to_fixed_point()

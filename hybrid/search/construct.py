@@ -4,7 +4,7 @@ import numpy as np
 
 from hybrid.core.board import Board
 from hybrid.core.problem import degrees
-from hybrid.core.schedule import Task
+from hybrid.core.schedule import LONGEST_SLICE, Task
 from hybrid.kernels.fit import dsatur, first_fit, new_shelf
 from hybrid.kernels.types import Ints, Problem
 from hybrid.search.traits import is_colouring_like
@@ -33,6 +33,10 @@ def construct(board: Board[Problem]) -> Task:
             yield work
     if not board.done and is_colouring_like(board):
         shelf = new_shelf(problem.size)
-        work = dsatur(problem, shelf, degrees(problem.conflicts))
+        urgency, batch = degrees(problem.conflicts), 1 + LONGEST_SLICE // problem.size
+        for done in range(0, problem.size, batch):
+            count = min(batch, problem.size - done)
+            dsatur(problem, shelf, urgency, count)
+            yield count * problem.size
         board.offer(shelf.home, "dsatur")
-        yield work + 20_000
+        yield 20_000

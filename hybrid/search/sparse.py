@@ -16,12 +16,19 @@ PROBES = 40
 SLICE = 20_000_000
 
 
-def fit(graph: Graph, order: Ints, rule: int, opened: int = 0) -> Routine[Ints]:
+def _cost_of_a_try(graph: Graph) -> float:
+    facing = np.diff(graph.opposed.starts)[graph.sets.members]
+    return 1 + int(facing.sum()) / max(1, 2 * graph.size)
+
+
+def fit(graph: Graph, order: Ints, rule: int, opened: int = 0, *, hurried: bool = False) -> Routine[Ints]:
+    """A try costs more for an item that faces many sets. Unless `hurried`, it gets as many tries all the same."""
+    probes = PROBES if hurried else round(PROBES * _cost_of_a_try(graph))
     packer, done = new_packer(graph, rule, opened), 0
     yield 100_000 + 100 * graph.size
     while done < len(order):
         before = int(packer.work[0])
-        done = pack(graph, packer, order, done, PROBES, before + SLICE)
+        done = pack(graph, packer, order, done, probes, before + SLICE)
         yield int(packer.work[0]) - before
     return packer.home
 
@@ -45,10 +52,12 @@ def by_weight(graph: Graph) -> Ints:
 
 
 def first_packing(board: Board[Graph]) -> Task:
-    board.offer((yield from fit(board.problem, by_weight(board.problem), FIRST)), "first fit by weight")
+    board.offer((yield from fit(board.problem, by_weight(board.problem), FIRST, hurried=True)), "first fit by weight")
 
 
 def _other_orders(graph: Graph) -> Iterator[tuple[str, Ints, int]]:
+    if _cost_of_a_try(graph) > 2:
+        yield "first fit by weight", by_weight(graph), FIRST
     yield "best fit by weight", by_weight(graph), BEST
     if len(graph.opposed.members):
         yield "first fit by category", np.lexsort((-graph.weights, _first_set(graph))), FIRST

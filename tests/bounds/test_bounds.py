@@ -33,7 +33,7 @@ def test_l2_counts_the_room_that_small_items_cannot_use():
 def test_flow_is_maximal():
     for case in cases(150, 10, 70):
         extended = weight_extended(case.problem())
-        clique = greedy_clique(extended, ints(0))[0]
+        clique = finish(greedy_clique(extended, ints(0)))[0]
         view, network = Case.of(extended), nx.DiGraph()
         assert all(pair in view.pairs for pair in combinations(sorted(clique), 2))
         network.add_node("source")
