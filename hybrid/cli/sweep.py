@@ -17,10 +17,14 @@ def command(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
     ] = None,
+    worker_timeout: Annotated[
+        float | None, typer.Option(min=0, metavar="SECONDS", help="Give up on a scheduler with no workers.")
+    ] = None,
     data: DataFolder = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Count the runs and bound their time.")] = False,
 ) -> None:
     """Run every instance, configuration and seed of a sweep file."""
+    from hybrid.experiments.cluster import Cluster
     from hybrid.experiments.sweep import forecast, run_sweep
     from hybrid.experiments.sweep_file import load_sweep
 
@@ -30,7 +34,7 @@ def command(
         return
     if out is None:
         raise InputError("say where the records go with --out")
-    tally = run_sweep(sweep, out, jobs, scheduler)
+    tally = run_sweep(sweep, out, jobs, Cluster(scheduler, worker_timeout, common.say) if scheduler else None)
     for failure in tally.failures:
         common.say(f"failed: {failure}")
     done = f"{tally.ran} run now, {tally.reused} already done, {len(tally.failures)} failed"

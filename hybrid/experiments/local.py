@@ -13,6 +13,7 @@ from typing import Any
 from hybrid.experiments.records import execute, failure
 from hybrid.experiments.runs import Contents, Run
 
+POLL_SECONDS = 0.5  # on Windows, a wait without a timeout ignores Ctrl-C
 Job = tuple[Run, Contents]
 
 
@@ -49,7 +50,7 @@ def run_locally(jobs: Iterator[Job], workers: int) -> Generator[tuple[Run, str],
         for _ in range(workers):
             feed(None)
         while running:
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
                 run, pool = running.pop(future)
                 died = isinstance(future.exception(), BrokenProcessPool)
                 feed(None if died else pool)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from hybrid.experiments.cluster import run_on_cluster
+from hybrid.experiments.cluster import Cluster, run_on_cluster
 from hybrid.experiments.local import Job, run_locally
 from hybrid.experiments.records import failure
 from hybrid.experiments.runs import Contents, Run
@@ -62,7 +62,7 @@ def _jobs(runs: list[Run], fail: Callable[[Run, str], None]) -> Iterator[Job]:
             yield run, contents
 
 
-def run_sweep(sweep: Sweep, out: Path, jobs: int = 1, scheduler: str | None = None) -> Tally:
+def run_sweep(sweep: Sweep, out: Path, jobs: int = 1, cluster: Cluster | None = None) -> Tally:
     store = Store(out)
     with store.opened_for(sweep):
         rows = _finished_rows(sweep, store)
@@ -82,7 +82,7 @@ def run_sweep(sweep: Sweep, out: Path, jobs: int = 1, scheduler: str | None = No
 
         write_results()
         pending = _jobs(todo, keep)
-        finishing = run_on_cluster(pending, scheduler) if scheduler else run_locally(pending, jobs)
+        finishing = run_on_cluster(pending, cluster) if cluster else run_locally(pending, jobs)
         try:
             with tqdm(total=len(sweep.runs), initial=len(rows), unit="run", disable=None) as bar, closing(finishing):
                 for run, text in finishing:

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -191,14 +192,20 @@ def test_report(cli, put):
     assert (pair["A"], pair["B"], pair["instances"]) == ("on", "off", "5") and 0 < float(pair["p bins"]) <= 1
 
 
+LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")
+
+
+def start_scheduler(start):
+    process = start("distributed.cli.dask_scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", "scheduler.json")
+    until(lambda: Path("scheduler.json").exists() and Path("scheduler.json").read_text().endswith("}"))
+    return process, json.loads(Path("scheduler.json").read_text())["address"]
+
+
 def test_dask_with_a_killed_worker_matches_local(cli, put, start, tmp_path):
     Path("elsewhere").mkdir()
-    local = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")
-    start("distributed.cli.dask_scheduler", *local, "--port", "0", "--scheduler-file", "scheduler.json")
-    until(lambda: Path("scheduler.json").exists() and Path("scheduler.json").read_text().endswith("}"))
-    address = json.loads(Path("scheduler.json").read_text())["address"]
+    _, address = start_scheduler(start)
     options = ("--nthreads", "1", "--no-nanny", "--local-directory", str(tmp_path / "elsewhere"))
-    workers = [start("distributed.cli.dask_worker", address, *local, *options, cwd="elsewhere") for _ in range(2)]
+    workers = [start("distributed.cli.dask_worker", address, *LOOPBACK, *options, cwd="elsewhere") for _ in range(2)]
     sweep = start("hybrid", "sweep", put("s.toml", SLOW), "--out", "remote", "--scheduler", address)
     until(lambda: len(records("remote")) >= 2)
     os.kill(workers[0].pid, signal.SIGKILL)
@@ -206,3 +213,13 @@ def test_dask_with_a_killed_worker_matches_local(cli, put, start, tmp_path):
     cli("sweep", "s.toml", "--out", "out", "--jobs", 2)
     packings = [{run: record["bins"] for run, record in records(folder).items()} for folder in ("out", "remote")]
     assert packings[0] == packings[1] and len(packings[0]) == 10
+
+
+def test_a_scheduler_with_no_workers_or_one_that_stops(cli, put, start):
+    scheduler, address = start_scheduler(start)
+    arguments = ("sweep", put("s.toml", SLOW), "--out", "out", "--scheduler", address)
+    idle = cli(*arguments, "--worker-timeout", 0.5)
+    assert idle.returncode == 2 and "has no workers; waiting" in idle.stderr and "no workers for 0.5 s" in idle.stderr
+    threading.Timer(2, scheduler.kill).start()
+    lost = cli(*arguments)
+    assert lost.returncode == 2 and "lost the scheduler" in lost.stderr
