@@ -2,25 +2,42 @@
 
 from typing import Any
 
+import numpy as np
 from numba import int64
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import lower_builtin, type_callable
 
 from hybrid.kernels.jit import step
 from hybrid.kernels.types import BitRows, Bits, Ints
 
 
-@intrinsic
-def popcount(typing_context: Any, word: Any) -> Any:
-    return int64(int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+def popcount(word: int) -> int:
+    return (int(word) & (2**64 - 1)).bit_count()
 
 
-@intrinsic
-def lowest_bit(typing_context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], cgutils.true_bit)  # never called on zero
+def lowest_bit(word: int) -> int:
+    """Never called on zero."""
+    return (int(word) & -int(word)).bit_length() - 1
 
-    return int64(int64), generate
+
+@step
+def bit(item: int) -> int:
+    """The item's bit within its word. That of item 63 is the sign."""
+    return np.int64(1) << (item & 63)  # type: ignore[return-value]
+
+
+@lower_builtin(popcount, int64)
+def _compile_popcount(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.ctpop(arguments[0])
+
+
+@lower_builtin(lowest_bit, int64)
+def _compile_lowest_bit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.cttz(arguments[0], cgutils.true_bit)
+
+
+for _function in (popcount, lowest_bit):
+    type_callable(_function)(lambda context: lambda word: int64)
 
 
 @step
@@ -36,12 +53,12 @@ def conflict(conflicts: BitRows, one: int, other: int) -> int:
 
 @step
 def add(bits: Bits, item: int) -> None:
-    bits[item >> 6] |= 1 << (item & 63)
+    bits[item >> 6] |= bit(item)
 
 
 @step
 def discard(bits: Bits, item: int) -> None:
-    bits[item >> 6] &= ~(1 << (item & 63))
+    bits[item >> 6] &= ~bit(item)
 
 
 @step

@@ -12,6 +12,7 @@ from functools import update_wrapper
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
@@ -65,6 +66,10 @@ def _numba_type(annotation: Any) -> Any:
     return _SCALARS[annotation]
 
 
+def _as_python(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
+
+
 class Kernel:
     """Compiled, or loaded from the cache, on its first call and for its annotated signature alone."""
 
@@ -82,7 +87,14 @@ class Kernel:
             self._dispatcher = self._dispatcher or compiler.timed(self._load)
         return self._dispatcher
 
+    def _interpreted(self, *arguments: Any) -> Any:
+        with np.errstate(over="ignore"):  # hashes and random numbers wrap around on purpose
+            result = self.function(*arguments)
+        return tuple(map(_as_python, result)) if isinstance(result, tuple) else _as_python(result)
+
     def _load(self) -> Any:
+        if numba.config.DISABLE_JIT:
+            return self._interpreted
         folder = cache_folder(self.function.__module__.rpartition(".")[2])
         if folder:
             try:
