@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid.certificates.writer import certificate, explanation
+from hybrid.columns.highs import release_highs
 from hybrid.core.board import Board, Bound, Event, Fixed
 from hybrid.core.problem import graph_of
 from hybrid.core.residual import RULES
@@ -91,6 +92,8 @@ class _Run:
             if not self.interrupted and not isinstance(error, KeyboardInterrupt):
                 raise
             return "interrupt"
+        finally:
+            release_highs()
         if board.done:
             return "proof" if board.num_bins == board.bound else "target"
         return "interrupt" if self.interrupted else "exhausted"

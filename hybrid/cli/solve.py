@@ -47,7 +47,7 @@ def command(
     params, instance = common.params_from(tuning), common.read_instance(file, reading)
     taken = common.input_files(file, reading, initial, tuning.get("params"))
     for path in output or ():
-        check_plan_output(path, taken, len(instance))
+        check_plan_output(path, instance, taken)
     if certificate:
         check_output(certificate, [*taken, *(output or ())])
     start = None if initial is None else _initial(instance, initial)

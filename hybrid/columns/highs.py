@@ -3,6 +3,7 @@
 Nothing here needs to be exact: a bound is recomputed in integers from whatever duals come back.
 """
 
+import threading
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,21 @@ FIRST_ORDER_ITERATIONS = 200
 _PRIMAL = 4  # the dual simplex stalls here, as most columns have a reduced cost of zero
 
 
+_this_thread = threading.local()
+
+
+def release_highs() -> None:
+    """A thread's first run fixes HiGHS's thread count, and a caller's own model that asked for another would fail."""
+    if vars(_this_thread).pop("used", False):
+        import highspy
+
+        highspy.Highs.resetGlobalScheduler(True)
+
+
 def _new_highs(demands: Floats, **options: Any) -> Any:
     import highspy
 
-    highs = highspy.Highs()
+    highs, _this_thread.used = highspy.Highs(), True
     for name, value in {"output_flag": False, "presolve": "off", "parallel": "off", **options}.items():
         highs.setOptionValue(name, value)
     rows, none = len(demands), np.zeros(0, np.int32)

@@ -53,7 +53,8 @@ class _Crew:
 
     def wait_for(self, horizon: float) -> None:
         with self.progress:
-            self.progress.wait_for(lambda: self.stopping or all(lane.clock >= horizon for lane in self.lanes))
+            while not self.stopping and any(lane.clock < horizon for lane in self.lanes):
+                self.progress.wait(timeout=0.2)  # on Windows, a wait without a timeout ignores Ctrl-C
 
     def run(self, lane: _Lane) -> None:
         clock, reader = 0, _Reader([other for other in self.lanes if other is not lane])

@@ -3,7 +3,6 @@
 import os
 import secrets
 import shutil
-import tempfile
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -25,9 +24,23 @@ def check_output(path: PathLike, inputs: Iterable[Any] = (), suffixes: Collectio
                 raise InputError(f"{path}: this is an input or another output, and will not be overwritten")
         if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
             raise InputError(f"{path}: cannot be written: it is read-only, or is not a regular file")
-        tempfile.TemporaryFile(dir=path.resolve().parent).close()
+        if path.exists():
+            path.open("r+b").close()  # on Windows this fails while Excel holds the file
+        probe = _draft_beside(path.resolve())  # `tempfile` would retry a denied folder for ages on Windows
+        probe.open("xb").close()
+        probe.unlink()
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+        raise _unwritable(path, error) from None
+
+
+def _draft_beside(target: Path) -> Path:
+    return target.with_name(f".{secrets.token_hex(8)}.part")
+
+
+def _unwritable(path: PathLike, error: OSError) -> InputError:
+    held = isinstance(error, PermissionError) and Path(path).is_file()
+    hint = "; if it is open in Excel or another program, close it" if held else ""
+    return InputError(f"{path}: cannot be written: {error.strerror or error}{hint}")
 
 
 def _same_file(one: Path, other: Path) -> bool:
@@ -38,7 +51,7 @@ def _same_file(one: Path, other: Path) -> bool:
 def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     """A stream whose content takes the place of `path` once it is complete."""
     target = Path(path).resolve()
-    draft = target.with_name(f".{secrets.token_hex(8)}.part")
+    draft = _draft_beside(target)
     try:
         with draft.open("xb") as stream:
             yield stream
@@ -46,7 +59,7 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
             shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+        raise _unwritable(path, error) from None
     finally:
         if os.path.lexists(draft):
             draft.unlink()

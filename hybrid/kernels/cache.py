@@ -7,6 +7,7 @@ after all the source that it can reach, the Numba version and the processor.
 import hashlib
 import os
 import re
+import secrets
 import shutil
 import sys
 import tempfile
@@ -56,7 +57,9 @@ def _roots() -> Iterator[Path]:
 def _writable(folder: Path) -> bool:
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        probe = folder / f".{secrets.token_hex(8)}"  # `tempfile` would retry a denied folder for ages on Windows
+        probe.open("xb").close()
+        probe.unlink()
     except OSError:
         return False
     return True

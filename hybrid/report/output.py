@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from importlib.util import find_spec
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from hybrid.formats.benchmarks.muritiba import muritiba_lines
 from hybrid.formats.files import PathLike, check_output, write_text
 from hybrid.formats.stored.instance import native_text
 from hybrid.formats.stored.plans import bin_rows, plan_rows
-from hybrid.formats.tables.writing import EXCEL_ROWS, write_csv, write_workbook
+from hybrid.formats.tables.writing import EXCEL_ROWS, check_excel_text, write_csv, write_workbook
 from hybrid.model.errors import InputError
 from hybrid.model.instance import Instance, encoded_of
 from hybrid.model.result import Result
@@ -17,13 +18,17 @@ from hybrid.model.result import Result
 PLAN_SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".html", ".png", ".svg")
 
 
-def check_plan_output(path: PathLike, inputs: Iterable[Any] = (), items: int = 0) -> None:
+def check_plan_output(path: PathLike, instance: Instance, inputs: Iterable[Any] = ()) -> None:
     check_output(path, inputs, PLAN_SUFFIXES)
     suffix = Path(path).suffix.lower()
     if suffix in (".png", ".svg") and not find_spec("matplotlib"):
         raise InputError(f"{path}: pictures need matplotlib, from the package's 'plot' extra; .html needs nothing")
-    if suffix == ".xlsx" and items >= EXCEL_ROWS:
-        raise InputError(f"{path}: Excel has too few rows for {items:,} items; write .csv")
+    if suffix == ".xlsx":
+        encoded = encoded_of(instance)
+        if len(instance) >= EXCEL_ROWS:
+            raise InputError(f"{path}: Excel has too few rows for {len(instance):,} items; write .csv")
+        cells = chain(encoded.ids, *([encoded.origin.columns, *encoded.origin.rows] if encoded.origin else ()))
+        check_excel_text(path, max((cell for cell in cells if isinstance(cell, str)), key=len, default=""))
 
 
 def write(subject: Result | Instance, path: PathLike) -> None:
@@ -34,7 +39,7 @@ def write(subject: Result | Instance, path: PathLike) -> None:
         encoded = encoded_of(subject)
         write_text(path, native_text(encoded) + "\n" if suffix == ".json" else muritiba_lines(encoded.merged()))
         return
-    check_plan_output(path, items=len(subject.instance))
+    check_plan_output(path, subject.instance)
     if suffix == ".json":
         write_text(path, subject.to_json() + "\n")
     elif suffix in (".csv", ".tsv"):

@@ -11,10 +11,11 @@ from typing import Any
 from hybrid.formats.files import PathLike, replacing, write_text
 from hybrid.formats.tables.numbers import looks_numeric
 from hybrid.formats.tables.sheet import defused, text_of
+from hybrid.model.errors import InputError, shown
 from hybrid.model.numbers import plain
 
 Rows = Iterable[Sequence[Any]]
-EXCEL_ROWS = 1_048_576
+EXCEL_ROWS, EXCEL_TEXT = 1_048_576, 32_767
 
 
 def _is_number(cell: Any) -> bool:
@@ -40,6 +41,12 @@ def write_csv(path: PathLike, rows: Rows, delimiter: str = ",") -> None:
     write_text(path, text if text.isascii() else "\ufeff" + text)
 
 
+def check_excel_text(path: PathLike, text: str) -> None:
+    """XlsxWriter would cut it short without a word."""
+    if len(text) >= EXCEL_TEXT:
+        raise InputError(f"{path}: {shown(text, 30)} is too long for a cell of Excel; write .csv")
+
+
 def write_workbook(path: PathLike, sheets: Mapping[str, Rows]) -> None:
     import xlsxwriter
 
@@ -55,6 +62,7 @@ def write_workbook(path: PathLike, sheets: Mapping[str, Rows]) -> None:
                     if _is_number(cell) and abs(cell) < 10**15:  # Excel would round a longer one
                         sheet.write_number(row, column, float(cell) if isinstance(cell, Fraction) else cell)
                     elif text := cell if isinstance(cell, str) else text_of(cell):
+                        check_excel_text(path, text)
                         _write_text(sheet, row, column, text, None if row else bold)
     with replacing(path) as stream:
         stream.write(content.getvalue())

@@ -1,0 +1,59 @@
+"""Traps of the libraries that the package stands on."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import highspy
+import pytest
+
+import hybrid
+from hybrid.formats.files import check_output
+from tests.reference import mycielski
+
+RUNS = """
+import json, hybrid
+instances = [hybrid.generate(66, weights="triplets", density=0.5), hybrid.generate(66, low=0, high=0, density=0.5)]
+options = [{}, {"tabu": False}, {"matrix_limit": 10}]
+results = [hybrid.solve(i, work_limit=4 * 10**6, **o) for i in instances for o in options]
+print(json.dumps([[result.bins, result.work] for result in results]))
+"""
+
+
+def test_a_callers_own_highs_model_runs_after_a_solve():
+    assert "branch and price" in hybrid.solve(mycielski(4)).reason
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 3)
+    highs.addVar(0, 1)
+    assert highs.run() == highspy.HighsStatus.kOk
+    assert hybrid.solve(mycielski(4)).status == "optimal"
+
+
+def test_without_the_compiler_runs_are_the_same_and_the_cache_is_left_alone(tmp_path):
+    def run(**variables):
+        done = subprocess.run([sys.executable, "-Werror", "-c", RUNS], env=os.environ | variables, capture_output=True)
+        assert done.returncode == 0, done.stderr.decode()
+        return json.loads(done.stdout)
+
+    assert run(NUMBA_DISABLE_JIT="1", HYBRID_CACHE_DIR=str(tmp_path)) == run()
+    assert not any(tmp_path.iterdir())
+
+
+def test_a_name_too_long_for_excel_is_refused_before_solving(cli, put):
+    failed = cli("solve", put("a.csv", f"name,weight\n{'x' * 40_000},1\n"), "--capacity", 9, "-o", "plan.xlsx")
+    assert (failed.returncode, failed.stdout) == (2, "") and "too long for a cell of Excel" in failed.stderr
+
+
+def test_a_file_that_another_program_holds_is_refused_with_its_cure(put, monkeypatch):
+    """As on Windows, simulated."""
+
+    def held(*_):
+        raise PermissionError(13, "Permission denied")
+
+    put("plan.xlsx", "old")
+    monkeypatch.setattr(Path, "open", held)
+    with pytest.raises(hybrid.InputError, match="if it is open in Excel"):
+        check_output("plan.xlsx")
