@@ -105,3 +105,8 @@ def test_notes_travel_with_the_plan(read):
     assert json.loads(Path("p.json").read_text())["notes"] == notes
     assert read_workbook(load("p.xlsx"), "notes")[0].rows[1:] == [[note] for note in notes]
     assert "keeps 1 pair apart" in Path("p.html").read_text()
+
+
+def test_marks_in_rows_without_names_are_refused(read):
+    with pytest.raises(InputError, match="line 2: a mark stands in a row or a column that has no name"):
+        read("class,acid,base,gas\n,OK,NO,OK\n,NO,OK,OK\n")

@@ -137,6 +137,7 @@ def test_conflicts_as_a_matrix(conflicts, matrix):
     [
         ("exam1,exam2\nA,B\nB,C\nC,A\n", "ABC", 3),
         ("A,B\nB,C\nC,A\n", "ABC", 3),
+        (",A,B,C,Total\nB,2,,,2\nC,3,1,,4\nD,0,0,5,5\nTotal,5,1,5,11\n", "ABCD", 3),
         ("source,target,weight\n1,2,3\n2,3,1\n", "123", 2),
         ("1 2 3\n2 3 1\n3 1 2\n3 4 2\n", "1234", 3),
         (",A,B,C,D\nA,,2,0,0\nB,2,,1,0\nC,0,1,,0\nD,0,0,0,\n", "ABCD", 2),

@@ -20,7 +20,7 @@ def add_categories(builder: Builder, cells: list[Any], sheet: Sheet, apart_marks
     def is_known(cell: Any) -> bool:
         return folded(cell) in numbers
 
-    layout = chart_layout(sheet, is_known)
+    layout = chart_layout(sheet, is_known, counts=False)
     pairs = apart_pairs(sheet, is_known, apart_marks, counts=False, layout=layout)
     named = {folded(cell): (row, cell) for row, *pair in reversed(pairs) for cell in pair}
     charted = {folded(name) for name in chart_names(sheet, layout)} if layout else set()

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from hybrid.formats.rules import marks
 from hybrid.formats.rules.marks import BLANK, Evidence, count_of, mark_of
 from hybrid.formats.rules.pairs import Pair, PairList, first_wide_row, pair_list
+from hybrid.formats.tables.headings import is_total
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.errors import InputError
 from hybrid.model.result import counted
@@ -32,16 +33,18 @@ def _is_mark(cell: Any) -> bool:
     return mark_of(cell) in marks.KNOWN or count_of(mark_of(cell)) is not None
 
 
-def _holds_marks(cells: list[Any]) -> bool:
-    used = set(map(mark_of, cells))
-    return used <= marks.KNOWN and bool(used & marks.USUALLY_APART - {"1"})
+def _holds_marks(cells: list[Any], counts: bool) -> bool:
+    used = set(map(mark_of, cells)) - marks.FILLERS
+    if counts:
+        return bool(used) and all(map(_is_mark, used))
+    return used <= marks.KNOWN and bool(used - {"0", "1"})
 
 
 def _column(sheet: Sheet, column: int, rows: range) -> list[Any]:
     return [sheet.rows[row][column] for row in rows if column < len(sheet.rows[row])]
 
 
-def chart_layout(sheet: Sheet, is_known: IsKnown) -> Layout | None:
+def chart_layout(sheet: Sheet, is_known: IsKnown, *, counts: bool) -> Layout | None:
     """A chart's headings name its rows again, or are known names above cells that are not."""
     top = first_wide_row(sheet)
     body = range(top + 1, len(sheet.rows))
@@ -71,14 +74,15 @@ def chart_layout(sheet: Sheet, is_known: IsKnown) -> Layout | None:
     if not (square or known):
         return None
     # A column of marks under another name is a rule too, perhaps with a slip in its heading.
-    ruled = [c for c in others if c in named or _holds_marks(_column(sheet, c, body[:_SAMPLE_ROWS]))]
-    return Layout(top, label, ruled)
+    ruled = [c for c in others if c in named or _holds_marks(_column(sheet, c, body[:_SAMPLE_ROWS]), counts)]
+    return Layout(top, label, [column for column in ruled if not is_total(headings[column])])
 
 
 def chart_names(sheet: Sheet, layout: Layout) -> list[Any]:
     """The names of the columns, and then of those rows that hold marks."""
     rows = [cells for cells in sheet.rows[layout.top + 1 :] if sum(bool(text_of(cell)) for cell in cells) > 1]
     labels = [cells[layout.label] for cells in rows if layout.label < len(cells) and text_of(cells[layout.label])]
+    labels = [label for label in labels if not is_total(label)]
     return [*(sheet.rows[layout.top][column] for column in layout.columns), *labels]
 
 
@@ -101,15 +105,20 @@ def _chart_entries(sheet: Sheet, layout: Layout) -> Iterator[_Entry]:
     names = set(map(folded, headings))
     for row in range(layout.top + 1, len(sheet.rows)):
         cells, name = sheet.across(row), sheet.cell(row, layout.label)
-        if folded(name) not in names and all(cell == name or not text_of(cell) for cell in cells):
-            continue  # a legend or a remark
+        is_remark = folded(name) not in names and all(cell == name or not text_of(cell) for cell in cells)
+        if is_remark or is_total(name):
+            continue
         for column in range(max(len(cells), len(headings))):
             mark = mark_of(cells[column]) if column < len(cells) else BLANK
             heading = headings[column] if column < len(headings) else None
             if column in named and text_of(name):
                 sheet.cell(row, column)  # refuses an error
                 yield _Entry(Pair(row, name, heading), mark)
-            elif column != layout.label and mark in marks.USUALLY_APART and not (text_of(name) and text_of(heading)):
+            elif (
+                column != layout.label
+                and mark in marks.KNOWN - marks.FILLERS - {"0"}
+                and not (text_of(name) and text_of(heading))
+            ):
                 raise sheet.error(row, "a mark stands in a row or a column that has no name")
 
 

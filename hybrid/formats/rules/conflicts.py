@@ -51,7 +51,7 @@ def add_conflicts(builder: Builder, sheet: Sheet, apart_marks: list[str]) -> Non
         return bool(index.candidates(cell))
 
     sheet = with_headings(sheet, list(builder.ids))
-    pairs = apart_pairs(sheet, is_known, apart_marks, counts=True, layout=chart_layout(sheet, is_known))
+    pairs = apart_pairs(sheet, is_known, apart_marks, counts=True, layout=chart_layout(sheet, is_known, counts=True))
     _add_named_pairs(builder, index, sheet, pairs)
 
 
@@ -111,7 +111,7 @@ def items_from_conflicts(sheet: Sheet, apart_marks: list[str], from_python: bool
     if not sheet.rows:
         raise InputError(f"{sheet.name}: no row names an item")
     sheet = with_headings(sheet, None)
-    layout = chart_layout(sheet, lambda cell: False) if _may_be_chart(sheet) else None
+    layout = chart_layout(sheet, lambda cell: False, counts=True) if _may_be_chart(sheet) else None
     cells = [(layout.top, name) for name in chart_names(sheet, layout)] if layout else _names_in_pairs(sheet)
     builder, _ = named_items(sheet, cells, from_python)
     index = NameIndex(builder.ids)
