@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from hybrid.model.params import Params
     from hybrid.model.result import Progress, Result
     from hybrid.model.verifier import verify
+    from hybrid.plans.output import write
     from hybrid.reductions.api import Reduction, dominates, reduce
-    from hybrid.report.output import write
     from hybrid.run import solve
 
 _MODULES = {
@@ -36,7 +36,7 @@ _MODULES = {
     "model.result": ("Progress", "Result"),
     "model.verifier": ("verify",),
     "reductions.api": ("Reduction", "dominates", "reduce"),
-    "report.output": ("write",),
+    "plans.output": ("write",),
     "run": ("solve",),
 }
 

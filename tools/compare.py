@@ -10,8 +10,8 @@ from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
 import hybrid
+from hybrid.markup.chart import step_chart
 from hybrid.model.instance import encoded_of
-from hybrid.report.chart import step_chart
 from tools.common import chosen_files, file_parser, prepare, print_table
 from tools.peers import PEERS
 

@@ -112,11 +112,6 @@ def say(message: str) -> None:
     print(f"hybrid: {message}", file=sys.stderr, flush=True)
 
 
-def printable(name: object) -> str:
-    """A user's name with no control characters for the terminal to act on."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(name))
-
-
 def input_files(file: str | None, reading: Mapping[str, Any], *others: str | None) -> list[str | None]:
     from hybrid.formats.options import RULE_FILES
 

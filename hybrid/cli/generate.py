@@ -29,7 +29,7 @@ def command(
     from hybrid.experiments.generator import generate
     from hybrid.formats.benchmarks.muritiba import muritiba_lines
     from hybrid.model.instance import encoded_of
-    from hybrid.report.output import check_instance_output, write
+    from hybrid.plans.output import check_instance_output, write
 
     if (count is None) == (items is None):
         raise InputError("give the number of items once, as ITEMS or with --items")

@@ -7,6 +7,7 @@ import typer
 
 from hybrid.cli import common
 from hybrid.cli.common import AsJson, InstanceFile
+from hybrid.model.errors import printable
 
 _TUNING = common.parameter_flags("strengthened", "max_items", "dominance_budget", "t")
 
@@ -32,7 +33,7 @@ def command(
     """Fix the bins that the reductions find, and say which rule fixed which."""
     from hybrid.model.instance import encoded_of
     from hybrid.model.result import counted, jsonable
-    from hybrid.report.output import check_instance_output, write
+    from hybrid.plans.output import check_instance_output, write
 
     params, instance = common.params_from(tuning), common.read_instance(file, reading)
     if output:
@@ -61,6 +62,4 @@ def command(
     for number, (names, name, exact) in enumerate(
         zip(reduction.fixed_bins, reduction.rules, reduction.exact_bins, strict=True), 1
     ):
-        print(
-            f"bin {number} ({name}, {'exact' if exact else 'approximate'}): {'; '.join(map(common.printable, names))}"
-        )
+        print(f"bin {number} ({name}, {'exact' if exact else 'approximate'}): {'; '.join(map(printable, names))}")

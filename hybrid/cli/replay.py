@@ -7,6 +7,7 @@ import typer
 
 from hybrid.cli import common
 from hybrid.cli.common import DataFolder
+from hybrid.model.errors import printable
 
 
 def command(
@@ -22,6 +23,6 @@ def command(
     for record in records:
         same, message = replay(record, data)
         identical &= same
-        print(f"{record['run']} ({common.printable(record['instance'])}, seed {record['seed']}): {message}")
+        print(f"{record['run']} ({printable(record['instance'])}, seed {record['seed']}): {message}")
     if not identical:
         raise typer.Exit(common.FAILED)

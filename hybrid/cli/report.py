@@ -17,9 +17,9 @@ def command(
 ) -> None:
     """Summarise a sweep by class and configuration."""
     from hybrid.cli.common import say
+    from hybrid.experiments.report import markdown, write_report
     from hybrid.experiments.statistics import summarise
     from hybrid.experiments.store import Store
-    from hybrid.report.sweep_report import markdown, write_report
 
     store = Store(folder)
     summary = summarise(store.rows())

@@ -2,7 +2,6 @@
 
 import json
 import sys
-from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
@@ -16,7 +15,7 @@ from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
 
 if TYPE_CHECKING:
     from hybrid.model.instance import Instance
-    from hybrid.model.result import Progress, Result
+    from hybrid.model.result import Progress
 
 
 @common.with_flags(reading=common.READING, tuning=common.parameter_flags())
@@ -40,7 +39,8 @@ def command(
 ) -> None:
     """Pack the items into the fewest bins."""
     from hybrid.formats.files import check_output, write_text
-    from hybrid.report.output import check_plan_output, write
+    from hybrid.plans.output import check_plan_output, write
+    from hybrid.plans.text import plan_text
 
     limits: dict[str, Any] = {"time_limit": time_limit, "work_limit": work_limit, "target": target}
     check_run_options(seed=seed, threads=threads, **limits)
@@ -63,7 +63,7 @@ def command(
         if certificate:
             write_text(certificate, json.dumps(result.certificate()) + "\n")
     finally:  # if the disk has filled up meanwhile, the packing is at least printed
-        print(result.to_json() if as_json else _text(result, list_bins=not output or sys.exception() is not None))
+        print(result.to_json() if as_json else plan_text(result, list_bins=not output or sys.exception() is not None))
     if result.stopped_by == "interrupt":
         common.say("interrupted; this is the best packing so far")
         raise typer.Exit(common.INTERRUPTED)
@@ -102,13 +102,3 @@ def _progress_bar(seconds: float | None) -> Iterator[Callable[["Progress"], None
             bar.update(min(progress.seconds, total or progress.seconds) - bar.n)
 
         yield show
-
-
-def _text(result: "Result", list_bins: bool) -> str:
-    from hybrid.model.instance import encoded_of
-
-    lines, scale = [result.summary()], encoded_of(result.instance).scale
-    for number, (names, load) in enumerate(zip(result.bins, result.loads, strict=True) if list_bins else (), 1):
-        parts = (common.printable(name) + (f" x{n}" if n > 1 else "") for name, n in Counter(names).items())
-        lines.append(f"bin {number} (load {scale.written(load)}): {'; '.join(parts)}")
-    return "\n".join(lines)

@@ -20,9 +20,14 @@ class InvalidPacking(InputError):
         return "; ".join(self.violations)
 
 
+def printable(name: object) -> str:
+    """A user's name with no control characters for the terminal to act on."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(name))
+
+
 def shown(value: object, width: int = 60) -> str:
     """A user's value, made safe and short for a one-line message."""
-    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value)[: width + 1])
+    text = printable(str(value)[: width + 1])
     return f"'{text[:width]}...'" if len(text) > width else f"'{text}'"
 
 

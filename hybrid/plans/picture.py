@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from hybrid.formats.files import PathLike, replacing
+from hybrid.markup.page import COLOURS
 from hybrid.model.result import Result
-from hybrid.report.page import COLOURS
-from hybrid.report.plan_page import headline, item_shares
+from hybrid.plans.page import headline, item_shares
 
 MOST_BARS, MOST_DRAWN_ITEMS = 60, 2000
 _LETTERS_ACROSS = 125

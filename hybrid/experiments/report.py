@@ -8,8 +8,8 @@ from typing import Any
 from hybrid.experiments.statistics import Summary, Table
 from hybrid.formats.files import check_output, write_text
 from hybrid.formats.tables.writing import csv_text
-from hybrid.report import page
-from hybrid.report.chart import step_chart
+from hybrid.markup import page
+from hybrid.markup.chart import step_chart
 
 _TEXT_COLUMNS = 2
 _LATEX = {

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from html import escape
 
+from hybrid.markup.chart import step_chart
+from hybrid.markup.page import page, paragraph, table
 from hybrid.model.arrays import Lists
 from hybrid.model.instance import encoded_of
 from hybrid.model.numbers import plain
 from hybrid.model.result import Result, counted, home_of
-from hybrid.report.chart import step_chart
-from hybrid.report.page import page, paragraph, table
 
 MOST_BARS, MOST_DRAWN_ITEMS = 150, 6000  # beyond these, a bin is a thin column of its load
 MOST_LISTED_ITEMS = 200_000

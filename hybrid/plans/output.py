@@ -48,11 +48,11 @@ def write(subject: Result | Instance, path: PathLike) -> None:
         notes = {"notes": [["note"], *([note] for note in subject.instance.notes)]} if subject.instance.notes else {}
         write_workbook(path, {"plan": plan_rows(subject), "bins": bin_rows(subject), **notes})
     elif suffix == ".html":
-        from hybrid.report.plan_page import plan_page
+        from hybrid.plans.page import plan_page
 
         write_text(path, plan_page(subject))
     else:
-        from hybrid.report.plan_picture import write_picture
+        from hybrid.plans.picture import write_picture
 
         write_picture(subject, path)
 

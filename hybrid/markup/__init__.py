@@ -1,0 +1,1 @@
+"""HTML and SVG that plans and sweep reports both use."""
