@@ -27,7 +27,7 @@ from hybrid.model.instance import Instance, encoded_of
 from hybrid.model.params import ParamsLike, as_params
 from hybrid.model.result import Progress, Result
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
-from hybrid.model.verifier import check_home, checked_home
+from hybrid.model.verifier import check_assignment, checked_assignment
 from hybrid.solver import pipeline
 
 REPORT_INTERVAL = 0.1
@@ -36,7 +36,7 @@ REPORT_INTERVAL = 0.1
 class _State(NamedTuple):
     """The board at the end of a slice. A slice that is cut short leaves no mark."""
 
-    home: Ints
+    assignment: Ints
     bound: Bound
     certified: Bound
     work: int
@@ -65,7 +65,7 @@ class _Run:
             elif event.value > bound.value:
                 bound, source = event, event.source
         self.events.clear()
-        self.state: _State = _State(board.home, bound, board.certified, self.state.work + work)
+        self.state: _State = _State(board.assignment, bound, board.certified, self.state.work + work)
         if source or (self.on_progress and self.seconds > self.reported + REPORT_INTERVAL):
             point = Progress(self.seconds, self.state.work, board.num_bins, bound.value, source)
             self.trace += [point] if source else []
@@ -139,17 +139,17 @@ def solve(
     board = Board(graph_of(encoded.merged()), run.events.append)
     board.goal = target or 0
     if initial is not None:
-        board.offer(_merged_home(encoded, initial.bins if isinstance(initial, Result) else initial), "initial")
-    run.state = _State(board.home, board.certified, board.certified, 0)
+        board.offer(_merged_assignment(encoded, initial.bins if isinstance(initial, Result) else initial), "initial")
+    run.state = _State(board.assignment, board.certified, board.certified, 0)
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT if work_limit is None else math.inf
     task = pipeline(board, settings, int(seed), int(threads))
     stopped_by = run.drive(board, task, time_limit, math.inf if work_limit is None else work_limit)
-    home, bound, certified, work = run.state
-    home = _checked(encoded, home, bound)
+    assignment, bound, certified, work = run.state
+    assignment = _checked(encoded, assignment, bound)
     return Result(
         instance=instance,
-        num_bins=int(home.max(initial=-1)) + 1,
+        num_bins=int(assignment.max(initial=-1)) + 1,
         lower_bound=bound.value,
         certified_bound=certified.value,
         reason=explanation(encoded, bound, certified),
@@ -161,25 +161,25 @@ def solve(
         fixed={stage: dict(counts) for stage, counts in run.fixed.items()},
         trace=run.trace,
         params=settings,
-        _home=home,
+        _assignment=assignment,
         _certify=partial(certificate, encoded, certified, bound.value),
     )
 
 
-def _merged_home(encoded: Encoded, bins: Iterable[Iterable[Hashable]]) -> Ints:
-    home = checked_home(encoded, bins)
-    return home if encoded.units is None else home[np.unique(encoded.units, return_index=True)[1]]
+def _merged_assignment(encoded: Encoded, bins: Iterable[Iterable[Hashable]]) -> Ints:
+    assignment = checked_assignment(encoded, bins)
+    return assignment if encoded.units is None else assignment[np.unique(encoded.units, return_index=True)[1]]
 
 
-def _checked(encoded: Encoded, home: Ints, bound: Bound) -> Ints:
+def _checked(encoded: Encoded, assignment: Ints, bound: Bound) -> Ints:
     """The packing over the user's items, with bins in order of their first item, after the verifier."""
-    home = home if encoded.units is None else home[encoded.units]
-    firsts = np.unique(home, return_index=True)[1]
-    home = np.argsort(np.argsort(firsts))[home]
+    assignment = assignment if encoded.units is None else assignment[encoded.units]
+    firsts = np.unique(assignment, return_index=True)[1]
+    assignment = np.argsort(np.argsort(firsts))[assignment]
     try:
-        check_home(encoded, home)
+        check_assignment(encoded, assignment)
     except InvalidPacking as error:
         raise RuntimeError(f"a fault in hybrid made an invalid packing: {error}") from error
     if bound.value > len(firsts):
         raise RuntimeError(f"a fault in hybrid ({bound.source}) put the bound above a packing")
-    return home
+    return assignment

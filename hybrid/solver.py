@@ -19,7 +19,7 @@ from hybrid.model.params import Params
 from hybrid.reductions.reducer import reduce_exactly
 from hybrid.search.construct import complete, construct
 from hybrid.search.sparse import first_packing, more_packings
-from hybrid.search.tabu import tabu_team
+from hybrid.search.tabu import tabu_searches
 from hybrid.teams import matrix_team, needs_matrix, sparse_team
 
 SOLO_WORK = 5_000_000  # of search before any thread is started, which is all that an easy instance needs
@@ -62,7 +62,7 @@ def _solve_matrix(whole: Board[Problem], params: Params, rngs: list[np.random.Ge
     if params.construct:
         yield from construct(board)
     if len(rngs) > 1:
-        yield from limited(share_work(board, tabu_team(board, params, rngs[0])), SOLO_WORK)
+        yield from limited(share_work(board, tabu_searches(board, params, rngs[0])), SOLO_WORK)
     if not board.done:
         teams = [partial(matrix_team, params, rng, lane, len(rngs)) for lane, rng in enumerate(rngs)]
         yield from cooperate(board, teams)
@@ -72,5 +72,5 @@ def _enter(parent: Board[Graph] | Board[Problem], residual: ExactResidual) -> Bo
     """A board for the residual, which starts from the parent's packing of its items."""
     board = parent.below(residual)
     board.post(weight_bound(board.problem))
-    board.offer(parent.home[residual.representatives()], "reductions")
+    board.offer(parent.assignment[residual.representatives()], "reductions")
     return board

@@ -14,7 +14,7 @@ from hybrid.model.params import Params
 from hybrid.search.neighbourhood import neighbourhood_search
 from hybrid.search.retrigger import retrigger
 from hybrid.search.sparse import iterated_greedy, most_conflicts
-from hybrid.search.tabu import tabu_team
+from hybrid.search.tabu import tabu_searches
 from hybrid.search.traits import is_colouring_like, items_per_bin
 
 DENSE, DENSE_FACTOR = 0.05, 2
@@ -39,7 +39,7 @@ def needs_matrix(board: Board[Graph], params: Params) -> bool:
 
 def matrix_team(params: Params, rng: np.random.Generator, lane: int, lanes: int, board: Board[Problem]) -> list[Worker]:
     """Every thread searches and dives. Of several, the odd ones lean on the LP, and one of those branches."""
-    team = tabu_team(board, params, rng)
+    team = tabu_searches(board, params, rng)
     if params.neighbourhoods and params.tabu:
         share = 0.1 if board.problem.size <= 1500 or is_colouring_like(board) else 1.0
         team.append(Worker(neighbourhood_search(board, params, rng), share, NEIGHBOURHOOD_DELAY))

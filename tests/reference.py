@@ -56,9 +56,9 @@ class Case:
 
         return fewest(sum(1 << item for item in (range(self.size) if items is None else items)))
 
-    def valid(self, home):
-        bins = [np.flatnonzero(home == index).tolist() for index in set(home.tolist())]
-        return len(home) == self.size and (home >= 0).all() and all(map(self.feasible, bins))
+    def valid(self, assignment):
+        bins = [np.flatnonzero(assignment == index).tolist() for index in set(assignment.tolist())]
+        return len(assignment) == self.size and (assignment >= 0).all() and all(map(self.feasible, bins))
 
 
 def problem_of(instance):

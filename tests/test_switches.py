@@ -39,7 +39,7 @@ def run(monkeypatch):
         ("dominance", {"dominance_pass"}),
         ("swcr", {"swcr_guess"}),
         ("neighbourhoods", {"swcr_guess"}),
-        ("bounds", {"grow_clique", "pour"}),
+        ("bounds", {"grow_clique", "maximum_flow"}),
         ("tabu", SEARCHES),
         *((name, {f"run_{name}"}) for name in ("overflow", "ejection", "colouring")),
         ("columns", {"mark_feasible"}),

@@ -50,7 +50,7 @@ def run_peer(python: str, peer: str, instance: hybrid.Instance, time_limit: floa
             return None
         answer = json.loads(Path(folder, "answer").read_text())
     bins = defaultdict(list)
-    for name, index in zip(instance.ids, answer["home"], strict=True):
+    for name, index in zip(instance.ids, answer["assignment"], strict=True):
         bins[index].append(name)
     try:
         hybrid.verify(instance, bins.values())

@@ -40,12 +40,12 @@ Answer = tuple[list[int], bool, float]  # each item's bin, whether it is proven 
 
 
 def first_fit_decreasing(job: Job) -> Answer:
-    graph, home, loads = job.graph(), [-1] * len(job.weights), [0] * len(job.weights)
+    graph, assignment, loads = job.graph(), [-1] * len(job.weights), [0] * len(job.weights)
     for item in sorted(graph, key=lambda item: -job.weights[item]):
-        barred, most = {home[other] for other in graph[item]}, job.capacity - job.weights[item]
-        home[item] = next(index for index, load in enumerate(loads) if load <= most and index not in barred)
-        loads[home[item]] += job.weights[item]
-    return home, False, job.elapsed()
+        barred, most = {assignment[other] for other in graph[item]}, job.capacity - job.weights[item]
+        assignment[item] = next(index for index, load in enumerate(loads) if load <= most and index not in barred)
+        loads[assignment[item]] += job.weights[item]
+    return assignment, False, job.elapsed()
 
 
 def _clique_cover(job: Job) -> list[list[int]]:
@@ -76,10 +76,10 @@ def cp_sat(job: Job) -> Answer:
     cliques, bins, model = _clique_cover(job), max(hint) + 1, cp_model.CpModel()
     pinned = max(cliques, key=len, default=[])
     order = {old: new for new, old in enumerate(dict.fromkeys([*(hint[item] for item in pinned), *range(bins)]))}
-    home = [order[old] for old in hint]
+    assignment = [order[old] for old in hint]
     used = [model.new_bool_var("") for _ in range(bins)]
-    holds = [[model.new_bool_var("") for _ in home] for _ in range(bins)]
-    for item, hinted in enumerate(home):
+    holds = [[model.new_bool_var("") for _ in assignment] for _ in range(bins)]
+    for item, hinted in enumerate(assignment):
         model.add_exactly_one(row[item] for row in holds)
         for index, row in enumerate(holds):
             model.add_hint(row[item], index == hinted)
@@ -104,8 +104,10 @@ def cp_sat(job: Job) -> Answer:
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = job.time_limit, WORKERS
     status = solver.solve(model, Watcher())
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        home = [next(index for index, row in enumerate(holds) if solver.value(row[item])) for item in range(len(home))]
-    return home, status == cp_model.OPTIMAL, min(improvements)[1]
+        assignment = [
+            next(index for index, row in enumerate(holds) if solver.value(row[item])) for item in range(len(assignment))
+        ]
+    return assignment, status == cp_model.OPTIMAL, min(improvements)[1]
 
 
 def discrete_optimization(module: str, name: str, job: Job) -> Answer:
@@ -166,8 +168,8 @@ def main(peer: str, answer_file: str) -> None:
     module, solve = PEERS[peer]
     import_module(module)
     job = Job(**json.load(sys.stdin))
-    home, proven, found = solve(job)
-    answer = {"home": list(map(int, home)), "proven": proven, "found": found, "seconds": job.elapsed()}
+    assignment, proven, found = solve(job)
+    answer = {"assignment": list(map(int, assignment)), "proven": proven, "found": found, "seconds": job.elapsed()}
     Path(answer_file).write_text(json.dumps(answer))
 
 

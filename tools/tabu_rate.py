@@ -10,7 +10,7 @@ from hybrid.core.problem import graph_of, induce
 from hybrid.kernels.colouring import new_colouring, run_colouring, start_colouring
 from hybrid.kernels.rng import stream
 from hybrid.model.instance import encoded_of
-from hybrid.model.result import home_of
+from hybrid.model.result import assignment_of
 from hybrid.search.colouring import TUNING
 from tools.common import chosen_files, file_parser, prepare, print_table
 
@@ -21,7 +21,7 @@ def rates(instance: hybrid.Instance) -> tuple[int, float, float]:
     """One colour below a good colouring, where a search spends its time."""
     result, rng = hybrid.solve(instance, work_limit=10**9), np.random.default_rng(0)
     colours = result.num_bins - 1
-    start = np.where(home_of(result) < colours, home_of(result), rng.integers(colours, size=len(instance)))
+    start = np.where(assignment_of(result) < colours, assignment_of(result), rng.integers(colours, size=len(instance)))
     problem, items = induce(graph_of(encoded_of(instance)), np.arange(len(instance)))
     search, started = new_colouring(problem.size, colours, stream(rng)), time.perf_counter()
     start_colouring(problem, search, start[items])

@@ -4,7 +4,7 @@ import numpy as np
 
 from hybrid.core.board import Bound, Proof
 from hybrid.core.problem import degrees
-from hybrid.kernels.flow import Network, pour
+from hybrid.kernels.flow import Network, maximum_flow
 from hybrid.kernels.types import Ints, Problem, bitset_of, bitsets, ints, mask_of
 
 WORK_LIMIT = 60_000_000
@@ -42,5 +42,5 @@ def _minimum_cut(problem: Problem, clique: Ints) -> tuple[Ints, int]:
     flow = ints(len(clique), len(sources))
     net = Network(problem.conflicts, bins, slot, spare, flow, sources, *bitsets(size, 3), *ints(2, size))
     cut, work = bitsets(size), ints(1)
-    pour(net, cut, work, WORK_LIMIT)
+    maximum_flow(net, cut, work, WORK_LIMIT)
     return np.flatnonzero(mask_of(cut, size)), int(work[0]) + flow.size // 4 + 60_000

@@ -75,11 +75,11 @@ def command(
 def _initial(instance: "Instance", file: str) -> Any:
     from hybrid.formats.stored.plans import labelled_solution
     from hybrid.model.instance import encoded_of
-    from hybrid.model.verifier import checked_home
+    from hybrid.model.verifier import checked_assignment
 
     bins, labels = labelled_solution(instance, file)
     try:
-        checked_home(encoded_of(instance), bins, labels)
+        checked_assignment(encoded_of(instance), bins, labels)
     except InvalidPacking as error:
         more = f"; hybrid verify lists {len(error.violations) - 3} more" if len(error.violations) > 3 else ""
         raise InputError(f"{file}: not a valid packing: {'; '.join(error.violations[:3])}{more}") from None

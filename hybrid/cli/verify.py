@@ -27,7 +27,7 @@ def command(
     from hybrid.formats.stored.plans import is_plan, labelled_solution
     from hybrid.model.instance import encoded_of
     from hybrid.model.result import counted
-    from hybrid.model.verifier import checked_home
+    from hybrid.model.verifier import checked_assignment
 
     # Beside --conflicts and --certificate, a single file may be the items.
     pairs_alone = "conflicts" in reading and (certificate is None or is_plan(file))
@@ -39,7 +39,7 @@ def command(
     if solution is not None:
         bins, labels = labelled_solution(instance, solution)
         try:
-            checked_home(encoded_of(instance), bins, labels)
+            checked_assignment(encoded_of(instance), bins, labels)
             count = sum(map(bool, bins))
             lines.append(f"valid: {counted(len(instance), 'item')} in {counted(count, 'bin')}")
         except InvalidPacking as error:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from hybrid.columns.master import Fractional
-from hybrid.columns.relaxation import Aim, Relaxation, rounded
+from hybrid.columns.relaxation import Relaxation, StoppingRule, rounded
 from hybrid.core.board import Board, Bound, Fixed
 from hybrid.core.problem import induce_work, positions, selected, sorted_problem, weight_extended
 from hybrid.core.residual import Residual
@@ -123,12 +123,12 @@ class Tree:
         if problem.size == 0:
             board.offer(node.lift(np.arange(0)), SOURCE)
             return
-        aim = Aim(lambda: board.num_bins, lambda: board.num_bins - 1, proof_work=math.inf)
-        solution, bound = yield from self.lp.relax(node, aim)
+        stopping = StoppingRule(lambda: board.num_bins, lambda: board.num_bins - 1, proof_work=math.inf)
+        solution, bound = yield from self.lp.relax(node, stopping)
         if bound >= board.num_bins:
             return
-        home, work = complete(problem, rounded(solution, problem.size))
-        board.offer(node.lift(home), SOURCE)
+        assignment, work = complete(problem, rounded(solution, problem.size))
+        board.offer(node.lift(assignment), SOURCE)
         if bound < board.num_bins and (pair := _choose_pair(problem, solution)):
             self.open += [partial(_child, node, apart, pair), partial(_child, node, together, pair)]
         yield work + 200_000

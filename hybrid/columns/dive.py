@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hybrid.columns.master import Fractional
-from hybrid.columns.relaxation import Aim, Relaxation, rounded
+from hybrid.columns.relaxation import Relaxation, StoppingRule, rounded
 from hybrid.core.board import Board, Fixed
 from hybrid.core.problem import induce_work, renumbered
 from hybrid.core.residual import Residual
@@ -15,7 +15,7 @@ from hybrid.kernels.types import Ints, Problem
 from hybrid.model.params import Params
 from hybrid.reductions.reducer import reduce_exactly
 from hybrid.search.construct import complete
-from hybrid.search.tabu import polish
+from hybrid.search.tabu import solve_briefly
 
 SOURCE = "dive"
 WHOLE = 0.999  # an amount that counts as 1
@@ -69,15 +69,15 @@ class Dive:
         fractional = np.flatnonzero(amounts <= WHOLE)
         order = fractional[np.argsort(-score[fractional], kind="stable")]
         step.tried.append(int(order[0]) if len(order) else 0)
-        home = rounded(step.solution, step.node.problem.size, np.concatenate([np.flatnonzero(whole), order]))
+        assignment = rounded(step.solution, step.node.problem.size, np.concatenate([np.flatnonzero(whole), order]))
         share = FIRST_STEP_SHARE if self.descents == 1 else STEP_SHARE
         count = int(whole.sum()) + max(1, int(share * (step.solution.value - whole.sum())))
-        return renumbered(np.where(home < count, home, -1))
+        return renumbered(np.where(assignment < count, assignment, -1))
 
     def _advance(self, step: _Step) -> Routine[_Step | None]:
         board = self.board
-        home, work = complete(step.node.problem, rounded(step.solution, step.node.problem.size))
-        board.offer(step.node.lift(home), SOURCE)
+        assignment, work = complete(step.node.problem, rounded(step.solution, step.node.problem.size))
+        board.offer(step.node.lift(assignment), SOURCE)
         child = Residual.after_fixing(step.node.problem, self._choose(step))
         yield work + induce_work(child.problem.size) + 200_000
         ceiling = board.num_bins - step.node.num_fixed - child.num_fixed
@@ -88,18 +88,18 @@ class Dive:
         child = child.then(reduced)
         node, lp, within = step.node.then(child), step.lp, step.within.then(child)
         below = board.below(node, SOURCE)
-        below.offer(home[child.representatives()], SOURCE)
+        below.offer(assignment[child.representatives()], SOURCE)
         if below.done or node.problem.size == 0:
             return None
         if node.problem.size < SHRINK * lp.problem.size and lp.problem.size > SMALLEST_LP:
-            yield from polish(below, self.params, self.rng, SEARCH_WORK * node.problem.size)
+            yield from solve_briefly(below, self.params, self.rng, SEARCH_WORK * node.problem.size)
             if below.done:
                 return None
             lp, within = self._smaller_lp(lp, within, below.num_bins)
         outside = node.num_fixed - within.num_fixed
         rounds = FIRST_ORDER_ROUNDS if lp.first_order else ROUNDS
-        aim = Aim(lambda: board.num_bins - outside, lambda: board.bound - outside - 0.5, rounds, 1e6)
-        solution, bound = yield from lp.relax(within, aim)
+        stopping = StoppingRule(lambda: board.num_bins - outside, lambda: board.bound - outside - 0.5, rounds, 1e6)
+        solution, bound = yield from lp.relax(within, stopping)
         if outside + bound >= board.num_bins or node.num_fixed + math.floor(solution.value) > board.num_bins:
             return None
         return _Step(node, lp, within, solution)

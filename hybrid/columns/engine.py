@@ -9,7 +9,7 @@ from hybrid.bounds.flow import open_to
 from hybrid.columns.branching import Tree
 from hybrid.columns.dive import Dive
 from hybrid.columns.pricer import density
-from hybrid.columns.relaxation import Aim, Relaxation
+from hybrid.columns.relaxation import Relaxation, StoppingRule
 from hybrid.core.board import Board
 from hybrid.core.problem import weight_extended
 from hybrid.core.residual import Residual
@@ -44,9 +44,11 @@ class ColumnEngine:
             return
         lp = self._relaxation(self._first_prices(), exact=density(problem) < 0.01)
         top = Residual.whole(problem)
-        aim = Aim(lambda: board.num_bins, lambda: board.bound - 0.5, proof_work=ROOT_PROOF_WORK, stall=ROOT_STALL)
-        hurried = aim._replace(proof_work=1e6, stall=problem.size * FIRST_ORDER_STALL)
-        root = yield from lp.relax(top, hurried if lp.first_order else aim, board.post)
+        stopping = StoppingRule(
+            lambda: board.num_bins, lambda: board.bound - 0.5, proof_work=ROOT_PROOF_WORK, stall=ROOT_STALL
+        )
+        hurried = stopping._replace(proof_work=1e6, stall=problem.size * FIRST_ORDER_STALL)
+        root = yield from lp.relax(top, hurried if lp.first_order else stopping, board.post)
         centre, dive = lp.centre, Dive(board, self.params, self.rng, lp, root.solution)
         credit = 0.0 if self.params.dive else math.inf
         for turn in count(1):
@@ -54,7 +56,7 @@ class ColumnEngine:
                 credit += (yield from counted(dive.descend()))[1] * self._branching_share()
             if lp.first_order and (turn == PROOF_AFTER_DESCENTS or not self.params.dive):
                 lp.centre = centre
-                yield from lp.relax(top, aim._replace(rounds=PROOF_ROUNDS, insist=True), board.post)
+                yield from lp.relax(top, stopping._replace(rounds=PROOF_ROUNDS, insist=True), board.post)
             while self.params.branching and credit > 0 and not board.done:
                 credit -= (yield from counted(self._tree(lp, centre).advance()))[1]
             if not self.params.dive:
@@ -76,8 +78,8 @@ class ColumnEngine:
 
     def _relaxation(self, centre: Floats, exact: bool) -> Relaxation:
         lp = Relaxation(self.board.problem, centre, self.board.num_bins, self.rng, exact)
-        for home in (self.board.home, *self.board.recent):
-            lp.master.add(Lists.grouped(home))
+        for assignment in (self.board.assignment, *self.board.recent):
+            lp.master.add(Lists.grouped(assignment))
         return lp
 
     def _first_prices(self) -> Floats:

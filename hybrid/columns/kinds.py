@@ -16,7 +16,7 @@ from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Floats, Ints, Problem, ints
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
-from hybrid.search.tabu import polish
+from hybrid.search.tabu import solve_briefly
 
 SOURCE = "cutting-stock LP"
 LEAST_ITEMS, MOST_KINDS, LEAST_COPIES, MOST_SETS = 1000, 300, 8, 32
@@ -95,23 +95,23 @@ def _columns(patterns: Ints) -> Lists:
 
 
 def _rounded_down(size: int, kinds: Lists, patterns: Ints, amounts: Floats) -> Ints:
-    home, used, bins = ints(size, fill=-1), ints(kinds.length), 0
+    assignment, used, bins = ints(size, fill=-1), ints(kinds.length), 0
     for pattern, amount in zip(patterns, amounts, strict=True):
         if (times := math.floor(amount + TOLERANCE) - KEPT_BACK) <= 0:
             continue
         for kind in np.flatnonzero(pattern).tolist():
             items = kinds.at(kind)[used[kind] : used[kind] + times * pattern[kind]]
-            home[items] = bins + np.arange(len(items)) // pattern[kind]
+            assignment[items] = bins + np.arange(len(items)) // pattern[kind]
             used[kind] += len(items)
-        bins = int(home.max()) + 1
-    return home
+        bins = int(assignment.max()) + 1
+    return assignment
 
 
 def solve_by_kinds(board: Board[Graph], kinds: Lists, params: Params, rng: np.random.Generator) -> Task:
     """Take the LP's patterns in whole numbers, and leave the few items that remain to the tabu search."""
     patterns, amounts = yield from _relax(board, kinds, rng)
-    home = _rounded_down(board.problem.size, kinds, patterns, amounts)
-    if not board.done and (left := int((home < 0).sum())) <= MOST_LEFT:
-        rest = board.below(Residual.after_fixing(board.problem, home), SOURCE)
+    assignment = _rounded_down(board.problem.size, kinds, patterns, amounts)
+    if not board.done and (left := int((assignment < 0).sum())) <= MOST_LEFT:
+        rest = board.below(Residual.after_fixing(board.problem, assignment), SOURCE)
         yield 2 * induce_work(left) + 100 * board.problem.size
-        yield from polish(rest, params, rng, SEARCH_WORK * left)
+        yield from solve_briefly(rest, params, rng, SEARCH_WORK * left)

@@ -7,8 +7,16 @@ import numpy as np
 
 from hybrid.core.problem import degrees, induce_work, selected, total_weight
 from hybrid.core.schedule import LONGEST_SLICE, Routine
-from hybrid.kernels.pricing import Hunt, Market, fill_table, find_followers, harvest, maximise, scan
-from hybrid.kernels.stable_sets import list_bins, most_items, new_walk
+from hybrid.kernels.pricing import (
+    PricingProblem,
+    PricingSearch,
+    fill_table,
+    find_followers,
+    maximise,
+    price_heuristically,
+    scan,
+)
+from hybrid.kernels.stable_sets import list_bins, most_items, new_enumeration
 from hybrid.kernels.types import Floats, Ints, Problem, Ragged, bitset_of, bitsets, ints
 from hybrid.model.arrays import Lists
 
@@ -72,14 +80,14 @@ class Pricer:
         yield induce_work(self.problem.size) + 100_000
         if self.nested or _expected_bins(self.problem, self.density) > MAX_LISTED:
             return
-        walk, count = new_walk(self.problem), 0
-        walk.open[0] = walk.branches[0] = bitset_of(np.ones(self.problem.size, bool))
+        enumeration, count = new_enumeration(self.problem), 0
+        enumeration.open[0] = enumeration.branches[0] = bitset_of(np.ones(self.problem.size, bool))
         bins = Ragged(ints(MAX_LISTED + 1), np.empty(8 * MAX_LISTED, np.int64))
         for _ in range(10):
-            before = int(walk.work[0])
-            count = list_bins(self.problem, walk, bins, count, before + LONGEST_SLICE)
-            yield int(walk.work[0]) - before + 1
-            if walk.depth[0] < 0:  # only a complete list says what the best bin is
+            before = int(enumeration.work[0])
+            count = list_bins(self.problem, enumeration, bins, count, before + LONGEST_SLICE)
+            yield int(enumeration.work[0]) - before + 1
+            if enumeration.depth[0] < 0:  # only a complete list says what the best bin is
                 self.listed = Lists(bins.starts[: count + 1], bins.members[: bins.starts[count]])
                 return
 
@@ -87,21 +95,21 @@ class Pricer:
         """Up to `proof_work` goes into proving the greatest value; unless told to, little if bins were found."""
         if self.listed is not None:
             return (yield from self._scan(self.listed, prices))
-        market = self._market(prices)
-        hunt = self._hunt(market)
-        bins = yield from self._harvest(market, hunt)
-        found = int(np.add.reduceat(market.prices[bins.members], bins.starts[:-1]).max()) if bins.length else 0
-        most = int(market.table[0, -1])
+        pricing = self._pricing(prices)
+        search = self._search(pricing)
+        bins = yield from self._price_heuristically(pricing, search)
+        found = int(np.add.reduceat(pricing.prices[bins.members], bins.starts[:-1]).max()) if bins.length else 0
+        most = int(pricing.table[0, -1])
         if bins.length and not insist:
-            proof_work = min(proof_work, int(hunt.work[0]))
+            proof_work = min(proof_work, int(search.work[0]))
         if proof_work and found < most:
-            hunt.open[0] = market.priced
-            hunt.best_value[0], hunt.best_size[0], hunt.depth[0] = found, 0, 0
-            if (yield from self._maximise(market, hunt, proof_work)):
-                most = int(hunt.best_value[0])
-            found = int(hunt.best_value[0])
-            if hunt.best_size[0]:
-                bins = bins.joined(Lists.of([hunt.best_bin[: hunt.best_size[0]].tolist()]))
+            search.open[0] = pricing.priced
+            search.best_value[0], search.best_size[0], search.depth[0] = found, 0, 0
+            if (yield from self._maximise(pricing, search, proof_work)):
+                most = int(search.best_value[0])
+            found = int(search.best_value[0])
+            if search.best_size[0]:
+                bins = bins.joined(Lists.of([search.best_bin[: search.best_size[0]].tolist()]))
         return Priced(Lists(bins.starts, self.order[bins.members]), found, most)
 
     def _scan(self, listed: Lists, prices: Ints) -> Routine[Priced]:
@@ -115,39 +123,43 @@ class Pricer:
         everyone = bitset_of(np.ones(self.problem.size, bool))
         return find_followers(self.conflicts, self.follower, bitsets(self.problem.size), everyone)
 
-    def _market(self, prices: Ints) -> Market:
+    def _pricing(self, prices: Ints) -> PricingProblem:
         if not self.nested:
             self.order = np.argsort(-prices, kind="stable")
             self._arrange()
         weights, prices = self.problem.weights[self.order], prices[self.order]
         use_cover = not self.nested and self.density > DENSE / 4 and self.levels > 8
         parts = bitset_of(prices > 0), weights // self.unit, self.follower, self.table, use_cover
-        market = Market(weights, self.problem.capacity, self.conflicts, prices, *parts)
-        fill_table(market)
-        return market
+        pricing = PricingProblem(weights, self.problem.capacity, self.conflicts, prices, *parts)
+        fill_table(pricing)
+        return pricing
 
-    def _hunt(self, market: Market) -> Hunt:
+    def _search(self, pricing: PricingProblem) -> PricingSearch:
         size, levels = self.problem.size, self.levels
         chosen, value, room, cells, best_bin = ints(5, levels)
-        hunt = Hunt(chosen, value, room, cells, bitsets(size, levels), bitsets(size, 3), best_bin, *ints(4, 1))
-        hunt.room[0], hunt.cells[0] = market.capacity, market.table.shape[1] - 1
-        return hunt
+        search = PricingSearch(
+            chosen, value, room, cells, bitsets(size, levels), bitsets(size, 3), best_bin, *ints(4, 1)
+        )
+        search.room[0], search.cells[0] = pricing.capacity, pricing.table.shape[1] - 1
+        return search
 
-    def _harvest(self, market: Market, hunt: Hunt) -> Routine[Lists]:
+    def _price_heuristically(self, pricing: PricingProblem, search: PricingSearch) -> Routine[Lists]:
         size = self.problem.size
         bins = Ragged(ints(size + 1), np.empty(USES * size, np.int64))
         leads = self.rng.permutation(size)[:LEADS_PER_SLICE]
-        count = harvest(market, hunt, leads, ONE_BIN + ONE_BIN // 10**6, ints(size, fill=USES), self.effort, bins)
-        yield int(hunt.work[0]) + market.table.size // 3 + (60_000 if self.nested else 2 * induce_work(size))
+        count = price_heuristically(
+            pricing, search, leads, ONE_BIN + ONE_BIN // 10**6, ints(size, fill=USES), self.effort, bins
+        )
+        yield int(search.work[0]) + pricing.table.size // 3 + (60_000 if self.nested else 2 * induce_work(size))
         return Lists(bins.starts[: count + 1], bins.members[: bins.starts[count]])
 
     @staticmethod
-    def _maximise(market: Market, hunt: Hunt, budget: float) -> Routine[bool]:
+    def _maximise(pricing: PricingProblem, search: PricingSearch, budget: float) -> Routine[bool]:
         while budget > 0:
-            before = int(hunt.work[0])
-            proven = maximise(market, hunt, before + int(min(budget, LONGEST_SLICE)))
-            budget -= int(hunt.work[0]) - before
-            yield int(hunt.work[0]) - before + 1
+            before = int(search.work[0])
+            proven = maximise(pricing, search, before + int(min(budget, LONGEST_SLICE)))
+            budget -= int(search.work[0]) - before
+            yield int(search.work[0]) - before + 1
             if proven:
                 return True
         return False

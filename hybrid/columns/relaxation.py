@@ -24,7 +24,7 @@ SMOOTHED_PROOF_WORK = 1e7
 TOLERANCE = 1e-6
 
 
-class Aim(NamedTuple):
+class StoppingRule(NamedTuple):
     """When to stop, in bins of the root problem."""
 
     cutoff: Callable[[], int]  # a bound of this much closes the node
@@ -48,35 +48,41 @@ def price_bound(prices: Ints, most: int) -> Bound:
 
 def rounded(solution: Fractional, size: int, order: Ints | None = None) -> Ints:
     """The bin of each item if the LP's bins are taken, largest amount first, while they do not overlap."""
-    home = ints(size, fill=-1)
+    assignment = ints(size, fill=-1)
     order = np.argsort(-solution.amounts, kind="stable") if order is None else order
-    take_disjoint(ragged(solution.bins), order, bitsets(size), home)
-    return home
+    take_disjoint(ragged(solution.bins), order, bitsets(size), assignment)
+    return assignment
 
 
 @dataclass
-class _Pricing:
+class _PricingRounds:
     """The pricing rounds of one node. Prices are smoothed towards the best ones seen, as Wentges proposed."""
 
     pricer: Pricer
     master: Master
     centre: Floats
-    aim: Aim
+    stopping: StoppingRule
     report: Callable[[Bound], None] | None
     centre_value: float = 0.0
     bound: int = 0
 
     def round(self, duals: Floats, first: bool) -> Routine[bool]:
         """Add columns that would improve the LP. False if there is no use in solving it again."""
-        aim = self.aim
+        stopping = self.stopping
         for smoothing in (1.0, *SMOOTHING) if first else SMOOTHING:
             prices = integer_prices(smoothing * self.centre + (1 - smoothing) * duals)
-            work = min(aim.proof_work, SMOOTHED_PROOF_WORK) if smoothing and not aim.insist else aim.proof_work
-            priced = yield from self.pricer.price(prices, work, aim.insist)
+            work = (
+                min(stopping.proof_work, SMOOTHED_PROOF_WORK)
+                if smoothing and not stopping.insist
+                else stopping.proof_work
+            )
+            priced = yield from self.pricer.price(prices, work, stopping.insist)
             self._learn(prices, priced)
             added = self.master.add(priced.bins.take(np.flatnonzero(values(priced.bins, duals) > 1 + TOLERANCE)))
             yield 300_000 + 40 * self.master.columns.length
-            if self.master.node.num_fixed + self.bound >= aim.cutoff() or (aim.insist and priced.found < priced.most):
+            if self.master.node.num_fixed + self.bound >= stopping.cutoff() or (
+                stopping.insist and priced.found < priced.most
+            ):
                 return False
             if added and smoothing < 1:
                 return True
@@ -100,23 +106,25 @@ class Relaxation:
         self.first_order = not exact and problem.size > FIRST_ORDER_ROWS and problem.size > FIRST_ORDER_BIN * bins
         self.master = Master(problem, rng, self.first_order)
 
-    def relax(self, node: Residual, aim: Aim, report: Callable[[Bound], None] | None = None) -> Routine[Relaxed]:
+    def relax(
+        self, node: Residual, stopping: StoppingRule, report: Callable[[Bound], None] | None = None
+    ) -> Routine[Relaxed]:
         """`report` hears of each bound on the node's problem."""
         yield self.master.focus(node)
         inside = node.route >= 0
         centre = np.bincount(node.route[inside], self.centre[inside], node.problem.size).astype(float)
-        pricing = _Pricing(Pricer(node.problem, self.rng), self.master, centre, aim, report)
-        yield from pricing.pricer.prepare()
+        rounds = _PricingRounds(Pricer(node.problem, self.rng), self.master, centre, stopping, report)
+        yield from rounds.pricer.prepare()
         least_value, history = total_weight(node.problem) / node.problem.capacity, list[float]()
         while True:
             solution = yield from self.master.solve(may_trim=len(history) < TRIM_ROUNDS)
             history.append(solution.value)
-            stalled = len(history) > 10 and history[-11] - solution.value < aim.stall
-            settled = solution.value <= max(least_value, aim.enough() - node.num_fixed) + TOLERANCE
-            if (settled and not self.first_order) or stalled or len(history) > aim.rounds:
+            stalled = len(history) > 10 and history[-11] - solution.value < stopping.stall
+            settled = solution.value <= max(least_value, stopping.enough() - node.num_fixed) + TOLERANCE
+            if (settled and not self.first_order) or stalled or len(history) > stopping.rounds:
                 break
-            if not (yield from pricing.round(solution.duals, first=len(history) == 1)):
+            if not (yield from rounds.round(solution.duals, first=len(history) == 1)):
                 break
         self.centre = np.where(inside, 0, self.centre)
-        self.centre[self.master.rows] = pricing.centre
-        return Relaxed(solution, node.num_fixed + max(pricing.bound, weight_bound(node.problem).value))
+        self.centre[self.master.rows] = rounds.centre
+        return Relaxed(solution, node.num_fixed + max(rounds.bound, weight_bound(node.problem).value))

@@ -27,7 +27,7 @@ class Proof:
 
 
 class Packing(NamedTuple):
-    home: Ints
+    assignment: Ints
     source: str
 
 
@@ -58,7 +58,7 @@ class Board(Generic[ShapeT]):
     def __init__(self, problem: ShapeT, listener: Callable[[Event], None] | None = None) -> None:
         self.problem: ShapeT = problem
         self.listener = listener
-        self.home: Ints = np.arange(problem.size)
+        self.assignment: Ints = np.arange(problem.size)
         self.num_bins: int = problem.size
         self.bound: int = 0
         self.certified: Bound = Bound(0, "")  # the best bound that has a proof
@@ -70,16 +70,16 @@ class Board(Generic[ShapeT]):
     def done(self) -> bool:
         return self.num_bins <= max(self.bound, self.goal) or self.parent_done()
 
-    def offer(self, home: Ints, source: str, *, ties: bool = False) -> bool:
+    def offer(self, assignment: Ints, source: str, *, ties: bool = False) -> bool:
         """Post a valid packing. True if it has fewer bins; with `ties`, one as good replaces the best too."""
-        home = renumbered(home)
-        count = int(home.max(initial=-1)) + 1
+        assignment = renumbered(assignment)
+        count = int(assignment.max(initial=-1)) + 1
         better = count < self.num_bins
         if better or (ties and count == self.num_bins):
-            self.home, self.num_bins = home, count
+            self.assignment, self.num_bins = assignment, count
         if better:
-            self.recent.append(home)
-            self._tell(Packing(home, source))
+            self.recent.append(assignment)
+            self._tell(Packing(assignment, source))
         return better
 
     def post(self, event: Event) -> None:
@@ -105,7 +105,7 @@ class Board(Generic[ShapeT]):
 
         def pass_on(event: Event) -> None:
             if isinstance(event, Packing):
-                self.offer(residual.lift(event.home), source or event.source)
+                self.offer(residual.lift(event.assignment), source or event.source)
             elif isinstance(event, Fixed):
                 self.post(event)
             elif isinstance(residual, ExactResidual):
@@ -114,7 +114,7 @@ class Board(Generic[ShapeT]):
         child = Board(residual.problem, pass_on)
         child.goal = max(self.bound, self.goal) - residual.num_fixed
         child.parent_done = lambda: self.done
-        pass_on(Packing(child.home, "reductions"))
+        pass_on(Packing(child.assignment, "reductions"))
         if residual.problem.size == 0:
             pass_on(Bound(0, "reductions", Proof("weight")))
         return child
@@ -122,6 +122,6 @@ class Board(Generic[ShapeT]):
     def twin(self, listener: Callable[[Event], None]) -> "Board[ShapeT]":
         """A separate board that starts from what this one knows."""
         twin = Board(self.problem, listener)
-        twin.home, twin.num_bins, twin.goal = self.home, self.num_bins, self.goal
+        twin.assignment, twin.num_bins, twin.goal = self.assignment, self.num_bins, self.goal
         twin.bound, twin.certified, twin.recent = self.bound, self.certified, self.recent.copy()
         return twin

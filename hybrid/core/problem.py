@@ -73,19 +73,19 @@ def total_weight(shape: Shape) -> int:
     return int(shape.weights.sum())
 
 
-def loads(shape: Shape, home: Ints) -> Ints:
-    result = ints(int(home.max(initial=-1)) + 1)
-    np.add.at(result, home, shape.weights)
+def loads(shape: Shape, assignment: Ints) -> Ints:
+    result = ints(int(assignment.max(initial=-1)) + 1)
+    np.add.at(result, assignment, shape.weights)
     return result
 
 
-def renumbered(home: Ints) -> Ints:
+def renumbered(assignment: Ints) -> Ints:
     """The same packing with no gaps in its bin numbers. Items at -1 stay there."""
-    used = np.zeros(int(home.max(initial=0)) + 2, bool)
-    used[home] = True
+    used = np.zeros(int(assignment.max(initial=0)) + 2, bool)
+    used[assignment] = True
     numbers = np.cumsum(used) - 1
     numbers[-1] = -1
-    return numbers[home]
+    return numbers[assignment]
 
 
 def induce_work(size: int) -> int:

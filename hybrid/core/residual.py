@@ -27,21 +27,21 @@ class Residual:
         return cls(problem, np.arange(problem.size))
 
     @classmethod
-    def after_fixing(cls, parent: Shape, fixed_home: Ints, **details: Ints | int) -> Self:
-        """What is left of `parent` once the items with a home, numbered without gaps, are gone."""
-        left = np.flatnonzero(fixed_home < 0)
+    def after_fixing(cls, parent: Shape, fixed_assignment: Ints, **details: Ints | int) -> Self:
+        """What is left of `parent` once the items with a bin, numbered without gaps, are gone."""
+        left = np.flatnonzero(fixed_assignment < 0)
         if isinstance(parent, Problem) and len(left) == parent.size:
             problem, items = parent, left
         else:
             problem, items = induce(parent, left)
-        route = np.where(fixed_home < 0, positions(items, parent.size), -1 - fixed_home)
-        return cls(problem, route, int(fixed_home.max(initial=-1)) + 1, **details)  # type: ignore[arg-type]
+        route = np.where(fixed_assignment < 0, positions(items, parent.size), -1 - fixed_assignment)
+        return cls(problem, route, int(fixed_assignment.max(initial=-1)) + 1, **details)  # type: ignore[arg-type]
 
-    def lift(self, home: Ints) -> Ints:
+    def lift(self, assignment: Ints) -> Ints:
         """A packing of this problem as one of the parent. Items at -1 stay there."""
         lifted = -1 - self.route
         inside = self.route >= 0
-        lifted[inside] = np.where(home < 0, -1, home + self.num_fixed)[self.route[inside]]
+        lifted[inside] = np.where(assignment < 0, -1, assignment + self.num_fixed)[self.route[inside]]
         return lifted
 
     def representatives(self) -> Ints:

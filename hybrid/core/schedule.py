@@ -36,9 +36,9 @@ def slices() -> Generator[int, None, None]:
         length = min(LONGEST_SLICE, length + length // 4)
 
 
-def share_work(board: Board[Any], team: Iterable[Worker]) -> Task:
+def share_work(board: Board[Any], portfolio: Iterable[Worker]) -> Task:
     """Always run the worker that is furthest behind its share, until the board is done or all are idle."""
-    workers, idle, leader = list(team), set[int](), None
+    workers, idle, leader = list(portfolio), set[int](), None
     while len(idle) < len(workers) and not board.done:
         worker = min((w for w in workers if id(w) not in idle), key=lambda w: w.turn)
         before = board.num_bins

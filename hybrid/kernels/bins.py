@@ -12,17 +12,17 @@ class Bins(NamedTuple):
     members: IntTable  # bin b holds members[b, :size[b]]
     size: Ints
     load: Ints
-    home: Ints  # each item's bin, or -1
+    assignment: Ints  # each item's bin, or -1
 
 
-def bins_of(problem: Problem, home: Ints, count: int) -> Bins:
-    """`count` bins with the items that `home` places, and slots to spare."""
-    placed = np.flatnonzero(home >= 0)
-    placed = placed[np.argsort(home[placed], kind="stable")]
-    size = np.bincount(home[placed], minlength=count)
-    bins = Bins(ints(count, 2 * int(size.max(initial=0)) + 14), size, ints(count), home.copy())
-    bins.members[home[placed], np.arange(len(placed)) - (np.cumsum(size) - size)[home[placed]]] = placed
-    np.add.at(bins.load, home[placed], problem.weights[placed])
+def bins_of(problem: Problem, assignment: Ints, count: int) -> Bins:
+    """`count` bins with the items that `assignment` places, and slots to spare."""
+    placed = np.flatnonzero(assignment >= 0)
+    placed = placed[np.argsort(assignment[placed], kind="stable")]
+    size = np.bincount(assignment[placed], minlength=count)
+    bins = Bins(ints(count, 2 * int(size.max(initial=0)) + 14), size, ints(count), assignment.copy())
+    bins.members[assignment[placed], np.arange(len(placed)) - (np.cumsum(size) - size)[assignment[placed]]] = placed
+    np.add.at(bins.load, assignment[placed], problem.weights[placed])
     return bins
 
 
@@ -31,18 +31,18 @@ def put(problem: Problem, bins: Bins, item: int, bin_: int) -> None:
     bins.members[bin_, bins.size[bin_]] = item
     bins.size[bin_] += 1
     bins.load[bin_] += problem.weights[item]
-    bins.home[item] = bin_
+    bins.assignment[item] = bin_
 
 
 @step
 def take(problem: Problem, bins: Bins, item: int) -> None:
-    bin_, slot = bins.home[item], 0
+    bin_, slot = bins.assignment[item], 0
     while bins.members[bin_, slot] != item:
         slot += 1
     bins.size[bin_] -= 1
     bins.members[bin_, slot] = bins.members[bin_, bins.size[bin_]]
     bins.load[bin_] -= problem.weights[item]
-    bins.home[item] = -1
+    bins.assignment[item] = -1
 
 
 @step

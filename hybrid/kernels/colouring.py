@@ -20,15 +20,15 @@ class Tuning(NamedTuple):
 
 
 class Colouring(NamedTuple):
-    home: Ints
-    best_home: Ints
+    assignment: Ints
+    best_assignment: Ints
     load: Ints
     clashes: ShortTable  # for each item and bin, the item's conflicts in that bin
     tabu_until: ShortTable
-    troubled: Ints  # the items with a conflict in their own bin
-    slot: Ints  # each item's place in `troubled`, or -1
-    num_troubled: Ints
-    cost: Ints  # conflicting pairs: now, and in `best_home`
+    conflicting: Ints  # the items with a conflict in their own bin
+    slot: Ints  # each item's place in `conflicting`, or -1
+    num_conflicting: Ints
+    cost: Ints  # conflicting pairs: now, and in `best_assignment`
     scores: Shorts
     iteration: Ints
     work: Ints
@@ -38,14 +38,14 @@ class Colouring(NamedTuple):
 def new_colouring(size: int, bins: int, rng: Ints) -> Colouring:
     width = -(-bins // 16) * 16  # whole vectors, so that the scan of a row has no scalar tail
     return Colouring(
-        home=ints(size),
-        best_home=ints(size),
+        assignment=ints(size),
+        best_assignment=ints(size),
         load=ints(bins),
         clashes=np.zeros((size, width), np.int32),
         tabu_until=np.zeros((size, width), np.int32),
-        troubled=ints(size),
+        conflicting=ints(size),
         slot=ints(size),
-        num_troubled=ints(1),
+        num_conflicting=ints(1),
         cost=ints(2),
         scores=np.zeros(width, np.int32),
         iteration=ints(1),
@@ -55,44 +55,44 @@ def new_colouring(size: int, bins: int, rng: Ints) -> Colouring:
 
 
 @step
-def _update_troubled(search: Colouring, item: int) -> None:
-    troubled, slot = search.clashes[item, search.home[item]] > 0, search.slot[item]
-    if troubled and slot < 0:
-        search.slot[item] = search.num_troubled[0]
-        search.troubled[search.num_troubled[0]] = item
-        search.num_troubled[0] += 1
-    elif slot >= 0 and not troubled:
-        search.num_troubled[0] -= 1
-        last = search.troubled[search.num_troubled[0]]
-        search.troubled[slot] = last
+def _update_conflicting(search: Colouring, item: int) -> None:
+    conflicting, slot = search.clashes[item, search.assignment[item]] > 0, search.slot[item]
+    if conflicting and slot < 0:
+        search.slot[item] = search.num_conflicting[0]
+        search.conflicting[search.num_conflicting[0]] = item
+        search.num_conflicting[0] += 1
+    elif slot >= 0 and not conflicting:
+        search.num_conflicting[0] -= 1
+        last = search.conflicting[search.num_conflicting[0]]
+        search.conflicting[slot] = last
         search.slot[last] = slot
         search.slot[item] = -1
 
 
 @kernel
-def start_colouring(problem: Problem, search: Colouring, home: Ints) -> bool:
-    """Start from `home`. An item without one goes where it has room and fewest conflicts, if it can."""
-    size, bins = len(home), len(search.load)
+def start_colouring(problem: Problem, search: Colouring, assignment: Ints) -> bool:
+    """Start from `assignment`. An item without one goes where it has room and fewest conflicts, if it can."""
+    size, bins = len(assignment), len(search.load)
     fill(search.load, 0)
     fill(search.slot, -1)
     for item in range(size):
         for bin_ in range(search.clashes.shape[1]):
             search.clashes[item, bin_] = 0 if bin_ < bins else _BARRED
             search.tabu_until[item, bin_] = 0
-    search.num_troubled[0] = search.cost[0] = search.iteration[0] = 0
-    for homeless in range(2):
+    search.num_conflicting[0] = search.cost[0] = search.iteration[0] = 0
+    for unassigned in range(2):
         for item in range(size):
-            if (home[item] < 0) != homeless:
+            if (assignment[item] < 0) != unassigned:
                 continue
-            best, start = home[item], below(search.rng, bins)
-            for turn in range(bins if homeless else 0):
+            best, start = assignment[item], below(search.rng, bins)
+            for turn in range(bins if unassigned else 0):
                 bin_ = (start + turn) % bins
                 fits = search.load[bin_] + problem.weights[item] <= problem.capacity
                 if fits and (best < 0 or search.clashes[item, bin_] < search.clashes[item, best]):
                     best = bin_
             if best < 0:
                 return False
-            search.home[item] = best
+            search.assignment[item] = best
             search.load[best] += problem.weights[item]
             search.cost[0] += search.clashes[item, best]
             other = after(problem.conflicts[item], -1)
@@ -101,9 +101,9 @@ def start_colouring(problem: Problem, search: Colouring, home: Ints) -> bool:
                 search.work[0] += 3
                 other = after(problem.conflicts[item], other)
     for item in range(size):
-        _update_troubled(search, item)
+        _update_conflicting(search, item)
     search.cost[1] = search.cost[0]
-    copy(search.best_home, search.home)
+    copy(search.best_assignment, search.assignment)
     return True
 
 
@@ -112,10 +112,10 @@ def _score_bins(problem: Problem, search: Colouring, item: int) -> int:
     """Fill `scores` with the item's conflicts in each bin that it may move to, and return the least."""
     clashes, tabu_until, scores = search.clashes[item], search.tabu_until[item], search.scores
     now, barred = np.int32(search.iteration[0]), np.int32(_BARRED)
-    record = np.int32(search.cost[1] - search.cost[0] + clashes[search.home[item]])  # beats the best, tabu or not
+    record = np.int32(search.cost[1] - search.cost[0] + clashes[search.assignment[item]])  # beats the best, tabu or not
     for bin_ in range(len(scores)):
         scores[bin_] = clashes[bin_] if (tabu_until[bin_] <= now) | (clashes[bin_] < record) else barred
-    scores[search.home[item]] = barred
+    scores[search.assignment[item]] = barred
     if problem.weights[item]:
         most = problem.capacity - problem.weights[item]
         for bin_ in range(len(search.load)):
@@ -130,14 +130,14 @@ def _score_bins(problem: Problem, search: Colouring, item: int) -> int:
 def _best_move(problem: Problem, search: Colouring) -> tuple[int, int]:
     """One of the best allowed moves as (item, bin), or (-1, -1)."""
     best, least, ties = -1, _BARRED // 2, 0
-    for item in search.troubled[: search.num_troubled[0]]:
-        change = _score_bins(problem, search, item) - search.clashes[item, search.home[item]]
+    for item in search.conflicting[: search.num_conflicting[0]]:
+        change = _score_bins(problem, search, item) - search.clashes[item, search.assignment[item]]
         if change <= least:
             ties = ties + 1 if change == least else 1
             least = change
             if below(search.rng, ties) == 0:
                 best = item
-    search.work[0] += 40 + search.num_troubled[0] * (12 + len(search.scores) // 8)
+    search.work[0] += 40 + search.num_conflicting[0] * (12 + len(search.scores) // 8)
     if best < 0:
         return -1, -1
     score, target, ties = _score_bins(problem, search, best), -1, 0
@@ -151,9 +151,9 @@ def _best_move(problem: Problem, search: Colouring) -> tuple[int, int]:
 
 @step
 def _move(problem: Problem, search: Colouring, item: int, target: int) -> None:
-    source, neighbours = search.home[item], 0
+    source, neighbours = search.assignment[item], 0
     search.cost[0] += search.clashes[item, target] - search.clashes[item, source]
-    search.home[item] = target
+    search.assignment[item] = target
     search.load[source] -= problem.weights[item]
     search.load[target] += problem.weights[item]
     for index in range(problem.conflicts.shape[1]):
@@ -164,9 +164,9 @@ def _move(problem: Problem, search: Colouring, item: int, target: int) -> None:
             search.clashes[other, source] -= 1
             search.clashes[other, target] += 1
             neighbours += 1
-            if (search.home[other] == source) | (search.home[other] == target):
-                _update_troubled(search, other)
-    _update_troubled(search, item)
+            if (search.assignment[other] == source) | (search.assignment[other] == target):
+                _update_conflicting(search, other)
+    _update_conflicting(search, item)
     search.work[0] += 2 * neighbours + 4 * problem.conflicts.shape[1]
 
 
@@ -177,12 +177,12 @@ def run_colouring(problem: Problem, search: Colouring, tuning: Tuning, iteration
         search.iteration[0] += 1
         item, target = _best_move(problem, search)
         if item >= 0:
-            tenure = below(search.rng, tuning.tenure) + search.num_troubled[0] * tuning.percent // 100
-            search.tabu_until[item, search.home[item]] = search.iteration[0] + 1 + tenure
+            tenure = below(search.rng, tuning.tenure) + search.num_conflicting[0] * tuning.percent // 100
+            search.tabu_until[item, search.assignment[item]] = search.iteration[0] + 1 + tenure
             _move(problem, search, item, target)
             if search.cost[0] <= search.cost[1]:
                 search.cost[1] = search.cost[0]
-                copy(search.best_home, search.home)
+                copy(search.best_assignment, search.assignment)
     return search.cost[0] == 0
 
 

@@ -35,7 +35,7 @@ class Ejection(NamedTuple):
 
 
 def new_ejection(bins: Bins, price: Ints, rise: Ints, rng: Ints) -> Ejection:
-    size, waiting = len(bins.home), np.flatnonzero(bins.home < 0)
+    size, waiting = len(bins.assignment), np.flatnonzero(bins.assignment < 0)
     pool = ints(size)
     pool[: len(waiting)] = waiting
     return Ejection(
@@ -65,8 +65,8 @@ def _charge_conflicts(problem: Problem, search: Ejection, item: int, counted: in
         while word:
             other = (index << 6) + lowest_bit(word)
             word &= word - 1
-            search.cost[search.bins.home[other]] += search.price[other]
-            search.freed[search.bins.home[other]] += problem.weights[other]
+            search.cost[search.bins.assignment[other]] += search.price[other]
+            search.freed[search.bins.assignment[other]] += problem.weights[other]
             search.work[0] += 2
 
 
@@ -131,7 +131,7 @@ def _cheapest_bin(problem: Problem, search: Ejection, pair: tuple[int, int], lim
 
 @step
 def _eject(problem: Problem, search: Ejection, item: int, tenure: int) -> None:
-    search.left[item] = search.bins.home[item]
+    search.left[item] = search.bins.assignment[item]
     search.tabu_until[item] = search.iteration[0] + 2 + below(search.rng, tenure)
     take(problem, search.bins, item)
     search.pool[search.waiting[0]] = item

@@ -7,49 +7,49 @@ from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.types import BitRows, Ints, Problem, bitsets, ints
 
 
-class Shelf(NamedTuple):
+class OpenBins(NamedTuple):
     """Bins that only ever gain items."""
 
-    home: Ints
+    assignment: Ints
     load: Ints
     banned: BitRows  # for each bin, the items in conflict with one of its own
 
 
-def new_shelf(size: int) -> Shelf:
-    return Shelf(ints(size, fill=-1), ints(size + 1), bitsets(size, size + 1))
+def new_open_bins(size: int) -> OpenBins:
+    return OpenBins(ints(size, fill=-1), ints(size + 1), bitsets(size, size + 1))
 
 
 @step
-def _first_bin(problem: Problem, shelf: Shelf, item: int) -> int:
+def _first_bin(problem: Problem, bins: OpenBins, item: int) -> int:
     most, bin_ = problem.capacity - problem.weights[item], 0
-    while shelf.load[bin_] > most or has(shelf.banned[bin_], item):
+    while bins.load[bin_] > most or has(bins.banned[bin_], item):
         bin_ += 1
     return bin_
 
 
 @step
-def _put(problem: Problem, shelf: Shelf, item: int, bin_: int) -> None:
-    shelf.home[item] = bin_
-    shelf.load[bin_] += problem.weights[item]
-    unite(shelf.banned[bin_], problem.conflicts[item])
+def _put(problem: Problem, bins: OpenBins, item: int, bin_: int) -> None:
+    bins.assignment[item] = bin_
+    bins.load[bin_] += problem.weights[item]
+    unite(bins.banned[bin_], problem.conflicts[item])
 
 
 @kernel
-def first_fit(problem: Problem, shelf: Shelf, order: Ints) -> int:
-    """Pack in the given order, around the items that already have a home. Returns the work."""
+def first_fit(problem: Problem, bins: OpenBins, order: Ints) -> int:
+    """Pack in the given order, around the items that already have a bin. Returns the work."""
     work = 0
     for item in order:
-        if shelf.home[item] >= 0:
-            _put(problem, shelf, item, shelf.home[item])
+        if bins.assignment[item] >= 0:
+            _put(problem, bins, item, bins.assignment[item])
     for item in order:
-        if shelf.home[item] < 0:
-            _put(problem, shelf, item, _first_bin(problem, shelf, item))
-        work += 30 + shelf.home[item]
+        if bins.assignment[item] < 0:
+            _put(problem, bins, item, _first_bin(problem, bins, item))
+        work += 30 + bins.assignment[item]
     return work
 
 
 @kernel
-def dsatur(problem: Problem, shelf: Shelf, urgency: Ints, count: int) -> None:
+def dsatur(problem: Problem, bins: OpenBins, urgency: Ints, count: int) -> None:
     """First fit of `count` more items, always of the one shut out of most bins. `urgency` starts as the degrees."""
     size = len(urgency)
     for _ in range(count):
@@ -59,11 +59,11 @@ def dsatur(problem: Problem, shelf: Shelf, urgency: Ints, count: int) -> None:
         item = 0
         while urgency[item] != most:
             item += 1
-        bin_ = _first_bin(problem, shelf, item)
-        for index in range(shelf.banned.shape[1]):
-            word = problem.conflicts[item, index] & ~shelf.banned[bin_, index]
+        bin_ = _first_bin(problem, bins, item)
+        for index in range(bins.banned.shape[1]):
+            word = problem.conflicts[item, index] & ~bins.banned[bin_, index]
             while word:
                 urgency[(index << 6) + lowest_bit(word)] += size
                 word &= word - 1
         urgency[item] = -size * (size + 1)
-        _put(problem, shelf, item, bin_)
+        _put(problem, bins, item, bin_)

@@ -11,7 +11,7 @@ from hybrid.kernels.types import Bits, Ints, Problem, bitset_of, ints
 
 class Fixing(NamedTuple):
     alive: Bits
-    home: Ints  # the fixed bin of each item, or -1
+    assignment: Ints  # the fixed bin of each item, or -1
     pivots: Ints  # for each fixed bin, the item whose test succeeded
     bins: Ints  # how many are fixed
 
@@ -29,7 +29,7 @@ def open_bin(fixing: Fixing, pivot: int) -> None:
 @step
 def fix(fixing: Fixing, item: int) -> None:
     """Move an item to the bin opened last."""
-    fixing.home[item] = fixing.bins[0] - 1
+    fixing.assignment[item] = fixing.bins[0] - 1
     discard(fixing.alive, item)
 
 

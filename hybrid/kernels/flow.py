@@ -81,7 +81,7 @@ def _augment(net: Network, source: int, sink: int) -> None:
 
 
 @kernel
-def pour(net: Network, cut: Bits, work: Ints, work_limit: int) -> None:
+def maximum_flow(net: Network, cut: Bits, work: Ints, work_limit: int) -> None:
     """Put in `cut` the sources on the stuck side of a minimum cut, or of some cut if the work runs out."""
     fill(cut, 0)
     for source in net.sources:

@@ -38,7 +38,7 @@ class Overflow(NamedTuple):
 def new_overflow(bins: Bins, rng: Ints, tuning: Tuning) -> Overflow:
     offers = ints(2 * (tuning.sample**2 + 2), 3)
     scratch = ints(2, tuning.sample), offers, ints(4), *ints(2, len(bins.load) + 1)
-    return Overflow(bins, ints(len(bins.home)), ints(1), ints(1), rng, *scratch)
+    return Overflow(bins, ints(len(bins.assignment)), ints(1), ints(1), rng, *scratch)
 
 
 @step
@@ -121,7 +121,7 @@ def _exchange(problem: Problem, search: Overflow, giver: int, taker: int, slots:
                 search.moving[count] = bins.members[bin_, slot]
                 count += 1
     for item in search.moving[:count]:
-        target = giver + taker - bins.home[item]
+        target = giver + taker - bins.assignment[item]
         take(problem, bins, item)
         put(problem, bins, item, target)
         search.tabu_until[item] = search.iteration[0] + 1 + below(search.rng, tenure + 1) if tenure else 0
@@ -157,8 +157,8 @@ def _similar_bin(search: Overflow, bin_: int, reach: int) -> int:
     if bins.size[bin_] and below(search.rng, 4):
         item = bins.members[bin_, below(search.rng, bins.size[bin_])]
         other = item + (1 + below(search.rng, abs(reach))) * (1 if reach > 0 else -1)
-        if 0 <= other < len(bins.home):
-            return int(bins.home[other])
+        if 0 <= other < len(bins.assignment):
+            return int(bins.assignment[other])
     return below(search.rng, len(bins.load))
 
 

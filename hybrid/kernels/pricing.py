@@ -8,7 +8,7 @@ from hybrid.kernels.sparse import entries
 from hybrid.kernels.types import BitRows, Bits, Ints, IntTable, Ragged
 
 
-class Market(NamedTuple):
+class PricingProblem(NamedTuple):
     """The items in pricing order, which need not be by weight."""
 
     weights: Ints
@@ -22,7 +22,7 @@ class Market(NamedTuple):
     use_cover: bool  # prices fall along the order, and cliques are worth looking for
 
 
-class Hunt(NamedTuple):
+class PricingSearch(NamedTuple):
     """A depth-first search with its stack laid out. Level d has chosen d items."""
 
     chosen: Ints
@@ -51,12 +51,12 @@ def find_followers(conflicts: BitRows, follower: Ints, scratch: Bits, everyone: 
 
 
 @kernel
-def fill_table(market: Market) -> None:
+def fill_table(pricing: PricingProblem) -> None:
     """The knapsack recurrence, in which taking an item skips the conflicting items right behind it."""
-    width = market.table.shape[1]
-    for item in range(len(market.prices) - 1, -1, -1):
-        row, without, cells = market.table[item], market.table[item + 1], market.cells[item]
-        price, rest = market.prices[item], market.table[market.follower[item]]
+    width = pricing.table.shape[1]
+    for item in range(len(pricing.prices) - 1, -1, -1):
+        row, without, cells = pricing.table[item], pricing.table[item + 1], pricing.cells[item]
+        price, rest = pricing.prices[item], pricing.table[pricing.follower[item]]
         copy(row, without[:cells])
         target, skipped = row[cells:], without[cells:]
         for cell in range(width - cells):
@@ -64,97 +64,99 @@ def fill_table(market: Market) -> None:
 
 
 @step
-def _cover_exceeds(market: Market, hunt: Hunt, items: Bits, limit: int) -> bool:
+def _cover_exceeds(pricing: PricingProblem, search: PricingSearch, items: Bits, limit: int) -> bool:
     """Split the items into cliques. A bin takes one item of each at most, and the first is the dearest."""
-    left, clique = hunt.scratch[0], hunt.scratch[1]
+    left, clique = search.scratch[0], search.scratch[1]
     copy(left, items)
     leader = after(left, -1)
     while leader >= 0:
-        limit -= market.prices[leader]
+        limit -= pricing.prices[leader]
         if limit < 0:
             return True
-        intersect(clique, left, market.conflicts[leader])
+        intersect(clique, left, pricing.conflicts[leader])
         item = after(clique, leader)
         while item >= 0:
-            hunt.work[0] += 6 + len(left) // 2
+            search.work[0] += 6 + len(left) // 2
             discard(left, item)
-            intersect(clique, clique, market.conflicts[item])
+            intersect(clique, clique, pricing.conflicts[item])
             item = after(clique, item)
-        hunt.work[0] += 6 + len(left) // 2
+        search.work[0] += 6 + len(left) // 2
         leader = after(left, leader)
     return False
 
 
 @step
-def _choose(market: Market, hunt: Hunt, level: int, item: int) -> None:
+def _choose(pricing: PricingProblem, search: PricingSearch, level: int, item: int) -> None:
     """Add `item` to the bin of `level`, and go down a level unless nothing better can be there."""
-    hunt.chosen[level] = item
-    value = hunt.value[level + 1] = hunt.value[level] + market.prices[item]
-    hunt.room[level + 1] = hunt.room[level] - market.weights[item]
-    hunt.cells[level + 1] = hunt.cells[level] - market.cells[item]
-    if value > hunt.best_value[0]:
-        hunt.best_value[0], hunt.best_size[0] = value, level + 1
-        copy(hunt.best_bin, hunt.chosen[: level + 1])
-    subtract(hunt.open[level + 1], hunt.open[level], market.conflicts[item])
-    hunt.work[0] += 15 + hunt.open.shape[1] // 2
-    if not market.use_cover or _cover_exceeds(market, hunt, hunt.open[level + 1], hunt.best_value[0] - value):
-        hunt.depth[0] = level + 1
+    search.chosen[level] = item
+    value = search.value[level + 1] = search.value[level] + pricing.prices[item]
+    search.room[level + 1] = search.room[level] - pricing.weights[item]
+    search.cells[level + 1] = search.cells[level] - pricing.cells[item]
+    if value > search.best_value[0]:
+        search.best_value[0], search.best_size[0] = value, level + 1
+        copy(search.best_bin, search.chosen[: level + 1])
+    subtract(search.open[level + 1], search.open[level], pricing.conflicts[item])
+    search.work[0] += 15 + search.open.shape[1] // 2
+    if not pricing.use_cover or _cover_exceeds(pricing, search, search.open[level + 1], search.best_value[0] - value):
+        search.depth[0] = level + 1
 
 
 @step
-def _descend(market: Market, hunt: Hunt, top: int, work_limit: int) -> None:
+def _descend(pricing: PricingProblem, search: PricingSearch, top: int, work_limit: int) -> None:
     """Search until level `top` is exhausted or the work is spent."""
-    while hunt.depth[0] >= top and hunt.work[0] < work_limit:
-        level = hunt.depth[0]
-        needed, cells = hunt.best_value[0] - hunt.value[level], hunt.cells[level]
-        item, looked = after(hunt.open[level], -1), 1
+    while search.depth[0] >= top and search.work[0] < work_limit:
+        level = search.depth[0]
+        needed, cells = search.best_value[0] - search.value[level], search.cells[level]
+        item, looked = after(search.open[level], -1), 1
         while item >= 0:
             looked += 1
-            if market.table[item, cells] <= needed:
+            if pricing.table[item, cells] <= needed:
                 item = -1
-            elif market.weights[item] <= hunt.room[level] and (
-                market.prices[item] + market.table[market.follower[item], cells - market.cells[item]] > needed
+            elif pricing.weights[item] <= search.room[level] and (
+                pricing.prices[item] + pricing.table[pricing.follower[item], cells - pricing.cells[item]] > needed
             ):
                 break
             else:
-                item = after(hunt.open[level], item)
-        hunt.work[0] += 6 * looked
+                item = after(search.open[level], item)
+        search.work[0] += 6 * looked
         if item < 0:
-            hunt.depth[0] -= 1
+            search.depth[0] -= 1
         else:
-            drop_below(hunt.open[level], item + 1)
-            _choose(market, hunt, level, item)
+            drop_below(search.open[level], item + 1)
+            _choose(pricing, search, level, item)
 
 
 @kernel
-def maximise(market: Market, hunt: Hunt, work_limit: int) -> bool:
-    """Go on with the exact search. True once no bin is worth more than `hunt.best_value`."""
-    _descend(market, hunt, 0, work_limit)
-    return hunt.depth[0] < 0
+def maximise(pricing: PricingProblem, search: PricingSearch, work_limit: int) -> bool:
+    """Go on with the exact search. True once no bin is worth more than `search.best_value`."""
+    _descend(pricing, search, 0, work_limit)
+    return search.depth[0] < 0
 
 
 @kernel
-def harvest(market: Market, hunt: Hunt, leads: Ints, floor: int, uses: Ints, effort: int, bins: Ragged) -> int:
+def price_heuristically(
+    pricing: PricingProblem, search: PricingSearch, leads: Ints, floor: int, uses: Ints, effort: int, bins: Ragged
+) -> int:
     """Look for a bin worth more than `floor` through each lead, with `effort` each. Returns their number.
 
     An item joins at most uses[item] bins, so that the bins differ enough to be of use together.
     """
-    available, count = hunt.scratch[2], 0
-    copy(available, market.priced)
+    available, count = search.scratch[2], 0
+    copy(available, pricing.priced)
     for lead in leads:
         if not has(available, lead):
             continue
-        copy(hunt.open[0], available)
-        discard(hunt.open[0], lead)
-        hunt.best_value[0], hunt.best_size[0], hunt.depth[0] = floor, 0, 0
-        _choose(market, hunt, 0, lead)
-        _descend(market, hunt, 1, hunt.work[0] + effort)
-        size = hunt.best_size[0]
+        copy(search.open[0], available)
+        discard(search.open[0], lead)
+        search.best_value[0], search.best_size[0], search.depth[0] = floor, 0, 0
+        _choose(pricing, search, 0, lead)
+        _descend(pricing, search, 1, search.work[0] + effort)
+        size = search.best_size[0]
         if size and bins.starts[count] + size <= len(bins.members):
-            copy(bins.members[bins.starts[count] :], hunt.best_bin[:size])
+            copy(bins.members[bins.starts[count] :], search.best_bin[:size])
             bins.starts[count + 1] = bins.starts[count] + size
             count += 1
-            for item in hunt.best_bin[:size]:
+            for item in search.best_bin[:size]:
                 uses[item] -= 1
                 if uses[item] == 0:
                     discard(available, item)
@@ -192,8 +194,8 @@ def mark_feasible(weights: Ints, capacity: int, conflicts: BitRows, bins: Ragged
 
 
 @kernel
-def take_disjoint(bins: Ragged, order: Ints, taken: Bits, home: Ints) -> int:
-    """Give each bin of `order` that overlaps none before it a number in `home`. Returns how many."""
+def take_disjoint(bins: Ragged, order: Ints, taken: Bits, assignment: Ints) -> int:
+    """Give each bin of `order` that overlaps none before it a number in `assignment`. Returns how many."""
     count = 0
     for index in order:
         overlaps = len(entries(bins, index)) == 0
@@ -202,6 +204,6 @@ def take_disjoint(bins: Ragged, order: Ints, taken: Bits, home: Ints) -> int:
         if not overlaps:
             for item in entries(bins, index):
                 add(taken, item)
-                home[item] = count
+                assignment[item] = count
             count += 1
     return count

@@ -15,7 +15,7 @@ class Packer(NamedTuple):
     """Each open bin is in `ready`, in `full` or among the `parked`."""
 
     rule: int
-    home: Ints
+    assignment: Ints
     room: Ints
     ready: IntTable  # a heap of the bins that may have room, in the rule's order
     full: IntTable  # a heap of the bins that were too full for an item, roomiest first
@@ -38,7 +38,7 @@ def new_packer(graph: Graph, rule: int, opened: int) -> Packer:
     ready[1 : opened + 1, 1] = range(opened)
     return Packer(
         rule=rule,
-        home=ints(graph.size, fill=-1),
+        assignment=ints(graph.size, fill=-1),
         room=ints(size, fill=graph.capacity),
         ready=ready,
         full=new_heap(size),
@@ -135,11 +135,11 @@ def pack(graph: Graph, packer: Packer, order: Ints, done: int, probes: int, work
                 _make_ready(packer, bin_)
             packer.waiting[0] = 0
         for other in paired(graph, item):
-            if packer.home[other] >= 0:
-                packer.blocked_for[packer.home[other]] = item
+            if packer.assignment[other] >= 0:
+                packer.blocked_for[packer.assignment[other]] = item
         packer.credit[0] += _PROBE_WORK * (probes + len(paired(graph, item)))
         packer.work[0] += _PROBE_WORK + 4 * len(paired(graph, item))
-        bin_ = packer.home[item] = _choose_bin(graph, packer, item)
+        bin_ = packer.assignment[item] = _choose_bin(graph, packer, item)
         for own in entries(graph.sets, item):
             key, slot = _slot(graph, packer.held, bin_, own)
             packer.held[slot] = key

@@ -22,7 +22,7 @@ from hybrid.kernels.types import BitRows, Bits, Ints, Problem, Ragged, bitsets, 
 FINISHED, OUT_OF_WORK = 0, -1
 
 
-class Walk(NamedTuple):
+class Enumeration(NamedTuple):
     """A depth-first search with its stack laid out. Level d has chosen d items."""
 
     chosen: Ints
@@ -39,86 +39,86 @@ def most_items(problem: Problem) -> int:
     return int(np.searchsorted(np.cumsum(problem.weights[::-1]), problem.capacity, side="right"))
 
 
-def new_walk(problem: Problem) -> Walk:
+def new_enumeration(problem: Problem) -> Enumeration:
     levels = most_items(problem) + 2
     open_, closed, branches = bitsets(problem.size, 3, levels)
-    return Walk(ints(levels), ints(levels), open_, closed, branches, depth=ints(1), work=ints(1))
+    return Enumeration(ints(levels), ints(levels), open_, closed, branches, depth=ints(1), work=ints(1))
 
 
 @step
-def walk_through(walk: Walk, alive: Bits, item: int) -> None:
+def start_through(enumeration: Enumeration, alive: Bits, item: int) -> None:
     """Start on the bins of `alive` items that hold `item`."""
-    copy(walk.open[0], alive)
-    fill(walk.closed[0], 0)
-    fill(walk.branches[0], 0)
-    add(walk.branches[0], item)
-    walk.depth[0] = 0
+    copy(enumeration.open[0], alive)
+    fill(enumeration.closed[0], 0)
+    fill(enumeration.branches[0], 0)
+    add(enumeration.branches[0], item)
+    enumeration.depth[0] = 0
 
 
 @step
-def _choose_branches(problem: Problem, walk: Walk, level: int, min_load: int) -> None:
-    room = problem.capacity - walk.load[level]
-    total = total_up_to(problem.weights, walk.open[level], room)
+def _choose_branches(problem: Problem, enumeration: Enumeration, level: int, min_load: int) -> None:
+    room = problem.capacity - enumeration.load[level]
+    total = total_up_to(problem.weights, enumeration.open[level], room)
     if total > room:
-        copy(walk.branches[level], walk.open[level])
-    elif walk.load[level] + total < min_load:
-        fill(walk.branches[level], 0)
+        copy(enumeration.branches[level], enumeration.open[level])
+    elif enumeration.load[level] + total < min_load:
+        fill(enumeration.branches[level], 0)
     else:
         # Only because all open items fit must a maximal bin hold the pivot or an item in conflict with it.
-        pivot = after(walk.open[level], -1)
-        intersect(walk.branches[level], walk.open[level], problem.conflicts[pivot])
-        add(walk.branches[level], pivot)
+        pivot = after(enumeration.open[level], -1)
+        intersect(enumeration.branches[level], enumeration.open[level], problem.conflicts[pivot])
+        add(enumeration.branches[level], pivot)
 
 
 @step
-def next_bin(problem: Problem, walk: Walk, min_load: int, work_limit: int) -> int:
-    """Put the next maximal bin of at least `min_load` in `walk.chosen` and return its size.
+def next_bin(problem: Problem, enumeration: Enumeration, min_load: int, work_limit: int) -> int:
+    """Put the next maximal bin of at least `min_load` in `enumeration.chosen` and return its size.
 
-    Otherwise FINISHED, or OUT_OF_WORK, after which the walk can go on.
+    Otherwise FINISHED, or OUT_OF_WORK, after which the enumeration can go on.
     """
     weights = problem.weights
-    while walk.depth[0] >= 0:
-        if walk.work[0] > work_limit:
+    while enumeration.depth[0] >= 0:
+        if enumeration.work[0] > work_limit:
             return OUT_OF_WORK
-        level = walk.depth[0]
-        walk.work[0] += 8
-        item = after(walk.branches[level], -1)
+        level = enumeration.depth[0]
+        enumeration.work[0] += 8
+        item = after(enumeration.branches[level], -1)
         if item < 0:
-            walk.depth[0] -= 1
+            enumeration.depth[0] -= 1
             continue
-        discard(walk.branches[level], item)
-        discard(walk.open[level], item)
-        load = walk.load[level] + weights[item]
+        discard(enumeration.branches[level], item)
+        discard(enumeration.open[level], item)
+        load = enumeration.load[level] + weights[item]
         if load < min_load and problem.capacity - load < weights[-1]:
-            add(walk.closed[level], item)
+            add(enumeration.closed[level], item)
             continue
-        walk.work[0] += 40 + 2 * walk.open.shape[1]
-        walk.chosen[level] = item
-        walk.load[level + 1] = load
+        enumeration.work[0] += 40 + 2 * enumeration.open.shape[1]
+        enumeration.chosen[level] = item
+        enumeration.load[level + 1] = load
         fitting = first_fitting(weights, problem.capacity - load)
-        subtract(walk.open[level + 1], walk.open[level], problem.conflicts[item])
-        subtract(walk.closed[level + 1], walk.closed[level], problem.conflicts[item])
-        add(walk.closed[level], item)
-        if after(walk.open[level + 1], fitting - 1) >= 0:
-            drop_below(walk.open[level + 1], fitting)
-            _choose_branches(problem, walk, level + 1, min_load)
-            walk.depth[0] += 1
-        elif load >= min_load and after(walk.closed[level + 1], fitting - 1) < 0:
+        subtract(enumeration.open[level + 1], enumeration.open[level], problem.conflicts[item])
+        subtract(enumeration.closed[level + 1], enumeration.closed[level], problem.conflicts[item])
+        add(enumeration.closed[level], item)
+        if after(enumeration.open[level + 1], fitting - 1) >= 0:
+            drop_below(enumeration.open[level + 1], fitting)
+            _choose_branches(problem, enumeration, level + 1, min_load)
+            enumeration.depth[0] += 1
+        elif load >= min_load and after(enumeration.closed[level + 1], fitting - 1) < 0:
             return level + 1
     return FINISHED
 
 
 @kernel
-def list_bins(problem: Problem, walk: Walk, bins: Ragged, count: int, work_limit: int) -> int:
-    """Go on appending to the `count` bins listed, until the work, the space or the walk ends.
+def list_bins(problem: Problem, enumeration: Enumeration, bins: Ragged, count: int, work_limit: int) -> int:
+    """Go on appending to the `count` bins listed, until the work, the space or the enumeration ends.
 
-    Returns the new count. The list is complete only if `walk.depth` has become negative.
+    Returns the new count. The list is complete only if `enumeration.depth` has become negative.
     """
-    while count + 1 < len(bins.starts) and bins.starts[count] + len(walk.chosen) <= len(bins.members):
-        size = next_bin(problem, walk, 0, work_limit)
+    while count + 1 < len(bins.starts) and bins.starts[count] + len(enumeration.chosen) <= len(bins.members):
+        size = next_bin(problem, enumeration, 0, work_limit)
         if size <= 0:
             break
-        copy(bins.members[bins.starts[count] :], walk.chosen[:size])
+        copy(bins.members[bins.starts[count] :], enumeration.chosen[:size])
         bins.starts[count + 1] = bins.starts[count] + size
         count += 1
     return count

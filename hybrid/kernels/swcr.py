@@ -5,14 +5,14 @@ from typing import NamedTuple
 from hybrid.kernels.bits import after, copy, discard, fill, has, intersect, subtract, unite
 from hybrid.kernels.fixing import Fixing, fix, non_conflicting, open_bin
 from hybrid.kernels.jit import kernel, step
-from hybrid.kernels.stable_sets import FINISHED, Walk, next_bin, walk_through
+from hybrid.kernels.stable_sets import FINISHED, Enumeration, next_bin, start_through
 from hybrid.kernels.types import Bits, Ints, Problem, bitsets, ints
 
 
-class Guess(NamedTuple):
+class SwcrSettings(NamedTuple):
     tries: int  # the paper's t
     trim: bool  # cut a combination down to fit instead of skipping it
-    enumeration: int  # work allowed for listing every maximal bin instead; 0 never lists
+    listing_work: int  # work allowed for listing every maximal bin instead; 0 never lists
 
 
 class Classes(NamedTuple):
@@ -89,16 +89,16 @@ def _join(problem: Problem, classes: Classes, pivot: int, trim: bool) -> tuple[i
 
 
 @step
-def _by_colouring(problem: Problem, classes: Classes, pivot: int, guess: Guess) -> tuple[int, int]:
+def _by_colouring(problem: Problem, classes: Classes, pivot: int, settings: SwcrSettings) -> tuple[int, int]:
     """The size of the heaviest combination that fits, and how many were tried."""
     components = _split_components(problem, classes)
     _colour_components(problem, classes)
     fill(classes.choice, 0)
     best, best_load = 0, -1
     tries = 0
-    while tries < guess.tries:
+    while tries < settings.tries:
         tries += 1
-        size, load = _join(problem, classes, pivot, guess.trim)
+        size, load = _join(problem, classes, pivot, settings.trim)
         if load > best_load:
             best, best_load = size, load
             copy(classes.best, classes.trial[:size])
@@ -113,38 +113,44 @@ def _by_colouring(problem: Problem, classes: Classes, pivot: int, guess: Guess) 
 
 
 @step
-def _by_enumeration(problem: Problem, walk: Walk, best_bin: Ints, budget: int) -> int:
+def _by_enumeration(problem: Problem, enumeration: Enumeration, best_bin: Ints, budget: int) -> int:
     """The heaviest maximal bin, or 0 if the budget does not reach it."""
-    limit = walk.work[0] + budget
+    limit = enumeration.work[0] + budget
     best, best_load = 0, -1
     while best_load < problem.capacity:
-        size = next_bin(problem, walk, best_load + 1, limit)
+        size = next_bin(problem, enumeration, best_load + 1, limit)
         if size <= 0:
             return best if size == FINISHED else 0
-        best, best_load = size, walk.load[size]
-        copy(best_bin, walk.chosen[:size])
+        best, best_load = size, enumeration.load[size]
+        copy(best_bin, enumeration.chosen[:size])
     return best
 
 
 @kernel
 def swcr_guess(
-    problem: Problem, fixing: Fixing, pivots: Ints, walk: Walk, classes: Classes, guess: Guess, work_limit: int
+    problem: Problem,
+    fixing: Fixing,
+    pivots: Ints,
+    enumeration: Enumeration,
+    classes: Classes,
+    settings: SwcrSettings,
+    work_limit: int,
 ) -> int:
     """Fix one bin, through the first of `pivots` that yields one. Returns how many pivots that used up."""
     for used in range(len(pivots)):
-        if walk.work[0] > work_limit:
+        if enumeration.work[0] > work_limit:
             return used
         pivot = pivots[used]
         if not has(fixing.alive, pivot):
             continue
         size = 0
-        if guess.enumeration:
-            walk_through(walk, fixing.alive, pivot)
-            size = _by_enumeration(problem, walk, classes.best, guess.enumeration)
+        if settings.listing_work:
+            start_through(enumeration, fixing.alive, pivot)
+            size = _by_enumeration(problem, enumeration, classes.best, settings.listing_work)
         if size == 0:
             non_conflicting(problem, fixing.alive, pivot, classes.items)
-            size, tries = _by_colouring(problem, classes, pivot, guess)
-            walk.work[0] += len(problem.weights) * (8 + len(fixing.alive) + tries)
+            size, tries = _by_colouring(problem, classes, pivot, settings)
+            enumeration.work[0] += len(problem.weights) * (8 + len(fixing.alive) + tries)
         if size:
             open_bin(fixing, pivot)
             for item in classes.best[:size]:

@@ -11,20 +11,20 @@ Clash = tuple[int, int, int]  # two items, and their row of `opposed` or -1 for 
 _BATCH = 2**22  # look-ups held in memory at once
 
 
-def clashes(conflicts: Conflicts, home: Indices) -> Iterator[Clash]:
-    """At least one clash for each bin and rule that it breaks. A negative `home` is in no bin."""
+def clashes(conflicts: Conflicts, assignment: Indices) -> Iterator[Clash]:
+    """At least one clash for each bin and rule that it breaks. A negative `assignment` is in no bin."""
     one, other = conflicts.pairs.T
-    for row in np.flatnonzero(home[one] == home[other]):
-        if one[row] != other[row] and home[one[row]] >= 0:
+    for row in np.flatnonzero(assignment[one] == assignment[other]):
+        if one[row] != other[row] and assignment[one[row]] >= 0:
             yield int(one[row]), int(other[row]), -1
     if len(conflicts.opposed):
-        yield from _set_clashes(conflicts, home)
+        yield from _set_clashes(conflicts, assignment)
 
 
-def _set_clashes(conflicts: Conflicts, home: Indices) -> Iterator[Clash]:
-    sets, span = conflicts.sets, int(home.max(initial=0)) + 1
-    placed = home[sets.members] >= 0
-    keys = (sets.owners * span + home[sets.members])[placed]
+def _set_clashes(conflicts: Conflicts, assignment: Indices) -> Iterator[Clash]:
+    sets, span = conflicts.sets, int(assignment.max(initial=0)) + 1
+    placed = assignment[sets.members] >= 0
+    keys = (sets.owners * span + assignment[sets.members])[placed]
     if not len(keys):
         return
     order = stable_order(keys)

@@ -42,7 +42,7 @@ class Result:
     fixed: dict[str, dict[str, int]] = field(repr=False)  # bins by stage ("root", "retriggered") and rule
     trace: list[Progress] = field(repr=False)
     params: Params = field(repr=False)
-    _home: Indices = field(repr=False)
+    _assignment: Indices = field(repr=False)
     _certify: Callable[[], dict[str, Any]] = field(repr=False)
 
     @property
@@ -57,12 +57,12 @@ class Result:
     @cached_property
     def bins(self) -> list[list[Hashable]]:
         ids = encoded_of(self.instance).ids
-        return [[ids[item] for item in items] for items in Lists.grouped(self._home).tolist()]
+        return [[ids[item] for item in items] for items in Lists.grouped(self._assignment).tolist()]
 
     @property
     def loads(self) -> list[Number]:
         encoded = encoded_of(self.instance)
-        return [encoded.scale.number(load) for load in loads_of(encoded, self._home).tolist()]
+        return [encoded.scale.number(load) for load in loads_of(encoded, self._assignment).tolist()]
 
     def certificate(self) -> dict[str, Any]:
         """Why no packing has fewer than `certified_bound` bins, ready for JSON."""
@@ -72,8 +72,8 @@ class Result:
         """A dict for each item, in the instance's order, ready for a frame. Bins count from 1."""
         instance, loads = self.instance, [for_json(load) for load in self.loads]
         return [
-            {"item": name, "weight": for_json(weight), "bin": home + 1, "bin_load": loads[home]}
-            for name, weight, home in zip(instance.ids, instance.weights, self._home.tolist(), strict=True)
+            {"item": name, "weight": for_json(weight), "bin": assignment + 1, "bin_load": loads[assignment]}
+            for name, weight, assignment in zip(instance.ids, instance.weights, self._assignment.tolist(), strict=True)
         ]
 
     def to_dict(self) -> dict[str, Any]:
@@ -122,6 +122,6 @@ def jsonable(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else str(value)
 
 
-def home_of(result: Result) -> Indices:
+def assignment_of(result: Result) -> Indices:
     """The bin of each item, counted from 0."""
-    return result._home
+    return result._assignment

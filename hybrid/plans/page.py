@@ -9,7 +9,7 @@ from hybrid.markup.page import page, paragraph, table
 from hybrid.model.arrays import Lists
 from hybrid.model.instance import encoded_of
 from hybrid.model.numbers import plain
-from hybrid.model.result import Result, counted, home_of
+from hybrid.model.result import Result, assignment_of, counted
 
 MOST_BARS, MOST_DRAWN_ITEMS = 150, 6000  # beyond these, a bin is a thin column of its load
 MOST_LISTED_ITEMS = 200_000
@@ -25,7 +25,7 @@ def headline(result: Result) -> str:
 
 def item_shares(result: Result) -> list[list[float]]:
     """Each item's part of its bin. Where nothing has weight, the fullest bin by count is drawn full."""
-    encoded, bins = encoded_of(result.instance), Lists.grouped(home_of(result))
+    encoded, bins = encoded_of(result.instance), Lists.grouped(assignment_of(result))
     if encoded.weights.any():
         return [(encoded.weights[bins.at(index)] / encoded.capacity).tolist() for index in range(bins.length)]
     most = int(bins.sizes.max(initial=1))

@@ -10,7 +10,7 @@ import numpy as np
 from hybrid.core.problem import graph_of, induce, positions
 from hybrid.core.residual import RULES
 from hybrid.core.schedule import finish
-from hybrid.kernels.dominance import Rule, bin_dominates, new_contest
+from hybrid.kernels.dominance import Rule, bin_dominates, new_dominance_test
 from hybrid.kernels.jit import compiler
 from hybrid.kernels.types import Ints, bitset_of, ints
 from hybrid.model.arrays import Lists
@@ -99,10 +99,10 @@ def reduce(
     if names and "swcr" in names:
         finish(reducer.swcr(local, ENUMERATION_WORK if enumeration else 0, effort=2**62))
     encoded = encoded_of(instance)
-    home = reducer.fixing.home[local if encoded.units is None else local[encoded.units]]
-    bins = [[encoded.ids[item] for item in items] for items in Lists.grouped(home).tolist()]
+    assignment = reducer.fixing.assignment[local if encoded.units is None else local[encoded.units]]
+    bins = [[encoded.ids[item] for item in items] for items in Lists.grouped(assignment).tolist()]
     fired = [RULES[rule] for rule in reducer.rules[: reducer.num_fixed]]
-    residual = instance_of(encoded.restricted(np.flatnonzero(home < 0)))
+    residual = instance_of(encoded.restricted(np.flatnonzero(assignment < 0)))
     return Reduction(bins, fired, residual, time.perf_counter() - compiler.seconds - started)
 
 
@@ -121,8 +121,8 @@ def dominates(
         champion, rival = (np.array([index[name] for name in bin_], np.int64) for bin_ in (first, second))
     except KeyError as error:
         raise InputError(f"there is no item {shown(error.args[0])}") from None
-    contest = new_contest(reducer.problem, len(champion) + len(rival))
-    contest.champion[: len(champion)] = champion
-    contest.relevant[:] = bitset_of(~(np.isin(np.arange(len(local)), champion) & strengthened))
+    test = new_dominance_test(reducer.problem, len(champion) + len(rival))
+    test.champion[: len(champion)] = champion
+    test.relevant[:] = bitset_of(~(np.isin(np.arange(len(local)), champion) & strengthened))
     rule = Rule(len(champion), _misses(q), strengthened, 0, 2**62, 2**62, 0)
-    return bin_dominates(reducer.problem, contest, len(champion), rival, rule, ints(1))
+    return bin_dominates(reducer.problem, test, len(champion), rival, rule, ints(1))

@@ -7,11 +7,11 @@ import numpy as np
 from hybrid.core.problem import induce_work, total_weight, weight_extended
 from hybrid.core.residual import RULES, ExactResidual, Residual
 from hybrid.core.schedule import LONGEST_SLICE, Routine
-from hybrid.kernels.dominance import Contest, Rule, dominance_pass, new_contest
+from hybrid.kernels.dominance import DominanceTest, Rule, dominance_pass, new_dominance_test
 from hybrid.kernels.fixing import new_fixing
 from hybrid.kernels.icfr import icfr_pass
-from hybrid.kernels.stable_sets import Walk, new_walk
-from hybrid.kernels.swcr import Guess, new_classes, swcr_guess
+from hybrid.kernels.stable_sets import Enumeration, new_enumeration
+from hybrid.kernels.swcr import SwcrSettings, new_classes, swcr_guess
 from hybrid.kernels.types import Ints, Problem, bitsets, ints
 from hybrid.model.params import Params
 
@@ -37,12 +37,12 @@ class Reducer:
         return int(self.fixing.bins[0])
 
     @cached_property
-    def _walk(self) -> Walk:
-        return new_walk(self.problem)
+    def _enumeration(self) -> Enumeration:
+        return new_enumeration(self.problem)
 
     @cached_property
-    def _contest(self) -> Contest:
-        return new_contest(self.problem, len(self._walk.chosen))
+    def _test(self) -> DominanceTest:
+        return new_dominance_test(self.problem, len(self._enumeration.chosen))
 
     def _credit(self, rule: str, before: int) -> None:
         self.rules[before : self.num_fixed] = RULES.index(rule)
@@ -57,14 +57,14 @@ class Reducer:
 
     def dominance(self, misses: int = 0) -> Routine[None]:
         """One pass over the items, which is given up after many budgets spent in vain."""
-        params, work, contest = self.params, self._walk.work, self._contest
+        params, work, test = self.params, self._enumeration.work, self._test
         budget = params.dominance_budget
         step = min(STEP_BUDGETS * budget, LONGEST_SLICE)
         rule = Rule(params.max_items, misses, params.strengthened, self._min_load(), budget, step, FEW_RIVALS)
-        contest.pivot[0] = contest.size[0] = in_vain = 0
-        while contest.pivot[0] < self.problem.size and in_vain < PATIENCE * budget and not self.hopeless:
+        test.pivot[0] = test.size[0] = in_vain = 0
+        while test.pivot[0] < self.problem.size and in_vain < PATIENCE * budget and not self.hopeless:
             before, start = self.num_fixed, int(work[0])
-            self.hopeless = not dominance_pass(self.problem, self.fixing, self._walk, contest, rule, start + PAUSE)
+            self.hopeless = not dominance_pass(self.problem, self.fixing, self._enumeration, test, rule, start + PAUSE)
             self._credit("q_dominance" if misses else "dominance", before)
             in_vain = 0 if self.num_fixed > before else in_vain + int(work[0]) - start
             yield int(work[0]) - start + 10_000
@@ -73,7 +73,7 @@ class Reducer:
         """A packing below the ceiling wastes a known total, and none of its bins can waste more."""
         if self.ceiling is None:
             return 0
-        capacity, left = self.problem.capacity, int(self.problem.weights[self.fixing.home < 0].sum())
+        capacity, left = self.problem.capacity, int(self.problem.weights[self.fixing.assignment < 0].sum())
         waste = (self.ceiling - 1 - self.num_fixed) * capacity - left
         return min(capacity + 1, max(0, capacity - waste))
 
@@ -89,11 +89,11 @@ class Reducer:
                 if misses and self.num_fixed == before:
                     yield from self.dominance(misses)
 
-    def swcr(self, pivots: Ints, enumeration: int, effort: int = LONGEST_SLICE) -> Routine[None]:
+    def swcr(self, pivots: Ints, listing_work: int, effort: int = LONGEST_SLICE) -> Routine[None]:
         """Guess a bin through each of `pivots` in turn, with ICFR before every guess and `effort` for each."""
-        classes, work = new_classes(self.problem.size), self._walk.work
-        guess = Guess(
-            min(self.params.t, max(1, effort // (self.problem.size + 1))), self.params.strengthened, enumeration
+        classes, work = new_classes(self.problem.size), self._enumeration.work
+        settings = SwcrSettings(
+            min(self.params.t, max(1, effort // (self.problem.size + 1))), self.params.strengthened, listing_work
         )
         while len(pivots) and self.fixing.alive.any():
             before = -1
@@ -102,7 +102,7 @@ class Reducer:
                 yield from self.icfr()
             start = int(work[0])
             before = self.num_fixed
-            used = swcr_guess(self.problem, self.fixing, pivots, self._walk, classes, guess, start + PAUSE)
+            used = swcr_guess(self.problem, self.fixing, pivots, self._enumeration, classes, settings, start + PAUSE)
             pivots = pivots[used:]
             self._credit("swcr", before)
             yield int(work[0]) - start + 10_000
@@ -111,9 +111,9 @@ class Reducer:
         """An ExactResidual if only exact rules have fired."""
         rules, pivots = self.rules[: self.num_fixed], self.fixing.pivots[: self.num_fixed]
         if (rules > RULES.index("dominance")).any():
-            return Residual.after_fixing(self.given, self.fixing.home, rules=rules, pivots=pivots)
+            return Residual.after_fixing(self.given, self.fixing.assignment, rules=rules, pivots=pivots)
         ceiling = {} if self.ceiling is None else {"ceiling": self.ceiling}
-        return ExactResidual.after_fixing(self.given, self.fixing.home, rules=rules, pivots=pivots, **ceiling)
+        return ExactResidual.after_fixing(self.given, self.fixing.assignment, rules=rules, pivots=pivots, **ceiling)
 
 
 def reduce_exactly(problem: Problem, params: Params, ceiling: int | None = None) -> Routine[Residual | None]:

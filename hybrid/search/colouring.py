@@ -26,12 +26,12 @@ ELITE_CYCLE = 10
 MAX_TABLE = 30_000_000
 
 
-class _Trial(NamedTuple):
+class _Individual(NamedTuple):
     conflicts: int
-    home: Ints
+    assignment: Ints
 
 
-class _Duet:
+class _MemeticSearch:
     """The search for a packing of one problem into a given number of bins."""
 
     def __init__(self, problem: Problem, bins: int, rng: np.random.Generator, lengths: Iterator[int]) -> None:
@@ -39,9 +39,9 @@ class _Duet:
         self.search = new_colouring(problem.size, bins, stream(rng))
         self.iterations = ITERATIONS_PER_ITEM * problem.size
 
-    def improve(self, home: Ints) -> Routine[_Trial | None]:
+    def improve(self, assignment: Ints) -> Routine[_Individual | None]:
         search, before = self.search, int(self.search.work[0])
-        if not start_colouring(self.problem, search, home):
+        if not start_colouring(self.problem, search, assignment):
             yield 50_000 + search.clashes.size
             return None
         while True:
@@ -50,15 +50,15 @@ class _Duet:
             yield int(search.work[0]) - before + 1
             before = int(search.work[0])
             if solved or search.iteration[0] >= self.iterations:
-                return _Trial(int(search.cost[1]), search.best_home.copy())
+                return _Individual(int(search.cost[1]), search.best_assignment.copy())
 
-    def child_of(self, one: _Trial, other: _Trial) -> Ints:
-        parents, child = np.stack([one.home, other.home]), ints(self.problem.size, fill=-1)
+    def child_of(self, one: _Individual, other: _Individual) -> Ints:
+        parents, child = np.stack([one.assignment, other.assignment]), ints(self.problem.size, fill=-1)
         cross(parents, np.stack([np.bincount(p, minlength=self.bins) for p in parents]), child, self.search.rng)
         return child
 
-    def alike(self, one: _Trial, other: _Trial) -> bool:
-        return len(np.unique(one.home * self.bins + other.home)) <= self.bins + self.problem.size // 100
+    def alike(self, one: _Individual, other: _Individual) -> bool:
+        return len(np.unique(one.assignment * self.bins + other.assignment)) <= self.bins + self.problem.size // 100
 
     def evolve(self, start: Ints) -> Routine[Ints | None]:
         """A packing without conflicts, or None once the parents have converged."""
@@ -66,7 +66,7 @@ class _Duet:
         for kept in (1.0, 0.0, 0.0):
             founder = yield from self.improve(np.where(self.rng.random(len(start)) < kept, start, -1))
             if founder is None or founder.conflicts == 0:
-                return founder and founder.home
+                return founder and founder.assignment
             founders.append(founder)
         one, other, old_elite = founders
         elite, generation = None, 0
@@ -75,7 +75,7 @@ class _Duet:
             for parent, mate in ((one, other), (other, one)):
                 child = (yield from self.improve(self.child_of(parent, mate))) or parent
                 if child.conflicts == 0:
-                    return child.home
+                    return child.assignment
                 children.append(child)
                 elite = child if elite is None or child.conflicts < elite.conflicts else elite
             (one, other), generation = children, generation + 1
@@ -94,15 +94,15 @@ def _drop_a_bin(board: Board[Problem], rng: np.random.Generator, lengths: Iterat
     count = peel(problem, bins, degrees(problem.conflicts), alive, peeled)
     core, items = induce(problem, np.flatnonzero(mask_of(alive, problem.size)))
     yield induce_work(core.size) + 50_000
-    start = board.home[items]
+    start = board.assignment[items]
     start = without_bin(start, int(np.argmin(np.bincount(start, minlength=bins + 1))))
-    duet = _Duet(core, bins, rng, lengths)
-    while (found := (yield from duet.evolve(start))) is None:
-        duet.iterations = min(MOST_ITERATIONS, 2 * duet.iterations)
-    home = ints(problem.size, fill=-1)
-    home[items] = found
-    home, work = complete(problem, home, np.concatenate([items, peeled[:count][::-1]]))
-    board.offer(home, "colouring search")
+    memetic = _MemeticSearch(core, bins, rng, lengths)
+    while (found := (yield from memetic.evolve(start))) is None:
+        memetic.iterations = min(MOST_ITERATIONS, 2 * memetic.iterations)
+    assignment = ints(problem.size, fill=-1)
+    assignment[items] = found
+    assignment, work = complete(problem, assignment, np.concatenate([items, peeled[:count][::-1]]))
+    board.offer(assignment, "colouring search")
     yield work
 
 

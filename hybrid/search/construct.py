@@ -5,18 +5,18 @@ import numpy as np
 from hybrid.core.board import Board
 from hybrid.core.problem import degrees
 from hybrid.core.schedule import LONGEST_SLICE, Task
-from hybrid.kernels.fit import dsatur, first_fit, new_shelf
+from hybrid.kernels.fit import dsatur, first_fit, new_open_bins
 from hybrid.kernels.types import Ints, Problem
 from hybrid.search.traits import is_colouring_like
 
 
-def complete(problem: Problem, home: Ints | None = None, order: Ints | None = None) -> tuple[Ints, int]:
-    """First fit, by default by decreasing weight, around the items that have a home. Also returns the work."""
-    shelf = new_shelf(problem.size)
-    if home is not None:
-        shelf.home[:] = home
-    work = first_fit(problem, shelf, np.arange(problem.size) if order is None else order)
-    return shelf.home, work + 20_000
+def complete(problem: Problem, assignment: Ints | None = None, order: Ints | None = None) -> tuple[Ints, int]:
+    """First fit, by default by decreasing weight, around the items that have a bin. Also returns the work."""
+    bins = new_open_bins(problem.size)
+    if assignment is not None:
+        bins.assignment[:] = assignment
+    work = first_fit(problem, bins, np.arange(problem.size) if order is None else order)
+    return bins.assignment, work + 20_000
 
 
 def by_degree(problem: Problem) -> Ints:
@@ -28,15 +28,15 @@ def construct(board: Board[Problem]) -> Task:
     problem = board.problem
     for source, order in (("first fit by weight", None), ("first fit by degree", by_degree(problem))):
         if not board.done:
-            home, work = complete(problem, order=order)
-            board.offer(home, source)
+            assignment, work = complete(problem, order=order)
+            board.offer(assignment, source)
             yield work
     if not board.done and is_colouring_like(board):
-        shelf = new_shelf(problem.size)
+        bins = new_open_bins(problem.size)
         urgency, batch = degrees(problem.conflicts), 1 + LONGEST_SLICE // problem.size
         for done in range(0, problem.size, batch):
             count = min(batch, problem.size - done)
-            dsatur(problem, shelf, urgency, count)
+            dsatur(problem, bins, urgency, count)
             yield count * problem.size
-        board.offer(shelf.home, "dsatur")
+        board.offer(bins.assignment, "dsatur")
         yield 20_000

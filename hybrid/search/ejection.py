@@ -22,14 +22,14 @@ def ejection_search(board: Board[Problem], rng: np.random.Generator) -> Task:
     first_price = BASE_PRICE + (problem.weights / problem.capacity * FULL_BIN_PRICE).astype(np.int64)
     while not board.done:
         incumbent, starts = board.num_bins, starts + 1
-        worth = loads(problem._replace(weights=first_price), board.home)
-        bins = bins_of(problem, without_bin(board.home, int(np.argmin(worth))), incumbent - 1)
+        worth = loads(problem._replace(weights=first_price), board.assignment)
+        bins = bins_of(problem, without_bin(board.assignment, int(np.argmin(worth))), incumbent - 1)
         search = new_ejection(bins, first_price.copy(), first_price // RISE_DIVISOR, stream(rng))
         setup = 50_000 + 60 * problem.size
         while board.num_bins == incumbent and search.work[0] < RESTART_WORK * problem.size * luby(starts):
             before = int(search.work[0])
             if run_ejection(problem, search, TUNING, before + next(lengths)):
-                board.offer(bins.home, "ejection search")
+                board.offer(bins.assignment, "ejection search")
             yield int(search.work[0]) - before + setup
             setup = 1
         if board.num_bins < incumbent:

@@ -12,7 +12,7 @@ from hybrid.core.schedule import Routine, Task, luby
 from hybrid.kernels.types import Ints, Problem
 from hybrid.model.params import Params
 from hybrid.reductions.reducer import Reducer
-from hybrid.search.tabu import polish
+from hybrid.search.tabu import solve_briefly
 
 SOURCE = "released neighbourhood"
 LEAST_ITEMS, MOST_ITEMS = 40, 1200
@@ -23,15 +23,15 @@ SWCR_ENUMERATION = 20_000
 
 def _release(board: Board[Any], items: int, rng: np.random.Generator) -> Ints:
     """The incumbent without some bins that hold about `items` items. Emptier bins are likelier to go."""
-    waste = 1 - loads(board.problem, board.home) / board.problem.capacity
+    waste = 1 - loads(board.problem, board.assignment) / board.problem.capacity
     race = rng.exponential(size=len(waste)) / (waste + waste.mean() / 2 + 1e-9)
     most = min(items, len(race) - 1)
     order = np.argpartition(race, most)[: most + 1]
     order = order[np.argsort(race[order])]
-    sizes = np.cumsum(np.bincount(board.home)[order])
+    sizes = np.cumsum(np.bincount(board.assignment)[order])
     released = np.zeros(len(waste), bool)
     released[order[: max(2, int(np.searchsorted(sizes, items)))]] = True
-    return renumbered(np.where(released[board.home], -1, board.home))
+    return renumbered(np.where(released[board.assignment], -1, board.assignment))
 
 
 def _reduce(problem: Problem, params: Params, rng: np.random.Generator, turn: int) -> Routine[Residual]:
@@ -47,7 +47,7 @@ def _reduce(problem: Problem, params: Params, rng: np.random.Generator, turn: in
 
 def repack(board: Board[Any], params: Params, rng: np.random.Generator, items: int, turn: int, effort: int) -> Task:
     """One neighbourhood. The new bins replace the released ones if they are no more."""
-    before, kept = board.home, _release(board, items, rng)
+    before, kept = board.assignment, _release(board, items, rng)
     size = int((kept < 0).sum())
     yield 50_000 + 40 * board.problem.size
     if size > 4 * MOST_ITEMS:
@@ -61,8 +61,8 @@ def repack(board: Board[Any], params: Params, rng: np.random.Generator, items: i
     local.goal = board.bound - residual.num_fixed
     if not reduced.num_fixed:
         local.offer(before[residual.representatives()], SOURCE)
-    yield from polish(local, params, rng, effort * SEARCH_WORK * size)
-    board.offer(residual.lift(local.home), SOURCE, ties=True)
+    yield from solve_briefly(local, params, rng, effort * SEARCH_WORK * size)
+    board.offer(residual.lift(local.assignment), SOURCE, ties=True)
     yield 20_000 + 20 * board.problem.size
 
 

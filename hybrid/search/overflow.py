@@ -16,15 +16,15 @@ CYCLE_WORK = 40_000  # of one cooling, for each item, times the Luby sequence
 CYCLES_PER_START = 7
 
 
-def without_bin(home: Ints, dropped: int) -> Ints:
-    return np.where(home == dropped, -1, home - (home > dropped))
+def without_bin(assignment: Ints, dropped: int) -> Ints:
+    return np.where(assignment == dropped, -1, assignment - (assignment > dropped))
 
 
 def _dissolve(board: Board[Problem], failures: int) -> Bins | None:
     """Share out the items of a light bin, the lightest at first, among the others."""
-    dropped = int(np.argsort(loads(board.problem, board.home), kind="stable")[failures % board.num_bins])
-    bins = bins_of(board.problem, without_bin(board.home, dropped), board.num_bins - 1)
-    return bins if spread(board.problem, bins, np.flatnonzero(bins.home < 0)) else None
+    dropped = int(np.argsort(loads(board.problem, board.assignment), kind="stable")[failures % board.num_bins])
+    bins = bins_of(board.problem, without_bin(board.assignment, dropped), board.num_bins - 1)
+    return bins if spread(board.problem, bins, np.flatnonzero(bins.assignment < 0)) else None
 
 
 def _grain(problem: Problem) -> float:
@@ -53,5 +53,5 @@ def overflow_search(board: Board[Problem], rng: np.random.Generator) -> Task:
             while board.num_bins == incumbent and (now := int(search.work[0])) < end:
                 tuning = TUNING._replace(heat=grain * (COLD + (hot - COLD) * (end - now) / length))
                 if run_overflow(problem, search, tuning, now + min(next(lengths), length // 8)):
-                    board.offer(bins.home, "overflow search")
+                    board.offer(bins.assignment, "overflow search")
                 yield int(search.work[0]) - now + 1

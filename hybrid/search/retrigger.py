@@ -8,7 +8,7 @@ from hybrid.core.schedule import IDLE, Task
 from hybrid.kernels.types import Problem
 from hybrid.model.params import Params
 from hybrid.reductions.reducer import reduce_exactly
-from hybrid.search.tabu import polish
+from hybrid.search.tabu import solve_briefly
 
 SOURCE = "re-triggered reductions"
 SEARCH_WORK = 20_000  # for each item left
@@ -31,5 +31,5 @@ def retrigger(board: Board[Problem], params: Params, rng: np.random.Generator) -
             child = board.below(residual, SOURCE)
             if params.bounds:
                 yield from matrix_bounds(child)
-            yield from polish(child, params, rng, SEARCH_WORK * residual.problem.size)
+            yield from solve_briefly(child, params, rng, SEARCH_WORK * residual.problem.size)
         yield 1

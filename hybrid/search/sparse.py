@@ -30,7 +30,7 @@ def fit(graph: Graph, order: Ints, rule: int, opened: int = 0, *, hurried: bool 
         before = int(packer.work[0])
         done = pack(graph, packer, order, done, probes, before + SLICE)
         yield int(packer.work[0]) - before
-    return packer.home
+    return packer.assignment
 
 
 def _first_set(graph: Graph) -> Ints:
@@ -73,19 +73,19 @@ def more_packings(board: Board[Graph]) -> Task:
     order, low, stride = by_weight(graph), board.bound, 0
     while low < board.num_bins and not board.done:
         opened = min(low + stride, (low + board.num_bins) // 2)
-        home = yield from fit(graph, order, WORST, opened)
-        better = board.offer(home, "worst fit")
-        if home.max() >= opened:
+        assignment = yield from fit(graph, order, WORST, opened)
+        better = board.offer(assignment, "worst fit")
+        if assignment.max() >= opened:
             low, stride = opened + 1, 2 * stride + 1
-            if not better and home.max() - board.num_bins > (board.num_bins - opened):
+            if not better and assignment.max() - board.num_bins > (board.num_bins - opened):
                 break  # far worse than first fit: worst fit does not suit these weights
 
 
 def iterated_greedy(board: Board[Graph], rng: np.random.Generator) -> Task:
     """First fit again, taking the bins in a new order, which tends to need no more of them (Culberson)."""
     while True:
-        fullness = loads(board.problem, board.home) / board.problem.capacity
-        sizes = np.bincount(board.home)
+        fullness = loads(board.problem, board.assignment) / board.problem.capacity
+        sizes = np.bincount(board.assignment)
         rank = (-np.arange(len(sizes)), -sizes, -fullness, rng.random(len(sizes)))[rng.integers(4)]
-        order = np.lexsort((board.home, rank[board.home]))
+        order = np.lexsort((board.assignment, rank[board.assignment]))
         board.offer((yield from fit(board.problem, order, FIRST)), "iterated greedy", ties=True)

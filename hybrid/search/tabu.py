@@ -1,4 +1,4 @@
-"""The tabu searches as a team. To add one, write its file and list it here."""
+"""The tabu searches as a portfolio. To add one, write its file and list it here."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from hybrid.search.overflow import overflow_search
 from hybrid.search.traits import is_colouring_like, is_loose, tightness
 
 
-def tabu_team(board: Board[Problem], params: Params, rng: np.random.Generator) -> list[Worker]:
+def tabu_searches(board: Board[Problem], params: Params, rng: np.random.Generator) -> list[Worker]:
     """Shares add up to about one, and lean towards the search that suits the best packing so far."""
 
     def overflow_share() -> float:
@@ -32,11 +32,11 @@ def tabu_team(board: Board[Problem], params: Params, rng: np.random.Generator) -
     return [Worker(search(board, rng), share) for wanted, search, share in searches if wanted and params.tabu]
 
 
-def polish(board: Board[Problem], params: Params, rng: np.random.Generator, budget: int) -> Task:
+def solve_briefly(board: Board[Problem], params: Params, rng: np.random.Generator, budget: int) -> Task:
     """Bounds, first fit and a short tabu search on a sub-problem. It gives up once its bound is past the goal."""
     if params.bounds:
         yield from matrix_bounds(board)
     else:
         board.post(weight_bound(board.problem))
     yield from construct(board)
-    yield from limited(share_work(board, tabu_team(board, params, rng)), budget)
+    yield from limited(share_work(board, tabu_searches(board, params, rng)), budget)

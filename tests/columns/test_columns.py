@@ -9,7 +9,7 @@ from hybrid import Params
 from hybrid.columns import pricer as pricing
 from hybrid.columns.branching import Tree, apart, together
 from hybrid.columns.pricer import ONE_BIN, Pricer
-from hybrid.columns.relaxation import Aim, Relaxation
+from hybrid.columns.relaxation import Relaxation, StoppingRule
 from hybrid.core.board import Board
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import finish
@@ -53,9 +53,12 @@ def test_threshold_graphs_are_recognised():
 def test_lp_bound_is_the_full_lps_and_holds_when_stopped_early():
     for case in cases(120, 4, 9):
         problem = case.problem()
-        top, aim = Residual(problem, np.arange(problem.size)), Aim(lambda: 99, lambda: 0, proof_work=math.inf)
+        top, stopping = (
+            Residual(problem, np.arange(problem.size)),
+            StoppingRule(lambda: 99, lambda: 0, proof_work=math.inf),
+        )
         reported, value = [], covering_value(case)
-        (solution, bound), _ = finish(relaxation(problem).relax(top, aim, reported.append))
+        (solution, bound), _ = finish(relaxation(problem).relax(top, stopping, reported.append))
         assert solution.value == pytest.approx(value, abs=1e-4)
         assert bound == math.ceil(value - 1e-6) <= case.optimum()
         assert all(early.value <= bound for early in reported)
@@ -79,7 +82,7 @@ def test_branch_and_price_alone_finds_and_proves_the_optimum(reductions):
         while tree.open:
             finish(tree.advance())
             nodes[-1] += 1
-        assert board.num_bins == board.bound == case.optimum() and Case.of(board.problem).valid(board.home)
+        assert board.num_bins == board.bound == case.optimum() and Case.of(board.problem).valid(board.assignment)
     assert max(nodes) > 2
 
 

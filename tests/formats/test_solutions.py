@@ -12,7 +12,7 @@ from hybrid.formats.files import replacing
 NAMES = [
     "=1+1",
     "'=1+1",
-    "@home",
+    "@assignment",
     "-x",
     "-5",
     "+7",

@@ -5,7 +5,7 @@ import pytest
 
 import hybrid
 from hybrid.core.problem import degrees, selected, weight_extended
-from hybrid.kernels.stable_sets import list_bins, new_walk
+from hybrid.kernels.stable_sets import list_bins, new_enumeration
 from hybrid.kernels.types import Ragged, bitset_of, ints, mask_of
 from hybrid.model.arrays import Lists
 from hybrid.search.construct import complete
@@ -15,11 +15,11 @@ SIZES = [1, 2, 63, 64, 65, 127, 128, 129]
 
 
 def maximal_bins(problem):
-    walk, bins = new_walk(problem), Ragged(ints(50_000), ints(500_000))
-    walk.open[0] = walk.branches[0] = bitset_of(np.ones(problem.size, bool))
+    enumeration, bins = new_enumeration(problem), Ragged(ints(50_000), ints(500_000))
+    enumeration.open[0] = enumeration.branches[0] = bitset_of(np.ones(problem.size, bool))
     count = 0
-    while walk.depth[0] >= 0:  # in slices, to test resuming
-        count = list_bins(problem, walk, bins, count, int(walk.work[0]) + 3000)
+    while enumeration.depth[0] >= 0:  # in slices, to test resuming
+        count = list_bins(problem, enumeration, bins, count, int(enumeration.work[0]) + 3000)
     return sorted(tuple(sorted(items)) for items in Lists(bins.starts[: count + 1], bins.members).tolist())
 
 
@@ -44,11 +44,11 @@ def test_matrix_operations(size):
 @pytest.mark.parametrize("size", SIZES)
 def test_first_fit(size):
     problem = problem_of(hybrid.generate(size, density=0.3, seed=size))
-    case, bins, home = Case.of(problem), [[] for _ in range(size)], []
+    case, bins, assignment = Case.of(problem), [[] for _ in range(size)], []
     for item in range(size):
-        home.append(next(index for index, items in enumerate(bins) if case.feasible([*items, item])))
-        bins[home[-1]].append(item)
-    assert complete(problem)[0].tolist() == home
+        assignment.append(next(index for index, items in enumerate(bins) if case.feasible([*items, item])))
+        bins[assignment[-1]].append(item)
+    assert complete(problem)[0].tolist() == assignment
 
 
 @pytest.mark.parametrize("size", SIZES)

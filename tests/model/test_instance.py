@@ -111,13 +111,13 @@ def test_verify_agrees_with_spelt_out_rules():
             or {(category[a], category[b]), (category[b], category[a])} & set(incompatible)
         }
         assert set(instance.conflicts) == pairs
-        home = [rng.randrange(5) for _ in range(6)]
+        assignment = [rng.randrange(5) for _ in range(6)]
         try:
-            hybrid.verify(instance, [[item for item in range(6) if home[item] == index] for index in range(5)])
+            hybrid.verify(instance, [[item for item in range(6) if assignment[item] == index] for index in range(5)])
             valid = True
         except InvalidPacking:
             valid = False
-        assert valid == all(home[a] != home[b] for a, b in pairs)
+        assert valid == all(assignment[a] != assignment[b] for a, b in pairs)
         outcomes.add(valid)
     assert outcomes == {True, False}
 

@@ -8,7 +8,7 @@ from hybrid.core.problem import graph_of
 from hybrid.core.schedule import finish, limited
 from hybrid.kernels.sparse_fit import BEST, FIRST, WORST
 from hybrid.model.instance import encoded_of
-from hybrid.model.verifier import check_home
+from hybrid.model.verifier import check_assignment
 from hybrid.search import sparse
 from hybrid.search.colouring import colouring_search
 from hybrid.search.ejection import ejection_search
@@ -25,7 +25,7 @@ def test_each_search_offers_only_valid_packings(search):
         board.bound = max(1, -(-sum(case.weights) // case.capacity))
         finish(limited(search(board, np.random.default_rng(seed)), 5_000_000))
         view = Case.of(problem)
-        offered += [view.valid(event.home) for event in events]
+        offered += [view.valid(event.assignment) for event in events]
     assert len(offered) > 15 and all(offered)
 
 
@@ -49,7 +49,7 @@ def test_sparse_fit_follows_its_rule(rule):
     for case in cases(100, 3, 30):
         graph = graph_of(encoded_of(case.instance()))
         order, bins = sparse.by_weight(graph), []
-        home, _ = finish(sparse.fit(graph, order, rule))
+        assignment, _ = finish(sparse.fit(graph, order, rule))
         for item in order.tolist():
             loads = {
                 at: sum(case.weights[i] for i in items)
@@ -57,13 +57,13 @@ def test_sparse_fit_follows_its_rule(rule):
                 if case.feasible([*items, item])
             }
             if not loads:
-                assert home[item] == len(bins)
+                assert assignment[item] == len(bins)
                 bins.append([])
             elif rule == FIRST:
-                assert home[item] == min(loads)
+                assert assignment[item] == min(loads)
             else:
-                assert loads[home[item]] == (max if rule == BEST else min)(loads.values())
-            bins[home[item]].append(item)
+                assert loads[assignment[item]] == (max if rule == BEST else min)(loads.values())
+            bins[assignment[item]].append(item)
 
 
 @pytest.mark.parametrize("probes", [0, 1, 40])
@@ -78,8 +78,8 @@ def test_sparse_fit_is_valid_however_few_its_probes(probes, monkeypatch):
         }
         encoded = encoded_of(hybrid.Instance(rng.integers(0, 9, 200), 20, rng.integers(0, 200, (30, 2)), **rules))
         for rule in (FIRST, BEST, WORST):
-            home, _ = finish(sparse.fit(graph_of(encoded), rng.permutation(200), rule, opened=5))
-            assert check_home(encoded, home) is None
+            assignment, _ = finish(sparse.fit(graph_of(encoded), rng.permutation(200), rule, opened=5))
+            assert check_assignment(encoded, assignment) is None
 
 
 def test_neighbourhoods_improve_a_large_instance():

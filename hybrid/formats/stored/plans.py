@@ -17,7 +17,7 @@ from hybrid.model.encoded import Encoded
 from hybrid.model.errors import shown
 from hybrid.model.instance import Instance, encoded_of
 from hybrid.model.limits import MAX_ITEMS
-from hybrid.model.result import SOLUTION_FORMAT, SOLUTION_VERSION, Result, home_of
+from hybrid.model.result import SOLUTION_FORMAT, SOLUTION_VERSION, Result, assignment_of
 from hybrid.model.scaling import Scale
 from hybrid.model.verifier import loads_of
 from hybrid.model.versions import check_format
@@ -36,12 +36,12 @@ def _own_headings(encoded: Encoded) -> list[str]:
 
 def plan_rows(result: Result) -> Iterator[list[Any]]:
     """Headings, then a row for each item in order of bin. Each copy has a row, with a quantity of 1."""
-    encoded, home = encoded_of(result.instance), home_of(result)
+    encoded, assignment = encoded_of(result.instance), assignment_of(result)
     origin, loads, weights = encoded.origin, result.loads, result.instance.weights
     as_typed = encoded.scale != Scale(encoded.scale.factor)  # a bare number would lose a unit or digits
     numbered = [] if origin and origin.name_column is not None else [ITEM]
     yield [*numbered, *(_own_headings(encoded) if origin else ["weight"]), BIN, LOAD]
-    for item in home.argsort(kind="stable").tolist():
+    for item in assignment.argsort(kind="stable").tolist():
         cells = [weights[item]]
         if origin:
             cells = [*origin.rows[origin.row_of[item]], *[None] * len(origin.columns)][: len(origin.columns)]
@@ -51,13 +51,13 @@ def plan_rows(result: Result) -> Iterator[list[Any]]:
                 cells[origin.name_column] = encoded.ids[item]
             if origin.quantity_column is not None:
                 cells[origin.quantity_column] = 1
-        yield [*([encoded.ids[item]] if numbered else []), *cells, int(home[item]) + 1, loads[home[item]]]
+        yield [*([encoded.ids[item]] if numbered else []), *cells, int(assignment[item]) + 1, loads[assignment[item]]]
 
 
 def bin_rows(result: Result) -> Iterator[list[Any]]:
     encoded = encoded_of(result.instance)
     yield ["bin number", "items", "load", "free"]
-    loads = loads_of(encoded, home_of(result)).tolist()
+    loads = loads_of(encoded, assignment_of(result)).tolist()
     for number, (items, used) in enumerate(zip(result.bins, loads, strict=True), 1):
         free = None if encoded.limitless else encoded.scale.number(encoded.capacity - used)
         yield [number, len(items), encoded.scale.number(used), free]
