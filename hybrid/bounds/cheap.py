@@ -9,6 +9,7 @@ from hybrid.bounds.flow import flow_bound
 from hybrid.bounds.groups import category_bound, group_bound
 from hybrid.bounds.martello_toth import l2_bound
 from hybrid.bounds.weight import weight_bound
+from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import degrees, induce, weight_extended
 from hybrid.core.schedule import Task
@@ -23,7 +24,7 @@ CORE_ITEMS = 2000  # of a large instance, searched for a clique
 def weight_bounds(board: Board[Any]) -> int:
     for bound in WEIGHT_BOUNDS:
         board.post(bound(board.problem))
-    return 40_000 + 60 * board.problem.size
+    return work.weight_bounds(board.problem.size)
 
 
 def matrix_bounds(board: Board[Problem]) -> Task:
@@ -37,12 +38,12 @@ def matrix_bounds(board: Board[Problem]) -> Task:
     own = yield from greedy_clique(extended, ints(0))
     cliques = {tuple(sorted(clique.tolist())): clique for clique in (given, grown, own)}
     board.post(clique_bound(max(cliques.values(), key=len)))
-    yield 10_000
+    yield work.KERNEL_CALL
     for clique in cliques.values():
         if not board.done:
-            bound, work = flow_bound(extended, clique)
+            bound, spent = flow_bound(extended, clique)
             board.post(bound)
-            yield work
+            yield spent
 
 
 def sparse_bounds(board: Board[Graph]) -> Task:
@@ -51,7 +52,7 @@ def sparse_bounds(board: Board[Graph]) -> Task:
     for bound in SET_BOUNDS:
         if not board.done and len(graph.opposed.members):
             board.post(bound(graph))
-            yield 100_000 + 100 * len(graph.sets.members)
+            yield work.set_bound(len(graph.sets.members))
     if not board.done and len(graph.neighbours):
         core, items = induce(graph, np.argsort(graph.starts[:-1] - graph.starts[1:], kind="stable")[:CORE_ITEMS])
         clique = yield from greedy_clique(core, ints(0))
@@ -70,4 +71,4 @@ def clique_search(board: Board[Problem], rng: np.random.Generator) -> Task:
         kept = clique[(row[clique >> 6] >> (clique & 63)) & 1 == 1]
         clique = yield from greedy_clique(extended, np.append(kept[rng.random(len(kept)) < 0.7], item))
         board.post(clique_bound(clique))
-        yield 30_000
+        yield work.CLIQUE_RESTART

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hybrid.core import work
 from hybrid.core.board import Bound, Proof
 from hybrid.core.schedule import LONGEST_SLICE, Routine
 from hybrid.kernels.clique import grow_clique
@@ -14,8 +15,8 @@ def greedy_clique(problem: Problem, start: Ints) -> Routine[Ints]:
     clique[:size] = start
     candidates = bitset_of(np.ones(problem.size, bool)) & np.bitwise_and.reduce(problem.conflicts[start], axis=0)
     while candidates.any():
-        size, work = grow_clique(problem.conflicts, candidates, clique, size, LONGEST_SLICE)
-        yield work + 10_000
+        size, spent = grow_clique(problem.conflicts, candidates, clique, size, LONGEST_SLICE)
+        yield spent + work.KERNEL_CALL
     return clique[:size]
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hybrid.core import work
 from hybrid.core.board import Bound, Proof
 from hybrid.core.problem import degrees
 from hybrid.kernels.flow import Network, maximum_flow
@@ -13,11 +14,11 @@ MAX_CELLS = 10_000_000
 
 def flow_bound(extended: Problem, clique: Ints) -> tuple[Bound, int]:
     """The bound and the work. It is computed from the cut alone, so it holds for any cut."""
-    cut, work = _minimum_cut(extended, clique)
+    cut, spent = _minimum_cut(extended, clique)
     spill = int(extended.weights[cut].sum())
     spill -= sum((extended.capacity - extended.weights[open_to(extended, clique, cut)]).tolist())
     value = len(clique) + max(0, -(-spill // extended.capacity))
-    return Bound(value, "clique and flow", Proof("flow", {"clique": clique, "cut": cut})), work
+    return Bound(value, "clique and flow", Proof("flow", {"clique": clique, "cut": cut})), spent
 
 
 def open_to(extended: Problem, clique: Ints, cut: Ints) -> Ints:
@@ -32,7 +33,7 @@ def _minimum_cut(problem: Problem, clique: Ints) -> tuple[Ints, int]:
     is_bin[clique] = True
     sources = np.flatnonzero(~is_bin)
     if len(sources) * len(clique) > MAX_CELLS:
-        return sources, 1
+        return sources, work.TRIFLE
     bins = bitset_of(is_bin)
     # Pouring the choosiest items first leaves few paths to reroute.
     sources = sources[np.argsort(-degrees(problem.conflicts[sources] & bins), kind="stable")]
@@ -41,6 +42,7 @@ def _minimum_cut(problem: Problem, clique: Ints) -> tuple[Ints, int]:
     spare = np.where(is_bin, problem.capacity - problem.weights, problem.weights)
     flow = ints(len(clique), len(sources))
     net = Network(problem.conflicts, bins, slot, spare, flow, sources, *bitsets(size, 3), *ints(2, size))
-    cut, work = bitsets(size), ints(1)
-    maximum_flow(net, cut, work, WORK_LIMIT)
-    return np.flatnonzero(mask_of(cut, size)), int(work[0]) + flow.size // 4 + 60_000
+    cut = bitsets(size)
+    spent = ints(1)
+    maximum_flow(net, cut, spent, WORK_LIMIT)
+    return np.flatnonzero(mask_of(cut, size)), int(spent[0]) + work.flow_setup(flow.size)

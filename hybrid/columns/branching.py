@@ -8,8 +8,9 @@ import numpy as np
 
 from hybrid.columns.master import Fractional
 from hybrid.columns.relaxation import Relaxation, StoppingRule, rounded
+from hybrid.core import work
 from hybrid.core.board import Board, Bound, Fixed
-from hybrid.core.problem import induce_work, positions, selected, sorted_problem, weight_extended
+from hybrid.core.problem import positions, selected, sorted_problem, weight_extended
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Task
 from hybrid.kernels.types import Floats, Ints, Problem, bitset_of, mask_of
@@ -113,7 +114,7 @@ class Tree:
 
     def _process(self, node: Residual) -> Task:
         board = self.board
-        yield 2 * induce_work(node.problem.size) + 200_000
+        yield work.sorted_matrix(node.problem.size) + work.NODE_BOOKKEEPING
         reduced = yield from reduce_exactly(node.problem, self.params, board.num_bins - node.num_fixed)
         if reduced is None:
             return
@@ -127,8 +128,8 @@ class Tree:
         solution, bound = yield from self.lp.relax(node, stopping)
         if bound >= board.num_bins:
             return
-        assignment, work = complete(problem, rounded(solution, problem.size))
+        assignment, spent = complete(problem, rounded(solution, problem.size))
         board.offer(node.lift(assignment), SOURCE)
         if bound < board.num_bins and (pair := _choose_pair(problem, solution)):
             self.open += [partial(_child, node, apart, pair), partial(_child, node, together, pair)]
-        yield work + 200_000
+        yield spent + work.NODE_BOOKKEEPING

@@ -7,8 +7,9 @@ import numpy as np
 
 from hybrid.columns.master import Fractional
 from hybrid.columns.relaxation import Relaxation, StoppingRule, rounded
+from hybrid.core import work
 from hybrid.core.board import Board, Fixed
-from hybrid.core.problem import induce_work, renumbered
+from hybrid.core.problem import renumbered
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine, Task, luby
 from hybrid.kernels.types import Ints, Problem
@@ -76,10 +77,10 @@ class Dive:
 
     def _advance(self, step: _Step) -> Routine[_Step | None]:
         board = self.board
-        assignment, work = complete(step.node.problem, rounded(step.solution, step.node.problem.size))
+        assignment, spent = complete(step.node.problem, rounded(step.solution, step.node.problem.size))
         board.offer(step.node.lift(assignment), SOURCE)
         child = Residual.after_fixing(step.node.problem, self._choose(step))
-        yield work + induce_work(child.problem.size) + 200_000
+        yield spent + work.matrix(child.problem.size) + work.NODE_BOOKKEEPING
         ceiling = board.num_bins - step.node.num_fixed - child.num_fixed
         reduced = yield from reduce_exactly(child.problem, self.params, ceiling)
         if reduced is None:

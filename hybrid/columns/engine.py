@@ -10,6 +10,7 @@ from hybrid.columns.branching import Tree
 from hybrid.columns.dive import Dive
 from hybrid.columns.pricer import density
 from hybrid.columns.relaxation import Relaxation, StoppingRule
+from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import weight_extended
 from hybrid.core.residual import Residual
@@ -61,7 +62,7 @@ class ColumnEngine:
                 credit -= (yield from counted(self._tree(lp, centre).advance()))[1]
             if not self.params.dive:
                 return
-            yield 1
+            yield work.TRIFLE
 
     def _tree(self, lp: Relaxation, centre: Floats) -> Tree:
         if self.tree is None:

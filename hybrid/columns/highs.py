@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hybrid.core import work
 from hybrid.core.schedule import Routine
 from hybrid.kernels.types import Floats, Ints
 from hybrid.model.arrays import Lists
@@ -83,15 +84,13 @@ class Simplex:
         self.usable = self.usable[kept]
 
     def solve(self, columns: Lists, active: Mask, usable: Mask) -> Routine[tuple[Floats, Floats]]:
-        rows, entries = int(active.sum()), len(columns.members)
-        per_row = entries / columns.length
-        each = int(4000 + 3 * entries + 25 * per_row * rows)
+        each = work.simplex_iteration(int(active.sum()), columns.length, len(columns.members))
         limit = max(50, SIMPLEX_SLICE // each)
         self.highs.setOptionValue("simplex_iteration_limit", limit)
         for _ in range(MOST_SLICES):
             self.highs.run()
             iterations = max(0, self.highs.getInfoValue("simplex_iteration_count")[1])
-            yield 200_000 + 300 * columns.length + (iterations + 10) * each
+            yield work.simplex_run(columns.length, iterations, each)
             if iterations < limit:
                 break
         amounts, duals = _solution(self.highs)
@@ -129,5 +128,5 @@ class FirstOrder:
         highs.setSolution(start)
         highs.run()
         self.amounts[chosen], self.duals[active] = _solution(highs)
-        yield 1_000_000 + FIRST_ORDER_ITERATIONS * (3 * len(model.members) + 10 * model.length)
+        yield work.first_order_run(model.length, len(model.members), FIRST_ORDER_ITERATIONS)
         return self.amounts.copy(), self.duals.copy()

@@ -8,8 +8,9 @@ import numpy as np
 from hybrid.columns.highs import Simplex
 from hybrid.columns.pricer import Pricer, integer_prices
 from hybrid.columns.relaxation import TOLERANCE, price_bound
+from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.problem import induce, induce_work, positions, selected, sorted_problem
+from hybrid.core.problem import induce, positions, selected, sorted_problem
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine, Task
 from hybrid.kernels.sparse import Graph
@@ -113,5 +114,5 @@ def solve_by_kinds(board: Board[Graph], kinds: Lists, params: Params, rng: np.ra
     assignment = _rounded_down(board.problem.size, kinds, patterns, amounts)
     if not board.done and (left := int((assignment < 0).sum())) <= MOST_LEFT:
         rest = board.below(Residual.after_fixing(board.problem, assignment), SOURCE)
-        yield 2 * induce_work(left) + 100 * board.problem.size
+        yield work.sorted_matrix(left) + work.rounding_patterns(board.problem.size)
         yield from solve_briefly(rest, params, rng, SEARCH_WORK * left)

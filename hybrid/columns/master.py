@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.columns.highs import FirstOrder, Simplex
+from hybrid.core import work
 from hybrid.core.problem import positions, ragged
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine
@@ -51,7 +52,7 @@ class Master:
         self.local = positions(self.rows, self.size)
         self.usable = self._feasible(self.columns.renamed(self.local))
         self.lp.restrict(self.local >= 0, self.usable)
-        return 200_000 + 30 * len(self.columns.members)
+        return work.restricting_columns(len(self.columns.members))
 
     def _feasible(self, bins: Lists) -> np.ndarray:
         feasible, problem = ints(bins.length), self.node.problem

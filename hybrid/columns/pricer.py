@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.core.problem import degrees, induce_work, selected, total_weight
+from hybrid.core import work
+from hybrid.core.problem import degrees, selected, total_weight
 from hybrid.core.schedule import LONGEST_SLICE, Routine
 from hybrid.kernels.pricing import (
     PricingProblem,
@@ -77,7 +78,7 @@ class Pricer:
         self.effort = EFFORT
 
     def prepare(self) -> Routine[None]:
-        yield induce_work(self.problem.size) + 100_000
+        yield work.pricer_setup(self.problem.size)
         if self.nested or _expected_bins(self.problem, self.density) > MAX_LISTED:
             return
         enumeration, count = new_enumeration(self.problem), 0
@@ -86,7 +87,7 @@ class Pricer:
         for _ in range(10):
             before = int(enumeration.work[0])
             count = list_bins(self.problem, enumeration, bins, count, before + LONGEST_SLICE)
-            yield int(enumeration.work[0]) - before + 1
+            yield int(enumeration.work[0]) - before + work.TRIFLE
             if enumeration.depth[0] < 0:  # only a complete list says what the best bin is
                 self.listed = Lists(bins.starts[: count + 1], bins.members[: bins.starts[count]])
                 return
@@ -115,7 +116,7 @@ class Pricer:
     def _scan(self, listed: Lists, prices: Ints) -> Routine[Priced]:
         best_value, best_bin = ints(2, self.problem.size)
         most = scan(Ragged(*listed), prices, ONE_BIN, best_value, best_bin)
-        yield 40_000 + 2 * len(listed.members)
+        yield work.scanning(len(listed.members))
         return Priced(listed.take(best_bin[best_bin >= 0]), most, most)
 
     def _arrange(self) -> bool:
@@ -150,7 +151,7 @@ class Pricer:
         count = price_heuristically(
             pricing, search, leads, ONE_BIN + ONE_BIN // 10**6, ints(size, fill=USES), self.effort, bins
         )
-        yield int(search.work[0]) + pricing.table.size // 3 + (60_000 if self.nested else 2 * induce_work(size))
+        yield int(search.work[0]) + work.pricing_setup(size, pricing.table.size, reordered=not self.nested)
         return Lists(bins.starts[: count + 1], bins.members[: bins.starts[count]])
 
     @staticmethod
@@ -159,7 +160,7 @@ class Pricer:
             before = int(search.work[0])
             proven = maximise(pricing, search, before + int(min(budget, LONGEST_SLICE)))
             budget -= int(search.work[0]) - before
-            yield int(search.work[0]) - before + 1
+            yield int(search.work[0]) - before + work.TRIFLE
             if proven:
                 return True
         return False

@@ -10,6 +10,7 @@ import numpy as np
 from hybrid.bounds.weight import weight_bound
 from hybrid.columns.master import Fractional, Master, values
 from hybrid.columns.pricer import ONE_BIN, Priced, Pricer, integer_prices
+from hybrid.core import work
 from hybrid.core.board import Bound, Proof
 from hybrid.core.problem import ragged, total_weight
 from hybrid.core.residual import Residual
@@ -71,15 +72,15 @@ class _PricingRounds:
         stopping = self.stopping
         for smoothing in (1.0, *SMOOTHING) if first else SMOOTHING:
             prices = integer_prices(smoothing * self.centre + (1 - smoothing) * duals)
-            work = (
+            budget = (
                 min(stopping.proof_work, SMOOTHED_PROOF_WORK)
                 if smoothing and not stopping.insist
                 else stopping.proof_work
             )
-            priced = yield from self.pricer.price(prices, work, stopping.insist)
+            priced = yield from self.pricer.price(prices, budget, stopping.insist)
             self._learn(prices, priced)
             added = self.master.add(priced.bins.take(np.flatnonzero(values(priced.bins, duals) > 1 + TOLERANCE)))
-            yield 300_000 + 40 * self.master.columns.length
+            yield work.adding_columns(self.master.columns.length)
             if self.master.node.num_fixed + self.bound >= stopping.cutoff() or (
                 stopping.insist and priced.found < priced.most
             ):

@@ -86,7 +86,3 @@ def renumbered(assignment: Ints) -> Ints:
     numbers = np.cumsum(used) - 1
     numbers[-1] = -1
     return numbers[assignment]
-
-
-def induce_work(size: int) -> int:
-    return 30_000 + size * size // 2

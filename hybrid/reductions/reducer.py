@@ -4,7 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from hybrid.core.problem import induce_work, total_weight, weight_extended
+from hybrid.core import work
+from hybrid.core.problem import total_weight, weight_extended
 from hybrid.core.residual import RULES, ExactResidual, Residual
 from hybrid.core.schedule import LONGEST_SLICE, Routine
 from hybrid.kernels.dominance import DominanceTest, Rule, dominance_pass, new_dominance_test
@@ -51,23 +52,23 @@ class Reducer:
         """One pass over the items."""
         before, pivot = self.num_fixed, 0
         while pivot >= 0:
-            pivot, work = icfr_pass(self.problem, self.fixing, bitsets(self.problem.size), pivot, PAUSE)
+            pivot, spent = icfr_pass(self.problem, self.fixing, bitsets(self.problem.size), pivot, PAUSE)
             self._credit("icfr", before)
-            yield work + 5000
+            yield spent + work.LIGHT_KERNEL_CALL
 
     def dominance(self, misses: int = 0) -> Routine[None]:
         """One pass over the items, which is given up after many budgets spent in vain."""
-        params, work, test = self.params, self._enumeration.work, self._test
+        params, spent, test = self.params, self._enumeration.work, self._test
         budget = params.dominance_budget
         step = min(STEP_BUDGETS * budget, LONGEST_SLICE)
         rule = Rule(params.max_items, misses, params.strengthened, self._min_load(), budget, step, FEW_RIVALS)
         test.pivot[0] = test.size[0] = in_vain = 0
         while test.pivot[0] < self.problem.size and in_vain < PATIENCE * budget and not self.hopeless:
-            before, start = self.num_fixed, int(work[0])
+            before, start = self.num_fixed, int(spent[0])
             self.hopeless = not dominance_pass(self.problem, self.fixing, self._enumeration, test, rule, start + PAUSE)
             self._credit("q_dominance" if misses else "dominance", before)
-            in_vain = 0 if self.num_fixed > before else in_vain + int(work[0]) - start
-            yield int(work[0]) - start + 10_000
+            in_vain = 0 if self.num_fixed > before else in_vain + int(spent[0]) - start
+            yield int(spent[0]) - start + work.KERNEL_CALL
 
     def _min_load(self) -> int:
         """A packing below the ceiling wastes a known total, and none of its bins can waste more."""
@@ -91,7 +92,7 @@ class Reducer:
 
     def swcr(self, pivots: Ints, listing_work: int, effort: int = LONGEST_SLICE) -> Routine[None]:
         """Guess a bin through each of `pivots` in turn, with ICFR before every guess and `effort` for each."""
-        classes, work = new_classes(self.problem.size), self._enumeration.work
+        classes, spent = new_classes(self.problem.size), self._enumeration.work
         settings = SwcrSettings(
             min(self.params.t, max(1, effort // (self.problem.size + 1))), self.params.strengthened, listing_work
         )
@@ -100,12 +101,12 @@ class Reducer:
             while self.params.icfr and before < self.num_fixed:
                 before = self.num_fixed
                 yield from self.icfr()
-            start = int(work[0])
+            start = int(spent[0])
             before = self.num_fixed
             used = swcr_guess(self.problem, self.fixing, pivots, self._enumeration, classes, settings, start + PAUSE)
             pivots = pivots[used:]
             self._credit("swcr", before)
-            yield int(work[0]) - start + 10_000
+            yield int(spent[0]) - start + work.KERNEL_CALL
 
     def residual(self) -> Residual:
         """An ExactResidual if only exact rules have fired."""
@@ -127,5 +128,5 @@ def reduce_exactly(problem: Problem, params: Params, ceiling: int | None = None)
     if reducer.hopeless:
         return None
     residual = reducer.residual()
-    yield induce_work(residual.problem.size if reducer.num_fixed else 0) + 30_000
+    yield work.residual(residual.problem.size if reducer.num_fixed else 0)
     return residual

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.problem import degrees, induce, induce_work
+from hybrid.core.problem import degrees, induce
 from hybrid.core.schedule import IDLE, Routine, Task, slices
 from hybrid.kernels.colouring import Tuning, cross, new_colouring, peel, run_colouring, start_colouring
 from hybrid.kernels.rng import stream
@@ -42,12 +43,12 @@ class _MemeticSearch:
     def improve(self, assignment: Ints) -> Routine[_Individual | None]:
         search, before = self.search, int(self.search.work[0])
         if not start_colouring(self.problem, search, assignment):
-            yield 50_000 + search.clashes.size
+            yield work.colouring_setup(search.clashes.size)
             return None
         while True:
             limit = int(search.work[0]) + next(self.lengths)
             solved = run_colouring(self.problem, search, TUNING, self.iterations, limit)
-            yield int(search.work[0]) - before + 1
+            yield int(search.work[0]) - before + work.TRIFLE
             before = int(search.work[0])
             if solved or search.iteration[0] >= self.iterations:
                 return _Individual(int(search.cost[1]), search.best_assignment.copy())
@@ -93,7 +94,7 @@ def _drop_a_bin(board: Board[Problem], rng: np.random.Generator, lengths: Iterat
     alive, peeled = bitset_of(np.ones(problem.size, bool)), ints(problem.size)
     count = peel(problem, bins, degrees(problem.conflicts), alive, peeled)
     core, items = induce(problem, np.flatnonzero(mask_of(alive, problem.size)))
-    yield induce_work(core.size) + 50_000
+    yield work.peeled_core(core.size)
     start = board.assignment[items]
     start = without_bin(start, int(np.argmin(np.bincount(start, minlength=bins + 1))))
     memetic = _MemeticSearch(core, bins, rng, lengths)
@@ -101,9 +102,9 @@ def _drop_a_bin(board: Board[Problem], rng: np.random.Generator, lengths: Iterat
         memetic.iterations = min(MOST_ITERATIONS, 2 * memetic.iterations)
     assignment = ints(problem.size, fill=-1)
     assignment[items] = found
-    assignment, work = complete(problem, assignment, np.concatenate([items, peeled[:count][::-1]]))
+    assignment, spent = complete(problem, assignment, np.concatenate([items, peeled[:count][::-1]]))
     board.offer(assignment, "colouring search")
-    yield work
+    yield spent
 
 
 def colouring_search(board: Board[Problem], rng: np.random.Generator) -> Task:
@@ -113,7 +114,7 @@ def colouring_search(board: Board[Problem], rng: np.random.Generator) -> Task:
         if not is_colouring_like(board) or board.problem.size * incumbent > MAX_TABLE:
             yield IDLE
             continue
-        for work in _drop_a_bin(board, rng, lengths):
-            yield work
+        for spent in _drop_a_bin(board, rng, lengths):
+            yield spent
             if board.num_bins < incumbent:
                 break

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import degrees
 from hybrid.core.schedule import LONGEST_SLICE, Task
@@ -15,8 +16,8 @@ def complete(problem: Problem, assignment: Ints | None = None, order: Ints | Non
     bins = new_open_bins(problem.size)
     if assignment is not None:
         bins.assignment[:] = assignment
-    work = first_fit(problem, bins, np.arange(problem.size) if order is None else order)
-    return bins.assignment, work + 20_000
+    spent = first_fit(problem, bins, np.arange(problem.size) if order is None else order)
+    return bins.assignment, spent + work.GREEDY_SETUP
 
 
 def by_degree(problem: Problem) -> Ints:
@@ -28,9 +29,9 @@ def construct(board: Board[Problem]) -> Task:
     problem = board.problem
     for source, order in (("first fit by weight", None), ("first fit by degree", by_degree(problem))):
         if not board.done:
-            assignment, work = complete(problem, order=order)
+            assignment, spent = complete(problem, order=order)
             board.offer(assignment, source)
-            yield work
+            yield spent
     if not board.done and is_colouring_like(board):
         bins = new_open_bins(problem.size)
         urgency, batch = degrees(problem.conflicts), 1 + LONGEST_SLICE // problem.size
@@ -39,4 +40,4 @@ def construct(board: Board[Problem]) -> Task:
             dsatur(problem, bins, urgency, count)
             yield count * problem.size
         board.offer(bins.assignment, "dsatur")
-        yield 20_000
+        yield work.GREEDY_SETUP

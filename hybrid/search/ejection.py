@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import loads
 from hybrid.core.schedule import Task, luby, slices
@@ -25,12 +26,12 @@ def ejection_search(board: Board[Problem], rng: np.random.Generator) -> Task:
         worth = loads(problem._replace(weights=first_price), board.assignment)
         bins = bins_of(problem, without_bin(board.assignment, int(np.argmin(worth))), incumbent - 1)
         search = new_ejection(bins, first_price.copy(), first_price // RISE_DIVISOR, stream(rng))
-        setup = 50_000 + 60 * problem.size
+        setup = work.search_setup(problem.size)
         while board.num_bins == incumbent and search.work[0] < RESTART_WORK * problem.size * luby(starts):
             before = int(search.work[0])
             if run_ejection(problem, search, TUNING, before + next(lengths)):
                 board.offer(bins.assignment, "ejection search")
             yield int(search.work[0]) - before + setup
-            setup = 1
+            setup = work.TRIFLE
         if board.num_bins < incumbent:
             starts = 0

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from hybrid.core import work
 from hybrid.core.board import Board, Fixed
-from hybrid.core.problem import induce_work, loads, renumbered
+from hybrid.core.problem import loads, renumbered
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine, Task, luby
 from hybrid.kernels.types import Ints, Problem
@@ -49,11 +50,11 @@ def repack(board: Board[Any], params: Params, rng: np.random.Generator, items: i
     """One neighbourhood. The new bins replace the released ones if they are no more."""
     before, kept = board.assignment, _release(board, items, rng)
     size = int((kept < 0).sum())
-    yield 50_000 + 40 * board.problem.size
+    yield work.releasing(board.problem.size)
     if size > 4 * MOST_ITEMS:
         return
     released = Residual.after_fixing(board.problem, kept)
-    yield 2 * induce_work(size)
+    yield work.sorted_matrix(size)
     reduced = yield from _reduce(released.problem, params, rng, turn)
     board.post(Fixed("retriggered", reduced.counts()))
     residual = released.then(reduced)
@@ -63,7 +64,7 @@ def repack(board: Board[Any], params: Params, rng: np.random.Generator, items: i
         local.offer(before[residual.representatives()], SOURCE)
     yield from solve_briefly(local, params, rng, effort * SEARCH_WORK * size)
     board.offer(residual.lift(local.assignment), SOURCE, ties=True)
-    yield 20_000 + 20 * board.problem.size
+    yield work.lifting(board.problem.size)
 
 
 def neighbourhood_search(board: Board[Any], params: Params, rng: np.random.Generator) -> Task:
@@ -76,4 +77,4 @@ def neighbourhood_search(board: Board[Any], params: Params, rng: np.random.Gener
         items = int(least * (most / least) ** rng.random())
         yield from repack(board, params, rng, items, turn, luby(1 + failures // 8))
         failures = failures + 1 if board.num_bins == incumbent else 0
-        yield 1
+        yield work.TRIFLE

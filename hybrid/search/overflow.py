@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import loads
 from hybrid.core.schedule import Task, luby, slices
@@ -42,7 +43,7 @@ def overflow_search(board: Board[Problem], rng: np.random.Generator) -> Task:
             incumbent, failures, cycles = board.num_bins, 0, 0
         bins = _dissolve(board, failures)
         failures += 1
-        yield 50_000 + 60 * problem.size
+        yield work.search_setup(problem.size)
         if bins is None:
             continue
         search = new_overflow(bins, stream(rng), TUNING)
@@ -54,4 +55,4 @@ def overflow_search(board: Board[Problem], rng: np.random.Generator) -> Task:
                 tuning = TUNING._replace(heat=grain * (COLD + (hot - COLD) * (end - now) / length))
                 if run_overflow(problem, search, tuning, now + min(next(lengths), length // 8)):
                     board.offer(bins.assignment, "overflow search")
-                yield int(search.work[0]) - now + 1
+                yield int(search.work[0]) - now + work.TRIFLE

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hybrid.bounds.cheap import matrix_bounds
+from hybrid.core import work
 from hybrid.core.board import Board, Bound, Fixed
 from hybrid.core.schedule import IDLE, Task
 from hybrid.kernels.types import Problem
@@ -32,4 +33,4 @@ def retrigger(board: Board[Problem], params: Params, rng: np.random.Generator) -
             if params.bounds:
                 yield from matrix_bounds(child)
             yield from solve_briefly(child, params, rng, SEARCH_WORK * residual.problem.size)
-        yield 1
+        yield work.TRIFLE

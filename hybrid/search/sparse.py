@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import loads
 from hybrid.core.schedule import Routine, Task
@@ -25,7 +26,7 @@ def fit(graph: Graph, order: Ints, rule: int, opened: int = 0, *, hurried: bool 
     """A try costs more for an item that faces many sets. Unless `hurried`, it gets as many tries all the same."""
     probes = PROBES if hurried else round(PROBES * _cost_of_a_try(graph))
     packer, done = new_packer(graph, rule, opened), 0
-    yield 100_000 + 100 * graph.size
+    yield work.packer_setup(graph.size)
     while done < len(order):
         before = int(packer.work[0])
         done = pack(graph, packer, order, done, probes, before + SLICE)
