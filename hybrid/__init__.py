@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from hybrid.model.verifier import verify
     from hybrid.plans.output import write
     from hybrid.reductions.api import Reduction, dominates, reduce
-    from hybrid.run import solve
+    from hybrid.solver.api import solve
 
 _MODULES = {
     "certificates.checker": ("Verdict", "check_certificate"),
@@ -37,7 +37,7 @@ _MODULES = {
     "model.verifier": ("verify",),
     "reductions.api": ("Reduction", "dominates", "reduce"),
     "plans.output": ("write",),
-    "run": ("solve",),
+    "solver.api": ("solve",),
 }
 
 __all__ = [

@@ -10,7 +10,7 @@ from hybrid.core.problem import graph_of
 from hybrid.core.schedule import limited
 from hybrid.model.instance import encoded_of
 from hybrid.reductions import reducer
-from hybrid.solver import pipeline
+from hybrid.solver.pipeline import pipeline
 from tests.reference import cases
 
 

@@ -52,7 +52,7 @@ def command(
         check_output(certificate, [*taken, *(output or ())])
     start = None if initial is None else _initial(instance, initial)
 
-    from hybrid.run import solve
+    from hybrid.solver.api import solve
 
     common.announce_compiling()
     with _progress_bar(DEFAULT_TIME_LIMIT if time_limit is work_limit is None else time_limit) as show:

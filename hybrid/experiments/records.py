@@ -50,7 +50,7 @@ def environment() -> dict[str, Any]:
 
 def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
     from hybrid.reductions.api import reduce
-    from hybrid.run import solve
+    from hybrid.solver.api import solve
 
     reduction = None if settings.reduce is None else reduce(instance, params=settings.params, **settings.reduce)
     limits: dict[str, Any] = {"time_limit": settings.time_limit, "work_limit": settings.work_limit}

@@ -1,39 +1,27 @@
-"""Drive the pipeline: watch the limits and Ctrl-C, keep the record, and hand back a verified result."""
+"""Drive the pipeline slice by slice: watch the limits and Ctrl-C, and keep the record."""
 
 import math
 import signal
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
-from hybrid.certificates.writer import certificate, explanation
 from hybrid.columns.highs import release_highs
 from hybrid.core.board import Board, Bound, Event, Fixed
-from hybrid.core.problem import graph_of
 from hybrid.core.residual import RULES
 from hybrid.core.schedule import Task
 from hybrid.kernels.jit import compiler
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints
-from hybrid.model.encoded import Encoded
-from hybrid.model.errors import InvalidPacking
-from hybrid.model.instance import Instance, encoded_of
-from hybrid.model.params import ParamsLike, as_params
-from hybrid.model.result import Progress, Result
-from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
-from hybrid.model.verifier import check_assignment, checked_assignment
-from hybrid.solver import pipeline
+from hybrid.model.result import Progress
 
 REPORT_INTERVAL = 0.1
 
 
-class _State(NamedTuple):
+class State(NamedTuple):
     """The board at the end of a slice. A slice that is cut short leaves no mark."""
 
     assignment: Ints
@@ -42,10 +30,11 @@ class _State(NamedTuple):
     work: int
 
 
-class _Run:
+class Run:
     def __init__(self, on_progress: Callable[[Progress], None] | None) -> None:
         self.started = time.perf_counter() - compiler.seconds
-        self.on_progress, self.reported = on_progress, -math.inf
+        self.on_progress = on_progress
+        self.reported = -math.inf
         self.events: list[Event] = []
         self.trace: list[Progress] = []
         self.fixed = {stage: Counter(dict.fromkeys(RULES, 0)) for stage in ("root", "retriggered")}
@@ -65,7 +54,7 @@ class _Run:
             elif event.value > bound.value:
                 bound, source = event, event.source
         self.events.clear()
-        self.state: _State = _State(board.assignment, bound, board.certified, self.state.work + work)
+        self.state: State = State(board.assignment, bound, board.certified, self.state.work + work)
         if source or (self.on_progress and self.seconds > self.reported + REPORT_INTERVAL):
             point = Progress(self.seconds, self.state.work, board.num_bins, bound.value, source)
             self.trace += [point] if source else []
@@ -75,6 +64,7 @@ class _Run:
 
     def drive(self, board: Board[Graph], task: Task, time_limit: float, work_limit: float) -> str:
         """Run slices until something says stop, and return what did."""
+        self.state = State(board.assignment, board.certified, board.certified, work=0)
         try:
             with self._watching_interrupts(), closing(task):
                 for work in task:
@@ -114,72 +104,3 @@ class _Run:
         finally:
             if ours:
                 signal.signal(signal.SIGINT, signal.default_int_handler)
-
-
-def solve(
-    instance: Instance,
-    time_limit: float | None = None,
-    *,
-    work_limit: int | None = None,
-    seed: int = 0,
-    threads: int = 1,
-    target: int | None = None,
-    initial: Result | Iterable[Iterable[Hashable]] | None = None,
-    params: ParamsLike = None,
-    on_progress: Callable[[Progress], None] | None = None,
-    **overrides: Any,
-) -> Result:
-    """Pack the instance into as few bins as the limits allow; 10 s if no limit is given.
-
-    It stops early at a proven optimum, at `target` bins, or on Ctrl-C. `initial` is a packing to start from.
-    Any other keyword sets the field of `Params` with that name.
-    """
-    check_run_options(time_limit=time_limit, work_limit=work_limit, seed=seed, threads=threads, target=target)
-    settings, encoded, run = as_params(params).updated(overrides), encoded_of(instance), _Run(on_progress)
-    board = Board(graph_of(encoded.merged()), run.events.append)
-    board.goal = target or 0
-    if initial is not None:
-        board.offer(_merged_assignment(encoded, initial.bins if isinstance(initial, Result) else initial), "initial")
-    run.state = _State(board.assignment, board.certified, board.certified, 0)
-    if time_limit is None:
-        time_limit = DEFAULT_TIME_LIMIT if work_limit is None else math.inf
-    task = pipeline(board, settings, int(seed), int(threads))
-    stopped_by = run.drive(board, task, time_limit, math.inf if work_limit is None else work_limit)
-    assignment, bound, certified, work = run.state
-    assignment = _checked(encoded, assignment, bound)
-    return Result(
-        instance=instance,
-        num_bins=int(assignment.max(initial=-1)) + 1,
-        lower_bound=bound.value,
-        certified_bound=certified.value,
-        reason=explanation(encoded, bound, certified),
-        seconds=run.seconds,
-        work=work,
-        seed=int(seed),
-        threads=int(threads),
-        stopped_by=stopped_by,
-        fixed={stage: dict(counts) for stage, counts in run.fixed.items()},
-        trace=run.trace,
-        params=settings,
-        _assignment=assignment,
-        _certify=partial(certificate, encoded, certified, bound.value),
-    )
-
-
-def _merged_assignment(encoded: Encoded, bins: Iterable[Iterable[Hashable]]) -> Ints:
-    assignment = checked_assignment(encoded, bins)
-    return assignment if encoded.units is None else assignment[np.unique(encoded.units, return_index=True)[1]]
-
-
-def _checked(encoded: Encoded, assignment: Ints, bound: Bound) -> Ints:
-    """The packing over the user's items, with bins in order of their first item, after the verifier."""
-    assignment = assignment if encoded.units is None else assignment[encoded.units]
-    firsts = np.unique(assignment, return_index=True)[1]
-    assignment = np.argsort(np.argsort(firsts))[assignment]
-    try:
-        check_assignment(encoded, assignment)
-    except InvalidPacking as error:
-        raise RuntimeError(f"a fault in hybrid made an invalid packing: {error}") from error
-    if bound.value > len(firsts):
-        raise RuntimeError(f"a fault in hybrid ({bound.source}) put the bound above a packing")
-    return assignment

@@ -120,14 +120,14 @@ def test_ctrl_c_still_writes_the_plan(put):
     hybrid.write(hard_instance(), "a.txt")
     code = """
 import os, signal, sys
-from hybrid import run
+from hybrid.solver import run
 from hybrid.cli.app import main
-commit = run._Run.commit
+commit = run.Run.commit
 def interrupted(self, board, work):
     commit(self, board, work)
     if self.state.work > 10**7:
         os.kill(os.getpid(), signal.SIGINT)
-run._Run.commit = interrupted
+run.Run.commit = interrupted
 sys.argv[1:] = "solve a.txt --time-limit 60 -o plan.json".split()
 main()
 """

@@ -1,0 +1,1 @@
+"""The solver as a whole. `pipeline` shows the design, and `api.solve` is the way in."""
