@@ -22,7 +22,7 @@ class Case:
     @classmethod
     def of(cls, problem):
         pairs = np.argwhere(np.triu(mask_of(problem.conflicts, problem.size))).tolist()
-        return cls(problem.weights.tolist(), problem.capacity, set(map(tuple, pairs)))
+        return cls(problem.weights[0].tolist(), int(problem.capacities[0]), set(map(tuple, pairs)))
 
     @property
     def size(self):

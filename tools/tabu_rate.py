@@ -23,7 +23,7 @@ def rates(instance: hybrid.Instance) -> tuple[int, float, float]:
     colours = result.num_bins - 1
     start = np.where(assignment_of(result) < colours, assignment_of(result), rng.integers(colours, size=len(instance)))
     problem, items = induce(graph_of(encoded_of(instance)), np.arange(len(instance)))
-    search, started = new_colouring(problem.size, colours, stream(rng)), time.perf_counter()
+    search, started = new_colouring(problem, colours, stream(rng)), time.perf_counter()
     start_colouring(problem, search, start[items])
     run_colouring(problem, search, TUNING, OUR_ITERATIONS, 2**62)
     ours = int(search.iteration[0]) / (time.perf_counter() - started)

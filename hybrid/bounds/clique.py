@@ -6,14 +6,14 @@ from hybrid.core import work
 from hybrid.core.board import Bound, Proof
 from hybrid.core.schedule import LONGEST_SLICE, Routine
 from hybrid.kernels.clique import grow_clique
-from hybrid.kernels.types import Ints, Problem, bitset_of, ints
+from hybrid.kernels.types import Ints, Problem, full_bitset, ints
 
 
 def greedy_clique(problem: Problem, start: Ints) -> Routine[Ints]:
     """A maximal clique that holds the clique `start`."""
     clique, size = ints(problem.size), len(start)
     clique[:size] = start
-    candidates = bitset_of(np.ones(problem.size, bool)) & np.bitwise_and.reduce(problem.conflicts[start], axis=0)
+    candidates = full_bitset(problem.size) & np.bitwise_and.reduce(problem.conflicts[start], axis=0)
     while candidates.any():
         size, spent = grow_clique(problem.conflicts, candidates, clique, size, LONGEST_SLICE)
         yield spent + work.KERNEL_CALL

@@ -5,6 +5,7 @@ import numpy as np
 from hybrid.core import work
 from hybrid.core.board import Bound, Proof
 from hybrid.core.problem import degrees
+from hybrid.kernels.capacity import capacity_of, weights_of
 from hybrid.kernels.flow import Network, maximum_flow
 from hybrid.kernels.types import Ints, Problem, bitset_of, bitsets, ints, mask_of
 
@@ -15,9 +16,10 @@ MAX_CELLS = 10_000_000
 def flow_bound(extended: Problem, clique: Ints) -> tuple[Bound, int]:
     """The bound and the work. It is computed from the cut alone, so it holds for any cut."""
     cut, spent = _minimum_cut(extended, clique)
-    spill = int(extended.weights[cut].sum())
-    spill -= sum((extended.capacity - extended.weights[open_to(extended, clique, cut)]).tolist())
-    value = len(clique) + max(0, -(-spill // extended.capacity))
+    weights, capacity = weights_of(extended), capacity_of(extended)
+    spill = int(weights[cut].sum())
+    spill -= sum((capacity - weights[open_to(extended, clique, cut)]).tolist())
+    value = len(clique) + max(0, -(-spill // capacity))
     return Bound(value, "clique and flow", Proof("flow", {"clique": clique, "cut": cut})), spent
 
 
@@ -39,9 +41,21 @@ def _minimum_cut(problem: Problem, clique: Ints) -> tuple[Ints, int]:
     sources = sources[np.argsort(-degrees(problem.conflicts[sources] & bins), kind="stable")]
     slot = ints(size)
     slot[clique], slot[sources] = np.arange(len(clique)), np.arange(len(sources))
-    spare = np.where(is_bin, problem.capacity - problem.weights, problem.weights)
+    spare = np.where(is_bin, capacity_of(problem) - weights_of(problem), weights_of(problem))
     flow = ints(len(clique), len(sources))
-    net = Network(problem.conflicts, bins, slot, spare, flow, sources, *bitsets(size, 3), *ints(2, size))
+    net = Network(
+        conflicts=problem.conflicts,
+        bins=bins,
+        slot=slot,
+        spare=spare,
+        flow=flow,
+        sources=sources,
+        reached=bitsets(size),
+        unreached_bins=bitsets(size),
+        scratch=bitsets(size),
+        parent=ints(size),
+        queue=ints(size),
+    )
     cut = bitsets(size)
     spent = ints(1)
     maximum_flow(net, cut, spent, WORK_LIMIT)

@@ -4,6 +4,7 @@ import numpy as np
 
 from hybrid.bounds.clique import clique_bound
 from hybrid.core.board import Bound, Proof
+from hybrid.kernels.capacity import capacity_of, weights_of
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Lists
@@ -25,8 +26,8 @@ def category_bound(graph: Graph) -> Bound:
     """Disjoint sets that are all opposed to one another share no bin, so their weight bounds add up."""
     opposed, members = Lists(*graph.opposed), _members(graph)
     weights = np.zeros(members.length, np.int64)
-    np.add.at(weights, members.owners, graph.weights[members.members])
-    needs = np.maximum(-(-weights // graph.capacity), members.sizes > 0)
+    np.add.at(weights, members.owners, weights_of(graph)[members.members])
+    needs = np.maximum(-(-weights // capacity_of(graph)), members.sizes > 0)
     candidates = np.flatnonzero(needs)
     part_of, chosen = ints(graph.size, fill=-1), list[int]()
     while len(candidates):

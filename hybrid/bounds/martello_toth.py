@@ -4,12 +4,14 @@ import numpy as np
 
 from hybrid.core.board import Bound, Proof
 from hybrid.core.problem import Shape
+from hybrid.kernels.capacity import capacity_of, weights_of
 
 
 def l2_bound(shape: Shape) -> Bound:
     """Items over half a bin each need their own. For a threshold t, the items from t to half a bin can use
     only the room beside those large items that leave at least t."""
-    capacity, weights = shape.capacity, np.sort(shape.weights)
+    capacity = capacity_of(shape)
+    weights = np.sort(weights_of(shape))
     totals = np.concatenate([[0], np.cumsum(weights)])
     half = int(np.searchsorted(weights, capacity // 2, side="right"))
     thresholds = np.concatenate([[0], weights[:half]])

@@ -67,8 +67,7 @@ def _sentence(encoded: Encoded, certified: Bound) -> str:
     rest = counted(certified.value - fixed, "bin")
     if fixed == certified.value:
         return f"exact reductions fix {'the only bin' if fixed == 1 else f'all {fixed} bins'}"
-    last = proof.chain[-1].problem if proof.chain else encoded
-    weight = encoded.scale.text(int(last.weights.sum()))
+    weight = encoded.scale.text(int((proof.chain[-1].problem.weights if proof.chain else encoded.weights).sum()))
     members = np.sort(_positions(encoded, proof)[-1][proof.items["clique"]]) if "clique" in proof.items else ints(0)
     clique = len(members)
     named = ", ".join(shown(encoded.ids[item], 24) for item in members[:NAMED].tolist()) + (

@@ -10,9 +10,10 @@ from hybrid.columns.master import Fractional
 from hybrid.columns.relaxation import Relaxation, StoppingRule, rounded
 from hybrid.core import work
 from hybrid.core.board import Board, Bound, Fixed
-from hybrid.core.problem import positions, selected, sorted_problem, weight_extended
+from hybrid.core.problem import positions, reordered, sorted_problem, weight_extended
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Task
+from hybrid.kernels.capacity import weights_of
 from hybrid.kernels.types import Floats, Ints, Problem, bitset_of, mask_of
 from hybrid.model.arrays import ranges
 from hybrid.model.params import Params
@@ -36,10 +37,11 @@ def _with_conflicts(problem: Problem, ones: Ints, others: Ints) -> Problem:
 def together(problem: Problem, one: int, other: int) -> Residual:
     """The two items become one."""
     rivals = np.flatnonzero(mask_of(problem.conflicts[other], problem.size))
-    conflicts = _with_conflicts(problem, np.array([one]), rivals).conflicts
-    weights, kept = problem.weights.copy(), np.delete(np.arange(problem.size), other)
-    weights[one] += weights[other]
-    merged, order = sorted_problem(weights[kept], problem.capacity, selected(conflicts, kept))
+    weights = problem.weights.copy()
+    weights[:, one] += weights[:, other]
+    joined = _with_conflicts(problem, np.array([one]), rivals)._replace(weights=weights)
+    kept = np.delete(np.arange(problem.size), other)
+    merged, order = sorted_problem(reordered(joined, kept))
     route = positions(kept[order], problem.size)
     route[other] = route[one]
     return Residual(merged, route)
@@ -47,7 +49,7 @@ def together(problem: Problem, one: int, other: int) -> Residual:
 
 def twins(problem: Problem, item: int) -> Ints:
     """The items, itself included, that could swap places with `item` in any packing."""
-    alike = np.flatnonzero(problem.weights == problem.weights[item])
+    alike = np.flatnonzero((problem.weights == problem.weights[:, [item]]).all(axis=0))
     differences = mask_of(problem.conflicts[alike] ^ problem.conflicts[item], problem.size)
     differences[:, item] = differences[np.arange(len(alike)), alike] = False
     return alike[~differences.any(axis=1)]
@@ -61,7 +63,7 @@ def apart(problem: Problem, one: int, other: int) -> Residual:
 def _twin_classes(problem: Problem) -> Ints:
     """A label that twins share, by hashing their conflicts without and with themselves. It only steers."""
     salt = np.random.default_rng(0).integers(0, 2**62, problem.size)
-    keys = mask_of(problem.conflicts, problem.size) @ salt + problem.weights
+    keys = mask_of(problem.conflicts, problem.size) @ salt + weights_of(problem)
     _, first, label, count = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
     _, first_closed, label_closed = np.unique(keys + salt, return_index=True, return_inverse=True)
     return np.where(count[label] > 1, first[label], first_closed[label_closed])

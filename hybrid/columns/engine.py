@@ -15,6 +15,7 @@ from hybrid.core.board import Board
 from hybrid.core.problem import weight_extended
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Task, counted
+from hybrid.kernels.capacity import item_shares
 from hybrid.kernels.types import Floats, Problem
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
@@ -86,7 +87,7 @@ class ColumnEngine:
     def _first_prices(self) -> Floats:
         """The prices behind the best cheap bound."""
         problem, proof = self.board.problem, self.board.certified.proof
-        by_weight = problem.weights / problem.capacity
+        by_weight = item_shares(problem)
         if proof is None or "clique" not in proof.items or proof.chain:
             return by_weight
         prices = np.zeros(problem.size)

@@ -10,9 +10,11 @@ from hybrid.columns.pricer import Pricer, integer_prices
 from hybrid.columns.relaxation import TOLERANCE, price_bound
 from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.problem import induce, positions, selected, sorted_problem
+from hybrid.core.problem import induce, positions, reordered, sorted_problem
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine, Task
+from hybrid.kernels.bits import conflict
+from hybrid.kernels.capacity import most_copies, weights_of
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Floats, Ints, Problem, ints
 from hybrid.model.arrays import Lists
@@ -33,7 +35,7 @@ def kinds_of(graph: Graph) -> Lists | None:
         return None
     label, padded = np.where(paired, np.cumsum(paired), 0), np.append(sets.members, -1)
     for slot in range(-1, sets.sizes.max()):
-        feature = graph.weights if slot < 0 else padded[np.where(sets.sizes > slot, sets.starts[:-1] + slot, -1)]
+        feature = weights_of(graph) if slot < 0 else padded[np.where(sets.sizes > slot, sets.starts[:-1] + slot, -1)]
         values, label = np.unique(label * graph.size + np.unique(feature, return_inverse=True)[1], return_inverse=True)
         if len(values) > min(MOST_KINDS, graph.size // LEAST_COPIES):
             return None
@@ -53,17 +55,16 @@ def _bundles(graph: Graph, kinds: Lists) -> _Bundles:
     sample, items = induce(graph, np.union1d(firsts, lasts))
     local, listed = positions(items, graph.size), []
     for kind, (first, last) in enumerate(zip(local[firsts], local[lasts], strict=True)):
-        apart, weight = (sample.conflicts[first, last >> 6] >> (last & 63)) & 1, int(sample.weights[first])
-        left, copies = (
-            1 if apart else min(int(kinds.sizes[kind]), graph.capacity // weight if weight else graph.size),
-            1,
-        )
+        apart = conflict(sample.conflicts, first, last)
+        left = 1 if apart else min(int(kinds.sizes[kind]), most_copies(sample, first))
+        copies = 1
         while left:
             listed.append((kind, min(copies, left)))
-            left, copies = left - listed[-1][1], 2 * copies
+            left -= min(copies, left)
+            copies *= 2
     kind_of, sizes = np.array(listed).T.copy()
-    rows = local[firsts][kind_of]
-    problem, order = sorted_problem(sample.weights[rows] * sizes, graph.capacity, selected(sample.conflicts, rows))
+    singles = reordered(sample, local[firsts][kind_of])
+    problem, order = sorted_problem(singles._replace(weights=singles.weights * sizes))
     return _Bundles(problem, kind_of[order], sizes[order])
 
 

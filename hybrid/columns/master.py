@@ -9,6 +9,7 @@ from hybrid.core import work
 from hybrid.core.problem import positions, ragged
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine
+from hybrid.kernels.capacity import new_loads
 from hybrid.kernels.pricing import mark_feasible
 from hybrid.kernels.types import Floats, Problem, ints
 from hybrid.model.arrays import Lists
@@ -56,7 +57,7 @@ class Master:
 
     def _feasible(self, bins: Lists) -> np.ndarray:
         feasible, problem = ints(bins.length), self.node.problem
-        mark_feasible(problem.weights, problem.capacity, problem.conflicts, ragged(bins), feasible)
+        mark_feasible(problem, ragged(bins), new_loads(problem, 1), feasible)
         return (feasible > 0) & (bins.sizes > 0)
 
     def add(self, bins: Lists) -> int:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.core import work
-from hybrid.core.problem import degrees, selected, total_weight
+from hybrid.core.problem import degrees, selected
 from hybrid.core.schedule import LONGEST_SLICE, Routine
+from hybrid.kernels.capacity import capacity_of, most_items, new_loads, no_least_loads, volume, weights_at, weights_of
 from hybrid.kernels.pricing import (
     PricingProblem,
     PricingSearch,
@@ -17,8 +18,8 @@ from hybrid.kernels.pricing import (
     price_heuristically,
     scan,
 )
-from hybrid.kernels.stable_sets import list_bins, most_items, new_enumeration
-from hybrid.kernels.types import Floats, Ints, Problem, Ragged, bitset_of, bitsets, ints
+from hybrid.kernels.stable_sets import list_bins, new_enumeration
+from hybrid.kernels.types import Floats, Ints, Problem, Ragged, bitset_of, bitsets, full_bitset, ints
 from hybrid.model.arrays import Lists
 
 ONE_BIN = 2**30  # the integer price of a bin
@@ -46,7 +47,7 @@ def density(problem: Problem) -> float:
 
 def _expected_bins(problem: Problem, conflict_share: float) -> float:
     """How many feasible bins a random graph like this one would have."""
-    typical = problem.capacity * problem.size / max(1, total_weight(problem))
+    typical = problem.size / max(volume(problem), 1 / capacity_of(problem))
     count, total = 1.0, 0.0
     for size in range(min(most_items(problem), math.ceil(typical) + 1)):
         count *= (problem.size - size) / (size + 1) * (1 - conflict_share) ** size
@@ -70,8 +71,8 @@ class Pricer:
         self.follower = ints(problem.size)
         self.nested = self._arrange()
         kind = "nested" if self.nested else "dense" if self.density > DENSE else "sparse"
-        unit = max(1, int(np.gcd.reduce(problem.weights)))
-        room = min(problem.capacity, total_weight(problem))
+        unit = max(1, int(np.gcd.reduce(weights_of(problem))))
+        room = min(capacity_of(problem), int(weights_of(problem).sum()))
         self.unit = unit * max(1, -(-(room // unit) // max(32, TABLE_CELLS[kind] // (problem.size + 1))))
         self.table = ints(problem.size + 1, room // self.unit + 1)
         self.levels = most_items(problem) + 2
@@ -82,11 +83,13 @@ class Pricer:
         if self.nested or _expected_bins(self.problem, self.density) > MAX_LISTED:
             return
         enumeration, count = new_enumeration(self.problem), 0
-        enumeration.open[0] = enumeration.branches[0] = bitset_of(np.ones(self.problem.size, bool))
+        enumeration.open[0] = enumeration.branches[0] = full_bitset(self.problem.size)
         bins = Ragged(ints(MAX_LISTED + 1), np.empty(8 * MAX_LISTED, np.int64))
         for _ in range(10):
             before = int(enumeration.work[0])
-            count = list_bins(self.problem, enumeration, bins, count, before + LONGEST_SLICE)
+            count = list_bins(
+                self.problem, enumeration, no_least_loads(self.problem), bins, count, before + LONGEST_SLICE
+            )
             yield int(enumeration.work[0]) - before + work.TRIFLE
             if enumeration.depth[0] < 0:  # only a complete list says what the best bin is
                 self.listed = Lists(bins.starts[: count + 1], bins.members[: bins.starts[count]])
@@ -96,8 +99,8 @@ class Pricer:
         """Up to `proof_work` goes into proving the greatest value; unless told to, little if bins were found."""
         if self.listed is not None:
             return (yield from self._scan(self.listed, prices))
-        pricing = self._pricing(prices)
-        search = self._search(pricing)
+        pricing = self._pricing_problem(prices)
+        search = self._search()
         bins = yield from self._price_heuristically(pricing, search)
         found = int(np.add.reduceat(pricing.prices[bins.members], bins.starts[:-1]).max()) if bins.length else 0
         most = int(pricing.table[0, -1])
@@ -114,34 +117,52 @@ class Pricer:
         return Priced(Lists(bins.starts, self.order[bins.members]), found, most)
 
     def _scan(self, listed: Lists, prices: Ints) -> Routine[Priced]:
-        best_value, best_bin = ints(2, self.problem.size)
+        best_value = ints(self.problem.size)
+        best_bin = ints(self.problem.size)
         most = scan(Ragged(*listed), prices, ONE_BIN, best_value, best_bin)
         yield work.scanning(len(listed.members))
         return Priced(listed.take(best_bin[best_bin >= 0]), most, most)
 
     def _arrange(self) -> bool:
         self.conflicts = selected(self.problem.conflicts, self.order)
-        everyone = bitset_of(np.ones(self.problem.size, bool))
+        everyone = full_bitset(self.problem.size)
         return find_followers(self.conflicts, self.follower, bitsets(self.problem.size), everyone)
 
-    def _pricing(self, prices: Ints) -> PricingProblem:
+    def _pricing_problem(self, prices: Ints) -> PricingProblem:
         if not self.nested:
             self.order = np.argsort(-prices, kind="stable")
             self._arrange()
-        weights, prices = self.problem.weights[self.order], prices[self.order]
-        use_cover = not self.nested and self.density > DENSE / 4 and self.levels > 8
-        parts = bitset_of(prices > 0), weights // self.unit, self.follower, self.table, use_cover
-        pricing = PricingProblem(weights, self.problem.capacity, self.conflicts, prices, *parts)
+        weights = weights_at(self.problem, self.order)
+        pricing = PricingProblem(
+            weights=weights,
+            capacities=self.problem.capacities,
+            conflicts=self.conflicts,
+            prices=prices[self.order],
+            priced=bitset_of(prices[self.order] > 0),
+            cells=weights[0] // self.unit,
+            follower=self.follower,
+            table=self.table,
+            use_cover=not self.nested and self.density > DENSE / 4 and self.levels > 8,
+        )
         fill_table(pricing)
         return pricing
 
-    def _search(self, pricing: PricingProblem) -> PricingSearch:
+    def _search(self) -> PricingSearch:
         size, levels = self.problem.size, self.levels
-        chosen, value, room, cells, best_bin = ints(5, levels)
         search = PricingSearch(
-            chosen, value, room, cells, bitsets(size, levels), bitsets(size, 3), best_bin, *ints(4, 1)
+            chosen=ints(levels),
+            value=ints(levels),
+            loads=new_loads(self.problem, levels),
+            cells=ints(levels),
+            open=bitsets(size, levels),
+            scratch=bitsets(size, 3),
+            best_bin=ints(levels),
+            best_size=ints(1),
+            best_value=ints(1),
+            depth=ints(1),
+            work=ints(1),
         )
-        search.room[0], search.cells[0] = pricing.capacity, pricing.table.shape[1] - 1
+        search.cells[0] = self.table.shape[1] - 1
         return search
 
     def _price_heuristically(self, pricing: PricingProblem, search: PricingSearch) -> Routine[Lists]:

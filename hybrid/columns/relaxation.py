@@ -12,9 +12,10 @@ from hybrid.columns.master import Fractional, Master, values
 from hybrid.columns.pricer import ONE_BIN, Priced, Pricer, integer_prices
 from hybrid.core import work
 from hybrid.core.board import Bound, Proof
-from hybrid.core.problem import ragged, total_weight
+from hybrid.core.problem import ragged
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine
+from hybrid.kernels.capacity import volume
 from hybrid.kernels.pricing import take_disjoint
 from hybrid.kernels.types import Floats, Ints, Problem, bitsets, ints
 
@@ -116,7 +117,7 @@ class Relaxation:
         centre = np.bincount(node.route[inside], self.centre[inside], node.problem.size).astype(float)
         rounds = _PricingRounds(Pricer(node.problem, self.rng), self.master, centre, stopping, report)
         yield from rounds.pricer.prepare()
-        least_value, history = total_weight(node.problem) / node.problem.capacity, list[float]()
+        least_value, history = volume(node.problem), list[float]()
         while True:
             solution = yield from self.master.solve(may_trim=len(history) < TRIM_ROUNDS)
             history.append(solution.value)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hybrid.kernels.capacity import weights_at, weights_of
 from hybrid.kernels.matrix import add_weight_conflicts, count_degrees, select
 from hybrid.kernels.sparse import Graph, fill_matrix, list_neighbours
 from hybrid.kernels.types import BitRows, Ints, Problem, Ragged, bitsets, ints
@@ -22,7 +23,14 @@ def graph_of(encoded: Encoded) -> Graph:
     sets = Lists.grouped(conflicts.sets.members, size, conflicts.sets.owners)
     one, other = conflicts.opposed.T.astype(np.int64)
     opposed = Lists.grouped(np.concatenate([one, other]), conflicts.sets.length, np.concatenate([other, one]))
-    return Graph(encoded.weights, encoded.capacity, starts, neighbours, ragged(sets), ragged(opposed.distinct()))
+    return Graph(
+        weights=encoded.weights[None, :],
+        capacities=np.array([encoded.capacity], np.int64),
+        starts=starts,
+        neighbours=neighbours,
+        sets=ragged(sets),
+        opposed=ragged(opposed.distinct()),
+    )
 
 
 def degrees(conflicts: BitRows) -> Ints:
@@ -37,6 +45,11 @@ def selected(conflicts: BitRows, items: Ints) -> BitRows:
     return target
 
 
+def reordered(problem: Problem, items: Ints) -> Problem:
+    """Item i is the problem's items[i]."""
+    return Problem(weights_at(problem, items), problem.capacities, selected(problem.conflicts, items))
+
+
 def positions(items: Ints, size: int) -> Ints:
     """For each of `size` items its position in `items`, or -1."""
     local = ints(size, fill=-1)
@@ -47,19 +60,19 @@ def positions(items: Ints, size: int) -> Ints:
 def induce(shape: Shape, items: Ints) -> tuple[Problem, Ints]:
     """The problem on `items`, and the items in its order. A Problem's items must be given in order."""
     if isinstance(shape, Problem):
-        return Problem(shape.weights[items], shape.capacity, selected(shape.conflicts, items)), items
+        return reordered(shape, items), items
     memberships = Lists(*shape.sets).take(items)
     members = Lists.grouped(memberships.members, len(shape.opposed.starts) - 1, memberships.owners)
     conflicts = bitsets(len(items), len(items))
     fill_matrix(shape, items, positions(items, shape.size), ragged(members), conflicts)
-    problem, order = sorted_problem(shape.weights[items], shape.capacity, conflicts)
+    problem, order = sorted_problem(Problem(weights_at(shape, items), shape.capacities, conflicts))
     return problem, items[order]
 
 
-def sorted_problem(weights: Ints, capacity: int, conflicts: BitRows) -> tuple[Problem, Ints]:
+def sorted_problem(unsorted: Problem) -> tuple[Problem, Ints]:
     """Heaviest first and then by degree, so that an item comes before those it could stand in for."""
-    order = np.lexsort((-degrees(conflicts), -weights))
-    return Problem(weights[order], capacity, selected(conflicts, order)), order
+    order = np.lexsort((-degrees(unsorted.conflicts), -weights_of(unsorted)))
+    return reordered(unsorted, order), order
 
 
 def weight_extended(problem: Problem) -> Problem:
@@ -67,16 +80,6 @@ def weight_extended(problem: Problem) -> Problem:
     extended = problem._replace(conflicts=problem.conflicts.copy())
     add_weight_conflicts(extended, bitsets(problem.size))
     return extended
-
-
-def total_weight(shape: Shape) -> int:
-    return int(shape.weights.sum())
-
-
-def loads(shape: Shape, assignment: Ints) -> Ints:
-    result = ints(int(assignment.max(initial=-1)) + 1)
-    np.add.at(result, assignment, shape.weights)
-    return result
 
 
 def renumbered(assignment: Ints) -> Ints:

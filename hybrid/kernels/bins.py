@@ -4,14 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybrid.kernels.capacity import Loads, load, loads_of, unload
 from hybrid.kernels.jit import step
 from hybrid.kernels.types import Ints, IntTable, Problem, ints
+
+SPARE_SLOTS = 14
 
 
 class Bins(NamedTuple):
     members: IntTable  # bin b holds members[b, :size[b]]
     size: Ints
-    load: Ints
+    loads: Loads
     assignment: Ints  # each item's bin, or -1
 
 
@@ -20,28 +23,28 @@ def bins_of(problem: Problem, assignment: Ints, count: int) -> Bins:
     placed = np.flatnonzero(assignment >= 0)
     placed = placed[np.argsort(assignment[placed], kind="stable")]
     size = np.bincount(assignment[placed], minlength=count)
-    bins = Bins(ints(count, 2 * int(size.max(initial=0)) + 14), size, ints(count), assignment.copy())
-    bins.members[assignment[placed], np.arange(len(placed)) - (np.cumsum(size) - size)[assignment[placed]]] = placed
-    np.add.at(bins.load, assignment[placed], problem.weights[placed])
-    return bins
+    members = ints(count, 2 * int(size.max(initial=0)) + SPARE_SLOTS)
+    members[assignment[placed], np.arange(len(placed)) - (np.cumsum(size) - size)[assignment[placed]]] = placed
+    return Bins(members=members, size=size, loads=loads_of(problem, assignment, count), assignment=assignment.copy())
 
 
 @step
 def put(problem: Problem, bins: Bins, item: int, bin_: int) -> None:
     bins.members[bin_, bins.size[bin_]] = item
     bins.size[bin_] += 1
-    bins.load[bin_] += problem.weights[item]
+    load(problem, bins.loads, bin_, item)
     bins.assignment[item] = bin_
 
 
 @step
 def take(problem: Problem, bins: Bins, item: int) -> None:
-    bin_, slot = bins.assignment[item], 0
+    bin_ = bins.assignment[item]
+    slot = 0
     while bins.members[bin_, slot] != item:
         slot += 1
     bins.size[bin_] -= 1
     bins.members[bin_, slot] = bins.members[bin_, bins.size[bin_]]
-    bins.load[bin_] -= problem.weights[item]
+    unload(problem, bins.loads, bin_, item)
     bins.assignment[item] = -1
 
 

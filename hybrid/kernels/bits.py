@@ -119,27 +119,3 @@ def drop_below(bits: Bits, item: int) -> None:
         bits[index] = 0
     if item >> 6 < len(bits):
         bits[item >> 6] &= -1 << (item & 63)
-
-
-@step
-def first_fitting(weights: Ints, room: int) -> int:
-    """Weights fall, so the items that fit in `room` are this one and all after it."""
-    low, high = 0, len(weights)
-    while low < high:
-        middle = (low + high) >> 1
-        if weights[middle] > room:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@step
-def total_up_to(values: Ints, bits: Bits, limit: int) -> int:
-    """The members' total value, or some number above `limit` as soon as the total passes it."""
-    total = 0
-    item = after(bits, -1)
-    while item >= 0 and total <= limit:
-        total += values[item]
-        item = after(bits, item)
-    return total

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.kernels.bits import after, copy, discard, fill, has, lowest_bit
+from hybrid.kernels.capacity import Loads, bar_full_bins, empty, fits, load, most_bins_too_full, new_loads, unload
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.rng import below
 from hybrid.kernels.types import Bits, Ints, IntTable, Problem, Shorts, ShortTable, ints
@@ -22,7 +23,7 @@ class Tuning(NamedTuple):
 class Colouring(NamedTuple):
     assignment: Ints
     best_assignment: Ints
-    load: Ints
+    loads: Loads
     clashes: ShortTable  # for each item and bin, the item's conflicts in that bin
     tabu_until: ShortTable
     conflicting: Ints  # the items with a conflict in their own bin
@@ -35,12 +36,13 @@ class Colouring(NamedTuple):
     rng: Ints
 
 
-def new_colouring(size: int, bins: int, rng: Ints) -> Colouring:
+def new_colouring(problem: Problem, bins: int, rng: Ints) -> Colouring:
+    size = problem.size
     width = -(-bins // 16) * 16  # whole vectors, so that the scan of a row has no scalar tail
     return Colouring(
         assignment=ints(size),
         best_assignment=ints(size),
-        load=ints(bins),
+        loads=new_loads(problem, bins),
         clashes=np.zeros((size, width), np.int32),
         tabu_until=np.zeros((size, width), np.int32),
         conflicting=ints(size),
@@ -72,8 +74,9 @@ def _update_conflicting(search: Colouring, item: int) -> None:
 @kernel
 def start_colouring(problem: Problem, search: Colouring, assignment: Ints) -> bool:
     """Start from `assignment`. An item without one goes where it has room and fewest conflicts, if it can."""
-    size, bins = len(assignment), len(search.load)
-    fill(search.load, 0)
+    size, bins = len(assignment), search.loads.shape[1]
+    for bin_ in range(bins):
+        empty(search.loads, bin_)
     fill(search.slot, -1)
     for item in range(size):
         for bin_ in range(search.clashes.shape[1]):
@@ -87,13 +90,13 @@ def start_colouring(problem: Problem, search: Colouring, assignment: Ints) -> bo
             best, start = assignment[item], below(search.rng, bins)
             for turn in range(bins if unassigned else 0):
                 bin_ = (start + turn) % bins
-                fits = search.load[bin_] + problem.weights[item] <= problem.capacity
-                if fits and (best < 0 or search.clashes[item, bin_] < search.clashes[item, best]):
+                better = best < 0 or search.clashes[item, bin_] < search.clashes[item, best]
+                if better and fits(problem, search.loads, bin_, item):
                     best = bin_
             if best < 0:
                 return False
             search.assignment[item] = best
-            search.load[best] += problem.weights[item]
+            load(problem, search.loads, best, item)
             search.cost[0] += search.clashes[item, best]
             other = after(problem.conflicts[item], -1)
             while other >= 0:
@@ -116,10 +119,7 @@ def _score_bins(problem: Problem, search: Colouring, item: int) -> int:
     for bin_ in range(len(scores)):
         scores[bin_] = clashes[bin_] if (tabu_until[bin_] <= now) | (clashes[bin_] < record) else barred
     scores[search.assignment[item]] = barred
-    if problem.weights[item]:
-        most = problem.capacity - problem.weights[item]
-        for bin_ in range(len(search.load)):
-            scores[bin_] = scores[bin_] if search.load[bin_] <= most else barred
+    bar_full_bins(problem, search.loads, item, scores, barred)
     least = barred
     for bin_ in range(len(scores)):
         least = min(least, scores[bin_])
@@ -141,7 +141,7 @@ def _best_move(problem: Problem, search: Colouring) -> tuple[int, int]:
     if best < 0:
         return -1, -1
     score, target, ties = _score_bins(problem, search, best), -1, 0
-    for bin_ in range(len(search.load)):
+    for bin_ in range(search.loads.shape[1]):
         if search.scores[bin_] == score:
             ties += 1
             if below(search.rng, ties) == 0:
@@ -154,8 +154,8 @@ def _move(problem: Problem, search: Colouring, item: int, target: int) -> None:
     source, neighbours = search.assignment[item], 0
     search.cost[0] += search.clashes[item, target] - search.clashes[item, source]
     search.assignment[item] = target
-    search.load[source] -= problem.weights[item]
-    search.load[target] += problem.weights[item]
+    unload(problem, search.loads, source, item)
+    load(problem, search.loads, target, item)
     for index in range(problem.conflicts.shape[1]):
         word = problem.conflicts[item, index]
         while word:
@@ -207,22 +207,21 @@ def cross(parents: IntTable, sizes: IntTable, child: Ints, rng: Ints) -> None:
 
 
 @kernel
-def peel(problem: Problem, bins: int, degrees: Ints, alive: Bits, peeled: Ints) -> int:
+def peel(problem: Problem, bins: int, degrees: Ints, totals: Loads, alive: Bits, peeled: Ints) -> int:
     """Remove items that fit into any packing of the rest in `bins` bins, and return how many.
 
     An item's conflicts close at most one bin each, and the rest's weight can make only so many bins too full
-    for it. Packed first fit in reverse order, the peeled items need no further bin.
+    for it. Packed first fit in reverse order, the peeled items need no further bin. `totals` starts as the load of
+    one bin that holds every item.
     """
-    total, count, before = 0, 0, -1
-    for weight in problem.weights:
-        total += weight
+    count = 0
+    before = -1
     while count > before:
         before = count
         for item in range(len(degrees)):
-            weight = problem.weights[item]
-            if has(alive, item) and degrees[item] + (total - weight) // (problem.capacity - weight + 1) < bins:
+            if has(alive, item) and degrees[item] + most_bins_too_full(problem, totals, item) < bins:
                 discard(alive, item)
-                total -= weight
+                unload(problem, totals, 0, item)
                 peeled[count] = item
                 count += 1
                 other = after(problem.conflicts[item], -1)

@@ -2,8 +2,20 @@
 
 from typing import NamedTuple
 
-from hybrid.kernels.bits import after, conflict, copy, count_common, discard, has, popcount
-from hybrid.kernels.fixing import Fixing, companions, fix, open_bin
+from hybrid.kernels.bits import after, conflict, copy, count_common, discard, has, popcount, subtract
+from hybrid.kernels.capacity import (
+    Loads,
+    empty,
+    fits,
+    is_full,
+    keep_fitting,
+    leave_room_for,
+    load,
+    new_loads,
+    reaches,
+    unload,
+)
+from hybrid.kernels.fixing import Fixing, fix, open_bin
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.stable_sets import FINISHED, Enumeration, next_bin, start_through
 from hybrid.kernels.types import Bits, Ints, Problem, bitsets, ints
@@ -15,7 +27,7 @@ class Rule(NamedTuple):
     max_items: int  # in a champion
     misses: int  # the paper's q
     strengthened: bool  # conflicts with the champion's own items do not count
-    min_load: int  # lighter bins are known to be of no use
+    least: Ints  # loads; lighter bins are known to be of no use
     budget: int  # work for one item
     step: int  # work for one proposal or one split, neither of which can pause
     few: int  # rivals to look through for a champion when the greedy choice fails
@@ -29,7 +41,8 @@ class DominanceTest(NamedTuple):
     relevant: Bits  # the items whose conflicts count
     movers: Ints  # the rival's own items
     hosts: Ints  # the champion's own items
-    room: Ints  # for each host, the weight its part can still take
+    load: Loads  # of the champion
+    parts: Loads  # for each host, a bin with as much room as its part can still take
     host_of: Ints  # for each mover
     missed: Ints  # conflicts missed by the movers before each one
     pivot: Ints  # the item whose test comes next, or was paused
@@ -38,7 +51,20 @@ class DominanceTest(NamedTuple):
 
 
 def new_dominance_test(problem: Problem, levels: int) -> DominanceTest:
-    return DominanceTest(ints(levels), *bitsets(problem.size, 2), *ints(5, levels + 1), *ints(3, 1))
+    return DominanceTest(
+        champion=ints(levels),
+        candidates=bitsets(problem.size),
+        relevant=bitsets(problem.size),
+        movers=ints(levels + 1),
+        hosts=ints(levels + 1),
+        load=new_loads(problem, 1),
+        parts=new_loads(problem, levels + 1),
+        host_of=ints(levels + 1),
+        missed=ints(levels + 1),
+        pivot=ints(1),
+        size=ints(1),
+        deadline=ints(1),
+    )
 
 
 @step
@@ -70,7 +96,7 @@ def _dominates(problem: Problem, test: DominanceTest, size: int, rival: Ints, q:
     movers = _difference(rival, test.champion[:size], test.movers)
     hosts = _difference(test.champion[:size], rival, test.hosts)
     for host in range(hosts):
-        test.room[host] = problem.weights[test.hosts[host]]
+        leave_room_for(problem, test.parts, host, test.hosts[host])
     at, host = 0, 0
     while at < movers and work[0] <= limit:
         work[0] += 12 + len(test.relevant)
@@ -79,11 +105,11 @@ def _dominates(problem: Problem, test: DominanceTest, size: int, rival: Ints, q:
                 return False
             at -= 1
             host = test.host_of[at]
-            test.room[host] += problem.weights[test.movers[at]]
-        elif problem.weights[test.movers[at]] <= test.room[host]:
+            unload(problem, test.parts, host, test.movers[at])
+        elif fits(problem, test.parts, host, test.movers[at]):
             missed = test.missed[at] + _misses(problem, test.relevant, test.movers[at], test.hosts[host])
             if missed <= q:
-                test.room[host] -= problem.weights[test.movers[at]]
+                load(problem, test.parts, host, test.movers[at])
                 test.host_of[at] = host
                 at += 1
                 test.missed[at] = missed
@@ -93,12 +119,11 @@ def _dominates(problem: Problem, test: DominanceTest, size: int, rival: Ints, q:
 
 
 @step
-def _can_join(problem: Problem, members: Ints, item: int) -> bool:
-    load, clashes = problem.weights[item], 0
-    for member in members:
-        load += problem.weights[member]
+def _can_join(problem: Problem, test: DominanceTest, size: int, item: int) -> bool:
+    clashes = 0
+    for member in test.champion[:size]:
         clashes += conflict(problem.conflicts, item, member)
-    return load <= problem.capacity and clashes == 0
+    return clashes == 0 and fits(problem, test.load, 0, item)
 
 
 @step
@@ -118,10 +143,11 @@ def _propose(problem: Problem, test: DominanceTest, rule: Rule, work: Ints) -> i
             covered = filling == 1
             for member in test.champion[1:size]:
                 covered = covered or _misses(problem, test.relevant, item, member) <= rule.misses
-            if (filling or not covered) and _can_join(problem, test.champion[:size], item):
+            if (filling or not covered) and _can_join(problem, test, size, item):
                 if size == rule.max_items:
                     return 0
                 test.champion[size] = item
+                load(problem, test.load, 0, item)
                 size += 1
                 discard(test.candidates, item)
                 if rule.strengthened:
@@ -133,23 +159,15 @@ def _propose(problem: Problem, test: DominanceTest, rule: Rule, work: Ints) -> i
 
 
 @step
-def _load(problem: Problem, items: Ints) -> int:
-    load = 0
-    for item in items:
-        load += problem.weights[item]
-    return load
-
-
-@step
 def _heaviest_rival(problem: Problem, enumeration: Enumeration, test: DominanceTest, rule: Rule, limit: int) -> int:
     """Make the heaviest of the first few rivals the champion. Returns its size, 0, or NO_BIN."""
     best, best_load = 0, -1
     for _ in range(rule.few):
-        size = next_bin(problem, enumeration, rule.min_load, limit)
+        size = next_bin(problem, enumeration, rule.least, limit)
         if size <= 0:
             return NO_BIN if size == FINISHED and best == 0 else best
-        if enumeration.load[size] > best_load:
-            best, best_load = size, enumeration.load[size]
+        if enumeration.loads[0, size] > best_load:
+            best, best_load = size, enumeration.loads[0, size]
             copy(test.champion, enumeration.chosen[:size])
     return best
 
@@ -161,17 +179,21 @@ def _find_champion(problem: Problem, alive: Bits, enumeration: Enumeration, test
     The enumeration is left at the start of the rivals that it has to beat.
     """
     pivot = test.pivot[0]
-    companions(problem, alive, pivot, test.candidates)
+    empty(test.load, 0)
+    load(problem, test.load, 0, pivot)
+    needs_company = not reaches(test.load, 0, rule.least)
+    subtract(test.candidates, alive, problem.conflicts[pivot])
+    keep_fitting(problem, test.load, 0, test.candidates)
+    discard(test.candidates, pivot)
     crowded = count_common(test.candidates, alive) > rule.few
     copy(test.relevant, alive)
     test.champion[0] = pivot
     size = _propose(problem, test, rule, enumeration.work)
-    load = _load(problem, test.champion[:size])
-    if size == 2 and load == problem.capacity and rule.misses == 0:
+    if size == 2 and is_full(problem, test.load, 0) and rule.misses == 0:
         enumeration.depth[0] = -1  # whatever else joins the pivot weighs no more than its partner, who covers it all
         return size
-    if size == 0 or load < rule.min_load:
-        if crowded and rule.min_load <= problem.weights[pivot]:
+    if size == 0 or not reaches(test.load, 0, rule.least):
+        if crowded and not needs_company:
             return 0
         start_through(enumeration, alive, pivot)
         size = _heaviest_rival(problem, enumeration, test, rule, min(test.deadline[0], enumeration.work[0] + rule.step))
@@ -192,7 +214,7 @@ def _beat_rivals(
     """`size` if the champion dominates every rival still to come, 0 if that is not proven, or PAUSED."""
     deadline = test.deadline[0]
     while True:
-        rival = next_bin(problem, enumeration, rule.min_load, min(deadline, pause))
+        rival = next_bin(problem, enumeration, rule.least, min(deadline, pause))
         if rival == FINISHED:
             return size
         if rival < 0:
@@ -208,9 +230,9 @@ def dominance_pass(
 ) -> bool:
     """Go on testing the alive items from `test.pivot`, until the work reaches `pause`.
 
-    False if some item has no bin of `rule.min_load` at all.
+    False if some item has no bin at all whose loads reach `rule.least`.
     """
-    while test.pivot[0] < len(problem.weights) and enumeration.work[0] <= pause:
+    while test.pivot[0] < len(problem.conflicts) and enumeration.work[0] <= pause:
         size = test.size[0]
         if size == 0 and has(fixing.alive, test.pivot[0]):
             enumeration.work[0] += 60

@@ -6,6 +6,18 @@ import numpy as np
 
 from hybrid.kernels.bins import Bins, has_slots, put, take
 from hybrid.kernels.bits import conflict, fill, lowest_bit
+from hybrid.kernels.capacity import (
+    Loads,
+    empty,
+    empty_all,
+    load,
+    new_loads,
+    overflow,
+    pair_fits,
+    relief,
+    subtract_loads,
+    unload,
+)
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.rng import below
 from hybrid.kernels.types import Ints, Problem, ints
@@ -27,14 +39,15 @@ class Ejection(NamedTuple):
     left: Ints  # the bin that each item was ejected from
     tabu_until: Ints
     cost: Ints  # for each bin, the price of its items in conflict with the newcomers; the pool comes last
-    freed: Ints  # and their weight
+    freed: Loads  # and their weight
+    trial: Loads  # of one bin with the newcomers, as items are shed
     others: Ints  # a bin's other items, those to eject first
     iteration: Ints
     work: Ints
     rng: Ints
 
 
-def new_ejection(bins: Bins, price: Ints, rise: Ints, rng: Ints) -> Ejection:
+def new_ejection(problem: Problem, bins: Bins, price: Ints, rise: Ints, rng: Ints) -> Ejection:
     size, waiting = len(bins.assignment), np.flatnonzero(bins.assignment < 0)
     pool = ints(size)
     pool[: len(waiting)] = waiting
@@ -46,8 +59,9 @@ def new_ejection(bins: Bins, price: Ints, rise: Ints, rng: Ints) -> Ejection:
         rise=rise,
         left=ints(size),
         tabu_until=ints(size),
-        cost=ints(len(bins.load) + 1),
-        freed=ints(len(bins.load) + 1),
+        cost=ints(len(bins.size) + 1),
+        freed=new_loads(problem, len(bins.size) + 1),
+        trial=new_loads(problem, 1),
         others=ints(bins.members.shape[1]),
         iteration=ints(1),
         work=ints(1),
@@ -66,53 +80,58 @@ def _charge_conflicts(problem: Problem, search: Ejection, item: int, counted: in
             other = (index << 6) + lowest_bit(word)
             word &= word - 1
             search.cost[search.bins.assignment[other]] += search.price[other]
-            search.freed[search.bins.assignment[other]] += problem.weights[other]
+            load(problem, search.freed, search.bins.assignment[other], other)
             search.work[0] += 2
 
 
 @step
-def _make_room(
-    problem: Problem, search: Ejection, bin_: int, pair: tuple[int, int], excess: int
-) -> tuple[int, int, int]:
-    """A cheap way to shed `excess` from the items that do not conflict with the newcomers.
+def _make_room(problem: Problem, search: Ejection, bin_: int, pair: tuple[int, int]) -> tuple[int, int, int]:
+    """A cheap way to end the overflow of `search.trial`, with the items that do not conflict with the newcomers.
 
     Returns its price, a count n and an item: eject search.others[:n] and that item.
     """
-    others, count = search.others, 0
+    others = search.others
+    count = 0
     for member in search.bins.members[bin_, : search.bins.size[bin_]]:
         others[count] = member
         count += 1 - (conflict(problem.conflicts, pair[0], member) | conflict(problem.conflicts, pair[1], member))
-    best, best_count, last, spent = _NONE, 0, -1, 0
+    best, best_count, last = _NONE, 0, -1
+    spent = 0
     for shed in range(count):
         search.work[0] += 10 + 4 * count
-        bargain = -1  # of the items too light to finish the job, the one with the lowest price for its weight
+        excess = overflow(problem, search.trial, 0)
+        bargain = -1  # of the items too light to finish the job, the one with the lowest price for what it frees
+        bargain_price, bargain_relief = 0, 0
         for slot in range(shed, count):
-            price, weight = search.price[others[slot]], problem.weights[others[slot]]
-            if weight >= excess:
+            price = search.price[others[slot]]
+            freed = relief(problem, search.trial, 0, others[slot])
+            if freed >= excess:
                 if spent + price < best:
                     best, best_count, last = spent + price, shed, others[slot]
-            elif bargain < 0 or (
-                float(price) * problem.weights[others[bargain]] < float(search.price[others[bargain]]) * weight
-            ):
-                bargain = slot
-        if bargain < 0 or spent + search.price[others[bargain]] >= best:
+            elif bargain < 0 or float(price) * bargain_relief < float(bargain_price) * freed:
+                bargain, bargain_price, bargain_relief = slot, price, freed
+        if bargain < 0 or spent + bargain_price >= best:
             break
         others[shed], others[bargain] = others[bargain], others[shed]
-        spent += search.price[others[shed]]
-        excess -= problem.weights[others[shed]]
+        spent += bargain_price
+        unload(problem, search.trial, 0, others[shed])
     return best, best_count, last
 
 
 @step
-def _excess(problem: Problem, search: Ejection, bin_: int, pair: tuple[int, int]) -> int:
-    weight = problem.weights[pair[0]] + (problem.weights[pair[1]] if pair[1] != pair[0] else 0)
-    return search.bins.load[bin_] - search.freed[bin_] + weight - problem.capacity
+def _overflows_with(problem: Problem, search: Ejection, bin_: int, pair: tuple[int, int]) -> bool:
+    """Put the load of the bin in `search.trial`, with the newcomers and without the items in conflict with them."""
+    subtract_loads(search.trial, search.bins.loads, search.freed, bin_)
+    load(problem, search.trial, 0, pair[0])
+    if pair[1] != pair[0]:
+        load(problem, search.trial, 0, pair[1])
+    return overflow(problem, search.trial, 0) > 0
 
 
 @step
 def _cheapest_bin(problem: Problem, search: Ejection, pair: tuple[int, int], limit: int) -> tuple[int, int]:
     """The bin that takes the pair (or one item, named twice) at the lowest price under `limit`, or -1."""
-    count, best = len(search.bins.load), -1
+    count, best = len(search.bins.size), -1
     barred = search.left[pair[0]] if search.tabu_until[pair[0]] > search.iteration[0] else -1
     also_barred = search.left[pair[1]] if search.tabu_until[pair[1]] > search.iteration[0] else -1
     start = below(search.rng, count)
@@ -121,9 +140,8 @@ def _cheapest_bin(problem: Problem, search: Ejection, pair: tuple[int, int], lim
         bin_ = turn - count if turn >= count else turn
         cost = search.cost[bin_]
         if cost < limit and bin_ != barred and bin_ != also_barred and has_slots(search.bins, bin_):
-            excess = _excess(problem, search, bin_, pair)
-            if excess > 0:
-                cost += _make_room(problem, search, bin_, pair, excess)[0]
+            if _overflows_with(problem, search, bin_, pair):
+                cost += _make_room(problem, search, bin_, pair)[0]
             if cost < limit:
                 best, limit = bin_, cost
     return best, limit
@@ -145,10 +163,9 @@ def _insert(problem: Problem, search: Ejection, pair: tuple[int, int], bin_: int
         member = bins.members[bin_, slot]
         if conflict(problem.conflicts, pair[0], member) | conflict(problem.conflicts, pair[1], member):
             _eject(problem, search, member, tenure)
-    search.freed[bin_] = 0
-    excess = _excess(problem, search, bin_, pair)
-    if excess > 0:
-        _, count, last = _make_room(problem, search, bin_, pair, excess)
+    empty(search.freed, bin_)
+    if _overflows_with(problem, search, bin_, pair):
+        _, count, last = _make_room(problem, search, bin_, pair)
         search.others[count] = last
         for member in search.others[: count + 1]:
             _eject(problem, search, member, tenure)
@@ -166,8 +183,7 @@ def _partner(problem: Problem, search: Ejection, item: int) -> int:
     """A random waiting item that can share a bin with `item`, or `item` itself."""
     partner, seen = item, 0
     for other in search.pool[: search.waiting[0]]:
-        fits = problem.weights[item] + problem.weights[other] <= problem.capacity
-        if other != item and fits and not conflict(problem.conflicts, item, other):
+        if other != item and pair_fits(problem, item, other) and not conflict(problem.conflicts, item, other):
             seen += 1
             if below(search.rng, seen) == 0:
                 partner = other
@@ -183,7 +199,7 @@ def run_ejection(problem: Problem, search: Ejection, tuning: Tuning, work_limit:
         item = search.pool[below(search.rng, search.waiting[0])]
         partner = _partner(problem, search, item)
         fill(search.cost, 0)
-        fill(search.freed, 0)
+        empty_all(search.freed)
         best_bin, best_pair, least_loss, worth = -1, (item, item), _NONE // 2, 0
         for turn in range(1 if partner == item else 2):
             newcomer = partner if turn else item

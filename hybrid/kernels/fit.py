@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from hybrid.kernels.bits import has, lowest_bit, unite
+from hybrid.kernels.capacity import Loads, fits, load, new_loads
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.types import BitRows, Ints, Problem, bitsets, ints
 
@@ -11,18 +12,19 @@ class OpenBins(NamedTuple):
     """Bins that only ever gain items."""
 
     assignment: Ints
-    load: Ints
+    loads: Loads
     banned: BitRows  # for each bin, the items in conflict with one of its own
 
 
-def new_open_bins(size: int) -> OpenBins:
-    return OpenBins(ints(size, fill=-1), ints(size + 1), bitsets(size, size + 1))
+def new_open_bins(problem: Problem) -> OpenBins:
+    size = problem.size
+    return OpenBins(assignment=ints(size, fill=-1), loads=new_loads(problem, size + 1), banned=bitsets(size, size + 1))
 
 
 @step
 def _first_bin(problem: Problem, bins: OpenBins, item: int) -> int:
-    most, bin_ = problem.capacity - problem.weights[item], 0
-    while bins.load[bin_] > most or has(bins.banned[bin_], item):
+    bin_ = 0
+    while not fits(problem, bins.loads, bin_, item) or has(bins.banned[bin_], item):
         bin_ += 1
     return bin_
 
@@ -30,7 +32,7 @@ def _first_bin(problem: Problem, bins: OpenBins, item: int) -> int:
 @step
 def _put(problem: Problem, bins: OpenBins, item: int, bin_: int) -> None:
     bins.assignment[item] = bin_
-    bins.load[bin_] += problem.weights[item]
+    load(problem, bins.loads, bin_, item)
     unite(bins.banned[bin_], problem.conflicts[item])
 
 

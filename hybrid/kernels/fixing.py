@@ -2,11 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from hybrid.kernels.bits import add, discard, drop_below, first_fitting, subtract
+from hybrid.kernels.bits import add, discard, subtract
 from hybrid.kernels.jit import step
-from hybrid.kernels.types import Bits, Ints, Problem, bitset_of, ints
+from hybrid.kernels.types import Bits, Ints, Problem, full_bitset, ints
 
 
 class Fixing(NamedTuple):
@@ -17,7 +15,7 @@ class Fixing(NamedTuple):
 
 
 def new_fixing(size: int) -> Fixing:
-    return Fixing(bitset_of(np.ones(size, bool)), ints(size, fill=-1), ints(size), ints(1))
+    return Fixing(alive=full_bitset(size), assignment=ints(size, fill=-1), pivots=ints(size), bins=ints(1))
 
 
 @step
@@ -31,14 +29,6 @@ def fix(fixing: Fixing, item: int) -> None:
     """Move an item to the bin opened last."""
     fixing.assignment[item] = fixing.bins[0] - 1
     discard(fixing.alive, item)
-
-
-@step
-def companions(problem: Problem, alive: Bits, item: int, target: Bits) -> None:
-    """The other alive items that can share a bin with `item`."""
-    subtract(target, alive, problem.conflicts[item])
-    drop_below(target, first_fitting(problem.weights, problem.capacity - problem.weights[item]))
-    discard(target, item)
 
 
 @step

@@ -1,32 +1,37 @@
 """Procedure 2, ICFR: fix NC(i) where it is a feasible bin."""
 
 from hybrid.kernels.bits import after, count_common
+from hybrid.kernels.capacity import Loads, empty, fits, load
 from hybrid.kernels.fixing import Fixing, fix, non_conflicting, open_bin
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.types import Bits, Problem
 
 
 @step
-def _check_feasible(problem: Problem, items: Bits) -> tuple[bool, int]:
+def _check_feasible(problem: Problem, items: Bits, loads: Loads) -> tuple[bool, int]:
     """Heaviest first, so that most sets fail within a few items. Also returns the work."""
-    load, work, item = 0, 0, after(items, -1)
+    empty(loads, 0)
+    work = 0
+    item = after(items, -1)
     while item >= 0:
-        load += problem.weights[item]
         work += len(items) // 4
-        if load > problem.capacity or count_common(problem.conflicts[item], items):
+        if not fits(problem, loads, 0, item) or count_common(problem.conflicts[item], items):
             return False, work
+        load(problem, loads, 0, item)
         item = after(items, item)
     return True, work
 
 
 @kernel
-def icfr_pass(problem: Problem, fixing: Fixing, scratch: Bits, first: int, work_limit: int) -> tuple[int, int]:
+def icfr_pass(
+    problem: Problem, fixing: Fixing, scratch: Bits, loads: Loads, first: int, work_limit: int
+) -> tuple[int, int]:
     """Test the alive items from `first` on. Returns the next one to test, or -1 after the last, and the work."""
     work = 0
     pivot = after(fixing.alive, first - 1)
     while pivot >= 0 and work < work_limit:
         non_conflicting(problem, fixing.alive, pivot, scratch)
-        feasible, checking = _check_feasible(problem, scratch)
+        feasible, checking = _check_feasible(problem, scratch, loads)
         work += 30 + len(scratch) + checking
         if feasible:
             open_bin(fixing, pivot)

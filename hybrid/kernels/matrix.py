@@ -1,6 +1,7 @@
 """Build and rearrange bit matrices of conflicts."""
 
-from hybrid.kernels.bits import add, count_common, discard, first_fitting, unite
+from hybrid.kernels.bits import add, count_common, discard, unite
+from hybrid.kernels.capacity import first_within, room_beside
 from hybrid.kernels.jit import kernel
 from hybrid.kernels.types import BitRows, Bits, Ints, Problem
 
@@ -28,8 +29,8 @@ def select(conflicts: BitRows, items: Ints, target: BitRows) -> None:
 def add_weight_conflicts(problem: Problem, too_heavy: Bits) -> None:
     """Make items conflict when they do not fit in one bin. `too_heavy` starts empty."""
     known = 0
-    for item in range(len(problem.weights) - 1, -1, -1):
-        fitting = first_fitting(problem.weights, problem.capacity - problem.weights[item])
+    for item in range(len(problem.conflicts) - 1, -1, -1):
+        fitting = first_within(problem, room_beside(problem, item))
         while known < fitting:
             add(too_heavy, known)
             known += 1

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from hybrid.kernels.bins import Bins, has_slots, put, take
 from hybrid.kernels.bits import conflict, lowest_bit, popcount
+from hybrid.kernels.capacity import Loads, empty, join, load_copy, new_loads, overflow, room
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.rng import below
 from hybrid.kernels.types import Ints, IntTable, Problem, ints
 
-_WEIGHT, _SLOTS, _NEEDS = 0, 1, 2  # the columns of a table of offers
 _NONE = 2**62
 
 
@@ -22,6 +22,14 @@ class Tuning(NamedTuple):
     heat: float  # the mean of the harm that any exchange is allowed, as in annealing
 
 
+class Offers(NamedTuple):
+    """Subsets of at most two items that the giver can part with, and then the taker's."""
+
+    loads: Loads
+    slots: Ints  # a bit for each item's slot
+    needs: Ints  # the other side's slots that must leave in return
+
+
 class Overflow(NamedTuple):
     bins: Bins
     tabu_until: Ints
@@ -29,16 +37,26 @@ class Overflow(NamedTuple):
     work: Ints
     rng: Ints
     needs: IntTable  # for each side and slot, the other side's slots that the item conflicts with
-    offers: IntTable  # subsets of at most two items that the giver can part with, then the taker's
+    offers: Offers
     moving: Ints
     overfull: Ints
     roomy: Ints
 
 
-def new_overflow(bins: Bins, rng: Ints, tuning: Tuning) -> Overflow:
-    offers = ints(2 * (tuning.sample**2 + 2), 3)
-    scratch = ints(2, tuning.sample), offers, ints(4), *ints(2, len(bins.load) + 1)
-    return Overflow(bins, ints(len(bins.assignment)), ints(1), ints(1), rng, *scratch)
+def new_overflow(problem: Problem, bins: Bins, rng: Ints, tuning: Tuning) -> Overflow:
+    offers = 2 * (tuning.sample**2 + 2)
+    return Overflow(
+        bins=bins,
+        tabu_until=ints(problem.size),
+        iteration=ints(1),
+        work=ints(1),
+        rng=rng,
+        needs=ints(2, tuning.sample),
+        offers=Offers(loads=new_loads(problem, offers), slots=ints(offers), needs=ints(offers)),
+        moving=ints(4),
+        overfull=ints(len(bins.size) + 1),
+        roomy=ints(len(bins.size) + 1),
+    )
 
 
 @step
@@ -61,23 +79,25 @@ def _mark_needs(problem: Problem, search: Overflow, giver: int, taker: int, samp
 @step
 def _list_offers(problem: Problem, search: Overflow, bin_: int, side: int, sample: int, count: int) -> int:
     """Append the bin's subsets of none, one or two items that are free to move. Returns the new count."""
-    offers, first = search.offers, count + 1
-    offers[count, _WEIGHT] = offers[count, _SLOTS] = offers[count, _NEEDS] = 0
+    offers = search.offers
+    nothing = count
+    empty(offers.loads, nothing)
+    offers.slots[nothing] = offers.needs[nothing] = 0
     count += 1
     for slot in range(min(sample, search.bins.size[bin_])):
         item, needs = search.bins.members[bin_, slot], search.needs[side, slot]
         if search.tabu_until[item] <= search.iteration[0] and popcount(needs) <= 2 and not needs >> sample:
-            offers[count, _WEIGHT] = problem.weights[item]
-            offers[count, _SLOTS] = 1 << slot
-            offers[count, _NEEDS] = needs
+            load_copy(problem, offers.loads, count, nothing, item)
+            offers.slots[count] = 1 << slot
+            offers.needs[count] = needs
             count += 1
     singles = count
-    for one in range(first, singles):
+    for one in range(nothing + 1, singles):
         for other in range(one + 1, singles):
-            offers[count, _WEIGHT] = offers[one, _WEIGHT] + offers[other, _WEIGHT]
-            offers[count, _SLOTS] = offers[one, _SLOTS] | offers[other, _SLOTS]
-            offers[count, _NEEDS] = offers[one, _NEEDS] | offers[other, _NEEDS]
-            count += popcount(offers[count, _NEEDS]) <= 2
+            join(offers.loads, count, one, other)
+            offers.slots[count] = offers.slots[one] | offers.slots[other]
+            offers.needs[count] = offers.needs[one] | offers.needs[other]
+            count += popcount(offers.needs[count]) <= 2
     return count
 
 
@@ -92,22 +112,22 @@ def _best_exchange(problem: Problem, search: Overflow, giver: int, taker: int, s
     ours = _list_offers(problem, search, giver, 0, sample, 0)
     theirs = _list_offers(problem, search, taker, 1, sample, ours) if ours > 1 else ours
     search.work[0] += 40 + 2 * bins.size[giver] * bins.size[taker] + 4 * theirs + ours * (theirs - ours)
-    excess = max(0, bins.load[giver] - problem.capacity)
-    room = max(0, problem.capacity - bins.load[taker])
+    excess = overflow(problem, bins.loads, giver)
+    space = max(0, room(problem, bins.loads, taker))
     best, given, taken, ties = _NONE, 0, 0, 0
     for out in range(1, ours):
         for back in range(ours, theirs):
-            shift = offers[out, _WEIGHT] - offers[back, _WEIGHT]
-            change = max(0, shift - room) - min(shift, excess)
-            blocked = (offers[out, _NEEDS] & ~offers[back, _SLOTS]) | (offers[back, _NEEDS] & ~offers[out, _SLOTS])
+            shift = offers.loads[0, out] - offers.loads[0, back]
+            change = max(0, shift - space) - min(shift, excess)
+            blocked = (offers.needs[out] & ~offers.slots[back]) | (offers.needs[back] & ~offers.slots[out])
             if (change <= best) & (shift >= min(1, excess)) & (blocked == 0):
-                if popcount(offers[out, _SLOTS]) == bins.size[giver] and (
-                    popcount(offers[back, _SLOTS]) == bins.size[taker]
+                if popcount(offers.slots[out]) == bins.size[giver] and (
+                    popcount(offers.slots[back]) == bins.size[taker]
                 ):
                     continue  # the bins would only trade places
                 ties = ties + 1 if change == best else 1
                 if below(search.rng, ties) == 0:
-                    best, given, taken = change, offers[out, _SLOTS], offers[back, _SLOTS]
+                    best, given, taken = change, offers.slots[out], offers.slots[back]
     return best, given, taken
 
 
@@ -142,11 +162,11 @@ def _resample(search: Overflow, bin_: int, sample: int) -> None:
 def _list_uneven(problem: Problem, search: Overflow) -> tuple[int, int]:
     """List the overfull bins and those with room, and return how many there are of each."""
     overfull = roomy = 0
-    for bin_ in range(len(search.bins.load)):
+    for bin_ in range(len(search.bins.size)):
         search.overfull[overfull] = search.roomy[roomy] = bin_
-        overfull += search.bins.load[bin_] > problem.capacity
-        roomy += search.bins.load[bin_] < problem.capacity
-    search.work[0] += 20 + len(search.bins.load)
+        overfull += overflow(problem, search.bins.loads, bin_) > 0
+        roomy += room(problem, search.bins.loads, bin_) > 0
+    search.work[0] += 20 + len(search.bins.size)
     return overfull, roomy
 
 
@@ -159,7 +179,7 @@ def _similar_bin(search: Overflow, bin_: int, reach: int) -> int:
         other = item + (1 + below(search.rng, abs(reach))) * (1 if reach > 0 else -1)
         if 0 <= other < len(bins.assignment):
             return int(bins.assignment[other])
-    return below(search.rng, len(bins.load))
+    return below(search.rng, len(bins.size))
 
 
 @step
@@ -214,7 +234,7 @@ def run_overflow(problem: Problem, search: Overflow, tuning: Tuning, work_limit:
             return True
         _relieve(problem, search, search.overfull[below(search.rng, overfull)], roomy, tuning)
         for turn in range(tuning.shuffles if roomy else 0):
-            anywhere = below(search.rng, len(search.bins.load))
+            anywhere = below(search.rng, len(search.bins.size))
             _shuffle(problem, search, anywhere if turn & 1 else search.roomy[below(search.rng, roomy)], tuning)
     return False
 
@@ -224,8 +244,8 @@ def spread(problem: Problem, bins: Bins, items: Ints) -> bool:
     """Put each item in the lightest bin with which it has no conflict. False if one has no such bin."""
     for item in items:
         best = -1
-        for bin_ in range(len(bins.load)):
-            if (best < 0 or bins.load[bin_] < bins.load[best]) and has_slots(bins, bin_):
+        for bin_ in range(len(bins.size)):
+            if (best < 0 or bins.loads[0, bin_] < bins.loads[0, best]) and has_slots(bins, bin_):
                 clashes = 0
                 for member in bins.members[bin_, : bins.size[bin_]]:
                     clashes += conflict(problem.conflicts, item, member)

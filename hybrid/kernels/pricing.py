@@ -3,16 +3,17 @@
 from typing import NamedTuple
 
 from hybrid.kernels.bits import add, after, copy, discard, drop_below, fill, has, intersect, subtract
+from hybrid.kernels.capacity import Loads, empty, fits, load, load_copy, overflow
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.sparse import entries
-from hybrid.kernels.types import BitRows, Bits, Ints, IntTable, Ragged
+from hybrid.kernels.types import BitRows, Bits, Ints, IntTable, Problem, Ragged
 
 
 class PricingProblem(NamedTuple):
     """The items in pricing order, which need not be by weight."""
 
-    weights: Ints
-    capacity: int
+    weights: IntTable
+    capacities: Ints
     conflicts: BitRows
     prices: Ints
     priced: Bits  # the items with a positive price
@@ -27,7 +28,7 @@ class PricingSearch(NamedTuple):
 
     chosen: Ints
     value: Ints
-    room: Ints
+    loads: Loads
     cells: Ints
     open: BitRows
     scratch: BitRows
@@ -90,7 +91,7 @@ def _choose(pricing: PricingProblem, search: PricingSearch, level: int, item: in
     """Add `item` to the bin of `level`, and go down a level unless nothing better can be there."""
     search.chosen[level] = item
     value = search.value[level + 1] = search.value[level] + pricing.prices[item]
-    search.room[level + 1] = search.room[level] - pricing.weights[item]
+    load_copy(pricing, search.loads, level + 1, level, item)
     search.cells[level + 1] = search.cells[level] - pricing.cells[item]
     if value > search.best_value[0]:
         search.best_value[0], search.best_size[0] = value, level + 1
@@ -112,7 +113,7 @@ def _descend(pricing: PricingProblem, search: PricingSearch, top: int, work_limi
             looked += 1
             if pricing.table[item, cells] <= needed:
                 item = -1
-            elif pricing.weights[item] <= search.room[level] and (
+            elif fits(pricing, search.loads, level, item) and (
                 pricing.prices[item] + pricing.table[pricing.follower[item], cells - pricing.cells[item]] > needed
             ):
                 break
@@ -183,14 +184,16 @@ def scan(bins: Ragged, prices: Ints, floor: int, best_value: Ints, best_bin: Int
 
 
 @kernel
-def mark_feasible(weights: Ints, capacity: int, conflicts: BitRows, bins: Ragged, feasible: Ints) -> None:
+def mark_feasible(problem: Problem, bins: Ragged, loads: Loads, feasible: Ints) -> None:
     for index in range(len(feasible)):
-        items, load, clash = entries(bins, index), 0, False
+        items = entries(bins, index)
+        empty(loads, 0)
+        clash = False
         for slot in range(len(items)):
-            load += weights[items[slot]]
+            load(problem, loads, 0, items[slot])
             for other in items[:slot]:
-                clash |= has(conflicts[items[slot]], other)
-        feasible[index] = load <= capacity and not clash
+                clash |= has(problem.conflicts[items[slot]], other)
+        feasible[index] = overflow(problem, loads, 0) == 0 and not clash
 
 
 @kernel

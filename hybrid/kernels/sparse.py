@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from hybrid.kernels.bits import add, conflict, discard
 from hybrid.kernels.jit import kernel, view
-from hybrid.kernels.types import BitRows, Ints, Ragged, Shorts, ShortTable
+from hybrid.kernels.types import BitRows, Ints, IntTable, Ragged, Shorts, ShortTable
 
 
 class Graph(NamedTuple):
-    weights: Ints
-    capacity: int
+    weights: IntTable
+    capacities: Ints
     starts: Ints  # item i is paired with neighbours[starts[i]:starts[i + 1]]
     neighbours: Shorts
     sets: Ragged  # for each item, the sets that it is in
@@ -17,7 +17,7 @@ class Graph(NamedTuple):
 
     @property
     def size(self) -> int:
-        return len(self.weights)
+        return len(self.starts) - 1
 
 
 @view

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from hybrid.kernels.capacity import Loads, capacity_of, fits, load, new_loads, room, weight
 from hybrid.kernels.heap import heap_size, least_key, new_heap, pop, push
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.sparse import Graph, entries, paired
@@ -16,7 +17,7 @@ class Packer(NamedTuple):
 
     rule: int
     assignment: Ints
-    room: Ints
+    loads: Loads
     ready: IntTable  # a heap of the bins that may have room, in the rule's order
     full: IntTable  # a heap of the bins that were too full for an item, roomiest first
     parked: Ints  # the bins that the current kind of item conflicts with
@@ -34,12 +35,12 @@ def new_packer(graph: Graph, rule: int, opened: int) -> Packer:
     size = graph.size + opened
     ready = new_heap(size)
     ready[0, 0] = opened
-    ready[1 : opened + 1, 0] = range(opened) if rule == FIRST else graph.capacity * (1 if rule == BEST else -1)
+    ready[1 : opened + 1, 0] = range(opened) if rule == FIRST else capacity_of(graph) * (1 if rule == BEST else -1)
     ready[1 : opened + 1, 1] = range(opened)
     return Packer(
         rule=rule,
         assignment=ints(graph.size, fill=-1),
-        room=ints(size, fill=graph.capacity),
+        loads=new_loads(graph, size),
         ready=ready,
         full=new_heap(size),
         parked=ints(size),
@@ -76,8 +77,9 @@ def _welcome(graph: Graph, packer: Packer, item: int, bin_: int) -> bool:
 
 
 @step
-def _make_ready(packer: Packer, bin_: int) -> None:
-    key = bin_ if packer.rule == FIRST else packer.room[bin_] if packer.rule == BEST else -packer.room[bin_]
+def _make_ready(graph: Graph, packer: Packer, bin_: int) -> None:
+    space = room(graph, packer.loads, bin_)
+    key = bin_ if packer.rule == FIRST else space if packer.rule == BEST else -space
     push(packer.ready, key, bin_)
 
 
@@ -94,17 +96,16 @@ def _same_kind(graph: Graph, one: int, other: int) -> bool:
 @step
 def _choose_bin(graph: Graph, packer: Packer, item: int) -> int:
     """A bin for the item. It is left among the parked or in a heap, whose keys may be out of date."""
-    weight = graph.weights[item]
-    while heap_size(packer.full) and -least_key(packer.full) >= weight:
-        _make_ready(packer, pop(packer.full))
+    while heap_size(packer.full) and -least_key(packer.full) >= weight(graph, item):
+        _make_ready(graph, packer, pop(packer.full))
     while heap_size(packer.ready) and packer.credit[0] > 0:
         bin_, before = pop(packer.ready), packer.work[0]
         packer.work[0] += _PROBE_WORK
-        if packer.room[bin_] < weight:
-            push(packer.full, -packer.room[bin_], bin_)
+        if not fits(graph, packer.loads, bin_, item):
+            push(packer.full, -room(graph, packer.loads, bin_), bin_)
         elif _welcome(graph, packer, item, bin_):
-            packer.room[bin_] -= weight
-            _make_ready(packer, bin_)
+            load(graph, packer.loads, bin_, item)
+            _make_ready(graph, packer, bin_)
             return bin_
         else:
             packer.parked[packer.waiting[0]] = bin_
@@ -112,13 +113,13 @@ def _choose_bin(graph: Graph, packer: Packer, item: int) -> int:
         packer.credit[0] -= packer.work[0] - before
     for own in entries(graph.sets, item):
         bin_ = packer.latest[own]
-        if bin_ >= 0 and packer.room[bin_] >= weight and _welcome(graph, packer, item, bin_):
-            packer.room[bin_] -= weight
+        if bin_ >= 0 and fits(graph, packer.loads, bin_, item) and _welcome(graph, packer, item, bin_):
+            load(graph, packer.loads, bin_, item)
             return bin_
     bin_ = packer.bins[0]
     packer.bins[0] += 1
-    packer.room[bin_] -= weight
-    _make_ready(packer, bin_)
+    load(graph, packer.loads, bin_, item)
+    _make_ready(graph, packer, bin_)
     return bin_
 
 
@@ -132,7 +133,7 @@ def pack(graph: Graph, packer: Packer, order: Ints, done: int, probes: int, work
         item = order[done]
         if packer.waiting[0] and not _same_kind(graph, order[done - 1], item):
             for bin_ in packer.parked[: packer.waiting[0]]:
-                _make_ready(packer, bin_)
+                _make_ready(graph, packer, bin_)
             packer.waiting[0] = 0
         for other in paired(graph, item):
             if packer.assignment[other] >= 0:

@@ -2,19 +2,18 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from hybrid.kernels.bits import (
-    add,
-    after,
-    copy,
-    discard,
-    drop_below,
-    fill,
-    first_fitting,
-    intersect,
-    subtract,
-    total_up_to,
+from hybrid.kernels.bits import add, after, copy, discard, fill, intersect, subtract
+from hybrid.kernels.capacity import (
+    Loads,
+    any_fits,
+    keep_fitting,
+    load_all,
+    load_copy,
+    most_items,
+    new_loads,
+    reaches,
+    room,
+    weight,
 )
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.types import BitRows, Bits, Ints, Problem, Ragged, bitsets, ints
@@ -26,7 +25,7 @@ class Enumeration(NamedTuple):
     """A depth-first search with its stack laid out. Level d has chosen d items."""
 
     chosen: Ints
-    load: Ints
+    loads: Loads  # of each level
     open: BitRows  # items that can join
     closed: BitRows  # items that could join, but whose bins have been listed
     branches: BitRows  # the open items still to try
@@ -34,91 +33,89 @@ class Enumeration(NamedTuple):
     work: Ints
 
 
-def most_items(problem: Problem) -> int:
-    """No bin holds more items than this."""
-    return int(np.searchsorted(np.cumsum(problem.weights[::-1]), problem.capacity, side="right"))
-
-
 def new_enumeration(problem: Problem) -> Enumeration:
     levels = most_items(problem) + 2
-    open_, closed, branches = bitsets(problem.size, 3, levels)
-    return Enumeration(ints(levels), ints(levels), open_, closed, branches, depth=ints(1), work=ints(1))
+    return Enumeration(
+        chosen=ints(levels),
+        loads=new_loads(problem, levels + 1),
+        open=bitsets(problem.size, levels),
+        closed=bitsets(problem.size, levels),
+        branches=bitsets(problem.size, levels),
+        depth=ints(1),
+        work=ints(1),
+    )
 
 
 @step
-def start_through(enumeration: Enumeration, alive: Bits, item: int) -> None:
+def start_through(search: Enumeration, alive: Bits, item: int) -> None:
     """Start on the bins of `alive` items that hold `item`."""
-    copy(enumeration.open[0], alive)
-    fill(enumeration.closed[0], 0)
-    fill(enumeration.branches[0], 0)
-    add(enumeration.branches[0], item)
-    enumeration.depth[0] = 0
+    copy(search.open[0], alive)
+    fill(search.closed[0], 0)
+    fill(search.branches[0], 0)
+    add(search.branches[0], item)
+    search.depth[0] = 0
 
 
 @step
-def _choose_branches(problem: Problem, enumeration: Enumeration, level: int, min_load: int) -> None:
-    room = problem.capacity - enumeration.load[level]
-    total = total_up_to(problem.weights, enumeration.open[level], room)
-    if total > room:
-        copy(enumeration.branches[level], enumeration.open[level])
-    elif enumeration.load[level] + total < min_load:
-        fill(enumeration.branches[level], 0)
+def _choose_branches(problem: Problem, search: Enumeration, level: int, least: Ints) -> None:
+    if not load_all(problem, search.loads, level + 1, level, search.open[level]):
+        copy(search.branches[level], search.open[level])
+    elif not reaches(search.loads, level + 1, least):
+        fill(search.branches[level], 0)
     else:
         # Only because all open items fit must a maximal bin hold the pivot or an item in conflict with it.
-        pivot = after(enumeration.open[level], -1)
-        intersect(enumeration.branches[level], enumeration.open[level], problem.conflicts[pivot])
-        add(enumeration.branches[level], pivot)
+        pivot = after(search.open[level], -1)
+        intersect(search.branches[level], search.open[level], problem.conflicts[pivot])
+        add(search.branches[level], pivot)
 
 
 @step
-def next_bin(problem: Problem, enumeration: Enumeration, min_load: int, work_limit: int) -> int:
-    """Put the next maximal bin of at least `min_load` in `enumeration.chosen` and return its size.
+def next_bin(problem: Problem, search: Enumeration, least: Ints, work_limit: int) -> int:
+    """Put the next maximal bin whose loads reach `least` in `search.chosen`, and return its size.
 
-    Otherwise FINISHED, or OUT_OF_WORK, after which the enumeration can go on.
+    Otherwise FINISHED, or OUT_OF_WORK, after which the search can go on.
     """
-    weights = problem.weights
-    while enumeration.depth[0] >= 0:
-        if enumeration.work[0] > work_limit:
+    loads, lightest = search.loads, weight(problem, len(problem.conflicts) - 1)
+    while search.depth[0] >= 0:
+        if search.work[0] > work_limit:
             return OUT_OF_WORK
-        level = enumeration.depth[0]
-        enumeration.work[0] += 8
-        item = after(enumeration.branches[level], -1)
+        level = search.depth[0]
+        search.work[0] += 8
+        item = after(search.branches[level], -1)
         if item < 0:
-            enumeration.depth[0] -= 1
+            search.depth[0] -= 1
             continue
-        discard(enumeration.branches[level], item)
-        discard(enumeration.open[level], item)
-        load = enumeration.load[level] + weights[item]
-        if load < min_load and problem.capacity - load < weights[-1]:
-            add(enumeration.closed[level], item)
+        discard(search.branches[level], item)
+        discard(search.open[level], item)
+        load_copy(problem, loads, level + 1, level, item)
+        if room(problem, loads, level + 1) < lightest and not reaches(loads, level + 1, least):
+            add(search.closed[level], item)
             continue
-        enumeration.work[0] += 40 + 2 * enumeration.open.shape[1]
-        enumeration.chosen[level] = item
-        enumeration.load[level + 1] = load
-        fitting = first_fitting(weights, problem.capacity - load)
-        subtract(enumeration.open[level + 1], enumeration.open[level], problem.conflicts[item])
-        subtract(enumeration.closed[level + 1], enumeration.closed[level], problem.conflicts[item])
-        add(enumeration.closed[level], item)
-        if after(enumeration.open[level + 1], fitting - 1) >= 0:
-            drop_below(enumeration.open[level + 1], fitting)
-            _choose_branches(problem, enumeration, level + 1, min_load)
-            enumeration.depth[0] += 1
-        elif load >= min_load and after(enumeration.closed[level + 1], fitting - 1) < 0:
+        search.work[0] += 40 + 2 * search.open.shape[1]
+        search.chosen[level] = item
+        subtract(search.open[level + 1], search.open[level], problem.conflicts[item])
+        subtract(search.closed[level + 1], search.closed[level], problem.conflicts[item])
+        add(search.closed[level], item)
+        keep_fitting(problem, loads, level + 1, search.open[level + 1])
+        if after(search.open[level + 1], -1) >= 0:
+            _choose_branches(problem, search, level + 1, least)
+            search.depth[0] += 1
+        elif reaches(loads, level + 1, least) and not any_fits(problem, loads, level + 1, search.closed[level + 1]):
             return level + 1
     return FINISHED
 
 
 @kernel
-def list_bins(problem: Problem, enumeration: Enumeration, bins: Ragged, count: int, work_limit: int) -> int:
+def list_bins(problem: Problem, search: Enumeration, least: Ints, bins: Ragged, count: int, work_limit: int) -> int:
     """Go on appending to the `count` bins listed, until the work, the space or the enumeration ends.
 
-    Returns the new count. The list is complete only if `enumeration.depth` has become negative.
+    Returns the new count. The list is complete only if `search.depth` has become negative.
     """
-    while count + 1 < len(bins.starts) and bins.starts[count] + len(enumeration.chosen) <= len(bins.members):
-        size = next_bin(problem, enumeration, 0, work_limit)
+    while count + 1 < len(bins.starts) and bins.starts[count] + len(search.chosen) <= len(bins.members):
+        size = next_bin(problem, search, least, work_limit)
         if size <= 0:
             break
-        copy(bins.members[bins.starts[count] :], enumeration.chosen[:size])
+        copy(bins.members[bins.starts[count] :], search.chosen[:size])
         bins.starts[count + 1] = bins.starts[count] + size
         count += 1
     return count

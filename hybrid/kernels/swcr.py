@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from hybrid.kernels.bits import after, copy, discard, fill, has, intersect, subtract, unite
+from hybrid.kernels.capacity import Loads, empty, fits, load, new_loads, no_least_loads, room
 from hybrid.kernels.fixing import Fixing, fix, non_conflicting, open_bin
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.stable_sets import FINISHED, Enumeration, next_bin, start_through
@@ -27,11 +28,27 @@ class Classes(NamedTuple):
     colours: Ints  # of each component
     choice: Ints  # the class that each component gives to the combination
     trial: Ints
+    trial_load: Loads
     best: Ints
+    least: Ints  # the loads that a listed bin must reach to be heavier than the best
 
 
-def new_classes(size: int) -> Classes:
-    return Classes(*bitsets(size, 4), *ints(6, size + 1))
+def new_classes(problem: Problem) -> Classes:
+    size = problem.size
+    return Classes(
+        items=bitsets(size),
+        left=bitsets(size),
+        frontier=bitsets(size),
+        scratch=bitsets(size),
+        component=ints(size + 1),
+        colour=ints(size + 1),
+        colours=ints(size + 1),
+        choice=ints(size + 1),
+        trial=ints(size + 1),
+        trial_load=new_loads(problem, 1),
+        best=ints(size + 1),
+        least=no_least_loads(problem),
+    )
 
 
 @step
@@ -74,18 +91,20 @@ def _colour_components(problem: Problem, classes: Classes) -> None:
 def _join(problem: Problem, classes: Classes, pivot: int, trim: bool) -> tuple[int, int]:
     """Put the chosen classes in `trial`. Returns its size and load, which is -1 if it does not fit."""
     classes.trial[0] = pivot
-    size, load = 1, problem.weights[pivot]
+    size = 1
+    empty(classes.trial_load, 0)
+    load(problem, classes.trial_load, 0, pivot)
     item = after(classes.items, -1)
     while item >= 0:
         if item != pivot and classes.colour[item] == classes.choice[classes.component[item]]:
-            if load + problem.weights[item] <= problem.capacity:
+            if fits(problem, classes.trial_load, 0, item):
                 classes.trial[size] = item
                 size += 1
-                load += problem.weights[item]
+                load(problem, classes.trial_load, 0, item)
             elif not trim:
                 return 0, -1
         item = after(classes.items, item)
-    return size, load
+    return size, classes.trial_load[0, 0]
 
 
 @step
@@ -98,9 +117,9 @@ def _by_colouring(problem: Problem, classes: Classes, pivot: int, settings: Swcr
     tries = 0
     while tries < settings.tries:
         tries += 1
-        size, load = _join(problem, classes, pivot, settings.trim)
-        if load > best_load:
-            best, best_load = size, load
+        size, trial_load = _join(problem, classes, pivot, settings.trim)
+        if trial_load > best_load:
+            best, best_load = size, trial_load
             copy(classes.best, classes.trial[:size])
         digit = 0  # the combinations count up like an odometer
         while digit < components and classes.choice[digit] + 1 == classes.colours[digit]:
@@ -113,17 +132,19 @@ def _by_colouring(problem: Problem, classes: Classes, pivot: int, settings: Swcr
 
 
 @step
-def _by_enumeration(problem: Problem, enumeration: Enumeration, best_bin: Ints, budget: int) -> int:
+def _by_enumeration(problem: Problem, enumeration: Enumeration, classes: Classes, budget: int) -> int:
     """The heaviest maximal bin, or 0 if the budget does not reach it."""
     limit = enumeration.work[0] + budget
-    best, best_load = 0, -1
-    while best_load < problem.capacity:
-        size = next_bin(problem, enumeration, best_load + 1, limit)
+    best = classes.least[0] = 0
+    while True:
+        size = next_bin(problem, enumeration, classes.least, limit)
         if size <= 0:
             return best if size == FINISHED else 0
-        best, best_load = size, enumeration.load[size]
-        copy(best_bin, enumeration.chosen[:size])
-    return best
+        best = size
+        classes.least[0] = enumeration.loads[0, size] + 1
+        copy(classes.best, enumeration.chosen[:size])
+        if room(problem, enumeration.loads, size) == 0:
+            return best
 
 
 @kernel
@@ -146,11 +167,11 @@ def swcr_guess(
         size = 0
         if settings.listing_work:
             start_through(enumeration, fixing.alive, pivot)
-            size = _by_enumeration(problem, enumeration, classes.best, settings.listing_work)
+            size = _by_enumeration(problem, enumeration, classes, settings.listing_work)
         if size == 0:
             non_conflicting(problem, fixing.alive, pivot, classes.items)
             size, tries = _by_colouring(problem, classes, pivot, settings)
-            enumeration.work[0] += len(problem.weights) * (8 + len(fixing.alive) + tries)
+            enumeration.work[0] += len(problem.conflicts) * (8 + len(fixing.alive) + tries)
         if size:
             open_bin(fixing, pivot)
             for item in classes.best[:size]:

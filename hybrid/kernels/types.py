@@ -19,13 +19,13 @@ BitRows = IntTable
 class Problem(NamedTuple):
     """An instance small enough for a bit matrix. Items are sorted, heaviest first."""
 
-    weights: Ints
-    capacity: int
+    weights: IntTable  # [resource, item]; `capacity` reads these two
+    capacities: Ints
     conflicts: BitRows  # symmetric, with an empty diagonal
 
     @property
     def size(self) -> int:
-        return len(self.weights)
+        return len(self.conflicts)
 
 
 class Ragged(NamedTuple):
@@ -49,6 +49,10 @@ def bitset_of(chosen: NDArray[np.bool_]) -> Bits:
     packed = np.packbits(chosen, bitorder="little")
     bits.view(np.uint8)[: len(packed)] = packed
     return bits
+
+
+def full_bitset(size: int) -> Bits:
+    return bitset_of(np.ones(size, bool))
 
 
 def mask_of(bits: Bits, size: int) -> NDArray[np.bool_]:

@@ -10,6 +10,7 @@ import numpy as np
 from hybrid.core.problem import graph_of, induce, positions
 from hybrid.core.residual import RULES
 from hybrid.core.schedule import finish
+from hybrid.kernels.capacity import no_least_loads
 from hybrid.kernels.dominance import Rule, bin_dominates, new_dominance_test
 from hybrid.kernels.jit import compiler
 from hybrid.kernels.types import Ints, bitset_of, ints
@@ -124,5 +125,13 @@ def dominates(
     test = new_dominance_test(reducer.problem, len(champion) + len(rival))
     test.champion[: len(champion)] = champion
     test.relevant[:] = bitset_of(~(np.isin(np.arange(len(local)), champion) & strengthened))
-    rule = Rule(len(champion), _misses(q), strengthened, 0, 2**62, 2**62, 0)
+    rule = Rule(
+        max_items=len(champion),
+        misses=_misses(q),
+        strengthened=strengthened,
+        least=no_least_loads(reducer.problem),
+        budget=2**62,
+        step=2**62,
+        few=0,
+    )
     return bin_dominates(reducer.problem, test, len(champion), rival, rule, ints(1))

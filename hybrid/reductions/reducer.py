@@ -5,9 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from hybrid.core import work
-from hybrid.core.problem import total_weight, weight_extended
+from hybrid.core.problem import weight_extended
 from hybrid.core.residual import RULES, ExactResidual, Residual
 from hybrid.core.schedule import LONGEST_SLICE, Routine
+from hybrid.kernels.capacity import bins_by_weight, least_loads, new_loads, no_least_loads
 from hybrid.kernels.dominance import DominanceTest, Rule, dominance_pass, new_dominance_test
 from hybrid.kernels.fixing import new_fixing
 from hybrid.kernels.icfr import icfr_pass
@@ -50,9 +51,11 @@ class Reducer:
 
     def icfr(self) -> Routine[None]:
         """One pass over the items."""
-        before, pivot = self.num_fixed, 0
+        scratch, loads = bitsets(self.problem.size), new_loads(self.problem, 1)
+        before = self.num_fixed
+        pivot = 0
         while pivot >= 0:
-            pivot, spent = icfr_pass(self.problem, self.fixing, bitsets(self.problem.size), pivot, PAUSE)
+            pivot, spent = icfr_pass(self.problem, self.fixing, scratch, loads, pivot, PAUSE)
             self._credit("icfr", before)
             yield spent + work.LIGHT_KERNEL_CALL
 
@@ -61,7 +64,15 @@ class Reducer:
         params, spent, test = self.params, self._enumeration.work, self._test
         budget = params.dominance_budget
         step = min(STEP_BUDGETS * budget, LONGEST_SLICE)
-        rule = Rule(params.max_items, misses, params.strengthened, self._min_load(), budget, step, FEW_RIVALS)
+        rule = Rule(
+            max_items=params.max_items,
+            misses=misses,
+            strengthened=params.strengthened,
+            least=self._least_loads(),
+            budget=budget,
+            step=step,
+            few=FEW_RIVALS,
+        )
         test.pivot[0] = test.size[0] = in_vain = 0
         while test.pivot[0] < self.problem.size and in_vain < PATIENCE * budget and not self.hopeless:
             before, start = self.num_fixed, int(spent[0])
@@ -70,13 +81,10 @@ class Reducer:
             in_vain = 0 if self.num_fixed > before else in_vain + int(spent[0]) - start
             yield int(spent[0]) - start + work.KERNEL_CALL
 
-    def _min_load(self) -> int:
-        """A packing below the ceiling wastes a known total, and none of its bins can waste more."""
+    def _least_loads(self) -> Ints:
         if self.ceiling is None:
-            return 0
-        capacity, left = self.problem.capacity, int(self.problem.weights[self.fixing.assignment < 0].sum())
-        waste = (self.ceiling - 1 - self.num_fixed) * capacity - left
-        return min(capacity + 1, max(0, capacity - waste))
+            return no_least_loads(self.problem)
+        return least_loads(self.problem, self.fixing.assignment < 0, self.ceiling - 1 - self.num_fixed)
 
     def to_fixed_point(self, misses: int = 0) -> Routine[None]:
         """Run ICFR and dominance until neither fixes a bin. Exact, unless dominance may miss conflicts."""
@@ -92,7 +100,7 @@ class Reducer:
 
     def swcr(self, pivots: Ints, listing_work: int, effort: int = LONGEST_SLICE) -> Routine[None]:
         """Guess a bin through each of `pivots` in turn, with ICFR before every guess and `effort` for each."""
-        classes, spent = new_classes(self.problem.size), self._enumeration.work
+        classes, spent = new_classes(self.problem), self._enumeration.work
         settings = SwcrSettings(
             min(self.params.t, max(1, effort // (self.problem.size + 1))), self.params.strengthened, listing_work
         )
@@ -119,7 +127,7 @@ class Reducer:
 
 def reduce_exactly(problem: Problem, params: Params, ceiling: int | None = None) -> Routine[Residual | None]:
     """The residual under the exact rules; None if they prove that no packing stays below `ceiling`."""
-    if ceiling is not None and (ceiling - 1) * problem.capacity < total_weight(problem):
+    if ceiling is not None and ceiling <= bins_by_weight(problem).max():
         return None
     if not params.reductions or (ceiling is not None and not params.retrigger):
         return ExactResidual(problem, np.arange(problem.size), ceiling=ceiling)

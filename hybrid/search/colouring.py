@@ -13,9 +13,10 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import degrees, induce
 from hybrid.core.schedule import IDLE, Routine, Task, slices
+from hybrid.kernels.capacity import loads_of
 from hybrid.kernels.colouring import Tuning, cross, new_colouring, peel, run_colouring, start_colouring
 from hybrid.kernels.rng import stream
-from hybrid.kernels.types import Ints, Problem, bitset_of, ints, mask_of
+from hybrid.kernels.types import Ints, Problem, full_bitset, ints, mask_of
 from hybrid.search.construct import complete
 from hybrid.search.overflow import without_bin
 from hybrid.search.traits import is_colouring_like
@@ -37,7 +38,7 @@ class _MemeticSearch:
 
     def __init__(self, problem: Problem, bins: int, rng: np.random.Generator, lengths: Iterator[int]) -> None:
         self.problem, self.bins, self.rng, self.lengths = problem, bins, rng, lengths
-        self.search = new_colouring(problem.size, bins, stream(rng))
+        self.search = new_colouring(problem, bins, stream(rng))
         self.iterations = ITERATIONS_PER_ITEM * problem.size
 
     def improve(self, assignment: Ints) -> Routine[_Individual | None]:
@@ -91,8 +92,9 @@ class _MemeticSearch:
 
 def _drop_a_bin(board: Board[Problem], rng: np.random.Generator, lengths: Iterator[int]) -> Task:
     problem, bins = board.problem, board.num_bins - 1
-    alive, peeled = bitset_of(np.ones(problem.size, bool)), ints(problem.size)
-    count = peel(problem, bins, degrees(problem.conflicts), alive, peeled)
+    alive, peeled = full_bitset(problem.size), ints(problem.size)
+    totals = loads_of(problem, ints(problem.size), bins=1)
+    count = peel(problem, bins, degrees(problem.conflicts), totals, alive, peeled)
     core, items = induce(problem, np.flatnonzero(mask_of(alive, problem.size)))
     yield work.peeled_core(core.size)
     start = board.assignment[items]

@@ -13,7 +13,7 @@ from hybrid.search.traits import is_colouring_like
 
 def complete(problem: Problem, assignment: Ints | None = None, order: Ints | None = None) -> tuple[Ints, int]:
     """First fit, by default by decreasing weight, around the items that have a bin. Also returns the work."""
-    bins = new_open_bins(problem.size)
+    bins = new_open_bins(problem)
     if assignment is not None:
         bins.assignment[:] = assignment
     spent = first_fit(problem, bins, np.arange(problem.size) if order is None else order)
@@ -33,7 +33,7 @@ def construct(board: Board[Problem]) -> Task:
             board.offer(assignment, source)
             yield spent
     if not board.done and is_colouring_like(board):
-        bins = new_open_bins(problem.size)
+        bins = new_open_bins(problem)
         urgency, batch = degrees(problem.conflicts), 1 + LONGEST_SLICE // problem.size
         for done in range(0, problem.size, batch):
             count = min(batch, problem.size - done)

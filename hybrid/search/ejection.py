@@ -4,9 +4,9 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.problem import loads
 from hybrid.core.schedule import Task, luby, slices
 from hybrid.kernels.bins import bins_of
+from hybrid.kernels.capacity import item_shares
 from hybrid.kernels.ejection import Tuning, new_ejection, run_ejection
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Problem
@@ -20,12 +20,12 @@ RESTART_WORK = 1_000_000  # for each item, times the Luby sequence
 
 def ejection_search(board: Board[Problem], rng: np.random.Generator) -> Task:
     problem, lengths, starts = board.problem, slices(), 0
-    first_price = BASE_PRICE + (problem.weights / problem.capacity * FULL_BIN_PRICE).astype(np.int64)
+    first_price = BASE_PRICE + (item_shares(problem) * FULL_BIN_PRICE).astype(np.int64)
     while not board.done:
         incumbent, starts = board.num_bins, starts + 1
-        worth = loads(problem._replace(weights=first_price), board.assignment)
+        worth = np.bincount(board.assignment, first_price)
         bins = bins_of(problem, without_bin(board.assignment, int(np.argmin(worth))), incumbent - 1)
-        search = new_ejection(bins, first_price.copy(), first_price // RISE_DIVISOR, stream(rng))
+        search = new_ejection(problem, bins, first_price.copy(), first_price // RISE_DIVISOR, stream(rng))
         setup = work.search_setup(problem.size)
         while board.num_bins == incumbent and search.work[0] < RESTART_WORK * problem.size * luby(starts):
             before = int(search.work[0])

@@ -7,9 +7,10 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Board, Fixed
-from hybrid.core.problem import loads, renumbered
+from hybrid.core.problem import renumbered
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine, Task, luby
+from hybrid.kernels.capacity import fullness
 from hybrid.kernels.types import Ints, Problem
 from hybrid.model.params import Params
 from hybrid.reductions.reducer import Reducer
@@ -24,7 +25,7 @@ SWCR_ENUMERATION = 20_000
 
 def _release(board: Board[Any], items: int, rng: np.random.Generator) -> Ints:
     """The incumbent without some bins that hold about `items` items. Emptier bins are likelier to go."""
-    waste = 1 - loads(board.problem, board.assignment) / board.problem.capacity
+    waste = 1 - fullness(board.problem, board.assignment)
     race = rng.exponential(size=len(waste)) / (waste + waste.mean() / 2 + 1e-9)
     most = min(items, len(race) - 1)
     order = np.argpartition(race, most)[: most + 1]

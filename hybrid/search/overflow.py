@@ -4,9 +4,9 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.problem import loads
 from hybrid.core.schedule import Task, luby, slices
 from hybrid.kernels.bins import Bins, bins_of
+from hybrid.kernels.capacity import fullness, weights_of
 from hybrid.kernels.overflow import Tuning, new_overflow, run_overflow, spread
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Ints, Problem
@@ -23,13 +23,13 @@ def without_bin(assignment: Ints, dropped: int) -> Ints:
 
 def _dissolve(board: Board[Problem], failures: int) -> Bins | None:
     """Share out the items of a light bin, the lightest at first, among the others."""
-    dropped = int(np.argsort(loads(board.problem, board.assignment), kind="stable")[failures % board.num_bins])
+    dropped = int(np.argsort(fullness(board.problem, board.assignment), kind="stable")[failures % board.num_bins])
     bins = bins_of(board.problem, without_bin(board.assignment, dropped), board.num_bins - 1)
     return bins if spread(board.problem, bins, np.flatnonzero(bins.assignment < 0)) else None
 
 
 def _grain(problem: Problem) -> float:
-    steps = np.sort(problem.weights[:-1] - problem.weights[1:])
+    steps = np.sort(-np.diff(weights_of(problem)))
     steps = steps[steps > 0]
     return float(steps[len(steps) // 2]) if len(steps) else 1.0
 
@@ -46,7 +46,7 @@ def overflow_search(board: Board[Problem], rng: np.random.Generator) -> Task:
         yield work.search_setup(problem.size)
         if bins is None:
             continue
-        search = new_overflow(bins, stream(rng), TUNING)
+        search = new_overflow(problem, bins, stream(rng), TUNING)
         for _ in range(CYCLES_PER_START):
             hot, cycles = HOT if cycles else COLD, cycles + 1
             length = CYCLE_WORK * problem.size * luby(cycles)

@@ -6,6 +6,7 @@ from hybrid.bounds.cheap import matrix_bounds
 from hybrid.core import work
 from hybrid.core.board import Board, Bound, Fixed
 from hybrid.core.schedule import IDLE, Task
+from hybrid.kernels.capacity import bins_by_weight
 from hybrid.kernels.types import Problem
 from hybrid.model.params import Params
 from hybrid.reductions.reducer import reduce_exactly
@@ -20,7 +21,7 @@ def retrigger(board: Board[Problem], params: Params, rng: np.random.Generator) -
     while True:
         ceiling = board.num_bins
         # While a whole bin may be wasted, the rules see what they saw at the root.
-        if ceiling == tried or (ceiling - 2) * problem.capacity >= problem.weights.sum():
+        if ceiling == tried or ceiling - 2 >= bins_by_weight(problem).max():
             yield IDLE
             continue
         tried = ceiling

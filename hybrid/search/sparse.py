@@ -6,8 +6,8 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.problem import loads
 from hybrid.core.schedule import Routine, Task
+from hybrid.kernels.capacity import fullness, weights_of
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.sparse_fit import BEST, FIRST, WORST, new_packer, pack
 from hybrid.kernels.types import Ints
@@ -49,7 +49,7 @@ def most_conflicts(graph: Graph) -> Ints:
 
 def by_weight(graph: Graph) -> Ints:
     """Heaviest first, with items of one kind side by side."""
-    return np.lexsort((_first_set(graph), -graph.weights))
+    return np.lexsort((_first_set(graph), -weights_of(graph)))
 
 
 def first_packing(board: Board[Graph]) -> Task:
@@ -61,8 +61,8 @@ def _other_orders(graph: Graph) -> Iterator[tuple[str, Ints, int]]:
         yield "first fit by weight", by_weight(graph), FIRST
     yield "best fit by weight", by_weight(graph), BEST
     if len(graph.opposed.members):
-        yield "first fit by category", np.lexsort((-graph.weights, _first_set(graph))), FIRST
-    yield "first fit by degree", np.lexsort((-graph.weights, -most_conflicts(graph))), FIRST
+        yield "first fit by category", np.lexsort((-weights_of(graph), _first_set(graph))), FIRST
+    yield "first fit by degree", np.lexsort((-weights_of(graph), -most_conflicts(graph))), FIRST
 
 
 def more_packings(board: Board[Graph]) -> Task:
@@ -85,8 +85,8 @@ def more_packings(board: Board[Graph]) -> Task:
 def iterated_greedy(board: Board[Graph], rng: np.random.Generator) -> Task:
     """First fit again, taking the bins in a new order, which tends to need no more of them (Culberson)."""
     while True:
-        fullness = loads(board.problem, board.assignment) / board.problem.capacity
+        filled = fullness(board.problem, board.assignment)
         sizes = np.bincount(board.assignment)
-        rank = (-np.arange(len(sizes)), -sizes, -fullness, rng.random(len(sizes)))[rng.integers(4)]
+        rank = (-np.arange(len(sizes)), -sizes, -filled, rng.random(len(sizes)))[rng.integers(4)]
         order = np.lexsort((board.assignment, rank[board.assignment]))
         board.offer((yield from fit(board.problem, order, FIRST)), "iterated greedy", ties=True)

@@ -19,7 +19,9 @@ def maximal_bins(problem):
     enumeration.open[0] = enumeration.branches[0] = bitset_of(np.ones(problem.size, bool))
     count = 0
     while enumeration.depth[0] >= 0:  # in slices, to test resuming
-        count = list_bins(problem, enumeration, bins, count, int(enumeration.work[0]) + 3000)
+        count = list_bins(
+            problem, enumeration, ints(len(problem.capacities)), bins, count, int(enumeration.work[0]) + 3000
+        )
     return sorted(tuple(sorted(items)) for items in Lists(bins.starts[: count + 1], bins.members).tolist())
 
 
@@ -32,12 +34,12 @@ def maximal_by_brute_force(case):
 def test_matrix_operations(size):
     instance = hybrid.generate(size, density=0.3, seed=size)
     problem = problem_of(instance)
-    matrix, weights = mask_of(problem.conflicts, size), problem.weights
+    matrix, weights = mask_of(problem.conflicts, size), problem.weights[0]
     assert (matrix == matrix.T).all() and matrix.sum() == 2 * len(instance.conflicts)
     assert (degrees(problem.conflicts) == matrix.sum(axis=1)).all()
     chosen = np.random.default_rng(size).permutation(size)[: max(1, size - 1)]
     assert (mask_of(selected(problem.conflicts, chosen), len(chosen)) == matrix[np.ix_(chosen, chosen)]).all()
-    heavy = (weights[:, None] + weights > problem.capacity) & ~np.eye(size, dtype=bool)
+    heavy = (weights[:, None] + weights > problem.capacities[0]) & ~np.eye(size, dtype=bool)
     assert (mask_of(weight_extended(problem).conflicts, size) == matrix | heavy).all()
 
 

@@ -59,7 +59,7 @@ def test_approximate_rules_are_feasible_and_say_so(options):
 
 def test_a_guess_cannot_lift_a_bound():
     reducer = Reducer(Case([0] * 5, 1, {(0, 1), (1, 2), (2, 3), (3, 4), (0, 4)}).problem(), Params())
-    finish(reducer.swcr(reducer.problem.weights.argsort(), 0))
+    finish(reducer.swcr(reducer.problem.weights[0].argsort(), 0))
     assert not isinstance(reducer.residual(), ExactResidual) and not hasattr(reducer.residual(), "lift_bound")
 
 

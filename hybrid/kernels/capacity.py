@@ -1,0 +1,270 @@
+"""Whether items fit, how full a bin is, and by how much it overflows.
+
+Weights, capacities and loads have a row for each resource. Row 0 leads: items are sorted by it, and an algorithm
+that sorts or tabulates by weight may read it through `weights_of` and `capacity_of`. Whatever fits also fits in
+row 0 alone, so that row can rule a bin out, but only the functions here can accept one.
+"""
+
+from typing import Protocol
+
+import numpy as np
+
+from hybrid.kernels.bits import after, drop_below, fill
+from hybrid.kernels.jit import step
+from hybrid.kernels.types import Bits, Floats, Ints, IntTable, Shorts, ints
+
+Loads = IntTable  # [resource, bin]
+
+
+class Weighted(Protocol):
+    @property
+    def weights(self) -> IntTable: ...  # [resource, item]
+
+    @property
+    def capacities(self) -> Ints: ...
+
+
+# For NumPy code.
+
+
+def weights_of(problem: Weighted, resource: int = 0) -> Ints:
+    return problem.weights[resource]
+
+
+def capacity_of(problem: Weighted, resource: int = 0) -> int:
+    return int(problem.capacities[resource])
+
+
+def weights_at(problem: Weighted, items: Ints) -> IntTable:
+    return problem.weights.take(items, axis=1)
+
+
+def new_loads(problem: Weighted, bins: int) -> Loads:
+    return ints(len(problem.capacities), bins)
+
+
+def loads_of(problem: Weighted, assignment: Ints, bins: int) -> Loads:
+    """Items at -1 are in no bin."""
+    loads = new_loads(problem, bins + 1)
+    for row, weights in zip(loads, problem.weights, strict=True):
+        np.add.at(row, assignment, weights)
+    return loads[:, :bins].copy()
+
+
+def fullness(problem: Weighted, assignment: Ints) -> Floats:
+    """Each bin's load as a share of the capacity."""
+    return loads_of(problem, assignment, int(assignment.max(initial=-1)) + 1)[0] / capacity_of(problem)
+
+
+def item_shares(problem: Weighted) -> Floats:
+    return weights_of(problem) / capacity_of(problem)
+
+
+def volume(problem: Weighted) -> float:
+    """How many bins the items would fill if they could be poured."""
+    return max(int(total) / int(room) for total, room in zip(problem.weights.sum(1), problem.capacities, strict=True))
+
+
+def bins_by_weight(problem: Weighted) -> Ints:
+    """For each resource, its total over its capacity, rounded up."""
+    return -(-problem.weights.sum(axis=1) // problem.capacities)
+
+
+def least_loads(problem: Weighted, items: np.ndarray, bins: int) -> Ints:
+    """A packing of the items into `bins` bins wastes a known total, and none of its bins can waste more."""
+    totals, rooms = problem.weights[:, items].sum(axis=1).tolist(), problem.capacities.tolist()
+    loads = (total - (bins - 1) * room for total, room in zip(totals, rooms, strict=True))
+    return np.array([min(room + 1, max(0, load)) for load, room in zip(loads, rooms, strict=True)], np.int64)
+
+
+def no_least_loads(problem: Weighted) -> Ints:
+    return ints(len(problem.capacities))
+
+
+def most_copies(problem: Weighted, item: int) -> int:
+    """How many items of this one's weight fit in a bin."""
+    weights = problem.weights[:, item]
+    return int((problem.capacities[weights > 0] // weights[weights > 0]).min(initial=2**62))
+
+
+def most_items(problem: Weighted) -> int:
+    """No bin holds more items than this."""
+    totals = np.cumsum(np.sort(problem.weights, axis=1), axis=1)
+    return int((totals <= problem.capacities[:, None]).sum(axis=1).min())
+
+
+# For kernels: loading bins.
+
+
+@step
+def empty(loads: Loads, bin_: int) -> None:
+    for resource in range(len(loads)):
+        loads[resource, bin_] = 0
+
+
+@step
+def empty_all(loads: Loads) -> None:
+    for resource in range(len(loads)):
+        fill(loads[resource], 0)
+
+
+@step
+def subtract_loads(target: Loads, one: Loads, other: Loads, bin_: int) -> None:
+    """Bin 0 of `target` becomes the difference of the others' `bin_`."""
+    target[0, 0] = one[0, bin_] - other[0, bin_]
+    for resource in range(1, len(target)):
+        target[resource, 0] = one[resource, bin_] - other[resource, bin_]
+
+
+@step
+def load(problem: Weighted, loads: Loads, bin_: int, item: int) -> None:
+    loads[0, bin_] += problem.weights[0, item]
+    for resource in range(1, len(loads)):
+        loads[resource, bin_] += problem.weights[resource, item]
+
+
+@step
+def unload(problem: Weighted, loads: Loads, bin_: int, item: int) -> None:
+    loads[0, bin_] -= problem.weights[0, item]
+    for resource in range(1, len(loads)):
+        loads[resource, bin_] -= problem.weights[resource, item]
+
+
+@step
+def load_copy(problem: Weighted, loads: Loads, target: int, source: int, item: int) -> None:
+    """Bin `target` becomes bin `source` with the item."""
+    loads[0, target] = loads[0, source] + problem.weights[0, item]
+    for resource in range(1, len(loads)):
+        loads[resource, target] = loads[resource, source] + problem.weights[resource, item]
+
+
+@step
+def join(loads: Loads, target: int, one: int, other: int) -> None:
+    loads[0, target] = loads[0, one] + loads[0, other]
+    for resource in range(1, len(loads)):
+        loads[resource, target] = loads[resource, one] + loads[resource, other]
+
+
+@step
+def leave_room_for(problem: Weighted, loads: Loads, bin_: int, item: int) -> None:
+    """Fill the bin so far that exactly the item's weight is left."""
+    for resource in range(len(loads)):
+        loads[resource, bin_] = problem.capacities[resource] - problem.weights[resource, item]
+
+
+# Does it fit?
+
+
+@step
+def fits(problem: Weighted, loads: Loads, bin_: int, item: int) -> bool:
+    if loads[0, bin_] + problem.weights[0, item] > problem.capacities[0]:
+        return False
+    for resource in range(1, len(loads)):
+        if loads[resource, bin_] + problem.weights[resource, item] > problem.capacities[resource]:
+            return False
+    return True
+
+
+@step
+def pair_fits(problem: Weighted, one: int, other: int) -> bool:
+    for resource in range(len(problem.capacities)):
+        if problem.weights[resource, one] + problem.weights[resource, other] > problem.capacities[resource]:
+            return False
+    return True
+
+
+@step
+def first_within(problem: Weighted, space: int) -> int:
+    """Leading weights fall, so no item before this one fits in `space`."""
+    low, high = 0, problem.weights.shape[1]
+    while low < high:
+        middle = (low + high) >> 1
+        if problem.weights[0, middle] > space:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@step
+def keep_fitting(problem: Weighted, loads: Loads, bin_: int, items: Bits) -> None:
+    """Drop the items that do not fit in the bin."""
+    drop_below(items, first_within(problem, room(problem, loads, bin_)))
+
+
+@step
+def any_fits(problem: Weighted, loads: Loads, bin_: int, items: Bits) -> bool:
+    return after(items, first_within(problem, room(problem, loads, bin_)) - 1) >= 0
+
+
+@step
+def load_all(problem: Weighted, loads: Loads, target: int, source: int, items: Bits) -> bool:
+    """Bin `target` becomes bin `source` with all the items. False as soon as they do not fit."""
+    item = after(items, -1)
+    while item >= 0:
+        if not fits(problem, loads, source, item):
+            return False
+        load_copy(problem, loads, target, source, item)
+        source = target
+        item = after(items, item)
+    return True
+
+
+@step
+def bar_full_bins(problem: Weighted, loads: Loads, item: int, scores: Shorts, barred: np.int32) -> None:
+    """Set the score of each bin that has no room for the item to `barred`."""
+    for resource in range(len(loads)):
+        if problem.weights[resource, item]:
+            most, row = problem.capacities[resource] - problem.weights[resource, item], loads[resource]
+            for bin_ in range(len(row)):
+                scores[bin_] = scores[bin_] if row[bin_] <= most else barred
+
+
+@step
+def most_bins_too_full(problem: Weighted, totals: Loads, item: int) -> int:
+    """How many bins the other items can make too full for this one. Bin 0 of `totals` holds all of them and it."""
+    weight = problem.weights[0, item]
+    return (totals[0, 0] - weight) // (problem.capacities[0] - weight + 1)
+
+
+# How full is it, and by how much too full?
+
+
+@step
+def weight(problem: Weighted, item: int) -> int:
+    return problem.weights[0, item]
+
+
+@step
+def room(problem: Weighted, loads: Loads, bin_: int) -> int:
+    """What is left in the leading row; negative if that is over."""
+    return problem.capacities[0] - loads[0, bin_]
+
+
+@step
+def room_beside(problem: Weighted, item: int) -> int:
+    return problem.capacities[0] - problem.weights[0, item]
+
+
+@step
+def is_full(problem: Weighted, loads: Loads, bin_: int) -> bool:
+    return reaches(loads, bin_, problem.capacities)
+
+
+@step
+def reaches(loads: Loads, bin_: int, least: Ints) -> bool:
+    for resource in range(len(loads)):
+        if loads[resource, bin_] < least[resource]:
+            return False
+    return True
+
+
+@step
+def overflow(problem: Weighted, loads: Loads, bin_: int) -> int:
+    return max(0, loads[0, bin_] - problem.capacities[0])
+
+
+@step
+def relief(problem: Weighted, loads: Loads, bin_: int, item: int) -> int:
+    """How much of the bin's overflow would go with the item."""
+    return min(problem.weights[0, item], overflow(problem, loads, bin_))
