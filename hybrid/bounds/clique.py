@@ -11,7 +11,8 @@ from hybrid.kernels.types import Ints, Problem, full_bitset, ints
 
 def greedy_clique(problem: Problem, start: Ints) -> Routine[Ints]:
     """A maximal clique that holds the clique `start`."""
-    clique, size = ints(problem.size), len(start)
+    clique = ints(problem.size)
+    size = len(start)
     clique[:size] = start
     candidates = full_bitset(problem.size) & np.bitwise_and.reduce(problem.conflicts[start], axis=0)
     while candidates.any():

@@ -16,7 +16,8 @@ MAX_CELLS = 10_000_000
 def flow_bound(extended: Problem, clique: Ints) -> tuple[Bound, int]:
     """The bound and the work. It is computed from the cut alone, so it holds for any cut."""
     cut, spent = _minimum_cut(extended, clique)
-    weights, capacity = weights_of(extended), capacity_of(extended)
+    weights = weights_of(extended)
+    capacity = capacity_of(extended)
     spill = int(weights[cut].sum())
     spill -= sum((capacity - weights[open_to(extended, clique, cut)]).tolist())
     value = len(clique) + max(0, -(-spill // capacity))
@@ -40,7 +41,8 @@ def _minimum_cut(problem: Problem, clique: Ints) -> tuple[Ints, int]:
     # Pouring the choosiest items first leaves few paths to reroute.
     sources = sources[np.argsort(-degrees(problem.conflicts[sources] & bins), kind="stable")]
     slot = ints(size)
-    slot[clique], slot[sources] = np.arange(len(clique)), np.arange(len(sources))
+    slot[clique] = np.arange(len(clique))
+    slot[sources] = np.arange(len(sources))
     spare = np.where(is_bin, capacity_of(problem) - weights_of(problem), weights_of(problem))
     flow = ints(len(clique), len(sources))
     net = Network(

@@ -17,19 +17,22 @@ def _members(graph: Graph) -> Lists:
 
 def group_bound(graph: Graph) -> Bound:
     """The largest group is a clique."""
-    opposed, members = Lists(*graph.opposed), _members(graph)
+    opposed = Lists(*graph.opposed)
+    members = _members(graph)
     groups = opposed.members[opposed.owners == opposed.members]
     return clique_bound(members.at(groups[np.argmax(members.sizes[groups])]) if len(groups) else ints(0))
 
 
 def category_bound(graph: Graph) -> Bound:
     """Disjoint sets that are all opposed to one another share no bin, so their weight bounds add up."""
-    opposed, members = Lists(*graph.opposed), _members(graph)
+    opposed = Lists(*graph.opposed)
+    members = _members(graph)
     weights = np.zeros(members.length, np.int64)
     np.add.at(weights, members.owners, weights_of(graph)[members.members])
     needs = np.maximum(-(-weights // capacity_of(graph)), members.sizes > 0)
     candidates = np.flatnonzero(needs)
-    part_of, chosen = ints(graph.size, fill=-1), list[int]()
+    part_of = ints(graph.size, fill=-1)
+    chosen = list[int]()
     while len(candidates):
         best = int(candidates[np.argmax(needs[candidates])])
         candidates = np.intersect1d(candidates[candidates != best], opposed.at(best))

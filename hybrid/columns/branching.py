@@ -71,7 +71,8 @@ def _twin_classes(problem: Problem) -> Ints:
 
 def _joined_pairs(solution: Fractional) -> tuple[Ints, Ints, Floats]:
     """Every two items of each of the LP's bins, and that bin's amount."""
-    bins, owners = solution.bins, solution.bins.owners
+    bins = solution.bins
+    owners = solution.bins.owners
     later = bins.starts[owners + 1] - np.arange(len(owners)) - 1
     others = bins.members[ranges(np.arange(len(owners)) + 1, later)]
     return np.repeat(bins.members, later), others, np.repeat(solution.amounts[owners], later)
@@ -105,7 +106,9 @@ class Tree:
     """A depth-first search for a packing with fewer bins than the board's. If there is none, that is optimal."""
 
     def __init__(self, board: Board[Problem], params: Params, lp: Relaxation) -> None:
-        self.board, self.params, self.lp = board, params, lp
+        self.board = board
+        self.params = params
+        self.lp = lp
         self.open: list[Callable[[], Residual]] = [lambda: Residual.whole(board.problem)]
 
     def advance(self) -> Task:

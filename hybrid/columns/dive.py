@@ -42,7 +42,9 @@ class Dive:
     def __init__(
         self, board: Board[Problem], params: Params, rng: np.random.Generator, lp: Relaxation, root: Fractional
     ) -> None:
-        self.board, self.params, self.rng = board, params, rng
+        self.board = board
+        self.params = params
+        self.rng = rng
         top = Residual.whole(board.problem)
         self.path = [_Step(top, lp, top, root)]
         self.descents = 0
@@ -87,7 +89,9 @@ class Dive:
             return None
         board.post(Fixed("retriggered", reduced.counts()))
         child = child.then(reduced)
-        node, lp, within = step.node.then(child), step.lp, step.within.then(child)
+        node = step.node.then(child)
+        lp = step.lp
+        within = step.within.then(child)
         below = board.below(node, SOURCE)
         below.offer(assignment[child.representatives()], SOURCE)
         if below.done or node.problem.size == 0:

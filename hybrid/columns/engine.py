@@ -26,13 +26,16 @@ LARGE_BIN = 9  # items; from here on the LP converges slowly and exact pricing i
 ROOT_PROOF_WORK = 3e8
 ROOT_STALL, FIRST_ORDER_STALL = 0.02, 0.0007  # bins gained in ten rounds; the second is for each item
 # A first-order LP hurries to its dives, and comes back for the bound after a few of them.
-PROOF_AFTER_DESCENTS, PROOF_ROUNDS = 3, 12
+PROOF_AFTER_DESCENTS = 3
+PROOF_ROUNDS = 12
 SMALL = 150  # items; up to here branching gets a full share whatever the gap
 
 
 class ColumnEngine:
     def __init__(self, board: Board[Problem], params: Params, rng: np.random.Generator) -> None:
-        self.board, self.params, self.rng = board, params, rng
+        self.board = board
+        self.params = params
+        self.rng = rng
         self.tree: Tree | None = None
 
     def share(self) -> float:
@@ -41,7 +44,8 @@ class ColumnEngine:
         return (0.3 if self.board.problem.size <= SMALL else 0.04) if large_bins else 2.5
 
     def run(self) -> Task:
-        board, problem = self.board, self.board.problem
+        board = self.board
+        problem = self.board.problem
         if problem.size > MAX_ROWS:
             return
         lp = self._relaxation(self._first_prices(), exact=density(problem) < 0.01)
@@ -51,7 +55,8 @@ class ColumnEngine:
         )
         hurried = stopping._replace(proof_work=1e6, stall=problem.size * FIRST_ORDER_STALL)
         root = yield from lp.relax(top, hurried if lp.first_order else stopping, board.post)
-        centre, dive = lp.centre, Dive(board, self.params, self.rng, lp, root.solution)
+        centre = lp.centre
+        dive = Dive(board, self.params, self.rng, lp, root.solution)
         credit = 0.0 if self.params.dive else math.inf
         for turn in count(1):
             if self.params.dive:
@@ -86,7 +91,8 @@ class ColumnEngine:
 
     def _first_prices(self) -> Floats:
         """The prices behind the best cheap bound."""
-        problem, proof = self.board.problem, self.board.certified.proof
+        problem = self.board.problem
+        proof = self.board.certified.proof
         by_weight = item_shares(problem)
         if proof is None or "clique" not in proof.items or proof.chain:
             return by_weight

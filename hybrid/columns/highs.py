@@ -35,16 +35,19 @@ def release_highs() -> None:
 def _new_highs(demands: Floats, **options: Any) -> Any:
     import highspy
 
-    highs, _this_thread.used = highspy.Highs(), True
+    highs = highspy.Highs()
+    _this_thread.used = True
     for name, value in {"output_flag": False, "presolve": "off", "parallel": "off", **options}.items():
         highs.setOptionValue(name, value)
-    rows, none = len(demands), np.zeros(0, np.int32)
+    rows = len(demands)
+    none = np.zeros(0, np.int32)
     highs.addRows(rows, demands, np.full(rows, np.inf), 0, none, none, np.zeros(0))
     return highs
 
 
 def _add_columns(highs: Any, columns: Lists, copies: Ints | None = None) -> None:
-    count, entries = columns.length, len(columns.members)
+    count = columns.length
+    entries = len(columns.members)
     coefficients = np.ones(entries) if copies is None else copies.astype(float)
     matrix = columns.starts[:-1].astype(np.int32), columns.members.astype(np.int32), coefficients
     highs.addCols(count, np.ones(count), np.zeros(count), np.full(count, np.inf), entries, *matrix)
@@ -61,7 +64,8 @@ class Simplex:
     def __init__(self, rows: int, demands: Ints | None = None) -> None:
         self.demands = np.ones(rows) if demands is None else demands.astype(float)
         self.highs = _new_highs(self.demands, solver="simplex", simplex_strategy=_PRIMAL, simplex_scale_strategy=0)
-        self.active, self.usable = np.ones(rows, bool), np.zeros(0, bool)
+        self.active = np.ones(rows, bool)
+        self.usable = np.zeros(0, bool)
 
     def append(self, columns: Lists, copies: Ints | None = None) -> None:
         _add_columns(self.highs, columns, copies)
@@ -72,7 +76,8 @@ class Simplex:
         self.highs.changeRowsBounds(len(rows), rows, (self.demands * active)[rows], np.full(len(rows), np.inf))
         columns = np.flatnonzero(usable != self.usable).astype(np.int32)
         self.highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), np.where(usable[columns], np.inf, 0))
-        self.active, self.usable = active, usable
+        self.active = active
+        self.usable = usable
 
     def needed(self, amounts: Floats) -> Ints:
         basic = np.array(self.highs.getBasicVariables()[1], np.int64)
@@ -101,13 +106,15 @@ class FirstOrder:
     """A few hundred steps of PDLP from the last solution, for LPs whose bases factorise too densely."""
 
     def __init__(self, rows: int) -> None:
-        self.amounts, self.duals = np.zeros(0), np.zeros(rows)
+        self.amounts = np.zeros(0)
+        self.duals = np.zeros(rows)
 
     def append(self, columns: Lists) -> None:
         self.amounts = np.concatenate([self.amounts, np.zeros(columns.length)])
 
     def restrict(self, active: Mask, usable: Mask) -> None:
-        self.amounts, self.duals = self.amounts * usable, self.duals * active
+        self.amounts = self.amounts * usable
+        self.duals = self.duals * active
 
     def needed(self, amounts: Floats) -> Ints:
         return np.flatnonzero(amounts > 1e-3)
@@ -121,7 +128,8 @@ class FirstOrder:
         highs = _new_highs(np.ones(active.sum()), solver="pdlp", pdlp_iteration_limit=FIRST_ORDER_ITERATIONS)
         _add_columns(highs, model)
         start = highs.getSolution()
-        start.col_value, start.row_dual = self.amounts[chosen], self.duals[active]
+        start.col_value = self.amounts[chosen]
+        start.row_dual = self.duals[active]
         start.row_value = np.bincount(model.members, self.amounts[chosen][model.owners], int(active.sum()))
         start.col_dual = 1 - np.bincount(model.owners, self.duals[active][model.members], model.length)
         start.value_valid = start.dual_valid = True

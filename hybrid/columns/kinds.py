@@ -22,18 +22,25 @@ from hybrid.model.params import Params
 from hybrid.search.tabu import solve_briefly
 
 SOURCE = "cutting-stock LP"
-LEAST_ITEMS, MOST_KINDS, LEAST_COPIES, MOST_SETS = 1000, 300, 8, 32
-MOST_ROUNDS, PROOF_WORK = 300, 2e7
+LEAST_ITEMS = 1000
+MOST_KINDS = 300
+LEAST_COPIES = 8
+MOST_SETS = 32
+MOST_ROUNDS = 300
+PROOF_WORK = 2e7
 KEPT_BACK = 1  # bins of each pattern that are left to the search, so that it has room to manoeuvre
-MOST_LEFT, SEARCH_WORK = 4000, 200_000
+MOST_LEFT = 4000
+SEARCH_WORK = 200_000
 
 
 def kinds_of(graph: Graph) -> Lists | None:
     """Items of one weight, in the same sets and with no pairs are one kind. None unless kinds are few."""
-    sets, paired = Lists(*graph.sets), np.diff(graph.starts) > 0
+    sets = Lists(*graph.sets)
+    paired = np.diff(graph.starts) > 0
     if graph.size <= LEAST_ITEMS or paired.sum() > MOST_KINDS or sets.sizes.max() > MOST_SETS:
         return None
-    label, padded = np.where(paired, np.cumsum(paired), 0), np.append(sets.members, -1)
+    label = np.where(paired, np.cumsum(paired), 0)
+    padded = np.append(sets.members, -1)
     for slot in range(-1, sets.sizes.max()):
         feature = weights_of(graph) if slot < 0 else padded[np.where(sets.sizes > slot, sets.starts[:-1] + slot, -1)]
         values, label = np.unique(label * graph.size + np.unique(feature, return_inverse=True)[1], return_inverse=True)
@@ -51,9 +58,11 @@ class _Bundles(NamedTuple):
 
 
 def _bundles(graph: Graph, kinds: Lists) -> _Bundles:
-    firsts, lasts = kinds.members[kinds.starts[:-1]], kinds.members[kinds.starts[1:] - 1]
+    firsts = kinds.members[kinds.starts[:-1]]
+    lasts = kinds.members[kinds.starts[1:] - 1]
     sample, items = induce(graph, np.union1d(firsts, lasts))
-    local, listed = positions(items, graph.size), []
+    local = positions(items, graph.size)
+    listed = []
     for kind, (first, last) in enumerate(zip(local[firsts], local[lasts], strict=True)):
         apart = conflict(sample.conflicts, first, last)
         left = 1 if apart else min(int(kinds.sizes[kind]), most_copies(sample, first))
@@ -70,12 +79,15 @@ def _bundles(graph: Graph, kinds: Lists) -> _Bundles:
 
 def _relax(board: Board[Graph], kinds: Lists, rng: np.random.Generator) -> Routine[tuple[Ints, Floats]]:
     """Patterns, as copies of each kind, and how often the LP takes each. Bounds go to the board."""
-    bundles, count = _bundles(board.problem, kinds), kinds.length
-    pricer, lp = Pricer(bundles.problem, rng), Simplex(count, kinds.sizes)
+    bundles = _bundles(board.problem, kinds)
+    count = kinds.length
+    pricer = Pricer(bundles.problem, rng)
+    lp = Simplex(count, kinds.sizes)
     yield from pricer.prepare()
     kind_of = ints(board.problem.size)
     kind_of[kinds.members] = kinds.owners
-    patterns, new = ints(0, count), np.eye(count, dtype=np.int64)
+    patterns = ints(0, count)
+    new = np.eye(count, dtype=np.int64)
     for _ in range(MOST_ROUNDS):
         patterns = np.concatenate([patterns, new])
         lp.append(_columns(new), new[new > 0])
@@ -97,7 +109,9 @@ def _columns(patterns: Ints) -> Lists:
 
 
 def _rounded_down(size: int, kinds: Lists, patterns: Ints, amounts: Floats) -> Ints:
-    assignment, used, bins = ints(size, fill=-1), ints(kinds.length), 0
+    assignment = ints(size, fill=-1)
+    used = ints(kinds.length)
+    bins = 0
     for pattern, amount in zip(patterns, amounts, strict=True):
         if (times := math.floor(amount + TOLERANCE) - KEPT_BACK) <= 0:
             continue

@@ -42,13 +42,15 @@ class Master:
         size = self.size = problem.size
         self.lp = FirstOrder(size) if first_order else Simplex(size)
         self.salt = rng.integers(0, 2**63, size)
-        self.columns, self.keys = Lists.of([]), ints(0)
+        self.columns = Lists.of([])
+        self.keys = ints(0)
         self.focus(Residual.whole(problem))
         self.add(Lists(np.arange(size + 1), np.arange(size)))
 
     def focus(self, node: Residual) -> int:
         """Make the LP that of `node`, a residual of the root problem. Returns the work."""
-        self.node, self.rows = node, node.representatives()
+        self.node = node
+        self.rows = node.representatives()
         self.parts = Lists.grouped(node.route, node.problem.size)
         self.local = positions(self.rows, self.size)
         self.usable = self._feasible(self.columns.renamed(self.local))
@@ -56,7 +58,8 @@ class Master:
         return work.restricting_columns(len(self.columns.members))
 
     def _feasible(self, bins: Lists) -> np.ndarray:
-        feasible, problem = ints(bins.length), self.node.problem
+        feasible = ints(bins.length)
+        problem = self.node.problem
         mark_feasible(problem, ragged(bins), new_loads(problem, 1), feasible)
         return (feasible > 0) & (bins.sizes > 0)
 
@@ -70,7 +73,8 @@ class Master:
         known = np.sort(self.keys)
         fresh = np.searchsorted(known, keys) == np.searchsorted(known, keys, side="right")
         new = whole.take(firsts[fresh])
-        self.columns, self.keys = self.columns.joined(new), np.concatenate([self.keys, keys[fresh]])
+        self.columns = self.columns.joined(new)
+        self.keys = np.concatenate([self.keys, keys[fresh]])
         self.usable = np.concatenate([self.usable, np.ones(new.length, bool)])
         self.lp.append(new)
         return new.length
@@ -90,7 +94,8 @@ class Master:
         doomed = np.argsort(worth, kind="stable")[: len(worth) // 3]
         kept = np.ones(len(worth), bool)
         kept[doomed[worth[doomed] < np.inf]] = False
-        self.columns, self.keys = self.columns.take(np.flatnonzero(kept)), self.keys[kept]
+        self.columns = self.columns.take(np.flatnonzero(kept))
+        self.keys = self.keys[kept]
         self.usable = self.usable[kept]
         self.lp.keep(kept)
 

@@ -48,7 +48,8 @@ def density(problem: Problem) -> float:
 def _expected_bins(problem: Problem, conflict_share: float) -> float:
     """How many feasible bins a random graph like this one would have."""
     typical = problem.size / max(volume(problem), 1 / capacity_of(problem))
-    count, total = 1.0, 0.0
+    count = 1.0
+    total = 0.0
     for size in range(min(most_items(problem), math.ceil(typical) + 1)):
         count *= (problem.size - size) / (size + 1) * (1 - conflict_share) ** size
         total += count
@@ -64,7 +65,8 @@ class Pricer:
     """
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        self.problem, self.rng = problem, rng
+        self.problem = problem
+        self.rng = rng
         self.listed: Lists | None = None
         self.density = density(problem)
         self.order = np.argsort(-degrees(problem.conflicts), kind="stable")
@@ -82,7 +84,8 @@ class Pricer:
         yield work.pricer_setup(self.problem.size)
         if self.nested or _expected_bins(self.problem, self.density) > MAX_LISTED:
             return
-        enumeration, count = new_enumeration(self.problem), 0
+        enumeration = new_enumeration(self.problem)
+        count = 0
         enumeration.open[0] = enumeration.branches[0] = full_bitset(self.problem.size)
         bins = Ragged(ints(MAX_LISTED + 1), np.empty(8 * MAX_LISTED, np.int64))
         for _ in range(10):
@@ -108,7 +111,9 @@ class Pricer:
             proof_work = min(proof_work, int(search.work[0]))
         if proof_work and found < most:
             search.open[0] = pricing.priced
-            search.best_value[0], search.best_size[0], search.depth[0] = found, 0, 0
+            search.best_value[0] = found
+            search.best_size[0] = 0
+            search.depth[0] = 0
             if (yield from self._maximise(pricing, search, proof_work)):
                 most = int(search.best_value[0])
             found = int(search.best_value[0])
@@ -148,7 +153,8 @@ class Pricer:
         return pricing
 
     def _search(self) -> PricingSearch:
-        size, levels = self.problem.size, self.levels
+        size = self.problem.size
+        levels = self.levels
         search = PricingSearch(
             chosen=ints(levels),
             value=ints(levels),

@@ -97,14 +97,17 @@ class _PricingRounds:
             self.report(proven)
         worth = priced.found or min(priced.most, ONE_BIN)  # an estimate, which only steers
         if worth and prices.sum() / worth > self.centre_value:
-            self.centre, self.centre_value = prices / worth, prices.sum() / worth
+            self.centre = prices / worth
+            self.centre_value = prices.sum() / worth
 
 
 class Relaxation:
     """The LP of one problem, which serves any node below it."""
 
     def __init__(self, problem: Problem, centre: Floats, bins: int, rng: np.random.Generator, exact: bool) -> None:
-        self.problem, self.centre, self.rng = problem, centre, rng
+        self.problem = problem
+        self.centre = centre
+        self.rng = rng
         self.first_order = not exact and problem.size > FIRST_ORDER_ROWS and problem.size > FIRST_ORDER_BIN * bins
         self.master = Master(problem, rng, self.first_order)
 
@@ -117,7 +120,8 @@ class Relaxation:
         centre = np.bincount(node.route[inside], self.centre[inside], node.problem.size).astype(float)
         rounds = _PricingRounds(Pricer(node.problem, self.rng), self.master, centre, stopping, report)
         yield from rounds.pricer.prepare()
-        least_value, history = volume(node.problem), list[float]()
+        least_value = volume(node.problem)
+        history = list[float]()
         while True:
             solution = yield from self.master.solve(may_trim=len(history) < TRIM_ROUNDS)
             history.append(solution.value)

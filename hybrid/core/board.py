@@ -3,12 +3,14 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from hybrid.core.problem import renumbered
 from hybrid.core.residual import ExactResidual, Residual
+from hybrid.kernels.capacity import volume
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, Problem
 
@@ -66,6 +68,10 @@ class Board(Generic[ShapeT]):
         self.recent: deque[Ints] = deque(maxlen=RECENT_PACKINGS)  # their bins seed the LP
         self.parent_done: Callable[[], bool] = lambda: False
 
+    @cached_property
+    def volume(self) -> float:
+        return volume(self.problem)
+
     @property
     def done(self) -> bool:
         return self.num_bins <= max(self.bound, self.goal) or self.parent_done()
@@ -76,7 +82,8 @@ class Board(Generic[ShapeT]):
         count = int(assignment.max(initial=-1)) + 1
         better = count < self.num_bins
         if better or (ties and count == self.num_bins):
-            self.assignment, self.num_bins = assignment, count
+            self.assignment = assignment
+            self.num_bins = count
         if better:
             self.recent.append(assignment)
             self._tell(Packing(assignment, source))
@@ -122,6 +129,10 @@ class Board(Generic[ShapeT]):
     def twin(self, listener: Callable[[Event], None]) -> "Board[ShapeT]":
         """A separate board that starts from what this one knows."""
         twin = Board(self.problem, listener)
-        twin.assignment, twin.num_bins, twin.goal = self.assignment, self.num_bins, self.goal
-        twin.bound, twin.certified, twin.recent = self.bound, self.certified, self.recent.copy()
+        twin.assignment = self.assignment
+        twin.num_bins = self.num_bins
+        twin.goal = self.goal
+        twin.bound = self.bound
+        twin.certified = self.certified
+        twin.recent = self.recent.copy()
         return twin

@@ -17,8 +17,10 @@ def ragged(lists: Lists) -> Ragged:
 
 
 def graph_of(encoded: Encoded) -> Graph:
-    size, conflicts = len(encoded.weights), encoded.conflicts
-    starts, neighbours = ints(size + 1), np.empty(conflicts.pairs.size, np.int32)
+    size = len(encoded.weights)
+    conflicts = encoded.conflicts
+    starts = ints(size + 1)
+    neighbours = np.empty(conflicts.pairs.size, np.int32)
     list_neighbours(conflicts.pairs, starts, neighbours)
     sets = Lists.grouped(conflicts.sets.members, size, conflicts.sets.owners)
     one, other = conflicts.opposed.T.astype(np.int64)

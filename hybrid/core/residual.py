@@ -31,7 +31,8 @@ class Residual:
         """What is left of `parent` once the items with a bin, numbered without gaps, are gone."""
         left = np.flatnonzero(fixed_assignment < 0)
         if isinstance(parent, Problem) and len(left) == parent.size:
-            problem, items = parent, left
+            problem = parent
+            items = left
         else:
             problem, items = induce(parent, left)
         route = np.where(fixed_assignment < 0, positions(items, parent.size), -1 - fixed_assignment)

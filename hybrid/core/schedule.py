@@ -17,7 +17,8 @@ Routine = Generator[int, None, Outcome]  # a task that ends with a value
 
 IDLE = 0
 OVERHEAD = 15_000  # the work of one slice's Python
-FIRST_SLICE, LONGEST_SLICE = 100_000, 4_000_000
+FIRST_SLICE = 100_000
+LONGEST_SLICE = 4_000_000
 LEADER_BOOST = 2.0  # for the task that last lowered the bin count
 
 
@@ -38,7 +39,9 @@ def slices() -> Generator[int, None, None]:
 
 def share_work(board: Board[Any], portfolio: Iterable[Worker]) -> Task:
     """Always run the worker that is furthest behind its share, until the board is done or all are idle."""
-    workers, idle, leader = list(portfolio), set[int](), None
+    workers = list(portfolio)
+    idle = set[int]()
+    leader = None
     while len(idle) < len(workers) and not board.done:
         worker = min((w for w in workers if id(w) not in idle), key=lambda w: w.turn)
         before = board.num_bins

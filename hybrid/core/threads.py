@@ -14,7 +14,8 @@ from hybrid.core.board import Board, Event, Fixed
 from hybrid.core.schedule import Task, Worker, share_work
 
 Portfolio = Callable[[Board[Any]], list[Worker]]
-LEAST_LAG, MOST_LAG = 3_000_000, 1_000_000_000
+LEAST_LAG = 3_000_000
+MOST_LAG = 1_000_000_000
 LEAST_STEP = 500_000
 
 
@@ -57,7 +58,8 @@ class _Threads:
                 self.progress.wait(timeout=0.2)  # on Windows, a wait without a timeout ignores Ctrl-C
 
     def run(self, thread: _SearchThread) -> None:
-        clock, reader = 0, _Reader([other for other in self.threads if other is not thread])
+        clock = 0
+        reader = _Reader([other for other in self.threads if other is not thread])
         try:
             for work in share_work(thread.board, thread.portfolio(thread.board)):
                 clock += work
@@ -78,7 +80,8 @@ class _Threads:
     def _publish(self, thread: _SearchThread, stamp: int, clock: float) -> None:
         with self.progress:
             thread.log.extend((stamp, event) for event in thread.pending)
-            thread.clock, self.last_stamp = clock, max(self.last_stamp, stamp)
+            thread.clock = clock
+            self.last_stamp = max(self.last_stamp, stamp)
             self.progress.notify_all()
 
 
@@ -89,7 +92,8 @@ def cooperate(board: Board[Any], portfolios: Sequence[Portfolio]) -> Task:
         return
     shared = _Threads(board, portfolios)
     running = [threading.Thread(target=shared.run, args=(thread,), daemon=True) for thread in shared.threads]
-    reader, clock = _Reader(shared.threads), 0
+    reader = _Reader(shared.threads)
+    clock = 0
     try:
         for thread in running:
             thread.start()

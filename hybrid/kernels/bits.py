@@ -41,6 +41,12 @@ for _function in (popcount, lowest_bit):
 
 
 @step
+def unsigned(index: int) -> int:
+    """An index that is not negative, which spares a hot loop the code that counts from the end."""
+    return np.uint64(index)  # type: ignore[return-value]
+
+
+@step
 def has(bits: Bits, item: int) -> bool:
     return (bits[item >> 6] >> (item & 63)) & 1 != 0
 
@@ -48,7 +54,7 @@ def has(bits: Bits, item: int) -> bool:
 @step
 def conflict(conflicts: BitRows, one: int, other: int) -> int:
     """1 if the two items conflict, else 0."""
-    return (conflicts[one, other >> 6] >> (other & 63)) & 1
+    return (conflicts[unsigned(one), unsigned(other >> 6)] >> (other & 63)) & 1
 
 
 @step

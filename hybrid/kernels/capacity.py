@@ -72,7 +72,8 @@ def bins_by_weight(problem: Weighted) -> Ints:
 
 def least_loads(problem: Weighted, items: np.ndarray, bins: int) -> Ints:
     """A packing of the items into `bins` bins wastes a known total, and none of its bins can waste more."""
-    totals, rooms = problem.weights[:, items].sum(axis=1).tolist(), problem.capacities.tolist()
+    totals = problem.weights[:, items].sum(axis=1).tolist()
+    rooms = problem.capacities.tolist()
     loads = (total - (bins - 1) * room for total, room in zip(totals, rooms, strict=True))
     return np.array([min(room + 1, max(0, load)) for load, room in zip(loads, rooms, strict=True)], np.int64)
 
@@ -176,7 +177,8 @@ def pair_fits(problem: Weighted, one: int, other: int) -> bool:
 @step
 def first_within(problem: Weighted, space: int) -> int:
     """Leading weights fall, so no item before this one fits in `space`."""
-    low, high = 0, problem.weights.shape[1]
+    low = 0
+    high = problem.weights.shape[1]
     while low < high:
         middle = (low + high) >> 1
         if problem.weights[0, middle] > space:
@@ -215,7 +217,8 @@ def bar_full_bins(problem: Weighted, loads: Loads, item: int, scores: Shorts, ba
     """Set the score of each bin that has no room for the item to `barred`."""
     for resource in range(len(loads)):
         if problem.weights[resource, item]:
-            most, row = problem.capacities[resource] - problem.weights[resource, item], loads[resource]
+            most = problem.capacities[resource] - problem.weights[resource, item]
+            row = loads[resource]
             for bin_ in range(len(row)):
                 scores[bin_] = scores[bin_] if row[bin_] <= most else barred
 

@@ -13,14 +13,16 @@ def grow_clique(conflicts: BitRows, candidates: Bits, clique: Ints, size: int, w
     """
     work = 0
     while work < work_limit:
-        best, most = -1, -1
+        best = -1
+        most = -1
         others = count_common(candidates, candidates) - 1
         item = after(candidates, -1)
         while item >= 0 and most < others:
             work += 5 + len(candidates) // 4
             degree = count_common(candidates, conflicts[item])
             if degree > most:
-                best, most = item, degree
+                best = item
+                most = degree
             item = after(candidates, item)
         if best < 0:
             break

@@ -58,7 +58,8 @@ def new_colouring(problem: Problem, bins: int, rng: Ints) -> Colouring:
 
 @step
 def _update_conflicting(search: Colouring, item: int) -> None:
-    conflicting, slot = search.clashes[item, search.assignment[item]] > 0, search.slot[item]
+    conflicting = search.clashes[item, search.assignment[item]] > 0
+    slot = search.slot[item]
     if conflicting and slot < 0:
         search.slot[item] = search.num_conflicting[0]
         search.conflicting[search.num_conflicting[0]] = item
@@ -74,7 +75,8 @@ def _update_conflicting(search: Colouring, item: int) -> None:
 @kernel
 def start_colouring(problem: Problem, search: Colouring, assignment: Ints) -> bool:
     """Start from `assignment`. An item without one goes where it has room and fewest conflicts, if it can."""
-    size, bins = len(assignment), search.loads.shape[1]
+    size = len(assignment)
+    bins = search.loads.shape[1]
     for bin_ in range(bins):
         empty(search.loads, bin_)
     fill(search.slot, -1)
@@ -87,7 +89,8 @@ def start_colouring(problem: Problem, search: Colouring, assignment: Ints) -> bo
         for item in range(size):
             if (assignment[item] < 0) != unassigned:
                 continue
-            best, start = assignment[item], below(search.rng, bins)
+            best = assignment[item]
+            start = below(search.rng, bins)
             for turn in range(bins if unassigned else 0):
                 bin_ = (start + turn) % bins
                 better = best < 0 or search.clashes[item, bin_] < search.clashes[item, best]
@@ -113,8 +116,11 @@ def start_colouring(problem: Problem, search: Colouring, assignment: Ints) -> bo
 @step
 def _score_bins(problem: Problem, search: Colouring, item: int) -> int:
     """Fill `scores` with the item's conflicts in each bin that it may move to, and return the least."""
-    clashes, tabu_until, scores = search.clashes[item], search.tabu_until[item], search.scores
-    now, barred = np.int32(search.iteration[0]), np.int32(_BARRED)
+    clashes = search.clashes[item]
+    tabu_until = search.tabu_until[item]
+    scores = search.scores
+    now = np.int32(search.iteration[0])
+    barred = np.int32(_BARRED)
     record = np.int32(search.cost[1] - search.cost[0] + clashes[search.assignment[item]])  # beats the best, tabu or not
     for bin_ in range(len(scores)):
         scores[bin_] = clashes[bin_] if (tabu_until[bin_] <= now) | (clashes[bin_] < record) else barred
@@ -129,7 +135,9 @@ def _score_bins(problem: Problem, search: Colouring, item: int) -> int:
 @step
 def _best_move(problem: Problem, search: Colouring) -> tuple[int, int]:
     """One of the best allowed moves as (item, bin), or (-1, -1)."""
-    best, least, ties = -1, _BARRED // 2, 0
+    best = -1
+    least = _BARRED // 2
+    ties = 0
     for item in search.conflicting[: search.num_conflicting[0]]:
         change = _score_bins(problem, search, item) - search.clashes[item, search.assignment[item]]
         if change <= least:
@@ -140,7 +148,9 @@ def _best_move(problem: Problem, search: Colouring) -> tuple[int, int]:
     search.work[0] += 40 + search.num_conflicting[0] * (12 + len(search.scores) // 8)
     if best < 0:
         return -1, -1
-    score, target, ties = _score_bins(problem, search, best), -1, 0
+    score = _score_bins(problem, search, best)
+    target = -1
+    ties = 0
     for bin_ in range(search.loads.shape[1]):
         if search.scores[bin_] == score:
             ties += 1
@@ -151,7 +161,8 @@ def _best_move(problem: Problem, search: Colouring) -> tuple[int, int]:
 
 @step
 def _move(problem: Problem, search: Colouring, item: int, target: int) -> None:
-    source, neighbours = search.assignment[item], 0
+    source = search.assignment[item]
+    neighbours = 0
     search.cost[0] += search.clashes[item, target] - search.clashes[item, source]
     search.assignment[item] = target
     unload(problem, search.loads, source, item)
@@ -194,7 +205,8 @@ def cross(parents: IntTable, sizes: IntTable, child: Ints, rng: Ints) -> None:
     """
     bins = sizes.shape[1]
     for turn in range(bins):
-        giver, start = turn & 1, below(rng, bins)
+        giver = turn & 1
+        start = below(rng, bins)
         largest = start
         for offset in range(bins):
             if sizes[giver, (start + offset) % bins] > sizes[giver, largest]:

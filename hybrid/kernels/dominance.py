@@ -20,7 +20,8 @@ from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.stable_sets import FINISHED, Enumeration, next_bin, start_through
 from hybrid.kernels.types import Bits, Ints, Problem, bitsets, ints
 
-NO_BIN, PAUSED = -1, -2
+NO_BIN = -1
+PAUSED = -2
 
 
 class Rule(NamedTuple):
@@ -70,7 +71,8 @@ def new_dominance_test(problem: Problem, levels: int) -> DominanceTest:
 @step
 def _misses(problem: Problem, relevant: Bits, mover: int, host: int) -> int:
     """How many relevant items conflict with `mover` but not with `host`."""
-    ours, theirs = problem.conflicts[mover], problem.conflicts[host]
+    ours = problem.conflicts[mover]
+    theirs = problem.conflicts[host]
     count = 0
     for index in range(len(relevant)):
         count += popcount(ours[index] & ~theirs[index] & relevant[index])
@@ -97,7 +99,8 @@ def _dominates(problem: Problem, test: DominanceTest, size: int, rival: Ints, q:
     hosts = _difference(test.champion[:size], rival, test.hosts)
     for host in range(hosts):
         leave_room_for(problem, test.parts, host, test.hosts[host])
-    at, host = 0, 0
+    at = 0
+    host = 0
     while at < movers and work[0] <= limit:
         work[0] += 12 + len(test.relevant)
         if host == hosts:
@@ -133,7 +136,8 @@ def _propose(problem: Problem, test: DominanceTest, rule: Rule, work: Ints) -> i
     A candidate that no member can stand in for has to be a member itself. The rest fill up, heaviest first.
     So every candidate left outside has a member that is as heavy and covers its conflicts.
     """
-    size, limit = 1, work[0] + rule.step
+    size = 1
+    limit = work[0] + rule.step
     for filling in range(2):
         item = after(test.candidates, -1)
         while item >= 0:
@@ -161,13 +165,15 @@ def _propose(problem: Problem, test: DominanceTest, rule: Rule, work: Ints) -> i
 @step
 def _heaviest_rival(problem: Problem, enumeration: Enumeration, test: DominanceTest, rule: Rule, limit: int) -> int:
     """Make the heaviest of the first few rivals the champion. Returns its size, 0, or NO_BIN."""
-    best, best_load = 0, -1
+    best = 0
+    best_load = -1
     for _ in range(rule.few):
         size = next_bin(problem, enumeration, rule.least, limit)
         if size <= 0:
             return NO_BIN if size == FINISHED and best == 0 else best
         if enumeration.loads[0, size] > best_load:
-            best, best_load = size, enumeration.loads[0, size]
+            best = size
+            best_load = enumeration.loads[0, size]
             copy(test.champion, enumeration.chosen[:size])
     return best
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.kernels.bins import Bins, has_slots, put, take
-from hybrid.kernels.bits import conflict, fill, lowest_bit
+from hybrid.kernels.bits import conflict, fill, lowest_bit, popcount, unsigned
 from hybrid.kernels.capacity import (
     Loads,
     empty,
@@ -48,7 +48,8 @@ class Ejection(NamedTuple):
 
 
 def new_ejection(problem: Problem, bins: Bins, price: Ints, rise: Ints, rng: Ints) -> Ejection:
-    size, waiting = len(bins.assignment), np.flatnonzero(bins.assignment < 0)
+    size = len(bins.assignment)
+    waiting = np.flatnonzero(bins.assignment < 0)
     pool = ints(size)
     pool[: len(waiting)] = waiting
     return Ejection(
@@ -76,12 +77,13 @@ def _charge_conflicts(problem: Problem, search: Ejection, item: int, counted: in
         word = problem.conflicts[item, index]
         if counted >= 0:
             word &= ~problem.conflicts[counted, index]
+        search.work[0] += 2 * popcount(word)
         while word:
-            other = (index << 6) + lowest_bit(word)
+            other = unsigned((index << 6) + lowest_bit(word))
             word &= word - 1
-            search.cost[search.bins.assignment[other]] += search.price[other]
-            load(problem, search.freed, search.bins.assignment[other], other)
-            search.work[0] += 2
+            bin_ = search.bins.assignment[other]
+            search.cost[bin_] += search.price[other]
+            load(problem, search.freed, bin_, other)
 
 
 @step
@@ -95,21 +97,28 @@ def _make_room(problem: Problem, search: Ejection, bin_: int, pair: tuple[int, i
     for member in search.bins.members[bin_, : search.bins.size[bin_]]:
         others[count] = member
         count += 1 - (conflict(problem.conflicts, pair[0], member) | conflict(problem.conflicts, pair[1], member))
-    best, best_count, last = _NONE, 0, -1
+    best = _NONE
+    best_count = 0
+    last = -1
     spent = 0
     for shed in range(count):
         search.work[0] += 10 + 4 * count
         excess = overflow(problem, search.trial, 0)
         bargain = -1  # of the items too light to finish the job, the one with the lowest price for what it frees
-        bargain_price, bargain_relief = 0, 0
+        bargain_price = 0
+        bargain_relief = 0
         for slot in range(shed, count):
             price = search.price[others[slot]]
             freed = relief(problem, search.trial, 0, others[slot])
             if freed >= excess:
                 if spent + price < best:
-                    best, best_count, last = spent + price, shed, others[slot]
+                    best = spent + price
+                    best_count = shed
+                    last = others[slot]
             elif bargain < 0 or float(price) * bargain_relief < float(bargain_price) * freed:
-                bargain, bargain_price, bargain_relief = slot, price, freed
+                bargain = slot
+                bargain_price = price
+                bargain_relief = freed
         if bargain < 0 or spent + bargain_price >= best:
             break
         others[shed], others[bargain] = others[bargain], others[shed]
@@ -131,7 +140,8 @@ def _overflows_with(problem: Problem, search: Ejection, bin_: int, pair: tuple[i
 @step
 def _cheapest_bin(problem: Problem, search: Ejection, pair: tuple[int, int], limit: int) -> tuple[int, int]:
     """The bin that takes the pair (or one item, named twice) at the lowest price under `limit`, or -1."""
-    count, best = len(search.bins.size), -1
+    count = len(search.bins.size)
+    best = -1
     barred = search.left[pair[0]] if search.tabu_until[pair[0]] > search.iteration[0] else -1
     also_barred = search.left[pair[1]] if search.tabu_until[pair[1]] > search.iteration[0] else -1
     start = below(search.rng, count)
@@ -143,7 +153,8 @@ def _cheapest_bin(problem: Problem, search: Ejection, pair: tuple[int, int], lim
             if _overflows_with(problem, search, bin_, pair):
                 cost += _make_room(problem, search, bin_, pair)[0]
             if cost < limit:
-                best, limit = bin_, cost
+                best = bin_
+                limit = cost
     return best, limit
 
 
@@ -181,7 +192,8 @@ def _insert(problem: Problem, search: Ejection, pair: tuple[int, int], bin_: int
 @step
 def _partner(problem: Problem, search: Ejection, item: int) -> int:
     """A random waiting item that can share a bin with `item`, or `item` itself."""
-    partner, seen = item, 0
+    partner = item
+    seen = 0
     for other in search.pool[: search.waiting[0]]:
         if other != item and pair_fits(problem, item, other) and not conflict(problem.conflicts, item, other):
             seen += 1
@@ -200,14 +212,19 @@ def run_ejection(problem: Problem, search: Ejection, tuning: Tuning, work_limit:
         partner = _partner(problem, search, item)
         fill(search.cost, 0)
         empty_all(search.freed)
-        best_bin, best_pair, least_loss, worth = -1, (item, item), _NONE // 2, 0
+        best_bin = -1
+        best_pair = (item, item)
+        least_loss = _NONE // 2
+        worth = 0
         for turn in range(1 if partner == item else 2):
             newcomer = partner if turn else item
             worth += search.price[newcomer]
             _charge_conflicts(problem, search, newcomer, item if turn else -1)
             bin_, cost = _cheapest_bin(problem, search, (item, newcomer), least_loss + worth)
             if bin_ >= 0:
-                best_bin, best_pair, least_loss = bin_, (item, newcomer), cost - worth
+                best_bin = bin_
+                best_pair = (item, newcomer)
+                least_loss = cost - worth
         if least_loss >= 0:
             for waiting in search.pool[: search.waiting[0]]:
                 search.price[waiting] += search.rise[waiting]

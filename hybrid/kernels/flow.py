@@ -28,7 +28,8 @@ def _find_path(net: Network, source: int, work: Ints) -> int:
     """Breadth first from `source` to a bin with room, or -1. What it reaches is added to `reached`."""
     net.queue[0] = source
     add(net.reached, source)
-    head, tail = 0, 1
+    head = 0
+    tail = 1
     while head < tail:
         node = net.queue[head]
         head += 1

@@ -25,14 +25,18 @@ def push(heap: IntTable, key: int, value: int) -> None:
     while at > 1 and heap[at >> 1, 0] > key:
         heap[at, 0], heap[at, 1] = heap[at >> 1, 0], heap[at >> 1, 1]
         at >>= 1
-    heap[at, 0], heap[at, 1] = key, value
+    heap[at, 0] = key
+    heap[at, 1] = value
 
 
 @step
 def pop(heap: IntTable) -> int:
     """Remove the row with the least key, and return its value."""
-    top, size = heap[1, 1], heap[0, 0] - 1
-    key, value, at = heap[size + 1, 0], heap[size + 1, 1], 1
+    top = heap[1, 1]
+    size = heap[0, 0] - 1
+    key = heap[size + 1, 0]
+    value = heap[size + 1, 1]
+    at = 1
     heap[0, 0] = size
     while 2 * at <= size:
         child = 2 * at + (2 * at < size and heap[2 * at + 1, 0] < heap[2 * at, 0])
@@ -40,5 +44,6 @@ def pop(heap: IntTable) -> int:
             break
         heap[at, 0], heap[at, 1] = heap[child, 0], heap[child, 1]
         at = child
-    heap[at, 0], heap[at, 1] = key, value
+    heap[at, 0] = key
+    heap[at, 1] = value
     return top

@@ -45,7 +45,8 @@ class _Compiler(event.Listener):
             self._clock = (self.seconds, None)
 
     def on_start(self, _: object) -> None:
-        notice, self.notice = self.notice, None
+        notice = self.notice
+        self.notice = None
         if notice:
             notice()
 
@@ -104,7 +105,8 @@ class Kernel:
         return self.compile(None)
 
     def compile(self, folder: str | None) -> Any:
-        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
+        users_folder = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = folder or ""
         try:
             dispatcher = numba.njit(nogil=True, cache=folder is not None, **_OPTIONS)(self.function)
         finally:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from hybrid.kernels.bins import Bins, has_slots, put, take
-from hybrid.kernels.bits import conflict, lowest_bit, popcount
+from hybrid.kernels.bits import conflict, lowest_bit, popcount, unsigned
 from hybrid.kernels.capacity import Loads, empty, join, load_copy, new_loads, overflow, room
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.rng import below
@@ -66,7 +66,8 @@ def _mark_needs(problem: Problem, search: Overflow, giver: int, taker: int, samp
     for slot in range(min(sample, bins.size[taker])):
         search.needs[1, slot] = 0
     for ours in range(bins.size[giver]):
-        item, needs = bins.members[giver, ours], 0
+        item = bins.members[giver, ours]
+        needs = 0
         for theirs in range(bins.size[taker] if ours < sample else min(sample, bins.size[taker])):
             clash = conflict(problem.conflicts, item, bins.members[taker, theirs])
             needs |= clash << min(theirs, sample)
@@ -85,7 +86,8 @@ def _list_offers(problem: Problem, search: Overflow, bin_: int, side: int, sampl
     offers.slots[nothing] = offers.needs[nothing] = 0
     count += 1
     for slot in range(min(sample, search.bins.size[bin_])):
-        item, needs = search.bins.members[bin_, slot], search.needs[side, slot]
+        item = search.bins.members[bin_, slot]
+        needs = search.needs[side, slot]
         if search.tabu_until[item] <= search.iteration[0] and popcount(needs) <= 2 and not needs >> sample:
             load_copy(problem, offers.loads, count, nothing, item)
             offers.slots[count] = 1 << slot
@@ -93,11 +95,15 @@ def _list_offers(problem: Problem, search: Overflow, bin_: int, side: int, sampl
             count += 1
     singles = count
     for one in range(nothing + 1, singles):
+        slot = offers.slots[one]
+        needs = offers.needs[one]
         for other in range(one + 1, singles):
-            join(offers.loads, count, one, other)
-            offers.slots[count] = offers.slots[one] | offers.slots[other]
-            offers.needs[count] = offers.needs[one] | offers.needs[other]
-            count += popcount(offers.needs[count]) <= 2
+            both_need = needs | offers.needs[other]
+            if popcount(both_need) <= 2:
+                join(offers.loads, count, one, other)
+                offers.slots[count] = slot | offers.slots[other]
+                offers.needs[count] = both_need
+                count += 1
     return count
 
 
@@ -107,33 +113,43 @@ def _best_exchange(problem: Problem, search: Overflow, giver: int, taker: int, s
 
     A giver that overflows must get lighter. Ties are broken at random.
     """
-    bins, offers = search.bins, search.offers
+    bins = search.bins
+    offers = search.offers
     _mark_needs(problem, search, giver, taker, sample)
     ours = _list_offers(problem, search, giver, 0, sample, 0)
     theirs = _list_offers(problem, search, taker, 1, sample, ours) if ours > 1 else ours
     search.work[0] += 40 + 2 * bins.size[giver] * bins.size[taker] + 4 * theirs + ours * (theirs - ours)
     excess = overflow(problem, bins.loads, giver)
     space = max(0, room(problem, bins.loads, taker))
-    best, given, taken, ties = _NONE, 0, 0, 0
+    best = _NONE
+    given = 0
+    taken = 0
+    ties = 0
     for out in range(1, ours):
+        out_weight = offers.loads[0, out]
+        out_slots = offers.slots[out]
+        out_needs = offers.needs[out]
         for back in range(ours, theirs):
-            shift = offers.loads[0, out] - offers.loads[0, back]
+            shift = out_weight - offers.loads[0, unsigned(back)]
             change = max(0, shift - space) - min(shift, excess)
-            blocked = (offers.needs[out] & ~offers.slots[back]) | (offers.needs[back] & ~offers.slots[out])
-            if (change <= best) & (shift >= min(1, excess)) & (blocked == 0):
-                if popcount(offers.slots[out]) == bins.size[giver] and (
-                    popcount(offers.slots[back]) == bins.size[taker]
-                ):
-                    continue  # the bins would only trade places
-                ties = ties + 1 if change == best else 1
-                if below(search.rng, ties) == 0:
-                    best, given, taken = change, offers.slots[out], offers.slots[back]
+            if (change > best) | (shift < min(1, excess)):
+                continue
+            if (out_needs & ~offers.slots[back]) | (offers.needs[back] & ~out_slots):
+                continue
+            if popcount(out_slots) == bins.size[giver] and popcount(offers.slots[back]) == bins.size[taker]:
+                continue  # the bins would only trade places
+            ties = ties + 1 if change == best else 1
+            if below(search.rng, ties) == 0:
+                best = change
+                given = out_slots
+                taken = offers.slots[back]
     return best, given, taken
 
 
 @step
 def _exchange(problem: Problem, search: Overflow, giver: int, taker: int, slots: tuple[int, int], tenure: int) -> None:
-    bins, count = search.bins, 0
+    bins = search.bins
+    count = 0
     for side in range(2):
         bin_ = taker if side else giver
         for slot in range(min(bins.size[bin_], 62)):
@@ -151,7 +167,8 @@ def _exchange(problem: Problem, search: Overflow, giver: int, taker: int, slots:
 @step
 def _resample(search: Overflow, bin_: int, sample: int) -> None:
     """Only a large bin's first slots take part, so draw new items into them."""
-    members, size = search.bins.members[bin_], search.bins.size[bin_]
+    members = search.bins.members[bin_]
+    size = search.bins.size[bin_]
     if size > sample:
         for slot in range(sample):
             other = slot + below(search.rng, size - slot)
@@ -163,9 +180,11 @@ def _list_uneven(problem: Problem, search: Overflow) -> tuple[int, int]:
     """List the overfull bins and those with room, and return how many there are of each."""
     overfull = roomy = 0
     for bin_ in range(len(search.bins.size)):
-        search.overfull[overfull] = search.roomy[roomy] = bin_
-        overfull += overflow(problem, search.bins.loads, bin_) > 0
-        roomy += room(problem, search.bins.loads, bin_) > 0
+        is_over = overflow(problem, search.bins.loads, bin_) > 0
+        has_room = room(problem, search.bins.loads, bin_) > 0
+        search.overfull[unsigned(overfull)] = search.roomy[unsigned(roomy)] = bin_
+        overfull += is_over
+        roomy += has_room
     search.work[0] += 20 + len(search.bins.size)
     return overfull, roomy
 
@@ -198,16 +217,21 @@ def _tolerable(search: Overflow, change: int, tuning: Tuning) -> bool:
 @step
 def _relieve(problem: Problem, search: Overflow, giver: int, roomy: int, tuning: Tuning) -> None:
     """Only a bin with room can lower the overflow, so ask those first, and then others for a level exchange."""
-    best, best_taker, slots = _NONE, -1, (0, 0)
+    best = _NONE
+    best_taker = -1
+    slots = (0, 0)
     _resample(search, giver, tuning.sample)
-    start, asked = below(search.rng, roomy), min(roomy, tuning.patience)
+    start = below(search.rng, roomy)
+    asked = min(roomy, tuning.patience)
     for turn in range(asked + tuning.patience):
         taker = search.roomy[(start + turn) % roomy] if turn < asked else _similar_bin(search, giver, tuning.reach)
         if taker != giver and taker != best_taker:  # resampling would move the slots already chosen
             _resample(search, taker, tuning.sample)
         change, given, taken = _try_pair(problem, search, giver, taker, tuning.sample)
         if change < best or (change == best == 0 and turn >= asked):
-            best, best_taker, slots = change, taker, (given, taken)
+            best = change
+            best_taker = taker
+            slots = (given, taken)
             if best < 0 or (best == 0 and turn >= asked):
                 break
     if _tolerable(search, best, tuning) or (best < _NONE and below(search.rng, tuning.reluctance) == 0):

@@ -56,10 +56,14 @@ def fill_table(pricing: PricingProblem) -> None:
     """The knapsack recurrence, in which taking an item skips the conflicting items right behind it."""
     width = pricing.table.shape[1]
     for item in range(len(pricing.prices) - 1, -1, -1):
-        row, without, cells = pricing.table[item], pricing.table[item + 1], pricing.cells[item]
-        price, rest = pricing.prices[item], pricing.table[pricing.follower[item]]
+        row = pricing.table[item]
+        without = pricing.table[item + 1]
+        cells = pricing.cells[item]
+        price = pricing.prices[item]
+        rest = pricing.table[pricing.follower[item]]
         copy(row, without[:cells])
-        target, skipped = row[cells:], without[cells:]
+        target = row[cells:]
+        skipped = without[cells:]
         for cell in range(width - cells):
             target[cell] = max(skipped[cell], price + rest[cell])
 
@@ -67,7 +71,8 @@ def fill_table(pricing: PricingProblem) -> None:
 @step
 def _cover_exceeds(pricing: PricingProblem, search: PricingSearch, items: Bits, limit: int) -> bool:
     """Split the items into cliques. A bin takes one item of each at most, and the first is the dearest."""
-    left, clique = search.scratch[0], search.scratch[1]
+    left = search.scratch[0]
+    clique = search.scratch[1]
     copy(left, items)
     leader = after(left, -1)
     while leader >= 0:
@@ -94,7 +99,8 @@ def _choose(pricing: PricingProblem, search: PricingSearch, level: int, item: in
     load_copy(pricing, search.loads, level + 1, level, item)
     search.cells[level + 1] = search.cells[level] - pricing.cells[item]
     if value > search.best_value[0]:
-        search.best_value[0], search.best_size[0] = value, level + 1
+        search.best_value[0] = value
+        search.best_size[0] = level + 1
         copy(search.best_bin, search.chosen[: level + 1])
     subtract(search.open[level + 1], search.open[level], pricing.conflicts[item])
     search.work[0] += 15 + search.open.shape[1] // 2
@@ -107,8 +113,10 @@ def _descend(pricing: PricingProblem, search: PricingSearch, top: int, work_limi
     """Search until level `top` is exhausted or the work is spent."""
     while search.depth[0] >= top and search.work[0] < work_limit:
         level = search.depth[0]
-        needed, cells = search.best_value[0] - search.value[level], search.cells[level]
-        item, looked = after(search.open[level], -1), 1
+        needed = search.best_value[0] - search.value[level]
+        cells = search.cells[level]
+        item = after(search.open[level], -1)
+        looked = 1
         while item >= 0:
             looked += 1
             if pricing.table[item, cells] <= needed:
@@ -142,14 +150,17 @@ def price_heuristically(
 
     An item joins at most uses[item] bins, so that the bins differ enough to be of use together.
     """
-    available, count = search.scratch[2], 0
+    available = search.scratch[2]
+    count = 0
     copy(available, pricing.priced)
     for lead in leads:
         if not has(available, lead):
             continue
         copy(search.open[0], available)
         discard(search.open[0], lead)
-        search.best_value[0], search.best_size[0], search.depth[0] = floor, 0, 0
+        search.best_value[0] = floor
+        search.best_size[0] = 0
+        search.depth[0] = 0
         _choose(pricing, search, 0, lead)
         _descend(pricing, search, 1, search.work[0] + effort)
         size = search.best_size[0]
@@ -178,7 +189,8 @@ def scan(bins: Ragged, prices: Ints, floor: int, best_value: Ints, best_bin: Int
         if value > floor:
             for item in entries(bins, index):
                 if value > best_value[item] and prices[item]:
-                    best_value[item], best_bin[item] = value, index
+                    best_value[item] = value
+                    best_bin[item] = index
                     break  # one item claims a bin, so the items' bins all differ
     return most
 

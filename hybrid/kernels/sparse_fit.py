@@ -8,8 +8,11 @@ from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.sparse import Graph, entries, paired
 from hybrid.kernels.types import Ints, IntTable, ints
 
-FIRST, BEST, WORST = 0, 1, 2
-_PROBE_WORK, _LOOKUP_WORK = 60, 30
+FIRST = 0
+BEST = 1
+WORST = 2
+_PROBE_WORK = 60
+_LOOKUP_WORK = 30
 
 
 class Packer(NamedTuple):
@@ -86,7 +89,8 @@ def _make_ready(graph: Graph, packer: Packer, bin_: int) -> None:
 @step
 def _same_kind(graph: Graph, one: int, other: int) -> bool:
     """Whether every bin that refuses `one` also refuses `other`."""
-    ours, theirs = entries(graph.sets, one), entries(graph.sets, other)
+    ours = entries(graph.sets, one)
+    theirs = entries(graph.sets, other)
     same = len(paired(graph, one)) == 0 and len(ours) == len(theirs)
     for index in range(len(ours)):
         same = same and ours[index] == theirs[index]
@@ -99,7 +103,8 @@ def _choose_bin(graph: Graph, packer: Packer, item: int) -> int:
     while heap_size(packer.full) and -least_key(packer.full) >= weight(graph, item):
         _make_ready(graph, packer, pop(packer.full))
     while heap_size(packer.ready) and packer.credit[0] > 0:
-        bin_, before = pop(packer.ready), packer.work[0]
+        bin_ = pop(packer.ready)
+        before = packer.work[0]
         packer.work[0] += _PROBE_WORK
         if not fits(graph, packer.loads, bin_, item):
             push(packer.full, -room(graph, packer.loads, bin_), bin_)

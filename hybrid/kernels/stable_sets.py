@@ -18,7 +18,8 @@ from hybrid.kernels.capacity import (
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.types import BitRows, Bits, Ints, Problem, Ragged, bitsets, ints
 
-FINISHED, OUT_OF_WORK = 0, -1
+FINISHED = 0
+OUT_OF_WORK = -1
 
 
 class Enumeration(NamedTuple):
@@ -75,7 +76,8 @@ def next_bin(problem: Problem, search: Enumeration, least: Ints, work_limit: int
 
     Otherwise FINISHED, or OUT_OF_WORK, after which the search can go on.
     """
-    loads, lightest = search.loads, weight(problem, len(problem.conflicts) - 1)
+    loads = search.loads
+    lightest = weight(problem, len(problem.conflicts) - 1)
     while search.depth[0] >= 0:
         if search.work[0] > work_limit:
             return OUT_OF_WORK

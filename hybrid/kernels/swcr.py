@@ -113,13 +113,15 @@ def _by_colouring(problem: Problem, classes: Classes, pivot: int, settings: Swcr
     components = _split_components(problem, classes)
     _colour_components(problem, classes)
     fill(classes.choice, 0)
-    best, best_load = 0, -1
+    best = 0
+    best_load = -1
     tries = 0
     while tries < settings.tries:
         tries += 1
         size, trial_load = _join(problem, classes, pivot, settings.trim)
         if trial_load > best_load:
-            best, best_load = size, trial_load
+            best = size
+            best_load = trial_load
             copy(classes.best, classes.trial[:size])
         digit = 0  # the combinations count up like an odometer
         while digit < components and classes.choice[digit] + 1 == classes.colours[digit]:

@@ -28,7 +28,9 @@ class Reducer:
     """With a `ceiling`, only packings of fewer bins than that are of interest, which tightens dominance."""
 
     def __init__(self, problem: Problem, params: Params, ceiling: int | None = None) -> None:
-        self.given, self.params, self.ceiling = problem, params, ceiling
+        self.given = problem
+        self.params = params
+        self.ceiling = ceiling
         self.problem = weight_extended(problem) if params.strengthened else problem
         self.fixing = new_fixing(problem.size)
         self.rules = ints(problem.size, fill=-1)
@@ -51,7 +53,8 @@ class Reducer:
 
     def icfr(self) -> Routine[None]:
         """One pass over the items."""
-        scratch, loads = bitsets(self.problem.size), new_loads(self.problem, 1)
+        scratch = bitsets(self.problem.size)
+        loads = new_loads(self.problem, 1)
         before = self.num_fixed
         pivot = 0
         while pivot >= 0:
@@ -61,7 +64,9 @@ class Reducer:
 
     def dominance(self, misses: int = 0) -> Routine[None]:
         """One pass over the items, which is given up after many budgets spent in vain."""
-        params, spent, test = self.params, self._enumeration.work, self._test
+        params = self.params
+        spent = self._enumeration.work
+        test = self._test
         budget = params.dominance_budget
         step = min(STEP_BUDGETS * budget, LONGEST_SLICE)
         rule = Rule(
@@ -75,7 +80,8 @@ class Reducer:
         )
         test.pivot[0] = test.size[0] = in_vain = 0
         while test.pivot[0] < self.problem.size and in_vain < PATIENCE * budget and not self.hopeless:
-            before, start = self.num_fixed, int(spent[0])
+            before = self.num_fixed
+            start = int(spent[0])
             self.hopeless = not dominance_pass(self.problem, self.fixing, self._enumeration, test, rule, start + PAUSE)
             self._credit("q_dominance" if misses else "dominance", before)
             in_vain = 0 if self.num_fixed > before else in_vain + int(spent[0]) - start
@@ -100,7 +106,8 @@ class Reducer:
 
     def swcr(self, pivots: Ints, listing_work: int, effort: int = LONGEST_SLICE) -> Routine[None]:
         """Guess a bin through each of `pivots` in turn, with ICFR before every guess and `effort` for each."""
-        classes, spent = new_classes(self.problem), self._enumeration.work
+        classes = new_classes(self.problem)
+        spent = self._enumeration.work
         settings = SwcrSettings(
             min(self.params.t, max(1, effort // (self.problem.size + 1))), self.params.strengthened, listing_work
         )
@@ -118,7 +125,8 @@ class Reducer:
 
     def residual(self) -> Residual:
         """An ExactResidual if only exact rules have fired."""
-        rules, pivots = self.rules[: self.num_fixed], self.fixing.pivots[: self.num_fixed]
+        rules = self.rules[: self.num_fixed]
+        pivots = self.fixing.pivots[: self.num_fixed]
         if (rules > RULES.index("dominance")).any():
             return Residual.after_fixing(self.given, self.fixing.assignment, rules=rules, pivots=pivots)
         ceiling = {} if self.ceiling is None else {"ceiling": self.ceiling}

@@ -37,12 +37,16 @@ class _MemeticSearch:
     """The search for a packing of one problem into a given number of bins."""
 
     def __init__(self, problem: Problem, bins: int, rng: np.random.Generator, lengths: Iterator[int]) -> None:
-        self.problem, self.bins, self.rng, self.lengths = problem, bins, rng, lengths
+        self.problem = problem
+        self.bins = bins
+        self.rng = rng
+        self.lengths = lengths
         self.search = new_colouring(problem, bins, stream(rng))
         self.iterations = ITERATIONS_PER_ITEM * problem.size
 
     def improve(self, assignment: Ints) -> Routine[_Individual | None]:
-        search, before = self.search, int(self.search.work[0])
+        search = self.search
+        before = int(self.search.work[0])
         if not start_colouring(self.problem, search, assignment):
             yield work.colouring_setup(search.clashes.size)
             return None
@@ -55,7 +59,8 @@ class _MemeticSearch:
                 return _Individual(int(search.cost[1]), search.best_assignment.copy())
 
     def child_of(self, one: _Individual, other: _Individual) -> Ints:
-        parents, child = np.stack([one.assignment, other.assignment]), ints(self.problem.size, fill=-1)
+        parents = np.stack([one.assignment, other.assignment])
+        child = ints(self.problem.size, fill=-1)
         cross(parents, np.stack([np.bincount(p, minlength=self.bins) for p in parents]), child, self.search.rng)
         return child
 
@@ -71,7 +76,8 @@ class _MemeticSearch:
                 return founder and founder.assignment
             founders.append(founder)
         one, other, old_elite = founders
-        elite, generation = None, 0
+        elite = None
+        generation = 0
         while not self.alike(one, other):
             children = []
             for parent, mate in ((one, other), (other, one)):
@@ -86,13 +92,16 @@ class _MemeticSearch:
                     other = old_elite
                 else:
                     one = old_elite
-                old_elite, elite = elite, None
+                old_elite = elite
+                elite = None
         return None
 
 
 def _drop_a_bin(board: Board[Problem], rng: np.random.Generator, lengths: Iterator[int]) -> Task:
-    problem, bins = board.problem, board.num_bins - 1
-    alive, peeled = full_bitset(problem.size), ints(problem.size)
+    problem = board.problem
+    bins = board.num_bins - 1
+    alive = full_bitset(problem.size)
+    peeled = ints(problem.size)
     totals = loads_of(problem, ints(problem.size), bins=1)
     count = peel(problem, bins, degrees(problem.conflicts), totals, alive, peeled)
     core, items = induce(problem, np.flatnonzero(mask_of(alive, problem.size)))

@@ -34,7 +34,8 @@ def construct(board: Board[Problem]) -> Task:
             yield spent
     if not board.done and is_colouring_like(board):
         bins = new_open_bins(problem)
-        urgency, batch = degrees(problem.conflicts), 1 + LONGEST_SLICE // problem.size
+        urgency = degrees(problem.conflicts)
+        batch = 1 + LONGEST_SLICE // problem.size
         for done in range(0, problem.size, batch):
             count = min(batch, problem.size - done)
             dsatur(problem, bins, urgency, count)

@@ -13,16 +13,20 @@ from hybrid.kernels.types import Problem
 from hybrid.search.overflow import without_bin
 
 TUNING = Tuning(tenure=5, patience=1)
-BASE_PRICE, FULL_BIN_PRICE = 1000, 10_000
+BASE_PRICE = 1000
+FULL_BIN_PRICE = 10_000
 RISE_DIVISOR = 10
 RESTART_WORK = 1_000_000  # for each item, times the Luby sequence
 
 
 def ejection_search(board: Board[Problem], rng: np.random.Generator) -> Task:
-    problem, lengths, starts = board.problem, slices(), 0
+    problem = board.problem
+    lengths = slices()
+    starts = 0
     first_price = BASE_PRICE + (item_shares(problem) * FULL_BIN_PRICE).astype(np.int64)
     while not board.done:
-        incumbent, starts = board.num_bins, starts + 1
+        incumbent = board.num_bins
+        starts = starts + 1
         worth = np.bincount(board.assignment, first_price)
         bins = bins_of(problem, without_bin(board.assignment, int(np.argmin(worth))), incumbent - 1)
         search = new_ejection(problem, bins, first_price.copy(), first_price // RISE_DIVISOR, stream(rng))

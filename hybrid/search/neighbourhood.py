@@ -17,7 +17,8 @@ from hybrid.reductions.reducer import Reducer
 from hybrid.search.tabu import solve_briefly
 
 SOURCE = "released neighbourhood"
-LEAST_ITEMS, MOST_ITEMS = 40, 1200
+LEAST_ITEMS = 40
+MOST_ITEMS = 1200
 SEARCH_WORK = 15_000  # for each released item
 SWCR_SHARE = 0.3  # of the released items that SWCR may guess a bin for
 SWCR_ENUMERATION = 20_000
@@ -49,7 +50,8 @@ def _reduce(problem: Problem, params: Params, rng: np.random.Generator, turn: in
 
 def repack(board: Board[Any], params: Params, rng: np.random.Generator, items: int, turn: int, effort: int) -> Task:
     """One neighbourhood. The new bins replace the released ones if they are no more."""
-    before, kept = board.assignment, _release(board, items, rng)
+    before = board.assignment
+    kept = _release(board, items, rng)
     size = int((kept < 0).sum())
     yield work.releasing(board.problem.size)
     if size > 4 * MOST_ITEMS:

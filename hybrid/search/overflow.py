@@ -36,11 +36,15 @@ def _grain(problem: Problem) -> float:
 
 def overflow_search(board: Board[Problem], rng: np.random.Generator) -> Task:
     """Each bin count gets one cold run, which mostly does, and then cycles of heating and cooling."""
-    problem, lengths, grain = board.problem, slices(), _grain(board.problem)
+    problem = board.problem
+    lengths = slices()
+    grain = _grain(board.problem)
     incumbent = failures = cycles = 0
     while not board.done:
         if board.num_bins != incumbent:
-            incumbent, failures, cycles = board.num_bins, 0, 0
+            incumbent = board.num_bins
+            failures = 0
+            cycles = 0
         bins = _dissolve(board, failures)
         failures += 1
         yield work.search_setup(problem.size)
@@ -48,7 +52,8 @@ def overflow_search(board: Board[Problem], rng: np.random.Generator) -> Task:
             continue
         search = new_overflow(problem, bins, stream(rng), TUNING)
         for _ in range(CYCLES_PER_START):
-            hot, cycles = HOT if cycles else COLD, cycles + 1
+            hot = HOT if cycles else COLD
+            cycles = cycles + 1
             length = CYCLE_WORK * problem.size * luby(cycles)
             end = int(search.work[0]) + length
             while board.num_bins == incumbent and (now := int(search.work[0])) < end:

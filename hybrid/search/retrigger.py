@@ -17,7 +17,8 @@ SEARCH_WORK = 20_000  # for each item left
 
 
 def retrigger(board: Board[Problem], params: Params, rng: np.random.Generator) -> Task:
-    problem, tried = board.problem, None
+    problem = board.problem
+    tried = None
     while True:
         ceiling = board.num_bins
         # While a whole bin may be wasted, the rules see what they saw at the root.

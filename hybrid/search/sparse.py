@@ -25,7 +25,8 @@ def _cost_of_a_try(graph: Graph) -> float:
 def fit(graph: Graph, order: Ints, rule: int, opened: int = 0, *, hurried: bool = False) -> Routine[Ints]:
     """A try costs more for an item that faces many sets. Unless `hurried`, it gets as many tries all the same."""
     probes = PROBES if hurried else round(PROBES * _cost_of_a_try(graph))
-    packer, done = new_packer(graph, rule, opened), 0
+    packer = new_packer(graph, rule, opened)
+    done = 0
     yield work.packer_setup(graph.size)
     while done < len(order):
         before = int(packer.work[0])
@@ -41,7 +42,8 @@ def _first_set(graph: Graph) -> Ints:
 
 def most_conflicts(graph: Graph) -> Ints:
     """An upper bound on each item's number of conflicts."""
-    sets, opposed = Lists(*graph.sets), Lists(*graph.opposed)
+    sets = Lists(*graph.sets)
+    opposed = Lists(*graph.opposed)
     sizes = np.bincount(sets.members, minlength=opposed.length)
     facing = np.bincount(opposed.owners, sizes[opposed.members], opposed.length)
     return np.diff(graph.starts) + np.bincount(sets.owners, facing[sets.members], graph.size).astype(np.int64)
@@ -71,13 +73,16 @@ def more_packings(board: Board[Graph]) -> Task:
     for source, order, rule in _other_orders(graph):
         if not board.done:
             board.offer((yield from fit(graph, order, rule)), source)
-    order, low, stride = by_weight(graph), board.bound, 0
+    order = by_weight(graph)
+    low = board.bound
+    stride = 0
     while low < board.num_bins and not board.done:
         opened = min(low + stride, (low + board.num_bins) // 2)
         assignment = yield from fit(graph, order, WORST, opened)
         better = board.offer(assignment, "worst fit")
         if assignment.max() >= opened:
-            low, stride = opened + 1, 2 * stride + 1
+            low = opened + 1
+            stride = 2 * stride + 1
             if not better and assignment.max() - board.num_bins > (board.num_bins - opened):
                 break  # far worse than first fit: worst fit does not suit these weights
 

@@ -3,12 +3,11 @@
 from typing import Any
 
 from hybrid.core.board import Board
-from hybrid.kernels.capacity import volume
 
 
 def tightness(board: Board[Any]) -> float:
     """How full the bins of a packing with one bin fewer would be."""
-    return volume(board.problem) / max(1, board.num_bins - 1)
+    return board.volume / max(1, board.num_bins - 1)
 
 
 def items_per_bin(board: Board[Any]) -> float:

@@ -45,14 +45,16 @@ class Run:
         return time.perf_counter() - compiler.seconds - self.started
 
     def commit(self, board: Board[Graph], work: int) -> None:
-        bound, source = self.state.bound, ""
+        bound = self.state.bound
+        source = ""
         for event in self.events:
             if isinstance(event, Fixed):
                 self.fixed[event.stage].update(event.counts)
             elif not isinstance(event, Bound):
                 source = event.source
             elif event.value > bound.value:
-                bound, source = event, event.source
+                bound = event
+                source = event.source
         self.events.clear()
         self.state: State = State(board.assignment, bound, board.certified, self.state.work + work)
         if source or (self.on_progress and self.seconds > self.reported + REPORT_INTERVAL):

@@ -56,7 +56,8 @@ def paced(searches: list[Worker], thread: Thread) -> list[Worker]:
 
 def column_generation(board: Board[Problem], thread: Thread) -> Iterator[Worker]:
     """Every thread dives. Of several, the odd ones lean on the LP, and one of those branches."""
-    params, size = thread.params, board.problem.size
+    params = thread.params
+    size = board.problem.size
     if not params.columns:
         return
     branches = thread.number == min(1, thread.of - 1) or not params.dive
