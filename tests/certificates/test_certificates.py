@@ -98,8 +98,6 @@ def test_the_checkers_import_nothing_of_the_solver():
     for path in {*package.glob("certificates/*.py"), *package.glob("model/*.py")} - {
         package / "certificates/writer.py"
     }:
-        imported = {
-            node.module for node in ast.enumeration(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)
-        }
+        imported = {node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)}
         parts = {name.split(".")[1] for name in imported if name.startswith("hybrid.")}
         assert parts <= ({"model"} if path.parent.name == "model" else {"model", "formats", "certificates"})
