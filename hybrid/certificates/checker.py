@@ -17,8 +17,16 @@ from hybrid.model.versions import check_format
 
 @dataclass(frozen=True)
 class Verdict:
-    status: str  # "valid", "invalid" or "undecided"
-    bound: int  # proven by the check; 0 unless it is valid
+    """What the checker found. It is true only if valid.
+
+    Attributes:
+        status: "valid", "invalid", or "undecided" if the budget ran out.
+        bound: Proven by the check; 0 unless it is valid.
+        message: A sentence that says so.
+    """
+
+    status: str
+    bound: int
     message: str
 
     def __bool__(self) -> bool:
@@ -26,7 +34,13 @@ class Verdict:
 
 
 def check_certificate(instance: Instance, certificate: Any, *, budget: float = DEFAULT_BUDGET) -> Verdict:
-    """`certificate` is a dict or a file. `budget` counts search steps, of about a microsecond each."""
+    """Recompute a certificate's lower bound from the instance.
+
+    Args:
+        instance: The one that was solved.
+        certificate: From `Result.certificate()`, as a dict or a file.
+        budget: Search steps, of about a microsecond each, before the verdict is "undecided".
+    """
     place = "the certificate"
     if is_file(certificate):
         source = load(certificate)

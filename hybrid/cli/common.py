@@ -1,6 +1,7 @@
 """What the commands share: exit codes, messages, and the flags for reading and for parameters."""
 
 import inspect
+import re
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import fields
@@ -47,29 +48,7 @@ READING: Flags = {
     "decimal": _flag("point|comma", "The decimal mark."),
     "encoding": _flag("NAME", "The text encoding of the input files."),
 }
-_PARAMETER_HELP = {
-    "reductions": "All reductions.",
-    "dominance": "The dominance rule.",
-    "icfr": "The ICFR rule.",
-    "strengthened": "The strengthened rules, or the paper's plain ones.",
-    "max_items": "The most items in a bin that dominance fixes.",
-    "dominance_budget": "Work for one item's dominance test.",
-    "retrigger": "Reductions after the root.",
-    "neighbourhoods": "Released neighbourhoods.",
-    "swcr": "SWCR in neighbourhoods.",
-    "t": "Combinations that SWCR tries.",
-    "q": "Conflicts that dominance may miss in neighbourhoods.",
-    "bounds": "The L2, clique and flow bounds.",
-    "construct": "First fit and DSATUR at the root.",
-    "tabu": "All tabu searches.",
-    "overflow": "The overflow search.",
-    "ejection": "The ejection search.",
-    "colouring": "The colouring search.",
-    "columns": "Column generation and all that stands on it.",
-    "dive": "Diving.",
-    "branching": "Branch and price.",
-    "matrix_limit": "The most items for a bit matrix at the root.",
-}
+_PARAMETER_HELP = dict(re.findall(r"^ +(\w+): (.+)", Params.__doc__ or "", re.MULTILINE))
 
 
 def parameter_flags(*names: str) -> Flags:
@@ -77,7 +56,7 @@ def parameter_flags(*names: str) -> Flags:
     flags = {"params": _flag("FILE", "Parameters from TOML; flags override it.")}
     for field in fields(Params):
         if not names or field.name in names:
-            text = f"{_PARAMETER_HELP[field.name]} Default: {'on' if field.default is True else field.default}."
+            text = f"{_PARAMETER_HELP.get(field.name, '')} Default: {'on' if field.default is True else field.default}."
             flags[field.name] = field.type, typer.Option(help=text)
     return flags
 

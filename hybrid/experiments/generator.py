@@ -28,9 +28,18 @@ def generate(
     degree: float | None = None,
     seed: int = 0,
 ) -> Instance:
-    """Items 1 to n, with weights from `low` to `high` (capacity 150) or in triplets that fill a bin (1000).
+    """A random instance whose ids count from 1.
 
-    `density` is the share of pairs in conflict, by default 0.1; or `degree` gives the conflicts of an item.
+    Args:
+        items: How many.
+        weights: "uniform", or "triplets" that each fill a bin exactly.
+        low: The least uniform weight.
+        high: The greatest uniform weight.
+        capacity: By default 150, or 1000 for triplets.
+        conflicts: "random", "threshold", "interval", "groups" or "none".
+        density: The share of pairs in conflict; by default 0.1.
+        degree: The conflicts of one item, instead of a density.
+        seed: Of the random choices.
     """
     capacity = check_recipe(items, weights, low, high, capacity, conflicts, density, degree, seed)
     weight_rng, rng = np.random.default_rng(seed).spawn(2)

@@ -44,11 +44,33 @@ class _Items(NamedTuple):
 
 
 def read(source: Any = None, **options: Any) -> Instance:
-    """Read a path, "-" for standard input, an open file, or a table held in Python.
+    """Read an instance from a file or a table. The content decides the format.
 
-    The keywords mirror the command line's flags: capacity, conflicts, apart, groups, category, incompatible,
-    together, name_column, weight_column, quantity_column, sheet, delimiter, decimal and encoding. Where a flag
-    takes a file, the keyword also takes rows or a frame. With `groups` alone, the source may be left out.
+    The keywords are the command line's flags. Where a flag takes a file, its keyword also takes rows or a frame.
+    What was decided on the way is in the instance's `notes`.
+
+    Args:
+        source: A path, "-" for standard input, an open file, a frame, or a dict or list. It may be left out with
+            `groups` or `conflicts`, which then name the items.
+        **options: Any of the following.
+        capacity: What a bin holds, perhaps with a unit. It overrides a file's own.
+        conflicts: Pairs of names that never share a bin, or a matrix.
+        apart: A column, or several. Rows that share a value never share a bin.
+        groups: Rows of group and item. A group's items never share a bin.
+        category: The column of categories, for `incompatible`.
+        incompatible: Pairs of categories that never share a bin, or a chart.
+        together: A column, or several. Rows that share a value share a bin.
+        avoid: A column, or several, whose cells list the names that the row's item may not meet.
+        unmixed: A column, or several. A bin holds one value only.
+        apart_marks: The mark or marks of a chart that mean "keep apart".
+        group_column: The groups' column in a wide table of `groups`.
+        name_column: The column of names; "none" numbers the rows.
+        weight_column: The column of weights.
+        quantity_column: The column of quantities, or "none".
+        sheet: The workbook's sheet of items.
+        delimiter: The item table's delimiter, or "tab".
+        decimal: The decimal mark, "point" or "comma".
+        encoding: The text encoding of the files.
     """
     notes: list[str] = []
     draft, table, origin, settings = _items(source, read_options(options), notes)

@@ -10,7 +10,11 @@ class InputError(ValueError):
 
 
 class InvalidPacking(InputError):
-    """A packing breaks the instance's rules; `violations` has a sentence for each breach."""
+    """A packing breaks the instance's rules.
+
+    Args:
+        violations: A sentence for each breach.
+    """
 
     def __init__(self, violations: Sequence[str]) -> None:
         super().__init__(violations)

@@ -18,10 +18,24 @@ if TYPE_CHECKING:
 class Instance:
     """Weighted items, the capacity of a bin, and the rules on which items may share one.
 
-    `weights` maps ids to weights; a list or an array gives the ids 0 to n - 1. `conflicts` holds pairs of
-    ids, or is a networkx graph. Each of `groups` is a collection of ids that all conflict. `apart`,
-    `together`, `category` and `quantities` give a value for each item, as a mapping from ids or a sequence
-    in the order of `weights`. `incompatible` holds pairs of categories.
+    >>> Instance({"acid": 4, "lye": 3, "sand": 5}, capacity=10, conflicts=[("acid", "lye")])
+    <Instance of 3 items, capacity 10>
+
+    A "value for each item" is a mapping from ids, or a sequence in the order of `weights`. None, NaN and empty
+    text are under no rule. Bad input raises `InputError`.
+
+    Args:
+        weights: A dict or pandas Series from id to weight; a list or an array gives the ids 0 to n - 1. A weight is
+            a number, or text with a unit such as "2Gi". A float counts as its shortest decimal.
+        capacity: What a bin holds.
+        conflicts: Pairs of ids that never share a bin: rows of two, a dict from id to ids, or a networkx graph.
+        groups: Collections of ids that all conflict, a dict of such, or a frame of group and item.
+        apart: A value for each item. Items with one value never share a bin.
+        together: A value for each item. Items with one value share a bin.
+        category: A value for each item, for `incompatible`.
+        incompatible: Pairs of categories that never share a bin.
+        quantities: A whole number for each item: how many copies there are. Copies share their id.
+        unmixed: A value for each item. A bin holds one value only.
     """
 
     def __init__(
@@ -57,7 +71,13 @@ class Instance:
 
     @classmethod
     def from_networkx(cls, graph: Any, capacity: Any = None, weight: str = "weight") -> "Instance":
-        """Nodes are items and edges are conflicts. A graph with no weights at all is one to colour."""
+        """Nodes are items and edges are conflicts. A graph with no weights at all is one to colour.
+
+        Args:
+            graph: A networkx graph, whose nodes become the ids.
+            capacity: What a bin holds; by default the graph's attribute `capacity`.
+            weight: The nodes' attribute that holds their weight.
+        """
         weights = dict(graph.nodes(data=weight))
         capacity = graph.graph.get("capacity") if capacity is None else capacity
         if all(value is None for value in weights.values()):

@@ -14,7 +14,31 @@ _LARGEST = 10**12
 
 @dataclass(frozen=True, kw_only=True)
 class Params:
-    """Switches for each stage, and the reductions' settings. `docs/reference.md` describes each."""
+    """Switches for each stage, and the reductions' settings.
+
+    Args:
+        reductions: All reductions, everywhere.
+        dominance: The dominance rule.
+        icfr: The ICFR rule.
+        strengthened: The strengthened rules, or else the paper's plain ones.
+        max_items: The most items in a bin that dominance fixes. It puts no limit on a packing.
+        dominance_budget: Work for one item's dominance test.
+        retrigger: Reductions after the root.
+        neighbourhoods: Release some bins and repack them.
+        swcr: SWCR in neighbourhoods.
+        t: Combinations that SWCR tries.
+        q: Conflicts that dominance may miss in neighbourhoods.
+        bounds: The L2, clique and flow bounds.
+        construct: First fit and DSATUR at the root.
+        tabu: All tabu searches, and neighbourhoods.
+        overflow: The overflow search.
+        ejection: The ejection search.
+        colouring: The colouring search.
+        columns: Column generation and all that stands on it.
+        dive: Diving.
+        branching: Branch and price.
+        matrix_limit: The most items for a bit matrix at the root.
+    """
 
     reductions: bool = True
     dominance: bool = True

@@ -18,7 +18,15 @@ SOLUTION_FORMAT, SOLUTION_VERSION = "hybrid-solution", 1
 
 
 class Progress(NamedTuple):
-    """The best packing and bound at one moment, and the algorithm that had just improved one of them."""
+    """The best packing and bound at one moment.
+
+    Attributes:
+        seconds: Since the start.
+        work: Done so far.
+        num_bins: Of the best packing.
+        lower_bound: The best bound.
+        source: The algorithm that had just improved one of them; empty for a report in between.
+    """
 
     seconds: float
     work: int
@@ -29,17 +37,35 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
+    """A verified packing, and what is proven about it. `bins`, `loads` and `status` are the answer.
+
+    Attributes:
+        instance: What was solved.
+        num_bins: How many bins the packing uses.
+        lower_bound: No packing uses fewer.
+        certified_bound: The part of `lower_bound` that `certificate()` proves.
+        reason: A sentence on why the bound holds.
+        seconds: The time taken, without compilation.
+        work: As `work_limit`, it repeats this run exactly.
+        seed: As given to `solve`.
+        threads: As given to `solve`.
+        stopped_by: "proof", "target", "time_limit", "work_limit", "interrupt" or "exhausted".
+        fixed: Bins fixed by each rule, under "root" and "retriggered".
+        trace: A `Progress` for each improvement.
+        params: The parameters used.
+    """
+
     instance: Instance = field(repr=False)
     num_bins: int
     lower_bound: int
-    certified_bound: int  # the part of `lower_bound` that `certificate()` proves
+    certified_bound: int
     reason: str
     seconds: float
     work: int
     seed: int
     threads: int
-    stopped_by: str  # "proof", "target", "time_limit", "work_limit", "interrupt" or "exhausted"
-    fixed: dict[str, dict[str, int]] = field(repr=False)  # bins by stage ("root", "retriggered") and rule
+    stopped_by: str
+    fixed: dict[str, dict[str, int]] = field(repr=False)
     trace: list[Progress] = field(repr=False)
     params: Params = field(repr=False)
     _assignment: Indices = field(repr=False)

@@ -18,7 +18,12 @@ MAX_VIOLATIONS = 1000
 
 
 def verify(instance: Instance, bins: Iterable[Iterable[Hashable]]) -> None:
-    """Raise `InvalidPacking`, naming each violation, unless `bins` is a valid packing of `instance`."""
+    """Raise `InvalidPacking`, naming each violation, unless the packing is valid.
+
+    Args:
+        instance: Whose rules apply.
+        bins: The ids in each bin. Copies repeat their id.
+    """
     checked_assignment(encoded_of(instance), bins)
 
 

@@ -32,7 +32,13 @@ def check_plan_output(path: PathLike, instance: Instance, inputs: Iterable[Any] 
 
 
 def write(subject: Result | Instance, path: PathLike) -> None:
-    """A result as .json, .csv, .tsv, .xlsx, .html, .png or .svg; an instance as .json or as Muritiba text."""
+    """Write a plan or an instance, whole or not at all.
+
+    Args:
+        subject: A `Result` or an `Instance`.
+        path: Its extension names the format. A result is .json, .csv, .tsv, .xlsx, .html, .png or .svg. An
+            instance is .json, or Muritiba text such as .txt.
+    """
     suffix = Path(path).suffix.lower()
     if not isinstance(subject, Result):
         check_instance_output(path)

@@ -28,7 +28,14 @@ ENUMERATION_WORK = 2_000_000
 
 @dataclass(frozen=True)
 class Reduction:
-    """`rules[b]` fixed `fixed_bins[b]`. If `exact`, they and an optimum of `residual` make an optimum."""
+    """Bins that the reductions fixed. If `exact`, they and an optimum of the residual make an optimum.
+
+    Attributes:
+        fixed_bins: The ids in each.
+        rules: The rule that fixed each.
+        residual: The items that are left, with their ids and rules.
+        seconds: The time taken, without compilation.
+    """
 
     fixed_bins: list[list[Hashable]]
     rules: list[str]
@@ -84,10 +91,15 @@ def reduce(
     params: ParamsLike = None,
     **overrides: Any,
 ) -> Reduction:
-    """Fix bins by `rules`: any of "icfr", "dominance" (these two by default) and "swcr".
+    """Fix bins by the reductions alone.
 
-    With q > 0 dominance may miss that many conflicts, and q=math.inf is the weight-only rule. With
-    `enumeration`, SWCR lists all maximal bins through an item wherever they are few enough.
+    Args:
+        instance: What to reduce.
+        rules: Any of "icfr", "dominance" and "swcr"; by default the first two, which are exact.
+        q: Conflicts that dominance may miss. Above 0 it is not exact, and math.inf is the weight-only rule.
+        enumeration: SWCR lists all maximal bins through an item wherever they are few enough.
+        params: A `Params`, a dict of its fields, or the path of a TOML file.
+        **overrides: Single fields of `Params`, such as `strengthened=False`.
     """
     started = time.perf_counter() - compiler.seconds
     settings = as_params(params).updated(overrides)
@@ -115,7 +127,15 @@ def dominates(
     q: float = 0,
     strengthened: bool = True,
 ) -> bool:
-    """Whether the bin `first` dominates the bin `second`, missing at most q conflicts."""
+    """Whether one feasible bin dominates another.
+
+    Args:
+        instance: Whose weights and conflicts apply.
+        first: The ids in the bin that may dominate.
+        second: The ids in its rival.
+        q: Conflicts that the test may miss.
+        strengthened: The strengthened rule, or else the paper's plain one.
+    """
     reducer, local = _reducer(instance, Params(strengthened=strengthened))
     index = dict(zip(encoded_of(instance).merged().ids, local.tolist(), strict=True))
     try:

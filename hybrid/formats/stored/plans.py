@@ -64,7 +64,13 @@ def bin_rows(result: Result) -> Iterator[list[Any]]:
 
 
 def read_solution(instance: Instance, file: Any, *, encoding: str | None = None) -> Bins:
-    """The bins in a JSON, CSV or Excel plan, with names matched to the instance's ids but not yet verified."""
+    """The bins of a stored plan, not yet verified.
+
+    Args:
+        instance: Whose ids the plan's names are matched to.
+        file: A plan as JSON, CSV or Excel, perhaps edited by hand.
+        encoding: Of a text file; by default as for `read`.
+    """
     return labelled_solution(instance, file, encoding)[0]
 
 
