@@ -36,7 +36,7 @@ def run_hybrid(instance: hybrid.Instance, time_limit: float) -> Outcome:
 def run_peer(python: str, peer: str, instance: hybrid.Instance, time_limit: float, grace: float) -> Outcome | None:
     encoded = encoded_of(instance)
     pairs = encoded.conflicts.expanded().tolist()
-    job = {"weights": encoded.weights.tolist(), "capacity": encoded.capacity, "pairs": pairs, "time_limit": time_limit}
+    job = {"weights": instance.weights, "capacity": instance.capacity, "pairs": pairs, "time_limit": time_limit}
     with tempfile.TemporaryDirectory() as folder:
         command = [python, "-m", "tools.peers", peer, f"{folder}/answer"]
         try:

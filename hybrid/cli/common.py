@@ -29,7 +29,13 @@ def _flag(metavar: str, text: str, kind: Any = str) -> tuple[Any, Any]:
 
 
 READING: Flags = {
-    "capacity": _flag("NUMBER", "What a bin holds, such as 6000, 8ft, 3:00 or 64Gi. It overrides a file's own."),
+    "capacity": _flag(
+        "[COLUMN=]NUMBER",
+        "What a bin holds, such as 6000, 8ft or 3:00. Repeat it as cpu=16 for each of several resources.",
+        list[str],
+    ),
+    "items_per_bin": _flag("N", "The most items in a bin. With no weight column, items weigh 1.", int),
+    "kerf": _flag("WIDTH", "Lost between two neighbouring pieces."),
     "conflicts": _flag("FILE", "Pairs of names that never share a bin, or a matrix. With no FILE, a graph to colour."),
     "apart": _flag("COLUMN", "Rows sharing a value never share a bin. May be repeated.", list[str]),
     "groups": _flag("FILE", "Rows of group and item. With no FILE, an item weighs its number of groups."),
@@ -84,6 +90,8 @@ def with_flags(**groups: Flags) -> Callable[[Command], Command]:
 
 
 def params_from(flags: Mapping[str, Any]) -> Params:
+    if "max_items" in flags:
+        say("--max-items only tunes the dominance rule; to limit the items in a bin, use --items-per-bin")
     return as_params(flags.get("params")).updated({name: value for name, value in flags.items() if name != "params"})
 
 
@@ -100,6 +108,11 @@ def input_files(file: str | None, reading: Mapping[str, Any], *others: str | Non
 def read_instance(file: str | None, reading: Mapping[str, Any]) -> "Instance":
     from hybrid.formats.reader import read
 
+    capacities = reading.get("capacity", ())
+    if capacities and not any("=" in capacity for capacity in capacities):
+        reading = {**reading, "capacity": capacities[-1]}
+        if len(capacities) > 1:
+            say("only the last --capacity counts; for several resources name each, as in --capacity cpu=16")
     instance = read(file, **reading)
     for note in instance.notes:
         say(note)

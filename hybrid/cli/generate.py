@@ -21,13 +21,17 @@ def command(
     density: Annotated[float | None, typer.Option(help="The share of pairs in conflict. Default: 0.1.")] = None,
     degree: Annotated[float | None, typer.Option(help="Conflicts of an item, instead of a density.")] = None,
     seed: Annotated[int, typer.Option(help="Of the random choices.")] = 0,
+    resources: Annotated[int, typer.Option(help="How many, each with weights of its own.")] = 1,
+    items_per_bin: Annotated[int | None, typer.Option(help="The most items in a bin.")] = None,
+    kerf: Annotated[int, typer.Option(help="Lost between two neighbouring items.")] = 0,
     output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="OUT", help=".txt or .json. Default: standard output.")
+        str | None, typer.Option("--output", "-o", metavar="OUT", help=".txt, .vbp or .json. Default: standard output.")
     ] = None,
 ) -> None:
     """Write a seeded random instance."""
     from hybrid.experiments.generator import generate
     from hybrid.formats.benchmarks.muritiba import muritiba_lines
+    from hybrid.formats.stored.instance import native_text
     from hybrid.model.instance import encoded_of
     from hybrid.plans.output import check_instance_output, write
 
@@ -45,8 +49,13 @@ def command(
         density=density,
         degree=degree,
         seed=seed,
+        resources=resources,
+        items_per_bin=items_per_bin,
+        kerf=kerf,
     )
     if output:
         write(instance, output)
-    else:
+    elif encoded_of(instance).is_plain:
         sys.stdout.writelines(muritiba_lines(encoded_of(instance)))
+    else:
+        print(native_text(encoded_of(instance)))

@@ -31,8 +31,9 @@ def command(
     tuning: dict[str, Any],
 ) -> None:
     """Fix the bins that the reductions find, and say which rule fixed which."""
+    from hybrid.model.errors import counted
     from hybrid.model.instance import encoded_of
-    from hybrid.model.result import counted, jsonable
+    from hybrid.model.result import jsonable
     from hybrid.plans.output import check_instance_output, write
 
     params, instance = common.params_from(tuning), common.read_instance(file, reading)

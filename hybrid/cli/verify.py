@@ -25,8 +25,8 @@ def command(
     """Check a plan, a certificate or both. With --groups or --conflicts, a single file is the plan."""
     from hybrid.certificates.checker import check_certificate
     from hybrid.formats.stored.plans import is_plan, labelled_solution
+    from hybrid.model.errors import counted
     from hybrid.model.instance import encoded_of
-    from hybrid.model.result import counted
     from hybrid.model.verifier import checked_assignment
 
     # Beside --conflicts and --certificate, a single file may be the items.

@@ -7,9 +7,12 @@ import numpy as np
 
 from hybrid.model.arrays import Indices, Lists, ranges
 from hybrid.model.builder import Builder
+from hybrid.model.draft import Draft
 from hybrid.model.errors import InputError, shown
 from hybrid.model.instance import Instance, instance_of
-from hybrid.model.limits import MAX_PAIRS, MAX_WEIGHT, check_item_count
+from hybrid.model.limits import MAX_PAIRS, MAX_RESOURCES, MAX_WEIGHT, check_item_count
+from hybrid.model.scaling import Column
+from hybrid.model.sizes import Sizes, check_count
 
 WEIGHTS = ("uniform", "triplets")
 CONFLICTS = ("none", "random", "threshold", "interval", "groups")
@@ -27,6 +30,9 @@ def generate(
     density: float | None = None,
     degree: float | None = None,
     seed: int = 0,
+    resources: int = 1,
+    items_per_bin: int | None = None,
+    kerf: int = 0,
 ) -> Instance:
     """A random instance whose ids count from 1.
 
@@ -40,8 +46,13 @@ def generate(
         density: The share of pairs in conflict; by default 0.1.
         degree: The conflicts of one item, instead of a density.
         seed: Of the random choices.
+        resources: How many. Each has weights of its own by the same recipe, and the same capacity.
+        items_per_bin: The most items in a bin.
+        kerf: Lost between two neighbouring items.
     """
-    capacity = check_recipe(items, weights, low, high, capacity, conflicts, density, degree, seed)
+    capacity = check_recipe(
+        items, weights, low, high, capacity, conflicts, density, degree, seed, resources, items_per_bin, kerf
+    )
     weight_rng, rng = np.random.default_rng(seed).spawn(2)
     share = min(1.0, degree / max(1, items - 1)) if degree is not None else 0.1 if density is None else density
     builder = Builder(range(1, items + 1))
@@ -52,10 +63,13 @@ def generate(
         builder.add_groups(Lists.grouped(rng.permutation(items) // size), "groups")
     elif conflicts != "none":
         _add_ranges(builder, rng.permutation(items), _range_ends(conflicts, items, share, rng))
-    values = (
-        _triplets(items, capacity, weight_rng) if weights == "triplets" else weight_rng.integers(low, high + 1, items)
-    )
-    return instance_of(replace(builder.build(values, capacity), rules={}))
+    if weights == "triplets":
+        table = _triplets(items, capacity, resources, weight_rng)
+    else:
+        table = weight_rng.integers(low, high + 1, (resources, items))
+    draft = Draft(builder, table[0], capacity) if resources == 1 else Draft(builder, table.T, [capacity] * resources)
+    draft.kerf, draft.items_per_bin = kerf, items_per_bin
+    return instance_of(replace(draft.build(), rules={}))
 
 
 def check_recipe(
@@ -68,13 +82,25 @@ def check_recipe(
     density: float | None,
     degree: float | None,
     seed: int,
+    resources: int,
+    items_per_bin: int | None,
+    kerf: int,
 ) -> int:
     """Refuse a recipe that cannot be made, and return its capacity."""
     capacity = capacity if capacity is not None else 1000 if weights == "triplets" else 150
-    for name, value in (("items", items), ("low", low), ("high", high), ("capacity", capacity), ("seed", seed)):
+    for name, value in (
+        ("items", items),
+        ("low", low),
+        ("high", high),
+        ("capacity", capacity),
+        ("seed", seed),
+        ("kerf", kerf),
+    ):
         if isinstance(value, bool) or not isinstance(value, int | np.integer) or not 0 <= value <= MAX_WEIGHT:
             raise InputError(f"{name} must be a whole number from 0, not {shown(value)}")
     check_item_count(items)
+    check_count(resources, "resources")
+    Sizes([Column([])] * min(resources, MAX_RESOURCES + 1), items_per_bin=items_per_bin).check(items)
     for name, kind, kinds in (("weights", weights, WEIGHTS), ("conflicts", conflicts, CONFLICTS)):
         if kind not in kinds:
             raise InputError(f"{name} must be one of {', '.join(kinds)}, not {shown(kind)}")
@@ -90,11 +116,13 @@ def check_recipe(
     return capacity
 
 
-def _triplets(items: int, capacity: int, rng: np.random.Generator) -> Indices:
+def _triplets(items: int, capacity: int, resources: int, rng: np.random.Generator) -> Indices:
     """Falkenauer's recipe: three items, each from a quarter to a half of a bin, that fill it exactly."""
-    large = rng.integers(capacity * 38 // 100, capacity * 49 // 100 + 1, items // 3)
+    large = rng.integers(capacity * 38 // 100, capacity * 49 // 100 + 1, (resources, items // 3))
     middle = rng.integers(capacity // 4, (capacity - large) // 2 + 1)
-    return rng.permutation(np.concatenate([large, middle, capacity - large - middle]))
+    triplets = np.stack([large, middle, capacity - large - middle], axis=1)
+    triplets[1:] = rng.permuted(triplets[1:], axis=1)  # an item may be large in one resource and small in another
+    return triplets.reshape(resources, items)[:, rng.permutation(items)]
 
 
 def _random_pairs(items: int, share: float, rng: np.random.Generator) -> Indices:

@@ -61,8 +61,8 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
     outcome: Record = {name: result[name] for name in _RESULT_FIELDS} | {"num_items": len(instance)}
     if reduction is not None:
         # After an approximate fixing, the residual's bound says nothing about the instance.
-        encoded, fixed = encoded_of(instance), len(reduction.fixed_bins)
-        by_weight = -(-int(encoded.weights.sum()) // encoded.capacity)
+        encoded, fixed = encoded_of(instance).as_resources(), len(reduction.fixed_bins)
+        by_weight = int((-(-encoded.weights.sum(axis=1) // encoded.capacities)).max())
         for point in (outcome, *outcome["trace"]):
             point["num_bins"] += fixed
             point["seconds"] += reduction.seconds

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from hybrid.experiments.records import Record, environment, run_of, solve_run
 from hybrid.experiments.store import Store, load_record
-from hybrid.model.errors import InputError, shown
-from hybrid.model.result import counted, jsonable
+from hybrid.model.errors import InputError, counted, shown
+from hybrid.model.result import jsonable
 
 
 def chosen_records(path: Path, runs: list[str]) -> list[Record]:

@@ -16,8 +16,7 @@ from hybrid.experiments.records import failure
 from hybrid.experiments.runs import Contents, Run
 from hybrid.experiments.store import Row, Store, row_of
 from hybrid.experiments.sweep_file import Sweep
-from hybrid.model.errors import InputError
-from hybrid.model.result import counted
+from hybrid.model.errors import InputError, counted
 
 RESULTS_INTERVAL = 2.0  # seconds between rewrites of results.csv, at least
 WORK_PER_SECOND = 1e9

@@ -11,6 +11,8 @@ RULE_FILES = ("conflicts", "groups", "incompatible")  # the options that take a 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     capacity: Any = None
+    items_per_bin: int | None = None
+    kerf: Any = None
     conflicts: Any = None
     apart: Any = None
     groups: Any = None
@@ -30,13 +32,27 @@ class ReadOptions:
     encoding: str | None = None
 
     @property
+    def resource_columns(self) -> list[str]:
+        """The columns that a capacity for each resource names."""
+        return list(self.capacity) if isinstance(self.capacity, dict) else []
+
+    @property
+    def first_weight_column(self) -> str | None:
+        return next(iter(self.resource_columns), self.weight_column)
+
+    @property
     def rule_columns(self) -> list[str]:
         rules = (self.apart, self.together, self.category, self.avoid, self.unmixed)
         return [name for rule in rules for name in column_names(rule)]
 
     @property
     def has_rules(self) -> bool:
-        return bool(self.rule_columns) or self.conflicts is not None or self.groups is not None
+        return (
+            bool(self.rule_columns)
+            or self.conflicts is not None
+            or self.groups is not None
+            or self.items_per_bin is not None
+        )
 
 
 def column_names(option: Any) -> list[str]:

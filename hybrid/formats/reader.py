@@ -1,5 +1,6 @@
 """Read an instance from any supported file or table. The content decides the format."""
 
+import inspect
 import re
 from collections.abc import Mapping
 from dataclasses import fields, replace
@@ -11,7 +12,8 @@ from hybrid.formats.benchmarks.bpplib import read_bpplib
 from hybrid.formats.benchmarks.dimacs import is_dimacs, read_dimacs
 from hybrid.formats.benchmarks.muritiba import read_muritiba
 from hybrid.formats.benchmarks.number_lines import parse_number_lines, without_comments
-from hybrid.formats.draft import Draft
+from hybrid.formats.benchmarks.vbp import is_vbp, read_vbp
+from hybrid.formats.capacity import override_capacity, parse_capacity
 from hybrid.formats.options import RULE_FILES, ReadOptions, column_names
 from hybrid.formats.rules.charts import CHART_NOTE
 from hybrid.formats.rules.conflicts import items_from_conflicts
@@ -23,17 +25,32 @@ from hybrid.formats.stored.instance import read_native
 from hybrid.formats.tables.delimited import read_delimited
 from hybrid.formats.tables.items import ItemTable, choose_sheet, read_items
 from hybrid.formats.tables.numbers import decimal_mark, parse_setting
-from hybrid.formats.tables.records import is_json, parse_json, rows_sheet, table_sheet
+from hybrid.formats.tables.records import is_json, is_matrix, parse_json, rows_sheet, table_sheet, weights_sheet
 from hybrid.formats.tables.sheet import Sheet
 from hybrid.formats.tables.workbooks.opening import read_workbook
+from hybrid.model.draft import Draft
 from hybrid.model.encoded import Origin
 from hybrid.model.errors import InputError, shown, suggestion
 from hybrid.model.instance import Instance, instance_of
+from hybrid.model.keywords import draft_of
 from hybrid.model.limits import MAX_ITEMS
 
 _NUMBERS_FIRST = re.compile(r"\s*[-+]?[\d.]+([eE][-+]?\d+)?([^\S\n]+[-+]?[\d.]+([eE][-+]?\d+)?)*[^\S\n]*(\n|$)")
 SPARE_LINES = 1000  # for titles, headings and comments
-_JSON_KEYS = ("items", "capacity", "apart", "together", "category", "avoid", "unmixed", "apart_marks", *RULE_FILES)
+_JSON_KEYS = (
+    "items",
+    "capacity",
+    "items_per_bin",
+    "kerf",
+    "apart",
+    "together",
+    "category",
+    "avoid",
+    "unmixed",
+    "apart_marks",
+    *RULE_FILES,
+)
+_KEYWORDS = set(inspect.signature(Instance).parameters)
 
 
 class _Items(NamedTuple):
@@ -53,7 +70,10 @@ def read(source: Any = None, **options: Any) -> Instance:
         source: A path, "-" for standard input, an open file, a frame, or a dict or list. It may be left out with
             `groups` or `conflicts`, which then name the items.
         **options: Any of the following.
-        capacity: What a bin holds, perhaps with a unit. It overrides a file's own.
+        capacity: What a bin holds, perhaps with a unit; or a dict from column to capacity, for several resources.
+            It overrides a file's own.
+        items_per_bin: The most items in a bin. With no weight column, items weigh 1.
+        kerf: The width lost between two neighbouring items.
         conflicts: Pairs of names that never share a bin, or a matrix.
         apart: A column, or several. Rows that share a value never share a bin.
         groups: Rows of group and item. A group's items never share a bin.
@@ -77,24 +97,26 @@ def read(source: Any = None, **options: Any) -> Instance:
     add_rules(draft.builder, table, settings, notes)
     if settings.apart_marks is not None and not any(CHART_NOTE in note for note in notes):
         raise InputError("--apart-marks needs a chart of marks, given with --incompatible or --conflicts")
-    capacity = _capacity(draft, settings, f"{table.sheet.name}: " if table else "", notes)
-    encoded = draft.builder.build(draft.weights, capacity, draft.quantities, draft.heading)
+    _add_limits(draft, settings, f"{table.sheet.name}: " if table else "", notes)
+    encoded = draft.build()
     if origin and draft.quantities is not None:
         origin = replace(origin, row_of=np.repeat(np.arange(len(draft.quantities)), draft.quantities))
     return instance_of(replace(encoded, origin=origin, notes=(*notes, *encoded.notes)))
 
 
-def _capacity(draft: Draft, options: ReadOptions, place: str, notes: list[str]) -> Any:
-    """None where a bin holds any number of items."""
+def _add_limits(draft: Draft, options: ReadOptions, place: str, notes: list[str]) -> None:
     if options.capacity is not None:
-        if draft.weightless:
-            raise InputError(f"{place}the items have no weights, so --capacity would limit nothing; leave it out")
-        return parse_setting(options.capacity, "capacity", options.decimal)
-    if draft.capacity is None and draft.capacity_optional:
-        notes.append("with no --capacity, a bin holds any number of items that do not conflict")
-    elif draft.capacity is None and not draft.weightless:
+        if draft.weightless and draft.capacity is None:
+            raise InputError(f"{place}the items have no weights for --capacity to limit; --items-per-bin counts them")
+        override_capacity(draft, options.capacity)
+    if options.kerf is not None:
+        draft.kerf = parse_setting(options.kerf, "kerf", options.decimal)
+    if options.items_per_bin is not None:
+        draft.items_per_bin = options.items_per_bin
+    if draft.lacks_capacity:
         raise InputError(f"{place}say what a bin holds with --capacity")
-    return draft.capacity
+    if draft.capacity is None and not draft.weightless:
+        notes.append("with no --capacity, the weights put no limit on a bin")
 
 
 def read_options(options: Mapping[str, Any]) -> ReadOptions:
@@ -107,7 +129,7 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
     if delimiter is not None and (not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n'):
         raise InputError(f"--delimiter takes one character or 'tab', not {shown(delimiter)}")
     decimal_mark(settings.decimal)
-    return replace(settings, delimiter=delimiter)
+    return replace(settings, delimiter=delimiter, capacity=parse_capacity(settings.capacity, settings.decimal))
 
 
 def _items(source: Any, options: ReadOptions, notes: list[str]) -> _Items:
@@ -116,7 +138,7 @@ def _items(source: Any, options: ReadOptions, notes: list[str]) -> _Items:
     if source is None:
         return _from_rules(options, notes)
     if not is_file(source):
-        return _from_sheet(table_sheet("the table", source), options, notes, from_python=True)
+        return _from_sheet(_python_table("the table", source, options), options, notes, from_python=True)
     file = load(source, options.encoding, notes)
     if file.is_workbook:
         return _from_sheet(choose_sheet(read_workbook(file, options.sheet), file.name, options), options, notes)
@@ -150,7 +172,18 @@ def _benchmark(file: Source, text: str) -> Draft | None:
     lines = parse_number_lines(file, text)
     if lines.rows.sizes[0] > 2:
         raise lines.error(0, "the first line must be the number of items, and perhaps the capacity")
+    if is_vbp(lines):
+        return read_vbp(lines)
     return read_muritiba(lines) if lines.rows.sizes[0] == 2 else read_bpplib(lines)
+
+
+def _python_table(name: str, table: Any, options: ReadOptions) -> Sheet:
+    """Beside a list of capacities, rows of numbers are an item's weights each."""
+    return (
+        weights_sheet(name, table)
+        if isinstance(options.capacity, list) and is_matrix(table)
+        else table_sheet(name, table)
+    )
 
 
 def _from_sheet(sheet: Sheet, options: ReadOptions, notes: list[str], from_python: bool = False) -> _Items:
@@ -159,12 +192,20 @@ def _from_sheet(sheet: Sheet, options: ReadOptions, notes: list[str], from_pytho
 
 
 def _from_json(file: Source, document: Any, options: ReadOptions) -> _Items:
-    """A table; or an object with the table under "items", beside options that the flags override."""
+    """A table; or an object with the table under "items", beside options that the flags override.
+
+    The keywords of `Instance` will do too.
+    """
     if isinstance(document, dict) and isinstance(document.get("format"), str):
         return _Items(read_native(file, document), None, None, options)
     stated = {key.casefold(): value for key, value in document.items()} if isinstance(document, dict) else {}
+    if "weights" in stated and stated.keys() <= _KEYWORDS and stated.keys() & {"capacity", "items_per_bin"}:
+        try:
+            return _Items(draft_of(**stated), None, None, options)
+        except InputError as error:
+            raise file.error(None, str(error)) from None
     if not isinstance(stated.get("items"), list | dict):
-        return _from_sheet(table_sheet(file.name, document), options, file.notes)
+        return _from_sheet(_python_table(file.name, document, options), options, file.notes)
     for key, value in stated.items():
         if key not in _JSON_KEYS:
             if hint := suggestion(key, _JSON_KEYS):
@@ -175,7 +216,8 @@ def _from_json(file: Source, document: Any, options: ReadOptions) -> _Items:
         elif key != "items" and getattr(options, key) is None:
             inline = key in RULE_FILES and value is not None
             given: Any = rows_sheet(f"{file.name}, {key}", value) if inline else value
+            given = parse_capacity(given, options.decimal) if key == "capacity" else given
             options = replace(options, **{key: given})
-        elif key not in ("items", "capacity") and value:
+        elif key not in ("items", "capacity", "items_per_bin", "kerf") and value:
             raise file.error(None, f"{shown(key)} is given both here and by --{key}; keep one")
-    return _from_sheet(table_sheet(file.name, stated["items"]), options, file.notes)
+    return _from_sheet(_python_table(file.name, stated["items"], options), options, file.notes)

@@ -16,6 +16,14 @@ def ranges(starts: Indices, lengths: Indices) -> Indices:
     return np.repeat(starts - ends + lengths, lengths) + np.arange(ends[-1] if len(ends) else 0)
 
 
+def summed(table: Indices, labels: Indices, count: int) -> Indices:
+    """Column c is the exact sum of the table's columns labelled c. Those labelled -1 are left out."""
+    sums = np.zeros((len(table), count + 1), np.int64)
+    for row, values in zip(sums, table, strict=True):
+        np.add.at(row, labels, values)
+    return sums[:, :count].copy()
+
+
 def stable_order(keys: Indices) -> Indices:
     """The stable argsort of keys from 0. Sorting each key with its position is several times as fast."""
     bits = len(keys).bit_length()

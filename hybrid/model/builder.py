@@ -1,7 +1,7 @@
 """Turn rows of items, and rules about those rows, into checked arrays."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.clashes import clashes
 from hybrid.model.conflicts import Conflicts
-from hybrid.model.encoded import Encoded
+from hybrid.model.encoded import Encoded, Resource
 from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import check_item_count
+from hybrid.model.loads import excesses
 from hybrid.model.scaling import Locate, scaled
+from hybrid.model.sizes import Sizes
 
 MOST_OPPOSED_LABELS = 300
 
@@ -51,24 +53,37 @@ class Builder:
     def add_together(self, labels: Indices, rule: str) -> None:
         self._together.append((labels, rule))
 
-    def build(
-        self, weights: Sequence[Any] | np.ndarray, capacity: Any, quantities: Indices | None = None, heading: str = ""
-    ) -> Encoded:
-        """With no `capacity`, a bin holds any number of items. The weights' `heading` may name their unit."""
+    def build(self, sizes: Sizes, quantities: Indices | None = None) -> Encoded:
         ids, conflicts, rows = self.ids, self._conflicts, np.arange(len(self.ids))
         if quantities is not None:
             self._check_quantities(quantities)
-        integers, room, scale, notes = scaled(weights, capacity, self.locate, quantities, heading)
+        sizes.check(len(ids) if quantities is None else int(quantities.sum()))
+        kerfs = [sizes.kerf or 0, *[0] * (len(sizes.columns) - 1)]
+        columns = [scaled(c, self.locate, quantities, kerf) for c, kerf in zip(sizes.columns, kerfs, strict=True)]
         rules = {**self._rules, len(conflicts.opposed): "conflicts"}
         if quantities is not None and (quantities != 1).any():
             rows = np.repeat(rows, quantities)
             ids, conflicts = [ids[row] for row in rows.tolist()], conflicts.copied(quantities)
-        units = _units([labels[rows] for labels, _ in self._together]) if self._together else None
+        notes = [note for column in columns for note in column.notes]
+        if columns[0].kerf and len(columns) > 1:
+            notes.append(f"the kerf is lost from the first resource, {shown(sizes.columns[0].name)}")
         encoded = Encoded(
-            ids, integers[rows], room, scale, conflicts, units, rules, notes=notes, limitless=capacity is None
+            ids=ids,
+            weights=np.stack([column.weights[rows] for column in columns]),
+            resources=tuple(
+                Resource(given.name, max(column.capacities), column.scale, limitless=not given.capacities)
+                for given, column in zip(sizes.columns, columns, strict=True)
+            ),
+            conflicts=conflicts,
+            units=_units([labels[rows] for labels, _ in self._together]) if self._together else None,
+            rules=rules,
+            notes=notes,
+            form=sizes.form,
+            kerf=columns[0].kerf,
+            items_per_bin=None if sizes.items_per_bin is None else int(sizes.items_per_bin),
         )
-        if units is not None:
-            self._check_units(encoded, units, rows)
+        if encoded.units is not None:
+            self._check_units(encoded, encoded.units, rows)
         return encoded
 
     def _check_quantities(self, quantities: Indices) -> None:
@@ -84,15 +99,13 @@ class Builder:
                 f"{self.locate(rows[max(a, b)])[0]}{shown(encoded.ids[a])} and {shown(encoded.ids[b])} must "
                 f"share a bin ({together}) but may not ({encoded.rule_of(opposed_row)})"
             )
-        weights = encoded.merged().weights
-        for unit in np.flatnonzero(weights > encoded.capacity)[:1]:
+        for unit, excess in islice(excesses(encoded, units), 1):
             items = np.flatnonzero(units == unit)
             names = ", ".join(shown(encoded.ids[item]) for item in items[:8])
             more = f" and {len(items) - 8} more" if len(items) > 8 else ""
-            weight, room = (encoded.scale.text(x) for x in (weights[unit], encoded.capacity))
             raise InputError(
                 f"{self.locate(rows[items[0]])[0]}{names}{more} must share a bin ({together}), "
-                f"but they weigh {weight} and a bin holds {room}"
+                f"but they weigh {excess.load} and a bin holds {excess.capacity}"
             )
 
 

@@ -2,13 +2,16 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from hybrid.model.arrays import Indices
+from hybrid.model.arrays import Indices, summed
 from hybrid.model.conflicts import Conflicts
 from hybrid.model.scaling import Scale
+
+Form = Literal["number", "list", "dict"]  # in which the user gives and gets a weight, a capacity or a load
+ITEM_COUNT = "items"  # the resource that a cap on items amounts to
 
 
 @dataclass(frozen=True)
@@ -19,45 +22,98 @@ class Origin:
     rows: Sequence[Sequence[Any]]
     row_of: Indices  # for each item
     name_column: int | None
-    weight_column: int | None
+    weight_columns: Sequence[int]  # for each resource; empty if they have no columns of their own
     quantity_column: int | None
+
+
+@dataclass(frozen=True)
+class Resource:
+    name: str  # empty if there is just the weight
+    capacity: int
+    scale: Scale = field(default_factory=Scale)
+    limitless: bool = False  # no capacity was given, so it is one that holds all the items
 
 
 @dataclass(frozen=True)
 class Encoded:
     ids: Sequence[Hashable]  # copies share an id, and are interchangeable
-    weights: Indices
-    capacity: int
-    scale: Scale = field(default_factory=Scale)
+    weights: Indices  # [resource, item]
+    resources: tuple[Resource, ...]
     conflicts: Conflicts = field(default_factory=Conflicts)
     units: Indices | None = None  # items with one number share a bin; numbered by first appearance
     rules: Mapping[int, str] = field(default_factory=dict)  # the rule that starts at each row of `opposed`
     origin: Origin | None = None
     notes: Sequence[str] = ()
-    limitless: bool = False  # no capacity was given, so it is one that holds all the items
+    form: Form = "number"
+    kerf: int = 0  # of the first resource, lost between two items
+    items_per_bin: int | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.ids)
+
+    @property
+    def capacities(self) -> Indices:
+        return np.array([resource.capacity for resource in self.resources], np.int64)
+
+    @property
+    def is_plain(self) -> bool:
+        """The textbook problem, which version 1 of each stored format can hold."""
+        return self.form == "number" and not self.kerf and self.items_per_bin is None
+
+    def for_users(self, table: Indices) -> list[Any]:
+        """Each column of [resource, anything] in the user's units and form."""
+        rows = []
+        for resource, values in zip(self.resources, table.tolist(), strict=True):
+            numbers = {value: resource.scale.number(value) for value in set(values)}
+            rows.append([numbers[value] for value in values])
+        if self.form == "number":
+            return rows[0]
+        names = [resource.name for resource in self.resources]
+        return [list(v) if self.form == "list" else dict(zip(names, v, strict=True)) for v in zip(*rows, strict=True)]
+
+    def text(self, values: Sequence[int] | Indices) -> str:
+        """A value for each resource, as in "cpu 4, memory 8 Gi"."""
+        pairs = zip(self.resources, values, strict=True)
+        return ", ".join(f"{resource.name} {resource.scale.text(value)}".lstrip() for resource, value in pairs)
 
     def restricted(self, kept: Indices) -> "Encoded":
         """The items at the increasing positions `kept`."""
-        names = np.full(len(self.weights), -1)
+        names = np.full(self.size, -1)
         names[kept] = np.arange(len(kept))
         return replace(
             self,
             ids=[self.ids[position] for position in kept.tolist()],
-            weights=self.weights[kept],
+            weights=self.weights[:, kept],
             conflicts=self.conflicts.renamed(names),
             units=None if self.units is None else np.unique(self.units[kept], return_inverse=True)[1],
             origin=self.origin and replace(self.origin, row_of=self.origin.row_of[kept]),
         )
 
+    def as_resources(self) -> "Encoded":
+        """The same problem with no kerf and no cap on items.
+
+        Each item carries one cut, and a bin has room for one more than it needs. A cap is a resource in which each
+        item weighs 1.
+        """
+        weights, resources = self.weights, self.resources
+        if self.kerf:
+            weights = np.vstack([weights[0] + self.kerf, weights[1:]])
+            resources = (replace(resources[0], capacity=resources[0].capacity + self.kerf), *resources[1:])
+        if self.items_per_bin is not None:
+            weights = np.vstack([weights, np.ones(self.size, np.int64)])
+            resources = (*resources, Resource(ITEM_COUNT, self.items_per_bin))
+        return replace(self, weights=weights, resources=resources, kerf=0, items_per_bin=None)
+
     def merged(self) -> "Encoded":
-        """One item for each unit, named after its first item."""
+        """As the solver sees it: resources alone, and one item for each unit, named after its first item."""
+        plain = self.as_resources()
         if self.units is None:
-            return self
+            return plain
         firsts = np.unique(self.units, return_index=True)[1]
-        weights = np.zeros(len(firsts), np.int64)
-        np.add.at(weights, self.units, self.weights)
         ids = [self.ids[position] for position in firsts.tolist()]
-        return Encoded(ids, weights, self.capacity, self.scale, self.conflicts.renamed(self.units))
+        weights = summed(plain.weights, self.units, len(firsts))
+        return Encoded(ids, weights, plain.resources, self.conflicts.renamed(self.units), form=self.form)
 
     def rule_of(self, opposed_row: int) -> str:
         """The rule behind a row of `conflicts.opposed`, or behind a plain pair for -1."""

@@ -40,3 +40,7 @@ def suggestion(word: object, known: Iterable[object]) -> str:
     folded = {str(name).casefold(): name for name in islice(known, 20_000)}
     close = get_close_matches(str(word).casefold()[:200], folded, n=1)
     return f"; did you mean {shown(folded[close[0]])}?" if close else ""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -3,13 +3,9 @@
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from hybrid.model.arrays import Lists
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError
-from hybrid.model.keywords import KeywordBuilder, ids_and_weights
-from hybrid.model.numbers import Number
-from hybrid.model.scaling import checked_capacity
-from hybrid.model.values import labelled
+from hybrid.model.keywords import draft_of
 
 if TYPE_CHECKING:
     import networkx
@@ -26,8 +22,9 @@ class Instance:
 
     Args:
         weights: A dict or pandas Series from id to weight; a list or an array gives the ids 0 to n - 1. A weight is
-            a number, or text with a unit such as "2Gi". A float counts as its shortest decimal.
-        capacity: What a bin holds.
+            a number, or text with a unit such as "2Gi". A float counts as its shortest decimal. With several
+            resources it is a list or a dict of such, and a 2-D array or a frame has a row for each item.
+        capacity: What a bin holds: a number, or a list or a dict with one for each resource.
         conflicts: Pairs of ids that never share a bin: rows of two, a dict from id to ids, or a networkx graph.
         groups: Collections of ids that all conflict, a dict of such, or a frame of group and item.
         apart: A value for each item. Items with one value never share a bin.
@@ -36,12 +33,14 @@ class Instance:
         incompatible: Pairs of categories that never share a bin.
         quantities: A whole number for each item: how many copies there are. Copies share their id.
         unmixed: A value for each item. A bin holds one value only.
+        items_per_bin: The most items in a bin. With it, the capacity may be left out.
+        kerf: The width lost between two neighbouring items, so that n items lose n - 1.
     """
 
     def __init__(
         self,
         weights: Any,
-        capacity: Any,
+        capacity: Any = None,
         conflicts: Any = None,
         *,
         groups: Any = None,
@@ -51,23 +50,26 @@ class Instance:
         incompatible: Any = None,
         quantities: Any = None,
         unmixed: Any = None,
+        items_per_bin: int | None = None,
+        kerf: Any = None,
     ) -> None:
-        ids, values = ids_and_weights(weights)
-        builder = KeywordBuilder(ids)
-        if conflicts is not None:
-            builder.conflicts(conflicts)
-        if groups is not None:
-            builder.groups(groups)
-        if apart is not None:
-            builder.add_groups(Lists.grouped(labelled(builder.per_row(apart, "apart"))[0]), "apart")
-        if together is not None:
-            builder.add_together(labelled(builder.per_row(together, "together"))[0], "together")
-        if unmixed is not None:
-            builder.add_unmixed(labelled(builder.per_row(unmixed, "unmixed"))[0], "unmixed")
-        if category is not None or incompatible is not None:
-            builder.categories(category, incompatible)
-        counts = None if quantities is None else builder.quantities(quantities)
-        self._encoded = builder.build(values, checked_capacity(capacity), counts)
+        draft = draft_of(
+            weights,
+            capacity,
+            conflicts,
+            groups=groups,
+            apart=apart,
+            together=together,
+            category=category,
+            incompatible=incompatible,
+            quantities=quantities,
+            unmixed=unmixed,
+            items_per_bin=items_per_bin,
+            kerf=kerf,
+        )
+        if draft.lacks_capacity:
+            raise InputError("say what a bin holds with `capacity`")
+        self._encoded = draft.build()
 
     @classmethod
     def from_networkx(cls, graph: Any, capacity: Any = None, weight: str = "weight") -> "Instance":
@@ -92,6 +94,8 @@ class Instance:
 
         if self._encoded.units is not None or len(set(self.ids)) < len(self):
             raise InputError("a graph cannot hold copies of an item or a `together` rule")
+        if self._encoded.kerf or self._encoded.items_per_bin is not None:
+            raise InputError("a graph cannot hold a kerf or a cap on items")
         graph: networkx.Graph[Any] = networkx.Graph(capacity=self.capacity)
         graph.add_nodes_from((name, {"weight": w}) for name, w in zip(self.ids, self.weights, strict=True))
         graph.add_edges_from(self.conflicts)
@@ -103,13 +107,13 @@ class Instance:
         return list(self._encoded.ids)
 
     @property
-    def weights(self) -> list[Number]:
-        """Each item's weight, in the order of `ids`."""
-        return [self._encoded.scale.number(weight) for weight in self._encoded.weights.tolist()]
+    def weights(self) -> list[Any]:
+        """Each item's weight, in the order of `ids`. It has the form of `capacity`: a number, a list or a dict."""
+        return self._encoded.for_users(self._encoded.weights)
 
     @property
-    def capacity(self) -> Number:
-        return self._encoded.scale.number(self._encoded.capacity)
+    def capacity(self) -> Any:
+        return self._encoded.for_users(self._encoded.capacities[:, None])[0]
 
     @property
     def conflicts(self) -> list[tuple[Hashable, Hashable]]:
@@ -123,10 +127,10 @@ class Instance:
         return tuple(self._encoded.notes)
 
     def __len__(self) -> int:
-        return len(self._encoded.weights)
+        return self._encoded.size
 
     def __repr__(self) -> str:
-        return f"<Instance of {len(self)} items, capacity {self._encoded.scale.text(self._encoded.capacity)}>"
+        return f"<Instance of {len(self)} items, capacity {self._encoded.text(self._encoded.capacities)}>"
 
 
 def encoded_of(instance: Instance) -> Encoded:

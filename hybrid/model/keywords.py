@@ -8,20 +8,31 @@ import numpy as np
 
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.builder import Builder
+from hybrid.model.draft import Draft
 from hybrid.model.errors import InputError, shown, suggestion
 from hybrid.model.limits import check_item_count
-from hybrid.model.values import as_list, as_mapping, as_rows_of_two, is_frame, labelled
+from hybrid.model.values import as_list, as_mapping, as_rows_of_two, frame_rows, is_frame, is_scalar, labelled
 
 
-def ids_and_weights(weights: Any) -> tuple[Sequence[Hashable], Sequence[Any] | np.ndarray]:
-    if is_frame(weights):
-        raise InputError("weights is a whole frame; pass one column, or use hybrid.read(frame, capacity=...)")
+def ids_and_weights(weights: Any, capacity: Any) -> tuple[Sequence[Hashable], Sequence[Any] | np.ndarray]:
     if isinstance(weights, Sized) and getattr(weights, "shape", None) != ():
         check_item_count(len(weights))
+    if is_frame(weights):
+        return _frame_weights(weights, capacity)
     if (named := as_mapping(weights)) is not None:
         return list(named), list(named.values())
-    listed = weights if isinstance(weights, np.ndarray) and weights.ndim == 1 else as_list(weights, "weights")
+    listed = weights if isinstance(weights, np.ndarray) and weights.ndim in (1, 2) else as_list(weights, "weights")
     return range(len(listed)), listed
+
+
+def _frame_weights(frame: Any, capacity: Any) -> tuple[Sequence[Hashable], Sequence[Any]]:
+    """A column for each resource. The index of a pandas frame gives the ids."""
+    if capacity is None or is_scalar(capacity):
+        raise InputError("weights is a whole frame; pass one column, or use hybrid.read(frame, capacity=...)")
+    names = list(as_mapping(capacity) or frame.columns)
+    for name in (name for name in names if name not in frame.columns):
+        raise InputError(f"there is no column for the resource {shown(name)}{suggestion(name, frame.columns)}")
+    return list(as_mapping(frame[names[0]]) or range(len(frame))), frame_rows(frame[names])
 
 
 class KeywordBuilder(Builder):
@@ -48,6 +59,9 @@ class KeywordBuilder(Builder):
         if len(listed) != len(self.ids):
             raise InputError(f"{what} has {len(listed)} values for {len(self.ids)} items")
         return listed
+
+    def labels(self, values: Any, what: str) -> Indices:
+        return labelled(self.per_row(values, what))[0]
 
     def conflicts(self, pairs: Any) -> None:
         numeric = isinstance(pairs, np.ndarray) and pairs.dtype.kind in "iu" and pairs.shape[1:] == (2,)
@@ -82,3 +96,26 @@ class KeywordBuilder(Builder):
                 raise InputError(f"the quantity of item {shown(name)} is {shown(count)}, not a whole number")
             check_item_count(int(count), f"item {shown(name)}: ")
         return np.array(counts, np.int64)
+
+
+def draft_of(weights: Any, capacity: Any = None, conflicts: Any = None, **keywords: Any) -> Draft:
+    """The keywords are those of `Instance`."""
+    given = {name: value for name, value in keywords.items() if value is not None}
+    ids, values = ids_and_weights(weights, capacity)
+    builder = KeywordBuilder(ids)
+    if conflicts is not None:
+        builder.conflicts(conflicts)
+    if "groups" in given:
+        builder.groups(given["groups"])
+    if "apart" in given:
+        builder.add_groups(Lists.grouped(builder.labels(given["apart"], "apart")), "apart")
+    if "together" in given:
+        builder.add_together(builder.labels(given["together"], "together"), "together")
+    if "unmixed" in given:
+        builder.add_unmixed(builder.labels(given["unmixed"], "unmixed"), "unmixed")
+    if "category" in given or "incompatible" in given:
+        builder.categories(given.get("category"), given.get("incompatible"))
+    quantities = builder.quantities(given["quantities"]) if "quantities" in given else None
+    return Draft(
+        builder, values, capacity, quantities, kerf=given.get("kerf"), items_per_bin=given.get("items_per_bin")
+    )

@@ -10,6 +10,7 @@ MAX_FILE_BYTES = 2**30
 MAX_CELLS = 50_000_000
 MAX_COLUMNS = 16_384  # as in Excel
 MAX_THREADS = 256
+MAX_RESOURCES = 1000
 
 # Compressed data may always expand to FREE_EXPANSION bytes, and past that by MAX_EXPANSION to one.
 FREE_EXPANSION = 2**26

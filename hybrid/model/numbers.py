@@ -61,5 +61,10 @@ def plain(number: Number) -> str:
     return ("-" if number < 0 else "") + (f"{whole} {rest}" if whole else str(rest))
 
 
-def for_json(number: Number) -> int | float:
-    return number if isinstance(number, int) else float(number)
+def for_json(value: Any) -> Any:
+    """A number as an int or a float, or a list or a dict of such."""
+    if isinstance(value, dict):
+        return {name: for_json(number) for name, number in value.items()}
+    if isinstance(value, list):
+        return [for_json(number) for number in value]
+    return value if isinstance(value, int | None) else float(value)

@@ -9,12 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid.model.arrays import Indices, Lists
+from hybrid.model.encoded import Encoded
+from hybrid.model.errors import counted
 from hybrid.model.instance import Instance, encoded_of
-from hybrid.model.numbers import Number, for_json
+from hybrid.model.loads import loads_of
+from hybrid.model.numbers import for_json
 from hybrid.model.params import Params
-from hybrid.model.verifier import loads_of
+from hybrid.model.usage import bins_text, usage_text
 
-SOLUTION_FORMAT, SOLUTION_VERSION = "hybrid-solution", 1
+SOLUTION_FORMAT, SOLUTION_VERSION = "hybrid-solution", 2
 
 
 class Progress(NamedTuple):
@@ -86,9 +89,10 @@ class Result:
         return [[ids[item] for item in items] for items in Lists.grouped(self._assignment).tolist()]
 
     @property
-    def loads(self) -> list[Number]:
+    def loads(self) -> list[Any]:
+        """Each bin's weight without the kerf, in the form of the instance's capacity."""
         encoded = encoded_of(self.instance)
-        return [encoded.scale.number(load) for load in loads_of(encoded, self._assignment).tolist()]
+        return encoded.for_users(loads_of(encoded, self._assignment))
 
     def certificate(self) -> dict[str, Any]:
         """Why no packing has fewer than `certified_bound` bins, ready for JSON."""
@@ -96,21 +100,30 @@ class Result:
 
     def rows(self) -> list[dict[str, Any]]:
         """A dict for each item, in the instance's order, ready for a frame. Bins count from 1."""
-        instance, loads = self.instance, [for_json(load) for load in self.loads]
+        encoded = encoded_of(self.instance)
+        weights = [_by_heading(encoded, "weight", "", weight) for weight in self.instance.weights]
+        loads = [_by_heading(encoded, "bin_load", "bin_load_", load) for load in self.loads]
         return [
-            {"item": name, "weight": for_json(weight), "bin": assignment + 1, "bin_load": loads[assignment]}
-            for name, weight, assignment in zip(instance.ids, instance.weights, self._assignment.tolist(), strict=True)
+            {"item": name, **weight, "bin": bin_ + 1, **loads[bin_]}
+            for name, weight, bin_ in zip(encoded.ids, weights, self._assignment.tolist(), strict=True)
         ]
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
+        encoded = encoded_of(self.instance)
+        units = [resource.scale.unit for resource in encoded.resources]
+        limits = {
+            "kerf": for_json(encoded.resources[0].scale.number(encoded.kerf)),
+            "items_per_bin": encoded.items_per_bin,
+        }
         names = "status num_bins lower_bound certified_bound reason seconds work seed threads stopped_by fixed"
         return {
             "format": SOLUTION_FORMAT,
-            "version": SOLUTION_VERSION,
+            "version": 1 if encoded.is_plain else SOLUTION_VERSION,
             **{name: getattr(self, name) for name in names.split()},
             "capacity": for_json(self.instance.capacity),
-            "unit": encoded_of(self.instance).scale.unit,
+            "unit": units[0] if encoded.form == "number" else units,
+            **({} if encoded.is_plain else limits),
             "notes": list(self.instance.notes),
             "bins": self.bins,
             "loads": [for_json(load) for load in self.loads],
@@ -124,12 +137,13 @@ class Result:
     def summary(self) -> str:
         verdict = "optimal" if self.status == "optimal" else f"feasible, at least {self.lower_bound} needed"
         encoded = encoded_of(self.instance)
-        capacity = "" if encoded.limitless else f" at capacity {encoded.scale.text(encoded.capacity)}"
         lines = [
-            f"{counted(self.num_bins, 'bin')} ({verdict}) for {counted(len(self.instance), 'item')}{capacity}, "
-            f"in {self.seconds:.3f} s",
+            f"{counted(self.num_bins, 'bin')} ({verdict}) for {counted(len(self.instance), 'item')}"
+            f"{bins_text(encoded)}, in {self.seconds:.3f} s",
             f"Why: {self.reason}.",
         ]
+        if usage := usage_text(encoded, self.num_bins):
+            lines.append(usage)
         for stage, title in (("root", "Fixed at the root"), ("retriggered", "Fixed on re-triggering")):
             if counts := [f"{count} by {rule}" for rule, count in self.fixed[stage].items() if count]:
                 lines.append(f"{title}: {', '.join(counts)}.")
@@ -139,8 +153,12 @@ class Result:
         return self.summary()
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+def _by_heading(encoded: Encoded, alone: str, prefix: str, value: Any) -> dict[str, Any]:
+    if encoded.form == "number":
+        return {alone: for_json(value)}
+    names = (resource.name for resource in encoded.resources)
+    headings = (f"weight_{name}" if not prefix and name in ("item", "bin") else prefix + name for name in names)
+    return dict(zip(headings, map(for_json, value.values() if encoded.form == "dict" else value), strict=True))
 
 
 def jsonable(value: Any) -> Any:

@@ -43,9 +43,19 @@ class Scale:
         return f"{plain(number)}{' ' if self.unit[:1].isalpha() else ''}{self.unit}"
 
 
+class Column(NamedTuple):
+    """One resource as the user gave it."""
+
+    weights: Sequence[Any] | np.ndarray
+    capacities: Sequence[Any] = ()  # with none, a bin holds all the items
+    name: str = ""  # of one among several
+    heading: str = ""  # which may name the unit
+
+
 class Scaled(NamedTuple):
     weights: Indices
-    capacity: int
+    capacities: list[int]
+    kerf: int
     scale: Scale
     notes: list[str]
 
@@ -103,29 +113,39 @@ def _rounding_factor(ratios: Sequence[tuple[int, int]], counts: Sequence[int], c
     return factor
 
 
-def _rounding_note(weights: Indices, capacity: int, scale: Scale) -> str:
+def _rounding_note(weights: Indices, capacity: int, kerf: int, scale: Scale) -> str:
     most_items = int(np.searchsorted(np.cumsum(np.sort(weights)), capacity, side="right"))
-    step, over = (f"{Decimal(units) / scale.factor:.3g} {scale.unit}".strip() for units in (1, most_items))
+    roundings = 2 * most_items if kerf else most_items
+    step, over = (f"{Decimal(units) / scale.factor:.3g} {scale.unit}".strip() for units in (1, roundings))
     return (
         f"the weights have more digits than 64 bits hold, so they are rounded down to multiples of {step}; "
         f"the lower bound holds for the exact weights, and a bin can be over by at most {over}"
     )
 
 
-def scaled(
-    weights: Sequence[Any] | np.ndarray, capacity: Any, locate: Locate, quantities: Indices | None, heading: str = ""
-) -> Scaled:
-    """Exact where 64 bits allow it. Otherwise all is rounded down, so that whatever fitted still fits.
+def _checked_kerf(kerf: Any) -> Amount | Number:
+    try:
+        amount = amount_of(kerf)
+    except InputError as error:
+        raise InputError(f"the kerf {error}") from None
+    if any(term.value < 0 for term in amount.terms) if isinstance(amount, Amount) else amount < 0:
+        raise InputError(
+            f"the kerf is {shown(amount.text if isinstance(amount, Amount) else kerf)} and must not be negative"
+        )
+    return amount
 
-    With no `capacity`, a bin holds all the items.
-    """
-    distinct = _distinct(weights)
+
+def scaled(column: Column, locate: Locate, quantities: Indices | None = None, kerf: Any = 0) -> Scaled:
+    """Exact where 64 bits allow it. Otherwise all is rounded down, so that whatever fitted still fits."""
+    distinct = _distinct(column.weights)
+    split = len(distinct.values)
+    of_resource = f" of {shown(column.name)}" if column.name else ""
 
     def place(index: int) -> str:
-        if index == len(distinct.values):
-            return "the capacity"
+        if index >= split:
+            return f"the capacity{of_resource}" if index < split + len(column.capacities) else "the kerf"
         where, name = locate(distinct.firsts[index])
-        return f"{where}the weight of item {shown(name)}"
+        return f"{where}the {column.name or 'weight'} of item {shown(name)}"
 
     numbers: list[Any] = []
     for index, value in enumerate(distinct.values):
@@ -133,52 +153,54 @@ def scaled(
             numbers.append(amount_of(value))
         except InputError as error:
             raise InputError(f"{place(index)} {error}") from None
-    numbers += [] if capacity is None else [checked_capacity(capacity)]
+    numbers += [checked_capacity(capacity, column.name and f"{column.name}: ") for capacity in column.capacities]
+    numbers.append(_checked_kerf(kerf))
     scale, notes = Scale(), list[str]()
     if any(isinstance(number, Amount) for number in numbers):
-        numbers, unit, clock, notes = to_one_unit(numbers, len(distinct.values), heading, place)
+        numbers, unit, clock, notes = to_one_unit(numbers, split, column.heading or column.name, place)
         scale = Scale(unit=unit, clock=clock)
-    counts = np.bincount(distinct.of_row, quantities, len(distinct.values)).astype(np.int64).tolist()
-    if capacity is None:
-        limit = (
-            max([sum(Fraction(number) * count for number, count in zip(numbers, counts, strict=True)), *numbers]) or 1
-        )
-    else:
-        limit = numbers.pop()
-    _check_range(numbers, limit, scale, distinct.firsts, locate)
-    if (fitting := _to_integers(numbers, counts, Fraction(limit), scale)) is None:
-        heaviest = max(range(len(numbers)), key=lambda index: (numbers[index] * counts[index], index), default=0)
+    counts = np.bincount(distinct.of_row, quantities, split).astype(np.int64).tolist()
+    _check_range(numbers[:split], max(numbers[split:-1], default=None), column.name, scale, distinct.firsts, locate)
+    # The kerf counts once for each item, so that the sums stay in range with it.
+    if (fitting := _to_integers(numbers, [*counts, *[0] * len(column.capacities), sum(counts) + 1], scale)) is None:
+        heaviest = max(range(split), key=lambda index: (numbers[index] * counts[index], index), default=0)
         raise InputError(f"{place(heaviest)} makes a sum that would overflow 64 bits; use a larger unit")
-    values, room, scale = fitting
-    integers = np.array(values, np.int64)[distinct.of_row]
+    values, scale = fitting
+    weights, cut = np.array(values[:split], np.int64)[distinct.of_row], values[-1]
+    copies = weights if quantities is None else np.repeat(weights, quantities)
+    capacities = values[split:-1] or [max(int((copies + cut).sum()), int(weights.max(initial=0))) or scale.factor]
     if scale.rounded:
-        notes.append(_rounding_note(integers if quantities is None else np.repeat(integers, quantities), room, scale))
-    return Scaled(integers, room, scale, notes)
+        notes.append(_rounding_note(copies, max(capacities), cut, scale))
+    return Scaled(
+        weights, capacities, cut, scale, [f"{column.name}: {note}" if column.name else note for note in notes]
+    )
 
 
-def _check_range(numbers: list[Number], limit: Number, scale: Scale, rows: list[int], locate: Locate) -> None:
-    if outside := [(row, number) for row, number in zip(rows, numbers, strict=True) if not 0 <= number <= limit]:
-        row, number = min(outside)
+def _check_range(
+    weights: list[Number], limit: Number | None, resource: str, scale: Scale, rows: list[int], locate: Locate
+) -> None:
+    most = math.inf if limit is None else limit
+    if outside := [(row, weight) for row, weight in zip(rows, weights, strict=True) if not 0 <= weight <= most]:
+        row, weight = min(outside)
         place, name = locate(row)
-        if number < 0:
-            raise InputError(f"{place}item {shown(name)} has the negative weight {scale.written(number)}")
-        raise InputError(
-            f"{place}item {shown(name)} weighs {scale.written(number)} and a bin holds {scale.written(limit)}"
-        )
+        if weight < 0 or limit is None:
+            raise InputError(
+                f"{place}item {shown(name)} has the negative {resource or 'weight'} {scale.written(weight)}"
+            )
+        needs = f"needs {scale.written(weight)} of {shown(resource)}" if resource else f"weighs {scale.written(weight)}"
+        raise InputError(f"{place}item {shown(name)} {needs} and a bin holds {scale.written(limit)}")
 
 
-def _to_integers(
-    numbers: list[Number], counts: list[int], limit: Fraction, scale: Scale
-) -> tuple[list[int], int, Scale] | None:
+def _to_integers(numbers: list[Number], counts: list[int], scale: Scale) -> tuple[list[int], Scale] | None:
+    """Each number, and their sum with each counted so often, must stay in range."""
     ratios = [number.as_integer_ratio() for number in numbers]
 
-    def at(factor: int, rounded: bool) -> tuple[list[int], int, Scale] | None:
-        values, room = [above * factor // below for above, below in ratios], int(limit * factor)
+    def at(factor: int, rounded: bool) -> tuple[list[int], Scale] | None:
+        values = [above * factor // below for above, below in ratios]
         total = sum(value * count for value, count in zip(values, counts, strict=True))
-        return (
-            (values, room, replace(scale, factor=factor, rounded=rounded)) if max(total, room) <= MAX_WEIGHT else None
-        )
+        fits = max(total, max(values) + values[-1]) <= MAX_WEIGHT
+        return (values, replace(scale, factor=factor, rounded=rounded)) if fits else None
 
-    factor = _exact_factor([*ratios, limit.as_integer_ratio()])
+    factor = _exact_factor(ratios)
     fitting = at(factor, rounded=False) if factor else None
-    return fitting or at(_rounding_factor(ratios, counts, limit), rounded=True)
+    return fitting or at(_rounding_factor(ratios, counts, Fraction(max(numbers))), rounded=True)

@@ -98,7 +98,8 @@ class _Column:
 
     def heaviest_fits(self, sizes: Sizes) -> bool:
         totals = [self.total(amount, sizes) for amount in self.amounts]
-        return len(totals) == self.split or max(totals[: self.split], default=0) <= max(totals[self.split :])
+        largest_bin = max(totals[self.split :], default=0)
+        return not largest_bin or max(totals[: self.split], default=0) <= largest_bin
 
     def bare_unit(self) -> str:
         """What a number without a unit means beside others that have one."""
@@ -197,6 +198,6 @@ class _Column:
 
 
 def to_one_unit(values: Sequence[Amount | Number], split: int, heading: str, place: Callable[[int], str]) -> Converted:
-    """`values[:split]` are weights and the rest capacities. `place` says where one stands and what it is."""
+    """`values[:split]` are weights and the rest capacities and the kerf. `place` says where and what one is."""
     amounts = [value if isinstance(value, Amount) else Amount((Term(value, ""),), plain(value)) for value in values]
     return _Column(amounts, split, heading, place).converted()

@@ -5,12 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from hybrid.model.amounts import Amount
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import InputError, shown
 
 
 def is_frame(value: Any) -> bool:
     return hasattr(value, "columns") and hasattr(value, "shape")
+
+
+def is_scalar(value: Any) -> bool:
+    return isinstance(value, str | bytes | Amount) or not hasattr(value, "__len__") or getattr(value, "shape", 0) == ()
 
 
 def is_graph(value: Any) -> bool:

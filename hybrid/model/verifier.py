@@ -12,6 +12,7 @@ from hybrid.model.clashes import clashes
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InvalidPacking, shown
 from hybrid.model.instance import Instance, encoded_of
+from hybrid.model.loads import excesses
 from hybrid.model.values import as_list
 
 MAX_VIOLATIONS = 1000
@@ -37,15 +38,9 @@ def checked_assignment(encoded: Encoded, bins: Any, labels: list[str] | None = N
 
 def check_assignment(encoded: Encoded, assignment: Indices) -> None:
     """The same check for a packing that gives each item's bin."""
-    if assignment.shape != encoded.weights.shape or (assignment < 0).any():
+    if assignment.shape != (encoded.size,) or (assignment < 0).any():
         raise InvalidPacking(["some items are in no bin"])
     _raise_any(_broken_rules(encoded, assignment, None))
-
-
-def loads_of(encoded: Encoded, assignment: Indices) -> Indices:
-    loads = np.zeros(int(assignment.max(initial=-1)) + 1, np.int64)
-    np.add.at(loads, assignment[assignment >= 0], encoded.weights[assignment >= 0])
-    return loads
 
 
 def _raise_any(faults: Iterable[str]) -> None:
@@ -80,10 +75,9 @@ def _place(encoded: Encoded, bins: list[list[Any]], labels: list[str] | None) ->
 
 
 def _broken_rules(encoded: Encoded, assignment: Indices, labels: list[str] | None) -> Iterator[str]:
-    ids, loads = encoded.ids, loads_of(encoded, assignment)
-    for index in np.flatnonzero(loads > encoded.capacity).tolist():
-        load, room = (encoded.scale.text(x) for x in (loads[index], encoded.capacity))
-        yield f"{_label(index, labels)} holds {load}, over the capacity of {room}"
+    ids = encoded.ids
+    for index, excess in excesses(encoded, assignment):
+        yield f"{_label(index, labels)} holds {excess.load}, over the capacity of {excess.capacity}"
     seen = set()
     for a, b, row in clashes(encoded.conflicts, assignment):
         if (key := (min(a, b), max(a, b))) not in seen:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hybrid.formats.benchmarks.muritiba import muritiba_lines
+from hybrid.formats.benchmarks.vbp import vbp_lines
 from hybrid.formats.files import PathLike, check_output, write_text
 from hybrid.formats.stored.instance import native_text
 from hybrid.formats.stored.plans import bin_rows, plan_rows
@@ -37,13 +38,14 @@ def write(subject: Result | Instance, path: PathLike) -> None:
     Args:
         subject: A `Result` or an `Instance`.
         path: Its extension names the format. A result is .json, .csv, .tsv, .xlsx, .html, .png or .svg. An
-            instance is .json, or Muritiba text such as .txt.
+            instance is .json, .vbp, or Muritiba text such as .txt.
     """
     suffix = Path(path).suffix.lower()
     if not isinstance(subject, Result):
         check_instance_output(path)
         encoded = encoded_of(subject)
-        write_text(path, native_text(encoded) + "\n" if suffix == ".json" else muritiba_lines(encoded.merged()))
+        lines = vbp_lines if suffix == ".vbp" else muritiba_lines
+        write_text(path, native_text(encoded) + "\n" if suffix == ".json" else lines(encoded.merged()))
         return
     check_plan_output(path, subject.instance)
     if suffix == ".json":
@@ -65,5 +67,5 @@ def write(subject: Result | Instance, path: PathLike) -> None:
 
 def check_instance_output(path: PathLike, inputs: Iterable[Any] = ()) -> None:
     if Path(path).suffix.lower() in (*PLAN_SUFFIXES[1:], ".gz", ".xz", ".bz2", ".col"):
-        raise InputError(f"{path}: an instance is written as .json, or as Muritiba text such as .txt")
+        raise InputError(f"{path}: an instance is written as .json, .vbp, or Muritiba text such as .txt")
     check_output(path, inputs)

@@ -4,12 +4,16 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from html import escape
 
+import numpy as np
+
 from hybrid.markup.chart import step_chart
 from hybrid.markup.page import page, paragraph, table
 from hybrid.model.arrays import Lists
+from hybrid.model.errors import counted
 from hybrid.model.instance import encoded_of
-from hybrid.model.numbers import plain
-from hybrid.model.result import Result, assignment_of, counted
+from hybrid.model.loads import loads_of
+from hybrid.model.result import Result, assignment_of
+from hybrid.model.usage import bins_text, usage_text
 
 MOST_BARS, MOST_DRAWN_ITEMS = 150, 6000  # beyond these, a bin is a thin column of its load
 MOST_LISTED_ITEMS = 200_000
@@ -24,10 +28,11 @@ def headline(result: Result) -> str:
 
 
 def item_shares(result: Result) -> list[list[float]]:
-    """Each item's part of its bin. Where nothing has weight, the fullest bin by count is drawn full."""
+    """Each item's part of its bin in the most used resource. With no weights, the bin with most items is full."""
     encoded, bins = encoded_of(result.instance), Lists.grouped(assignment_of(result))
     if encoded.weights.any():
-        return [(encoded.weights[bins.at(index)] / encoded.capacity).tolist() for index in range(bins.length)]
+        shares = max(encoded.weights / encoded.capacities[:, None], key=np.sum)
+        return [shares[bins.at(index)].tolist() for index in range(bins.length)]
     most = int(bins.sizes.max(initial=1))
     return [[1 / most] * size for size in bins.sizes.tolist()]
 
@@ -36,15 +41,27 @@ def _contents(names: Sequence[Hashable]) -> str:
     return ", ".join(f"{name} \xd7 {count}" if count > 1 else str(name) for name, count in Counter(names).items())
 
 
+def _loads(result: Result) -> list[str]:
+    """Each bin's load in each resource, beside the capacity."""
+    encoded = encoded_of(result.instance)
+    return [
+        ", ".join(
+            f"{r.name} {r.scale.text(load)}{'' if r.limitless else f' / {r.scale.text(r.capacity)}'}".lstrip()
+            for r, load in zip(encoded.resources, loads, strict=True)
+        )
+        for loads in loads_of(encoded, assignment_of(result)).T.tolist()
+    ]
+
+
 def _bars(result: Result) -> Iterator[str]:
-    written = encoded_of(result.instance).scale.written
-    capacity = written(result.instance.capacity)
-    for number, (names, shares, load) in enumerate(zip(result.bins, item_shares(result), result.loads, strict=True), 1):
+    for number, (names, shares, load) in enumerate(
+        zip(result.bins, item_shares(result), _loads(result), strict=True), 1
+    ):
         spans = "".join(
             f'<span style="width:{share:.3%}" title="{name}">{name if share > 0.02 else ""}</span>'
             for name, share in zip(map(escape, map(str, names)), shares, strict=True)
         )
-        fill = escape(f"{written(load)} / {capacity}")
+        fill = escape(load)
         yield f'<div class="bin"><b>{number}</b><div class="bar">{spans}</div>{fill}</div>'
 
 
@@ -53,7 +70,7 @@ def _wall(result: Result) -> Iterator[str]:
     fills = sorted(((sum(shares), index) for index, shares in enumerate(item_shares(result))), key=lambda f: -f[0])
     per_row = max(50, min(250, len(fills)))
     every = -(-len(fills) // (per_row * 40))
-    fills, width, height, loads = fills[::every], _WALL_WIDTH / per_row, 40, result.loads
+    fills, width, height, loads = fills[::every], _WALL_WIDTH / per_row, 40, _loads(result)
     sample = f" One bin in {every} is drawn." if every > 1 else ""
     yield paragraph(f"Each column is a bin, fullest first. Blue is its load and orange its free room.{sample}", "note")
     yield f'<svg viewBox="0 0 {_WALL_WIDTH} {-(-len(fills) // per_row) * (height + 6)}" width="100%" role="img">'
@@ -61,7 +78,7 @@ def _wall(result: Result) -> Iterator[str]:
         left, top = place % per_row * width, place // per_row * (height + 6)
         box = f'x="{left:.1f}" y="{top}" width="{width * 0.8:.1f}"'
         yield (
-            f'<g><title>bin {index + 1}: {plain(loads[index])}</title><rect {box} height="{height}" fill="#93bce8"/>'
+            f'<g><title>bin {index + 1}: {escape(loads[index])}</title><rect {box} height="{height}" fill="#93bce8"/>'
             f'<rect {box} height="{max(0, height * (1 - fill)):.1f}" fill="#d9730d"/></g>'
         )
     yield "</svg>"
@@ -71,7 +88,7 @@ def _listing(result: Result) -> Iterator[str]:
     if len(result.instance) > MOST_LISTED_ITEMS:
         yield paragraph("There are too many items to list here; write the plan as CSV.", "note")
         return
-    rows = zip(range(1, result.num_bins + 1), map(plain, result.loads), map(_contents, result.bins), strict=True)
+    rows = zip(range(1, result.num_bins + 1), _loads(result), map(_contents, result.bins), strict=True)
     yield f"<details{' open' if result.num_bins <= 20 else ''}><summary>What each bin holds</summary>"
     yield table(("bin", "load", "items"), rows, text_columns=(2,)) + "</details>"
 
@@ -79,8 +96,7 @@ def _listing(result: Result) -> Iterator[str]:
 def plan_page(result: Result) -> str:
     instance, fixed = result.instance, result.fixed
     drawn = result.num_bins <= MOST_BARS and len(instance) <= MOST_DRAWN_ITEMS
-    capacity = encoded_of(instance).scale.written(instance.capacity)
-    facts = f"{counted(len(instance), 'item')}, capacity {capacity}, {result.seconds:.3f} s"
+    facts = f"{counted(len(instance), 'item')}{bins_text(encoded_of(instance))}, {result.seconds:.3f} s"
     series = {
         "best packing": [(point.seconds, point.num_bins) for point in result.trace],
         "lower bound": [(point.seconds, point.lower_bound) for point in result.trace],
@@ -89,6 +105,7 @@ def plan_page(result: Result) -> str:
     parts = [
         paragraph(f"{facts}, seed {result.seed}.", "note"),
         paragraph(f"No fewer than {counted(result.lower_bound, 'bin')} will do: {result.reason}."),
+        paragraph(usage_text(encoded_of(instance), result.num_bins)),
         *(["<h2>How the input was read</h2>"] if instance.notes else []),
         *(paragraph(note, "note") for note in instance.notes),
         "<h2>Bins</h2>",

@@ -3,9 +3,7 @@
 import numpy as np
 
 from hybrid.formats.benchmarks.number_lines import NumberLines
-from hybrid.formats.draft import Draft
-from hybrid.model.builder import Builder
-from hybrid.model.limits import check_item_count
+from hybrid.model.draft import Draft
 from hybrid.model.scaling import checked_capacity
 
 
@@ -15,17 +13,10 @@ def read_bpplib(lines: NumberLines) -> Draft:
         raise lines.error(min(1, lines.rows.length - 1), "the capacity must follow the number of items, alone")
     capacity = checked_capacity(lines.number(1), lines.place(1))
     lines.check_length(2, size)
-    starts, sizes = lines.rows.starts[2:-1], lines.rows.sizes[2:]
+    sizes = lines.rows.sizes[2:]
     width = min(2, int(sizes[0])) if size else 1
     for row in np.flatnonzero(sizes != width)[:1]:
         expected = "a weight and a count" if width == 2 else "one weight"
         raise lines.error(int(row) + 2, f"expected {expected}, and found {sizes[row]} numbers")
-    rows = np.arange(size)
-    if width == 2:
-        counts = lines.rows.members[starts + 1]
-        for row in (np.argmin(counts), np.argmax(counts)):
-            lines.count(starts[row] + 1, "the count")
-        check_item_count(int(counts.sum()), f"{lines.source.name}: ")
-        rows = np.repeat(rows, counts)
-    builder = Builder(range(1, len(rows) + 1), lambda item: (lines.place(rows[item] + 2), item + 1))
-    return Draft(builder, lines.numbers(starts[rows]), capacity)
+    builder, starts = lines.counted_items(2, count_at=1 if width == 2 else None)
+    return Draft(builder, lines.numbers(starts), capacity)

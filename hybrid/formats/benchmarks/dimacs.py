@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from hybrid.formats.benchmarks.number_lines import parse_number_lines
-from hybrid.formats.draft import Draft
 from hybrid.formats.source import Source
 from hybrid.model.builder import Builder
+from hybrid.model.draft import Draft
 from hybrid.model.errors import shown
 from hybrid.model.limits import check_item_count
 
@@ -43,4 +43,4 @@ def read_dimacs(source: Source, text: str) -> Draft:
         raise source.error(line, f"the header promises {promised} edges and the file has {lines.rows.length}")
     builder = Builder(range(1, size + 1))
     builder.add_pairs(nodes - 1)
-    return Draft(builder, np.zeros(size, np.int64), 1)
+    return Draft(builder, np.zeros(size, np.int64), 1, weightless=True)

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from hybrid.formats.benchmarks.number_lines import NumberLines
-from hybrid.formats.draft import Draft
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.builder import Builder
+from hybrid.model.draft import Draft
 from hybrid.model.encoded import Encoded
+from hybrid.model.errors import InputError
 from hybrid.model.numbers import decimals_for, plain
 from hybrid.model.scaling import Scale, checked_capacity
 
@@ -51,10 +52,12 @@ def _rows_of(lines: NumberLines, ids: Indices, wanted: Indices) -> Indices:
 
 def muritiba_lines(encoded: Encoded) -> Iterator[str]:
     """Items are numbered from 1 in their order, and each conflict is listed on its first item's line."""
-    pairs = encoded.conflicts.expanded()
-    scale = encoded.scale if decimals_for(encoded.scale.factor)[1] == 1 else Scale()  # the format has no fractions
-    conflicts = Lists.grouped(pairs[:, 0], len(encoded.weights), pairs[:, 1] + 1)
-    yield f"{len(encoded.weights)} {plain(scale.number(encoded.capacity))}\n"
-    for item, weight in enumerate(encoded.weights.tolist()):
+    if len(encoded.resources) > 1:
+        raise InputError("Muritiba text holds one resource and no cap on items; write .json or .vbp")
+    pairs, (resource,) = encoded.conflicts.expanded(), encoded.resources
+    scale = resource.scale if decimals_for(resource.scale.factor)[1] == 1 else Scale()  # the format has no fractions
+    conflicts = Lists.grouped(pairs[:, 0], encoded.size, pairs[:, 1] + 1)
+    yield f"{encoded.size} {plain(scale.number(resource.capacity))}\n"
+    for item, weight in enumerate(encoded.weights[0].tolist()):
         words = [item + 1, plain(scale.number(weight)), *conflicts.at(item).tolist()]
         yield " ".join(map(str, words)) + "\n"

@@ -9,6 +9,7 @@ import numpy as np
 
 from hybrid.formats.source import Source
 from hybrid.model.arrays import Indices, Lists
+from hybrid.model.builder import Builder
 from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import check_item_count
 from hybrid.model.numbers import Number, exact
@@ -49,6 +50,20 @@ class NumberLines:
             raise self.error(row, f"{what} is {self.number(position)}, which is not a whole number from 0")
         check_item_count(int(self.rows.members[position]), self.place(row))
         return int(self.rows.members[position])
+
+    def counted_items(self, header_rows: int, count_at: int | None) -> tuple[Builder, Indices]:
+        """Items from 1, as many for each line as its number at `count_at` says, and where each one's line starts."""
+        starts = self.rows.starts[header_rows:-1]
+        rows = np.arange(len(starts))
+        if count_at is not None and len(rows):
+            counts = self.rows.members[starts + count_at]
+            for row in (np.argmin(counts), np.argmax(counts)):
+                self.count(starts[row] + count_at, "the count")
+            check_item_count(int(counts.sum()), f"{self.source.name}: ")
+            rows = np.repeat(rows, counts)
+        return Builder(range(1, len(rows) + 1), lambda item: (self.place(rows[item] + header_rows), item + 1)), starts[
+            rows
+        ]
 
     def check_length(self, header_rows: int, promised: int) -> None:
         found = self.rows.length - header_rows

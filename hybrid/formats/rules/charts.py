@@ -9,8 +9,7 @@ from hybrid.formats.rules.marks import BLANK, Evidence, count_of, mark_of
 from hybrid.formats.rules.pairs import Pair, PairList, first_wide_row, pair_list
 from hybrid.formats.tables.headings import is_total
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
-from hybrid.model.errors import InputError
-from hybrid.model.result import counted
+from hybrid.model.errors import InputError, counted
 
 IsKnown = Callable[[Any], bool]
 _ABOUT_SHARING = re.compile(r"(?<!in)(?<!not )(compatib|allowed|permitted|together)")

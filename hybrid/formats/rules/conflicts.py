@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.formats.draft import Draft
 from hybrid.formats.rules.charts import apart_pairs, chart_layout, chart_names, with_headings
 from hybrid.formats.rules.groups import heads_memberships
 from hybrid.formats.rules.marks import KNOWN, mark_of
@@ -18,6 +17,7 @@ from hybrid.formats.tables.numbers import looks_numeric
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
+from hybrid.model.draft import Draft
 from hybrid.model.errors import InputError
 
 _PAIR_HEADINGS = ("source target", "src dst", "from to", "u v", "i j", "first second", "one other", "left right")

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybrid.formats.draft import Draft
 from hybrid.formats.options import ReadOptions
 from hybrid.formats.rules.names import NameIndex, named_items
 from hybrid.formats.rules.pairs import first_wide_row
@@ -14,6 +13,7 @@ from hybrid.formats.tables.headings import Headings, heading_row, named_columns
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
+from hybrid.model.draft import Draft
 from hybrid.model.errors import shown
 from hybrid.model.values import labelled
 

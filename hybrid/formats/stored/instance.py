@@ -4,33 +4,42 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from hybrid.formats.draft import Draft
 from hybrid.formats.source import Source
 from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
+from hybrid.model.draft import Draft
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError, shown
 from hybrid.model.numbers import plain
 from hybrid.model.result import jsonable
 from hybrid.model.versions import check_format
 
-FORMAT, VERSION = "hybrid-instance", 1
+FORMAT, VERSION = "hybrid-instance", 2
+
+
+def _texts(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: plain(number) for name, number in value.items()}
+    return list(map(_texts, value)) if isinstance(value, list) else plain(value)
 
 
 def native_text(encoded: Encoded) -> str:
     """Weights are written as text, so that no reader rounds them. Rules name items by position, from 0."""
     conflicts = encoded.conflicts
-    document = {
+    document: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION,
-        "capacity": plain(encoded.scale.number(encoded.capacity)),
+        "version": 1 if encoded.is_plain else VERSION,
+        "capacity": _texts(encoded.for_users(encoded.capacities[:, None])[0]),
         "ids": list(encoded.ids),
-        "weights": [plain(encoded.scale.number(weight)) for weight in encoded.weights.tolist()],
+        "weights": _texts(encoded.for_users(encoded.weights)),
         "pairs": conflicts.pairs.tolist(),
         "sets": conflicts.sets.tolist(),
         "opposed": conflicts.opposed.tolist(),
         "units": None if encoded.units is None else encoded.units.tolist(),
     }
+    if not encoded.is_plain:
+        document["kerf"] = _texts(encoded.resources[0].scale.number(encoded.kerf)) if encoded.kerf else None
+        document["items_per_bin"] = encoded.items_per_bin
     return json.dumps(document, default=jsonable)
 
 
@@ -61,6 +70,7 @@ def read_native(source: Source, document: Mapping[str, Any]) -> Draft:
         builder.add_opposed(sets, _positions(document["opposed"], sets.length, 2).members, "conflicts")
         if document["units"] is not None:
             builder.add_together(_positions([document["units"]], len(ids), len(ids)).members, "together")
-        return Draft(builder, weights, document["capacity"])
+        limits: dict[str, Any] = {name: document.get(name) for name in ("kerf", "items_per_bin")}
+        return Draft(builder, weights, document["capacity"], **limits)
     except (KeyError, TypeError, ValueError) as error:
         raise source.error(None, f"a damaged instance ({shown(error)})") from None

@@ -1,6 +1,7 @@
 """Packings as tables, and reading them back from JSON, CSV or Excel after a hand edit."""
 
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -13,13 +14,14 @@ from hybrid.formats.tables.numbers import looks_numeric, parse_counts
 from hybrid.formats.tables.records import is_json, parse_json, table_sheet
 from hybrid.formats.tables.sheet import Sheet, folded, text_of, undefused
 from hybrid.formats.tables.workbooks.opening import read_workbook
+from hybrid.model.arrays import Indices
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import shown
 from hybrid.model.instance import Instance, encoded_of
 from hybrid.model.limits import MAX_ITEMS
+from hybrid.model.loads import free_room, loads_of
 from hybrid.model.result import SOLUTION_FORMAT, SOLUTION_VERSION, Result, assignment_of
 from hybrid.model.scaling import Scale
-from hybrid.model.verifier import loads_of
 from hybrid.model.versions import check_format
 
 Bins = list[list[Hashable]]
@@ -27,40 +29,62 @@ ITEM, BIN, LOAD = "item", "bin", "bin_load"
 PLAN_VERSION = "plan_version"  # a column that tables after version 1 would have
 
 
+def _load_headings(encoded: Encoded) -> list[str]:
+    return [f"{LOAD}_{resource.name}" if resource.name else LOAD for resource in encoded.resources]
+
+
 def _own_headings(encoded: Encoded) -> list[str]:
     """The user's headings, changed only where they would clash with the plan's."""
-    assert encoded.origin
-    ours = {BIN, LOAD, PLAN_VERSION} | ({ITEM} if encoded.origin.name_column is None else set())
+    if encoded.origin is None:
+        return [resource.name or "weight" for resource in encoded.resources]
+    ours = {BIN, LOAD, PLAN_VERSION, *map(folded, _load_headings(encoded))}
+    ours |= {ITEM} if encoded.origin.name_column is None else set()
     return [f"input_{heading}" if folded(heading) in ours else heading for heading in encoded.origin.columns]
+
+
+def _numbers(encoded: Encoded, table: Indices) -> list[list[Any]]:
+    """For each column of [resource, anything], a cell for each resource."""
+    return replace(encoded, form="list").for_users(table)
+
+
+def _own_cells(encoded: Encoded, item: int, weights: list[Any]) -> list[Any]:
+    origin = encoded.origin
+    if origin is None:
+        return weights
+    cells = [*origin.rows[origin.row_of[item]], *[None] * len(origin.columns)][: len(origin.columns)]
+    if len(origin.weight_columns) == len(weights):
+        for column, weight, resource in zip(origin.weight_columns, weights, encoded.resources, strict=True):
+            if resource.scale == Scale(resource.scale.factor):  # else a bare number would lose a unit or digits
+                cells[column] = weight
+    if origin.name_column is not None:
+        cells[origin.name_column] = encoded.ids[item]
+    if origin.quantity_column is not None:
+        cells[origin.quantity_column] = 1
+    return cells
 
 
 def plan_rows(result: Result) -> Iterator[list[Any]]:
     """Headings, then a row for each item in order of bin. Each copy has a row, with a quantity of 1."""
     encoded, assignment = encoded_of(result.instance), assignment_of(result)
-    origin, loads, weights = encoded.origin, result.loads, result.instance.weights
-    as_typed = encoded.scale != Scale(encoded.scale.factor)  # a bare number would lose a unit or digits
-    numbered = [] if origin and origin.name_column is not None else [ITEM]
-    yield [*numbered, *(_own_headings(encoded) if origin else ["weight"]), BIN, LOAD]
+    weights, loads = _numbers(encoded, encoded.weights), _numbers(encoded, loads_of(encoded, assignment))
+    numbered = encoded.origin is None or encoded.origin.name_column is None
+    yield [*[ITEM] * numbered, *_own_headings(encoded), BIN, *_load_headings(encoded)]
     for item in assignment.argsort(kind="stable").tolist():
-        cells = [weights[item]]
-        if origin:
-            cells = [*origin.rows[origin.row_of[item]], *[None] * len(origin.columns)][: len(origin.columns)]
-            if origin.weight_column is not None and not as_typed:
-                cells[origin.weight_column] = weights[item]
-            if origin.name_column is not None:
-                cells[origin.name_column] = encoded.ids[item]
-            if origin.quantity_column is not None:
-                cells[origin.quantity_column] = 1
-        yield [*([encoded.ids[item]] if numbered else []), *cells, int(assignment[item]) + 1, loads[assignment[item]]]
+        bin_ = int(assignment[item])
+        yield [*[encoded.ids[item]] * numbered, *_own_cells(encoded, item, weights[item]), bin_ + 1, *loads[bin_]]
 
 
 def bin_rows(result: Result) -> Iterator[list[Any]]:
-    encoded = encoded_of(result.instance)
-    yield ["bin number", "items", "load", "free"]
-    loads = loads_of(encoded, assignment_of(result)).tolist()
-    for number, (items, used) in enumerate(zip(result.bins, loads, strict=True), 1):
-        free = None if encoded.limitless else encoded.scale.number(encoded.capacity - used)
-        yield [number, len(items), encoded.scale.number(used), free]
+    encoded, assignment = encoded_of(result.instance), assignment_of(result)
+    yield [
+        "bin number",
+        "items",
+        *(f"{r.name} {what}".lstrip() for r in encoded.resources for what in ("load", "free")),
+    ]
+    loads, spare = (_numbers(encoded, table(encoded, assignment)) for table in (loads_of, free_room))
+    for bin_, items in enumerate(result.bins):
+        amounts = zip(encoded.resources, loads[bin_], spare[bin_], strict=True)
+        yield [bin_ + 1, len(items), *(x for r, used, free in amounts for x in (used, None if r.limitless else free))]
 
 
 def read_solution(instance: Instance, file: Any, *, encoding: str | None = None) -> Bins:

@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.formats.draft import Draft
 from hybrid.formats.options import ReadOptions
 from hybrid.formats.tables.headings import Headings, heading_row, is_total, named_columns
 from hybrid.formats.tables.numbers import decimal_mark, looks_like_amount, looks_numeric, parse_counts, parse_numbers
 from hybrid.formats.tables.sheet import Sheet, Unusable, folded, name_of, text_of
 from hybrid.model.arrays import Indices
 from hybrid.model.builder import Builder
+from hybrid.model.draft import Draft
 from hybrid.model.encoded import Origin
 from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import check_item_count
-from hybrid.model.scaling import scaled
+from hybrid.model.scaling import Column, scaled
+from hybrid.model.values import is_scalar
 
 SAMPLE_CELLS = 200
 _UNIT = re.compile(r"[(\[].*[)\]]|kg|g|t|lbs?|[kmgt]i?b|[cm]?m[23]?|l|in|ft|min|[hs]|pcs|units?|-|")
@@ -26,7 +27,7 @@ _UNIT = re.compile(r"[(\[].*[)\]]|kg|g|t|lbs?|[kmgt]i?b|[cm]?m[23]?|l|in|ft|min|
 
 def choose_sheet(sheets: list[Sheet], name: str, options: ReadOptions) -> Sheet:
     """The one sheet of a workbook that has a weight column."""
-    fitting = [sheet for sheet in sheets if heading_row(sheet, "weight", options.weight_column) is not None]
+    fitting = [sheet for sheet in sheets if heading_row(sheet, "weight", options.first_weight_column) is not None]
     if len(fitting) > 1:
         titles = " and ".join(sheet.name.rpartition(", sheet ")[2] for sheet in fitting)
         raise InputError(f"{name}: the sheets {titles} all have weights; choose one with --sheet")
@@ -68,7 +69,7 @@ def _is_unit_row(cells: list[Any], headings: list[Any]) -> bool:
 def _table(sheet: Sheet, options: ReadOptions) -> ItemTable:
     if not sheet.rows:
         raise InputError(f"{sheet.name}: the file is empty")
-    row = heading_row(sheet, "weight", options.weight_column)
+    row = heading_row(sheet, "weight", options.first_weight_column)
     if row is None and options.rule_columns:
         row = heading_row(sheet, "name", options.rule_columns[0])
     if row is None:
@@ -97,7 +98,7 @@ def _drop_total(table: ItemTable, weight: int | None, quantity: int | None, opti
     if weight is not None and weight < len(last) and text_of(last[weight]) and not isinstance(last[weight], Unusable):
         above = ItemTable(table.sheet, table.headings, table.rows[:-1])
         counts = [1] * len(above.rows) if quantity is None else _quantities(above, quantity, options).tolist()
-        column = scaled(table.numbers(weight, "weight", options), None, table.locate, None, table.heading(weight))
+        column = scaled(Column(table.numbers(weight, "weight", options), heading=table.heading(weight)), table.locate)
         *weights, total = column.weights.tolist()
         sums = sum(weights), sum(w * count for w, count in zip(weights, counts, strict=True))
         if not any(abs(total - value) * 1000 <= value for value in sums):
@@ -151,47 +152,77 @@ def _only_text_column(table: ItemTable, taken: list[int | None]) -> int | None:
     return 0 if all(texts) and len(set(texts)) == len(texts) and not all(map(looks_numeric, texts)) else None
 
 
-def _columns(table: ItemTable, options: ReadOptions) -> tuple[int | None, int | None]:
+def _columns(table: ItemTable, options: ReadOptions) -> tuple[list[int], int | None]:
     """Those of the weights and the quantities. With rules and no capacity, names alone will do."""
     headings = table.headings
     stated = (("name", options.name_column), ("quantity", options.quantity_column))
     given = tuple(headings.find(role, name) for role, name in stated if name)
     demand = headings.demand_beside_size()
-    weight = headings.find("weight", options.weight_column, (*given, demand))
-    if weight is None and (options.capacity is not None or not options.has_rules):
+    if options.resource_columns:
+        weights = _resource_columns(table, options)
+    elif (weight := headings.find("weight", options.weight_column, (*given, demand))) is not None:
+        weights = [weight]
+    elif options.capacity is None and options.has_rules:
+        weights = []
+    else:
         seen = ", ".join(shown(text_of(cell), 30) for cell in headings.cells[:12])
         cure = "if one holds what an item weighs, name it with --weight-column"
         raise table.sheet.error(headings.row, f"no weight column among {seen}; {cure}")
-    quantity = headings.find("quantity", options.quantity_column, (weight, *given))
-    if quantity is None and options.quantity_column is None and demand not in (weight, *given):
+    quantity = headings.find("quantity", options.quantity_column, (*weights, *given))
+    if quantity is None and options.quantity_column is None and demand not in (*weights, *given):
         quantity = demand
-    return weight, quantity
+    return weights, quantity
+
+
+def _resource_columns(table: ItemTable, options: ReadOptions) -> list[int]:
+    if options.weight_column is not None:
+        raise InputError("--capacity names the weights' columns here, so leave out --weight-column")
+    columns = [table.headings.named(name, "--capacity") for name in options.resource_columns]
+    if len(set(columns)) < len(columns):
+        raise table.sheet.error(table.headings.row, "--capacity names one column twice")
+    return columns
+
+
+def _weights(table: ItemTable, columns: list[int], options: ReadOptions) -> list[Any]:
+    """For each row its weight, or a tuple with one for each resource."""
+    if not columns:
+        return [0] * len(table.rows)
+    if options.resource_columns:
+        named = zip(columns, options.resource_columns, strict=True)
+        return list(zip(*(table.numbers(column, name, options) for column, name in named), strict=True))
+    if isinstance(options.capacity, list) and table.rows and is_scalar(table.cells(columns[0])[0]):
+        raise InputError("say which column each capacity is for, as in --capacity cpu=16 --capacity memory=64")
+    return table.numbers(columns[0], "weight", options)
 
 
 def _flag_value(heading: str) -> str:
-    return heading if re.fullmatch(r"[\w.-]{1,40}", heading) else shown(heading)
+    return heading if re.fullmatch(r"[\w.=-]{1,40}", heading) else shown(heading)
 
 
 def _note_columns(table: ItemTable, origin: Origin, options: ReadOptions) -> None:
     """Say what was used, and name each column of numbers that was not: it may hold the quantities."""
     sheet, columns = table.sheet, origin.columns
-    roles = {"name": origin.name_column, "weight": origin.weight_column, "quantity": origin.quantity_column}
-    used = ", ".join(f"{role} {shown(columns[column])}" for role, column in roles.items() if column is not None)
+    weights = [("weight", column) for column in origin.weight_columns]
+    roles = [("name", origin.name_column), *weights, ("quantity", origin.quantity_column)]
+    used = ", ".join(f"{role} {shown(columns[column])}" for role, column in roles if column is not None)
     numbered = "; items are numbered by row" if origin.name_column is None else ""
     sheet.notes.append(f"{sheet.name}: columns used: {used or 'none'}{numbered}")
     taken = {
-        *roles.values(),
+        *(column for _, column in roles),
         *(column for name in options.rule_columns for column in named_columns(list(columns), name)),
     }
     for column, heading in enumerate(columns):
         if column not in taken and _holds_numbers(origin.rows, column):
             flag = _flag_value(heading)
-            cure = f"--quantity-column {flag} would read it as copies, and --weight-column {flag} as the weight"
+            other = f"--capacity {_flag_value(heading + '=N')} as one of several resources"
+            alone = "" if options.resource_columns else f", --weight-column {flag} as the weight"
+            cure = f"--quantity-column {flag} would read it as copies{alone}, and {other}"
             sheet.notes.append(f"{sheet.name}: the numbers under {shown(heading)} are not used; {cure}")
-    name, weight = origin.name_column, origin.weight_column
+    name = origin.name_column
     if name is not None and origin.rows and all(looks_numeric(cells[name]) for cells in origin.rows):
         cure = ""
-        if weight is not None and origin.quantity_column is None:
+        if len(origin.weight_columns) == 1 and origin.quantity_column is None:
+            (weight,) = origin.weight_columns
             flags = f"--weight-column {_flag_value(columns[name])} --quantity-column {_flag_value(columns[weight])}"
             cure = f"; if they are sizes with their counts, use {flags}"
         sheet.notes.append(f"{sheet.name}: all the names are numbers{cure}")
@@ -205,21 +236,21 @@ def _holds_numbers(rows: Sequence[Sequence[Any]], column: int) -> bool:
 
 def read_items(sheet: Sheet, options: ReadOptions, from_python: bool) -> tuple[Draft, ItemTable, Origin]:
     table = _table(sheet, options)
-    weight, quantity = _columns(table, options)
-    _drop_total(table, weight, quantity, options)
-    name = table.headings.find("name", options.name_column, (weight, quantity))
+    weight_columns, quantity = _columns(table, options)
+    _drop_total(table, next(iter(weight_columns), None), quantity, options)
+    name = table.headings.find("name", options.name_column, (*weight_columns, quantity))
     if name is None and options.name_column is None:
-        name = _only_text_column(table, [weight, quantity])
+        name = _only_text_column(table, [*weight_columns, quantity])
     names = _names(table, name, from_python)
-    weights = [0] * len(names) if weight is None else table.numbers(weight, "weight", options)
+    weights = _weights(table, weight_columns, options)
     counts = None if quantity is None else _quantities(table, quantity, options)
     if len(set(names)) < len(names):
         rules = [list(map(folded, table.column(rule, "a rule"))) for rule in options.rule_columns]
         _check_repeats(table, names, [weights, *rules])
     columns = [text_of(cell) for cell in table.headings.cells]
     row_of = np.arange(len(names)) if counts is None else np.zeros(0, np.int64)
-    origin = Origin(columns, [sheet.rows[row] for row in table.rows], row_of, name, weight, quantity)
+    origin = Origin(columns, [sheet.rows[row] for row in table.rows], row_of, name, weight_columns, quantity)
     _note_columns(table, origin, options)
     builder = Builder(names, lambda item: (table.place(item), names[item]))
-    heading = "" if weight is None else table.heading(weight)
-    return Draft(builder, weights, quantities=counts, heading=heading, weightless=weight is None), table, origin
+    headings = [table.heading(column) for column in weight_columns]
+    return Draft(builder, weights, quantities=counts, headings=headings, weightless=not headings), table, origin

@@ -12,7 +12,7 @@ from hybrid.formats.source import Source
 from hybrid.formats.tables.sheet import Sheet, check_width
 from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import MAX_CELLS, check_item_count
-from hybrid.model.values import as_list, as_mapping, as_rows_of_two, frame_rows, is_frame, is_graph
+from hybrid.model.values import as_list, as_mapping, as_rows_of_two, frame_rows, is_frame, is_graph, is_scalar
 
 
 def is_json(source: Source, text: str) -> bool:
@@ -40,10 +40,6 @@ def parse_json(source: Source, text: str) -> Any:
         raise source.error(None, "the JSON is nested too deeply, or holds an absurdly large number") from None
 
 
-def _is_scalar(value: Any) -> bool:
-    return isinstance(value, str) or not hasattr(value, "__len__")
-
-
 def _numbered(name: str, headings: list[Any], rows: list[Any]) -> Sheet:
     check_width(len(headings), f"{name}: ")
     cells = [[str(heading) for heading in headings], *map(list, rows)]
@@ -52,7 +48,7 @@ def _numbered(name: str, headings: list[Any], rows: list[Any]) -> Sheet:
 
 def _from_mapping(name: str, table: Mapping[Any, Any]) -> Sheet:
     values = list(table.values())
-    if all(map(_is_scalar, values)):
+    if all(map(is_scalar, values)):
         return _numbered(name, ["name", "weight"], list(table.items()))
     if all(isinstance(value, Mapping) for value in values):
         return _from_records(name, [{"name": key, **value} for key, value in table.items()])
@@ -67,6 +63,21 @@ def _from_records(name: str, records: list[Mapping[Any, Any]]) -> Sheet:
     if len(headings) * len(records) > MAX_CELLS:
         raise InputError(f"{name}: more than the limit of {MAX_CELLS:,} cells")
     return _numbered(name, headings, [[record.get(key) for key in headings] for record in records])
+
+
+def is_matrix(table: Any) -> bool:
+    """Rows of numbers, or a mapping from names to such."""
+    rows = list(table.values()) if isinstance(table, Mapping) else table
+    if not isinstance(rows, list | tuple | np.ndarray) or not len(rows):
+        return False
+    return isinstance(rows[0], list | tuple | np.ndarray) and not any(isinstance(cell, str) for cell in rows[0])
+
+
+def weights_sheet(name: str, table: Any) -> Sheet:
+    """A matrix as a table whose one weight column holds lists."""
+    if isinstance(table, Mapping):
+        return _numbered(name, ["name", "weight"], list(table.items()))
+    return _numbered(name, ["weight"], [[row] for row in as_list(table, name)])
 
 
 def table_sheet(name: str, table: Any) -> Sheet:
@@ -84,7 +95,7 @@ def table_sheet(name: str, table: Any) -> Sheet:
     if (mapping := as_mapping(table)) is not None:
         return _from_mapping(name, mapping)
     rows = as_list(table, f"{name}: the items")
-    if all(map(_is_scalar, rows)):
+    if all(map(is_scalar, rows)):
         return _numbered(name, ["weight"], [[weight] for weight in rows])
     if all(isinstance(row, Mapping) for row in rows):
         return _from_records(name, rows)
