@@ -1,29 +1,41 @@
 """Recompute a certificate's bound on the items still alive."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
+from hybrid.certificates.faults import Rejected, whole
 from hybrid.certificates.prices import check_no_bin_exceeds
-from hybrid.certificates.view import Rejected, View, members, set_of, whole
+from hybrid.certificates.view import View, members, set_of
 
 Evidence = dict[str, Any]
 
 
-def _bins_for(view: View, weight: int) -> int:
-    return max(0, -(-weight // view.capacity))
+class _Line:
+    """The one resource, or the sum of resources, that a bound reasons about."""
+
+    def __init__(self, view: View, evidence: Evidence) -> None:
+        self.weights, self.capacity = view.combined(evidence.get("multipliers", [1]))
+
+    def total(self, items: Iterable[int]) -> int:
+        return sum(self.weights[item] for item in items)
+
+    def bins_for(self, weight: int) -> int:
+        return max(0, -(-weight // self.capacity))
 
 
-def _weight(view: View, _: Evidence) -> int:
-    return max(_bins_for(view, view.weight(view.alive)), 1 if view.alive else 0)
+def _weight(view: View, evidence: Evidence) -> int:
+    line = _Line(view, evidence)
+    return max(line.bins_for(line.total(members(view.alive))), 1 if view.alive else 0)
 
 
 def _l2(view: View, evidence: Evidence) -> int:
-    least, weights = whole(evidence["threshold"]), [view.weights[item] for item in members(view.alive)]
-    large = [weight for weight in weights if 2 * weight > view.capacity]
-    small = sum(weight for weight in weights if least <= weight and 2 * weight <= view.capacity)
-    room = sum(view.capacity - weight for weight in large if view.capacity - weight >= least)
-    return len(large) + _bins_for(view, small - room)
+    line, least = _Line(view, evidence), whole(evidence["threshold"])
+    weights = [line.weights[item] for item in members(view.alive)]
+    large = [weight for weight in weights if 2 * weight > line.capacity]
+    small = sum(weight for weight in weights if least <= weight and 2 * weight <= line.capacity)
+    room = sum(line.capacity - weight for weight in large if line.capacity - weight >= least)
+    return len(large) + line.bins_for(small - room)
 
 
 def _clique(view: View, evidence: Evidence) -> int:
@@ -38,8 +50,9 @@ def _flow(view: View, evidence: Evidence) -> int:
     clique, cut = view.items(evidence["clique"]), set_of(view.items(evidence["cut"]))
     if cut & set_of(clique):
         raise Rejected("the cut overlaps the clique")
-    room = sum(view.capacity - view.weights[item] for item in clique if view.companions(item) & cut)
-    return _clique(view, evidence) + _bins_for(view, view.weight(cut) - room)
+    line = _Line(view, evidence)
+    room = sum(line.capacity - line.weights[item] for item in clique if view.companions(item) & cut)
+    return _clique(view, evidence) + line.bins_for(line.total(members(cut)) - room)
 
 
 def _categories(view: View, evidence: Evidence) -> int:
@@ -51,7 +64,8 @@ def _categories(view: View, evidence: Evidence) -> int:
         outside = everything & ~set_of(part)
         if outside and any(outside & ~view.stated(item) for item in part):
             raise Rejected("items of two categories can share a bin")
-    return sum(max(1, _bins_for(view, sum(view.weights[item] for item in part))) for part in parts.values())
+    line = _Line(view, evidence)
+    return sum(max(1, line.bins_for(line.total(part))) for part in parts.values())
 
 
 def _prices(view: View, evidence: Evidence) -> int:

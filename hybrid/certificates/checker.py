@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from hybrid.certificates.bounds import BOUNDS
+from hybrid.certificates.faults import Rejected, Undecided, whole
 from hybrid.certificates.reductions import apply_reduction
 from hybrid.certificates.schema import DEFAULT_BUDGET, FORMAT, VERSION
-from hybrid.certificates.view import Rejected, Undecided, View, whole
+from hybrid.certificates.view import View
 from hybrid.formats.source import is_file, load
 from hybrid.formats.tables.records import parse_json
+from hybrid.model.errors import counted
 from hybrid.model.instance import Instance, encoded_of
-from hybrid.model.result import counted
 from hybrid.model.versions import check_format
 
 
@@ -46,8 +47,10 @@ def check_certificate(instance: Instance, certificate: Any, *, budget: float = D
         source = load(certificate)
         place, certificate = source.name, parse_json(source, source.text())
     check_format(certificate, FORMAT, VERSION, place)
+    encoded = encoded_of(instance)
     try:
-        bound, claimed = (_check(View(encoded_of(instance), budget), certificate), whole(certificate["search_bound"]))
+        view = View(encoded, budget, certificate.get("ignored", ()))
+        bound, claimed = _check(view, certificate), whole(certificate["search_bound"])
     except Rejected as error:
         return Verdict("invalid", 0, str(error))
     except (KeyError, TypeError, ValueError) as error:

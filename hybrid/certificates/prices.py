@@ -6,7 +6,8 @@ from collections.abc import Hashable, Mapping
 
 import numpy as np
 
-from hybrid.certificates.view import Rejected, View, members, set_of
+from hybrid.certificates.faults import Rejected
+from hybrid.certificates.view import Vector, View, members, minus, set_of, within
 
 TABLE_CELLS = 4_000_000
 
@@ -14,16 +15,18 @@ TABLE_CELLS = 4_000_000
 class _Search:
     """Depth first over the items in one order, under a knapsack table that overestimates what is to come."""
 
-    def __init__(self, view: View, prices: Mapping[int, int], order: list[int]) -> None:
+    def __init__(self, view: View, prices: Mapping[int, int], order: list[int], multipliers: list[int]) -> None:
         self.view, size = view, len(order)
         view.spend(size * size // 50)
-        self.prices, self.weights = [prices[item] for item in order], [view.weights[item] for item in order]
+        weights, capacity = view.combined(multipliers)
+        self.prices, self.weights = [prices[item] for item in order], [weights[item] for item in order]
+        self.vectors = [view.weights[item] for item in order]
         rank, listed = {item: at for at, item in enumerate(order)}, set_of(order)
         self.later = [
             set_of(rank[other] for other in members(listed & ~view.stated(item))) >> at + 1 << at + 1
             for at, item in enumerate(order)
         ]
-        self.room = min(view.capacity, sum(self.weights))
+        self.room = min(capacity, sum(self.weights))
         self.unit = max(1, math.gcd(*self.weights))
         self.unit *= max(1, -(-(self.room // self.unit) // max(1, TABLE_CELLS // (size + 1))))
         self.table = np.zeros((size + 1, self.room // self.unit + 1), np.int64)
@@ -38,20 +41,22 @@ class _Search:
         return int(self.table[0, -1])
 
     def exceeds(self, most: int) -> bool:
-        stack = [((1 << len(self.prices)) - 1, self.room, most)]
+        stack = [((1 << len(self.prices)) - 1, self.room, self.view.capacity, most)]
         while stack:
-            options, room, needed = stack.pop()
+            options, room, rooms, needed = stack.pop()
             while options:
                 self.view.spend()
                 at = _lowest(options)
                 options &= options - 1
                 if self.table[at, room // self.unit] <= needed:
                     break
-                if self.weights[at] <= room:
+                if self.weights[at] <= room and within(self.vectors[at], rooms):
                     if self.prices[at] > needed:
                         return True
                     if rest := options & self.later[at]:
-                        stack.append((rest, room - self.weights[at], needed - self.prices[at]))
+                        stack.append(
+                            (rest, room - self.weights[at], minus(rooms, self.vectors[at]), needed - self.prices[at])
+                        )
         return False
 
 
@@ -61,13 +66,26 @@ def _lowest(items: int) -> int:
 
 def _without_spare_copies(view: View, prices: Mapping[int, int]) -> list[int]:
     """The priced items. Of those alike in weight, price and conflicts, no more are needed than fit in a bin."""
-    kept, seen = [], Counter[tuple[int, int, Hashable]]()
+    kept, seen = [], Counter[tuple[Vector, int, Hashable]]()
     for item, price in prices.items():
         key = view.weights[item], price, view.rules_of(item)
         seen[key] += 1
-        if price and seen[key] * view.weights[item] <= view.capacity:
+        if price and within(tuple(seen[key] * weight for weight in view.weights[item]), view.capacity):
             kept.append(item)
     return kept
+
+
+def _likely_multipliers(view: View, prices: Mapping[int, int], priced: list[int]) -> list[int]:
+    """The sum of resources that explains the prices best. Any other would be as valid, but prune less."""
+    if len(view.all_capacities) == 1 or not priced:
+        return [1] * len(view.all_capacities)
+    shares = np.array(view.all_weights, float)[:, priced].T / view.all_capacities
+    mix = np.linalg.lstsq(shares, [float(prices[item]) for item in priced], rcond=None)[0].clip(min=0)
+    largest = max(view.all_capacities)
+    return [
+        int(1000 * part / max(1, mix.max())) * largest // room
+        for part, room in zip(mix, view.all_capacities, strict=True)
+    ]
 
 
 def check_no_bin_exceeds(view: View, prices: Mapping[int, int], most: int) -> None:
@@ -75,9 +93,12 @@ def check_no_bin_exceeds(view: View, prices: Mapping[int, int], most: int) -> No
     priced = _without_spare_copies(view, prices)
     listed = set_of(priced)
     view.spend(len(priced))
-    by_degree = _Search(view, prices, sorted(priced, key=lambda item: -(view.stated(item) & listed).bit_count()))
+    multipliers = _likely_multipliers(view, prices, priced)
+    by_degree = _Search(
+        view, prices, sorted(priced, key=lambda item: -(view.stated(item) & listed).bit_count()), multipliers
+    )
     if by_degree.ceiling <= most:
         return
-    by_price = _Search(view, prices, sorted(priced, key=lambda item: -prices[item]))
+    by_price = _Search(view, prices, sorted(priced, key=lambda item: -prices[item]), multipliers)
     if min(by_price, by_degree, key=lambda search: search.ceiling).exceeds(most):
         raise Rejected("some bin is worth more than the stated most")

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
-from hybrid.certificates.view import Rejected, View, members, set_of
+from hybrid.certificates.faults import Rejected
+from hybrid.certificates.view import Vector, View, members, minus, set_of, within
 
 
 def apply_reduction(view: View, step: dict[str, Any]) -> None:
     (pivot,), fixed = view.items([step["item"]]), set_of(view.items(step["bin"]))
     compatible = all(fixed & ~view.companions(item) == 1 << item for item in members(fixed))
-    if not (fixed >> pivot & 1 and compatible and view.weight(fixed) <= view.capacity):
+    if not (fixed >> pivot & 1 and compatible and within(view.weight(fixed), view.capacity)):
         raise Rejected("it is not a feasible bin through its item")
     if step["rule"] not in ("icfr", "dominance"):
         raise Rejected("its rule is not an exact one")
@@ -27,42 +28,42 @@ def _dominant(view: View, pivot: int, fixed: int) -> bool:
     if fixed.bit_count() == 2 and view.weight(fixed) == view.capacity:
         (partner,) = members(fixed & ~(1 << pivot))
         others = list(members(view.companions(pivot) & ~fixed))
-        no_third = not view.companions(pivot) & view.companions(partner) & view.fitting(0)
+        no_third = not view.companions(pivot) & view.companions(partner) & view.fitting((0,) * len(view.capacity))
         if no_third and all(_stands_in(view, partner, other, fixed) for other in others):
             return True  # the rest of any rival weighs no more than the partner, which can take all of it
-    rivals = _rivals(view, 1 << pivot, view.capacity - view.weights[pivot], view.companions(pivot))
+    rivals = _rivals(view, 1 << pivot, minus(view.capacity, view.weights[pivot]), view.companions(pivot))
     return all(
         _splits(view, list(members(rival & ~fixed)), {h: view.weights[h] for h in members(fixed & ~rival)}, fixed)
         for rival in rivals
     )
 
 
-def _rivals(view: View, chosen: int, room: int, options: int) -> Iterator[int]:
+def _rivals(view: View, chosen: int, room: Vector, options: int) -> Iterator[int]:
     """Feasible bins that extend `chosen` by `options`, among them every maximal one."""
     view.spend(4)
     if not options:
         yield chosen
         return
     branches = options
-    if view.weight(options) <= room:  # a bin without `first` or a conflict of it could still take `first`
+    if within(view.weight(options), room):  # a bin without `first` or a conflict of it could still take `first`
         first = options.bit_length() - 1
         branches = options & ~view.companions(first)
     view.spend(branches.bit_count() // 8)
     for item in reversed(list(members(branches))):
         options &= ~(1 << item)
-        left = room - view.weights[item]
+        left = minus(room, view.weights[item])
         yield from _rivals(view, chosen | 1 << item, left, options & view.companions(item) & view.fitting(left))
 
 
-def _splits(view: View, movers: list[int], room: dict[int, int], fixed: int) -> bool:
+def _splits(view: View, movers: list[int], room: dict[int, Vector], fixed: int) -> bool:
     """Whether the movers can be shared out among hosts that stand in for them, within the hosts' weights."""
     if not movers:
         return True
     view.spend(1 + len(room) // 8)
     mover, weight = movers[-1], view.weights[movers[-1]]
     return any(
-        weight <= left
+        within(weight, left)
         and _stands_in(view, host, mover, fixed)
-        and _splits(view, movers[:-1], {**room, host: left - weight}, fixed)
+        and _splits(view, movers[:-1], {**room, host: minus(left, weight)}, fixed)
         for host, left in room.items()
     )

@@ -1,4 +1,4 @@
 """The certificate format's name and version, and the checker's default budget."""
 
-FORMAT, VERSION = "hybrid-certificate", 1
+FORMAT, VERSION = "hybrid-certificate", 2
 DEFAULT_BUDGET = 30_000_000

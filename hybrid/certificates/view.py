@@ -4,19 +4,14 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from functools import lru_cache
+from operator import le, mul, sub
 from typing import Any
 
 import numpy as np
 
+from hybrid.certificates.faults import Rejected, Undecided, whole
+from hybrid.certificates.resources import binding_resources, unit_weights
 from hybrid.model.encoded import Encoded
-
-
-class Rejected(Exception):
-    """The certificate does not prove what it claims."""
-
-
-class Undecided(Exception):
-    """The budget ran out."""
 
 
 def members(items: int) -> Iterator[int]:
@@ -31,26 +26,41 @@ def set_of(items: Iterable[int]) -> int:
     listed = np.fromiter(items, np.int64)
     flags = np.zeros(listed.max(initial=0) + 1, bool)
     flags[listed] = True
+    return _as_set(flags)
+
+
+def _as_set(flags: np.ndarray) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
-def whole(value: Any) -> int:
-    if type(value) is not int or value < 0:
-        raise Rejected(f"{value!r:.40} is not a whole number from 0")
-    return value
+Vector = tuple[int, ...]  # a number for each resource that can bind
+
+
+def within(one: Vector, other: Vector) -> bool:
+    return all(map(le, one, other))
+
+
+def minus(one: Vector, other: Vector) -> Vector:
+    return tuple(map(sub, one, other))
 
 
 class View:
-    """Items that belong together count as one, and items are numbered by rising weight."""
+    """Items that belong together count as one, and items are numbered by rising weight in the first resource."""
 
-    def __init__(self, encoded: Encoded, budget: float) -> None:
-        self.capacity, self.budget = encoded.capacity, budget
-        units = np.arange(len(encoded.weights)) if encoded.units is None else encoded.units
-        weights = np.zeros(units.max(initial=-1) + 1, np.int64)
-        np.add.at(weights, units, encoded.weights)
-        self.weights: list[int] = np.sort(weights).tolist()
-        self.number = np.argsort(np.argsort(weights, kind="stable"))[units]
-        self.alive = (1 << len(weights)) - 1
+    def __init__(self, encoded: Encoded, budget: float, ignored: Any = ()) -> None:
+        self.budget = budget
+        units = np.arange(encoded.size) if encoded.units is None else encoded.units
+        table, self.all_capacities = unit_weights(encoded, units)
+        binding = binding_resources(table, self.all_capacities, ignored)
+        order = np.argsort(table[binding[0] if binding else 0], kind="stable")
+        self.size = len(order)
+        self.all_weights: list[list[int]] = table[:, order].tolist()
+        self.capacity: Vector = tuple(self.all_capacities[resource] for resource in binding)
+        self._rows = [self.all_weights[resource] for resource in binding]
+        self._arrays = table[binding][:, order]
+        self.weights: list[Vector] = list(zip(*self._rows, strict=True)) or [()] * self.size
+        self.number = np.argsort(order)[units]
+        self.alive = (1 << self.size) - 1
         pairs = self.number[encoded.conflicts.pairs]
         ends = np.concatenate([pairs, pairs[:, ::-1]])
         self._ends = ends[np.argsort(ends[:, 0], kind="stable")].T.copy()
@@ -63,12 +73,13 @@ class View:
         for one, other in encoded.conflicts.opposed.tolist():
             self._facing[one].add(other)
             self._facing[other].add(one)
-        remembered = lru_cache(2**31 // (len(weights) + 1))
+        remembered = lru_cache(2**31 // (self.size + 1))
         self.stated, self._opposed_to = remembered(self._stated), remembered(self._opposed)
+        self._no_heavier = remembered(self._within)
 
     def spend(self, steps: int = 1) -> None:
         """A step works on sets of all the items, so it counts for more in a large instance."""
-        self.budget -= steps * (1 + len(self.weights) / 10_000)
+        self.budget -= steps * (1 + self.size / 10_000)
         if self.budget < 0:
             raise Undecided
 
@@ -88,17 +99,34 @@ class View:
         """Equal for items that are in the same sets and in no pair, and so are interchangeable."""
         return item if item in self._paired else frozenset(self._sets_of.get(item, ()))
 
-    def fitting(self, room: int) -> int:
-        return (1 << bisect_right(self.weights, room)) - 1
+    def _within(self, row: int, room: int) -> int:
+        self.spend(4)
+        return _as_set(self._arrays[row] <= room)
+
+    def fitting(self, room: Vector) -> int:
+        items = (1 << (bisect_right(self._rows[0], room[0]) if room else self.size)) - 1
+        for row in range(1, len(room)):
+            items &= self._no_heavier(row, room[row])
+        return items
 
     def companions(self, item: int) -> int:
         """The other alive items that can share a bin with `item`."""
         self.spend()
-        return self.alive & self.fitting(self.capacity - self.weights[item]) & ~self.stated(item) & ~(1 << item)
+        return self.alive & self.fitting(minus(self.capacity, self.weights[item])) & ~self.stated(item) & ~(1 << item)
 
-    def weight(self, items: int) -> int:
-        self.spend(1 + items.bit_count() // 8)
-        return sum(self.weights[item] for item in members(items))
+    def weight(self, items: int) -> Vector:
+        self.spend(1 + len(self._rows) * items.bit_count() // 8)
+        listed = list(members(items))
+        return tuple(sum(row[item] for item in listed) for row in self._rows)
+
+    def combined(self, multipliers: Any) -> tuple[list[int], int]:
+        """The weights and the capacity of a sum of resources. Whatever fits in each of them fits in the sum."""
+        factors = list(map(whole, multipliers))
+        rows = [
+            [factor * weight for weight in row] for factor, row in zip(factors, self.all_weights, strict=True) if factor
+        ]
+        weights = list(map(sum, zip(*rows, strict=True))) or [0] * self.size
+        return weights, max(1, sum(map(mul, factors, self.all_capacities)))
 
     def items(self, positions: Any) -> list[int]:
         """The distinct alive items at a certificate's positions."""

@@ -9,12 +9,12 @@ import pytest
 
 import hybrid
 from hybrid import check_certificate
-from tests.reference import cases, mycielski
+from tests.reference import mixed_cases, mycielski
 
 
 def test_every_certificate_checks():
     kinds = Counter()
-    for number, case in enumerate(cases(900, 4, 13)):
+    for number, case in enumerate(mixed_cases(900, 4, 13)):
         instance = case.instance()
         result = hybrid.solve(instance, reductions=number % 3 > 0, strengthened=number % 2 == 0, bounds=number % 5 > 0)
         certificate = json.loads(json.dumps(result.certificate()))
@@ -40,7 +40,7 @@ def forged(rng, case):
     prices, split = [rng.randrange(5) for _ in left], rng.randint(0, min(4, len(left)))
     bound = {
         "kind": rng.choice(["weight", "l2", "clique", "flow", "categories", "prices", "prices"]),
-        "threshold": rng.randint(0, case.capacity),
+        "threshold": rng.randint(0, 50),
         "clique": left[:split],
         "cut": left[split + rng.randrange(2) :],
         "items": left,
@@ -49,12 +49,15 @@ def forged(rng, case):
         "most": rng.randint(1, 9),
     }
     header = {"format": "hybrid-certificate", "version": 1, "num_items": case.size, "search_bound": 0}
+    if isinstance(case.capacity, list):
+        bound["multipliers"] = [rng.randrange(3) for _ in case.capacity]
+        header |= {"version": 2, "ignored": rng.sample(range(len(case.capacity)), rng.choice([0, 0, 0, 1, 2]))}
     return {**header, "reductions": reductions, "bound": bound}, left
 
 
 def test_no_forgery_proves_a_false_bound():
     rng, accepted = random.Random(0), Counter()
-    for case in cases(300, 3, 8):
+    for case in mixed_cases(300, 3, 8):
         instance, optimum = case.instance(), case.optimum()
         for _ in range(15):
             certificate, left = forged(rng, case)
@@ -88,9 +91,16 @@ def test_a_malformed_certificate_is_invalid(priced, key, value):
     assert check_certificate(priced[0], certificate).status == "invalid"
 
 
+def test_a_resource_that_may_bind_cannot_be_ignored():
+    instance = hybrid.Instance([[1, 6], [1, 6], [6, 1], [6, 1]], [8, 8])
+    certificate = hybrid.solve(instance).certificate()
+    assert certificate["version"] == 2 and check_certificate(instance, certificate).bound == 2
+    assert "may bind" in check_certificate(instance, certificate | {"ignored": [1]}).message
+
+
 def test_a_later_version_is_refused(priced):
-    with pytest.raises(hybrid.InputError, match="version '2' is unknown"):
-        check_certificate(priced[0], priced[1] | {"version": 2})
+    with pytest.raises(hybrid.InputError, match="version '9' is unknown"):
+        check_certificate(priced[0], priced[1] | {"version": 9})
 
 
 def test_the_checkers_import_nothing_of_the_solver():
