@@ -3,7 +3,7 @@
 import random
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -15,13 +15,15 @@ from hybrid.model.instance import encoded_of
 
 @dataclass
 class Case:
-    weights: list
-    capacity: int
+    weights: list  # numbers, or with several resources lists
+    capacity: int | list
     pairs: set
 
     @classmethod
     def of(cls, problem):
         pairs = np.argwhere(np.triu(mask_of(problem.conflicts, problem.size))).tolist()
+        if len(problem.capacities) > 1:
+            return cls(problem.weights[1:].T.tolist(), problem.capacities[1:].tolist(), set(map(tuple, pairs)))
         return cls(problem.weights[0].tolist(), int(problem.capacities[0]), set(map(tuple, pairs)))
 
     @property
@@ -35,7 +37,10 @@ class Case:
         return problem_of(self.instance())
 
     def feasible(self, items):
-        fits = sum(self.weights[item] for item in items) <= self.capacity
+        if isinstance(self.capacity, list):
+            fits = all(sum(self.weights[item][at] for item in items) <= room for at, room in enumerate(self.capacity))
+        else:
+            fits = sum(self.weights[item] for item in items) <= self.capacity
         return fits and not any(pair in self.pairs for pair in combinations(sorted(items), 2))
 
     def bins(self):
@@ -62,7 +67,7 @@ class Case:
 
 
 def problem_of(instance):
-    return induce(graph_of(encoded_of(instance)), np.arange(len(instance)))[0]
+    return induce(graph_of(encoded_of(instance).merged()), np.arange(len(instance)))[0]
 
 
 def random_case(seed, low=3, high=10):
@@ -83,6 +88,35 @@ def random_case(seed, low=3, high=10):
 
 def cases(count, low=3, high=10, first=0):
     return (random_case(seed, low, high) for seed in range(first, first + count))
+
+
+def vector_case(seed, low=3, high=10):
+    """2 to 4 resources: unrelated, opposed, in proportion, a cap on items, or of a huge capacity."""
+    case, rng = random_case(seed, low, high), random.Random(-seed)
+    columns, capacities = [case.weights], [case.capacity]
+    for _ in range(rng.randint(1, 3)):
+        kind, room = rng.randrange(8), rng.choice([5, 12, 97])
+        column = [rng.randint(0, room * rng.choice([3, 6]) // 10) for _ in case.weights]
+        if kind == 0:
+            column, room = [1] * case.size, rng.randint(2, 4)
+        elif kind == 1:
+            column, room = [max(0, case.capacity * 7 // 10 - weight) for weight in case.weights], case.capacity
+        elif kind == 2:
+            column, room = [2 * weight for weight in case.weights], 2 * case.capacity + rng.randint(0, 1)
+        elif kind == 3:
+            column, room = [weight * 10**15 + rng.randint(0, 1) for weight in column], room * 10**15
+        columns.append(column)
+        capacities.append(room)
+    return Case([list(row) for row in zip(*columns, strict=True)], capacities, case.pairs)
+
+
+def vector_cases(count, low=3, high=10, first=0):
+    return (vector_case(seed, low, high) for seed in range(first, first + count))
+
+
+def mixed_cases(count, low=3, high=10, first=0):
+    """`count` with one resource, and half as many with several."""
+    return chain(cases(count, low, high, first), vector_cases(count // 2, low, high, first))
 
 
 def mycielski(order):

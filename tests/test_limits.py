@@ -11,7 +11,7 @@ from hybrid.core.schedule import limited
 from hybrid.model.instance import encoded_of
 from hybrid.reductions import reducer
 from hybrid.solver.pipeline import pipeline
-from tests.reference import cases
+from tests.reference import mixed_cases
 
 
 def slices(instance, work, **params):
@@ -39,7 +39,7 @@ def test_no_slice_is_long(make, params):
 
 
 def test_pausing_does_not_change_what_the_reductions_fix(monkeypatch):
-    instances = [case.instance() for case in cases(300, 6, 14)]
+    instances = [case.instance() for case in mixed_cases(300, 6, 14)]
     whole = [hybrid.reduce(instance).fixed_bins for instance in instances]
     monkeypatch.setattr(reducer, "PAUSE", 30)
     assert [hybrid.reduce(instance).fixed_bins for instance in instances] == whole

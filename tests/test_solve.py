@@ -7,14 +7,14 @@ import pytest
 
 import hybrid
 from hybrid import InputError, InvalidPacking, Params
-from tests.reference import cases, hard_instance, mycielski
+from tests.reference import hard_instance, mixed_cases, mycielski
 
 SWITCHES = [field.name for field in fields(Params) if field.default is True]
 
 
 @pytest.mark.parametrize("options", [{}, {"threads": 2}, {"tabu": False, "bounds": False, "construct": False}])
 def test_small_instances_end_optimal(options):
-    for case in cases(250, 5, 12, first=5000):
+    for case in mixed_cases(250, 5, 12, first=5000):
         result = hybrid.solve(case.instance(), **options)
         assert (result.num_bins, result.status, result.stopped_by) == (case.optimum(), "optimal", "proof")
         assert all(map(case.feasible, result.bins))
@@ -25,7 +25,7 @@ def test_small_instances_end_optimal(options):
     "options", [*({name: False} for name in SWITCHES), dict.fromkeys(SWITCHES, False), {"matrix_limit": 1}]
 )
 def test_any_stage_can_be_switched_off(options):
-    for case in cases(20, 8, 12):
+    for case in mixed_cases(20, 8, 12):
         result = hybrid.solve(case.instance(), work_limit=2 * 10**7, **options)
         assert result.lower_bound <= case.optimum() <= result.num_bins
         assert options.get("reductions", True) or not any(n for stage in result.fixed.values() for n in stage.values())

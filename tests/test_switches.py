@@ -56,7 +56,7 @@ def test_without_retriggering_nothing_is_fixed_after_the_root(run):
 
 
 def test_without_bounds_no_sub_problem_gets_l2(run, monkeypatch):
-    monkeypatch.setattr("hybrid.bounds.cheap.WEIGHT_BOUNDS", (lambda problem: pytest.fail("a bound ran"),))
+    monkeypatch.setattr("hybrid.bounds.cheap.WEIGHT_BOUNDS", (lambda *_: pytest.fail("a bound ran"),))
     assert run(bounds=False)[0] >= SEARCHES
 
 

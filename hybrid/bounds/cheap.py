@@ -1,5 +1,7 @@
 """Run the bounds that need no LP. To add one, write its file and list it here."""
 
+from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,18 +15,22 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import degrees, induce, weight_extended
 from hybrid.core.schedule import Task
+from hybrid.kernels.capacity import tightest_rows
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, Problem, ints
 
-WEIGHT_BOUNDS = (weight_bound, l2_bound)
-SET_BOUNDS = (group_bound, category_bound)
+WEIGHT_BOUNDS = (l2_bound,)  # each takes a problem and a row of its weights
+SET_BOUNDS = (category_bound,)
+BOUNDED_RESOURCES = 4  # the tightest
 CORE_ITEMS = 2000  # of a large instance, searched for a clique
 
 
 def weight_bounds(board: Board[Any]) -> int:
-    for bound in WEIGHT_BOUNDS:
-        board.post(bound(board.problem))
-    return work.weight_bounds(board.problem.size)
+    board.post(weight_bound(board.problem))
+    rows = tightest_rows(board.problem, BOUNDED_RESOURCES)
+    for bound, row in product(WEIGHT_BOUNDS, rows):
+        board.post(bound(board.problem, row))
+    return len(rows) * work.weight_bounds(board.problem.size)
 
 
 def matrix_bounds(board: Board[Problem]) -> Task:
@@ -39,9 +45,9 @@ def matrix_bounds(board: Board[Problem]) -> Task:
     cliques = {tuple(sorted(clique.tolist())): clique for clique in (given, grown, own)}
     board.post(clique_bound(max(cliques.values(), key=len)))
     yield work.KERNEL_CALL
-    for clique in cliques.values():
+    for clique, row in product(cliques.values(), tightest_rows(extended, BOUNDED_RESOURCES)):
         if not board.done:
-            bound, spent = flow_bound(extended, clique)
+            bound, spent = flow_bound(extended, clique, row)
             board.post(bound)
             yield spent
 
@@ -49,7 +55,8 @@ def matrix_bounds(board: Board[Problem]) -> Task:
 def sparse_bounds(board: Board[Graph]) -> Task:
     graph = board.problem
     yield weight_bounds(board)
-    for bound in SET_BOUNDS:
+    by_row = [partial(bound, row=row) for bound in SET_BOUNDS for row in tightest_rows(graph, BOUNDED_RESOURCES)]
+    for bound in [partial(group_bound), *by_row]:
         if not board.done and len(graph.opposed.members):
             board.post(bound(graph))
             yield work.set_bound(len(graph.sets.members))

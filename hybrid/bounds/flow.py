@@ -13,15 +13,15 @@ WORK_LIMIT = 60_000_000
 MAX_CELLS = 10_000_000
 
 
-def flow_bound(extended: Problem, clique: Ints) -> tuple[Bound, int]:
+def flow_bound(extended: Problem, clique: Ints, row: int = 0) -> tuple[Bound, int]:
     """The bound and the work. It is computed from the cut alone, so it holds for any cut."""
-    cut, spent = _minimum_cut(extended, clique)
-    weights = weights_of(extended)
-    capacity = capacity_of(extended)
+    cut, spent = _minimum_cut(extended, clique, row)
+    weights = weights_of(extended, row)
+    capacity = capacity_of(extended, row)
     spill = int(weights[cut].sum())
     spill -= sum((capacity - weights[open_to(extended, clique, cut)]).tolist())
     value = len(clique) + max(0, -(-spill // capacity))
-    return Bound(value, "clique and flow", Proof("flow", {"clique": clique, "cut": cut})), spent
+    return Bound(value, "clique and flow", Proof("flow", {"clique": clique, "cut": cut}, row=row)), spent
 
 
 def open_to(extended: Problem, clique: Ints, cut: Ints) -> Ints:
@@ -30,7 +30,7 @@ def open_to(extended: Problem, clique: Ints, cut: Ints) -> Ints:
     return clique[~mask_of(closed, extended.size)[clique]]
 
 
-def _minimum_cut(problem: Problem, clique: Ints) -> tuple[Ints, int]:
+def _minimum_cut(problem: Problem, clique: Ints, row: int) -> tuple[Ints, int]:
     size = problem.size
     is_bin = np.zeros(size, bool)
     is_bin[clique] = True
@@ -43,7 +43,7 @@ def _minimum_cut(problem: Problem, clique: Ints) -> tuple[Ints, int]:
     slot = ints(size)
     slot[clique] = np.arange(len(clique))
     slot[sources] = np.arange(len(sources))
-    spare = np.where(is_bin, capacity_of(problem) - weights_of(problem), weights_of(problem))
+    spare = np.where(is_bin, capacity_of(problem, row) - weights_of(problem, row), weights_of(problem, row))
     flow = ints(len(clique), len(sources))
     net = Network(
         conflicts=problem.conflicts,

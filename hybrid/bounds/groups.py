@@ -23,13 +23,13 @@ def group_bound(graph: Graph) -> Bound:
     return clique_bound(members.at(groups[np.argmax(members.sizes[groups])]) if len(groups) else ints(0))
 
 
-def category_bound(graph: Graph) -> Bound:
+def category_bound(graph: Graph, row: int = 0) -> Bound:
     """Disjoint sets that are all opposed to one another share no bin, so their weight bounds add up."""
     opposed = Lists(*graph.opposed)
     members = _members(graph)
     weights = np.zeros(members.length, np.int64)
-    np.add.at(weights, members.owners, weights_of(graph)[members.members])
-    needs = np.maximum(-(-weights // capacity_of(graph)), members.sizes > 0)
+    np.add.at(weights, members.owners, weights_of(graph, row)[members.members])
+    needs = np.maximum(-(-weights // capacity_of(graph, row)), members.sizes > 0)
     candidates = np.flatnonzero(needs)
     part_of = ints(graph.size, fill=-1)
     chosen = list[int]()
@@ -40,5 +40,5 @@ def category_bound(graph: Graph) -> Bound:
             part_of[members.at(best)] = len(chosen)
             chosen.append(best)
     items: Ints = np.flatnonzero(part_of >= 0)
-    proof = Proof("categories", {"items": items}, {"parts": part_of[items]})
+    proof = Proof("categories", {"items": items}, {"parts": part_of[items]}, row=row)
     return Bound(int(needs[chosen].sum()), "categories", proof)

@@ -7,11 +7,11 @@ from hybrid.core.problem import Shape
 from hybrid.kernels.capacity import capacity_of, weights_of
 
 
-def l2_bound(shape: Shape) -> Bound:
+def l2_bound(shape: Shape, row: int = 0) -> Bound:
     """Items over half a bin each need their own. For a threshold t, the items from t to half a bin can use
     only the room beside those large items that leave at least t."""
-    capacity = capacity_of(shape)
-    weights = np.sort(weights_of(shape))
+    capacity = capacity_of(shape, row)
+    weights = np.sort(weights_of(shape, row))
     totals = np.concatenate([[0], np.cumsum(weights)])
     half = int(np.searchsorted(weights, capacity // 2, side="right"))
     thresholds = np.concatenate([[0], weights[:half]])
@@ -21,4 +21,4 @@ def l2_bound(shape: Shape) -> Bound:
     spill = totals[roomy_to] - totals[small_from] - (roomy_to - half) * capacity
     best = int(np.argmax(spill))
     value = len(weights) - half + max(0, -(-int(spill[best]) // capacity))
-    return Bound(value, "l2", Proof("l2", numbers={"threshold": int(thresholds[best])}))
+    return Bound(value, "l2", Proof("l2", numbers={"threshold": int(thresholds[best])}, row=row))

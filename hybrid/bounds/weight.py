@@ -2,9 +2,11 @@
 
 from hybrid.core.board import Bound, Proof
 from hybrid.core.problem import Shape
-from hybrid.kernels.capacity import bins_by_weight
+from hybrid.kernels.capacity import bins_by_weight, resource_rows
 
 
 def weight_bound(shape: Shape) -> Bound:
-    value = max(int(bins_by_weight(shape).max()), min(1, shape.size))
-    return Bound(value, "weight", Proof("weight"))
+    needs, totals = bins_by_weight(shape), shape.weights.sum(axis=1) / shape.capacities
+    row = max(resource_rows(shape), key=lambda row: (needs[row], totals[row]))
+    value = max(int(needs[row]), min(1, shape.size))
+    return Bound(value, "weight", Proof("weight", row=row))

@@ -93,7 +93,7 @@ class ColumnEngine:
         """The prices behind the best cheap bound."""
         problem = self.board.problem
         proof = self.board.certified.proof
-        by_weight = item_shares(problem)
+        by_weight = item_shares(problem, proof.row if proof else 0)
         if proof is None or "clique" not in proof.items or proof.chain:
             return by_weight
         prices = np.zeros(problem.size)

@@ -1,6 +1,7 @@
 """Many copies of few kinds of item: the cutting-stock LP, with a row for each kind instead of each item."""
 
 import math
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from hybrid.core.problem import induce, positions, reordered, sorted_problem
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine, Task
 from hybrid.kernels.bits import conflict
-from hybrid.kernels.capacity import most_copies, weights_of
+from hybrid.kernels.capacity import most_copies
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Floats, Ints, Problem, ints
 from hybrid.model.arrays import Lists
@@ -41,8 +42,8 @@ def kinds_of(graph: Graph) -> Lists | None:
         return None
     label = np.where(paired, np.cumsum(paired), 0)
     padded = np.append(sets.members, -1)
-    for slot in range(-1, sets.sizes.max()):
-        feature = weights_of(graph) if slot < 0 else padded[np.where(sets.sizes > slot, sets.starts[:-1] + slot, -1)]
+    memberships = (padded[np.where(sets.sizes > slot, sets.starts[:-1] + slot, -1)] for slot in range(sets.sizes.max()))
+    for feature in chain(graph.weights, memberships):
         values, label = np.unique(label * graph.size + np.unique(feature, return_inverse=True)[1], return_inverse=True)
         if len(values) > min(MOST_KINDS, graph.size // LEAST_COPIES):
             return None

@@ -8,7 +8,16 @@ import numpy as np
 from hybrid.core import work
 from hybrid.core.problem import degrees, selected
 from hybrid.core.schedule import LONGEST_SLICE, Routine
-from hybrid.kernels.capacity import capacity_of, most_items, new_loads, no_least_loads, volume, weights_at, weights_of
+from hybrid.kernels.capacity import (
+    capacity_of,
+    has_several,
+    most_items,
+    new_loads,
+    no_least_loads,
+    volume,
+    weights_at,
+    weights_of,
+)
 from hybrid.kernels.pricing import (
     PricingProblem,
     PricingSearch,
@@ -19,12 +28,13 @@ from hybrid.kernels.pricing import (
     scan,
 )
 from hybrid.kernels.stable_sets import list_bins, new_enumeration
-from hybrid.kernels.types import Floats, Ints, Problem, Ragged, bitset_of, bitsets, full_bitset, ints
+from hybrid.kernels.types import Floats, Ints, IntTable, Problem, Ragged, bitset_of, bitsets, full_bitset, ints
 from hybrid.model.arrays import Lists
 
 ONE_BIN = 2**30  # the integer price of a bin
 MAX_LISTED = 60_000
 TABLE_CELLS = {"nested": 4_000_000, "sparse": 1_000_000, "dense": 100_000}
+MIXED_CELLS = 500  # of a table over several resources
 DENSE = 0.2  # the share of pairs in conflict from which conflicts prune more than capacity does
 USES = 3  # bins of one round that an item may be in
 EFFORT = 20_000  # work for each item's heuristic search
@@ -76,7 +86,12 @@ class Pricer:
         unit = max(1, int(np.gcd.reduce(weights_of(problem))))
         room = min(capacity_of(problem), int(weights_of(problem).sum()))
         self.unit = unit * max(1, -(-(room // unit) // max(32, TABLE_CELLS[kind] // (problem.size + 1))))
-        self.table = ints(problem.size + 1, room // self.unit + 1)
+        width = (
+            min(MIXED_CELLS, TABLE_CELLS[kind] // (problem.size + 1) + 32)
+            if has_several(problem)
+            else room // self.unit
+        )
+        self.table = ints(problem.size + 1, width + 1)
         self.levels = most_items(problem) + 2
         self.effort = EFFORT
 
@@ -144,13 +159,25 @@ class Pricer:
             conflicts=self.conflicts,
             prices=prices[self.order],
             priced=bitset_of(prices[self.order] > 0),
-            cells=weights[0] // self.unit,
+            cells=self._cells(weights, prices[self.order]),
             follower=self.follower,
             table=self.table,
             use_cover=not self.nested and self.density > DENSE / 4 and self.levels > 8,
         )
         fill_table(pricing)
         return pricing
+
+    def _cells(self, weights: IntTable, prices: Ints) -> Ints:
+        """With several resources, the table is over the sum of them that explains the prices best.
+
+        Any weights from 0 give a valid table: a feasible bin takes at most all of each resource.
+        """
+        if not has_several(self.problem):
+            return weights[0] // self.unit
+        shares = weights[1:] / self.problem.capacities[1:, None]
+        mix = np.linalg.lstsq(shares.T, prices / ONE_BIN, rcond=None)[0].clip(min=0).round(3) + 1e-3
+        # A feasible bin's cells stay below the table's width, by a margin that outweighs all rounding.
+        return (mix / mix.sum() @ shares * (self.table.shape[1] - 1e-6)).astype(np.int64)
 
     def _search(self) -> PricingSearch:
         size = self.problem.size

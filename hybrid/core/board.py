@@ -25,6 +25,7 @@ class Proof:
     kind: str
     items: Mapping[str, Ints] = field(default_factory=dict)  # named lists of items
     numbers: Mapping[str, int | Ints] = field(default_factory=dict)
+    row: int = 0  # of the weights that it reasons about
     chain: tuple[ExactResidual, ...] = ()
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hybrid.core.resources import Rows, rows_of
 from hybrid.kernels.capacity import weights_at, weights_of
 from hybrid.kernels.matrix import add_weight_conflicts, count_degrees, select
 from hybrid.kernels.sparse import Graph, fill_matrix, list_neighbours
@@ -16,8 +17,14 @@ def ragged(lists: Lists) -> Ragged:
     return Ragged(lists.starts, lists.members)
 
 
-def graph_of(encoded: Encoded) -> Graph:
-    size = len(encoded.weights)
+def rows_for(encoded: Encoded) -> Rows:
+    """`encoded` is merged, as it is for `graph_of`."""
+    return rows_of(encoded.weights, encoded.capacities, [resource.limitless for resource in encoded.resources])
+
+
+def graph_of(encoded: Encoded, rows: Rows | None = None) -> Graph:
+    rows = rows or rows_for(encoded)
+    size = encoded.size
     conflicts = encoded.conflicts
     starts = ints(size + 1)
     neighbours = np.empty(conflicts.pairs.size, np.int32)
@@ -26,8 +33,8 @@ def graph_of(encoded: Encoded) -> Graph:
     one, other = conflicts.opposed.T.astype(np.int64)
     opposed = Lists.grouped(np.concatenate([one, other]), conflicts.sets.length, np.concatenate([other, one]))
     return Graph(
-        weights=encoded.weights[None, :],
-        capacities=np.array([encoded.capacity], np.int64),
+        weights=rows.weights,
+        capacities=rows.capacities,
         starts=starts,
         neighbours=neighbours,
         sets=ragged(sets),

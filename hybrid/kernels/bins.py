@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.kernels.capacity import Loads, load, loads_of, unload
+from hybrid.kernels.capacity import Loads, Weighted, load, loads_of, unload
 from hybrid.kernels.jit import step
-from hybrid.kernels.types import Ints, IntTable, Problem, ints
+from hybrid.kernels.types import Ints, IntTable, ints
 
 SPARE_SLOTS = 14
 
@@ -18,18 +18,18 @@ class Bins(NamedTuple):
     assignment: Ints  # each item's bin, or -1
 
 
-def bins_of(problem: Problem, assignment: Ints, count: int) -> Bins:
+def bins_of(problem: Weighted, assignment: Ints, count: int, expected_size: int = 0) -> Bins:
     """`count` bins with the items that `assignment` places, and slots to spare."""
     placed = np.flatnonzero(assignment >= 0)
     placed = placed[np.argsort(assignment[placed], kind="stable")]
     size = np.bincount(assignment[placed], minlength=count)
-    members = ints(count, 2 * int(size.max(initial=0)) + SPARE_SLOTS)
+    members = ints(count, 2 * int(size.max(initial=expected_size)) + SPARE_SLOTS)
     members[assignment[placed], np.arange(len(placed)) - (np.cumsum(size) - size)[assignment[placed]]] = placed
     return Bins(members=members, size=size, loads=loads_of(problem, assignment, count), assignment=assignment.copy())
 
 
 @step
-def put(problem: Problem, bins: Bins, item: int, bin_: int) -> None:
+def put(problem: Weighted, bins: Bins, item: int, bin_: int) -> None:
     bins.members[bin_, bins.size[bin_]] = item
     bins.size[bin_] += 1
     load(problem, bins.loads, bin_, item)
@@ -37,7 +37,7 @@ def put(problem: Problem, bins: Bins, item: int, bin_: int) -> None:
 
 
 @step
-def take(problem: Problem, bins: Bins, item: int) -> None:
+def take(problem: Weighted, bins: Bins, item: int) -> None:
     bin_ = bins.assignment[item]
     slot = 0
     while bins.members[bin_, slot] != item:

@@ -2,14 +2,15 @@
 
 Weights, capacities and loads have a row for each resource. Row 0 leads: items are sorted by it, and an algorithm
 that sorts or tabulates by weight may read it through `weights_of` and `capacity_of`. Whatever fits also fits in
-row 0 alone, so that row can rule a bin out, but only the functions here can accept one.
+row 0 alone, so that row can rule a bin out, but only the functions here can accept one. With several resources it is
+their sum, and the other rows are the resources, scaled to about one capacity.
 """
 
 from typing import Protocol
 
 import numpy as np
 
-from hybrid.kernels.bits import after, drop_below, fill
+from hybrid.kernels.bits import after, drop_below, fill, lowest_bit, popcount, unsigned
 from hybrid.kernels.jit import step
 from hybrid.kernels.types import Bits, Floats, Ints, IntTable, Shorts, ints
 
@@ -24,6 +25,17 @@ class Weighted(Protocol):
     def capacities(self) -> Ints: ...
 
 
+@step
+def has_several(problem: Weighted) -> bool:
+    return len(problem.capacities) > 1
+
+
+@step
+def first_resource(problem: Weighted) -> int:
+    """The rows from this one on are the resources themselves."""
+    return 1 if has_several(problem) else 0
+
+
 # For NumPy code.
 
 
@@ -33,6 +45,16 @@ def weights_of(problem: Weighted, resource: int = 0) -> Ints:
 
 def capacity_of(problem: Weighted, resource: int = 0) -> int:
     return int(problem.capacities[resource])
+
+
+def resource_rows(problem: Weighted) -> range:
+    return range(first_resource(problem), len(problem.capacities))
+
+
+def tightest_rows(problem: Weighted, most: int) -> list[int]:
+    """The leading row, and the `most` resources that the items fill most bins of."""
+    volumes = problem.weights.sum(axis=1) / problem.capacities
+    return [0, *(1 + np.argsort(-volumes[1:], kind="stable")[:most]).tolist()]
 
 
 def weights_at(problem: Weighted, items: Ints) -> IntTable:
@@ -56,8 +78,8 @@ def fullness(problem: Weighted, assignment: Ints) -> Floats:
     return loads_of(problem, assignment, int(assignment.max(initial=-1)) + 1)[0] / capacity_of(problem)
 
 
-def item_shares(problem: Weighted) -> Floats:
-    return weights_of(problem) / capacity_of(problem)
+def item_shares(problem: Weighted, resource: int = 0) -> Floats:
+    return weights_of(problem, resource) / capacity_of(problem, resource)
 
 
 def volume(problem: Weighted) -> float:
@@ -189,14 +211,39 @@ def first_within(problem: Weighted, space: int) -> int:
 
 
 @step
-def keep_fitting(problem: Weighted, loads: Loads, bin_: int, items: Bits) -> None:
-    """Drop the items that do not fit in the bin."""
+def keep_fitting(problem: Weighted, loads: Loads, bin_: int, items: Bits) -> int:
+    """Drop the items that do not fit in the bin. Returns the work of looking at them one by one, if that is needed."""
     drop_below(items, first_within(problem, room(problem, loads, bin_)))
+    work = 0
+    for index in range(len(items) if has_several(problem) else 0):
+        kept = items[index]
+        for resource in range(1, len(loads)):
+            weights = problem.weights[resource, index << 6 :]
+            space = problem.capacities[resource] - loads[resource, bin_]
+            work += 1 + 2 * popcount(kept)
+            word = kept
+            while word:
+                lowest = word & -word
+                kept ^= lowest * (weights[unsigned(lowest_bit(word))] > space)
+                word ^= lowest
+        items[index] = kept
+    return work
 
 
 @step
 def any_fits(problem: Weighted, loads: Loads, bin_: int, items: Bits) -> bool:
-    return after(items, first_within(problem, room(problem, loads, bin_)) - 1) >= 0
+    item = after(items, first_within(problem, room(problem, loads, bin_)) - 1)
+    while item >= 0 and not fits(problem, loads, bin_, item):
+        item = after(items, item)
+    return item >= 0
+
+
+@step
+def no_heavier(problem: Weighted, one: int, other: int) -> bool:
+    for resource in range(len(problem.capacities)):
+        if problem.weights[resource, one] > problem.weights[resource, other]:
+            return False
+    return True
 
 
 @step
@@ -226,8 +273,11 @@ def bar_full_bins(problem: Weighted, loads: Loads, item: int, scores: Shorts, ba
 @step
 def most_bins_too_full(problem: Weighted, totals: Loads, item: int) -> int:
     """How many bins the other items can make too full for this one. Bin 0 of `totals` holds all of them and it."""
-    weight = problem.weights[0, item]
-    return (totals[0, 0] - weight) // (problem.capacities[0] - weight + 1)
+    bins = 0
+    for resource in range(first_resource(problem), len(totals)):
+        own = problem.weights[resource, item]
+        bins += (totals[resource, 0] - own) // (problem.capacities[resource] - own + 1)
+    return bins
 
 
 # How full is it, and by how much too full?
@@ -263,11 +313,52 @@ def reaches(loads: Loads, bin_: int, least: Ints) -> bool:
 
 
 @step
+def has_room(problem: Weighted, loads: Loads, bin_: int) -> bool:
+    """Whether some resource is not used up, so that the bin could take over some overflow."""
+    return not reaches(loads, bin_, problem.capacities) if has_several(problem) else room(problem, loads, bin_) > 0
+
+
+@step
 def overflow(problem: Weighted, loads: Loads, bin_: int) -> int:
-    return max(0, loads[0, bin_] - problem.capacities[0])
+    """Summed over the resources."""
+    if not has_several(problem):
+        return max(0, loads[0, bin_] - problem.capacities[0])
+    total = 0
+    for resource in range(1, len(loads)):
+        total += max(0, loads[resource, bin_] - problem.capacities[resource])
+    return total
 
 
 @step
 def relief(problem: Weighted, loads: Loads, bin_: int, item: int) -> int:
     """How much of the bin's overflow would go with the item."""
-    return min(problem.weights[0, item], overflow(problem, loads, bin_))
+    if not has_several(problem):
+        return min(problem.weights[0, item], overflow(problem, loads, bin_))
+    total = 0
+    for resource in range(1, len(loads)):
+        total += min(problem.weights[resource, item], max(0, loads[resource, bin_] - problem.capacities[resource]))
+    return total
+
+
+@step
+def exchange_harm(
+    problem: Weighted, loads: Loads, giver: int, taker: int, offers: Loads, out: int, back: int
+) -> tuple[int, int]:
+    """How the giver's and the taker's overflow change, if offer `out` goes to the taker and `back` to the giver."""
+    for_giver = for_taker = 0
+    for resource in range(first_resource(problem), len(loads)):
+        shift = offers[resource, unsigned(out)] - offers[resource, unsigned(back)]
+        ours = loads[resource, unsigned(giver)] - problem.capacities[resource]
+        theirs = loads[resource, unsigned(taker)] - problem.capacities[resource]
+        for_giver += max(0, ours - shift) - max(0, ours)
+        for_taker += max(0, theirs + shift) - max(0, theirs)
+    return for_giver, for_taker
+
+
+@step
+def alignment(problem: Weighted, loads: Loads, bin_: int, item: int) -> float:
+    """The dot product of load and weight, which is low where the bin has room in what the item needs."""
+    total = 0.0
+    for resource in range(first_resource(problem), len(loads)):
+        total += float(loads[resource, bin_]) * problem.weights[resource, item]
+    return total

@@ -12,6 +12,7 @@ from hybrid.kernels.capacity import (
     leave_room_for,
     load,
     new_loads,
+    no_heavier,
     reaches,
     unload,
 )
@@ -146,7 +147,9 @@ def _propose(problem: Problem, test: DominanceTest, rule: Rule, work: Ints) -> i
                 return 0
             covered = filling == 1
             for member in test.champion[1:size]:
-                covered = covered or _misses(problem, test.relevant, item, member) <= rule.misses
+                covered = covered or (
+                    no_heavier(problem, item, member) and _misses(problem, test.relevant, item, member) <= rule.misses
+                )
             if (filling or not covered) and _can_join(problem, test, size, item):
                 if size == rule.max_items:
                     return 0
@@ -189,7 +192,7 @@ def _find_champion(problem: Problem, alive: Bits, enumeration: Enumeration, test
     load(problem, test.load, 0, pivot)
     needs_company = not reaches(test.load, 0, rule.least)
     subtract(test.candidates, alive, problem.conflicts[pivot])
-    keep_fitting(problem, test.load, 0, test.candidates)
+    enumeration.work[0] += keep_fitting(problem, test.load, 0, test.candidates)
     discard(test.candidates, pivot)
     crowded = count_common(test.candidates, alive) > rule.few
     copy(test.relevant, alive)

@@ -102,7 +102,7 @@ def _make_room(problem: Problem, search: Ejection, bin_: int, pair: tuple[int, i
     last = -1
     spent = 0
     for shed in range(count):
-        search.work[0] += 10 + 4 * count
+        search.work[0] += 10 + 4 * count * len(problem.capacities)
         excess = overflow(problem, search.trial, 0)
         bargain = -1  # of the items too light to finish the job, the one with the lowest price for what it frees
         bargain_price = 0

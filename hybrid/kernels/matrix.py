@@ -36,3 +36,17 @@ def add_weight_conflicts(problem: Problem, too_heavy: Bits) -> None:
             known += 1
         unite(problem.conflicts[item], too_heavy)
         discard(problem.conflicts[item], item)
+    for resource in range(1, len(problem.capacities)):
+        weights = problem.weights[resource]
+        heaviest = 0
+        for weight in weights:
+            heaviest = max(heaviest, weight)
+        for item in range(len(weights)):
+            space = problem.capacities[resource] - weights[item]
+            for index in range(len(too_heavy) if space < heaviest else 0):
+                block = weights[index << 6 : (index + 1) << 6]
+                word = 0
+                for bit in range(len(block)):
+                    word |= ((space - block[bit]) >> 63 & 1) << bit
+                problem.conflicts[item, index] |= word
+            discard(problem.conflicts[item], item)

@@ -4,7 +4,18 @@ from typing import NamedTuple
 
 from hybrid.kernels.bins import Bins, has_slots, put, take
 from hybrid.kernels.bits import conflict, lowest_bit, popcount, unsigned
-from hybrid.kernels.capacity import Loads, empty, join, load_copy, new_loads, overflow, room
+from hybrid.kernels.capacity import (
+    Loads,
+    empty,
+    exchange_harm,
+    has_room,
+    has_several,
+    join,
+    load_copy,
+    new_loads,
+    overflow,
+    room,
+)
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.rng import below
 from hybrid.kernels.types import Ints, IntTable, Problem, ints
@@ -119,6 +130,8 @@ def _best_exchange(problem: Problem, search: Overflow, giver: int, taker: int, s
     ours = _list_offers(problem, search, giver, 0, sample, 0)
     theirs = _list_offers(problem, search, taker, 1, sample, ours) if ours > 1 else ours
     search.work[0] += 40 + 2 * bins.size[giver] * bins.size[taker] + 4 * theirs + ours * (theirs - ours)
+    several = has_several(problem)  # with one resource, the same sums are done here from numbers held in registers
+    search.work[0] += 2 * ours * (theirs - ours) * (len(problem.capacities) - 1)
     excess = overflow(problem, bins.loads, giver)
     space = max(0, room(problem, bins.loads, taker))
     best = _NONE
@@ -132,10 +145,15 @@ def _best_exchange(problem: Problem, search: Overflow, giver: int, taker: int, s
         for back in range(ours, theirs):
             shift = out_weight - offers.loads[0, unsigned(back)]
             change = max(0, shift - space) - min(shift, excess)
-            if (change > best) | (shift < min(1, excess)):
+            if not several and (change > best) | (shift < min(1, excess)):
                 continue
             if (out_needs & ~offers.slots[back]) | (offers.needs[back] & ~out_slots):
                 continue
+            if several:
+                for_giver, for_taker = exchange_harm(problem, bins.loads, giver, taker, offers.loads, out, back)
+                change = for_giver + for_taker
+                if change > best or (excess > 0 and for_giver >= 0):
+                    continue
             if popcount(out_slots) == bins.size[giver] and popcount(offers.slots[back]) == bins.size[taker]:
                 continue  # the bins would only trade places
             ties = ties + 1 if change == best else 1
@@ -181,11 +199,11 @@ def _list_uneven(problem: Problem, search: Overflow) -> tuple[int, int]:
     overfull = roomy = 0
     for bin_ in range(len(search.bins.size)):
         is_over = overflow(problem, search.bins.loads, bin_) > 0
-        has_room = room(problem, search.bins.loads, bin_) > 0
+        is_roomy = has_room(problem, search.bins.loads, bin_)
         search.overfull[unsigned(overfull)] = search.roomy[unsigned(roomy)] = bin_
         overfull += is_over
-        roomy += has_room
-    search.work[0] += 20 + len(search.bins.size)
+        roomy += is_roomy
+    search.work[0] += 20 + search.bins.loads.size
     return overfull, roomy
 
 

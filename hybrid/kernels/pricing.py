@@ -17,7 +17,7 @@ class PricingProblem(NamedTuple):
     conflicts: BitRows
     prices: Ints
     priced: Bits  # the items with a positive price
-    cells: Ints  # each weight in columns of the table, rounded down
+    cells: Ints  # each weight, or a weighted sum of the resources, in columns of the table and rounded down
     follower: Ints  # each item's first later item that does not conflict with it
     table: IntTable  # [i, c] bounds the value of any bin of items from i on that takes c cells
     use_cover: bool  # prices fall along the order, and cliques are worth looking for
@@ -127,7 +127,7 @@ def _descend(pricing: PricingProblem, search: PricingSearch, top: int, work_limi
                 break
             else:
                 item = after(search.open[level], item)
-        search.work[0] += 6 * looked
+        search.work[0] += (5 + len(pricing.capacities)) * looked
         if item < 0:
             search.depth[0] -= 1
         else:

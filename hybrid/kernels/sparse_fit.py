@@ -107,7 +107,9 @@ def _choose_bin(graph: Graph, packer: Packer, item: int) -> int:
         before = packer.work[0]
         packer.work[0] += _PROBE_WORK
         if not fits(graph, packer.loads, bin_, item):
-            push(packer.full, -room(graph, packer.loads, bin_), bin_)
+            # A bin that has room in sum, but not in some resource, is left alone until the items are lighter.
+            space = room(graph, packer.loads, bin_)
+            push(packer.full, -(space if space < weight(graph, item) else weight(graph, item) // 10 * 9 - 1), bin_)
         elif _welcome(graph, packer, item, bin_):
             load(graph, packer.loads, bin_, item)
             _make_ready(graph, packer, bin_)

@@ -98,7 +98,7 @@ def next_bin(problem: Problem, search: Enumeration, least: Ints, work_limit: int
         subtract(search.open[level + 1], search.open[level], problem.conflicts[item])
         subtract(search.closed[level + 1], search.closed[level], problem.conflicts[item])
         add(search.closed[level], item)
-        keep_fitting(problem, loads, level + 1, search.open[level + 1])
+        search.work[0] += keep_fitting(problem, loads, level + 1, search.open[level + 1])
         if after(search.open[level + 1], -1) >= 0:
             _choose_branches(problem, search, level + 1, least)
             search.depth[0] += 1

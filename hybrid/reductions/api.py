@@ -76,9 +76,9 @@ def check_options(rules: Any = None, q: float = 0, enumeration: bool = False) ->
 
 def _reducer(instance: Instance, params: Params) -> tuple[Reducer, Ints]:
     merged = encoded_of(instance).merged()
-    if len(merged.weights) > MAX_REDUCE_ITEMS:
-        raise InputError(f"reduce takes at most {MAX_REDUCE_ITEMS:,} items, and this has {len(merged.weights):,}")
-    problem, items = induce(graph_of(merged), np.arange(len(merged.weights)))
+    if merged.size > MAX_REDUCE_ITEMS:
+        raise InputError(f"reduce takes at most {MAX_REDUCE_ITEMS:,} items, and this has {merged.size:,}")
+    problem, items = induce(graph_of(merged), np.arange(merged.size))
     return Reducer(problem, params), positions(items, len(items))
 
 

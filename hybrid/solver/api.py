@@ -9,7 +9,7 @@ import numpy as np
 
 from hybrid.certificates.writer import certificate, explanation
 from hybrid.core.board import Board, Bound
-from hybrid.core.problem import graph_of
+from hybrid.core.problem import graph_of, rows_for
 from hybrid.kernels.types import Ints
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InvalidPacking
@@ -55,7 +55,9 @@ def solve(
     settings = as_params(params).updated(overrides)
     encoded = encoded_of(instance)
     run = Run(on_progress)
-    board = Board(graph_of(encoded.merged()), run.events.append)
+    merged = encoded.merged()
+    rows = rows_for(merged)
+    board = Board(graph_of(merged, rows), run.events.append)
     board.goal = target or 0
     if initial is not None:
         board.offer(_merged_assignment(encoded, initial.bins if isinstance(initial, Result) else initial), "initial")
@@ -70,7 +72,7 @@ def solve(
         num_bins=int(assignment.max(initial=-1)) + 1,
         lower_bound=bound.value,
         certified_bound=certified.value,
-        reason=explanation(encoded, bound, certified),
+        reason=explanation(encoded, rows.multipliers, bound, certified),
         seconds=run.seconds,
         work=work,
         seed=int(seed),
@@ -80,7 +82,7 @@ def solve(
         trace=run.trace,
         params=settings,
         _assignment=assignment,
-        _certify=partial(certificate, encoded, certified, bound.value),
+        _certify=partial(certificate, encoded, rows.multipliers, rows.ignored, certified, bound.value),
     )
 
 

@@ -12,6 +12,7 @@ from hybrid.core.board import Board, Fixed
 from hybrid.core.residual import ExactResidual
 from hybrid.core.schedule import Routine, Task, Worker, limited, share_work
 from hybrid.core.threads import cooperate
+from hybrid.kernels.capacity import has_several
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Problem, ints
 from hybrid.model.params import Params
@@ -30,7 +31,7 @@ def pipeline(board: Board[Graph], params: Params, seed: int, threads: int) -> Ta
     board.post(weight_bound(board.problem))
 
     kinds = kinds_of(board.problem) if params.columns else None
-    if board.problem.size > params.matrix_limit or kinds is not None:
+    if board.problem.size > params.matrix_limit or kinds is not None or has_several(board.problem):
         yield from large.start(board, kinds, params, rngs[0])
         if board.done or not large.needs_matrix(board, params):
             yield from cooperate(board, [partial(large.improvers, params, rng) for rng in rngs])

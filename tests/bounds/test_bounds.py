@@ -13,12 +13,12 @@ from hybrid.core.board import Board
 from hybrid.core.problem import weight_extended
 from hybrid.core.schedule import finish
 from hybrid.kernels.types import ints
-from tests.reference import Case, cases
+from tests.reference import Case, cases, mixed_cases
 
 
 def test_no_bound_passes_the_optimum():
     winners = Counter()
-    for case in cases(1500):
+    for case in mixed_cases(1500):
         board = Board(case.problem())
         finish(matrix_bounds(board))
         assert board.bound <= case.optimum()

@@ -13,7 +13,7 @@ from hybrid.columns.relaxation import Relaxation, StoppingRule
 from hybrid.core.board import Board
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import finish
-from tests.reference import Case, cases, mycielski, problem_of
+from tests.reference import Case, mixed_cases, mycielski, problem_of
 
 
 def relaxation(problem):
@@ -30,7 +30,7 @@ def test_pricing_against_brute_force(listed, cells, monkeypatch):
     monkeypatch.setattr(pricing, "MAX_LISTED", listed)
     monkeypatch.setattr(pricing, "TABLE_CELLS", dict.fromkeys(pricing.TABLE_CELLS, cells))
     rng, kinds = np.random.default_rng(0), set()
-    for case in cases(250, 3, 12):
+    for case in mixed_cases(250, 3, 12):
         problem = case.problem()
         view, pricer = Case.of(problem), Pricer(problem, rng)
         finish(pricer.prepare())
@@ -51,7 +51,7 @@ def test_threshold_graphs_are_recognised():
 
 
 def test_lp_bound_is_the_full_lps_and_holds_when_stopped_early():
-    for case in cases(120, 4, 9):
+    for case in mixed_cases(120, 4, 9):
         problem = case.problem()
         top, stopping = (
             Residual(problem, np.arange(problem.size)),
@@ -65,7 +65,7 @@ def test_lp_bound_is_the_full_lps_and_holds_when_stopped_early():
 
 
 def test_branches_cover_the_optimum():
-    for case in cases(300, 4, 8):
+    for case in mixed_cases(300, 4, 8):
         problem = case.problem()
         for pair in [items for items in Case.of(problem).bins() if len(items) == 2][::5]:
             children = [branch(problem, *pair) for branch in (together, apart)]
@@ -75,7 +75,7 @@ def test_branches_cover_the_optimum():
 @pytest.mark.parametrize("reductions", [True, False])
 def test_branch_and_price_alone_finds_and_proves_the_optimum(reductions):
     nodes = []
-    for case in cases(200, 7, 12):
+    for case in mixed_cases(200, 7, 12):
         board = Board(case.problem())
         tree = Tree(board, Params(reductions=reductions), relaxation(board.problem))
         nodes.append(0)

@@ -9,7 +9,7 @@ from hybrid.kernels.stable_sets import list_bins, new_enumeration
 from hybrid.kernels.types import Ragged, bitset_of, ints, mask_of
 from hybrid.model.arrays import Lists
 from hybrid.search.construct import complete
-from tests.reference import Case, cases, problem_of
+from tests.reference import Case, mixed_cases, problem_of
 
 SIZES = [1, 2, 63, 64, 65, 127, 128, 129]
 
@@ -60,7 +60,7 @@ def test_enumeration_on_dense_graphs(size):
 
 
 def test_enumeration_on_small_cases():
-    for case in cases(300):
+    for case in mixed_cases(300):
         problem = case.problem()
         assert maximal_bins(problem) == maximal_by_brute_force(Case.of(problem))
 

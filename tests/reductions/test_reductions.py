@@ -8,7 +8,7 @@ from hybrid import Instance, Params
 from hybrid.core.residual import ExactResidual
 from hybrid.core.schedule import finish
 from hybrid.reductions.reducer import Reducer, reduce_exactly
-from tests.reference import Case, cases
+from tests.reference import Case, cases, mixed_cases
 
 
 def numbered(capacity, weights, conflicts=""):
@@ -21,7 +21,7 @@ def numbered(capacity, weights, conflicts=""):
 )
 def test_exact_rules_keep_the_optimum(options):
     fixed = 0
-    for case in cases(1000):
+    for case in mixed_cases(1000):
         reduction = hybrid.reduce(case.instance(), **options)
         assert reduction.exact and all(map(case.feasible, reduction.fixed_bins))
         assert all(len(items) <= options.get("max_items", 99) for items in reduction.fixed_bins)
@@ -32,7 +32,7 @@ def test_exact_rules_keep_the_optimum(options):
 
 def test_tightened_rules_keep_every_better_optimum():
     refuted = extra = 0
-    for case in cases(1000, 5, 11):
+    for case in mixed_cases(1000, 5, 11):
         optimum, problem = case.optimum(), case.problem()
         residual, _ = finish(reduce_exactly(problem, Params(), optimum + 1))
         assert residual.num_fixed + Case.of(residual.problem).optimum() == optimum
@@ -48,7 +48,7 @@ def test_tightened_rules_keep_every_better_optimum():
 )
 def test_approximate_rules_are_feasible_and_say_so(options):
     guesses = 0
-    for case in cases(400):
+    for case in mixed_cases(400):
         reduction = hybrid.reduce(case.instance(), **options)
         assert all(map(case.feasible, reduction.fixed_bins))
         assert sorted(sum(reduction.fixed_bins, reduction.residual.ids)) == list(range(case.size))

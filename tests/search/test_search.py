@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import hybrid
+from hybrid.bounds.weight import weight_bound
 from hybrid.core.board import Board
 from hybrid.core.problem import graph_of
 from hybrid.core.schedule import finish, limited
@@ -13,16 +14,16 @@ from hybrid.search import sparse
 from hybrid.search.colouring import colouring_search
 from hybrid.search.ejection import ejection_search
 from hybrid.search.overflow import overflow_search
-from tests.reference import Case, cases, problem_of
+from tests.reference import Case, cases, mixed_cases, problem_of
 
 
 @pytest.mark.parametrize("search", [overflow_search, ejection_search, colouring_search])
 def test_each_search_offers_only_valid_packings(search):
     offered = []
-    for seed, case in enumerate(cases(40, 5, 80)):
+    for seed, case in enumerate(mixed_cases(40, 5, 80)):
         problem, events = case.problem(), []
         board = Board(problem, events.append)
-        board.bound = max(1, -(-sum(case.weights) // case.capacity))
+        board.bound = weight_bound(problem).value
         finish(limited(search(board, np.random.default_rng(seed)), 5_000_000))
         view = Case.of(problem)
         offered += [view.valid(event.assignment) for event in events]
@@ -87,3 +88,13 @@ def test_neighbourhoods_improve_a_large_instance():
     result = hybrid.solve(instance, work_limit=10**9)
     assert result.trace[-1].source == "released neighbourhood" and result.gap < 0.006
     assert result.num_bins < hybrid.solve(instance, work_limit=10**8, neighbourhoods=False).num_bins
+
+
+@pytest.mark.parametrize("matrix_limit", [10, 4000])
+def test_spreading_beats_first_fit_on_several_resources(matrix_limit):
+    rng = np.random.default_rng(0)
+    weights = (rng.lognormal(0, 1, (2000, 6)) * 100).astype(int)
+    rules = {"apart": rng.integers(0, 400, 2000), "category": rng.integers(0, 99, 2000), "incompatible": [(0, 1)]}
+    instance = hybrid.Instance(weights, [12_000] * 6, rng.integers(0, 2000, (3000, 2)), **rules)
+    result = hybrid.solve(instance, work_limit=10**9, matrix_limit=matrix_limit)
+    assert (result.status, result.trace[-1].source) == ("optimal", "levelling")
