@@ -13,6 +13,7 @@ from hybrid.core.problem import renumbered
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine, Task, luby
 from hybrid.kernels.types import Ints, Problem
+from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
 from hybrid.reductions.reducer import reduce_exactly
 from hybrid.search.construct import complete
@@ -113,4 +114,9 @@ class Dive:
         problem = within.problem
         smaller = Relaxation(problem, lp.centre[within.representatives()], bins, self.rng, exact=False)
         smaller.master.add(lp.master.projected(within))
+        if lp.listed is not None:
+            remains = lp.listed_in(within)
+            smaller.listed = remains.take(np.flatnonzero(remains.sizes > 1)).joined(
+                Lists.grouped(np.arange(problem.size))
+            )
         return smaller, Residual.whole(problem)

@@ -1,12 +1,12 @@
 """Find the bins that are worth most under given item prices."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
+from hybrid.columns.listing import expected_bins, maximal_bins
 from hybrid.core import work
-from hybrid.core.problem import degrees, selected
+from hybrid.core.problem import degrees, selected, weight_extended
 from hybrid.core.schedule import LONGEST_SLICE, Routine
 from hybrid.kernels.capacity import (
     capacity_of,
@@ -14,7 +14,6 @@ from hybrid.kernels.capacity import (
     most_items,
     new_loads,
     no_least_loads,
-    volume,
     weights_at,
     weights_of,
 )
@@ -27,12 +26,12 @@ from hybrid.kernels.pricing import (
     price_heuristically,
     scan,
 )
-from hybrid.kernels.stable_sets import list_bins, new_enumeration
 from hybrid.kernels.types import Floats, Ints, IntTable, Problem, Ragged, bitset_of, bitsets, full_bitset, ints
 from hybrid.model.arrays import Lists
 
 ONE_BIN = 2**30  # the integer price of a bin
 MAX_LISTED = 60_000
+LISTING_WORK = 40_000_000
 TABLE_CELLS = {"nested": 4_000_000, "sparse": 1_000_000, "dense": 100_000}
 MIXED_CELLS = 500  # of a table over several resources
 DENSE = 0.2  # the share of pairs in conflict from which conflicts prune more than capacity does
@@ -55,17 +54,18 @@ def density(problem: Problem) -> float:
     return float(degrees(problem.conflicts).sum()) / max(1, problem.size * (problem.size - 1))
 
 
-def _expected_bins(problem: Problem, conflict_share: float) -> float:
-    """How many feasible bins a random graph like this one would have."""
-    typical = problem.size / max(volume(problem), 1 / capacity_of(problem))
-    count = 1.0
-    total = 0.0
-    for size in range(min(most_items(problem), math.ceil(typical) + 1)):
-        count *= (problem.size - size) / (size + 1) * (1 - conflict_share) ** size
-        total += count
-        if total > 1e12:
-            break
-    return total
+class ListPricer:
+    """Scans a list that holds a superset of each bin of interest."""
+
+    def __init__(self, listed: Lists) -> None:
+        self.listed = listed
+
+    def price(self, prices: Ints, proof_work: float = 0, insist: bool = False) -> Routine[Priced]:
+        best_value = ints(len(prices))
+        best_bin = ints(len(prices))
+        most = scan(Ragged(*self.listed), prices, ONE_BIN, best_value, best_bin)
+        yield work.scanning(len(self.listed.members))
+        return Priced(self.listed.take(best_bin[best_bin >= 0]), found=most, most=most)
 
 
 class Pricer:
@@ -75,13 +75,13 @@ class Pricer:
     """
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        self.problem = problem
+        self.problem = problem = weight_extended(problem) if has_several(problem) else problem
         self.rng = rng
         self.listed: Lists | None = None
         self.density = density(problem)
         self.order = np.argsort(-degrees(problem.conflicts), kind="stable")
         self.follower = ints(problem.size)
-        self.nested = self._arrange()
+        self.nested = self._arrange() and not has_several(problem)
         kind = "nested" if self.nested else "dense" if self.density > DENSE else "sparse"
         unit = max(1, int(np.gcd.reduce(weights_of(problem))))
         room = min(capacity_of(problem), int(weights_of(problem).sum()))
@@ -97,26 +97,14 @@ class Pricer:
 
     def prepare(self) -> Routine[None]:
         yield work.pricer_setup(self.problem.size)
-        if self.nested or _expected_bins(self.problem, self.density) > MAX_LISTED:
-            return
-        enumeration = new_enumeration(self.problem)
-        count = 0
-        enumeration.open[0] = enumeration.branches[0] = full_bitset(self.problem.size)
-        bins = Ragged(ints(MAX_LISTED + 1), np.empty(8 * MAX_LISTED, np.int64))
-        for _ in range(10):
-            before = int(enumeration.work[0])
-            count = list_bins(
-                self.problem, enumeration, no_least_loads(self.problem), bins, count, before + LONGEST_SLICE
-            )
-            yield int(enumeration.work[0]) - before + work.TRIFLE
-            if enumeration.depth[0] < 0:  # only a complete list says what the best bin is
-                self.listed = Lists(bins.starts[: count + 1], bins.members[: bins.starts[count]])
-                return
+        if not self.nested and expected_bins(self.problem, self.density) <= MAX_LISTED:
+            least = no_least_loads(self.problem)
+            self.listed = yield from maximal_bins(self.problem, least, MAX_LISTED, LISTING_WORK)
 
     def price(self, prices: Ints, proof_work: float, insist: bool = False) -> Routine[Priced]:
         """Up to `proof_work` goes into proving the greatest value; unless told to, little if bins were found."""
         if self.listed is not None:
-            return (yield from self._scan(self.listed, prices))
+            return (yield from ListPricer(self.listed).price(prices))
         pricing = self._pricing_problem(prices)
         search = self._search()
         bins = yield from self._price_heuristically(pricing, search)
@@ -135,13 +123,6 @@ class Pricer:
             if search.best_size[0]:
                 bins = bins.joined(Lists.of([search.best_bin[: search.best_size[0]].tolist()]))
         return Priced(Lists(bins.starts, self.order[bins.members]), found, most)
-
-    def _scan(self, listed: Lists, prices: Ints) -> Routine[Priced]:
-        best_value = ints(self.problem.size)
-        best_bin = ints(self.problem.size)
-        most = scan(Ragged(*listed), prices, ONE_BIN, best_value, best_bin)
-        yield work.scanning(len(listed.members))
-        return Priced(listed.take(best_bin[best_bin >= 0]), most, most)
 
     def _arrange(self) -> bool:
         self.conflicts = selected(self.problem.conflicts, self.order)

@@ -9,7 +9,7 @@ import numpy as np
 
 from hybrid.bounds.weight import weight_bound
 from hybrid.columns.master import Fractional, Master, values
-from hybrid.columns.pricer import ONE_BIN, Priced, Pricer, integer_prices
+from hybrid.columns.pricer import ONE_BIN, ListPricer, Priced, Pricer, integer_prices
 from hybrid.core import work
 from hybrid.core.board import Bound, Proof
 from hybrid.core.problem import ragged
@@ -18,6 +18,7 @@ from hybrid.core.schedule import Routine
 from hybrid.kernels.capacity import volume
 from hybrid.kernels.pricing import take_disjoint
 from hybrid.kernels.types import Floats, Ints, Problem, bitsets, ints
+from hybrid.model.arrays import Lists
 
 SMOOTHING = (0.7, 0.3, 0.0)  # the centre's part in the prices; the next is tried when one gives no column
 FIRST_ORDER_ROWS, FIRST_ORDER_BIN = 200, 3.3  # from these sizes of problem and bin
@@ -60,7 +61,7 @@ def rounded(solution: Fractional, size: int, order: Ints | None = None) -> Ints:
 class _PricingRounds:
     """The pricing rounds of one node. Prices are smoothed towards the best ones seen, as Wentges proposed."""
 
-    pricer: Pricer
+    pricer: Pricer | ListPricer
     master: Master
     centre: Floats
     stopping: StoppingRule
@@ -110,6 +111,20 @@ class Relaxation:
         self.rng = rng
         self.first_order = not exact and problem.size > FIRST_ORDER_ROWS and problem.size > FIRST_ORDER_BIN * bins
         self.master = Master(problem, rng, self.first_order)
+        self.listed: Lists | None = None  # the bins to choose from, at nodes that only remove items
+
+    def _pricer(self, node: Residual) -> Routine[Pricer | ListPricer]:
+        if self.listed is not None:
+            yield work.restricting_list(len(self.listed.members))
+            return ListPricer(self.listed_in(node))
+        pricer = Pricer(node.problem, self.rng)
+        yield from pricer.prepare()
+        return pricer
+
+    def listed_in(self, node: Residual) -> Lists:
+        """Each bin of the node is part of a listed one, so the listed bins' remains will do."""
+        assert self.listed is not None
+        return self.listed if node.problem is self.problem else self.listed.renamed(node.route)
 
     def relax(
         self, node: Residual, stopping: StoppingRule, report: Callable[[Bound], None] | None = None
@@ -118,8 +133,7 @@ class Relaxation:
         yield self.master.focus(node)
         inside = node.route >= 0
         centre = np.bincount(node.route[inside], self.centre[inside], node.problem.size).astype(float)
-        rounds = _PricingRounds(Pricer(node.problem, self.rng), self.master, centre, stopping, report)
-        yield from rounds.pricer.prepare()
+        rounds = _PricingRounds((yield from self._pricer(node)), self.master, centre, stopping, report)
         least_value = volume(node.problem)
         history = list[float]()
         while True:

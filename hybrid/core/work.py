@@ -85,6 +85,10 @@ def scanning(entries: int) -> int:
     return 40_000 + 2 * entries
 
 
+def restricting_list(entries: int) -> int:
+    return 20_000 + 10 * entries
+
+
 def adding_columns(columns: int) -> int:
     return 300_000 + 40 * columns
 

@@ -6,6 +6,7 @@ from scipy.optimize import linprog
 
 import hybrid
 from hybrid import Params
+from hybrid.columns import engine
 from hybrid.columns import pricer as pricing
 from hybrid.columns.branching import Tree, apart, together
 from hybrid.columns.pricer import ONE_BIN, Pricer
@@ -97,3 +98,16 @@ def test_a_dive_beats_first_fit_on_a_dense_graph():
     result = hybrid.solve(instance, work_limit=10**9, tabu=False, branching=False)
     assert result.num_bins <= 0.8 * result.trace[0].num_bins
     assert any(point.source == "dive" for point in result.trace)
+
+
+def test_the_lp_over_the_tight_bins_keeps_the_optimum(monkeypatch):
+    monkeypatch.setattr(engine, "TIGHT", 0)
+    monkeypatch.setattr(engine, "EXACTLY_FULL", 0)
+    sources = set()
+    for case in mixed_cases(200, 7, 12):
+        result = hybrid.solve(
+            case.instance(), tabu=False, bounds=False, dominance=False, branching=False, work_limit=10**8
+        )
+        assert result.lower_bound <= case.optimum() <= result.num_bins
+        sources |= {point.source for point in result.trace}
+    assert engine.TIGHT_SOURCE in sources
