@@ -87,6 +87,12 @@ class Lists(NamedTuple):
         kept = members >= 0
         return Lists(np.concatenate([[0], np.cumsum(kept)])[self.starts], members[kept])
 
+    def counted(self) -> tuple["Lists", Indices]:
+        """The same lists, sorted and without repeats; and how often each entry was there."""
+        span = int(self.members.max(initial=0)) + 1
+        keys, counts = np.unique(self.owners * span + self.members, return_counts=True)
+        return Lists.sized(np.bincount(keys // span, minlength=self.length), keys % span), counts
+
     def distinct(self) -> "Lists":
         """The same lists, sorted and without repeats."""
         span = int(self.members.max(initial=0)) + 1

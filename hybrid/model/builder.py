@@ -1,22 +1,25 @@
 """Turn rows of items, and rules about those rows, into checked arrays."""
 
 from collections.abc import Hashable, Sequence
-from itertools import islice
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hybrid.model.arrays import Indices, Lists
-from hybrid.model.clashes import clashes
+from hybrid.model.bin_types import fleet_of, key_of
 from hybrid.model.conflicts import Conflicts
+from hybrid.model.contradictions import check_placeable
 from hybrid.model.encoded import Encoded, Resource
-from hybrid.model.errors import InputError, shown
+from hybrid.model.errors import InputError, shown, suggestion
+from hybrid.model.fleet import Fleet
 from hybrid.model.limits import check_item_count
-from hybrid.model.loads import excesses
-from hybrid.model.scaling import Locate, scaled
+from hybrid.model.pins import Pins
+from hybrid.model.scaling import Locate, Scaled, scaled
 from hybrid.model.sizes import Sizes
 
 MOST_OPPOSED_LABELS = 300
+NAMESAKE_NOTE = "a pinned bin whose label is the name of a type of bin is of that type"
 
 
 class Builder:
@@ -29,6 +32,8 @@ class Builder:
         self._conflicts = Conflicts()
         self._rules: dict[int, str] = {}
         self._together: list[tuple[Indices, str]] = []
+        self._pins: Pins | None = None
+        self.allowed: Sequence[Sequence[Hashable]] | None = None  # for each row, names of types; none is any
 
     def add_pairs(self, pairs: ArrayLike) -> None:
         self._conflicts = self._conflicts.with_pairs(pairs)
@@ -53,6 +58,10 @@ class Builder:
     def add_together(self, labels: Indices, rule: str) -> None:
         self._together.append((labels, rule))
 
+    def add_pins(self, labels: Sequence[Hashable]) -> None:
+        self._pins = Pins.of(labels)
+        self.add_together(self._pins.of_item, "pinned")
+
     def build(self, sizes: Sizes, quantities: Indices | None = None) -> Encoded:
         ids, conflicts, rows = self.ids, self._conflicts, np.arange(len(self.ids))
         if quantities is not None:
@@ -64,6 +73,11 @@ class Builder:
         if quantities is not None and (quantities != 1).any():
             rows = np.repeat(rows, quantities)
             ids, conflicts = [ids[row] for row in rows.tolist()], conflicts.copied(quantities)
+        pins = self._pins and replace(self._pins, of_item=self._pins.of_item[rows])
+        if pins is not None:
+            labels, firsts = np.unique(pins.of_item, return_index=True)
+            rules[len(conflicts.opposed)] = "pinned to different bins"
+            conflicts = conflicts.with_groups(Lists.of([firsts[labels >= 0].tolist()]))
         notes = [note for column in columns for note in column.notes]
         if columns[0].kerf and len(columns) > 1:
             notes.append(f"the kerf is lost from the first resource, {shown(sizes.columns[0].name)}")
@@ -81,9 +95,12 @@ class Builder:
             form=sizes.form,
             kerf=columns[0].kerf,
             items_per_bin=None if sizes.items_per_bin is None else int(sizes.items_per_bin),
+            fleet=self._fleet(sizes, columns, rows, notes),
+            most_bins=None if sizes.bins is None else int(sizes.bins),
+            pins=pins,
         )
-        if encoded.units is not None:
-            self._check_units(encoded, encoded.units, rows)
+        together = " and ".join(rule for _, rule in self._together)
+        check_placeable(encoded, together, lambda item: self.locate(int(rows[item]))[0])
         return encoded
 
     def _check_quantities(self, quantities: Indices) -> None:
@@ -92,21 +109,25 @@ class Builder:
             row = int(np.argmax(quantities))
             check_item_count(int(totals[-1]), self.locate(row)[0])
 
-    def _check_units(self, encoded: Encoded, units: Indices, rows: Indices) -> None:
-        together = " and ".join(rule for _, rule in self._together)
-        for a, b, opposed_row in clashes(encoded.conflicts, units):
-            raise InputError(
-                f"{self.locate(rows[max(a, b)])[0]}{shown(encoded.ids[a])} and {shown(encoded.ids[b])} must "
-                f"share a bin ({together}) but may not ({encoded.rule_of(opposed_row)})"
-            )
-        for unit, excess in islice(excesses(encoded, units), 1):
-            items = np.flatnonzero(units == unit)
-            names = ", ".join(shown(encoded.ids[item]) for item in items[:8])
-            more = f" and {len(items) - 8} more" if len(items) > 8 else ""
-            raise InputError(
-                f"{self.locate(rows[items[0]])[0]}{names}{more} must share a bin ({together}), "
-                f"but they weigh {excess.load} and a bin holds {excess.capacity}"
-            )
+    def _fleet(self, sizes: Sizes, columns: Sequence[Scaled], rows: Indices, notes: list[str]) -> Fleet | None:
+        if sizes.bin_types is None:
+            if self.allowed is not None:
+                raise InputError("--allowed names types of bin, so it needs --bin-types")
+            return None
+        fleet = fleet_of(sizes.bin_types, columns, len(self.ids))
+        types = {key_of(name): kind for kind, name in enumerate(fleet.names)}
+        for row, names in enumerate(self.allowed or ()):
+            fleet.barred[:, row] = len(names) > 0
+            for name in names:
+                if key_of(name) not in types:
+                    hint = suggestion(name, fleet.names)
+                    raise InputError(f"{self.locate(row)[0]}there is no type of bin {shown(name)}{hint}")
+                fleet.barred[types[key_of(name)], row] = False
+        for number, label in enumerate(self._pins.labels if self._pins else ()):
+            if self._pins and (kind := types.get(key_of(label))) is not None:
+                fleet.barred[np.ix_(np.arange(len(types)) != kind, self._pins.of_item == number)] = True
+                notes += [] if NAMESAKE_NOTE in notes else [NAMESAKE_NOTE]
+        return replace(fleet, barred=fleet.barred[:, rows])
 
 
 def _units(labellings: Sequence[Indices]) -> Indices:

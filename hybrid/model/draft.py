@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hybrid.model.arrays import Indices
+from hybrid.model.bin_types import BinType
 from hybrid.model.builder import Builder
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError
@@ -24,19 +25,34 @@ class Draft:
     weightless: bool = False  # the file gave no weights
     kerf: Any = None
     items_per_bin: Any = None
+    bin_types: Sequence[BinType] | None = None
+    bins: Any = None
 
     @property
     def lacks_capacity(self) -> bool:
-        return self.capacity is None and self.items_per_bin is None and not (self.capacity_optional or self.weightless)
+        limits = (self.capacity, self.items_per_bin, self.bin_types, self.bins)
+        return all(limit is None for limit in limits) and not (self.capacity_optional or self.weightless)
 
     def build(self) -> Encoded:
-        weights, capacity, items_per_bin = self.weights, self.capacity, self.items_per_bin
-        if self.kerf is not None and capacity is None:
+        weights, capacities, items_per_bin = self.weights, self._capacities(), self.items_per_bin
+        if self.kerf is not None and (self.weightless or not (capacities or self.bins)):
             raise InputError("a kerf needs lengths and a capacity")
-        if self.weightless and items_per_bin is not None:
+        if self.weightless and self.bin_types is not None:
+            weights = np.ones(len(weights), np.int64)
+        elif self.weightless and items_per_bin is not None:
             check_count(items_per_bin, "the items per bin")
-            weights, capacity, items_per_bin = np.ones(len(weights), np.int64), items_per_bin, None
-        columns, form = columns_of(weights, [] if capacity is None else [capacity], self.builder.locate)
+            weights, capacities, items_per_bin = np.ones(len(weights), np.int64), [items_per_bin], None
+        columns, form = columns_of(weights, capacities, self.builder.locate)
         if len(self.headings) == len(columns):
             columns = [column._replace(heading=text) for column, text in zip(columns, self.headings, strict=True)]
-        return self.builder.build(Sizes(columns, form, self.kerf, items_per_bin), self.quantities)
+        sizes = Sizes(columns, form, self.kerf, items_per_bin, self.bin_types, self.bins)
+        return self.builder.build(sizes, self.quantities)
+
+    def _capacities(self) -> list[Any]:
+        if self.bin_types is None:
+            return [] if self.capacity is None else [self.capacity]
+        if self.capacity is not None:
+            raise InputError("--bin-types gives each type's capacity, so leave out --capacity")
+        if self.bins is not None:
+            raise InputError("--bins minimises the heaviest load and --bin-types the cost; give the types a count")
+        return [kind.capacity for kind in self.bin_types]

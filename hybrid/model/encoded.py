@@ -8,6 +8,8 @@ import numpy as np
 
 from hybrid.model.arrays import Indices, summed
 from hybrid.model.conflicts import Conflicts
+from hybrid.model.fleet import Fleet
+from hybrid.model.pins import Pins
 from hybrid.model.scaling import Scale
 
 Form = Literal["number", "list", "dict"]  # in which the user gives and gets a weight, a capacity or a load
@@ -47,6 +49,9 @@ class Encoded:
     form: Form = "number"
     kerf: int = 0  # of the first resource, lost between two items
     items_per_bin: int | None = None
+    fleet: Fleet | None = None  # with it, a resource's capacity is that of its largest type
+    most_bins: int | None = None
+    pins: Pins | None = None
 
     @property
     def size(self) -> int:
@@ -59,7 +64,13 @@ class Encoded:
     @property
     def is_plain(self) -> bool:
         """The textbook problem, which version 1 of each stored format can hold."""
-        return self.form == "number" and not self.kerf and self.items_per_bin is None
+        extras = (self.items_per_bin, self.fleet, self.most_bins, self.pins)
+        return self.form == "number" and not self.kerf and all(extra is None for extra in extras)
+
+    @property
+    def counts_bins(self) -> bool:
+        """Whether the objective is the number of bins."""
+        return self.fleet is None and self.most_bins is None
 
     def for_users(self, table: Indices) -> list[Any]:
         """Each column of [resource, anything] in the user's units and form."""
@@ -88,6 +99,7 @@ class Encoded:
             conflicts=self.conflicts.renamed(names),
             units=None if self.units is None else np.unique(self.units[kept], return_inverse=True)[1],
             origin=self.origin and replace(self.origin, row_of=self.origin.row_of[kept]),
+            pins=self.pins and replace(self.pins, of_item=self.pins.of_item[kept]),
         )
 
     def as_resources(self) -> "Encoded":
@@ -96,24 +108,35 @@ class Encoded:
         Each item carries one cut, and a bin has room for one more than it needs. A cap is a resource in which each
         item weighs 1.
         """
-        weights, resources = self.weights, self.resources
+        weights, resources, fleet = self.weights, self.resources, self.fleet
         if self.kerf:
             weights = np.vstack([weights[0] + self.kerf, weights[1:]])
             resources = (replace(resources[0], capacity=resources[0].capacity + self.kerf), *resources[1:])
         if self.items_per_bin is not None:
             weights = np.vstack([weights, np.ones(self.size, np.int64)])
             resources = (*resources, Resource(ITEM_COUNT, self.items_per_bin))
-        return replace(self, weights=weights, resources=resources, kerf=0, items_per_bin=None)
+        if fleet is not None:
+            capacities = np.array([[resource.capacity] * len(fleet.costs) for resource in resources], np.int64)
+            capacities[: len(self.resources)] = fleet.capacities
+            capacities[0] += self.kerf
+            fleet = replace(fleet, capacities=capacities)
+        return replace(self, weights=weights, resources=resources, kerf=0, items_per_bin=None, fleet=fleet)
 
     def merged(self) -> "Encoded":
         """As the solver sees it: resources alone, and one item for each unit, named after its first item."""
         plain = self.as_resources()
         if self.units is None:
             return plain
-        firsts = np.unique(self.units, return_index=True)[1]
+        firsts = self.unit_firsts()
         ids = [self.ids[position] for position in firsts.tolist()]
         weights = summed(plain.weights, self.units, len(firsts))
-        return Encoded(ids, weights, plain.resources, self.conflicts.renamed(self.units), form=self.form)
+        fleet = plain.fleet and plain.fleet.merged(self.units, len(firsts))
+        conflicts = self.conflicts.renamed(self.units)
+        return Encoded(ids, weights, plain.resources, conflicts, form=self.form, fleet=fleet, most_bins=self.most_bins)
+
+    def unit_firsts(self) -> Indices:
+        """For each item of `merged`, the position of its first item here."""
+        return np.arange(self.size) if self.units is None else np.unique(self.units, return_index=True)[1]
 
     def rule_of(self, opposed_row: int) -> str:
         """The rule behind a row of `conflicts.opposed`, or behind a plain pair for -1."""

@@ -44,3 +44,9 @@ def suggestion(word: object, known: Iterable[object]) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def listing(names: Sequence[object], most: int = 8) -> str:
+    """As in "'a', 'b' and 'c'"."""
+    parts = [shown(name, 40) for name in names[:most]] + [f"{len(names) - most} more"] * (len(names) > most)
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

@@ -35,6 +35,11 @@ class Instance:
         unmixed: A value for each item. A bin holds one value only.
         items_per_bin: The most items in a bin. With it, the capacity may be left out.
         kerf: The width lost between two neighbouring items, so that n items lose n - 1.
+        bin_types: In place of `capacity`, a dict for each type of bin: its "capacity", and perhaps a "name", a
+            "cost" (else its first capacity) and a "count" (else any number). The objective is then the total cost.
+        allowed: A value for each item: the name of the type that it may go in, or a list of such.
+        bins: At most this many bins. The objective is then the heaviest load, and the capacity may be left out.
+        pinned: A value for each item: the label of the bin that it must be in. The plan keeps the labels.
     """
 
     def __init__(
@@ -52,6 +57,10 @@ class Instance:
         unmixed: Any = None,
         items_per_bin: int | None = None,
         kerf: Any = None,
+        bin_types: Any = None,
+        allowed: Any = None,
+        bins: int | None = None,
+        pinned: Any = None,
     ) -> None:
         draft = draft_of(
             weights,
@@ -66,6 +75,10 @@ class Instance:
             unmixed=unmixed,
             items_per_bin=items_per_bin,
             kerf=kerf,
+            bin_types=bin_types,
+            allowed=allowed,
+            bins=bins,
+            pinned=pinned,
         )
         if draft.lacks_capacity:
             raise InputError("say what a bin holds with `capacity`")
@@ -94,8 +107,8 @@ class Instance:
 
         if self._encoded.units is not None or len(set(self.ids)) < len(self):
             raise InputError("a graph cannot hold copies of an item or a `together` rule")
-        if self._encoded.kerf or self._encoded.items_per_bin is not None:
-            raise InputError("a graph cannot hold a kerf or a cap on items")
+        if self._encoded.kerf or self._encoded.items_per_bin is not None or not self._encoded.counts_bins:
+            raise InputError("a graph cannot hold a kerf, a cap on items, types of bin or a number of bins")
         graph: networkx.Graph[Any] = networkx.Graph(capacity=self.capacity)
         graph.add_nodes_from((name, {"weight": w}) for name, w in zip(self.ids, self.weights, strict=True))
         graph.add_edges_from(self.conflicts)
@@ -113,6 +126,7 @@ class Instance:
 
     @property
     def capacity(self) -> Any:
+        """With types of bin, the largest of each resource."""
         return self._encoded.for_users(self._encoded.capacities[:, None])[0]
 
     @property

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from hybrid.model.arrays import Indices, Lists
+from hybrid.model.bin_types import bin_types_of
 from hybrid.model.builder import Builder
 from hybrid.model.draft import Draft
 from hybrid.model.errors import InputError, shown, suggestion
 from hybrid.model.limits import check_item_count
-from hybrid.model.values import as_list, as_mapping, as_rows_of_two, frame_rows, is_frame, is_scalar, labelled
+from hybrid.model.values import as_list, as_mapping, as_rows_of_two, frame_rows, is_blank, is_frame, is_scalar, labelled
 
 
 def ids_and_weights(weights: Any, capacity: Any) -> tuple[Sequence[Hashable], Sequence[Any] | np.ndarray]:
@@ -101,7 +102,8 @@ class KeywordBuilder(Builder):
 def draft_of(weights: Any, capacity: Any = None, conflicts: Any = None, **keywords: Any) -> Draft:
     """The keywords are those of `Instance`."""
     given = {name: value for name, value in keywords.items() if value is not None}
-    ids, values = ids_and_weights(weights, capacity)
+    types = bin_types_of(given["bin_types"]) if "bin_types" in given else None
+    ids, values = ids_and_weights(weights, types[0].capacity if types else capacity)
     builder = KeywordBuilder(ids)
     if conflicts is not None:
         builder.conflicts(conflicts)
@@ -116,6 +118,13 @@ def draft_of(weights: Any, capacity: Any = None, conflicts: Any = None, **keywor
     if "category" in given or "incompatible" in given:
         builder.categories(given.get("category"), given.get("incompatible"))
     quantities = builder.quantities(given["quantities"]) if "quantities" in given else None
-    return Draft(
-        builder, values, capacity, quantities, kerf=given.get("kerf"), items_per_bin=given.get("items_per_bin")
-    )
+    if "pinned" in given:
+        builder.add_pins(builder.per_row(given["pinned"], "pinned"))
+    if "allowed" in given:
+        builder.allowed = list(map(_type_names, builder.per_row(given["allowed"], "allowed")))
+    limits: dict[str, Any] = {name: given.get(name) for name in ("kerf", "items_per_bin", "bins")}
+    return Draft(builder, values, capacity, quantities, bin_types=types, **limits)
+
+
+def _type_names(value: Any) -> list[Any]:
+    return [] if is_blank(value) else [value] if is_scalar(value) else as_list(value, "allowed")

@@ -8,6 +8,7 @@ import numpy as np
 from hybrid.model.arrays import Indices, summed
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import counted, shown
+from hybrid.model.fleet import Flags
 
 
 class Excess(NamedTuple):
@@ -22,22 +23,42 @@ def loads_of(encoded: Encoded, assignment: Indices) -> Indices:
     return summed(encoded.weights, assignment, int(assignment.max(initial=-1)) + 1)
 
 
-def free_room(encoded: Encoded, assignment: Indices) -> Indices:
+def cut_loads(encoded: Encoded, assignment: Indices) -> Indices:
+    """[resource, bin], with the kerf between the items."""
+    loads = loads_of(encoded, assignment)
+    loads[0] += encoded.kerf * np.maximum(0, np.bincount(assignment[assignment >= 0]) - 1)
+    return loads
+
+
+def rooms_of(encoded: Encoded, assignment: Indices, types: Indices | None) -> Indices:
+    """[resource, bin]: the capacities. With no `types`, those of the largest."""
+    bins = int(assignment.max(initial=-1)) + 1
+    if encoded.fleet is None or types is None:
+        return np.repeat(encoded.capacities[:, None], bins, axis=1)
+    return encoded.fleet.capacities[:, types[:bins]]
+
+
+def free_room(encoded: Encoded, assignment: Indices, types: Indices | None = None) -> Indices:
     """[resource, bin], after the kerf between the items."""
-    free = encoded.capacities[:, None] - loads_of(encoded, assignment)
-    free[0] -= encoded.kerf * np.maximum(0, np.bincount(assignment[assignment >= 0]) - 1)
-    return free
+    return rooms_of(encoded, assignment, types) - cut_loads(encoded, assignment)
 
 
-def excesses(encoded: Encoded, assignment: Indices) -> Iterator[tuple[int, Excess]]:
+def suitable_types(encoded: Encoded, assignment: Indices) -> Flags:
+    """[type, bin]"""
+    assert encoded.fleet is not None
+    return encoded.fleet.suitable(cut_loads(encoded, assignment), assignment)
+
+
+def excesses(encoded: Encoded, assignment: Indices, types: Indices | None = None) -> Iterator[tuple[int, Excess]]:
     """Each bin that is over in some resource or in its number of items, once for each."""
     loads, counts = loads_of(encoded, assignment), np.bincount(assignment[assignment >= 0])
-    for bin_, row in np.argwhere(free_room(encoded, assignment).T < 0).tolist():
+    rooms = rooms_of(encoded, assignment, types)
+    for bin_, row in np.argwhere(free_room(encoded, assignment, types).T < 0).tolist():
         resource = encoded.resources[row]
         load = resource.scale.text(loads[row, bin_]) + (resource.name and f" of {shown(resource.name)}")
         if row == 0 and encoded.kerf and counts[bin_] > 1:
             load += f" and {counted(counts[bin_] - 1, 'cut')} of {resource.scale.text(encoded.kerf)}"
-        yield bin_, Excess(load, resource.scale.text(resource.capacity))
+        yield bin_, Excess(load, resource.scale.text(rooms[row, bin_]))
     if encoded.items_per_bin is not None:
         for bin_ in np.flatnonzero(counts > encoded.items_per_bin).tolist():
             yield bin_, Excess(counted(counts[bin_], "item"), counted(encoded.items_per_bin, "item"))

@@ -1,5 +1,6 @@
 """Users' numbers, held exactly, and their text."""
 
+import math
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
@@ -62,9 +63,9 @@ def plain(number: Number) -> str:
 
 
 def for_json(value: Any) -> Any:
-    """A number as an int or a float, or a list or a dict of such."""
+    """A number as an int or a float, or a list or a dict of such. JSON has no infinity, which becomes None."""
     if isinstance(value, dict):
         return {name: for_json(number) for name, number in value.items()}
     if isinstance(value, list):
         return [for_json(number) for number in value]
-    return value if isinstance(value, int | None) else float(value)
+    return value if isinstance(value, int | None) else None if value == math.inf else float(value)

@@ -1,6 +1,8 @@
 """What `solve` returns."""
 
 import json
+import math
+from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,10 +12,12 @@ import numpy as np
 
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.encoded import Encoded
-from hybrid.model.errors import counted
+from hybrid.model.errors import counted, printable
 from hybrid.model.instance import Instance, encoded_of
+from hybrid.model.labelled_bins import LabelledBins
 from hybrid.model.loads import loads_of
-from hybrid.model.numbers import for_json
+from hybrid.model.numbers import Number, for_json
+from hybrid.model.objective import objective_of
 from hybrid.model.params import Params
 from hybrid.model.usage import bins_text, usage_text
 
@@ -27,15 +31,30 @@ class Progress(NamedTuple):
         seconds: Since the start.
         work: Done so far.
         num_bins: Of the best packing.
-        lower_bound: The best bound.
+        lower_bound: The best bound, in the unit of `objective`.
         source: The algorithm that had just improved one of them; empty for a report in between.
     """
 
     seconds: float
     work: int
     num_bins: int
-    lower_bound: int
+    lower_bound: Any
     source: str
+
+    @property
+    def objective(self) -> Any:
+        """Of the best packing, as in `Result`. It is no part of the tuple."""
+        return self.num_bins
+
+
+class ScoredProgress(Progress):
+    """Where the objective is not the number of bins."""
+
+    score: Number | None = None
+
+    @property
+    def objective(self) -> Any:
+        return self.score
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -45,7 +64,7 @@ class Result:
     Attributes:
         instance: What was solved.
         num_bins: How many bins the packing uses.
-        lower_bound: No packing uses fewer.
+        lower_bound: No packing has a lower `objective`. Infinite if there is no packing.
         certified_bound: The part of `lower_bound` that `certificate()` proves.
         reason: A sentence on why the bound holds.
         seconds: The time taken, without compilation.
@@ -60,8 +79,8 @@ class Result:
 
     instance: Instance = field(repr=False)
     num_bins: int
-    lower_bound: int
-    certified_bound: int
+    lower_bound: Any
+    certified_bound: Any
     reason: str
     seconds: float
     work: int
@@ -71,78 +90,135 @@ class Result:
     fixed: dict[str, dict[str, int]] = field(repr=False)
     trace: list[Progress] = field(repr=False)
     params: Params = field(repr=False)
-    _assignment: Indices = field(repr=False)
+    _assignment: Indices = field(repr=False)  # empty if there is no plan
     _certify: Callable[[], dict[str, Any]] = field(repr=False)
+    _types: Indices | None = field(default=None, repr=False)
 
     @property
     def status(self) -> str:
-        return "optimal" if self.num_bins == self.lower_bound else "feasible"
+        """One of "optimal" and "feasible". Where the bins are limited and no plan is found, "infeasible" if there
+        is none, and else "unknown"."""
+        if self.objective is None:
+            return "infeasible" if self.lower_bound == math.inf else "unknown"
+        return "optimal" if self.objective == self.lower_bound else "feasible"
+
+    @cached_property
+    def objective(self) -> Any:
+        """The number of bins; with `bin_types` their cost; with `bins` the heaviest load. None with no plan."""
+        if len(self._assignment) < len(self.instance):
+            return None
+        objective = objective_of(encoded_of(self.instance))
+        return objective.scale.number(objective.value(self._assignment, self._types))
 
     @property
     def gap(self) -> float:
         """How far the packing may be above the optimum, as a fraction of the bound."""
-        return self.num_bins / self.lower_bound - 1 if self.lower_bound else 0.0
+        if self.objective is None:
+            return math.inf
+        return float(self.objective) / float(self.lower_bound) - 1 if self.lower_bound else 0.0
 
     @cached_property
     def bins(self) -> list[list[Hashable]]:
-        ids = encoded_of(self.instance).ids
-        return [[ids[item] for item in items] for items in Lists.grouped(self._assignment).tolist()]
+        """The ids in each bin."""
+        encoded = encoded_of(self.instance)
+        bins = [[encoded.ids[item] for item in items] for items in Lists.grouped(self._assignment).tolist()]
+        return LabelledBins(bins, self.labels, self.bin_types) if encoded.pins or encoded.fleet else bins
+
+    @cached_property
+    def labels(self) -> list[Hashable]:
+        """What each bin is called: the label that its items are pinned to, or a number from 1."""
+        pins = encoded_of(self.instance).pins
+        return pins.bin_labels(self._assignment) if pins and self.num_bins else list(range(1, self.num_bins + 1))
+
+    @cached_property
+    def bin_types(self) -> list[Hashable] | None:
+        """The name of each bin's type; None if the instance has no types."""
+        fleet = encoded_of(self.instance).fleet
+        return None if fleet is None else [fleet.names[kind] for kind in types_of(self).tolist()]
+
+    @cached_property
+    def costs(self) -> list[Any] | None:
+        """Each bin's cost; None if the instance has no types."""
+        fleet = encoded_of(self.instance).fleet
+        return None if fleet is None else [fleet.scale.number(fleet.costs[kind]) for kind in types_of(self).tolist()]
+
+    @property
+    def order(self) -> list[dict[str, Any]]:
+        """For each type that is used, a dict of its "type", the "count" to order, and their "cost" together."""
+        if (fleet := encoded_of(self.instance).fleet) is None:
+            return []
+        return [
+            {"type": fleet.names[kind], "count": count, "cost": fleet.scale.number(count * fleet.costs[kind])}
+            for kind, count in sorted(Counter(types_of(self).tolist()).items())
+        ]
 
     @property
     def loads(self) -> list[Any]:
         """Each bin's weight without the kerf, in the form of the instance's capacity."""
         encoded = encoded_of(self.instance)
-        return encoded.for_users(loads_of(encoded, self._assignment))
+        return encoded.for_users(loads_of(encoded, self._assignment)) if self.num_bins else []
 
     def certificate(self) -> dict[str, Any]:
-        """Why no packing has fewer than `certified_bound` bins, ready for JSON."""
+        """Why no packing has an objective below `certified_bound`, ready for JSON."""
         return self._certify()
 
     def rows(self) -> list[dict[str, Any]]:
-        """A dict for each item, in the instance's order, ready for a frame. Bins count from 1."""
+        """A dict for each item, in the instance's order, ready for a frame. Bins go by their `labels`."""
         encoded = encoded_of(self.instance)
         weights = [_by_heading(encoded, "weight", "", weight) for weight in self.instance.weights]
-        loads = [_by_heading(encoded, "bin_load", "bin_load_", load) for load in self.loads]
-        return [
-            {"item": name, **weight, "bin": bin_ + 1, **loads[bin_]}
-            for name, weight, bin_ in zip(encoded.ids, weights, self._assignment.tolist(), strict=True)
+        bins = [
+            {"bin": label, **_by_heading(encoded, "bin_load", "bin_load_", load)}
+            for label, load in zip(self.labels, self.loads, strict=True)
         ]
+        for cells, name, cost in zip(bins, self.bin_types or (), self.costs or (), strict=False):
+            cells.update(bin_type=name, bin_cost=for_json(cost))
+        placed = zip(encoded.ids, weights, self._assignment.tolist(), strict=False)
+        return [{"item": name, **weight, **bins[bin_]} for name, weight, bin_ in placed]
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         encoded = encoded_of(self.instance)
         units = [resource.scale.unit for resource in encoded.resources]
-        limits = {
-            "kerf": for_json(encoded.resources[0].scale.number(encoded.kerf)),
-            "items_per_bin": encoded.items_per_bin,
-        }
-        names = "status num_bins lower_bound certified_bound reason seconds work seed threads stopped_by fixed"
+        names = "status num_bins reason seconds work seed threads stopped_by fixed"
         return {
             "format": SOLUTION_FORMAT,
             "version": 1 if encoded.is_plain else SOLUTION_VERSION,
+            **{name: for_json(getattr(self, name)) for name in ("objective", "lower_bound", "certified_bound")},
             **{name: getattr(self, name) for name in names.split()},
             "capacity": for_json(self.instance.capacity),
             "unit": units[0] if encoded.form == "number" else units,
-            **({} if encoded.is_plain else limits),
+            **({} if encoded.is_plain else self._second_version(encoded)),
             "notes": list(self.instance.notes),
-            "bins": self.bins,
+            "bins": list(self.bins),
             "loads": [for_json(load) for load in self.loads],
-            "trace": [point._asdict() for point in self.trace],
+            "trace": [_point(point) for point in self.trace],
             "params": self.params.to_dict(),
+        }
+
+    def _second_version(self, encoded: Encoded) -> dict[str, Any]:
+        return {
+            "minimises": objective_of(encoded).name,
+            "kerf": for_json(encoded.resources[0].scale.number(encoded.kerf)),
+            "items_per_bin": encoded.items_per_bin,
+            "most_bins": encoded.most_bins,
+            "labels": self.labels,
+            "bin_types": self.bin_types,
+            "costs": for_json(self.costs),
+            "order": [line | {"cost": for_json(line["cost"])} for line in self.order],
         }
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), default=jsonable)
 
     def summary(self) -> str:
-        verdict = "optimal" if self.status == "optimal" else f"feasible, at least {self.lower_bound} needed"
         encoded = encoded_of(self.instance)
         lines = [
-            f"{counted(self.num_bins, 'bin')} ({verdict}) for {counted(len(self.instance), 'item')}"
-            f"{bins_text(encoded)}, in {self.seconds:.3f} s",
+            f"{headline(self)} for {counted(len(self.instance), 'item')}{bins_text(encoded)}, in {self.seconds:.3f} s",
             f"Why: {self.reason}.",
         ]
-        if usage := usage_text(encoded, self.num_bins):
+        if order := [f"{line['count']} x {printable(line['type'])}" for line in self.order]:
+            lines.append(f"Order: {', '.join(order)}.")
+        if self.num_bins and (usage := usage_text(encoded, self._assignment, self._types)):
             lines.append(usage)
         for stage, title in (("root", "Fixed at the root"), ("retriggered", "Fixed on re-triggering")):
             if counts := [f"{count} by {rule}" for rule, count in self.fixed[stage].items() if count]:
@@ -151,6 +227,22 @@ class Result:
 
     def __str__(self) -> str:
         return self.summary()
+
+
+def headline(result: Result) -> str:
+    """The answer and its status, as in "3 bins (optimal)"."""
+    if result.objective is None:
+        return f"No plan {'exists' if result.status == 'infeasible' else 'was found'} ({result.status})"
+    objective = objective_of(encoded_of(result.instance))
+    least = objective.amount(objective.inner(result.lower_bound))
+    verdict = "optimal" if result.status == "optimal" else f"feasible, at least {least} needed"
+    score = "" if objective.name == "bins" else f" with {objective.text(objective.inner(result.objective))}"
+    return printable(f"{counted(result.num_bins, 'bin')}{score} ({verdict})")
+
+
+def _point(point: Progress) -> dict[str, Any]:
+    scored = {"objective": for_json(point.objective)} if isinstance(point, ScoredProgress) else {}
+    return point._asdict() | {"lower_bound": for_json(point.lower_bound)} | scored
 
 
 def _by_heading(encoded: Encoded, alone: str, prefix: str, value: Any) -> dict[str, Any]:
@@ -169,3 +261,8 @@ def jsonable(value: Any) -> Any:
 def assignment_of(result: Result) -> Indices:
     """The bin of each item, counted from 0."""
     return result._assignment
+
+
+def types_of(result: Result) -> Indices:
+    """The type of each bin; empty if there are none."""
+    return np.zeros(0, np.int64) if result._types is None else result._types

@@ -60,12 +60,13 @@ class Scaled(NamedTuple):
     notes: list[str]
 
 
-def checked_capacity(capacity: Any, place: str = "") -> Amount | Number:
+def checked_capacity(capacity: Any, place: str = "", may_be_zero: bool = False) -> Amount | Number:
     try:
         amount = amount_of(capacity)
     except InputError as error:
         raise InputError(f"{place}the capacity {error}") from None
-    if not (any(term.value > 0 for term in amount.terms) if isinstance(amount, Amount) else amount > 0):
+    values = [term.value for term in amount.terms] if isinstance(amount, Amount) else [amount]
+    if max(values) <= 0 and not (may_be_zero and min(values) == 0):
         text = amount.text if isinstance(amount, Amount) else plain(amount)
         raise InputError(f"{place}the capacity is {text} and must be positive")
     return amount
@@ -94,7 +95,7 @@ def _distinct(weights: Sequence[Any] | np.ndarray) -> _Distinct:
     return _Distinct([weights[row] for row in firsts.tolist()], firsts.tolist(), index)
 
 
-def _exact_factor(ratios: Sequence[tuple[int, int]]) -> int | None:
+def exact_factor(ratios: Sequence[tuple[int, int]]) -> int | None:
     """A power of ten, times what thirds and their like need. None if that is out of all range."""
     places, rest = 0, 1
     for denominator in {denominator for _, denominator in ratios}:
@@ -153,7 +154,8 @@ def scaled(column: Column, locate: Locate, quantities: Indices | None = None, ke
             numbers.append(amount_of(value))
         except InputError as error:
             raise InputError(f"{place(index)} {error}") from None
-    numbers += [checked_capacity(capacity, column.name and f"{column.name}: ") for capacity in column.capacities]
+    several = len(column.capacities) > 1  # types of bin, of which some may lack the resource
+    numbers += [checked_capacity(c, column.name and f"{column.name}: ", several) for c in column.capacities]
     numbers.append(_checked_kerf(kerf))
     scale, notes = Scale(), list[str]()
     if any(isinstance(number, Amount) for number in numbers):
@@ -161,14 +163,19 @@ def scaled(column: Column, locate: Locate, quantities: Indices | None = None, ke
         scale = Scale(unit=unit, clock=clock)
     counts = np.bincount(distinct.of_row, quantities, split).astype(np.int64).tolist()
     _check_range(numbers[:split], max(numbers[split:-1], default=None), column.name, scale, distinct.firsts, locate)
-    # The kerf counts once for each item, so that the sums stay in range with it.
-    if (fitting := _to_integers(numbers, [*counts, *[0] * len(column.capacities), sum(counts) + 1], scale)) is None:
+    # The kerf counts once for each item, and the largest capacity once for each type, so that their sums stay in range.
+    ballast = [0] * len(column.capacities)
+    if several:
+        ballast[numbers[split:-1].index(max(numbers[split:-1]))] = len(ballast)
+    if (fitting := _to_integers(numbers, [*counts, *ballast, sum(counts) + 1], scale)) is None:
         heaviest = max(range(split), key=lambda index: (numbers[index] * counts[index], index), default=0)
         raise InputError(f"{place(heaviest)} makes a sum that would overflow 64 bits; use a larger unit")
     values, scale = fitting
     weights, cut = np.array(values[:split], np.int64)[distinct.of_row], values[-1]
     copies = weights if quantities is None else np.repeat(weights, quantities)
     capacities = values[split:-1] or [max(int((copies + cut).sum()), int(weights.max(initial=0))) or scale.factor]
+    if not max(capacities):
+        raise InputError(f"the capacity{of_resource} is 0 in every type of bin")
     if scale.rounded:
         notes.append(_rounding_note(copies, max(capacities), cut, scale))
     return Scaled(
@@ -201,6 +208,6 @@ def _to_integers(numbers: list[Number], counts: list[int], scale: Scale) -> tupl
         fits = max(total, max(values) + values[-1]) <= MAX_WEIGHT
         return (values, replace(scale, factor=factor, rounded=rounded)) if fits else None
 
-    factor = _exact_factor(ratios)
+    factor = exact_factor(ratios)
     fitting = at(factor, rounded=False) if factor else None
     return fitting or at(_rounding_factor(ratios, counts, Fraction(max(numbers))), rounded=True)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from hybrid.model.bin_types import BinType, check_bin_types
 from hybrid.model.encoded import Form
 from hybrid.model.errors import InputError, shown, suggestion
 from hybrid.model.limits import MAX_CELLS, MAX_RESOURCES, MAX_WEIGHT
@@ -20,6 +21,8 @@ class Sizes:
     form: Form = "number"
     kerf: Any = None
     items_per_bin: Any = None
+    bin_types: Sequence[BinType] | None = None
+    bins: Any = None
 
     def check(self, items: int) -> None:
         if not 1 <= len(self.columns) <= MAX_RESOURCES:
@@ -28,6 +31,12 @@ class Sizes:
             raise InputError(f"{items:,} items times {len(self.columns):,} resources pass the limit of {MAX_CELLS:,}")
         if self.items_per_bin is not None:
             check_count(self.items_per_bin, "the items per bin")
+        if self.bin_types is not None:
+            check_bin_types(self.bin_types, items)
+        if self.bins is not None:
+            check_count(self.bins, "the number of bins")
+            if len(self.columns) > 1 and not self.columns[0].capacities:
+                raise InputError("with several resources, --bins evens out shares of their capacities; give those")
 
 
 def check_count(count: Any, what: str) -> None:

@@ -1,6 +1,7 @@
 """Checks on the options of one run."""
 
 import math
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
@@ -9,6 +10,7 @@ from hybrid.model.limits import MAX_THREADS
 
 DEFAULT_TIME_LIMIT = 10.0
 _RANGES = {"threads": (1, MAX_THREADS)}
+_KINDS: dict[str, tuple[Any, str]] = {"time_limit": (Real, "number of seconds"), "target": (Real | Decimal, "number")}
 _OPTIONAL = ("time_limit", "work_limit", "target")
 
 
@@ -16,7 +18,11 @@ def check_run_options(**options: Any) -> None:
     for name, value in options.items():
         if value is None and name in _OPTIONAL:
             continue
-        kind, noun = (Real, "number of seconds") if name == "time_limit" else (Integral, "whole number")
+        if name == "balance":
+            if not isinstance(value, bool):
+                raise InputError(f"balance must be true or false, not {shown(value)}")
+            continue
+        kind, noun = _KINDS.get(name, (Integral, "whole number"))
         least, most = _RANGES.get(name, (0, math.inf))
         number: Any = value
         if isinstance(value, bool) or not isinstance(value, kind) or not least <= number <= most:

@@ -2,8 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from hybrid.model.arrays import Indices
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import counted, printable
+from hybrid.model.loads import rooms_of
 
 MOST_NAMED = 6  # resources in one line
 
@@ -19,6 +23,10 @@ def bins_text(encoded: Encoded) -> str:
     text = f" at capacity {', '.join(limits)}" if limits else ""
     if len(limits) > MOST_NAMED:
         text = f" with {len(limits)} resources"
+    if encoded.fleet is not None:
+        text = f" and {counted(len(encoded.fleet.names), 'type')} of bin"
+    if encoded.most_bins is not None:
+        text = f" in at most {counted(encoded.most_bins, 'bin')}{text}"
     if encoded.kerf:
         text += f" with a kerf of {encoded.resources[0].scale.text(encoded.kerf)}"
     if encoded.items_per_bin is not None:
@@ -26,18 +34,19 @@ def bins_text(encoded: Encoded) -> str:
     return printable(text)
 
 
-def uses(encoded: Encoded, num_bins: int) -> list[Use]:
+def uses(encoded: Encoded, assignment: Indices, types: Indices | None) -> list[Use]:
     """Of each resource that has a limit, a cap on items included. The kerf counts as used."""
     plain = encoded.as_resources()
+    shares = plain.weights.sum(axis=1) / np.maximum(1, rooms_of(plain, assignment, types).sum(axis=1, dtype=float))
     return [
-        Use(resource.name or "weight", total / (resource.capacity * max(1, num_bins)))
-        for resource, total in zip(plain.resources, plain.weights.sum(axis=1).tolist(), strict=True)
+        Use(resource.name or "weight", share)
+        for resource, share in zip(plain.resources, shares.tolist(), strict=True)
         if not resource.limitless
     ]
 
 
-def usage_text(encoded: Encoded, num_bins: int) -> str:
+def usage_text(encoded: Encoded, assignment: Indices, types: Indices | None) -> str:
     """Which of several resources binds; nothing if there is only one."""
-    first, *others = sorted(uses(encoded, num_bins), key=lambda use: -use.share) or [Use("", 0)]
+    first, *others = sorted(uses(encoded, assignment, types), key=lambda use: -use.share) or [Use("", 0)]
     rest = ", ".join(f"{use.name} {use.share:.0%}" for use in others[:MOST_NAMED])
     return printable(f"Binding resource: {first.name}, {first.share:.0%} used; then {rest}.") if others else ""

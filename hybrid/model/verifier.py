@@ -1,46 +1,68 @@
 """Check a packing against an instance. Shares no code with the kernels."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybrid.model.arrays import Indices
+from hybrid.model.arrays import Indices, Lists
+from hybrid.model.bin_types import key_of
 from hybrid.model.clashes import clashes
 from hybrid.model.encoded import Encoded
-from hybrid.model.errors import InvalidPacking, shown
+from hybrid.model.errors import InputError, InvalidPacking, counted, printable, shown
 from hybrid.model.instance import Instance, encoded_of
-from hybrid.model.loads import excesses
+from hybrid.model.labelled_bins import LabelledBins
+from hybrid.model.loads import excesses, suitable_types
 from hybrid.model.values import as_list
 
 MAX_VIOLATIONS = 1000
+Labels = Sequence[Hashable] | None  # of the bins
 
 
-def verify(instance: Instance, bins: Iterable[Iterable[Hashable]]) -> None:
+class Placed(NamedTuple):
+    """A valid packing, with no gaps in its bin numbers."""
+
+    assignment: Indices
+    types: Indices | None  # of each bin
+
+
+def verify(instance: Instance, bins: Iterable[Iterable[Hashable]], bin_types: Iterable[Hashable] | None = None) -> None:
     """Raise `InvalidPacking`, naming each violation, unless the packing is valid.
 
     Args:
         instance: Whose rules apply.
         bins: The ids in each bin. Copies repeat their id.
+        bin_types: The name of each bin's type. By default those that a result's bins or a stored plan came with,
+            and failing that any that suit.
     """
-    checked_assignment(encoded_of(instance), bins)
+    checked_packing(encoded_of(instance), bins, bin_types)
 
 
-def checked_assignment(encoded: Encoded, bins: Any, labels: list[str] | None = None) -> Indices:
-    """The bin of each item in a valid packing by ids. Messages count bins from 1, or use `labels`."""
+def checked_packing(encoded: Encoded, bins: Any, type_names: Any = None) -> Placed:
+    """A packing by ids, once it is found valid. Messages count bins from 1, or use the labels that `bins` has."""
     listed = [as_list(items, "each bin") for items in as_list(bins, "the bins")]
+    labels = None
+    if isinstance(bins, LabelledBins) and len(bins.labels or bins) == len(bins.types or bins) == len(bins):
+        labels = bins.labels
+        type_names = bins.types if type_names is None and encoded.fleet else type_names
     assignment, faults = _place(encoded, listed, labels)
-    _raise_any(chain(faults, _broken_rules(encoded, assignment, labels)))
-    return assignment
+    types = _types(encoded, assignment, type_names, len(listed), labels, faults)
+    _raise_any(
+        chain(faults, _moved_pins(encoded, assignment, labels), _broken_rules(encoded, assignment, types, labels))
+    )
+    used, assignment = np.unique(assignment, return_inverse=True)
+    return Placed(assignment, None if types is None else types[used])
 
 
-def check_assignment(encoded: Encoded, assignment: Indices) -> None:
+def check_assignment(encoded: Encoded, assignment: Indices, types: Indices | None = None) -> None:
     """The same check for a packing that gives each item's bin."""
     if assignment.shape != (encoded.size,) or (assignment < 0).any():
         raise InvalidPacking(["some items are in no bin"])
-    _raise_any(_broken_rules(encoded, assignment, None))
+    if encoded.fleet is not None and types is None:
+        raise InvalidPacking(["the bins have no types"])
+    _raise_any(_broken_rules(encoded, assignment, types, None))
 
 
 def _raise_any(faults: Iterable[str]) -> None:
@@ -51,32 +73,113 @@ def _raise_any(faults: Iterable[str]) -> None:
         raise InvalidPacking(violations)
 
 
-def _label(index: int, labels: list[str] | None) -> str:
-    return f"bin {labels[index] if labels else index + 1}"
+def _label(index: int, labels: Labels) -> str:
+    return f"bin {printable(labels[index]) if labels else index + 1}"
 
 
-def _place(encoded: Encoded, bins: list[list[Any]], labels: list[str] | None) -> tuple[Indices, list[str]]:
-    unplaced = defaultdict(list)
-    for position in reversed(range(len(encoded.ids))):
-        unplaced[encoded.ids[position]].append(position)
-    assignment, faults = np.full(len(encoded.ids), -1), []
+def _homes(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> dict[int, int]:
+    """For each bin that has one, its pin. This tells apart copies that are pinned to different bins."""
+    if encoded.pins is None:
+        return {}
+    if labels:
+        pins = {key_of(label): pin for pin, label in enumerate(encoded.pins.labels)}
+        return {index: pins[key_of(label)] for index, label in enumerate(labels) if key_of(label) in pins}
+    import networkx
+
+    held = [Counter(name for name in names if isinstance(name, Hashable)) for names in bins]
+    bins_with = defaultdict(list)
+    for index, names in enumerate(held):
+        for name in names:
+            bins_with[name].append(index)
+    choices: networkx.Graph[int] = networkx.Graph()
+    for pin, items in enumerate(Lists.grouped(encoded.pins.of_item).tolist()):
+        wanted = Counter(encoded.ids[item] for item in items)
+        candidates = min((bins_with[name] for name in wanted), key=len, default=[])
+        choices.add_edges_from((index, ~pin) for index in candidates if wanted <= held[index])
+    matching = networkx.bipartite.maximum_matching(choices, [node for node in choices if node < 0])
+    return {index: ~node for index, node in matching.items() if index >= 0}
+
+
+def _place(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> tuple[Indices, list[str]]:
+    homes = _homes(encoded, bins, labels)
+    housed = set(homes.values())
+    pins = encoded.pins.of_item.tolist() if encoded.pins else [-1] * encoded.size
+    unplaced: dict[Hashable, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))  # by id and pin
+    for position in reversed(range(encoded.size)):
+        unplaced[encoded.ids[position]][pins[position] if pins[position] in housed else -1].append(position)
+    assignment, faults, strays = np.full(encoded.size, -1), list[str](), []
     for index, names in enumerate(bins):
         for name in names:
             if not isinstance(name, Hashable) or name not in unplaced:
                 faults.append(f"{_label(index, labels)} holds {shown(name)}, which is not an item")
-            elif unplaced[name]:
-                assignment[unplaced[name].pop()] = index
+            elif copies := unplaced[name].get(homes.get(index, -1)) or unplaced[name].get(-1):
+                assignment[copies.pop()] = index
             else:
-                faults.append(f"item {shown(name)} is packed once too often, in {_label(index, labels)}")
+                strays.append((len(faults), name, index))
+    for at, name, index in reversed(strays):
+        if copies := next(filter(None, unplaced[name].values()), None):
+            assignment[copies.pop()] = index
+        else:
+            faults.insert(at, f"item {shown(name)} is packed once too often, in {_label(index, labels)}")
     for name, count in Counter(encoded.ids[position] for position in np.flatnonzero(assignment < 0).tolist()).items():
         subject = f"item {shown(name)} is" if count == 1 else f"{count} copies of item {shown(name)} are"
         faults.append(f"{subject} in no bin")
     return assignment, faults
 
 
-def _broken_rules(encoded: Encoded, assignment: Indices, labels: list[str] | None) -> Iterator[str]:
+def _types(
+    encoded: Encoded, assignment: Indices, names: Any, bins: int, labels: Labels, faults: list[str]
+) -> Indices | None:
+    fleet = encoded.fleet
+    if fleet is None:
+        if names is not None:
+            raise InputError("types are given for the bins, but the instance has no bin_types")
+        return None
+    if names is None:
+        used = np.unique(assignment[assignment >= 0])
+        if (chosen := fleet.cheapest_types(suitable_types(encoded, assignment)[:, used])) is None:
+            faults.append("the bins have no types, and the stock has none that would suit them all")
+            return None
+        types = np.zeros(bins, np.int64)
+        types[used] = chosen
+        return types
+    known = {key_of(name): kind for kind, name in enumerate(fleet.names)}
+    if len(names := as_list(names, "the bins' types")) != bins:
+        raise InputError(f"there are {counted(len(names), 'type')} for {counted(bins, 'bin')}")
+    unknown = [index for index, name in enumerate(names) if key_of(name) not in known]
+    faults += [f"{_label(index, labels)} is of the unknown type {shown(names[index])}" for index in unknown]
+    return None if unknown else np.array([known[key_of(name)] for name in names], np.int64)
+
+
+def _moved_pins(encoded: Encoded, assignment: Indices, labels: Labels) -> Iterator[str]:
+    if encoded.pins is not None and labels:
+        for item in np.flatnonzero((encoded.pins.of_item >= 0) & (assignment >= 0)).tolist():
+            label = encoded.pins.labels[encoded.pins.of_item[item]]
+            if key_of(label) != key_of(labels[assignment[item]]):
+                where = _label(assignment[item], labels)
+                yield f"{shown(encoded.ids[item])} is pinned to {shown(label)} but is in {where}"
+
+
+def _wrong_bins(encoded: Encoded, assignment: Indices, types: Indices | None, labels: Labels) -> Iterator[str]:
+    used = np.unique(assignment[assignment >= 0])
+    if encoded.most_bins is not None and len(used) > encoded.most_bins:
+        yield f"the plan has {len(used)} bins, and there are only {encoded.most_bins}"
+    if (fleet := encoded.fleet) is None or types is None:
+        return
+    for kind, count in enumerate(np.bincount(types[used]).tolist()):
+        if count > fleet.stock(count)[kind]:
+            yield f"the plan uses {count} of {shown(fleet.names[kind])}, and the stock has {fleet.counts[kind]}"
+    placed = np.flatnonzero(assignment >= 0)
+    for item in placed[fleet.barred[types[assignment[placed]], placed]].tolist():
+        name = shown(fleet.names[types[assignment[item]]])
+        yield f"{_label(assignment[item], labels)} is of {name}, which {shown(encoded.ids[item])} may not go in"
+
+
+def _broken_rules(encoded: Encoded, assignment: Indices, types: Indices | None, labels: Labels) -> Iterator[str]:
     ids = encoded.ids
-    for index, excess in excesses(encoded, assignment):
+    if not encoded.counts_bins:
+        yield from _wrong_bins(encoded, assignment, types, labels)
+    for index, excess in excesses(encoded, assignment, types):
         yield f"{_label(index, labels)} holds {excess.load}, over the capacity of {excess.capacity}"
     seen = set()
     for a, b, row in clashes(encoded.conflicts, assignment):

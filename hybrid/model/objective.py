@@ -1,0 +1,163 @@
+"""What is minimised: the number of bins, their cost, or the heaviest load. Inside, each is a whole number."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid.model.arrays import Indices
+from hybrid.model.encoded import Encoded
+from hybrid.model.errors import counted
+from hybrid.model.loads import loads_of
+from hybrid.model.numbers import Number
+from hybrid.model.scaling import Scale
+
+
+@dataclass(frozen=True)
+class Objective:
+    """The number of bins."""
+
+    encoded: Encoded
+    name = "bins"
+
+    @property
+    def scale(self) -> Scale:
+        return Scale()
+
+    @property
+    def no_plan(self) -> int:
+        """A value above that of any plan. As a lower bound, it says that there is none."""
+        return self.encoded.size + 1
+
+    def value(self, assignment: Indices, types: Indices | None) -> int:
+        return int(assignment.max(initial=-1)) + 1
+
+    def bound(self, value: int) -> Number | float:
+        """A lower bound in the user's unit."""
+        return math.inf if value >= self.no_plan else self.scale.number(value)
+
+    def amount(self, value: int) -> str:
+        return self.scale.text(value)
+
+    def text(self, value: int) -> str:
+        return counted(value, "bin")
+
+    def inner(self, number: Number) -> int:
+        """The greatest value that is at most the user's number."""
+        above, below = number.as_integer_ratio()
+        return above * self.scale.factor // below
+
+
+class Cost(Objective):
+    name = "cost"
+
+    @property
+    def scale(self) -> Scale:
+        assert self.encoded.fleet is not None
+        return self.encoded.fleet.scale
+
+    @property
+    def no_plan(self) -> int:
+        assert self.encoded.fleet is not None
+        return self.encoded.size * max(self.encoded.fleet.costs) + 1
+
+    def value(self, assignment: Indices, types: Indices | None) -> int:
+        assert self.encoded.fleet is not None
+        assert types is not None
+        return self.encoded.fleet.cost_of(types)
+
+    def text(self, value: int) -> str:
+        return f"a cost of {self.amount(value)}"
+
+
+class Evened(NamedTuple):
+    """A resource whose loads count."""
+
+    row: int
+    worth: int  # the value of one unit of load
+    cut: int  # what the last item's kerf adds to a load
+    step: int  # every load is a multiple of it
+
+
+class HeaviestLoad(Objective):
+    """With the kerf. Of several resources it is the fullest share of a capacity, and of no weights the head count."""
+
+    name = "heaviest load"
+
+    @cached_property
+    def counts_heads(self) -> bool:
+        return not self.encoded.weights.any() and not self.encoded.kerf
+
+    @cached_property
+    def plain(self) -> Encoded:
+        """Resources alone, with `rows` the ones that are evened out."""
+        encoded = self.encoded
+        if self.counts_heads and encoded.items_per_bin is None:
+            encoded = replace(encoded, items_per_bin=max(1, encoded.size))
+        return encoded.as_resources()
+
+    @cached_property
+    def rows(self) -> list[Evened]:
+        resources = self.encoded.resources
+        if self.counts_heads:
+            return [Evened(len(resources), worth=1, cut=0, step=1)]
+        whole = math.lcm(*(resource.capacity for resource in resources))
+        steps = np.maximum(1, np.gcd.reduce(self.plain.weights, axis=1)).tolist()
+        return [
+            Evened(row, whole // resource.capacity, 0 if row else self.encoded.kerf, steps[row])
+            for row, resource in enumerate(resources)
+        ]
+
+    @property
+    def is_share(self) -> bool:
+        return len(self.rows) > 1
+
+    @property
+    def scale(self) -> Scale:
+        return Scale(self.no_plan - 1) if self.is_share else self.plain.resources[self.rows[0].row].scale
+
+    @property
+    def no_plan(self) -> int:
+        row, worth, cut, _ = self.rows[0]
+        return (self.plain.resources[row].capacity - cut) * worth + 1
+
+    def value(self, assignment: Indices, types: Indices | None) -> int:
+        return self.value_of(loads_of(self.plain, assignment))
+
+    def value_of(self, loads: Indices) -> int:
+        return max((int(loads[row].max(initial=cut)) - cut) * worth for row, worth, cut, _ in self.rows)
+
+    def capacities(self, value: int) -> Indices:
+        """Of bins that hold just the loads of at most this value."""
+        capacities = self.plain.capacities
+        for row, worth, cut, step in self.rows:
+            capacities[row] = min(capacities[row], value // worth + cut) // step * step
+        return capacities
+
+    def at(self, value: int) -> Encoded:
+        """The instance of packing into such bins, which must hold each item."""
+        resources = list(self.plain.resources)
+        capacities = np.maximum(1, self.capacities(value)).tolist()
+        for row, *_ in self.rows:
+            resources[row] = replace(resources[row], capacity=capacities[row], limitless=False)
+        return replace(self.plain, resources=tuple(resources))
+
+    def above(self, value: int) -> int:
+        """The next value that a load can have."""
+        values = ((((value // worth + cut) // step + 1) * step - cut) * worth for _, worth, cut, step in self.rows)
+        return min(self.no_plan, *values)
+
+    def amount(self, value: int) -> str:
+        return f"{100 * value / self.scale.factor:.5g}%" if self.is_share else self.scale.text(value)
+
+    def text(self, value: int) -> str:
+        if self.counts_heads:
+            return f"{counted(value, 'item')} in the fullest bin"
+        return f"a heaviest load of {self.amount(value)}"
+
+
+def objective_of(encoded: Encoded) -> Objective:
+    kind = Cost if encoded.fleet is not None else Objective if encoded.most_bins is None else HeaviestLoad
+    return kind(encoded)
