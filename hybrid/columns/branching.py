@@ -10,11 +10,11 @@ from hybrid.columns.master import Fractional
 from hybrid.columns.relaxation import Relaxation, StoppingRule, rounded
 from hybrid.core import work
 from hybrid.core.board import Board, Bound, Fixed
-from hybrid.core.problem import positions, reordered, sorted_problem, weight_extended
+from hybrid.core.problem import positions, reordered, sorted_problem, weight_extended, with_conflicts
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Task
 from hybrid.kernels.capacity import weights_of
-from hybrid.kernels.types import Floats, Ints, Problem, bitset_of, mask_of
+from hybrid.kernels.types import Floats, Ints, Problem, mask_of
 from hybrid.model.arrays import ranges
 from hybrid.model.params import Params
 from hybrid.reductions.reducer import reduce_exactly
@@ -25,21 +25,12 @@ FRACTIONAL = 1e-4
 BALANCE = 0.3  # how much a pair that is joined by about a half is preferred
 
 
-def _with_conflicts(problem: Problem, ones: Ints, others: Ints) -> Problem:
-    """The same problem, with each of `ones` in conflict with each of `others`."""
-    conflicts = problem.conflicts.copy()
-    for rows, columns in ((ones, others), (others, ones)):
-        conflicts[rows] |= bitset_of(np.isin(np.arange(problem.size), columns))
-        conflicts[rows, rows >> 6] &= ~(1 << (rows & 63))
-    return problem._replace(conflicts=conflicts)
-
-
 def together(problem: Problem, one: int, other: int) -> Residual:
     """The two items become one."""
     rivals = np.flatnonzero(mask_of(problem.conflicts[other], problem.size))
     weights = problem.weights.copy()
     weights[:, one] += weights[:, other]
-    joined = _with_conflicts(problem, np.array([one]), rivals)._replace(weights=weights)
+    joined = with_conflicts(problem, np.array([one]), rivals)._replace(weights=weights)
     kept = np.delete(np.arange(problem.size), other)
     merged, order = sorted_problem(reordered(joined, kept))
     route = positions(kept[order], problem.size)
@@ -57,7 +48,7 @@ def twins(problem: Problem, item: int) -> Ints:
 
 def apart(problem: Problem, one: int, other: int) -> Residual:
     """The two items conflict, and so do their twins: a packing that joins twins belongs to the other branch."""
-    return Residual(_with_conflicts(problem, twins(problem, one), twins(problem, other)), np.arange(problem.size))
+    return Residual(with_conflicts(problem, twins(problem, one), twins(problem, other)), np.arange(problem.size))
 
 
 def _twin_classes(problem: Problem) -> Ints:

@@ -59,33 +59,47 @@ def _solution(highs: Any) -> tuple[Floats, Floats]:
 
 
 class Simplex:
-    """One model that keeps its basis from round to round and from node to node."""
+    """One model that keeps its basis from round to round and from node to node.
 
-    def __init__(self, rows: int, demands: Ints | None = None) -> None:
-        self.demands = np.ones(rows) if demands is None else demands.astype(float)
+    Each of the last `rebates` rows has a column of its own, which takes from the row and pays for that.
+    """
+
+    def __init__(self, rows: int, rebates: int = 0) -> None:
+        self.demands = np.ones(rows)
         self.highs = _new_highs(self.demands, solver="simplex", simplex_strategy=_PRIMAL, simplex_scale_strategy=0)
-        self.active = np.ones(rows, bool)
         self.usable = np.zeros(0, bool)
+        self.first = rebates  # of the other columns
+        _add_columns(self.highs, Lists(np.arange(rebates + 1), np.arange(rows - rebates, rows)), np.full(rebates, -1))
+
+    @property
+    def value(self) -> float:
+        return float(self.highs.getObjectiveValue())
+
+    def set_rebates(self, rebates: Floats, most: Ints) -> None:
+        columns = np.arange(self.first, dtype=np.int32)
+        self.highs.changeColsCost(self.first, columns, -rebates)
+        self.highs.changeColsBounds(self.first, columns, np.zeros(self.first), most.astype(float))
 
     def append(self, columns: Lists, copies: Ints | None = None) -> None:
         _add_columns(self.highs, columns, copies)
         self.usable = np.concatenate([self.usable, np.ones(columns.length, bool)])
 
-    def restrict(self, active: Mask, usable: Mask) -> None:
-        rows = np.flatnonzero(active != self.active).astype(np.int32)
-        self.highs.changeRowsBounds(len(rows), rows, (self.demands * active)[rows], np.full(len(rows), np.inf))
+    def restrict(self, demands: Floats, usable: Mask) -> None:
+        rows = np.flatnonzero(demands != self.demands).astype(np.int32)
+        self.highs.changeRowsBounds(len(rows), rows, demands[rows], np.full(len(rows), np.inf))
         columns = np.flatnonzero(usable != self.usable).astype(np.int32)
-        self.highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), np.where(usable[columns], np.inf, 0))
-        self.active = active
+        upper = np.where(usable[columns], np.inf, 0)
+        self.highs.changeColsBounds(len(columns), self.first + columns, np.zeros(len(columns)), upper)
+        self.demands = demands
         self.usable = usable
 
     def needed(self, amounts: Floats) -> Ints:
-        basic = np.array(self.highs.getBasicVariables()[1], np.int64)
+        basic = np.array(self.highs.getBasicVariables()[1], np.int64) - self.first
         return np.concatenate([basic[basic >= 0], np.flatnonzero(amounts)])
 
     def keep(self, kept: Mask) -> None:
         doomed = np.flatnonzero(~kept).astype(np.int32)
-        self.highs.deleteCols(len(doomed), doomed)
+        self.highs.deleteCols(len(doomed), self.first + doomed)
         self.usable = self.usable[kept]
 
     def solve(self, columns: Lists, active: Mask, usable: Mask) -> Routine[tuple[Floats, Floats]]:
@@ -99,7 +113,7 @@ class Simplex:
             if iterations < limit:
                 break
         amounts, duals = _solution(self.highs)
-        return amounts * usable, duals * active
+        return amounts[self.first :] * usable, duals * active
 
 
 class FirstOrder:
@@ -112,9 +126,9 @@ class FirstOrder:
     def append(self, columns: Lists) -> None:
         self.amounts = np.concatenate([self.amounts, np.zeros(columns.length)])
 
-    def restrict(self, active: Mask, usable: Mask) -> None:
+    def restrict(self, demands: Floats, usable: Mask) -> None:
         self.amounts = self.amounts * usable
-        self.duals = self.duals * active
+        self.duals = self.duals * demands
 
     def needed(self, amounts: Floats) -> Ints:
         return np.flatnonzero(amounts > 1e-3)

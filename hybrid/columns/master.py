@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.columns.highs import FirstOrder, Simplex
+from hybrid.columns.highs import FirstOrder, Mask, Simplex
 from hybrid.core import work
 from hybrid.core.problem import positions, ragged
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine
 from hybrid.kernels.capacity import new_loads
 from hybrid.kernels.pricing import mark_feasible
-from hybrid.kernels.types import Floats, Problem, ints
+from hybrid.kernels.types import Floats, Ints, Problem, ints
 from hybrid.model.arrays import Lists
 
 COLUMNS_PER_ROW = 6  # above this many, the least promising third go
@@ -28,6 +28,16 @@ class Fractional(NamedTuple):
 
 def values(bins: Lists, prices: Floats) -> Floats:
     return np.bincount(bins.owners, prices[bins.members], bins.length).astype(float)
+
+
+def promising(columns: Lists, duals: Floats, usable: Mask, needed: Ints, singles: int) -> Mask:
+    """All but the third that is worth least. The first `singles` columns and the `needed` ones stay."""
+    worth = values(columns, duals) - 0.05 * ~usable
+    worth[needed] = worth[:singles] = np.inf
+    doomed = np.argsort(worth, kind="stable")[: len(worth) // 3]
+    kept = np.ones(len(worth), bool)
+    kept[doomed[worth[doomed] < np.inf]] = False
+    return kept
 
 
 class Master:
@@ -54,7 +64,7 @@ class Master:
         self.parts = Lists.grouped(node.route, node.problem.size)
         self.local = positions(self.rows, self.size)
         self.usable = self._feasible(self.columns.renamed(self.local))
-        self.lp.restrict(self.local >= 0, self.usable)
+        self.lp.restrict((self.local >= 0).astype(float), self.usable)
         return work.restricting_columns(len(self.columns.members))
 
     def _feasible(self, bins: Lists) -> np.ndarray:
@@ -89,11 +99,7 @@ class Master:
         return solution
 
     def _trim(self, amounts: Floats, duals: Floats) -> None:
-        worth = values(self.columns, duals) - 0.05 * ~self.usable
-        worth[self.lp.needed(amounts)] = worth[: self.size] = np.inf
-        doomed = np.argsort(worth, kind="stable")[: len(worth) // 3]
-        kept = np.ones(len(worth), bool)
-        kept[doomed[worth[doomed] < np.inf]] = False
+        kept = promising(self.columns, duals, self.usable, self.lp.needed(amounts), self.size)
         self.columns = self.columns.take(np.flatnonzero(kept))
         self.keys = self.keys[kept]
         self.usable = self.usable[kept]

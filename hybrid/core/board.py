@@ -16,6 +16,7 @@ from hybrid.kernels.types import Ints, Problem
 
 RECENT_PACKINGS = 6
 ShapeT = TypeVar("ShapeT", Problem, Graph)
+OtherT = TypeVar("OtherT", Problem, Graph)
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,20 @@ class Proof:
     numbers: Mapping[str, int | Ints] = field(default_factory=dict)
     row: int = 0  # of the weights that it reasons about
     chain: tuple[ExactResidual, ...] = ()
+    cuts: tuple["Cut", ...] = ()  # of a bound on the cost of a fleet
+
+
+class Cut(NamedTuple):
+    """Prices of the items, and the most that a bin of each type can be worth. A fleet must be worth all the prices."""
+
+    prices: Ints
+    worths: tuple[int, ...]
+    kind: str  # "weight", "clique" or "prices"
+    resource: int = 0  # whose weights the prices are
+
+    @property
+    def total(self) -> int:
+        return int(self.prices.sum())
 
 
 class Packing(NamedTuple):
@@ -57,15 +72,28 @@ def _lifted(bound: Bound, residual: ExactResidual, source: str) -> Bound:
     return Bound(residual.lift_bound(bound.value), source or bound.source, proof)
 
 
+class Score(NamedTuple):
+    """An objective other than the number of bins."""
+
+    of: Callable[[Ints], int]
+    no_plan: int  # the value of a packing that the bins do not suffice for
+
+
 class Board(Generic[ShapeT]):
-    def __init__(self, problem: ShapeT, listener: Callable[[Event], None] | None = None) -> None:
+    """Bounds and the goal are in the unit of `value`: bins, unless there is a `score`."""
+
+    def __init__(
+        self, problem: ShapeT, listener: Callable[[Event], None] | None = None, score: Score | None = None
+    ) -> None:
         self.problem: ShapeT = problem
         self.listener = listener
         self.assignment: Ints = np.arange(problem.size)
         self.num_bins: int = problem.size
+        self.score = score
+        self.value: int = score.no_plan if score and problem.size else problem.size
         self.bound: int = 0
         self.certified: Bound = Bound(0, "")  # the best bound that has a proof
-        self.goal = 0  # a packing with this many bins is good enough
+        self.goal = 0  # a packing of this value is good enough
         self.recent: deque[Ints] = deque(maxlen=RECENT_PACKINGS)  # their bins seed the LP
         self.parent_done: Callable[[], bool] = lambda: False
 
@@ -75,14 +103,20 @@ class Board(Generic[ShapeT]):
 
     @property
     def done(self) -> bool:
-        return self.num_bins <= max(self.bound, self.goal) or self.parent_done()
+        return self.value <= max(self.bound, self.goal) or self.parent_done()
+
+    @property
+    def has_plan(self) -> bool:
+        return self.score is None or self.value < self.score.no_plan
 
     def offer(self, assignment: Ints, source: str, *, ties: bool = False) -> bool:
-        """Post a valid packing. True if it has fewer bins; with `ties`, one as good replaces the best too."""
+        """Post a valid packing. True if it is better; with `ties`, one as good replaces the best too."""
         assignment = renumbered(assignment)
         count = int(assignment.max(initial=-1)) + 1
-        better = count < self.num_bins
-        if better or (ties and count == self.num_bins):
+        value = self.score.of(assignment) if self.score else count
+        better = value < self.value
+        if better or (ties and value == self.value):
+            self.value = value
             self.assignment = assignment
             self.num_bins = count
         if better:
@@ -127,11 +161,19 @@ class Board(Generic[ShapeT]):
             pass_on(Bound(0, "reductions", Proof("weight")))
         return child
 
+    def trial(self, problem: OtherT, bins: int, listener: Callable[[Event], None] | None = None) -> "Board[OtherT]":
+        """A board that is done once it is known whether `bins` bins suffice for another problem."""
+        trial = Board(problem, listener)
+        trial.goal = bins
+        trial.parent_done = lambda: trial.bound > bins or self.done
+        return trial
+
     def twin(self, listener: Callable[[Event], None]) -> "Board[ShapeT]":
         """A separate board that starts from what this one knows."""
-        twin = Board(self.problem, listener)
+        twin = Board(self.problem, listener, self.score)
         twin.assignment = self.assignment
         twin.num_bins = self.num_bins
+        twin.value = self.value
         twin.goal = self.goal
         twin.bound = self.bound
         twin.certified = self.certified

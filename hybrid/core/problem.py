@@ -6,7 +6,7 @@ from hybrid.core.resources import Rows, rows_of
 from hybrid.kernels.capacity import weights_at, weights_of
 from hybrid.kernels.matrix import add_weight_conflicts, count_degrees, select
 from hybrid.kernels.sparse import Graph, fill_matrix, list_neighbours
-from hybrid.kernels.types import BitRows, Ints, Problem, Ragged, bitsets, ints
+from hybrid.kernels.types import BitRows, Ints, Problem, Ragged, bitset_of, bitsets, ints
 from hybrid.model.arrays import Lists
 from hybrid.model.encoded import Encoded
 
@@ -98,3 +98,12 @@ def renumbered(assignment: Ints) -> Ints:
     numbers = np.cumsum(used) - 1
     numbers[-1] = -1
     return numbers[assignment]
+
+
+def with_conflicts(problem: Problem, ones: Ints, others: Ints) -> Problem:
+    """The same problem, with each of `ones` in conflict with each of `others`."""
+    conflicts = problem.conflicts.copy()
+    for rows, columns in ((ones, others), (others, ones)):
+        conflicts[rows] |= bitset_of(np.isin(np.arange(problem.size), columns))
+        conflicts[rows, rows >> 6] &= ~(1 << (rows & 63))
+    return problem._replace(conflicts=conflicts)

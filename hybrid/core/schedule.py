@@ -19,7 +19,7 @@ IDLE = 0
 OVERHEAD = 15_000  # the work of one slice's Python
 FIRST_SLICE = 100_000
 LONGEST_SLICE = 4_000_000
-LEADER_BOOST = 2.0  # for the task that last lowered the bin count
+LEADER_BOOST = 2.0  # for the task that last improved the packing
 
 
 @dataclass
@@ -44,17 +44,17 @@ def share_work(board: Board[Any], portfolio: Iterable[Worker]) -> Task:
     leader = None
     while len(idle) < len(workers) and not board.done:
         worker = min((w for w in workers if id(w) not in idle), key=lambda w: w.turn)
-        before = board.num_bins
+        before = board.value
         work = next(worker.task, IDLE)
         if work == IDLE:
             idle.add(id(worker))
             continue
-        leader = worker if board.num_bins < before else leader
+        leader = worker if board.value < before else leader
         share = worker.share() if callable(worker.share) else worker.share
         now = worker.turn
         worker.turn += (work + OVERHEAD) / (share * (LEADER_BOOST if worker is leader else 1))
         yield work + OVERHEAD
-        if board.num_bins < before:
+        if board.value < before:
             for waking in workers:
                 waking.turn = max(waking.turn, now)
             idle.clear()

@@ -107,3 +107,17 @@ def simplex_run(columns: int, iterations: int, each: int) -> int:
 
 def first_order_run(columns: int, entries: int, iterations: int) -> int:
     return 1_000_000 + iterations * (3 * entries + 10 * columns)
+
+
+def covering(covers: int, types: int) -> int:
+    """Meet a cut with the cheapest types, in Python."""
+    return covers * (6000 + 700 * types)
+
+
+def scoring(size: int) -> int:
+    """Find the loads of a packing, and the types of its bins."""
+    return 300_000 + 60 * size
+
+
+def drawing_fleets(cells: int) -> int:
+    return 300_000 + 20 * cells

@@ -104,10 +104,10 @@ def no_least_loads(problem: Weighted) -> Ints:
     return ints(len(problem.capacities))
 
 
-def most_copies(problem: Weighted, item: int) -> int:
-    """How many items of this one's weight fit in a bin."""
-    weights = problem.weights[:, item]
-    return int((problem.capacities[weights > 0] // weights[weights > 0]).min(initial=2**62))
+def most_copies(problem: Weighted) -> Ints:
+    """For each item, how many of its weight fit in a bin."""
+    copies = problem.capacities[:, None] // np.maximum(1, problem.weights)
+    return np.where(problem.weights > 0, copies, 2**62).min(axis=0)
 
 
 def most_items(problem: Weighted) -> int:
@@ -353,6 +353,25 @@ def exchange_harm(
         for_giver += max(0, ours - shift) - max(0, ours)
         for_taker += max(0, theirs + shift) - max(0, theirs)
     return for_giver, for_taker
+
+
+@step
+def unevenness_change(
+    rooms: Loads, emphasis: Floats, loads: Loads, giver: int, taker: int, offers: Loads, out: int, back: int
+) -> float:
+    """As `exchange_harm`, for the squared loads over each bin's own capacity. Infinite if a bin would overflow."""
+    change = 0.0
+    for resource in range(len(loads)):
+        shift = offers[resource, out] - offers[resource, back]
+        ours = loads[resource, giver]
+        theirs = loads[resource, taker]
+        if ours - shift > rooms[resource, giver] or theirs + shift > rooms[resource, taker]:
+            return np.inf
+        if shift:
+            lost = (2 * ours - shift) / rooms[resource, giver]
+            gained = (2 * theirs + shift) / rooms[resource, taker]
+            change += emphasis[resource] * shift * (gained - lost)
+    return change
 
 
 @step

@@ -2,12 +2,25 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from hybrid.kernels.bins import Bins, has_slots, put, take
-from hybrid.kernels.capacity import Loads, alignment, empty, exchange_harm, load_copy, new_loads, overflow, room
+from hybrid.kernels.bits import has
+from hybrid.kernels.capacity import (
+    Loads,
+    alignment,
+    empty,
+    exchange_harm,
+    load_copy,
+    new_loads,
+    overflow,
+    room,
+    unevenness_change,
+)
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.rng import below
 from hybrid.kernels.sparse import Graph, entries, paired
-from hybrid.kernels.types import Ints, ints
+from hybrid.kernels.types import BitRows, Floats, Ints, ints
 
 NOBODY = -1
 _NOTHING, _OUT, _BACK = 0, 1, 2  # the columns of the offers
@@ -27,9 +40,9 @@ class Levelling(NamedTuple):
 def new_levelling(graph: Graph, bins: Bins, rng: Ints) -> Levelling:
     return Levelling(
         bins=bins,
-        overfull=ints(len(bins.size)),
-        num_overfull=ints(1),
-        listed=ints(len(bins.size)),
+        overfull=np.arange(len(bins.size)),
+        num_overfull=ints(1, fill=len(bins.size)),
+        listed=ints(len(bins.size), fill=1),
         faced_by=ints(len(graph.opposed.starts), fill=NOBODY),
         offers=new_loads(graph, 3),
         work=ints(1),
@@ -100,16 +113,9 @@ def spread_items(graph: Graph, search: Levelling, order: Ints, done: int, choice
 
 
 @step
-def _try_exchange(graph: Graph, search: Levelling, giver: int) -> None:
-    """Move a random item of the giver to a random bin, perhaps for one of that bin's, unless that adds overflow."""
+def _draw_exchange(graph: Graph, search: Levelling, giver: int, taker: int) -> tuple[int, int]:
+    """A random item of the giver, and mostly one of the taker's in return. Their weights go into the offers."""
     bins = search.bins
-    taker = below(search.rng, len(bins.size))
-    other = below(search.rng, len(bins.size))
-    if room(graph, bins.loads, other) > room(graph, bins.loads, taker):
-        taker = other
-    search.work[0] += 25 + 6 * len(graph.capacities)
-    if taker == giver or bins.size[giver] == 0:
-        return
     out = bins.members[giver, below(search.rng, bins.size[giver])]
     swapping = bins.size[taker] > 0 and (below(search.rng, 4) > 0 or not has_slots(bins, taker))
     back = bins.members[taker, below(search.rng, bins.size[taker])] if swapping else NOBODY
@@ -118,20 +124,44 @@ def _try_exchange(graph: Graph, search: Levelling, giver: int) -> None:
         load_copy(graph, search.offers, _BACK, _NOTHING, back)
     else:
         empty(search.offers, _BACK)
-    for_giver, for_taker = exchange_harm(graph, bins.loads, giver, taker, search.offers, _OUT, _BACK)
-    if for_giver + for_taker > 0 or not _may_enter(graph, search, out, taker, back):
-        return
-    if swapping:
+    return out, back
+
+
+@step
+def _exchange(graph: Graph, search: Levelling, out: int, back: int, taker: int) -> bool:
+    """Make the exchange, unless that would join items in conflict."""
+    bins = search.bins
+    giver = bins.assignment[out]
+    if not _may_enter(graph, search, out, taker, back):
+        return False
+    if back != NOBODY:
         if not _may_enter(graph, search, back, giver, out):
-            return
+            return False
         take(graph, bins, back)
     take(graph, bins, out)
     put(graph, bins, out, taker)
-    if swapping:
+    if back != NOBODY:
         put(graph, bins, back, giver)
     search.work[0] += 40 + bins.size[giver]
-    _note_overflow(graph, search, giver)
-    _note_overflow(graph, search, taker)
+    return True
+
+
+@step
+def _try_exchange(graph: Graph, search: Levelling, giver: int) -> None:
+    """Exchange items with the roomier of two random bins, unless that adds overflow."""
+    bins = search.bins
+    taker = below(search.rng, len(bins.size))
+    other = below(search.rng, len(bins.size))
+    if room(graph, bins.loads, other) > room(graph, bins.loads, taker):
+        taker = other
+    search.work[0] += 25 + 6 * len(graph.capacities)
+    if taker == giver or bins.size[giver] == 0:
+        return
+    out, back = _draw_exchange(graph, search, giver, taker)
+    for_giver, for_taker = exchange_harm(graph, bins.loads, giver, taker, search.offers, _OUT, _BACK)
+    if for_giver + for_taker <= 0 and _exchange(graph, search, out, back, taker):
+        _note_overflow(graph, search, giver)
+        _note_overflow(graph, search, taker)
 
 
 @kernel
@@ -152,3 +182,33 @@ def level(graph: Graph, search: Levelling, shuffling: int, work_limit: int) -> b
             giver = below(search.rng, len(search.bins.size))
         _try_exchange(graph, search, giver)
     return search.num_overfull[0] == 0
+
+
+class Evening(NamedTuple):
+    rooms: Loads  # each bin's own capacities
+    emphasis: Floats  # for each resource; 0 if it is only a limit
+    barred: BitRows  # for each type, the items that may not go in it
+    types: Ints  # of the bins
+
+
+@kernel
+def even_out(graph: Graph, search: Levelling, evening: Evening, work_limit: int) -> int:
+    """Make random exchanges that leave the loads no less even, and no bin empty. Returns how many were a gain."""
+    bins = search.bins
+    gains = 0
+    while search.work[0] < work_limit:
+        giver = below(search.rng, len(bins.size))
+        taker = below(search.rng, len(bins.size))
+        search.work[0] += 25 + 8 * len(graph.capacities)
+        if taker == giver or bins.size[giver] == 0:
+            continue
+        out, back = _draw_exchange(graph, search, giver, taker)
+        change = unevenness_change(
+            evening.rooms, evening.emphasis, bins.loads, giver, taker, search.offers, _OUT, _BACK
+        )
+        if change > 0 or has(evening.barred[evening.types[taker]], out):
+            continue
+        refused = bins.size[giver] == 1 if back == NOBODY else has(evening.barred[evening.types[giver]], back)
+        if not refused and _exchange(graph, search, out, back, taker):
+            gains += change < 0
+    return gains

@@ -1,14 +1,14 @@
 import random
 
 import hybrid
-from hybrid.columns import kinds
+from hybrid.columns import cutting
 from tests.reference import Case
 
 
 def test_bounds_by_kind_against_brute_force(monkeypatch):
-    monkeypatch.setattr(kinds, "LEAST_ITEMS", 0)
-    monkeypatch.setattr(kinds, "LEAST_COPIES", 1)
-    monkeypatch.setattr(kinds, "KEPT_BACK", 0)
+    monkeypatch.setattr(cutting, "LEAST_ITEMS", 0)
+    monkeypatch.setattr(cutting, "LEAST_COPIES", 1)
+    monkeypatch.setattr(cutting, "KEPT_BACK", 0)
     used = 0
     for seed in range(300):
         rng = random.Random(seed)
@@ -19,7 +19,7 @@ def test_bounds_by_kind_against_brute_force(monkeypatch):
         result = hybrid.solve(instance, bounds=False, construct=seed % 2 == 0)
         assert result.num_bins == result.lower_bound == case.optimum()
         assert hybrid.check_certificate(instance, result.certificate()).bound == result.certified_bound
-        used += any(point.source == kinds.SOURCE for point in result.trace)
+        used += any(point.source == cutting.SOURCE for point in result.trace)
     assert used > 100
 
 

@@ -1,0 +1,122 @@
+"""The LP of priced types of bin. Its prices are cuts, and dives through its patterns are packings."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hybrid.columns.kinds import Kinds
+from hybrid.columns.master import Fractional
+from hybrid.columns.patterns import Effort, PatternLP
+from hybrid.columns.pricer import ONE_BIN, integer_prices
+from hybrid.core import work
+from hybrid.core.ballast import Ballasted
+from hybrid.core.board import Board, Cut
+from hybrid.core.problem import renumbered
+from hybrid.core.schedule import Routine, Task, luby
+from hybrid.kernels.capacity import item_shares
+from hybrid.kernels.sparse import Graph
+from hybrid.kernels.types import Ints
+from hybrid.model.arrays import Lists
+from hybrid.search.fleets import fill_types, type_orders
+
+SOURCE = "dive"
+PENALTY = 4  # the cost of a bin that does not exist, against the dearest that does
+PENALTY_RISES = (1, 16, 16)
+PROOF_WORK = 1e8
+MOST_EXACT_TYPES = 30  # with more, the worth of each is not found on its own
+DIVE = Effort(rounds=8, proof_work=1e6)
+STEP_SHARE = 0.07
+NOISE = 0.6
+
+
+class FleetLP:
+    def __init__(self, board: Board[Graph], ballasted: Ballasted, members: Lists, rng: np.random.Generator) -> None:
+        self.board = board
+        self.ballasted = ballasted
+        self.kinds = Kinds(ballasted.graph, members)
+        self.costs = np.array(ballasted.fleet.costs, float)
+        self.unit = PENALTY * max(1.0, self.costs.max())  # the cost of a column
+        shares = item_shares(self.kinds.sample)
+        rooms = np.maximum(1e-9, 1 - shares[-len(self.costs) :])
+        centre = shares * (self.costs / rooms).min() / self.unit
+        self.lp = lp = PatternLP(self.kinds, centre, rng, types=len(self.costs))
+        lp.centre[lp.goods :] = lp.rebates = 1 - self.costs / self.unit
+        self.everything = np.concatenate([members.sizes[: lp.goods], ballasted.stock])
+        self.path: list[tuple[Lists, Ints]] = []  # of the last dive: the bins taken, and what was then wanted
+
+    def _learn(self, assignment: Ints) -> None:
+        if (types := self.ballasted.types_of(assignment)) is not None:
+            bins = np.concatenate([assignment, np.arange(len(types))])
+            kinds = np.concatenate([self.kinds.of_item[: len(assignment)], self.lp.goods + types])
+            self.lp.add(Lists.grouped(bins, 0, kinds))
+
+    def _cut(self, prices: Ints, most: int) -> Cut:
+        """A type is worth no more than any bin, less the price of its ballast."""
+        worths = np.maximum(0, most - prices[self.lp.goods :])
+        return Cut(prices[self.kinds.of_item[: self.ballasted.size]], tuple(worths.tolist()), "prices")
+
+    def relax(
+        self, stock: Ints, report: Callable[[Cut], None], enough: Callable[[float], bool]
+    ) -> Routine[tuple[Fractional, Cut]]:
+        """The LP with this stock, and the cut from its last prices. `enough` is asked about its cost."""
+        lp = self.lp
+        self._learn(self.board.assignment)
+        yield from lp.focus(np.concatenate([self.everything[: lp.goods], stock]))
+        effort = Effort(proof_work=PROOF_WORK, enough=lambda value: enough(value * self.unit))
+        solution = yield from lp.relax(effort, lambda prices, most: report(self._cut(prices, most)))
+        return solution, (yield from self._exact_cut(integer_prices(solution.duals)))
+
+    def _exact_cut(self, prices: Ints) -> Routine[Cut]:
+        """With a price on one piece of ballast alone, the best bin of its type is worth that much less than any."""
+        lp = self.lp
+        yield from lp.focus(np.maximum(1, self.everything))
+        cut = self._cut(prices, (yield from lp.price(prices, PROOF_WORK, insist=True)).most)
+        worths = list(cut.worths)
+        for kind in range(len(worths)) if len(worths) <= MOST_EXACT_TYPES else ():
+            prices[lp.goods :] = 0
+            prices[lp.goods + kind] = 2 * ONE_BIN
+            most = (yield from lp.price(prices, PROOF_WORK / len(worths), insist=True)).most
+            worths[kind] = min(worths[kind], most - 2 * ONE_BIN)
+        return cut._replace(worths=tuple(worths))
+
+    def lacks_stock(self, solution: Fractional) -> bool:
+        """Whether the LP uses bins that do not exist."""
+        bins = solution.bins
+        used = np.bincount(bins.members, solution.amounts[bins.owners], self.lp.rows)[self.lp.goods :]
+        return bool(solution.amounts.sum() > np.minimum(used, self.ballasted.stock).sum() + 1e-4)
+
+    def raise_penalty(self, factor: float) -> None:
+        lp = self.lp
+        self.unit *= factor
+        lp.centre /= factor
+        lp.centre[lp.goods :] = lp.rebates = 1 - self.costs / self.unit
+
+    def dive(self, stock: Ints, descent: int) -> Task:
+        """Each descent after the first goes back along the last one by a Luby sequence, and makes other choices."""
+        lp = self.lp
+        if not descent:
+            self.path = [(Lists.of([]), np.concatenate([self.everything[: lp.goods], stock]))]
+        path = self.path
+        depth = path[-1][1][: lp.goods].sum() + 30 * luby(descent + 1)
+        while len(path) > 1 and path[-1][1][: lp.goods].sum() < depth:
+            path.pop()
+        taken, wanted = path[-1]
+        while wanted[: lp.goods].any() and not self.board.done:
+            yield from lp.focus(wanted)
+            spent = self._cost_of(taken)
+            solution = yield from lp.relax(DIVE)
+            if descent and spent + solution.value * self.unit > self.board.value - 0.5:
+                return
+            more, wanted = lp.take(solution, STEP_SHARE, NOISE if descent else 0)
+            if not more.length:
+                break
+            taken = taken.joined(more)
+            path.append((taken, wanted))
+        start = renumbered(self.kinds.packing(taken)[: self.ballasted.size])
+        assignment = yield from fill_types(self.ballasted, start, next(type_orders(self.ballasted)))
+        if assignment is not None:
+            self.board.offer(assignment, SOURCE)
+        yield work.scoring(self.ballasted.size)
+
+    def _cost_of(self, taken: Lists) -> float:
+        return float(np.bincount(taken.members, minlength=self.lp.rows)[self.lp.goods :] @ self.costs)
