@@ -11,7 +11,7 @@ from hybrid.core.problem import renumbered
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine, Task, luby
 from hybrid.kernels.capacity import fullness
-from hybrid.kernels.types import Ints, Problem
+from hybrid.kernels.types import Floats, Ints, Problem
 from hybrid.model.params import Params
 from hybrid.reductions.reducer import Reducer
 from hybrid.search.tabu import solve_briefly
@@ -24,17 +24,16 @@ SWCR_SHARE = 0.3  # of the released items that SWCR may guess a bin for
 SWCR_ENUMERATION = 20_000
 
 
-def _release(board: Board[Any], items: int, rng: np.random.Generator) -> Ints:
-    """The incumbent without some bins that hold about `items` items. Emptier bins are likelier to go."""
-    waste = 1 - fullness(board.problem, board.assignment)
+def release(assignment: Ints, waste: Floats, items: int, rng: np.random.Generator) -> Ints:
+    """The packing without some bins that hold about `items` items. Bins with more waste are likelier to go."""
     race = rng.exponential(size=len(waste)) / (waste + waste.mean() / 2 + 1e-9)
     most = min(items, len(race) - 1)
     order = np.argpartition(race, most)[: most + 1]
     order = order[np.argsort(race[order])]
-    sizes = np.cumsum(np.bincount(board.assignment)[order])
+    sizes = np.cumsum(np.bincount(assignment)[order])
     released = np.zeros(len(waste), bool)
     released[order[: max(2, int(np.searchsorted(sizes, items)))]] = True
-    return renumbered(np.where(released[board.assignment], -1, board.assignment))
+    return renumbered(np.where(released[assignment], -1, assignment))
 
 
 def _reduce(problem: Problem, params: Params, rng: np.random.Generator, turn: int) -> Routine[Residual]:
@@ -51,7 +50,7 @@ def _reduce(problem: Problem, params: Params, rng: np.random.Generator, turn: in
 def repack(board: Board[Any], params: Params, rng: np.random.Generator, items: int, turn: int, effort: int) -> Task:
     """One neighbourhood. The new bins replace the released ones if they are no more."""
     before = board.assignment
-    kept = _release(board, items, rng)
+    kept = release(before, 1 - fullness(board.problem, before), items, rng)
     size = int((kept < 0).sum())
     yield work.releasing(board.problem.size)
     if size > 4 * MOST_ITEMS:

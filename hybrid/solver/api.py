@@ -7,17 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.certificates.writer import certificate, explanation
-from hybrid.core.board import Board, Bound
-from hybrid.core.problem import graph_of, rows_for
-from hybrid.kernels.types import Ints
+from hybrid.certificates.explanation import explanation
+from hybrid.certificates.writer import certificate
+from hybrid.core.ballast import Ballasted
+from hybrid.core.board import Board, Bound, Event
+from hybrid.core.problem import graph_of
+from hybrid.core.schedule import Task
+from hybrid.kernels.sparse import Graph
+from hybrid.kernels.types import Ints, ints
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InvalidPacking
 from hybrid.model.instance import Instance, encoded_of
-from hybrid.model.params import ParamsLike, as_params
+from hybrid.model.loads import suitable_types
+from hybrid.model.numbers import exact
+from hybrid.model.objective import HeaviestLoad, Objective, objective_of
+from hybrid.model.params import Params, ParamsLike, as_params
 from hybrid.model.result import Progress, Result
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
-from hybrid.model.verifier import check_assignment, checked_assignment
+from hybrid.model.verifier import Placed, check_assignment, checked_packing
+from hybrid.solver import balancing
+from hybrid.solver.fleets import fleet_pipeline
+from hybrid.solver.loads import LoadSearch
 from hybrid.solver.pipeline import pipeline
 from hybrid.solver.run import Run
 
@@ -29,15 +39,17 @@ def solve(
     work_limit: int | None = None,
     seed: int = 0,
     threads: int = 1,
-    target: int | None = None,
+    target: Any = None,
+    balance: bool = False,
     initial: Result | Iterable[Iterable[Hashable]] | None = None,
     params: ParamsLike = None,
     on_progress: Callable[[Progress], None] | None = None,
     **overrides: Any,
 ) -> Result:
-    """Pack the instance into as few bins as the limits allow.
+    """Pack the instance into the fewest bins; with `bin_types` the cheapest, and with `bins` the least loaded.
 
-    It stops early at a proven optimum, at the target, or on Ctrl-C, and always returns a verified packing.
+    It stops early at a proven optimum, at the target, or on Ctrl-C, and returns a verified packing. Only
+    where the bins are limited can there be none, and the result's `status` then says so.
 
     Args:
         instance: What to pack, from `Instance` or `read`.
@@ -45,34 +57,45 @@ def solve(
         work_limit: A limit that repeats exactly; 10**9 is roughly a second of one thread.
         seed: Of all random choices.
         threads: How many searches cooperate.
-        target: Stop once a packing has at most this many bins.
+        target: Stop once a packing has an objective of at most this.
+        balance: Then even out the loads, with the same bins. That takes up to half a second.
         initial: A valid packing to start from: a `Result`, or lists of ids.
         params: A `Params`, a dict of its fields, or the path of a TOML file.
         on_progress: Called with a `Progress` on each improvement, and about ten times a second.
         **overrides: Single fields of `Params`, such as `tabu=False`.
     """
-    check_run_options(time_limit=time_limit, work_limit=work_limit, seed=seed, threads=threads, target=target)
+    check_run_options(
+        time_limit=time_limit, work_limit=work_limit, seed=seed, threads=threads, target=target, balance=balance
+    )
     settings = as_params(params).updated(overrides)
     encoded = encoded_of(instance)
-    run = Run(on_progress)
-    merged = encoded.merged()
-    rows = rows_for(merged)
-    board = Board(graph_of(merged, rows), run.events.append)
-    board.goal = target or 0
+    objective = objective_of(encoded)
+    run = Run(objective, on_progress)
+    *rngs, last_rng = np.random.default_rng(int(seed)).spawn(int(threads) + 1)
+    board, task = _start(objective, settings, rngs, run.events.append)
+    if target is not None:
+        board.goal = min(objective.no_plan - 1, objective.inner(exact(target)))
     if initial is not None:
-        board.offer(_merged_assignment(encoded, initial.bins if isinstance(initial, Result) else initial), "initial")
+        placed = checked_packing(encoded, initial.bins if isinstance(initial, Result) else initial)
+        board.offer(placed.assignment[encoded.unit_firsts()], "initial")
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT if work_limit is None else math.inf
-    task = pipeline(board, settings, int(seed), int(threads))
+    if balance := balance or encoded.most_bins is not None:
+        time_limit -= min(time_limit / 2, balancing.seconds_for(encoded))
     stopped_by = run.drive(board, task, time_limit, math.inf if work_limit is None else work_limit)
     assignment, bound, certified, work = run.state
-    assignment = _checked(encoded, assignment, bound)
+    if balance and encoded.size and assignment is not None and stopped_by != "interrupt":
+        try:
+            assignment = balancing.balanced(encoded, assignment, _placed(encoded, assignment).types, settings, last_rng)
+        except KeyboardInterrupt:
+            stopped_by = "interrupt"
+    placed = Placed(ints(0), None) if assignment is None else _checked(objective, assignment, bound)
     return Result(
         instance=instance,
-        num_bins=int(assignment.max(initial=-1)) + 1,
-        lower_bound=bound.value,
-        certified_bound=certified.value,
-        reason=explanation(encoded, rows.multipliers, bound, certified),
+        num_bins=int(placed.assignment.max(initial=-1)) + 1,
+        lower_bound=objective.bound(bound.value),
+        certified_bound=objective.bound(certified.value),
+        reason=explanation(objective, bound, certified, has_plan=assignment is not None),
         seconds=run.seconds,
         work=work,
         seed=int(seed),
@@ -81,25 +104,49 @@ def solve(
         fixed={stage: dict(counts) for stage, counts in run.fixed.items()},
         trace=run.trace,
         params=settings,
-        _assignment=assignment,
-        _certify=partial(certificate, encoded, rows.multipliers, rows.ignored, certified, bound.value),
+        _assignment=placed.assignment,
+        _types=placed.types,
+        _certify=partial(certificate, objective, certified, bound.value),
     )
 
 
-def _merged_assignment(encoded: Encoded, bins: Iterable[Iterable[Hashable]]) -> Ints:
-    assignment = checked_assignment(encoded, bins)
-    return assignment if encoded.units is None else assignment[np.unique(encoded.units, return_index=True)[1]]
+def _start(
+    objective: Objective, params: Params, rngs: list[np.random.Generator], listener: Callable[[Event], None]
+) -> tuple[Board[Graph], Task]:
+    encoded = objective.encoded
+    if encoded.size and isinstance(objective, HeaviestLoad):
+        search = LoadSearch(objective, params)
+        board = Board(search.graph, listener, search.score)
+        return board, search.run(board, rngs)
+    if encoded.size and encoded.fleet is not None:
+        ballasted = Ballasted(encoded.merged(), objective.no_plan)
+        board = Board(ballasted.items, listener, ballasted.score)
+        return board, fleet_pipeline(board, ballasted, params, rngs)
+    board = Board(graph_of(encoded.merged()), listener)
+    return board, pipeline(board, params, rngs)
 
 
-def _checked(encoded: Encoded, assignment: Ints, bound: Bound) -> Ints:
-    """The packing over the user's items, with bins in order of their first item, after the verifier."""
-    assignment = assignment if encoded.units is None else assignment[encoded.units]
-    firsts = np.unique(assignment, return_index=True)[1]
-    assignment = np.argsort(np.argsort(firsts))[assignment]
+def _placed(encoded: Encoded, merged_assignment: Ints) -> Placed:
+    """The packing over the user's items, with the cheapest types."""
+    assignment = merged_assignment if encoded.units is None else merged_assignment[encoded.units]
+    fleet = encoded.fleet
+    return Placed(assignment, None if fleet is None else fleet.cheapest_types(suitable_types(encoded, assignment)))
+
+
+def _checked(objective: Objective, merged_assignment: Ints, bound: Bound) -> Placed:
+    """The packing after the verifier, with the pinned bins first and the others in order of their first item."""
+    encoded = objective.encoded
+    assignment, types = _placed(encoded, merged_assignment)
+    rank = np.unique(assignment, return_index=True)[1]
+    if encoded.pins is not None:
+        pins = encoded.pins.of_bins(assignment)
+        rank = np.where(pins < 0, rank + len(encoded.pins.labels), pins)
+    order = np.argsort(rank)
+    placed = Placed(np.argsort(order)[assignment], None if types is None else types[order])
     try:
-        check_assignment(encoded, assignment)
+        check_assignment(encoded, *placed)
     except InvalidPacking as error:
         raise RuntimeError(f"a fault in hybrid made an invalid packing: {error}") from error
-    if bound.value > len(firsts):
+    if bound.value > objective.value(*placed):
         raise RuntimeError(f"a fault in hybrid ({bound.source}) put the bound above a packing")
-    return assignment
+    return placed

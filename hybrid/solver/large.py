@@ -3,7 +3,7 @@
 import numpy as np
 
 from hybrid.bounds.cheap import sparse_bounds
-from hybrid.columns.kinds import solve_by_kinds
+from hybrid.columns.cutting import solve_by_kinds
 from hybrid.core.board import Board
 from hybrid.core.schedule import Task, Worker, finish
 from hybrid.kernels.capacity import has_several

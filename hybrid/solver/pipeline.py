@@ -1,12 +1,13 @@
 """The design on one screen: reduce, bound, first-fit decreasing, then search and prove, reducing again on the way."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
 from hybrid.bounds.cheap import matrix_bounds
 from hybrid.bounds.weight import weight_bound
-from hybrid.columns.kinds import kinds_of
+from hybrid.columns.cutting import kinds_of
 from hybrid.core import work
 from hybrid.core.board import Board, Fixed
 from hybrid.core.residual import ExactResidual
@@ -25,9 +26,8 @@ from hybrid.solver.shares import Thread
 SOLO_WORK = 5_000_000  # of search before any thread is started, which is all that an easy instance needs
 
 
-def pipeline(board: Board[Graph], params: Params, seed: int, threads: int) -> Task:
-    """Solve the board's instance. The first slice always ends with a real packing."""
-    rngs = np.random.default_rng(seed).spawn(threads)
+def pipeline(board: Board[Graph], params: Params, rngs: Sequence[np.random.Generator]) -> Task:
+    """Solve the board's instance, on a thread for each of `rngs`. The first slice always ends with a real packing."""
     board.post(weight_bound(board.problem))
 
     kinds = kinds_of(board.problem) if params.columns else None
@@ -38,6 +38,11 @@ def pipeline(board: Board[Graph], params: Params, seed: int, threads: int) -> Ta
             return
 
     whole = yield from _with_matrix(board, params)
+    yield from matrix_pipeline(whole, params, rngs)
+
+
+def matrix_pipeline(whole: Board[Problem], params: Params, rngs: Sequence[np.random.Generator]) -> Task:
+    threads = len(rngs)
     rest = yield from _reduce(whole, params)
     if params.bounds:
         yield from matrix_bounds(rest)

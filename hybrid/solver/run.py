@@ -16,7 +16,8 @@ from hybrid.core.schedule import Task
 from hybrid.kernels.jit import compiler
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints
-from hybrid.model.result import Progress
+from hybrid.model.objective import Objective
+from hybrid.model.result import Progress, ScoredProgress
 
 REPORT_INTERVAL = 0.1
 
@@ -24,15 +25,20 @@ REPORT_INTERVAL = 0.1
 class State(NamedTuple):
     """The board at the end of a slice. A slice that is cut short leaves no mark."""
 
-    assignment: Ints
+    assignment: Ints | None  # None while there is no plan
     bound: Bound
     certified: Bound
     work: int
 
 
+def _plan(board: Board[Graph]) -> Ints | None:
+    return board.assignment if board.has_plan else None
+
+
 class Run:
-    def __init__(self, on_progress: Callable[[Progress], None] | None) -> None:
+    def __init__(self, objective: Objective, on_progress: Callable[[Progress], None] | None) -> None:
         self.started = time.perf_counter() - compiler.seconds
+        self.objective = objective
         self.on_progress = on_progress
         self.reported = -math.inf
         self.events: list[Event] = []
@@ -56,17 +62,26 @@ class Run:
                 bound = event
                 source = event.source
         self.events.clear()
-        self.state: State = State(board.assignment, bound, board.certified, self.state.work + work)
+        self.state: State = State(_plan(board), bound, board.certified, self.state.work + work)
         if source or (self.on_progress and self.seconds > self.reported + REPORT_INTERVAL):
-            point = Progress(self.seconds, self.state.work, board.num_bins, bound.value, source)
+            point = self._progress(board, source)
             self.trace += [point] if source else []
             self.reported = point.seconds
             if self.on_progress:
                 self.on_progress(point)
 
+    def _progress(self, board: Board[Graph], source: str) -> Progress:
+        bound = self.state.bound.value
+        if board.score is None:
+            return Progress(self.seconds, self.state.work, board.num_bins, bound, source)
+        bins = board.num_bins if board.has_plan else 0
+        point = ScoredProgress(self.seconds, self.state.work, bins, self.objective.bound(bound), source)
+        point.score = self.objective.scale.number(board.value) if board.has_plan else None
+        return point
+
     def drive(self, board: Board[Graph], task: Task, time_limit: float, work_limit: float) -> str:
         """Run slices until something says stop, and return what did."""
-        self.state = State(board.assignment, board.certified, board.certified, work=0)
+        self.state = State(_plan(board), board.certified, board.certified, work=0)
         try:
             with self._watching_interrupts(), closing(task):
                 for work in task:
@@ -87,7 +102,7 @@ class Run:
         finally:
             release_highs()
         if board.done:
-            return "proof" if board.num_bins == board.bound else "target"
+            return "proof" if board.value <= board.bound else "target"
         return "interrupt" if self.interrupted else "exhausted"
 
     @contextmanager

@@ -1,0 +1,62 @@
+"""Even out the loads of a finished packing. The work is fixed in advance, so that a run still repeats exactly."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hybrid.core.board import Board
+from hybrid.core.problem import renumbered
+from hybrid.core.schedule import finish, limited
+from hybrid.kernels.bins import bins_of
+from hybrid.kernels.levelling import Evening, even_out, new_levelling
+from hybrid.kernels.rng import stream
+from hybrid.kernels.types import Ints, bitset_of, bitsets, ints
+from hybrid.model.encoded import Encoded
+from hybrid.model.objective import HeaviestLoad
+from hybrid.model.params import Params
+from hybrid.solver.loads import LoadSearch
+
+SEARCH_WORK = 250_000_000  # for the heaviest load
+MOST_EVENING_WORK = 200_000_000
+ROUND_WORK = 3000  # for each item; evening ends with a round that gains nothing
+LEAST_ROUND_WORK = 1_000_000
+
+
+def seconds_for(encoded: Encoded) -> float:
+    """About the most that balancing takes, which is kept back from a time limit."""
+    return (SEARCH_WORK * encoded.counts_bins + min(MOST_EVENING_WORK, 100 * ROUND_WORK * encoded.size)) / 1e9
+
+
+def balanced(encoded: Encoded, assignment: Ints, types: Ints | None, params: Params, rng: np.random.Generator) -> Ints:
+    """The assignment is of the merged items. The bins keep their number and types; with `most_bins`, all are used."""
+    bins = encoded.most_bins or int(assignment.max()) + 1
+    search = LoadSearch(HeaviestLoad(replace(encoded, most_bins=bins)), params)
+    if encoded.counts_bins:
+        board = Board(search.graph, score=search.score)
+        board.offer(assignment, "")
+        finish(limited(search.run(board, [rng]), SEARCH_WORK))
+        assignment = board.assignment
+    return renumbered(_evened(search, assignment, types, rng))
+
+
+def _evened(search: LoadSearch, assignment: Ints, types: Ints | None, rng: np.random.Generator) -> Ints:
+    merged = search.merged
+    graph = search.graph._replace(weights=np.ascontiguousarray(merged.weights), capacities=merged.capacities)
+    emphasis = np.zeros(len(merged.resources))
+    for row, *_ in search.objective.rows:
+        emphasis[row] = 1 / max(1, merged.weights[row].sum())
+    if merged.fleet is None or types is None:
+        rooms = search.objective.capacities(search.score.of(assignment))[:, None]
+        barred = bitsets(merged.size, 1)
+        types = ints(search.bins)
+    else:
+        rooms = merged.fleet.capacities
+        barred = np.stack([bitset_of(items) for items in merged.fleet.barred])
+    evening = Evening(rooms=rooms.take(types, axis=1), emphasis=emphasis, barred=barred, types=types)
+    state = new_levelling(graph, bins_of(graph, assignment, search.bins), stream(rng))
+    while (spent := int(state.work[0])) < MOST_EVENING_WORK:
+        if not even_out(
+            graph, state, evening, min(MOST_EVENING_WORK, spent + LEAST_ROUND_WORK + ROUND_WORK * graph.size)
+        ):
+            break
+    return state.bins.assignment

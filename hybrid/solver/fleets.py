@@ -1,0 +1,174 @@
+"""Priced types of bin: search over fleets, where each trial is an ordinary instance with ballast."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from hybrid.bounds.cheap import sparse_bounds
+from hybrid.bounds.fleets import FleetTree, clique_cut, weight_cuts
+from hybrid.columns.fleets import PENALTY_RISES, FleetLP
+from hybrid.columns.kinds import group_kinds
+from hybrid.core import work
+from hybrid.core.ballast import Ballasted
+from hybrid.core.board import Board, Bound, Cut, Event
+from hybrid.core.schedule import Routine, Task, Worker, finish, limited, share_work
+from hybrid.core.threads import cooperate
+from hybrid.kernels.sparse import Graph
+from hybrid.kernels.types import Ints, Problem, ints
+from hybrid.model.params import Params
+from hybrid.search.fleets import FleetSearch, carried_over, construct_fleet
+from hybrid.solver.pipeline import matrix_pipeline
+
+MOST_KINDS = 2500
+MOST_CUTS = 40
+TRIAL_WORK = 100_000  # for each item, of a fleet's first trial; each later one gets twice as much
+SOURCE = "trial fleet"
+
+
+def fleet_pipeline(
+    board: Board[Graph], ballasted: Ballasted, params: Params, rngs: Sequence[np.random.Generator]
+) -> Task:
+    cuts = weight_cuts(ballasted)
+    FleetTree(board, ballasted, cuts)
+    if params.construct and not board.done:
+        yield finish(construct_fleet(board, ballasted))[1]
+    if params.bounds and not board.done:
+        cuts += yield from _clique_cuts(ballasted)
+        FleetTree(board, ballasted, cuts)
+    yield from cooperate(board, [partial(_improvers, ballasted, cuts, params, rng) for rng in rngs])
+
+
+def _clique_cuts(ballasted: Ballasted) -> Routine[list[Cut]]:
+    cliques = [ints(0)]
+
+    def note(event: Event) -> None:
+        if isinstance(event, Bound) and event.proof and "clique" in event.proof.items:
+            cliques.append(event.proof.items["clique"])
+
+    weightless = ballasted.items._replace(weights=ints(1, ballasted.size), capacities=ints(1, fill=1))
+    yield from sparse_bounds(Board(weightless, note))
+    return [clique_cut(ballasted, cliques[-1])] if len(cliques) > 1 else []
+
+
+def _improvers(
+    ballasted: Ballasted, cuts: list[Cut], params: Params, rng: np.random.Generator, board: Board[Graph]
+) -> list[Worker]:
+    prover = _Prover(board, ballasted, cuts, params, rng)
+    workers = [Worker(prover.suffices_at_all(), share=1.0), Worker(prover.run(), share=3.0)]
+    if params.tabu and params.neighbourhoods:
+        workers.append(Worker(FleetSearch(ballasted, lambda: prover.cuts, params, rng).run(board)))
+    return workers
+
+
+class _Prover:
+    """The LP, and then dives beside trials of the cheapest fleet that is not yet ruled out."""
+
+    def __init__(
+        self, board: Board[Graph], ballasted: Ballasted, cuts: list[Cut], params: Params, rng: np.random.Generator
+    ) -> None:
+        self.board = board
+        self.ballasted = ballasted
+        self.params = params
+        self.rng = rng
+        self.tree = FleetTree(board, ballasted, cuts)
+        self.cuts = sorted(cuts, key=self.tree.cost_under, reverse=True)
+
+    def _new_lp(self) -> FleetLP | None:
+        types = len(self.ballasted.stock)
+        members = group_kinds(self.ballasted.graph, MOST_KINDS, types) if self.params.columns else None
+        return members and FleetLP(self.board, self.ballasted, members, self.rng)
+
+    def run(self) -> Task:
+        board = self.board
+        tree = self.tree
+        workers = []
+        if lp := self._new_lp():
+            for factor in PENALTY_RISES:
+                lp.raise_penalty(factor)
+                solution, cut = yield from lp.relax(
+                    self.ballasted.stock, tree.post_cut, lambda cost: cost <= board.bound
+                )
+                tree.add(cut)
+                self.cuts = sorted([cut, *self.cuts], key=tree.cost_under, reverse=True)
+                if not lp.lacks_stock(solution):
+                    break
+            if self.params.dive:
+                yield from lp.dive(self.ballasted.stock, 0)
+                workers.append(Worker(self._dives(lp)))
+        yield from share_work(board, [*workers, Worker(self._trials(lp))])
+
+    def _dives(self, lp: FleetLP) -> Task:
+        for descent in count(1):
+            yield from lp.dive(self.ballasted.stock, descent)
+
+    def _trials(self, root: FleetLP | None) -> Task:
+        """A fleet that the LP rules out leaves a cut, which rules out others too."""
+        tree = self.tree
+        lp = root and self._new_lp()
+        if lp and root:
+            lp.lp.add(root.lp.patterns)
+        while box := (yield from tree.cheapest()):
+            counts = np.array(box.low)
+            if lp and not box.failures and len(tree.demands) < MOST_CUTS:
+                _, cut = yield from lp.relax(counts, lambda cut: None, float(box.cost).__ge__)
+                if sum(map(int.__mul__, box.low, cut.worths)) < cut.total:
+                    tree.add(cut)
+                    continue
+            if lp and self.params.dive:
+                for descent in range(2**box.failures):
+                    yield from lp.dive(counts, descent)
+            items = np.arange(self.ballasted.size)
+            if trial := self._trial(items, counts):
+                yield from limited(self._decide(items, *trial), TRIAL_WORK * len(items) << box.failures)
+                if trial[0].bound > trial[0].goal:
+                    tree.searched = True
+                    continue
+            tree.put_back(box._replace(failures=box.failures + 1))
+            yield work.NODE_BOOKKEEPING
+
+    def suffices_at_all(self) -> Task:
+        """An item that suits an unlimited type can have a bin to itself. So the others must fit in the stock."""
+        ballasted = self.ballasted
+        fleet = ballasted.fleet
+        unlimited = ballasted.stock >= ballasted.size
+        suitable = fleet.suitable(ballasted.merged.weights, np.arange(ballasted.size))
+        items = np.flatnonzero(~suitable[unlimited].any(axis=0))
+        if not len(items):
+            self.board.offer(np.arange(ballasted.size), "a bin each")
+        counts = np.minimum(ballasted.stock, suitable[:, items].sum(axis=1))
+        if not self.board.has_plan and (trial := self._trial(items, counts)):
+            for spent in self._decide(items, *trial):
+                yield spent
+                if self.board.has_plan:
+                    return
+            if trial[0].bound > trial[0].goal:
+                self.board.post(Bound(ballasted.score.no_plan, "trial of the whole stock"))
+                yield work.TRIFLE
+
+    def _trial(self, items: Ints, counts: Ints) -> tuple[Board[Problem], Ints] | None:
+        """The board for the items and a fleet, and the places of the items there. None if that is too large."""
+        types = np.repeat(np.arange(len(counts)), counts)
+        if len(items) + len(types) > self.params.matrix_limit or not self.ballasted.can_load(len(types)):
+            return None
+        problem, places = self.ballasted.trial(items, types)
+        trial = self.board.trial(problem, len(types))
+        if self.board.has_plan and (old := self.ballasted.types_of(self.board.assignment)) is not None:
+            trial.offer(carried_over(problem, places, self.board.assignment, old, types), SOURCE)
+        return trial, places[: len(items)]
+
+    def _decide(self, items: Ints, trial: Board[Problem], places: Ints) -> Task:
+        def steps() -> Task:
+            yield work.sorted_matrix(trial.problem.size)
+            yield from matrix_pipeline(trial, self.params, [self.rng])
+            yield work.TRIFLE
+
+        for spent in steps():
+            if trial.num_bins <= trial.goal:
+                assignment = trial.problem.size + np.arange(self.ballasted.size)
+                assignment[items] = trial.assignment[places]
+                self.board.offer(assignment, SOURCE)
+            yield spent
+            if trial.done:
+                return

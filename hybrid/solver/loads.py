@@ -1,0 +1,122 @@
+"""A fixed number of bins: search over the capacity, where each trial is an ordinary instance."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from hybrid.bounds.cheap import sparse_bounds
+from hybrid.bounds.weight import weight_bound
+from hybrid.core import work
+from hybrid.core.board import Board, Bound, Event, Packing, Proof, Score
+from hybrid.core.problem import graph_of, rows_for
+from hybrid.core.schedule import IDLE, Task, Worker, finish, limited
+from hybrid.core.threads import cooperate
+from hybrid.kernels.sparse import Graph
+from hybrid.kernels.sparse_fit import WORST
+from hybrid.kernels.types import Ints
+from hybrid.model.arrays import summed
+from hybrid.model.objective import HeaviestLoad
+from hybrid.model.params import Params
+from hybrid.search.levelling import PATIENCE, SOURCE, levelled
+from hybrid.search.sparse import by_weight, fit
+from hybrid.solver.pipeline import pipeline
+
+PROBE_WORK = 20_000  # for each item, of one step of the first bisection; each later one gets twice as much
+LEAST_PROBE_WORK = 10_000_000
+
+
+class LoadSearch:
+    def __init__(self, objective: HeaviestLoad, params: Params) -> None:
+        self.objective = objective
+        self.params = params
+        self.merged = objective.plain.merged()
+        self.bins = min(objective.encoded.most_bins or 0, self.merged.size)
+        self.graph = graph_of(self.merged)
+        self.score = Score(self._score, objective.no_plan)
+
+    def _score(self, assignment: Ints) -> int:
+        if assignment.max(initial=-1) >= self.bins:
+            return self.objective.no_plan
+        return self.objective.value_of(summed(self.merged.weights, assignment, self.bins))
+
+    def graph_at(self, value: int) -> Graph:
+        rows = rows_for(replace(self.merged, resources=self.objective.at(value).resources))
+        return self.graph._replace(weights=rows.weights, capacities=rows.capacities)
+
+    def run(self, board: Board[Graph], rngs: Sequence[np.random.Generator]) -> Task:
+        top = self.objective.no_plan - 1
+        board.post(self._first_bound())
+        if self.params.construct and not board.done:
+            graph = self.graph_at(top)
+            assignment, spent = finish(fit(graph, by_weight(graph), WORST, self.bins, hurried=True))
+            board.offer(assignment, "worst fit")
+            yield spent
+        if not board.has_plan and not board.done:
+            yield from self._trial(board, top, rngs)
+        yield from cooperate(board, [partial(self._searches, rng) for rng in rngs])
+
+    def _first_bound(self) -> Bound:
+        """The least value at which a bin holds each item, and all the bins hold the total."""
+        weights = self.merged.weights
+        heaviest = self.objective.value_of(weights)
+        even = -(-weights.sum(axis=1, keepdims=True) // max(1, self.bins))
+        if (even[:, 0] > self.merged.capacities).any():
+            value = self.objective.no_plan
+        elif (value := self.objective.value_of(even)) <= heaviest:
+            return Bound(heaviest, "heaviest item", Proof("oversize"))
+        return weight_bound(self.graph_at(value - 1))._replace(value=self.objective.above(value - 1))
+
+    def _searches(self, rng: np.random.Generator, board: Board[Graph]) -> list[Worker]:
+        return [Worker(search(board, rng)) for search in (self._from_below, self._bisecting, self._from_above)]
+
+    def _from_below(self, board: Board[Graph], rng: np.random.Generator) -> Task:
+        while not board.done:
+            yield from self._trial(board, max(board.bound, board.goal), [rng])
+
+    def _from_above(self, board: Board[Graph], rng: np.random.Generator) -> Task:
+        while self.objective.above(max(board.bound, board.goal)) < board.value:
+            yield from self._trial(board, board.value - 1, [rng])
+
+    def _bisecting(self, board: Board[Graph], rng: np.random.Generator) -> Task:
+        """A trial that runs out of work counts as failed, until the next bisection."""
+        above = self.objective.above
+        budget = LEAST_PROBE_WORK + PROBE_WORK * self.merged.size
+        while above(above(board.bound)) < board.value:
+            low = above(board.bound)
+            while above(low := max(low, board.bound)) < board.value:
+                value = (low + board.value - 1) // 2
+                yield from limited(self._trial(board, value, [rng]), budget)
+                low = above(value) if board.value > value else low
+            budget *= 2
+
+    def _trial(self, board: Board[Graph], value: int, rngs: Sequence[np.random.Generator]) -> Task:
+        """Until it is known whether a packing has at most this value."""
+
+        def pass_on(event: Event) -> None:
+            if isinstance(event, Packing):
+                board.post(event)
+            elif isinstance(event, Bound) and event.value > self.bins:
+                board.post(event._replace(value=self.objective.above(value)))
+
+        def steps() -> Task:
+            if board.has_plan and self.params.tabu and self.params.overflow:
+                found = yield from levelled(graph, board.assignment, self.bins, PATIENCE * graph.size, rngs[0])
+                if found is not None:
+                    trial.offer(found, SOURCE)
+                    return
+            if not board.has_plan and self.params.bounds:
+                yield from sparse_bounds(trial)  # before the reductions, so that a clique is named as one
+            yield from pipeline(trial, self.params, rngs)
+
+        graph = self.graph_at(value)
+        trial = board.trial(graph, self.bins, pass_on)
+        pass_on(Packing(trial.assignment, "a bin each"))
+        yield work.packer_setup(graph.size)
+        for spent in steps():
+            yield spent
+            if not board.bound <= value < board.value:
+                return
+        if board.bound <= value < board.value:
+            yield IDLE
