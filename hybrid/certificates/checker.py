@@ -1,18 +1,27 @@
 """Check a certificate, with code that shares nothing with the solver."""
 
+import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from hybrid.certificates.bounds import BOUNDS
 from hybrid.certificates.faults import Rejected, Undecided, whole
+from hybrid.certificates.fleets import check_cost
+from hybrid.certificates.loads import sizes_below
 from hybrid.certificates.reductions import apply_reduction
-from hybrid.certificates.schema import DEFAULT_BUDGET, FORMAT, VERSION
+from hybrid.certificates.resources import Sizes
+from hybrid.certificates.schema import DEFAULT_BUDGET, FORMAT, NO_PLAN, VERSION
 from hybrid.certificates.view import View
 from hybrid.formats.source import is_file, load
 from hybrid.formats.tables.records import parse_json
+from hybrid.model.encoded import Encoded
 from hybrid.model.errors import counted
 from hybrid.model.instance import Instance, encoded_of
+from hybrid.model.numbers import simplest
+from hybrid.model.objective import objective_of
 from hybrid.model.versions import check_format
 
 
@@ -22,12 +31,12 @@ class Verdict:
 
     Attributes:
         status: "valid", "invalid", or "undecided" if the budget ran out.
-        bound: Proven by the check; 0 unless it is valid.
+        bound: Proven by the check, in the unit of the objective; 0 unless it is valid.
         message: A sentence that says so.
     """
 
     status: str
-    bound: int
+    bound: Any
     message: str
 
     def __bool__(self) -> bool:
@@ -48,30 +57,58 @@ def check_certificate(instance: Instance, certificate: Any, *, budget: float = D
         place, certificate = source.name, parse_json(source, source.text())
     check_format(certificate, FORMAT, VERSION, place)
     encoded = encoded_of(instance)
+    objective = objective_of(encoded)
     try:
-        view = View(encoded, budget, certificate.get("ignored", ()))
-        bound, claimed = _check(view, certificate), whole(certificate["search_bound"])
+        if certificate["num_items"] != encoded.size:
+            raise Rejected(f"it is for {whole(certificate['num_items'])} items, and the instance has {encoded.size}")
+        if certificate.get("minimises", "bins") != objective.name:
+            raise Rejected(f"it does not bound the {objective.name}")
+        bound, claimed = (_number(encoded, certificate[key]) for key in ("certified_bound", "search_bound"))
+        _check(encoded, certificate, bound, budget)
     except Rejected as error:
         return Verdict("invalid", 0, str(error))
-    except (KeyError, TypeError, ValueError) as error:
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
         return Verdict("invalid", 0, f"it is malformed ({type(error).__name__}: {error})")
     except (Undecided, RecursionError):
         return Verdict("undecided", 0, "the checker's budget ran out before it found a fault or a proof")
-    rest = f"; the solver's bound of {claimed} rests on its search, and is not checked" if claimed > bound else ""
-    return Verdict("valid", bound, f"no packing has fewer than {counted(bound, 'bin')}{rest}")
+    if bound is None:
+        return Verdict("valid", math.inf, "no packing exists")
+    solvers = "infinity" if claimed is None else objective.amount(objective.inner(claimed))
+    rest = f"; the solver's bound of {solvers} rests on its search, and is not checked"
+    less = f"has fewer than {counted(int(bound), 'bin')}"
+    less = less if encoded.counts_bins else f"beats {objective.text(objective.inner(bound))}"
+    return Verdict("valid", simplest(*bound.as_integer_ratio()), f"no packing {less}{rest * (claimed != bound)}")
 
 
-def _check(view: View, certificate: Mapping[str, Any]) -> int:
-    if certificate["num_items"] != len(view.number):
-        raise Rejected(f"it is for {whole(certificate['num_items'])} items, and the instance has {len(view.number)}")
+def _number(encoded: Encoded, value: Any) -> Fraction | None:
+    """A bound; None for infinity. A cost or a load is a fraction as text, which JSON cannot round."""
+    if encoded.counts_bins:
+        return Fraction(whole(value))
+    if value != NO_PLAN and not re.fullmatch(r"\d{1,4000}(/[1-9]\d{0,4000})?", value):
+        raise Rejected(f"{value!r:.40} is not a bound")
+    return None if value == NO_PLAN else Fraction(value)
+
+
+def _check(encoded: Encoded, certificate: Mapping[str, Any], claim: Fraction | None, budget: float) -> None:
+    if encoded.fleet is not None:
+        check_cost(encoded, View(encoded, budget), certificate["bound"], claim)
+    elif encoded.most_bins is None:
+        proven = _fewest_bins(encoded, certificate, budget)
+        if claim is not None and claim > proven:
+            raise Rejected(f"it claims {counted(int(claim), 'bin')}, and its evidence shows only {proven}")
+    elif claim != 0:
+        table, capacities = sizes_below(encoded, claim)
+        each_fits = (table.max(axis=1, initial=0) <= capacities).all()
+        if each_fits and _fewest_bins(encoded, certificate, budget, (table, capacities)) <= encoded.most_bins:
+            raise Rejected(f"its evidence does not rule out lighter loads in {counted(encoded.most_bins, 'bin')}")
+
+
+def _fewest_bins(encoded: Encoded, certificate: Mapping[str, Any], budget: float, sizes: Sizes | None = None) -> int:
+    view = View(encoded, budget, certificate.get("ignored", ()), sizes)
     fixed = 0
     for fixed, step in enumerate(certificate["reductions"], 1):
         try:
             apply_reduction(view, step)
         except Rejected as error:
             raise Rejected(f"fixed bin {fixed}: {error}") from None
-    proven = fixed + BOUNDS[certificate["bound"]["kind"]](view, certificate["bound"])
-    claimed = whole(certificate["certified_bound"])
-    if claimed > proven:
-        raise Rejected(f"it claims {counted(claimed, 'bin')}, and its evidence shows only {proven}")
-    return claimed
+    return fixed + BOUNDS[certificate["bound"]["kind"]](view, certificate["bound"])

@@ -79,13 +79,11 @@ def _likely_multipliers(view: View, prices: Mapping[int, int], priced: list[int]
     """The sum of resources that explains the prices best. Any other would be as valid, but prune less."""
     if len(view.all_capacities) == 1 or not priced:
         return [1] * len(view.all_capacities)
-    shares = np.array(view.all_weights, float)[:, priced].T / view.all_capacities
+    rooms = [max(1, room) for room in view.all_capacities]
+    shares = np.array(view.all_weights, float)[:, priced].T / rooms
     mix = np.linalg.lstsq(shares, [float(prices[item]) for item in priced], rcond=None)[0].clip(min=0)
     largest = max(view.all_capacities)
-    return [
-        int(1000 * part / max(1, mix.max())) * largest // room
-        for part, room in zip(mix, view.all_capacities, strict=True)
-    ]
+    return [int(1000 * part / max(1, mix.max())) * largest // room for part, room in zip(mix, rooms, strict=True)]
 
 
 def check_no_bin_exceeds(view: View, prices: Mapping[int, int], most: int) -> None:

@@ -10,10 +10,17 @@ from hybrid.certificates.faults import Rejected, whole
 from hybrid.model.arrays import Indices, summed
 from hybrid.model.encoded import Encoded
 
+Sizes = tuple[Indices, list[int]]  # [resource, unit], and the capacities
 
-def unit_weights(encoded: Encoded, units: Indices) -> tuple[Indices, list[int]]:
-    """[resource, unit], and the capacities. n pieces and n - 1 cuts fit exactly if n of each fit in one cut more."""
-    table, capacities = encoded.weights.copy(), encoded.capacities.tolist()
+
+def units_of(encoded: Encoded) -> Indices:
+    return np.arange(encoded.size) if encoded.units is None else encoded.units
+
+
+def unit_weights(encoded: Encoded, kind: int | None = None) -> Sizes:
+    """Of a type of bin, if `kind` is one. n pieces and n - 1 cuts fit exactly if n of each fit in one cut more."""
+    rooms = encoded.capacities if encoded.fleet is None or kind is None else encoded.fleet.capacities[:, kind]
+    table, capacities, units = encoded.weights.copy(), rooms.tolist(), units_of(encoded)
     table[0] += encoded.kerf
     capacities[0] += encoded.kerf
     if encoded.items_per_bin is not None:

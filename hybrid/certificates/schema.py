@@ -2,3 +2,4 @@
 
 FORMAT, VERSION = "hybrid-certificate", 2
 DEFAULT_BUDGET = 30_000_000
+NO_PLAN = "infinity"  # as a bound

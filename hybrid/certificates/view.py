@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
+from copy import copy
 from functools import lru_cache
 from operator import le, mul, sub
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from hybrid.certificates.faults import Rejected, Undecided, whole
-from hybrid.certificates.resources import binding_resources, unit_weights
+from hybrid.certificates.resources import Sizes, binding_resources, unit_weights, units_of
 from hybrid.model.encoded import Encoded
 
 
@@ -47,10 +48,11 @@ def minus(one: Vector, other: Vector) -> Vector:
 class View:
     """Items that belong together count as one, and items are numbered by rising weight in the first resource."""
 
-    def __init__(self, encoded: Encoded, budget: float, ignored: Any = ()) -> None:
+    def __init__(self, encoded: Encoded, budget: float, ignored: Any = (), sizes: Sizes | None = None) -> None:
+        """`sizes` replace the instance's own weights and capacities."""
         self.budget = budget
-        units = np.arange(encoded.size) if encoded.units is None else encoded.units
-        table, self.all_capacities = unit_weights(encoded, units)
+        units = units_of(encoded)
+        table, self.all_capacities = sizes or unit_weights(encoded)
         binding = binding_resources(table, self.all_capacities, ignored)
         order = np.argsort(table[binding[0] if binding else 0], kind="stable")
         self.size = len(order)
@@ -76,6 +78,12 @@ class View:
         remembered = lru_cache(2**31 // (self.size + 1))
         self.stated, self._opposed_to = remembered(self._stated), remembered(self._opposed)
         self._no_heavier = remembered(self._within)
+
+    def with_capacities(self, capacities: list[int]) -> "View":
+        """Of a view that ignores no resource."""
+        view = copy(self)
+        view.all_capacities, view.capacity = capacities, tuple(capacities)
+        return view
 
     def spend(self, steps: int = 1) -> None:
         """A step works on sets of all the items, so it counts for more in a large instance."""

@@ -106,7 +106,8 @@ def test_a_later_version_is_refused(priced):
 def test_the_checkers_import_nothing_of_the_solver():
     package = Path(hybrid.__file__).parent
     for path in {*package.glob("certificates/*.py"), *package.glob("model/*.py")} - {
-        package / "certificates/writer.py"
+        package / "certificates/writer.py",
+        package / "certificates/explanation.py",
     }:
         imported = {node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)}
         parts = {name.split(".")[1] for name in imported if name.startswith("hybrid.")}

@@ -1,0 +1,104 @@
+"""Say in the user's terms why a bound holds."""
+
+import numpy as np
+
+from hybrid.certificates.writer import counted_instance, positions_along
+from hybrid.core.board import Bound, Cut, Proof
+from hybrid.core.problem import rows_for
+from hybrid.kernels.types import ints
+from hybrid.model.arrays import Indices
+from hybrid.model.encoded import ITEM_COUNT, Encoded
+from hybrid.model.errors import counted, listing, shown
+from hybrid.model.objective import Objective
+
+
+def explanation(objective: Objective, bound: Bound, certified: Bound, has_plan: bool) -> str:
+    """Why no packing is better than the bound, or why there is no plan."""
+    if not has_plan and bound.value < objective.no_plan:
+        return "the search ended before it found a plan or ruled one out; more time or more bins may help"
+    sentence = _sentence(objective, certified)
+    if certified.value >= bound.value:
+        return sentence
+    if bound.value >= objective.no_plan:
+        return f"a search ({bound.source}) ruled out every packing into the bins that there are"
+    beaten = counted(bound.value - 1, "bin") if objective.encoded.counts_bins else "anything better"
+    return (
+        f"a search ({bound.source}) ruled out {beaten}; the bound of {objective.amount(bound.value)} rests "
+        f"on that search, and {objective.amount(certified.value)} is certified because {sentence}"
+    )
+
+
+def _sentence(objective: Objective, certified: Bound) -> str:
+    encoded, proof = objective.encoded, certified.proof
+    if proof is None or not encoded.size:
+        return "no bound was computed" if encoded.size else "there is nothing to pack"
+    if proof.kind == "fleet":
+        return _of_fleet(objective, proof.cuts, certified.value)
+    if proof.kind == "oversize":
+        return f"one item alone, with any that must be with it, makes {objective.text(certified.value)}"
+    if encoded.most_bins is None:
+        return _of_bins(encoded, proof, certified.value)
+    why = _of_bins(counted_instance(objective, certified), proof, encoded.most_bins + 1)
+    limit = "" if certified.value >= objective.no_plan else f"short of {objective.text(certified.value)}, "
+    return f"{limit}{why}, and there {'is' if encoded.most_bins == 1 else 'are'} {counted(encoded.most_bins, 'bin')}"
+
+
+def _total(encoded: Encoded, row: int, items: Indices) -> str:
+    plain = encoded.as_resources()
+    chosen = items if encoded.units is None else np.isin(encoded.units, encoded.units[items])
+    resource = plain.resources[row]
+    total = resource.scale.text(int(plain.weights[row, chosen].sum()))
+    if resource.name == ITEM_COUNT and (plain.weights[row] == 1).all():
+        return f"there are {total} items, at most {resource.capacity} to a bin"
+    cuts = " with a cut each" if encoded.kerf and row == 0 else ""
+    return (
+        f"the items need {total} of {shown(resource.name)}{cuts}" if resource.name else f"the items weigh {total}{cuts}"
+    )
+
+
+def _named(encoded: Encoded, items: Indices) -> str:
+    return listing([encoded.ids[item] for item in np.sort(items).tolist()])
+
+
+def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
+    fixed = sum(residual.num_fixed for residual in proof.chain)
+    items = positions_along(encoded, proof)[-1]
+    if not len(items):
+        return f"exact reductions fix {'the only bin' if fixed == 1 else f'all {fixed} bins'}"
+    rest = counted(bins - fixed, "bin") if encoded.most_bins is None else "too many bins"
+    clique = items[proof.items["clique"]] if "clique" in proof.items else ints(0)
+    row = int(np.argmax(rows_for(encoded.merged()).multipliers[proof.row])) if proof.kind == "weight" else 0
+    why = {
+        "weight": f"{_total(encoded, row, items)}, which takes {rest}",
+        "l2": f"the items over half a bin leave too little room for the smaller ones, which takes {rest}",
+        "clique": f"these {len(clique)} items all conflict with one another, or are too heavy to share: "
+        + _named(encoded, clique),
+        "flow": f"{len(clique)} items need a bin each, and with the weight that cannot join them that takes {rest}",
+        "categories": f"incompatible categories share no bin, and their weights take {rest}",
+        "prices": f"the items can be priced so that no bin is worth more than 1, and they then need {rest}",
+    }[proof.kind]
+    return f"exact reductions fix {counted(fixed, 'bin')}, and of the rest {why}" if fixed else why
+
+
+def _of_fleet(objective: Objective, cuts: tuple[Cut, ...], value: int) -> str:
+    encoded = objective.encoded
+    assert encoded.fleet is not None
+    cut, names = cuts[-1], encoded.unit_firsts()
+    kind = cut.kind if len(cuts) == 1 else "prices"
+    why = {
+        "weight": _total(encoded, cut.resource, names),
+        "clique": f"{_named(encoded, names[cut.prices > 0])} all conflict with one another",
+        "prices": "the items can be priced so that each type of bin holds only so much worth",
+    }[kind]
+    if value < objective.no_plan:
+        return f"{why}, and bins for that cost at least {objective.amount(value)}"
+    held = sum(map(int.__mul__, encoded.fleet.stock(len(names)), cut.worths))
+    short = encoded.resources[cut.resource].scale.text if cut.resource < len(encoded.resources) else str
+    return (
+        why
+        + {
+            "weight": f", and the stock is {short(cut.total - held)} short",
+            "clique": f", and the stock has {counted(held, 'bin')} for them",
+            "prices": ", and the whole stock holds too little",
+        }[kind]
+    )
