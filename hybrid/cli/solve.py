@@ -25,13 +25,16 @@ def command(
     work_limit: Annotated[int | None, typer.Option(help="Stop at this work; 10^9 is about a second.")] = None,
     seed: Annotated[int, typer.Option(help="Of the random choices.")] = 0,
     threads: Annotated[int, typer.Option(help="Cooperating searches.")] = 1,
-    target: Annotated[int | None, typer.Option(help="Stop at this many bins; exit 1 if it is missed.")] = None,
+    target: Annotated[
+        str | None, typer.Option(metavar="NUMBER", help="Stop at these bins, this cost or this load; exit 1 if missed.")
+    ] = None,
+    balance: Annotated[bool, typer.Option("--balance", help="Then even out the loads, with the same bins.")] = False,
     initial: Annotated[str | None, typer.Option(metavar="FILE", help="A plan to start from.")] = None,
     output: Annotated[
         list[str] | None,
         typer.Option("--output", "-o", metavar="OUT", help=".json .csv .tsv .xlsx .html .png .svg; may be repeated."),
     ] = None,
-    certificate: Annotated[str | None, typer.Option(metavar="FILE", help="Write why no fewer bins will do.")] = None,
+    certificate: Annotated[str | None, typer.Option(metavar="FILE", help="Write why nothing better exists.")] = None,
     as_json: AsJson = False,
     *,
     reading: dict[str, Any],
@@ -39,10 +42,12 @@ def command(
 ) -> None:
     """Pack the items into the fewest bins."""
     from hybrid.formats.files import check_output, write_text
+    from hybrid.formats.tables.numbers import parse_setting
     from hybrid.plans.output import check_plan_output, write
     from hybrid.plans.text import plan_text
 
-    limits: dict[str, Any] = {"time_limit": time_limit, "work_limit": work_limit, "target": target}
+    goal = parse_setting(target, "target", None)
+    limits: dict[str, Any] = {"time_limit": time_limit, "work_limit": work_limit, "target": goal, "balance": balance}
     check_run_options(seed=seed, threads=threads, **limits)
     params, instance = common.params_from(tuning), common.read_instance(file, reading)
     taken = common.input_files(file, reading, initial, tuning.get("params"))
@@ -58,28 +63,31 @@ def command(
     with _progress_bar(DEFAULT_TIME_LIMIT if time_limit is work_limit is None else time_limit) as show:
         result = solve(instance, seed=seed, threads=threads, initial=start, params=params, on_progress=show, **limits)
     try:
-        for path in output or ():
+        for path in output if output and result.objective is not None else ():
             write(result, path)
         if certificate:
             write_text(certificate, json.dumps(result.certificate()) + "\n")
     finally:  # if the disk has filled up meanwhile, the packing is at least printed
         print(result.to_json() if as_json else plan_text(result, list_bins=not output or sys.exception() is not None))
     if result.stopped_by == "interrupt":
-        common.say("interrupted; this is the best packing so far")
+        common.say("interrupted" + "; this is the best packing so far" * (result.objective is not None))
         raise typer.Exit(common.INTERRUPTED)
-    if target is not None and result.num_bins > target:
-        common.say(f"the target of {target} {'is impossible' if result.lower_bound > target else 'was missed'}")
+    if result.objective is None:
+        common.say(f"{result.status}: {result.reason}{'; no plan was written' if output else ''}")
+        raise typer.Exit(common.FAILED)
+    if goal is not None and result.objective > goal:
+        common.say(f"the target of {target} {'is impossible' if result.lower_bound > goal else 'was missed'}")
         raise typer.Exit(common.FAILED)
 
 
 def _initial(instance: "Instance", file: str) -> Any:
     from hybrid.formats.stored.plans import labelled_solution
     from hybrid.model.instance import encoded_of
-    from hybrid.model.verifier import checked_assignment
+    from hybrid.model.verifier import checked_packing
 
-    bins, labels = labelled_solution(instance, file)
+    bins = labelled_solution(instance, file)
     try:
-        checked_assignment(encoded_of(instance), bins, labels)
+        checked_packing(encoded_of(instance), bins)
     except InvalidPacking as error:
         more = f"; hybrid verify lists {len(error.violations) - 3} more" if len(error.violations) > 3 else ""
         raise InputError(f"{file}: not a valid packing: {'; '.join(error.violations[:3])}{more}") from None
@@ -98,7 +106,7 @@ def _progress_bar(seconds: float | None) -> Iterator[Callable[["Progress"], None
     with tqdm(total=total, bar_format=layout, leave=False, delay=0.01, miniters=0) as bar:
 
         def show(progress: "Progress") -> None:
-            bar.set_description_str(f"best {progress.num_bins}, bound {progress.lower_bound}", refresh=False)
+            bar.set_description_str(f"best {progress.objective}, bound {progress.lower_bound}", refresh=False)
             bar.update(min(progress.seconds, total or progress.seconds) - bar.n)
 
         yield show

@@ -27,7 +27,9 @@ def command(
     from hybrid.formats.stored.plans import is_plan, labelled_solution
     from hybrid.model.errors import counted
     from hybrid.model.instance import encoded_of
-    from hybrid.model.verifier import checked_assignment
+    from hybrid.model.numbers import for_json
+    from hybrid.model.objective import objective_of
+    from hybrid.model.verifier import checked_packing
 
     # Beside --conflicts and --certificate, a single file may be the items.
     pairs_alone = "conflicts" in reading and (certificate is None or is_plan(file))
@@ -36,23 +38,26 @@ def command(
     if solution is None and certificate is None:
         raise InputError("nothing to verify: give a SOLUTION, or --certificate")
     instance, violations, count, lines = common.read_instance(file, reading), [], None, []
+    objective, score = objective_of(encoded_of(instance)), None
     if solution is not None:
-        bins, labels = labelled_solution(instance, solution)
+        bins = labelled_solution(instance, solution)
         try:
-            checked_assignment(encoded_of(instance), bins, labels)
-            count = sum(map(bool, bins))
-            lines.append(f"valid: {counted(len(instance), 'item')} in {counted(count, 'bin')}")
+            value = objective.value(*checked_packing(objective.encoded, bins))
+            count, score = sum(map(bool, bins)), objective.scale.number(value)
+            more = "" if objective.encoded.counts_bins else f", with {objective.text(value)}"
+            lines.append(f"valid: {counted(len(instance), 'item')} in {counted(count, 'bin')}{more}")
         except InvalidPacking as error:
             violations = error.violations
             lines += [f"invalid: {counted(len(violations), 'violation')}", *violations]
     verdict = None if certificate is None else check_certificate(instance, certificate, budget=budget)
-    optimal = bool(verdict and verdict.bound == count)
+    optimal = bool(verdict and verdict.bound == score)
     if verdict is not None:
         lines += [f"certificate {verdict.status}: {verdict.message}"] + ["the packing is optimal"] * optimal
     status = "valid" if verdict is None else verdict.status
     valid = not violations and status == "valid"
-    checked = None if verdict is None else asdict(verdict)
-    document = {"valid": valid, "num_bins": count, "violations": violations, "certificate": checked, "optimal": optimal}
+    checked = None if verdict is None else asdict(verdict) | {"bound": for_json(verdict.bound)}
+    document = {"valid": valid, "num_bins": count, "objective": for_json(score), "violations": violations}
+    document |= {"certificate": checked, "optimal": optimal}
     print(json.dumps(document) if as_json else "\n".join(lines))
     if not valid:
         raise typer.Exit(common.FAILED if violations or status == "invalid" else common.UNDECIDED)

@@ -5,7 +5,7 @@ from typing import Any
 
 from hybrid.model.values import as_list
 
-RULE_FILES = ("conflicts", "groups", "incompatible")  # the options that take a file or its rows
+RULE_FILES = ("conflicts", "groups", "incompatible", "bin_types")  # the options that take a file or its rows
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -13,6 +13,10 @@ class ReadOptions:
     capacity: Any = None
     items_per_bin: int | None = None
     kerf: Any = None
+    bin_types: Any = None
+    allowed: str | None = None
+    bins: int | None = None
+    pinned: str | None = None
     conflicts: Any = None
     apart: Any = None
     groups: Any = None
@@ -42,17 +46,13 @@ class ReadOptions:
 
     @property
     def rule_columns(self) -> list[str]:
-        rules = (self.apart, self.together, self.category, self.avoid, self.unmixed)
+        rules = (self.apart, self.together, self.category, self.avoid, self.unmixed, self.allowed, self.pinned)
         return [name for rule in rules for name in column_names(rule)]
 
     @property
     def has_rules(self) -> bool:
-        return (
-            bool(self.rule_columns)
-            or self.conflicts is not None
-            or self.groups is not None
-            or self.items_per_bin is not None
-        )
+        others = (self.conflicts, self.groups, self.items_per_bin, self.bins, self.bin_types)
+        return bool(self.rule_columns) or any(other is not None for other in others)
 
 
 def column_names(option: Any) -> list[str]:

@@ -19,9 +19,10 @@ from hybrid.formats.rules.charts import CHART_NOTE
 from hybrid.formats.rules.conflicts import items_from_conflicts
 from hybrid.formats.rules.groups import items_from_groups
 from hybrid.formats.rules.opening import rule_sheet
-from hybrid.formats.rules.stated import add_rules
+from hybrid.formats.rules.stated import add_allowed, add_rules
 from hybrid.formats.source import Source, is_file, load
 from hybrid.formats.stored.instance import read_native
+from hybrid.formats.tables.bin_types import TypeTable
 from hybrid.formats.tables.delimited import read_delimited
 from hybrid.formats.tables.items import ItemTable, choose_sheet, read_items
 from hybrid.formats.tables.numbers import decimal_mark, parse_setting
@@ -42,6 +43,9 @@ _JSON_KEYS = (
     "capacity",
     "items_per_bin",
     "kerf",
+    "bins",
+    "allowed",
+    "pinned",
     "apart",
     "together",
     "category",
@@ -74,6 +78,11 @@ def read(source: Any = None, **options: Any) -> Instance:
             It overrides a file's own.
         items_per_bin: The most items in a bin. With no weight column, items weigh 1.
         kerf: The width lost between two neighbouring items.
+        bin_types: A row for each type of bin, with a capacity under the heading of each resource, and perhaps a
+            name, a cost and a count. The objective is then the total cost.
+        allowed: The column whose cells list the types that the row's item may go in; blank is any.
+        bins: At most this many bins. The objective is then the heaviest load.
+        pinned: The column with the label of the bin that an item is already in; blank is none.
         conflicts: Pairs of names that never share a bin, or a matrix.
         apart: A column, or several. Rows that share a value never share a bin.
         groups: Rows of group and item. A group's items never share a bin.
@@ -97,6 +106,12 @@ def read(source: Any = None, **options: Any) -> Instance:
     add_rules(draft.builder, table, settings, notes)
     if settings.apart_marks is not None and not any(CHART_NOTE in note for note in notes):
         raise InputError("--apart-marks needs a chart of marks, given with --incompatible or --conflicts")
+    if isinstance(settings.bin_types, TypeTable):
+        draft.bin_types = settings.bin_types.types(list(draft.headings), settings)
+        draft.capacity = None
+        settings = replace(settings, capacity=None)
+    if settings.allowed is not None:
+        add_allowed(draft, table, settings.allowed)
     _add_limits(draft, settings, f"{table.sheet.name}: " if table else "", notes)
     encoded = draft.build()
     if origin and draft.quantities is not None:
@@ -113,9 +128,11 @@ def _add_limits(draft: Draft, options: ReadOptions, place: str, notes: list[str]
         draft.kerf = parse_setting(options.kerf, "kerf", options.decimal)
     if options.items_per_bin is not None:
         draft.items_per_bin = options.items_per_bin
+    if options.bins is not None:
+        draft.bins = options.bins
     if draft.lacks_capacity:
         raise InputError(f"{place}say what a bin holds with --capacity")
-    if draft.capacity is None and not draft.weightless:
+    if draft.capacity is draft.bin_types is draft.bins is None and not draft.weightless:
         notes.append("with no --capacity, the weights put no limit on a bin")
 
 
@@ -135,6 +152,7 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
 def _items(source: Any, options: ReadOptions, notes: list[str]) -> _Items:
     if options.group_column is not None and options.groups is None:
         raise InputError("--group-column names a column of --groups, which is not given")
+    options = _with_types(options, notes)
     if source is None:
         return _from_rules(options, notes)
     if not is_file(source):
@@ -148,6 +166,14 @@ def _items(source: Any, options: ReadOptions, notes: list[str]) -> _Items:
     if benchmark := _benchmark(file, without_comments(text)):
         return _Items(benchmark, None, None, options)
     return _from_sheet(read_delimited(file, text, options.delimiter), options, notes)
+
+
+def _with_types(options: ReadOptions, notes: list[str]) -> ReadOptions:
+    """The types are read first, since their headings name the resources."""
+    if options.bin_types is None or isinstance(options.bin_types, TypeTable):
+        return options
+    types = TypeTable(rule_sheet(options.bin_types, "bin_types", options, notes))
+    return replace(types.for_items(options), bin_types=types)
 
 
 def _from_rules(options: ReadOptions, notes: list[str]) -> _Items:
@@ -199,7 +225,11 @@ def _from_json(file: Source, document: Any, options: ReadOptions) -> _Items:
     if isinstance(document, dict) and isinstance(document.get("format"), str):
         return _Items(read_native(file, document), None, None, options)
     stated = {key.casefold(): value for key, value in document.items()} if isinstance(document, dict) else {}
-    if "weights" in stated and stated.keys() <= _KEYWORDS and stated.keys() & {"capacity", "items_per_bin"}:
+    if (
+        "weights" in stated
+        and stated.keys() <= _KEYWORDS
+        and stated.keys() & {"capacity", "items_per_bin", "bins", "bin_types"}
+    ):
         try:
             return _Items(draft_of(**stated), None, None, options)
         except InputError as error:
@@ -218,6 +248,7 @@ def _from_json(file: Source, document: Any, options: ReadOptions) -> _Items:
             given: Any = rows_sheet(f"{file.name}, {key}", value) if inline else value
             given = parse_capacity(given, options.decimal) if key == "capacity" else given
             options = replace(options, **{key: given})
-        elif key not in ("items", "capacity", "items_per_bin", "kerf") and value:
+        elif key not in ("items", "capacity", "items_per_bin", "kerf", "bins") and value:
             raise file.error(None, f"{shown(key)} is given both here and by --{key}; keep one")
+    options = _with_types(options, file.notes)
     return _from_sheet(_python_table(file.name, stated["items"], options), options, file.notes)

@@ -10,7 +10,7 @@ from hybrid.formats.benchmarks.muritiba import muritiba_lines
 from hybrid.formats.benchmarks.vbp import vbp_lines
 from hybrid.formats.files import PathLike, check_output, write_text
 from hybrid.formats.stored.instance import native_text
-from hybrid.formats.stored.plans import bin_rows, plan_rows
+from hybrid.formats.stored.plans import bin_rows, order_rows, plan_rows
 from hybrid.formats.tables.writing import EXCEL_ROWS, check_excel_text, write_csv, write_workbook
 from hybrid.model.errors import InputError
 from hybrid.model.instance import Instance, encoded_of
@@ -44,17 +44,22 @@ def write(subject: Result | Instance, path: PathLike) -> None:
     if not isinstance(subject, Result):
         check_instance_output(path)
         encoded = encoded_of(subject)
+        if suffix != ".json" and not encoded.counts_bins:
+            raise InputError(f"{path}: only .json can hold types of bin or a number of bins")
         lines = vbp_lines if suffix == ".vbp" else muritiba_lines
         write_text(path, native_text(encoded) + "\n" if suffix == ".json" else lines(encoded.merged()))
         return
     check_plan_output(path, subject.instance)
+    if subject.objective is None:
+        raise InputError(f"{path}: there is no plan to write, since the result is {subject.status}")
     if suffix == ".json":
         write_text(path, subject.to_json() + "\n")
     elif suffix in (".csv", ".tsv"):
         write_csv(path, plan_rows(subject), "," if suffix == ".csv" else "\t")
     elif suffix == ".xlsx":
         notes = {"notes": [["note"], *([note] for note in subject.instance.notes)]} if subject.instance.notes else {}
-        write_workbook(path, {"plan": plan_rows(subject), "bins": bin_rows(subject), **notes})
+        order = {"order": order_rows(subject)} if subject.order else {}
+        write_workbook(path, {"plan": plan_rows(subject), "bins": bin_rows(subject), **order, **notes})
     elif suffix == ".html":
         from hybrid.plans.page import plan_page
 

@@ -8,12 +8,14 @@ import numpy as np
 
 from hybrid.markup.chart import step_chart
 from hybrid.markup.page import page, paragraph, table
-from hybrid.model.arrays import Lists
+from hybrid.model.arrays import Lists, summed
 from hybrid.model.errors import counted
 from hybrid.model.instance import encoded_of
-from hybrid.model.loads import loads_of
-from hybrid.model.result import Result, assignment_of
+from hybrid.model.loads import loads_of, rooms_of
+from hybrid.model.objective import objective_of
+from hybrid.model.result import Result, assignment_of, headline, types_of
 from hybrid.model.usage import bins_text, usage_text
+from hybrid.plans.text import type_text
 
 MOST_BARS, MOST_DRAWN_ITEMS = 150, 6000  # beyond these, a bin is a thin column of its load
 MOST_LISTED_ITEMS = 200_000
@@ -21,20 +23,16 @@ _WALL_WIDTH = 1000
 _RULE_NAMES = {"icfr": "ICFR", "dominance": "dominance", "q_dominance": "q-approximate dominance", "swcr": "SWCR"}
 
 
-def headline(result: Result) -> str:
-    if result.status == "optimal":
-        return f"{counted(result.num_bins, 'bin')}, proven optimal"
-    return f"{counted(result.num_bins, 'bin')}; at least {result.lower_bound} are needed (gap {result.gap:.1%})"
-
-
 def item_shares(result: Result) -> list[list[float]]:
-    """Each item's part of its bin in the most used resource. With no weights, the bin with most items is full."""
-    encoded, bins = encoded_of(result.instance), Lists.grouped(assignment_of(result))
-    if encoded.weights.any():
-        shares = max(encoded.weights / encoded.capacities[:, None], key=np.sum)
-        return [shares[bins.at(index)].tolist() for index in range(bins.length)]
-    most = int(bins.sizes.max(initial=1))
-    return [[1 / most] * size for size in bins.sizes.tolist()]
+    """Each item's part of its bin in the most used resource. With no capacity, the fullest bin is full."""
+    encoded, assignment = encoded_of(result.instance), assignment_of(result)
+    weights = encoded.weights if encoded.weights.any() else np.ones((1, encoded.size), np.int64)
+    rooms = rooms_of(encoded, assignment, types_of(result))
+    if encoded.resources[0].limitless or not encoded.weights.any():
+        fullest = summed(weights, assignment, result.num_bins).max(axis=1, keepdims=True, initial=1)
+        rooms = np.tile(fullest, result.num_bins)
+    shares, bins = max(weights / np.maximum(1, rooms[:, assignment]), key=np.sum), Lists.grouped(assignment)
+    return [shares[bins.at(index)].tolist() for index in range(bins.length)]
 
 
 def _contents(names: Sequence[Hashable]) -> str:
@@ -43,13 +41,15 @@ def _contents(names: Sequence[Hashable]) -> str:
 
 def _loads(result: Result) -> list[str]:
     """Each bin's load in each resource, beside the capacity."""
-    encoded = encoded_of(result.instance)
+    encoded, assignment = encoded_of(result.instance), assignment_of(result)
+    loads, rooms = loads_of(encoded, assignment).T.tolist(), rooms_of(encoded, assignment, types_of(result)).T.tolist()
     return [
-        ", ".join(
-            f"{r.name} {r.scale.text(load)}{'' if r.limitless else f' / {r.scale.text(r.capacity)}'}".lstrip()
-            for r, load in zip(encoded.resources, loads, strict=True)
+        type_text(result, index)
+        + ", ".join(
+            f"{r.name} {r.scale.text(load)}{'' if r.limitless else f' / {r.scale.text(room)}'}".lstrip()
+            for r, load, room in zip(encoded.resources, loads[index], rooms[index], strict=True)
         )
-        for loads in loads_of(encoded, assignment_of(result)).T.tolist()
+        for index in range(result.num_bins)
     ]
 
 
@@ -62,7 +62,7 @@ def _bars(result: Result) -> Iterator[str]:
             for name, share in zip(map(escape, map(str, names)), shares, strict=True)
         )
         fill = escape(load)
-        yield f'<div class="bin"><b>{number}</b><div class="bar">{spans}</div>{fill}</div>'
+        yield f'<div class="bin"><b>{escape(str(result.labels[number - 1]))}</b><div class="bar">{spans}</div>{fill}</div>'
 
 
 def _wall(result: Result) -> Iterator[str]:
@@ -88,7 +88,7 @@ def _listing(result: Result) -> Iterator[str]:
     if len(result.instance) > MOST_LISTED_ITEMS:
         yield paragraph("There are too many items to list here; write the plan as CSV.", "note")
         return
-    rows = zip(range(1, result.num_bins + 1), _loads(result), map(_contents, result.bins), strict=True)
+    rows = zip(result.labels, _loads(result), map(_contents, result.bins), strict=True)
     yield f"<details{' open' if result.num_bins <= 20 else ''}><summary>What each bin holds</summary>"
     yield table(("bin", "load", "items"), rows, text_columns=(2,)) + "</details>"
 
@@ -98,14 +98,17 @@ def plan_page(result: Result) -> str:
     drawn = result.num_bins <= MOST_BARS and len(instance) <= MOST_DRAWN_ITEMS
     facts = f"{counted(len(instance), 'item')}{bins_text(encoded_of(instance))}, {result.seconds:.3f} s"
     series = {
-        "best packing": [(point.seconds, point.num_bins) for point in result.trace],
-        "lower bound": [(point.seconds, point.lower_bound) for point in result.trace],
+        "best packing": [
+            (point.seconds, float(point.objective)) for point in result.trace if point.objective is not None
+        ],
+        "lower bound": [(point.seconds, float(point.lower_bound)) for point in result.trace],
     }
     counts = [(name, fixed["root"][rule], fixed["retriggered"][rule]) for rule, name in _RULE_NAMES.items()]
     parts = [
         paragraph(f"{facts}, seed {result.seed}.", "note"),
-        paragraph(f"No fewer than {counted(result.lower_bound, 'bin')} will do: {result.reason}."),
-        paragraph(usage_text(encoded_of(instance), result.num_bins)),
+        paragraph(f"Why: {result.reason}."),
+        paragraph(usage_text(encoded_of(instance), assignment_of(result), types_of(result))),
+        *([table(("type", "count", "cost"), (list(line.values()) for line in result.order))] if result.order else []),
         *(["<h2>How the input was read</h2>"] if instance.notes else []),
         *(paragraph(note, "note") for note in instance.notes),
         "<h2>Bins</h2>",
@@ -115,6 +118,6 @@ def plan_page(result: Result) -> str:
         table(("rule", "at the root", "on re-triggering"), counts),
         paragraph("Re-triggering counts every sub-problem that the search tried, so it can exceed the bins.", "note"),
         "<h2>Packing and bound over time</h2>",
-        step_chart(series, "bins", result.seconds),
+        step_chart(series, objective_of(encoded_of(instance)).name, result.seconds),
     ]
     return page(headline(result), parts)

@@ -9,8 +9,10 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from hybrid.formats.files import PathLike, replacing
 from hybrid.markup.page import COLOURS
-from hybrid.model.result import Result
-from hybrid.plans.page import headline, item_shares
+from hybrid.model.instance import encoded_of
+from hybrid.model.objective import objective_of
+from hybrid.model.result import Result, headline
+from hybrid.plans.page import item_shares
 
 MOST_BARS, MOST_DRAWN_ITEMS = 60, 2000
 _LETTERS_ACROSS = 125
@@ -42,12 +44,13 @@ def write_picture(result: Result, path: PathLike) -> None:
     figure = Figure((10, height + 2.5), layout="constrained")
     bins, progress = figure.subplots(2, height_ratios=(height, 2))
     (_draw_bars if drawn else _draw_profile)(bins, result)
-    bins.set_title(headline(result))
-    points = [*result.trace, *(point._replace(seconds=result.seconds) for point in result.trace[-1:])]
-    for label, field, colour in (("best packing", "num_bins", COLOURS[0]), ("lower bound", "lower_bound", COLOURS[1])):
-        values = [getattr(point, field) for point in points]
-        progress.step([point.seconds for point in points], values, ".-", where="post", label=label, color=colour)
-    progress.set(xlabel="seconds", ylabel="bins")
+    bins.set_title(headline(result), parse_math=False)
+    points = [point for point in result.trace if point.objective is not None]
+    times = [*(point.seconds for point in points), *[result.seconds] * bool(points)]
+    for label, field, colour in (("best packing", "objective", COLOURS[0]), ("lower bound", "lower_bound", COLOURS[1])):
+        values = [float(getattr(point, field)) for point in (*points, *points[-1:])]
+        progress.step(times, values, ".-", where="post", label=label, color=colour)
+    progress.set(xlabel="seconds", ylabel=objective_of(encoded_of(result.instance)).name)
     progress.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     progress.legend()
     with replacing(path) as stream:

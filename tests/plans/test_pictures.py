@@ -27,7 +27,7 @@ def test_the_page_is_self_contained_and_keeps_text(tmp_path, copies):
     result = hybrid.solve(hybrid.Instance(dict.fromkeys(NAMES, 5), 10, quantities=[copies] * 4))
     hybrid.write(result, tmp_path / "plan.html")
     page = Page((tmp_path / "plan.html").read_text())
-    assert all(name in page.text for name in NAMES) and f"{2 * copies} bins, proven optimal" in page.text
+    assert all(name in page.text for name in NAMES) and f"{2 * copies} bins (optimal)" in page.text
     assert "script" not in page.tags and not page.attributes & {"onload", "src", "href"}
     assert page.tags.count("span" if copies == 1 else "g") == (4 if copies == 1 else 600)
 

@@ -55,7 +55,7 @@ def add_conflicts(builder: Builder, sheet: Sheet, apart_marks: list[str]) -> Non
     _add_named_pairs(builder, index, sheet, pairs)
 
 
-def _listed_names(cell: Any, index: NameIndex) -> list[Any]:
+def listed_names(cell: Any, index: NameIndex) -> list[Any]:
     """A name may itself hold a comma, so the coarsest split that gives known names wins."""
     if index.candidates(cell):
         return [cell]
@@ -73,7 +73,7 @@ def add_avoided(builder: Builder, table: ItemTable, column: str) -> None:
     pairs = [
         (builder.ids[item], index.name(name, table.place(item)))
         for item, cell in enumerate(table.column(column, "--avoid"))
-        for name in _listed_names(cell, index)
+        for name in listed_names(cell, index)
     ]
     _add_pairs(builder, index, pairs, f"--avoid {column}")
 

@@ -38,7 +38,7 @@ def _file_sheet(source: Source, keyword: str) -> Sheet:
         sheet.exact = isinstance(document, dict)
         return sheet
     sheet = read_delimited(source, text)
-    if all(len(row) == 1 for row in sheet.rows):
+    if keyword != "bin_types" and all(len(row) == 1 for row in sheet.rows):
         spaced = [row[0].split() for row in sheet.rows]  # an edge list with spaces
         return Sheet.of(sheet.name, spaced, sheet.lines, delimiter=sheet.delimiter)
     return sheet

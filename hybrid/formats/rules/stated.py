@@ -4,14 +4,15 @@ from typing import Any
 
 from hybrid.formats.options import ReadOptions, column_names
 from hybrid.formats.rules.categories import add_categories
-from hybrid.formats.rules.conflicts import add_avoided, add_conflicts
+from hybrid.formats.rules.conflicts import add_avoided, add_conflicts, listed_names
 from hybrid.formats.rules.groups import add_groups
-from hybrid.formats.rules.names import lookalikes
+from hybrid.formats.rules.names import NameIndex, lookalikes
 from hybrid.formats.rules.opening import rule_sheet
 from hybrid.formats.tables.items import ItemTable
-from hybrid.formats.tables.sheet import folded
+from hybrid.formats.tables.sheet import folded, text_of
 from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
+from hybrid.model.draft import Draft
 from hybrid.model.errors import InputError
 from hybrid.model.values import labelled
 
@@ -46,8 +47,21 @@ def add_rules(builder: Builder, table: ItemTable | None, options: ReadOptions, n
         add_avoided(builder, _table_for(table, "--avoid"), column)
     for column in column_names(options.unmixed):
         builder.add_unmixed(labelled(map(folded, _cells(table, column, "--unmixed")))[0], f"--unmixed {column}")
+    if options.pinned is not None:
+        builder.add_pins([text_of(cell) for cell in _cells(table, options.pinned, "--pinned")])
     if (options.category is None) != (options.incompatible is None):
         raise InputError("--category and --incompatible go together; give both or neither")
     if options.category is not None:
         cells = _cells(table, options.category, "--category")
         add_categories(builder, cells, rule_sheet(options.incompatible, "incompatible", options, notes), marks)
+
+
+def add_allowed(draft: Draft, table: ItemTable | None, column: str) -> None:
+    """A blank cell, or one that says "any", allows every type."""
+    index = NameIndex(kind.name for kind in draft.bin_types or () if kind.name is not None)
+    cells = _table_for(table, "--allowed").column(column, "--allowed")
+    lists = {}
+    for text in dict.fromkeys(map(text_of, cells)):
+        is_open = not index.candidates(text) and folded(text) in ("", "any", "all", "*", "-")
+        lists[text] = [] if is_open else [text_of(name) for name in listed_names(text, index)] or [text]
+    draft.builder.allowed = [lists[text_of(cell)] for cell in cells]

@@ -2,14 +2,19 @@
 
 import json
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
+
+import numpy as np
 
 from hybrid.formats.source import Source
 from hybrid.model.arrays import Lists
+from hybrid.model.bin_types import bin_types_of
 from hybrid.model.builder import Builder
 from hybrid.model.draft import Draft
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError, shown
+from hybrid.model.fleet import Fleet
 from hybrid.model.numbers import plain
 from hybrid.model.result import jsonable
 from hybrid.model.versions import check_format
@@ -40,7 +45,27 @@ def native_text(encoded: Encoded) -> str:
     if not encoded.is_plain:
         document["kerf"] = _texts(encoded.resources[0].scale.number(encoded.kerf)) if encoded.kerf else None
         document["items_per_bin"] = encoded.items_per_bin
+        document["bins"] = encoded.most_bins
+        document |= _fleet(encoded, encoded.fleet) if encoded.fleet else {}
+        if (pins := encoded.pins) is not None:
+            document["pinned"] = [None if pin < 0 else pins.labels[pin] for pin in pins.of_item.tolist()]
+        if encoded.fleet or (encoded.most_bins and encoded.resources[0].limitless):
+            document["capacity"] = None
     return json.dumps(document, default=jsonable)
+
+
+def _fleet(encoded: Encoded, fleet: Fleet) -> dict[str, Any]:
+    rows = zip(fleet.names, encoded.for_users(fleet.capacities), fleet.costs, fleet.counts, strict=True)
+    return {
+        "bin_types": [
+            {"name": name, "capacity": _texts(room), "cost": str(Fraction(cost, fleet.scale.factor)), "count": count}
+            for name, room, cost, count in rows
+        ],
+        "allowed": [
+            [fleet.names[kind] for kind in np.flatnonzero(~barred).tolist()] if barred.any() else []
+            for barred in fleet.barred.T
+        ],
+    }
 
 
 def hashable(value: Any) -> Any:
@@ -70,7 +95,12 @@ def read_native(source: Source, document: Mapping[str, Any]) -> Draft:
         builder.add_opposed(sets, _positions(document["opposed"], sets.length, 2).members, "conflicts")
         if document["units"] is not None:
             builder.add_together(_positions([document["units"]], len(ids), len(ids)).members, "together")
-        limits: dict[str, Any] = {name: document.get(name) for name in ("kerf", "items_per_bin")}
+        limits: dict[str, Any] = {name: document.get(name) for name in ("kerf", "items_per_bin", "bins")}
+        if "pinned" in document:
+            builder.add_pins([hashable(label) for label, _ in zip(document["pinned"], ids, strict=True)])
+        if "bin_types" in document:
+            limits["bin_types"] = [k._replace(cost=Fraction(k.cost)) for k in bin_types_of(document["bin_types"])]
+            builder.allowed = [list(names) for names, _ in zip(document["allowed"], ids, strict=True)]
         return Draft(builder, weights, document["capacity"], **limits)
-    except (KeyError, TypeError, ValueError) as error:
+    except (ArithmeticError, KeyError, TypeError, ValueError) as error:
         raise source.error(None, f"a damaged instance ({shown(error)})") from None

@@ -1,6 +1,6 @@
 """Packings as tables, and reading them back from JSON, CSV or Excel after a hand edit."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -15,29 +15,31 @@ from hybrid.formats.tables.records import is_json, parse_json, table_sheet
 from hybrid.formats.tables.sheet import Sheet, folded, text_of, undefused
 from hybrid.formats.tables.workbooks.opening import read_workbook
 from hybrid.model.arrays import Indices
+from hybrid.model.bin_types import key_of
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import shown
 from hybrid.model.instance import Instance, encoded_of
+from hybrid.model.labelled_bins import LabelledBins
 from hybrid.model.limits import MAX_ITEMS
 from hybrid.model.loads import free_room, loads_of
-from hybrid.model.result import SOLUTION_FORMAT, SOLUTION_VERSION, Result, assignment_of
+from hybrid.model.result import SOLUTION_FORMAT, SOLUTION_VERSION, Result, assignment_of, types_of
 from hybrid.model.scaling import Scale
 from hybrid.model.versions import check_format
 
-Bins = list[list[Hashable]]
-ITEM, BIN, LOAD = "item", "bin", "bin_load"
+ITEM, BIN, LOAD, TYPE, COST = "item", "bin", "bin_load", "bin_type", "bin_cost"
 PLAN_VERSION = "plan_version"  # a column that tables after version 1 would have
 
 
-def _load_headings(encoded: Encoded) -> list[str]:
-    return [f"{LOAD}_{resource.name}" if resource.name else LOAD for resource in encoded.resources]
+def _bin_headings(encoded: Encoded) -> list[str]:
+    loads = [f"{LOAD}_{resource.name}" if resource.name else LOAD for resource in encoded.resources]
+    return [BIN, *loads, *([TYPE, COST] if encoded.fleet else [])]
 
 
 def _own_headings(encoded: Encoded) -> list[str]:
     """The user's headings, changed only where they would clash with the plan's."""
     if encoded.origin is None:
         return [resource.name or "weight" for resource in encoded.resources]
-    ours = {BIN, LOAD, PLAN_VERSION, *map(folded, _load_headings(encoded))}
+    ours = {LOAD, PLAN_VERSION, *map(folded, _bin_headings(encoded))}
     ours |= {ITEM} if encoded.origin.name_column is None else set()
     return [f"input_{heading}" if folded(heading) in ours else heading for heading in encoded.origin.columns]
 
@@ -63,39 +65,54 @@ def _own_cells(encoded: Encoded, item: int, weights: list[Any]) -> list[Any]:
     return cells
 
 
+def _type_cells(result: Result) -> list[Sequence[Any]]:
+    return list(zip(result.bin_types, result.costs or (), strict=True)) if result.bin_types else [()] * result.num_bins
+
+
 def plan_rows(result: Result) -> Iterator[list[Any]]:
     """Headings, then a row for each item in order of bin. Each copy has a row, with a quantity of 1."""
     encoded, assignment = encoded_of(result.instance), assignment_of(result)
     weights, loads = _numbers(encoded, encoded.weights), _numbers(encoded, loads_of(encoded, assignment))
     numbered = encoded.origin is None or encoded.origin.name_column is None
-    yield [*[ITEM] * numbered, *_own_headings(encoded), BIN, *_load_headings(encoded)]
+    own, ours = _own_headings(encoded), _bin_headings(encoded)
+    # A plan that came back as items would otherwise gain stale columns each time.
+    stale = {f"input_{folded(heading)}" for heading in ours} if encoded.pins else set()
+    kept = [column for column, heading in enumerate(own) if folded(heading) not in stale]
+    bins = [[label, *load, *kind] for label, load, kind in zip(result.labels, loads, _type_cells(result), strict=True)]
+    yield [*[ITEM] * numbered, *(own[column] for column in kept), *ours]
     for item in assignment.argsort(kind="stable").tolist():
-        bin_ = int(assignment[item])
-        yield [*[encoded.ids[item]] * numbered, *_own_cells(encoded, item, weights[item]), bin_ + 1, *loads[bin_]]
+        cells = _own_cells(encoded, item, weights[item])
+        yield [*[encoded.ids[item]] * numbered, *(cells[column] for column in kept), *bins[assignment[item]]]
 
 
 def bin_rows(result: Result) -> Iterator[list[Any]]:
     encoded, assignment = encoded_of(result.instance), assignment_of(result)
-    yield [
-        "bin number",
-        "items",
-        *(f"{r.name} {what}".lstrip() for r in encoded.resources for what in ("load", "free")),
-    ]
-    loads, spare = (_numbers(encoded, table(encoded, assignment)) for table in (loads_of, free_room))
-    for bin_, items in enumerate(result.bins):
-        amounts = zip(encoded.resources, loads[bin_], spare[bin_], strict=True)
-        yield [bin_ + 1, len(items), *(x for r, used, free in amounts for x in (used, None if r.limitless else free))]
+    amounts = (f"{r.name} {what}".lstrip() for r in encoded.resources for what in ("load", "free"))
+    yield ["bin number", "items", *amounts, *(["type", "cost"] if encoded.fleet else [])]
+    loads = _numbers(encoded, loads_of(encoded, assignment))
+    spare = _numbers(encoded, free_room(encoded, assignment, types_of(result)))
+    for bin_, (items, kind) in enumerate(zip(result.bins, _type_cells(result), strict=True)):
+        pairs = zip(encoded.resources, loads[bin_], spare[bin_], strict=True)
+        cells = (cell for r, used, free in pairs for cell in (used, None if r.limitless else free))
+        yield [result.labels[bin_], len(items), *cells, *kind]
 
 
-def read_solution(instance: Instance, file: Any, *, encoding: str | None = None) -> Bins:
-    """The bins of a stored plan, not yet verified.
+def order_rows(result: Result) -> Iterator[list[Any]]:
+    yield ["type", "count", "cost"]
+    yield from (list(line.values()) for line in result.order)
+
+
+def read_solution(instance: Instance, file: Any, *, encoding: str | None = None) -> list[list[Hashable]]:
+    """The bins of a stored plan, not yet verified. Their labels and types go with them to `verify` and `solve`.
 
     Args:
         instance: Whose ids the plan's names are matched to.
         file: A plan as JSON, CSV or Excel, perhaps edited by hand.
         encoding: Of a text file; by default as for `read`.
     """
-    return labelled_solution(instance, file, encoding)[0]
+    encoded = encoded_of(instance)
+    bins = labelled_solution(instance, file, encoding)
+    return bins if encoded.pins or encoded.fleet else list(bins)
 
 
 def is_plan(file: str | None) -> bool:
@@ -109,8 +126,7 @@ def is_plan(file: str | None) -> bool:
     return any(list(map(folded, sheet.rows[0])) == [ITEM, "weight", BIN, LOAD] for sheet in sheets if sheet.rows)
 
 
-def labelled_solution(instance: Instance, file: Any, encoding: str | None = None) -> tuple[Bins, list[str]]:
-    """The bins, and what the file calls each."""
+def labelled_solution(instance: Instance, file: Any, encoding: str | None = None) -> LabelledBins:
     encoded, source = encoded_of(instance), load(file, encoding)
     if source.is_workbook:
         sheets = read_workbook(source, preferred="plan")
@@ -120,7 +136,11 @@ def labelled_solution(instance: Instance, file: Any, encoding: str | None = None
             return _from_sheets(source, [table_sheet(source.name, document)], encoded)
         bins, index = _json_bins(source, document), NameIndex(encoded.ids)
         matched = [[_match(index, hashable(name)) for name in names] for names in bins]
-        return matched, [str(number) for number in range(1, len(bins) + 1)]
+        stated = document if isinstance(document, dict) else {}
+        for key in ("labels", "bin_types"):
+            if stated.get(key) is not None and (not isinstance(stated[key], list) or len(stated[key]) != len(bins)):
+                raise source.error(None, f"{shown(key)} must be a list with a value for each bin")
+        return LabelledBins(matched, stated.get("labels"), stated.get("bin_types"))
     else:
         sheets = [read_delimited(source, text)]
     return _from_sheets(source, sheets, encoded)
@@ -143,7 +163,7 @@ def _match(index: NameIndex, cell: Any, quoted: bool = False) -> Hashable:
     return text_of(cell)
 
 
-def _from_sheets(source: Source, sheets: list[Sheet], encoded: Encoded) -> tuple[Bins, list[str]]:
+def _from_sheets(source: Source, sheets: list[Sheet], encoded: Encoded) -> LabelledBins:
     for sheet in sheets:
         for row, cells in enumerate(sheet.rows[:HEADING_ROWS]):
             headings = [folded(cell) for cell in cells]
@@ -171,21 +191,35 @@ def _columns(headings: Headings, bin_column: int, encoded: Encoded) -> tuple[int
     return name, next(iter(named_columns(cells, wanted[1])), None) if wanted[1] else None
 
 
-def _from_table(headings: Headings, bin_column: int, encoded: Encoded) -> tuple[Bins, list[str]]:
+def _from_table(headings: Headings, bin_column: int, encoded: Encoded) -> LabelledBins:
     sheet, index, total = headings.sheet, NameIndex(encoded.ids), 0
     name_column, quantity_column = _columns(headings, bin_column, encoded)
+    type_column = next((at for at, cell in enumerate(headings.cells) if folded(cell) == TYPE and encoded.fleet), None)
     bins: dict[str, list[Hashable]] = {}
+    spelling: dict[str, str] = {}
+    types: dict[str, str] = {}
     for row in range(headings.row + 1, len(sheet.rows)):
         cells = sheet.rows[row] + [None] * len(headings.cells)
-        name, label = _match(index, cells[name_column], bool(sheet.delimiter)), _label(sheet.cell(row, bin_column))
+        name, written = _match(index, cells[name_column], bool(sheet.delimiter)), _text(sheet, row, bin_column)
+        label = _label(written)
         if not label or (name not in index.rows and (not name or is_total(name))):
             continue
         count = 1 if quantity_column is None else _count(sheet, row, sheet.cell(row, quantity_column))
         if (total := total + count) > 2 * MAX_ITEMS:
             raise sheet.error(row, f"more items than the limit of {MAX_ITEMS:,}")
         bins.setdefault(label, []).extend([name] * count)
+        spelling.setdefault(label, label if label.isdigit() else written)
+        kind = "" if type_column is None else _text(sheet, row, type_column)
+        if kind and key_of(types.setdefault(label, kind)) != key_of(kind):
+            raise sheet.error(row, f"bin {shown(written)} is of {shown(kind)} here, but of {shown(types[label])} above")
     labels = sorted(bins, key=lambda label: (len(label), label))
-    return [bins[label] for label in labels], labels
+    kinds = [types.get(label, "") for label in labels] if types else None
+    return LabelledBins((bins[label] for label in labels), [spelling[label] for label in labels], kinds)
+
+
+def _text(sheet: Sheet, row: int, column: int) -> str:
+    text = text_of(sheet.cell(row, column))
+    return undefused(text) if sheet.delimiter else text
 
 
 def _label(cell: Any) -> str:

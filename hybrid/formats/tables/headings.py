@@ -32,7 +32,7 @@ def is_total(cell: Any) -> bool:
     return bool(re.fullmatch(r"((grand |sub ?)?totals?|sum|summe|gesamt|totale|totaal):?", folded(cell)))
 
 
-def _forms(heading: Any) -> set[str]:
+def forms_of(heading: Any) -> set[str]:
     """The heading as it is, and without its unit and filler words: "Net weight (kg)" is "weight"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text_of(heading))
     words = re.findall(r"[^\W_]+", re.sub(r"[(\[].*?[)\]]", " ", folded(spaced)))
@@ -40,7 +40,7 @@ def _forms(heading: Any) -> set[str]:
 
 
 def _usual_columns(headings: list[Any], role: str) -> list[int]:
-    forms = [_forms(heading) for heading in headings]
+    forms = [forms_of(heading) for heading in headings]
     for tier in USUAL[role]:
         if found := [column for column, form in enumerate(forms) if form & set(tier.casefold().split())]:
             return found
@@ -49,7 +49,11 @@ def _usual_columns(headings: list[Any], role: str) -> list[int]:
 
 
 def named_columns(headings: list[Any], name: str) -> list[int]:
-    for same in (lambda h: text_of(h) == name, lambda h: folded(h) == folded(name), lambda h: _forms(h) & _forms(name)):
+    for same in (
+        lambda h: text_of(h) == name,
+        lambda h: folded(h) == folded(name),
+        lambda h: forms_of(h) & forms_of(name),
+    ):
         if found := [column for column, heading in enumerate(headings) if same(heading)]:
             return found
     return []
@@ -97,7 +101,7 @@ class Headings:
 
     def demand_beside_size(self) -> int | None:
         """In a cutting list, the demand is how many pieces of a length, a width or a weight are wanted."""
-        forms = [_forms(cell) for cell in self.cells]
+        forms = [forms_of(cell) for cell in self.cells]
         sizes = {*USUAL["weight"][0].casefold().split(), *USUAL["weight"][-1].split()} - {"demand"}
         demands = [column for column, form in enumerate(forms) if form & {"demand", "demands"}]
         return demands[0] if len(demands) == 1 and any(form & sizes for form in forms) else None

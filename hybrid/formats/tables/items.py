@@ -22,6 +22,7 @@ from hybrid.model.scaling import Column, scaled
 from hybrid.model.values import is_scalar
 
 SAMPLE_CELLS = 200
+PLAN_COLUMN = re.compile("bin_(load(_.*)?|type|cost)")  # what a plan says of the bins, should it come back as items
 _UNIT = re.compile(r"[(\[].*[)\]]|kg|g|t|lbs?|[kmgt]i?b|[cm]?m[23]?|l|in|ft|min|[hs]|pcs|units?|-|")
 
 
@@ -162,11 +163,12 @@ def _columns(table: ItemTable, options: ReadOptions) -> tuple[list[int], int | N
         weights = _resource_columns(table, options)
     elif (weight := headings.find("weight", options.weight_column, (*given, demand))) is not None:
         weights = [weight]
-    elif options.capacity is None and options.has_rules:
+    elif options.capacity is None and options.has_rules and not _may_hide_weights(table, given, options):
         weights = []
     else:
         seen = ", ".join(shown(text_of(cell), 30) for cell in headings.cells[:12])
         cure = "if one holds what an item weighs, name it with --weight-column"
+        cure += "" if options.bins is options.bin_types is None else ", and else count heads with --weight-column none"
         raise table.sheet.error(headings.row, f"no weight column among {seen}; {cure}")
     quantity = headings.find("quantity", options.quantity_column, (*weights, *given))
     if quantity is None and options.quantity_column is None and demand not in (*weights, *given):
@@ -174,10 +176,22 @@ def _columns(table: ItemTable, options: ReadOptions) -> tuple[list[int], int | N
     return weights, quantity
 
 
+def _may_hide_weights(table: ItemTable, given: tuple[int | None, ...], options: ReadOptions) -> bool:
+    """Where no capacity shows that weights were meant, counting heads beside unused numbers would be a guess."""
+    if options.weight_column is not None or options.bins is options.bin_types is None:
+        return False
+    headings, rows = table.headings, [table.sheet.rows[row] for row in table.rows[:SAMPLE_CELLS]]
+    taken = {*given, headings.find("name", options.name_column), headings.find("quantity", options.quantity_column)}
+    taken |= {column for name in options.rule_columns for column in named_columns(headings.cells, name)}
+    taken |= {column for column, cell in enumerate(headings.cells) if PLAN_COLUMN.fullmatch(folded(cell))}
+    return any(column not in taken and _holds_numbers(rows, column) for column in range(len(headings.cells)))
+
+
 def _resource_columns(table: ItemTable, options: ReadOptions) -> list[int]:
     if options.weight_column is not None:
         raise InputError("--capacity names the weights' columns here, so leave out --weight-column")
-    columns = [table.headings.named(name, "--capacity") for name in options.resource_columns]
+    flag = "--capacity" if options.bin_types is None else "that capacity in --bin-types"
+    columns = [table.headings.named(name, flag) for name in options.resource_columns]
     if len(set(columns)) < len(columns):
         raise table.sheet.error(table.headings.row, "--capacity names one column twice")
     return columns
@@ -212,7 +226,7 @@ def _note_columns(table: ItemTable, origin: Origin, options: ReadOptions) -> Non
         *(column for name in options.rule_columns for column in named_columns(list(columns), name)),
     }
     for column, heading in enumerate(columns):
-        if column not in taken and _holds_numbers(origin.rows, column):
+        if column not in taken and not PLAN_COLUMN.fullmatch(folded(heading)) and _holds_numbers(origin.rows, column):
             flag = _flag_value(heading)
             other = f"--capacity {_flag_value(heading + '=N')} as one of several resources"
             alone = "" if options.resource_columns else f", --weight-column {flag} as the weight"
@@ -245,7 +259,8 @@ def read_items(sheet: Sheet, options: ReadOptions, from_python: bool) -> tuple[D
     weights = _weights(table, weight_columns, options)
     counts = None if quantity is None else _quantities(table, quantity, options)
     if len(set(names)) < len(names):
-        rules = [list(map(folded, table.column(rule, "a rule"))) for rule in options.rule_columns]
+        shared = (rule for rule in options.rule_columns if rule != options.pinned)  # labels tell pinned copies apart
+        rules = [list(map(folded, table.column(rule, "a rule"))) for rule in shared]
         _check_repeats(table, names, [weights, *rules])
     columns = [text_of(cell) for cell in table.headings.cells]
     row_of = np.arange(len(names)) if counts is None else np.zeros(0, np.int64)
