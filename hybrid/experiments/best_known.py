@@ -1,5 +1,6 @@
 """A table of best known values. It scores a sweep's results and never reaches the solver."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from hybrid.model.errors import shown
 
 
 class Known(NamedTuple):
-    best: int | None
+    best: float | None
     group: str  # the class that the instance is reported in
 
 
@@ -27,7 +28,9 @@ def read_best_known(path: Path) -> dict[str, Known]:
     for row in range(1, len(sheet.rows)):
         cells = dict(zip(headings, map(text_of, sheet.rows[row]), strict=False))
         value = cells.get(best, "").removesuffix(".0")
-        if value and not (value.isdecimal() and len(value) < 10):
-            raise sheet.error(row, f"the best value {shown(value)} is not a whole number")
-        table[cells.get(name, "")] = Known(int(value) if value else None, cells.get("class", ""))
+        if value and not re.fullmatch(r"\d{1,18}(\.\d{1,18})?", value):
+            raise sheet.error(row, f"the best value {shown(value)} is not a number from 0")
+        table[cells.get(name, "")] = Known(
+            (float if "." in value else int)(value) if value else None, cells.get("class", "")
+        )
     return table

@@ -19,10 +19,11 @@ from hybrid.model.result import jsonable
 from hybrid.model.verifier import verify
 from hybrid.version import __version__
 
-FORMAT, VERSION = "hybrid-record", 1
+FORMAT, VERSION = "hybrid-record", 2
 Record = dict[str, Any]
 _RESULT_FIELDS = (
     "status",
+    "objective",
     "num_bins",
     "lower_bound",
     "certified_bound",
@@ -52,13 +53,16 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
     from hybrid.reductions.api import reduce
     from hybrid.solver.api import solve
 
+    if settings.balance and settings.reduce is not None:
+        raise InputError("balance would even out only what the reductions leave, so it cannot go with reduce_rules")
     reduction = None if settings.reduce is None else reduce(instance, params=settings.params, **settings.reduce)
-    limits: dict[str, Any] = {"time_limit": settings.time_limit, "work_limit": settings.work_limit}
+    limits = {name: getattr(settings, name) for name in ("time_limit", "work_limit", "threads", "balance")}
     rest = instance if reduction is None else reduction.residual
-    result = solve(rest, seed=seed, threads=settings.threads, params=settings.params, **limits).to_dict()
+    result = solve(rest, seed=seed, params=settings.params, **limits).to_dict()
     if result["stopped_by"] == "interrupt":
         raise KeyboardInterrupt
     outcome: Record = {name: result[name] for name in _RESULT_FIELDS} | {"num_items": len(instance)}
+    outcome |= {name: result[name] for name in ("minimises", "bin_types") if result.get(name)}
     if reduction is not None:
         # After an approximate fixing, the residual's bound says nothing about the instance.
         encoded, fixed = encoded_of(instance).as_resources(), len(reduction.fixed_bins)
@@ -68,6 +72,7 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
             point["seconds"] += reduction.seconds
             point["lower_bound"] = point["lower_bound"] + fixed if reduction.exact else by_weight
         outcome["certified_bound"] = by_weight
+        outcome["objective"] = outcome["num_bins"]
         outcome["status"] = "optimal" if outcome["num_bins"] == outcome["lower_bound"] else "feasible"
         outcome["bins"] = reduction.fixed_bins + outcome["bins"]
         verify(instance, outcome["bins"])
@@ -78,7 +83,9 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
 
 def _record(run: Run, outcome: Record) -> str:
     finished = datetime.now(UTC).isoformat(timespec="seconds")
-    record = {"format": FORMAT, "version": VERSION, "run": run.id, **asdict(run), "finished": finished}
+    first = outcome.get("minimises", "bins") == "bins" and not run.settings.balance  # all that version 1 can hold
+    record = {"format": FORMAT, "version": 1 if first else VERSION, "run": run.id, **asdict(run), "finished": finished}
+    record["settings"] = run.settings.identity()
     return json.dumps(record | environment() | outcome, default=jsonable)
 
 

@@ -66,6 +66,11 @@ class Settings:
     work_limit: int | None = None
     threads: int = 1
     reduce: Mapping[str, Any] | None = None
+    balance: bool = False
+
+    def identity(self) -> dict[str, Any]:
+        """What came after the first release counts only away from its default, so that finished runs keep their ids."""
+        return {name: value for name, value in vars(self).items() if name != "balance" or value}
 
 
 @dataclass(frozen=True)
@@ -80,4 +85,4 @@ class Run:
     @cached_property
     def id(self) -> str:
         """Changes with anything that could change the result."""
-        return digest([self.instance, self.instance_hash, self.configuration, vars(self.settings), self.seed])[:16]
+        return digest([self.instance, self.instance_hash, self.configuration, self.settings.identity(), self.seed])[:16]

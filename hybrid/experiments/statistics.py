@@ -18,6 +18,7 @@ Key = TypeVar("Key", bound=Hashable)
 Table = list[dict[str, Any]]
 Curves = dict[str, list[tuple[float, float]]]
 MOST_FOR_ALL_PAIRS = 5  # with more configurations, each is compared with the first
+_NO_PLAN = ("infeasible", "unknown")
 _TICK = 1e-6  # seconds
 
 
@@ -37,8 +38,8 @@ def _grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[R
     return groups
 
 
-def _gap(bins: int, row: Row) -> float:
-    return 100 * (bins - row["best"]) / max(1, row["best"])
+def _gap(value: float, row: Row) -> float:
+    return 100 * (value - row["best"]) / (row["best"] or 1)
 
 
 def _mean(values: Iterable[float], digits: int) -> float | None:
@@ -46,22 +47,24 @@ def _mean(values: Iterable[float], digits: int) -> float | None:
     return round(fmean(listed), digits) if listed else None
 
 
-def _line(group: str, configuration: str, rows: list[Row], reducing: bool) -> dict[str, Any]:
-    done = [row for row in rows if row["status"] != "failed"]
+def _line(group: str, configuration: str, rows: list[Row], reducing: bool, limited: bool) -> dict[str, Any]:
+    done = [row for row in rows if row["objective"] is not None]
     seeded = [runs for runs in _grouped(done, lambda row: row["instance"]).values() if len(runs) > 1]
     line = {
         "class": group,
         "configuration": configuration,
         "runs": len(rows),
-        "failed": len(rows) - len(done),
-        "hits": sum(row["num_bins"] <= row["best"] for row in done),
+        "failed": sum(row["status"] == "failed" for row in rows),
+        "hits": sum(row["objective"] <= row["best"] for row in done),
         "proofs": sum(row["status"] == "optimal" for row in done),
-        "excess": sum(row["num_bins"] - row["best"] for row in done),
-        "gap %": _mean((_gap(row["num_bins"], row) for row in done), 3),
+        "excess": round(sum(row["objective"] - row["best"] for row in done), 9),
+        "gap %": _mean((_gap(row["objective"], row) for row in done), 3),
         "seconds": _mean((row["seconds"] for row in done), 3),
-        "sd bins": _mean((stdev(row["num_bins"] for row in runs) for runs in seeded), 2),
+        "sd bins": _mean((stdev(row["objective"] for row in runs) for runs in seeded), 2),
         "sd seconds": _mean((stdev(row["seconds"] for row in runs) for runs in seeded), 3),
     }
+    if limited:
+        line |= {status: sum(row["status"] == status for row in rows) for status in _NO_PLAN}
     if reducing:
         reduced = [row for row in done if row["reduced_bins"] is not None]
         line["items removed %"] = _mean((100 * r["reduced_items"] / max(1, r["num_items"]) for r in reduced), 1)
@@ -84,7 +87,7 @@ def _pairs(configurations: dict[str, list[Row]]) -> Table:
     """An instance is one observation, its mean over the seeds: seeds of one instance are not independent."""
     means = {
         name: {
-            instance: (fmean(row["num_bins"] for row in runs), fmean(row["seconds"] for row in runs) + _TICK)
+            instance: (fmean(row["objective"] for row in runs), fmean(row["seconds"] for row in runs) + _TICK)
             for instance, runs in _grouped(rows, lambda row: row["instance"]).items()
         }
         for name, rows in configurations.items()
@@ -130,19 +133,22 @@ def _convergence(rows: list[Row]) -> list[tuple[float, float]]:
 def summarise(rows: list[Row]) -> Summary:
     if not rows:
         raise InputError("the sweep has no records yet")
-    done = [row for row in rows if row["status"] != "failed"]
+    done = [row for row in rows if row["objective"] is not None]
     for runs in _grouped(done, lambda row: row["instance"]).values():
-        found = min(row["num_bins"] for row in runs)
+        found = min(row["objective"] for row in runs)
         for row in runs:
             row["best"] = found if row["best_known"] is None else row["best_known"]
     reducing = any(row["reduced_bins"] is not None for row in done)
+    limited = any(row["status"] in _NO_PLAN for row in rows)
     groups = _grouped(rows, lambda row: (row["class"], row["configuration"]))
-    classes = [_line(*key, members, reducing) for key, members in groups.items()]
+    classes = [_line(*key, members, reducing, limited) for key, members in groups.items()]
     if len({group for group, _ in groups}) > 1:
         totals = _grouped(rows, lambda row: row["configuration"])
-        classes += [_line("all", name, members, reducing) for name, members in totals.items()]
+        classes += [_line("all", name, members, reducing, limited) for name, members in totals.items()]
     notes = ["Hits, excess and gap are against the best known value, or without one the sweep's own best."]
     notes.append("An sd is the standard deviation over seeds, averaged over the instances.")
+    if any(row["objective"] != row["num_bins"] for row in done):
+        notes.append("Where the objective is a cost or a load, the columns that speak of bins are in that unit.")
     configurations = _grouped(done, lambda row: row["configuration"])
     if pairs := _pairs(configurations):
         test = "A p is from Wilcoxon's signed-rank test over instances, two-sided and not corrected for multiple tests."

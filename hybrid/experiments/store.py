@@ -42,6 +42,7 @@ COLUMNS = (
     "reduction_seconds",
     "instance_hash",
     "error",
+    "objective",
 )
 _NEEDED = ("run", "instance", "instance_hash", "configuration", "seed", "origin", "settings", "status")
 _NEEDED_RESULT = ("num_bins", "lower_bound", "seconds", "work", "bins", "trace", "fixed")
@@ -66,17 +67,19 @@ def load_record(path: Path) -> Record | None:
     return record if all(key in record for key in needed) else None
 
 
-def row_of(record: Record, best: int | None, group: str) -> Row:
+def row_of(record: Record, best: float | None, group: str) -> Row:
     fixed, reduction = record.get("fixed"), record.get("reduction", {})
+    points = ((point["seconds"], point.get("objective", point["num_bins"])) for point in record.get("trace", ()))
     return {column: record.get(column) for column in COLUMNS} | {
         "class": group,
+        "objective": record.get("objective", record.get("num_bins")),
         "best_known": best,
         "fixed_at_root": fixed and sum(fixed["root"].values()),
         "fixed_retriggered": fixed and sum(fixed["retriggered"].values()),
         "reduced_bins": reduction.get("bins"),
         "reduced_items": reduction.get("items"),
         "reduction_seconds": reduction.get("seconds"),
-        "trace": [(point["seconds"], point["num_bins"]) for point in record.get("trace", ())],
+        "trace": [(seconds, value) for seconds, value in points if value is not None],
     }
 
 

@@ -22,7 +22,7 @@ from hybrid.model.versions import check_format
 
 FORMAT, VERSION = "hybrid-sweep", 1
 MAX_RUNS = 1_000_000
-_LIMITS = ("time_limit", "work_limit", "threads")
+_LIMITS = ("time_limit", "work_limit", "threads", "balance")
 _REDUCE = ("reduce_rules", "reduce_q", "reduce_enumeration")
 _SETTINGS = (*_LIMITS, *_REDUCE, *(field.name for field in fields(Params)))
 _KEYS = (
