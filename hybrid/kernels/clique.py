@@ -1,8 +1,12 @@
-"""Greedy cliques."""
+"""Greedy cliques, and a branch and bound for the largest."""
 
-from hybrid.kernels.bits import after, count_common, intersect
-from hybrid.kernels.jit import kernel
-from hybrid.kernels.types import BitRows, Bits, Ints
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid.kernels.bits import after, copy, count_common, discard, intersect, subtract
+from hybrid.kernels.jit import kernel, step
+from hybrid.kernels.types import BitRows, Bits, Ints, ShortTable, bitsets, full_bitset, ints
 
 
 @kernel
@@ -30,3 +34,81 @@ def grow_clique(conflicts: BitRows, candidates: Bits, clique: Ints, size: int, w
         size += 1
         intersect(candidates, candidates, conflicts[best])
     return size, work
+
+
+class CliqueSearch(NamedTuple):
+    """A depth-first search with its stack laid out. Level d has chosen d items."""
+
+    chosen: Ints
+    candidates: BitRows
+    branches: ShortTable  # the candidates that are worth trying, the last first
+    colours: ShortTable  # no clique among a branch and the candidates before it is larger
+    left: Ints  # how many branches; -1 before they are listed
+    scratch: BitRows
+    best: Ints
+    best_size: Ints  # only a larger clique counts
+    depth: Ints
+    work: Ints
+
+
+def new_clique_search(size: int, levels: int, to_beat: int) -> CliqueSearch:
+    search = CliqueSearch(
+        chosen=ints(levels),
+        candidates=bitsets(size, levels),
+        branches=np.empty((levels, size), np.int32),
+        colours=np.empty((levels, size), np.int32),
+        left=ints(levels, fill=-1),
+        scratch=bitsets(size, 2),
+        best=ints(levels),
+        best_size=ints(1, fill=to_beat),
+        depth=ints(1),
+        work=ints(1),
+    )
+    search.candidates[0] = full_bitset(size)
+    return search
+
+
+@step
+def _list_branches(conflicts: BitRows, search: CliqueSearch, level: int) -> None:
+    """Colour the candidates greedily. A clique has one item of each colour at most (Tomita; San Segundo)."""
+    uncoloured = search.scratch[0]
+    free = search.scratch[1]
+    copy(uncoloured, search.candidates[level])
+    count = colour = 0
+    while after(uncoloured, -1) >= 0:
+        colour += 1
+        copy(free, uncoloured)
+        item = after(free, -1)
+        while item >= 0:
+            search.work[0] += 10 + len(free) // 2
+            discard(uncoloured, item)
+            subtract(free, free, conflicts[item])
+            search.branches[level, count] = item
+            search.colours[level, count] = colour
+            count += level + colour > search.best_size[0]
+            item = after(free, item)
+    search.left[level] = count
+
+
+@kernel
+def search_cliques(conflicts: BitRows, search: CliqueSearch, work_limit: int) -> bool:
+    """Go on with the search. True once there is no clique larger than `search.best_size`."""
+    while search.depth[0] >= 0 and search.work[0] < work_limit:
+        level = search.depth[0]
+        search.work[0] += 20 + search.candidates.shape[1]
+        if level > search.best_size[0]:
+            search.best_size[0] = level
+            copy(search.best, search.chosen[:level])
+        if search.left[level] < 0:
+            _list_branches(conflicts, search, level)
+        search.left[level] -= 1
+        slot = search.left[level]
+        if slot < 0 or level + search.colours[level, slot] <= search.best_size[0]:
+            search.depth[0] -= 1
+            continue
+        item = search.chosen[level] = search.branches[level, slot]
+        discard(search.candidates[level], item)
+        intersect(search.candidates[level + 1], search.candidates[level], conflicts[item])
+        search.left[level + 1] = -1
+        search.depth[0] += 1
+    return search.depth[0] < 0

@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.kernels.bits import after, copy, discard, fill, has, lowest_bit
-from hybrid.kernels.capacity import Loads, bar_full_bins, empty, fits, load, most_bins_too_full, new_loads, unload
+from hybrid.kernels.bits import copy, fill, lowest_bit, unsigned
+from hybrid.kernels.capacity import Loads, bar_full_bins, empty, fits, load, new_loads, unload
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.rng import below
-from hybrid.kernels.types import Bits, Ints, IntTable, Problem, Shorts, ShortTable, ints
+from hybrid.kernels.sparse import Graph, entries, paired
+from hybrid.kernels.types import BitRows, Ints, IntTable, Ragged, Shorts, ShortTable, ints
 
 _BARRED = 1 << 28
+_MOST_SCANNED = 128  # items in conflict, for one move
+_MOST_COPIED = 2000  # items; with more, a packing that only equals the best is not kept
 
 
 class Tuning(NamedTuple):
@@ -18,6 +21,16 @@ class Tuning(NamedTuple):
 
     tenure: int
     percent: int
+
+
+class Conflicts(NamedTuple):
+    """A bit matrix, or lists and sets. The other form is empty."""
+
+    weights: IntTable
+    capacities: Ints
+    matrix: BitRows
+    graph: Graph
+    members: Ragged  # of each set
 
 
 class Colouring(NamedTuple):
@@ -31,13 +44,14 @@ class Colouring(NamedTuple):
     num_conflicting: Ints
     cost: Ints  # conflicting pairs: now, and in `best_assignment`
     scores: Shorts
+    neighbours: Ints  # of one item
     iteration: Ints
     work: Ints
     rng: Ints
 
 
-def new_colouring(problem: Problem, bins: int, rng: Ints) -> Colouring:
-    size = problem.size
+def new_colouring(problem: Conflicts, bins: int, most_neighbours: int, rng: Ints) -> Colouring:
+    size = len(problem.matrix)
     width = -(-bins // 16) * 16  # whole vectors, so that the scan of a row has no scalar tail
     return Colouring(
         assignment=ints(size),
@@ -50,10 +64,33 @@ def new_colouring(problem: Problem, bins: int, rng: Ints) -> Colouring:
         num_conflicting=ints(1),
         cost=ints(2),
         scores=np.zeros(width, np.int32),
+        neighbours=ints(most_neighbours + 1),
         iteration=ints(1),
         work=ints(1),
         rng=rng,
     )
+
+
+@step
+def _list_neighbours(problem: Conflicts, search: Colouring, item: int) -> int:
+    """Returns their number. Two items that share several groups are listed for each, and count that often."""
+    count = 0
+    for index in range(problem.matrix.shape[1]):
+        word = problem.matrix[item, index]
+        while word:
+            search.neighbours[unsigned(count)] = (index << 6) + lowest_bit(word)
+            word &= word - 1
+            count += 1
+    for other in paired(problem.graph, item):
+        search.neighbours[unsigned(count)] = other
+        count += other != item
+    for own in entries(problem.graph.sets, item):
+        for facing in entries(problem.graph.opposed, own):
+            for member in entries(problem.members, facing):
+                search.neighbours[unsigned(count)] = member
+                count += member != item
+    search.work[0] += 2 * count + 4 * problem.matrix.shape[1]
+    return count
 
 
 @step
@@ -73,7 +110,7 @@ def _update_conflicting(search: Colouring, item: int) -> None:
 
 
 @kernel
-def start_colouring(problem: Problem, search: Colouring, assignment: Ints) -> bool:
+def start_colouring(problem: Conflicts, search: Colouring, assignment: Ints) -> bool:
     """Start from `assignment`. An item without one goes where it has room and fewest conflicts, if it can."""
     size = len(assignment)
     bins = search.loads.shape[1]
@@ -101,11 +138,8 @@ def start_colouring(problem: Problem, search: Colouring, assignment: Ints) -> bo
             search.assignment[item] = best
             load(problem, search.loads, best, item)
             search.cost[0] += search.clashes[item, best]
-            other = after(problem.conflicts[item], -1)
-            while other >= 0:
-                search.clashes[other, best] += 1
-                search.work[0] += 3
-                other = after(problem.conflicts[item], other)
+            for slot in range(_list_neighbours(problem, search, item)):
+                search.clashes[search.neighbours[slot], best] += 1
     for item in range(size):
         _update_conflicting(search, item)
     search.cost[1] = search.cost[0]
@@ -114,7 +148,7 @@ def start_colouring(problem: Problem, search: Colouring, assignment: Ints) -> bo
 
 
 @step
-def _score_bins(problem: Problem, search: Colouring, item: int) -> int:
+def _score_bins(problem: Conflicts, search: Colouring, item: int) -> int:
     """Fill `scores` with the item's conflicts in each bin that it may move to, and return the least."""
     clashes = search.clashes[item]
     tabu_until = search.tabu_until[item]
@@ -133,19 +167,21 @@ def _score_bins(problem: Problem, search: Colouring, item: int) -> int:
 
 
 @step
-def _best_move(problem: Problem, search: Colouring) -> tuple[int, int]:
+def _best_move(problem: Conflicts, search: Colouring) -> tuple[int, int]:
     """One of the best allowed moves as (item, bin), or (-1, -1)."""
     best = -1
     least = _BARRED // 2
     ties = 0
-    for item in search.conflicting[: search.num_conflicting[0]]:
+    scanned = min(search.num_conflicting[0], _MOST_SCANNED)
+    start = below(search.rng, search.num_conflicting[0] - scanned + 1)
+    for item in search.conflicting[start : start + scanned]:
         change = _score_bins(problem, search, item) - search.clashes[item, search.assignment[item]]
         if change <= least:
             ties = ties + 1 if change == least else 1
             least = change
             if below(search.rng, ties) == 0:
                 best = item
-    search.work[0] += 40 + search.num_conflicting[0] * (12 + len(search.scores) // 8)
+    search.work[0] += 40 + scanned * (12 + len(search.scores) // 8)
     if best < 0:
         return -1, -1
     score = _score_bins(problem, search, best)
@@ -160,29 +196,23 @@ def _best_move(problem: Problem, search: Colouring) -> tuple[int, int]:
 
 
 @step
-def _move(problem: Problem, search: Colouring, item: int, target: int) -> None:
+def _move(problem: Conflicts, search: Colouring, item: int, target: int) -> None:
     source = search.assignment[item]
-    neighbours = 0
     search.cost[0] += search.clashes[item, target] - search.clashes[item, source]
     search.assignment[item] = target
     unload(problem, search.loads, source, item)
     load(problem, search.loads, target, item)
-    for index in range(problem.conflicts.shape[1]):
-        word = problem.conflicts[item, index]
-        while word:
-            other = (index << 6) + lowest_bit(word)
-            word &= word - 1
-            search.clashes[other, source] -= 1
-            search.clashes[other, target] += 1
-            neighbours += 1
-            if (search.assignment[other] == source) | (search.assignment[other] == target):
-                _update_conflicting(search, other)
+    for slot in range(_list_neighbours(problem, search, item)):
+        other = unsigned(search.neighbours[slot])
+        search.clashes[other, unsigned(source)] -= 1
+        search.clashes[other, unsigned(target)] += 1
+        if (search.assignment[other] == source) | (search.assignment[other] == target):
+            _update_conflicting(search, search.neighbours[slot])
     _update_conflicting(search, item)
-    search.work[0] += 2 * neighbours + 4 * problem.conflicts.shape[1]
 
 
 @kernel
-def run_colouring(problem: Problem, search: Colouring, tuning: Tuning, iterations: int, work_limit: int) -> bool:
+def run_colouring(problem: Conflicts, search: Colouring, tuning: Tuning, iterations: int, work_limit: int) -> bool:
     """Search until no conflict is left, which returns True, or until the iterations or the work are spent."""
     while search.cost[0] and search.iteration[0] < iterations and search.work[0] < work_limit:
         search.iteration[0] += 1
@@ -191,9 +221,10 @@ def run_colouring(problem: Problem, search: Colouring, tuning: Tuning, iteration
             tenure = below(search.rng, tuning.tenure) + search.num_conflicting[0] * tuning.percent // 100
             search.tabu_until[item, search.assignment[item]] = search.iteration[0] + 1 + tenure
             _move(problem, search, item, target)
-            if search.cost[0] <= search.cost[1]:
+            if search.cost[0] < search.cost[1] + (len(search.assignment) <= _MOST_COPIED):
                 search.cost[1] = search.cost[0]
                 copy(search.best_assignment, search.assignment)
+                search.work[0] += len(search.assignment) // 8
     return search.cost[0] == 0
 
 
@@ -216,28 +247,3 @@ def cross(parents: IntTable, sizes: IntTable, child: Ints, rng: Ints) -> None:
                 child[item] = turn
                 sizes[0, parents[0, item]] -= 1
                 sizes[1, parents[1, item]] -= 1
-
-
-@kernel
-def peel(problem: Problem, bins: int, degrees: Ints, totals: Loads, alive: Bits, peeled: Ints) -> int:
-    """Remove items that fit into any packing of the rest in `bins` bins, and return how many.
-
-    An item's conflicts close at most one bin each, and the rest's weight can make only so many bins too full
-    for it. Packed first fit in reverse order, the peeled items need no further bin. `totals` starts as the load of
-    one bin that holds every item.
-    """
-    count = 0
-    before = -1
-    while count > before:
-        before = count
-        for item in range(len(degrees)):
-            if has(alive, item) and degrees[item] + most_bins_too_full(problem, totals, item) < bins:
-                discard(alive, item)
-                unload(problem, totals, 0, item)
-                peeled[count] = item
-                count += 1
-                other = after(problem.conflicts[item], -1)
-                while other >= 0:
-                    degrees[other] -= 1
-                    other = after(problem.conflicts[item], other)
-    return count

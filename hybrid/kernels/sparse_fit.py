@@ -2,17 +2,23 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from hybrid.kernels.bits import has, unite
 from hybrid.kernels.capacity import Loads, capacity_of, fits, load, new_loads, room, weight
 from hybrid.kernels.heap import heap_size, least_key, new_heap, pop, push
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.sparse import Graph, entries, paired
-from hybrid.kernels.types import Ints, IntTable, ints
+from hybrid.kernels.types import BitRows, Ints, IntTable, bitsets, ints
 
 FIRST = 0
 BEST = 1
 WORST = 2
 _PROBE_WORK = 60
 _LOOKUP_WORK = 30
+_SCAN_WORK = 5
+_FEW_SETS = 2048
+_MOST_BITS = 2**30
 
 
 class Packer(NamedTuple):
@@ -25,12 +31,29 @@ class Packer(NamedTuple):
     full: IntTable  # a heap of the bins that were too full for an item, roomiest first
     parked: Ints  # the bins that the current kind of item conflicts with
     blocked_for: Ints  # for each bin, the last item found to be paired with one of its own
-    held: Ints  # a hash set of (bin, set) for each set that has an item in a bin
+    facing: BitRows  # where sets are few: for each, the sets that it is opposed to
+    banned: BitRows  # and for each bin, the sets that are shut out of it
+    held: Ints  # where they are many: a hash set of (bin, set) for each set that has an item in a bin
+    wish: Ints  # an item that has a bin here goes there or nowhere
     latest: Ints  # for each set, the bin that its last item went to
     bins: Ints  # how many are open
     waiting: Ints  # how many are parked
     credit: Ints  # work that may still go into trying bins in vain, which keeps the total linear
     work: Ints
+
+
+def has_few_sets(graph: Graph) -> bool:
+    count = len(graph.opposed.starts) - 1
+    return 0 < count <= _FEW_SETS and count * graph.size <= _MOST_BITS
+
+
+def _facing(graph: Graph) -> BitRows:
+    count = (len(graph.opposed.starts) - 1) * has_few_sets(graph)
+    facing = bitsets(count, count)
+    others = graph.opposed.members[: graph.opposed.starts[count]]
+    owners = np.repeat(np.arange(count), np.diff(graph.opposed.starts[: count + 1]))
+    np.bitwise_or.at(facing, (owners, others >> 6), 1 << (others & 63))
+    return facing
 
 
 def new_packer(graph: Graph, rule: int, opened: int) -> Packer:
@@ -40,6 +63,7 @@ def new_packer(graph: Graph, rule: int, opened: int) -> Packer:
     ready[0, 0] = opened
     ready[1 : opened + 1, 0] = range(opened) if rule == FIRST else capacity_of(graph) * (1 if rule == BEST else -1)
     ready[1 : opened + 1, 1] = range(opened)
+    facing = _facing(graph)
     return Packer(
         rule=rule,
         assignment=ints(graph.size, fill=-1),
@@ -48,7 +72,10 @@ def new_packer(graph: Graph, rule: int, opened: int) -> Packer:
         full=new_heap(size),
         parked=ints(size),
         blocked_for=ints(size, fill=-1),
-        held=ints(1 << (2 * len(graph.sets.members)).bit_length(), fill=-1),
+        facing=facing,
+        banned=bitsets(len(facing), size),
+        held=ints(1 if len(facing) else 1 << (2 * len(graph.sets.members)).bit_length(), fill=-1),
+        wish=ints(graph.size, fill=-1),
         latest=ints(len(graph.opposed.starts), fill=-1),
         bins=ints(1, fill=opened),
         waiting=ints(1),
@@ -72,6 +99,10 @@ def _welcome(graph: Graph, packer: Packer, item: int, bin_: int) -> bool:
     if packer.blocked_for[bin_] == item:
         return False
     for own in entries(graph.sets, item):
+        if len(packer.facing):
+            if has(packer.banned[bin_], own):
+                return False
+            continue
         for facing in entries(graph.opposed, own):
             packer.work[0] += _LOOKUP_WORK
             if packer.held[_slot(graph, packer.held, bin_, facing)[1]] >= 0:
@@ -130,6 +161,35 @@ def _choose_bin(graph: Graph, packer: Packer, item: int) -> int:
     return bin_
 
 
+@step
+def _unpark(graph: Graph, packer: Packer, item: int) -> None:
+    """Where a look is cheap, the bins that refuse this item too stay parked; and with no credit, all do."""
+    cheap = len(packer.facing) > 0 and len(paired(graph, item)) == 0
+    if cheap and packer.credit[0] <= 0:
+        return
+    kept = 0
+    for bin_ in packer.parked[: packer.waiting[0]]:
+        if cheap and not _welcome(graph, packer, item, bin_):
+            packer.parked[kept] = bin_
+            kept += 1
+        else:
+            _make_ready(graph, packer, bin_)
+    packer.waiting[0] = kept
+    packer.credit[0] -= _SCAN_WORK * kept
+    packer.work[0] += _SCAN_WORK * kept
+
+
+@step
+def _note_sets(graph: Graph, packer: Packer, item: int, bin_: int) -> None:
+    for own in entries(graph.sets, item):
+        packer.latest[own] = bin_
+        if len(packer.facing):
+            unite(packer.banned[bin_], packer.facing[own])
+        else:
+            key, slot = _slot(graph, packer.held, bin_, own)
+            packer.held[slot] = key
+
+
 @kernel
 def pack(graph: Graph, packer: Packer, order: Ints, done: int, probes: int, work_limit: int) -> int:
     """Go on packing `order` from position `done` until the work is spent. Returns the new position.
@@ -139,18 +199,20 @@ def pack(graph: Graph, packer: Packer, order: Ints, done: int, probes: int, work
     while done < len(order) and packer.work[0] < work_limit:
         item = order[done]
         if packer.waiting[0] and not _same_kind(graph, order[done - 1], item):
-            for bin_ in packer.parked[: packer.waiting[0]]:
-                _make_ready(graph, packer, bin_)
-            packer.waiting[0] = 0
+            _unpark(graph, packer, item)
         for other in paired(graph, item):
             if packer.assignment[other] >= 0:
                 packer.blocked_for[packer.assignment[other]] = item
         packer.credit[0] += _PROBE_WORK * (probes + len(paired(graph, item)))
         packer.work[0] += _PROBE_WORK + 4 * len(paired(graph, item))
-        bin_ = packer.assignment[item] = _choose_bin(graph, packer, item)
-        for own in entries(graph.sets, item):
-            key, slot = _slot(graph, packer.held, bin_, own)
-            packer.held[slot] = key
-            packer.latest[own] = bin_
         done += 1
+        bin_ = packer.wish[item]
+        if bin_ < 0:
+            bin_ = _choose_bin(graph, packer, item)
+        elif fits(graph, packer.loads, bin_, item) and _welcome(graph, packer, item, bin_):
+            load(graph, packer.loads, bin_, item)
+        else:
+            continue
+        packer.assignment[item] = bin_
+        _note_sets(graph, packer, item, bin_)
     return done
