@@ -4,18 +4,17 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from hybrid.core.problem import renumbered
-from hybrid.core.residual import ExactResidual, Residual
+from hybrid.core.problem import ShapeT, renumbered
+from hybrid.core.residual import Exact, Smaller
 from hybrid.kernels.capacity import volume
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, Problem
 
 RECENT_PACKINGS = 6
-ShapeT = TypeVar("ShapeT", Problem, Graph)
 OtherT = TypeVar("OtherT", Problem, Graph)
 
 
@@ -27,7 +26,8 @@ class Proof:
     items: Mapping[str, Ints] = field(default_factory=dict)  # named lists of items
     numbers: Mapping[str, int | Ints] = field(default_factory=dict)
     row: int = 0  # of the weights that it reasons about
-    chain: tuple[ExactResidual, ...] = ()
+    chain: tuple[Exact[Any], ...] = ()
+    parts: tuple[tuple[Ints, "Bound"], ...] = ()  # that share no bin: the items of each, and its own bound
     cuts: tuple["Cut", ...] = ()  # of a bound on the cost of a fleet
 
 
@@ -65,7 +65,7 @@ class Fixed(NamedTuple):
 Event = Packing | Bound | Fixed
 
 
-def _lifted(bound: Bound, residual: ExactResidual, source: str) -> Bound:
+def _lifted(bound: Bound, residual: Exact[Any], source: str) -> Bound:
     """Fixings that assume a ceiling are part of a search, so a bound that crosses them loses its proof."""
     proof = bound.proof if residual.ceiling is None else None
     proof = proof and replace(proof, chain=(residual, *proof.chain))
@@ -142,7 +142,7 @@ class Board(Generic[ShapeT]):
         if self.listener:
             self.listener(event)
 
-    def below(self, residual: Residual, source: str = "") -> "Board[Problem]":
+    def below(self, residual: Smaller[OtherT], source: str = "") -> "Board[OtherT]":
         """A board for a residual of this problem. It passes on packings, and bounds if it is exact."""
 
         def pass_on(event: Event) -> None:
@@ -150,16 +150,25 @@ class Board(Generic[ShapeT]):
                 self.offer(residual.lift(event.assignment), source or event.source)
             elif isinstance(event, Fixed):
                 self.post(event)
-            elif isinstance(residual, ExactResidual):
+            elif isinstance(residual, Exact):
                 self.post(_lifted(event, residual, source))
 
         child = Board(residual.problem, pass_on)
         child.goal = max(self.bound, self.goal) - residual.num_fixed
         child.parent_done = lambda: self.done
-        pass_on(Packing(child.assignment, "reductions"))
+        if residual.num_fixed or not residual.problem.size:
+            pass_on(Packing(child.assignment, "reductions"))
         if residual.problem.size == 0:
             pass_on(Bound(0, "reductions", Proof("weight")))
         return child
+
+    def enter(self, residual: Exact[OtherT]) -> "Board[OtherT]":
+        """A board below, which starts from this one's packing of its items."""
+        if residual.num_fixed:
+            self.post(Fixed("root", residual.counts()))
+        board = self.below(residual)
+        board.offer(self.assignment[residual.representatives()], "reductions")
+        return board
 
     def trial(self, problem: OtherT, bins: int, listener: Callable[[Event], None] | None = None) -> "Board[OtherT]":
         """A board that is done once it is known whether `bins` bins suffice for another problem."""

@@ -1,16 +1,21 @@
 """Make bit-matrix problems from lists and from one another."""
 
+from typing import TypeVar
+
 import numpy as np
 
 from hybrid.core.resources import Rows, rows_of
 from hybrid.kernels.capacity import weights_at, weights_of
+from hybrid.kernels.degeneracy import drop_repeats
 from hybrid.kernels.matrix import add_weight_conflicts, count_degrees, select
 from hybrid.kernels.sparse import Graph, fill_matrix, list_neighbours
-from hybrid.kernels.types import BitRows, Ints, Problem, Ragged, bitset_of, bitsets, ints
-from hybrid.model.arrays import Lists
+from hybrid.kernels.types import BitRows, Ints, IntTable, Problem, Ragged, bitset_of, bitsets, ints
+from hybrid.model.arrays import Lists, ranges
 from hybrid.model.encoded import Encoded
 
+FEW_ITEMS = 2000  # for so few, a pair that is listed twice does no harm
 Shape = Problem | Graph
+ShapeT = TypeVar("ShapeT", Problem, Graph)
 
 
 def ragged(lists: Lists) -> Ragged:
@@ -32,7 +37,7 @@ def graph_of(encoded: Encoded, rows: Rows | None = None) -> Graph:
     sets = Lists.grouped(conflicts.sets.members, size, conflicts.sets.owners)
     one, other = conflicts.opposed.T.astype(np.int64)
     opposed = Lists.grouped(np.concatenate([one, other]), conflicts.sets.length, np.concatenate([other, one]))
-    return Graph(
+    graph = Graph(
         weights=rows.weights,
         capacities=rows.capacities,
         starts=starts,
@@ -40,6 +45,10 @@ def graph_of(encoded: Encoded, rows: Rows | None = None) -> Graph:
         sets=ragged(sets),
         opposed=ragged(opposed.distinct()),
     )
+    if size <= FEW_ITEMS:
+        return graph
+    drop_repeats(graph, ints(size, fill=-1))
+    return graph._replace(neighbours=neighbours[: starts[-1]])
 
 
 def degrees(conflicts: BitRows) -> Ints:
@@ -107,3 +116,42 @@ def with_conflicts(problem: Problem, ones: Ints, others: Ints) -> Problem:
         conflicts[rows] |= bitset_of(np.isin(np.arange(problem.size), columns))
         conflicts[rows, rows >> 6] &= ~(1 << (rows & 63))
     return problem._replace(conflicts=conflicts)
+
+
+def subgraph(graph: Graph, items: Ints) -> Graph:
+    """Item i is the graph's items[i]."""
+    degrees = np.diff(graph.starts)[items]
+    local = positions(items, graph.size).astype(np.int32)[graph.neighbours[ranges(graph.starts[items], degrees)]]
+    kept = local >= 0
+    ends = np.concatenate([[0], np.cumsum(degrees)])
+    starts = ends - np.searchsorted(np.flatnonzero(~kept), ends)
+    sets = ragged(Lists(*graph.sets).take(items))
+    return Graph(weights_at(graph, items), graph.capacities, starts, local[kept], sets, graph.opposed)
+
+
+def without_pairs(graph: Graph) -> Graph:
+    return graph._replace(starts=ints(graph.size + 1), neighbours=np.zeros(0, np.int32))
+
+
+def unconflicted(weights: IntTable, capacities: Ints) -> Graph:
+    starts = ints(weights.shape[1] + 1)
+    return Graph(weights, capacities, starts, np.zeros(0, np.int32), Ragged(starts, ints(0)), Ragged(ints(1), ints(0)))
+
+
+def part_of(shape: ShapeT, items: Ints) -> ShapeT:
+    """The same form of problem, on the increasing `items`."""
+    return reordered(shape, items) if isinstance(shape, Problem) else subgraph(shape, items)
+
+
+def set_members(graph: Graph) -> Lists:
+    sets = Lists(*graph.sets)
+    return Lists.grouped(sets.members, len(graph.opposed.starts) - 1, sets.owners)
+
+
+def most_conflicts(graph: Graph) -> Ints:
+    """An upper bound on each item's number of conflicts."""
+    sets = Lists(*graph.sets)
+    opposed = Lists(*graph.opposed)
+    sizes = np.bincount(sets.members, minlength=opposed.length)
+    facing = np.bincount(opposed.owners, sizes[opposed.members] - (opposed.owners == opposed.members), opposed.length)
+    return np.diff(graph.starts) + np.bincount(sets.owners, facing[sets.members], graph.size).astype(np.int64)

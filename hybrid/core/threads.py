@@ -7,11 +7,13 @@ So what it reads, and when, depends on work alone, and threads seldom wait.
 
 import math
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from hybrid.core.board import Board, Event, Fixed
-from hybrid.core.schedule import Task, Worker, share_work
+from hybrid.core.schedule import OVERHEAD, Task, Worker, finish, limited, share_work
 
 Portfolio = Callable[[Board[Any]], list[Worker]]
 LEAST_LAG = 3_000_000
@@ -115,3 +117,18 @@ def cooperate(board: Board[Any], portfolios: Sequence[Portfolio]) -> Task:
         for thread in running:
             if thread.ident is not None:
                 thread.join()
+
+
+def side_by_side(tasks: Sequence[Task], threads: int, quantum: int) -> Task:
+    """Take turns at independent tasks, `threads` at a time, until all have ended. Each turn is `quantum` work."""
+
+    def turn(task: Task) -> int:
+        return finish(limited(task, quantum))[1]
+
+    waiting = deque(tasks)
+    with ThreadPoolExecutor(threads) as pool:
+        while waiting:
+            running = [waiting.popleft() for _ in range(min(threads, len(waiting)))]
+            spent = list(map(turn, running) if len(running) == 1 else pool.map(turn, running))
+            waiting.extend(task for task, work in zip(running, spent, strict=True) if work >= quantum)
+            yield sum(spent) + OVERHEAD

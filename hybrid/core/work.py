@@ -121,3 +121,21 @@ def scoring(size: int) -> int:
 
 def drawing_fleets(cells: int) -> int:
     return 300_000 + 20 * cells
+
+
+def classing(size: int) -> int:
+    """Sort items into kinds or classes."""
+    return 300_000 + 250 * size
+
+
+def subgraph(size: int, neighbours: int) -> int:
+    return 100_000 + 50 * size + 15 * neighbours
+
+
+def class_matrix(classes: int, size: int) -> int:
+    """A pass in NumPy over the matrix of classes, and one over the items."""
+    return 50_000 + 3 * classes * classes + 20 * size
+
+
+def crown_round(size: int) -> int:
+    return 100_000 + 60 * size

@@ -5,20 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.core.problem import induce, positions, reordered, sorted_problem
+from hybrid.core.problem import Shape, induce, positions, reordered, sorted_problem
 from hybrid.kernels.capacity import most_copies
-from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.model.arrays import Lists, ranges
 
 MOST_SETS = 32  # of one item
 
 
-def group_kinds(graph: Graph, most: int, singles: int = 0) -> Lists | None:
+def group_kinds(graph: Shape, most: int, singles: int = 0) -> Lists | None:
     """Items of one weight, in the same sets and in no pair; but each of the last `singles` items is a last kind.
 
     None if there are more than `most` kinds.
     """
+    if isinstance(graph, Problem):
+        return _matrix_kinds(graph, most)
     sets = Lists(*graph.sets)
     alone = (np.diff(graph.starts) > 0) | (sets.sizes > MOST_SETS)
     alone[graph.size - singles :] = True
@@ -35,6 +36,14 @@ def group_kinds(graph: Graph, most: int, singles: int = 0) -> Lists | None:
     return Lists.grouped(label)
 
 
+def _matrix_kinds(problem: Problem, most: int) -> Lists | None:
+    """Neighbours in the order of items, with the same weights and the same row."""
+    differs = (np.diff(problem.weights) != 0).any(axis=0) | (problem.conflicts[1:] != problem.conflicts[:-1]).any(
+        axis=1
+    )
+    return Lists.grouped(np.concatenate([[0], np.cumsum(differs)])) if differs.sum() < most else None
+
+
 class Bundles(NamedTuple):
     """1, 2, 4, ... copies of a kind as single items, whose subsets make any number that a bin can hold."""
 
@@ -44,7 +53,7 @@ class Bundles(NamedTuple):
 
 
 class Kinds:
-    def __init__(self, graph: Graph, members: Lists) -> None:
+    def __init__(self, graph: Shape, members: Lists) -> None:
         self.members = members
         self.of_item = ints(graph.size)
         self.of_item[members.members] = members.owners
