@@ -1,23 +1,25 @@
 """Run the bounds that need no LP. To add one, write its file and list it here."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from hybrid.bounds.clique import clique_bound, greedy_clique
-from hybrid.bounds.flow import flow_bound
+from hybrid.bounds.clique import class_clique, clique_bound, greedy_clique, likely_cliques
+from hybrid.bounds.flow import class_flow_bound, flow_bound
 from hybrid.bounds.groups import category_bound, group_bound
 from hybrid.bounds.martello_toth import l2_bound
 from hybrid.bounds.weight import weight_bound
 from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.problem import degrees, induce, weight_extended
+from hybrid.core.classes import Classes
+from hybrid.core.problem import induce, most_conflicts, weight_extended
 from hybrid.core.schedule import Task
 from hybrid.kernels.capacity import tightest_rows
 from hybrid.kernels.sparse import Graph
-from hybrid.kernels.types import Ints, Problem, ints
+from hybrid.kernels.types import Problem, ints
 
 WEIGHT_BOUNDS = (l2_bound,)  # each takes a problem and a row of its weights
 SET_BOUNDS = (category_bound,)
@@ -34,48 +36,44 @@ def weight_bounds(board: Board[Any]) -> int:
 
 
 def matrix_bounds(board: Board[Problem]) -> Task:
-    """Try a clique of the given graph, the same grown in the weight-extended graph, and one of that graph."""
     yield weight_bounds(board)
     if board.done:
         return
     extended = weight_extended(board.problem)
-    given = yield from greedy_clique(board.problem, ints(0))
-    grown = yield from greedy_clique(extended, given)
-    own = yield from greedy_clique(extended, ints(0))
-    cliques = {tuple(sorted(clique.tolist())): clique for clique in (given, grown, own)}
-    board.post(clique_bound(max(cliques.values(), key=len)))
+    cliques = yield from likely_cliques(board.problem, extended)
+    board.post(clique_bound(max(cliques, key=len)))
     yield work.KERNEL_CALL
-    for clique, row in product(cliques.values(), tightest_rows(extended, BOUNDED_RESOURCES)):
+    for clique, row in product(cliques, tightest_rows(extended, BOUNDED_RESOURCES)):
         if not board.done:
             bound, spent = flow_bound(extended, clique, row)
             board.post(bound)
             yield spent
 
 
-def sparse_bounds(board: Board[Graph]) -> Task:
+def sparse_bounds(board: Board[Graph], classes: Classes | None = None) -> Task:
     graph = board.problem
     yield weight_bounds(board)
     by_row = [partial(bound, row=row) for bound in SET_BOUNDS for row in tightest_rows(graph, BOUNDED_RESOURCES)]
-    for bound in [partial(group_bound), *by_row]:
+    for bound_of in [partial(group_bound), *by_row]:
         if not board.done and len(graph.opposed.members):
-            board.post(bound(graph))
+            board.post(bound_of(graph))
             yield work.set_bound(len(graph.sets.members))
-    if not board.done and len(graph.neighbours):
-        core, items = induce(graph, np.argsort(graph.starts[:-1] - graph.starts[1:], kind="stable")[:CORE_ITEMS])
+    if not board.done and classes is not None:
+        clique = class_clique(classes)
+        board.post(clique_bound(clique))
+        yield 10 * work.class_matrix(classes.members.length, graph.size)
+        for row in tightest_rows(graph, BOUNDED_RESOURCES):
+            bound, spent = class_flow_bound(graph, classes, clique, row)
+            board.post(bound)
+            yield spent
+    if not board.done and (len(graph.neighbours) or (classes is None and len(graph.sets.members))):
+        core, items = induce(graph, np.argsort(-most_conflicts(graph), kind="stable")[:CORE_ITEMS])
         clique = yield from greedy_clique(core, ints(0))
         board.post(clique_bound(items[clique]))
-        yield CORE_ITEMS**2
-
-
-def clique_search(board: Board[Problem], rng: np.random.Generator) -> Task:
-    """Keep looking for a larger clique: force a random item into the current one, and regrow it."""
-    extended = weight_extended(board.problem)
-    counts = degrees(extended.conflicts)
-    clique: Ints = ints(0)
-    while len(candidates := np.flatnonzero(counts >= board.bound)) > board.bound:
-        item = rng.choice(candidates)
-        row = extended.conflicts[item]
-        kept = clique[(row[clique >> 6] >> (clique & 63)) & 1 == 1]
-        clique = yield from greedy_clique(extended, np.append(kept[rng.random(len(kept)) < 0.7], item))
-        board.post(clique_bound(clique))
-        yield work.CLIQUE_RESTART
+        yield work.sorted_matrix(core.size)
+        bound, spent = flow_bound(core, clique)
+        assert bound.proof is not None
+        board.post(
+            bound._replace(proof=replace(bound.proof, items={k: items[v] for k, v in bound.proof.items.items()}))
+        )
+        yield spent

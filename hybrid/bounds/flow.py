@@ -2,26 +2,50 @@
 
 import numpy as np
 
+from hybrid.bounds.clique import clique_bound
 from hybrid.core import work
 from hybrid.core.board import Bound, Proof
-from hybrid.core.problem import degrees
+from hybrid.core.classes import Classes
+from hybrid.core.problem import Shape, degrees
 from hybrid.kernels.capacity import capacity_of, weights_of
 from hybrid.kernels.flow import Network, maximum_flow
-from hybrid.kernels.types import Ints, Problem, bitset_of, bitsets, ints, mask_of
+from hybrid.kernels.sparse import Graph
+from hybrid.kernels.types import BitRows, Ints, Problem, bitset_of, bitsets, ints, mask_of
+from hybrid.model.limits import MAX_WEIGHT
 
 WORK_LIMIT = 60_000_000
 MAX_CELLS = 10_000_000
 
 
 def flow_bound(extended: Problem, clique: Ints, row: int = 0) -> tuple[Bound, int]:
-    """The bound and the work. It is computed from the cut alone, so it holds for any cut."""
-    cut, spent = _minimum_cut(extended, clique, row)
-    weights = weights_of(extended, row)
-    capacity = capacity_of(extended, row)
-    spill = int(weights[cut].sum())
-    spill -= sum((capacity - weights[open_to(extended, clique, cut)]).tolist())
+    """The bound and the work."""
+    spare = weights_of(extended, row).copy()
+    spare[clique] = capacity_of(extended, row) - spare[clique]
+    cut, spent = _minimum_cut(extended.conflicts, clique, spare)
+    return _of_cut(extended, clique, cut, open_to(extended, clique, cut), row), spent
+
+
+def class_flow_bound(graph: Graph, classes: Classes, clique: Ints, row: int = 0) -> tuple[Bound, int]:
+    """The same flow between whole classes. A class with items in the clique has no part in the cut."""
+    weights = weights_of(graph, row)
+    if len(clique) * capacity_of(graph, row) > MAX_WEIGHT:
+        return clique_bound(clique), work.TRIFLE
+    bins = np.unique(classes.of_item[clique])
+    spare = classes.sums(weights, np.arange(graph.size))
+    spare[bins] = classes.sums(capacity_of(graph, row) - weights, clique)[bins]
+    stuck, spent = _minimum_cut(classes.conflicts, bins, spare)
+    reached = clique[classes.can_share()[stuck].sum(axis=0)[classes.of_item[clique]] > 0]
+    bound = _of_cut(graph, clique, classes.members.take(stuck).members, reached, row)
+    return bound, spent + work.class_matrix(len(spare), graph.size)
+
+
+def _of_cut(shape: Shape, clique: Ints, cut: Ints, reached: Ints, row: int) -> Bound:
+    """It holds for any cut, if `reached` has all of the clique's items that can share a bin with one of it."""
+    weights = weights_of(shape, row)
+    capacity = capacity_of(shape, row)
+    spill = int(weights[cut].sum()) - sum((capacity - weights[reached]).tolist())
     value = len(clique) + max(0, -(-spill // capacity))
-    return Bound(value, "clique and flow", Proof("flow", {"clique": clique, "cut": cut}, row=row)), spent
+    return Bound(value, "clique and flow", Proof("flow", {"clique": clique, "cut": cut}, row=row))
 
 
 def open_to(extended: Problem, clique: Ints, cut: Ints) -> Ints:
@@ -30,8 +54,8 @@ def open_to(extended: Problem, clique: Ints, cut: Ints) -> Ints:
     return clique[~mask_of(closed, extended.size)[clique]]
 
 
-def _minimum_cut(problem: Problem, clique: Ints, row: int) -> tuple[Ints, int]:
-    size = problem.size
+def _minimum_cut(conflicts: BitRows, clique: Ints, spare: Ints) -> tuple[Ints, int]:
+    size = len(conflicts)
     is_bin = np.zeros(size, bool)
     is_bin[clique] = True
     sources = np.flatnonzero(~is_bin)
@@ -39,14 +63,13 @@ def _minimum_cut(problem: Problem, clique: Ints, row: int) -> tuple[Ints, int]:
         return sources, work.TRIFLE
     bins = bitset_of(is_bin)
     # Pouring the choosiest items first leaves few paths to reroute.
-    sources = sources[np.argsort(-degrees(problem.conflicts[sources] & bins), kind="stable")]
+    sources = sources[np.argsort(-degrees(conflicts[sources] & bins), kind="stable")]
     slot = ints(size)
     slot[clique] = np.arange(len(clique))
     slot[sources] = np.arange(len(sources))
-    spare = np.where(is_bin, capacity_of(problem, row) - weights_of(problem, row), weights_of(problem, row))
     flow = ints(len(clique), len(sources))
     net = Network(
-        conflicts=problem.conflicts,
+        conflicts=conflicts,
         bins=bins,
         slot=slot,
         spare=spare,

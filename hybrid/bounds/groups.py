@@ -4,21 +4,17 @@ import numpy as np
 
 from hybrid.bounds.clique import clique_bound
 from hybrid.core.board import Bound, Proof
+from hybrid.core.problem import set_members
 from hybrid.kernels.capacity import capacity_of, weights_of
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Lists
 
 
-def _members(graph: Graph) -> Lists:
-    sets = Lists(*graph.sets)
-    return Lists.grouped(sets.members, len(graph.opposed.starts) - 1, sets.owners)
-
-
 def group_bound(graph: Graph) -> Bound:
     """The largest group is a clique."""
     opposed = Lists(*graph.opposed)
-    members = _members(graph)
+    members = set_members(graph)
     groups = opposed.members[opposed.owners == opposed.members]
     return clique_bound(members.at(groups[np.argmax(members.sizes[groups])]) if len(groups) else ints(0))
 
@@ -26,7 +22,7 @@ def group_bound(graph: Graph) -> Bound:
 def category_bound(graph: Graph, row: int = 0) -> Bound:
     """Disjoint sets that are all opposed to one another share no bin, so their weight bounds add up."""
     opposed = Lists(*graph.opposed)
-    members = _members(graph)
+    members = set_members(graph)
     weights = np.zeros(members.length, np.int64)
     np.add.at(weights, members.owners, weights_of(graph, row)[members.members])
     needs = np.maximum(-(-weights // capacity_of(graph, row)), members.sizes > 0)

@@ -1,0 +1,57 @@
+"""Keep looking for a larger clique, where conflicts bind."""
+
+import numpy as np
+
+from hybrid.bounds.clique import clique_bound, greedy_clique, larger_clique
+from hybrid.core import work
+from hybrid.core.board import Board
+from hybrid.core.problem import degrees, induce, weight_extended
+from hybrid.core.schedule import Task
+from hybrid.kernels.degeneracy import Degeneracy
+from hybrid.kernels.sparse import Graph
+from hybrid.kernels.types import Ints, Problem, ints
+
+EXACT_ITEMS = 2000
+EXACT_WORK = 30_000_000  # for one matrix
+BATCH_ITEMS = 400
+
+
+def clique_search(board: Board[Problem], rng: np.random.Generator) -> Task:
+    """Branch and bound. If that takes too long, force a random item into the current clique and regrow it."""
+    extended = weight_extended(board.problem)
+    counts = degrees(extended.conflicts)
+    clique: Ints = ints(0)
+    if extended.size <= EXACT_ITEMS:
+        clique, complete = yield from larger_clique(extended, board.bound, EXACT_WORK)
+        board.post(clique_bound(clique))
+        yield work.TRIFLE
+        if complete:
+            return
+    while len(candidates := np.flatnonzero(counts >= board.bound)) > board.bound:
+        item = rng.choice(candidates)
+        row = extended.conflicts[item]
+        kept = clique[(row[clique >> 6] >> (clique & 63)) & 1 == 1]
+        clique = yield from greedy_clique(extended, np.append(kept[rng.random(len(kept)) < 0.7], item))
+        board.post(clique_bound(clique))
+        yield work.CLIQUE_RESTART
+
+
+def sparse_clique_search(board: Board[Graph], ordered: Degeneracy) -> Task:
+    """A clique lies among its first item's later neighbours, which are few. Several such lists share a matrix."""
+    graph = board.problem
+    batch = set[int]()
+    for item in ordered.order[::-1].tolist():
+        last = ordered.core[item] < board.bound or ordered.place[item] == 0
+        others = graph.neighbours[graph.starts[item] : graph.starts[item + 1]]
+        later = others[ordered.place[others] > ordered.place[item]]
+        if board.bound <= len(later) < EXACT_ITEMS:
+            batch.update(later.tolist(), [item])
+        yield work.LIGHT_KERNEL_CALL
+        if batch and (last or len(batch) >= BATCH_ITEMS):
+            problem, items = induce(graph, np.array(sorted(batch)))
+            clique, _ = yield from larger_clique(problem, board.bound, EXACT_WORK)
+            board.post(clique_bound(items[clique]))
+            batch.clear()
+            yield work.sorted_matrix(problem.size) + work.lifting(graph.size) // 10
+        if last or board.done:
+            return
