@@ -10,7 +10,8 @@ PACKAGE = Path(hybrid.__file__).parent
 LAYERS = [
     {"version", "model", "kernels", "markup"},
     {"formats", "core"},
-    {"bounds", "reductions", "certificates", "plans"},
+    {"bounds", "certificates", "plans"},
+    {"reductions"},
     {"search"},
     {"columns"},
     {"solver"},

@@ -16,7 +16,8 @@ _TUNING = common.parameter_flags("strengthened", "max_items", "dominance_budget"
 def command(
     file: InstanceFile = None,
     rule: Annotated[
-        list[str] | None, typer.Option(metavar="icfr|dominance|swcr", help="May be repeated. Default: the exact two.")
+        list[str] | None,
+        typer.Option(metavar="icfr|dominance|crown|swcr", help="May be repeated. Default: the first two."),
     ] = None,
     q: Annotated[float, typer.Option(help="Conflicts that dominance may miss; inf is the weight-only rule.")] = 0,
     enumeration: Annotated[

@@ -16,6 +16,7 @@ from hybrid.model.instance import Instance
 from hybrid.model.limits import MAX_FILE_BYTES
 
 Contents = dict[str, bytes]
+LATER_SWITCHES = ("crown", "split", "peel", "backtracking")  # parameters that the first release lacked
 
 
 def digest(value: Any) -> str:
@@ -70,7 +71,8 @@ class Settings:
 
     def identity(self) -> dict[str, Any]:
         """What came after the first release counts only away from its default, so that finished runs keep their ids."""
-        return {name: value for name, value in vars(self).items() if name != "balance" or value}
+        params = {name: value for name, value in self.params.items() if name not in LATER_SWITCHES or not value}
+        return {name: value for name, value in vars(self).items() if name != "balance" or value} | {"params": params}
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,9 @@ class Params:
         reductions: All reductions, everywhere.
         dominance: The dominance rule.
         icfr: The ICFR rule.
+        crown: The crown rule.
+        split: Solve apart the parts that can share no bin.
+        peel: Set aside the items that will always find a bin.
         strengthened: The strengthened rules, or else the paper's plain ones.
         max_items: The most items in a bin that dominance fixes. It puts no limit on a packing.
         dominance_budget: Work for one item's dominance test.
@@ -37,12 +40,16 @@ class Params:
         columns: Column generation and all that stands on it.
         dive: Diving.
         branching: Branch and price.
+        backtracking: The exact colouring search.
         matrix_limit: The most items for a bit matrix at the root.
     """
 
     reductions: bool = True
     dominance: bool = True
     icfr: bool = True
+    crown: bool = True
+    split: bool = True
+    peel: bool = True
     strengthened: bool = True
     max_items: int = 6
     dominance_budget: int = 20_000
@@ -60,6 +67,7 @@ class Params:
     columns: bool = True
     dive: bool = True
     branching: bool = True
+    backtracking: bool = True
     matrix_limit: int = 4000
 
     def __post_init__(self) -> None:

@@ -20,7 +20,13 @@ from hybrid.plans.text import type_text
 MOST_BARS, MOST_DRAWN_ITEMS = 150, 6000  # beyond these, a bin is a thin column of its load
 MOST_LISTED_ITEMS = 200_000
 _WALL_WIDTH = 1000
-_RULE_NAMES = {"icfr": "ICFR", "dominance": "dominance", "q_dominance": "q-approximate dominance", "swcr": "SWCR"}
+_RULE_NAMES = {
+    "icfr": "ICFR",
+    "dominance": "dominance",
+    "q_dominance": "q-approximate dominance",
+    "swcr": "SWCR",
+    "crown": "crown",
+}
 
 
 def item_shares(result: Result) -> list[list[float]]:
@@ -61,8 +67,8 @@ def _bars(result: Result) -> Iterator[str]:
             f'<span style="width:{share:.3%}" title="{name}">{name if share > 0.02 else ""}</span>'
             for name, share in zip(map(escape, map(str, names)), shares, strict=True)
         )
-        fill = escape(load)
-        yield f'<div class="bin"><b>{escape(str(result.labels[number - 1]))}</b><div class="bar">{spans}</div>{fill}</div>'
+        fill, label = escape(load), escape(str(result.labels[number - 1]))
+        yield f'<div class="bin"><b>{label}</b><div class="bar">{spans}</div>{fill}</div>'
 
 
 def _wall(result: Result) -> Iterator[str]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hybrid.core.problem import graph_of, induce, positions
-from hybrid.core.residual import RULES
+from hybrid.core.residual import EXACT_RULES, RULES
 from hybrid.core.schedule import finish
 from hybrid.kernels.capacity import no_least_loads
 from hybrid.kernels.dominance import Rule, bin_dominates, new_dominance_test
@@ -21,7 +21,7 @@ from hybrid.model.params import Params, ParamsLike, as_params
 from hybrid.model.values import as_list
 from hybrid.reductions.reducer import UNLIMITED_MISSES, Reducer
 
-PROCEDURES = ("icfr", "dominance", "swcr")
+PROCEDURES = ("icfr", "dominance", "crown", "swcr")
 MAX_REDUCE_ITEMS = 50_000
 ENUMERATION_WORK = 2_000_000
 
@@ -45,7 +45,7 @@ class Reduction:
     @property
     def exact_bins(self) -> list[bool]:
         """For each fixed bin, whether its rule is an exact one."""
-        return [rule in ("icfr", "dominance") for rule in self.rules]
+        return [rule in EXACT_RULES for rule in self.rules]
 
     @property
     def exact(self) -> bool:
@@ -53,7 +53,7 @@ class Reduction:
 
     @property
     def counts(self) -> dict[str, int]:
-        return {rule: self.rules.count(rule) for rule in RULES}
+        return {rule: self.rules.count(rule) for rule in RULES if rule != "crown" or rule in self.rules}
 
 
 def _misses(q: float) -> int:
@@ -97,7 +97,7 @@ def reduce(
 
     Args:
         instance: What to reduce.
-        rules: Any of "icfr", "dominance" and "swcr"; by default the first two, which are exact.
+        rules: Any of "icfr", "dominance", "crown" and "swcr"; by default the first two. All but SWCR are exact.
         q: Conflicts that dominance may miss. Above 0 it is not exact, and math.inf is the weight-only rule.
         enumeration: SWCR lists all maximal bins through an item wherever they are few enough.
         params: A `Params`, a dict of its fields, or the path of a TOML file.
@@ -108,9 +108,9 @@ def reduce(
     names = check_options(rules, q, enumeration)
     if names is not None:
         icfr = "icfr" in names or ("swcr" in names and settings.icfr)  # ICFR is a step of SWCR
-        settings = settings.updated({"icfr": icfr, "dominance": "dominance" in names})
+        settings = settings.updated({"icfr": icfr, "dominance": "dominance" in names, "crown": True})
     reducer, local = _reducer(instance, settings)
-    finish(reducer.to_fixed_point(_misses(q)))
+    finish(reducer.to_fixed_point(_misses(q), crown="crown" in (names or ())))
     if names and "swcr" in names:
         finish(reducer.swcr(local, ENUMERATION_WORK if enumeration else 0, effort=2**62))
     encoded = encoded_of(instance)

@@ -1,12 +1,13 @@
-"""Apply the three procedures to one problem, and keep track of which rule fixed which bin."""
+"""Apply the three procedures and the crown rule to one problem, and keep track of which rule fixed which bin."""
 
 from functools import cached_property
 
 import numpy as np
 
+from hybrid.bounds.clique import greedy_clique
 from hybrid.core import work
 from hybrid.core.problem import weight_extended
-from hybrid.core.residual import RULES, ExactResidual, Residual
+from hybrid.core.residual import EXACT_RULES, RULES, ExactResidual, Residual
 from hybrid.core.schedule import LONGEST_SLICE, Routine
 from hybrid.kernels.capacity import bins_by_weight, least_loads, new_loads, no_least_loads
 from hybrid.kernels.dominance import DominanceTest, Rule, dominance_pass, new_dominance_test
@@ -14,8 +15,9 @@ from hybrid.kernels.fixing import new_fixing
 from hybrid.kernels.icfr import icfr_pass
 from hybrid.kernels.stable_sets import Enumeration, new_enumeration
 from hybrid.kernels.swcr import SwcrSettings, new_classes, swcr_guess
-from hybrid.kernels.types import Ints, Problem, bitsets, ints
+from hybrid.kernels.types import Ints, Problem, bitset_of, bitsets, ints
 from hybrid.model.params import Params
+from hybrid.reductions.crown import find_crown
 
 PAUSE = LONGEST_SLICE
 FEW_RIVALS = 12
@@ -87,13 +89,30 @@ class Reducer:
             in_vain = 0 if self.num_fixed > before else in_vain + int(spent[0]) - start
             yield int(spent[0]) - start + work.KERNEL_CALL
 
+    def crown(self) -> Routine[None]:
+        """From a clique of the given graph, and failing that from one of the weight-extended graph."""
+        fixing = self.fixing
+        extended = self.problem if self.params.strengthened else weight_extended(self.problem)
+        for graph in (self.given, extended):
+            clique = yield from greedy_clique(graph, ints(0), fixing.alive)
+            clique = yield from greedy_clique(extended, clique, fixing.alive)
+            members, bins = yield from find_crown(extended, fixing.alive, clique)
+            before = self.num_fixed
+            fixing.assignment[bins >= 0] = before + bins[bins >= 0]
+            fixing.alive[:] = bitset_of(fixing.assignment < 0)
+            fixing.pivots[before : before + len(members)] = members
+            fixing.bins[0] += len(members)
+            self._credit("crown", before)
+            if len(members):
+                return
+
     def _least_loads(self) -> Ints:
         if self.ceiling is None:
             return no_least_loads(self.problem)
         return least_loads(self.problem, self.fixing.assignment < 0, self.ceiling - 1 - self.num_fixed)
 
-    def to_fixed_point(self, misses: int = 0) -> Routine[None]:
-        """Run ICFR and dominance until neither fixes a bin. Exact, unless dominance may miss conflicts."""
+    def to_fixed_point(self, misses: int = 0, crown: bool = False) -> Routine[None]:
+        """Run the rules until none fixes a bin. Exact, unless dominance may miss conflicts."""
         before = -1
         while before < self.num_fixed and self.fixing.alive.any() and not self.hopeless:
             before = self.num_fixed
@@ -103,6 +122,8 @@ class Reducer:
                 yield from self.dominance()
                 if misses and self.num_fixed == before:
                     yield from self.dominance(misses)
+            if crown and self.params.crown and self.num_fixed == before and not self.hopeless:
+                yield from self.crown()
 
     def swcr(self, pivots: Ints, listing_work: int, effort: int = LONGEST_SLICE) -> Routine[None]:
         """Guess a bin through each of `pivots` in turn, with ICFR before every guess and `effort` for each."""
@@ -127,20 +148,22 @@ class Reducer:
         """An ExactResidual if only exact rules have fired."""
         rules = self.rules[: self.num_fixed]
         pivots = self.fixing.pivots[: self.num_fixed]
-        if (rules > RULES.index("dominance")).any():
+        if any(RULES[rule] not in EXACT_RULES for rule in set(rules.tolist())):
             return Residual.after_fixing(self.given, self.fixing.assignment, rules=rules, pivots=pivots)
         ceiling = {} if self.ceiling is None else {"ceiling": self.ceiling}
         return ExactResidual.after_fixing(self.given, self.fixing.assignment, rules=rules, pivots=pivots, **ceiling)
 
 
-def reduce_exactly(problem: Problem, params: Params, ceiling: int | None = None) -> Routine[Residual | None]:
+def reduce_exactly(
+    problem: Problem, params: Params, ceiling: int | None = None, crown: bool = False
+) -> Routine[Residual | None]:
     """The residual under the exact rules; None if they prove that no packing stays below `ceiling`."""
     if ceiling is not None and ceiling <= bins_by_weight(problem).max():
         return None
     if not params.reductions or (ceiling is not None and not params.retrigger):
         return ExactResidual(problem, np.arange(problem.size), ceiling=ceiling)
     reducer = Reducer(problem, params, ceiling)
-    yield from reducer.to_fixed_point()
+    yield from reducer.to_fixed_point(crown=crown)
     if reducer.hopeless:
         return None
     residual = reducer.residual()

@@ -1,0 +1,73 @@
+"""The crown rule. Let no two items of K share a bin. If all that can share with any of them fits in their bins,
+those bins are fixed: in any packing they hold nothing else, so this only takes items out of other bins."""
+
+import numpy as np
+
+from hybrid.core import work
+from hybrid.core.classes import Classes
+from hybrid.core.problem import degrees, positions, subgraph
+from hybrid.core.residual import RULES, Exact, route_of
+from hybrid.core.schedule import Routine
+from hybrid.kernels.capacity import capacity_of, weights_of
+from hybrid.kernels.fit import first_fit, new_open_bins
+from hybrid.kernels.sparse import Graph
+from hybrid.kernels.types import Bits, Ints, Problem, bitset_of, ints, mask_of
+from hybrid.model.arrays import Lists
+
+MOST_ROUNDS = 300
+
+
+def find_crown(extended: Problem, alive: Bits, clique: Ints) -> Routine[tuple[Ints, Ints]]:
+    """What is left of the clique as a crown, and each item's bin in it or -1.
+
+    Its companions go in first fit, the choosiest first. A member that can share with one left over drops out.
+    """
+    size = extended.size
+    rows = ~extended.conflicts[clique] & alive
+    rows[np.arange(len(clique)), clique >> 6] &= ~(1 << (clique & 63))
+    order = np.lexsort((weights_of(extended)[clique], degrees(rows)))
+    clique, rows = clique[order], rows[order]
+    for _ in range(MOST_ROUNDS):
+        if not len(clique):
+            break
+        companions = np.flatnonzero(mask_of(np.bitwise_or.reduce(rows, axis=0), size))
+        members = bitset_of(positions(clique, size) >= 0)
+        choices = degrees(~extended.conflicts[companions] & members)
+        bins = new_open_bins(extended)
+        bins.assignment[clique] = np.arange(len(clique))
+        spent = first_fit(extended, bins, np.concatenate([clique, companions[np.argsort(choices, kind="stable")]]))
+        yield spent + work.crown_round(size)
+        left_over = bitset_of(bins.assignment >= len(clique))
+        if not left_over.any():
+            return clique, bins.assignment
+        kept = ~(rows & left_over).any(axis=1)
+        clique, rows = clique[kept], rows[kept]
+    return ints(0), ints(size, fill=-1)
+
+
+def class_crown(graph: Graph, classes: Classes, clique: Ints, assignment: Ints) -> Routine[Exact[Graph] | None]:
+    """The same rule on a packing that is given. A member that might share with an item of another bin drops out."""
+    sharing = classes.can_share()
+    weights = weights_of(graph)
+    too_heavy = capacity_of(graph) + 1
+    lightest = ints(classes.members.length, fill=too_heavy)  # of each class, outside the crown
+    in_crown = np.zeros(int(assignment.max()) + 1, bool)
+    in_crown[assignment[clique]] = True
+    bins = Lists.grouped(assignment)
+    outside = np.flatnonzero(~in_crown[assignment])
+    for _ in range(MOST_ROUNDS):
+        np.minimum.at(lightest, classes.of_item[outside], weights[outside])
+        companion = np.where(sharing, lightest, too_heavy).min(axis=1)
+        stays = companion[classes.of_item[clique]] > capacity_of(graph) - weights[clique]
+        yield work.class_matrix(len(lightest), len(clique))
+        if not stays.any():
+            break
+        if stays.all():
+            fixed = positions(assignment[clique], len(in_crown))[assignment]
+            left = np.flatnonzero(fixed < 0)
+            rules = ints(len(clique), fill=RULES.index("crown"))
+            yield work.subgraph(graph.size, len(graph.neighbours))
+            return Exact(subgraph(graph, left), route_of(left, fixed), len(clique), rules, clique)
+        outside = bins.take(assignment[clique[~stays]]).members
+        clique = clique[stays]
+    return None

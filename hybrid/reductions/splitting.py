@@ -1,0 +1,35 @@
+"""Splitting: if no item of one part can share a bin with any item of another, the parts' optima add up."""
+
+import numpy as np
+
+from hybrid.core.classes import Classes
+from hybrid.core.problem import weight_extended
+from hybrid.kernels.types import BitRows, Ints, Problem, full_bitset, ints, mask_of
+from hybrid.model.arrays import Lists
+
+
+def _components(conflicts: BitRows) -> Ints:
+    """Of the complement, by breadth-first search."""
+    size = len(conflicts)
+    labels = ints(size, fill=-1)
+    unseen = full_bitset(size)
+    count = 0
+    while unseen.any():
+        frontier = np.flatnonzero(mask_of(unseen, size))[:1]
+        found = []
+        while len(frontier):
+            found.append(frontier)
+            reached = unseen & ~np.bitwise_and.reduce(conflicts[frontier], axis=0)
+            unseen &= ~reached
+            frontier = np.flatnonzero(mask_of(reached, size))
+        labels[np.concatenate(found)] = count
+        count += 1
+    return labels
+
+
+def matrix_parts(problem: Problem) -> Lists:
+    return Lists.grouped(_components(weight_extended(problem).conflicts))
+
+
+def class_parts(classes: Classes) -> Lists:
+    return Lists.grouped(_components(classes.conflicts)[classes.of_item])
