@@ -1,11 +1,12 @@
 """Recompute a certificate's bound on the items still alive."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from hybrid.certificates.faults import Rejected, whole
-from hybrid.certificates.prices import check_no_bin_exceeds
+from hybrid.certificates.prices import check_no_bin_exceeds, check_on_grid
+from hybrid.certificates.reductions import apply_reductions
 from hybrid.certificates.view import View, members, set_of
 
 Evidence = dict[str, Any]
@@ -73,8 +74,31 @@ def _prices(view: View, evidence: Evidence) -> int:
     most, total = whole(evidence["most"]), sum(prices.values())
     if not most or total >= 2**62:
         raise Rejected("the prices are out of range")
-    check_no_bin_exceeds(view, prices, most)
+    if "grid" in evidence:
+        line = _Line(view, evidence)
+        check_on_grid(view, line.weights, line.capacity, whole(evidence["grid"]), prices, most)
+    else:
+        check_no_bin_exceeds(view, prices, most)
     return -(-total // most)
+
+
+def _parts(view: View, evidence: Evidence) -> int:
+    view.items([item for part in evidence["parts"] for item in part["items"]])
+    parts = [view.items(part["items"]) for part in evidence["parts"]]
+    everything, total = set_of(item for items in parts for item in items), 0
+    for items in parts:
+        outside = everything & ~set_of(items)
+        if any(view.companions(item) & outside for item in items):
+            raise Rejected("items of two parts can share a bin")
+    for items, part in zip(parts, evidence["parts"], strict=True):
+        view.alive = set_of(items)
+        total += proven_bins(view, part)
+    return total
+
+
+def proven_bins(view: View, evidence: Mapping[str, Any]) -> int:
+    """The bins that the reductions fix, and the bound on the rest."""
+    return apply_reductions(view, evidence["reductions"]) + BOUNDS[evidence["bound"]["kind"]](view, evidence["bound"])
 
 
 BOUNDS: dict[str, Callable[[View, Evidence], int]] = {
@@ -85,4 +109,5 @@ BOUNDS: dict[str, Callable[[View, Evidence], int]] = {
     "flow": _flow,
     "categories": _categories,
     "prices": _prices,
+    "parts": _parts,
 }

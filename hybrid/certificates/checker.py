@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from hybrid.certificates.bounds import BOUNDS
+from hybrid.certificates.bounds import proven_bins
 from hybrid.certificates.faults import Rejected, Undecided, whole
 from hybrid.certificates.fleets import check_cost
 from hybrid.certificates.loads import sizes_below
-from hybrid.certificates.reductions import apply_reduction
 from hybrid.certificates.resources import Sizes
 from hybrid.certificates.schema import DEFAULT_BUDGET, FORMAT, NO_PLAN, VERSION
 from hybrid.certificates.view import View
@@ -104,11 +103,4 @@ def _check(encoded: Encoded, certificate: Mapping[str, Any], claim: Fraction | N
 
 
 def _fewest_bins(encoded: Encoded, certificate: Mapping[str, Any], budget: float, sizes: Sizes | None = None) -> int:
-    view = View(encoded, budget, certificate.get("ignored", ()), sizes)
-    fixed = 0
-    for fixed, step in enumerate(certificate["reductions"], 1):
-        try:
-            apply_reduction(view, step)
-        except Rejected as error:
-            raise Rejected(f"fixed bin {fixed}: {error}") from None
-    return fixed + BOUNDS[certificate["bound"]["kind"]](view, certificate["bound"])
+    return proven_bins(View(encoded, budget, certificate.get("ignored", ()), sizes), certificate)

@@ -5,6 +5,7 @@ import numpy as np
 from hybrid.certificates.writer import counted_instance, positions_along
 from hybrid.core.board import Bound, Cut, Proof
 from hybrid.core.problem import rows_for
+from hybrid.core.residual import Peeled
 from hybrid.kernels.types import ints
 from hybrid.model.arrays import Indices
 from hybrid.model.encoded import ITEM_COUNT, Encoded
@@ -62,8 +63,8 @@ def _named(encoded: Encoded, items: Indices) -> str:
 
 def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
     fixed = sum(residual.num_fixed for residual in proof.chain)
-    items = positions_along(encoded, proof)[-1]
-    if not len(items):
+    items = positions_along(encoded.unit_firsts(), proof)[-1]
+    if not len(items) and fixed:
         return f"exact reductions fix {'the only bin' if fixed == 1 else f'all {fixed} bins'}"
     rest = counted(bins - fixed, "bin") if encoded.most_bins is None else "too many bins"
     clique = items[proof.items["clique"]] if "clique" in proof.items else ints(0)
@@ -75,8 +76,11 @@ def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
         + _named(encoded, clique),
         "flow": f"{len(clique)} items need a bin each, and with the weight that cannot join them that takes {rest}",
         "categories": f"incompatible categories share no bin, and their weights take {rest}",
+        "parts": f"{len(proof.parts)} parts can share no bin, and their own bounds add up to {rest}",
         "prices": f"the items can be priced so that no bin is worth more than 1, and they then need {rest}",
     }[proof.kind]
+    if proof.kind == "weight" and any(isinstance(residual, Peeled) for residual in proof.chain):
+        why = f"after peeling, {why}"
     return f"exact reductions fix {counted(fixed, 'bin')}, and of the rest {why}" if fixed else why
 
 

@@ -100,3 +100,22 @@ def check_no_bin_exceeds(view: View, prices: Mapping[int, int], most: int) -> No
     by_price = _Search(view, prices, sorted(priced, key=lambda item: -prices[item]), multipliers)
     if min(by_price, by_degree, key=lambda search: search.ceiling).exceeds(most):
         raise Rejected("some bin is worth more than the stated most")
+
+
+def check_on_grid(
+    view: View, weights: list[int], capacity: int, grid: int, prices: Mapping[int, int], most: int
+) -> None:
+    """A knapsack without conflicts, in which each weight is rounded down to whole cells of the grid."""
+    if not grid or capacity // grid > TABLE_CELLS:
+        raise Rejected("the grid is too fine")
+    best = np.zeros(capacity // grid + 1, np.int64)
+    for (cells, price), count in Counter((weights[item] // grid, price) for item, price in prices.items()).items():
+        left, copies = min(count, (len(best) - 1) // cells) if cells else count, 1
+        while left:
+            view.spend(1 + len(best) // 1000)
+            copies = min(copies, left)
+            width = copies * cells
+            best[width:] = np.maximum(best[width:], best[: len(best) - width] + copies * price)
+            left, copies = left - copies, 2 * copies
+    if best[-1] > most:
+        raise Rejected("some bin is worth more than the stated most")

@@ -1,22 +1,57 @@
 """Check that a fixed bin is part of some optimal packing of the items still alive."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from hybrid.certificates.faults import Rejected
 from hybrid.certificates.view import Vector, View, members, minus, set_of, within
 
 
-def apply_reduction(view: View, step: dict[str, Any]) -> None:
-    (pivot,), fixed = view.items([step["item"]]), set_of(view.items(step["bin"]))
-    compatible = all(fixed & ~view.companions(item) == 1 << item for item in members(fixed))
-    if not (fixed >> pivot & 1 and compatible and within(view.weight(fixed), view.capacity)):
+def apply_reductions(view: View, steps: Any) -> int:
+    """Returns the number of bins that they fix."""
+    fixed = 0
+    for step in steps:
+        try:
+            if step["rule"] == "peel":  # fewer items never need more bins
+                view.alive &= ~set_of(view.items(step["items"]))
+            else:
+                fixed += _apply_crown(view, step) if step["rule"] == "crown" else _apply_one(view, step)
+        except Rejected as error:
+            raise Rejected(f"fixed bin {fixed + 1}: {error}") from None
+    return fixed
+
+
+def _bin_through(view: View, pivot: int, items: list[int]) -> int:
+    fixed = set_of(items)
+    compatible = all(fixed & ~view.companions(item) == 1 << item for item in items)
+    if not (fixed >> pivot & 1 and compatible and within(view.total(items), view.capacity)):
         raise Rejected("it is not a feasible bin through its item")
+    return fixed
+
+
+def _apply_crown(view: View, step: dict[str, Any]) -> int:
+    pivots = view.items(step["items"])
+    listed = iter(view.items([item for items in step["bins"] for item in items]))
+    fixed = 0
+    for pivot, items in zip(pivots, step["bins"], strict=True):
+        fixed |= _bin_through(view, pivot, list(islice(listed, len(items))))
+    forbidden = set_of(pivots) | (view.alive & ~fixed)
+    if any(view.companions(pivot) & forbidden for pivot in pivots):
+        raise Rejected("an item of the crown can share a bin with another, or with an item outside its bins")
+    view.alive &= ~fixed
+    return len(pivots)
+
+
+def _apply_one(view: View, step: dict[str, Any]) -> int:
+    (pivot,) = view.items([step["item"]])
+    fixed = _bin_through(view, pivot, view.items(step["bin"]))
     if step["rule"] not in ("icfr", "dominance"):
         raise Rejected("its rule is not an exact one")
     if view.companions(pivot) & ~fixed and (step["rule"] == "icfr" or not _dominant(view, pivot, fixed)):
         raise Rejected(f"the {step['rule']} rule does not fix it")
     view.alive &= ~fixed
+    return 1
 
 
 def _stands_in(view: View, host: int, mover: int, fixed: int) -> bool:

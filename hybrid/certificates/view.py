@@ -25,6 +25,8 @@ def members(items: int) -> Iterator[int]:
 
 def set_of(items: Iterable[int]) -> int:
     listed = np.fromiter(items, np.int64)
+    if len(listed) < 8:
+        return sum(1 << item for item in set(listed.tolist()))
     flags = np.zeros(listed.max(initial=0) + 1, bool)
     flags[listed] = True
     return _as_set(flags)
@@ -123,9 +125,11 @@ class View:
         return self.alive & self.fitting(minus(self.capacity, self.weights[item])) & ~self.stated(item) & ~(1 << item)
 
     def weight(self, items: int) -> Vector:
-        self.spend(1 + len(self._rows) * items.bit_count() // 8)
-        listed = list(members(items))
-        return tuple(sum(row[item] for item in listed) for row in self._rows)
+        return self.total(list(members(items)))
+
+    def total(self, items: list[int]) -> Vector:
+        self.spend(1 + len(self._rows) * len(items) // 8)
+        return tuple(sum(row[item] for item in items) for row in self._rows)
 
     def combined(self, multipliers: Any) -> tuple[list[int], int]:
         """The weights and the capacity of a sum of resources. Whatever fits in each of them fits in the sum."""

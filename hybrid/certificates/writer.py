@@ -1,6 +1,8 @@
 """Turn the solver's evidence for a bound into a certificate."""
 
+from collections.abc import Iterator
 from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -8,15 +10,15 @@ import numpy as np
 from hybrid.certificates.schema import FORMAT, NO_PLAN, VERSION
 from hybrid.core.board import Bound, Proof
 from hybrid.core.problem import rows_for
-from hybrid.core.residual import RULES
+from hybrid.core.residual import RULES, Exact, Peeled
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.encoded import Encoded
 from hybrid.model.objective import HeaviestLoad, Objective
 
 
-def positions_along(encoded: Encoded, proof: Proof) -> list[Indices]:
+def positions_along(names: Indices, proof: Proof) -> list[Indices]:
     """The instance's position of each item, before each residual of the proof's chain and after the last."""
-    stages = [encoded.unit_firsts()]
+    stages = [names]
     for residual in proof.chain:
         stages.append(stages[-1][residual.representatives()])
     return stages
@@ -39,7 +41,8 @@ def certificate(objective: Objective, certified: Bound, lower_bound: int) -> dic
         factor = objective.scale.factor
         bounds = {key: NO_PLAN if v >= objective.no_plan else str(Fraction(v, factor)) for key, v in bounds.items()}
         bounds["minimises"] = objective.name
-    version = 1 if encoded.counts_bins and "ignored" not in evidence else VERSION
+    later = any("bin" not in step for step in evidence["reductions"]) or proof.parts or "grid" in proof.numbers
+    version = VERSION if later or "ignored" in evidence or not encoded.counts_bins else 1
     return {"format": FORMAT, "version": version, "num_items": encoded.size, **bounds, **evidence}
 
 
@@ -54,18 +57,45 @@ def _without_bins(encoded: Encoded, proof: Proof) -> dict[str, Any]:
 
 
 def _bin_count(encoded: Encoded, proof: Proof) -> dict[str, Any]:
-    rows, reductions = rows_for(encoded.merged()), []
-    *stages, names = positions_along(encoded, proof)
-    for residual, before in zip(proof.chain, stages, strict=True):
-        bins = Lists.grouped(-1 - residual.route, residual.num_fixed, before).tolist()
-        for items, rule, pivot in zip(bins, residual.rules, residual.pivots, strict=True):
-            reductions.append({"rule": RULES[rule], "item": int(before[pivot]), "bin": items})
+    rows = rows_for(encoded.merged())
+    if rows.multipliers.tolist() == [[1]]:
+        return _evidence(encoded.unit_firsts(), proof, None)
+    return {"ignored": rows.ignored, **_evidence(encoded.unit_firsts(), proof, rows.multipliers)}
+
+
+def _evidence(names: Indices, proof: Proof, multipliers: Indices | None) -> dict[str, Any]:
+    *stages, names = positions_along(names, proof)
+    reductions = [
+        step for residual, before in zip(proof.chain, stages, strict=True) for step in _steps(residual, before)
+    ]
+    while proof.kind in ("clique", "flow") and reductions and reductions[-1]["rule"] == "peel":
+        reductions.pop()  # these bounds name their items
     bound: dict[str, Any] = {"kind": proof.kind}
     bound.update((key, names[items].tolist()) for key, items in proof.items.items())
     bound.update((key, np.asarray(numbers).tolist()) for key, numbers in proof.numbers.items())
     if proof.kind == "prices":
         bound["items"] = names.tolist()
-    if rows.multipliers.tolist() == [[1]]:
-        return {"reductions": reductions, "bound": bound}
-    bound["multipliers"] = rows.multipliers[proof.row].tolist()
-    return {"ignored": rows.ignored, "reductions": reductions, "bound": bound}
+    if proof.kind == "parts":
+        bound["parts"] = [
+            {"items": names[items].tolist(), **_evidence(names[items], own.proof or Proof("none"), multipliers)}
+            for items, own in proof.parts
+        ]
+    elif multipliers is not None:
+        bound["multipliers"] = multipliers[proof.row].tolist()
+    return {"reductions": reductions, "bound": bound}
+
+
+def _steps(residual: Exact[Any], names: Indices) -> Iterator[dict[str, Any]]:
+    if isinstance(residual, Peeled):
+        yield {"rule": "peel", "items": names[residual.route < 0].tolist()}
+        return
+    bins = Lists.grouped(-1 - residual.route, residual.num_fixed, names).tolist()
+    fixed = zip(residual.rules.tolist(), names[residual.pivots].tolist(), bins, strict=True)
+    for rule, run in groupby(fixed, key=lambda step: RULES[step[0]]):
+        _, pivots, contents = map(list, zip(*run, strict=True))
+        if rule == "crown":  # two crowns in a row make one
+            yield {"rule": rule, "items": pivots, "bins": contents}
+        else:
+            yield from (
+                {"rule": rule, "item": pivot, "bin": items} for pivot, items in zip(pivots, contents, strict=True)
+            )

@@ -23,7 +23,7 @@ def test_every_certificate_checks():
         kinds.update({certificate["bound"]["kind"], *(step["rule"] for step in certificate["reductions"])})
         certificate["certified_bound"] = result.num_bins + 1
         assert check_certificate(instance, certificate).status == "invalid"
-    assert set(kinds) == {"weight", "l2", "clique", "flow", "prices", "icfr", "dominance"}
+    assert set(kinds) >= {"weight", "l2", "clique", "flow", "prices", "icfr", "dominance", "crown"}
 
 
 def forged(rng, case):
