@@ -1,52 +1,98 @@
-"""Many copies of few kinds of item: the cutting-stock LP bounds the bins, and its patterns fill most of them."""
+"""Many copies of few kinds of item: the cutting-stock LP bounds the bins, and dives through its patterns fill them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from hybrid.columns.kinds import Kinds, group_kinds
+from hybrid.columns.descents import Descents
 from hybrid.columns.patterns import Effort, PatternLP
-from hybrid.columns.relaxation import TOLERANCE, price_bound
+from hybrid.columns.relaxation import price_bound
 from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.problem import renumbered
+from hybrid.core.kinds import Kinds, group_kinds
+from hybrid.core.problem import Shape, renumbered, unconflicted
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Task
-from hybrid.kernels.capacity import item_shares
+from hybrid.kernels.capacity import capacity_of, item_shares, weights_of
 from hybrid.kernels.sparse import Graph
-from hybrid.kernels.types import Ints
+from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
+from hybrid.search.sparse import by_weight, refit
 from hybrid.search.tabu import solve_briefly
 
 SOURCE = "cutting-stock LP"
-LEAST_ITEMS = 1000
-MOST_KINDS = 300
-LEAST_COPIES = 8
-MOST_ROUNDS = 300
-PROOF_WORK = 2e7
-KEPT_BACK = 1  # bins of each pattern that are left to the search, so that it has room to manoeuvre
-MOST_LEFT = 4000
-SEARCH_WORK = 200_000
+ROUNDED_SOURCE = "LP over rounded weights"
+MOST_KINDS = 3000
+LEAST_COPIES = 2
+MOST_ROUNDS = 1000
+PROOF_WORK = 1e8
+MOST_CELLS = 20_000  # of a bin
+FEW_ITEMS = 60  # are left to the tabu searches at the end of a dive
+SEARCH_WORK = 50_000  # for each of them
 
 
-def kinds_of(graph: Graph) -> Lists | None:
+def kinds_of(shape: Shape) -> Lists | None:
     """None unless the kinds are few."""
-    return group_kinds(graph, min(MOST_KINDS, graph.size // LEAST_COPIES)) if graph.size > LEAST_ITEMS else None
+    return group_kinds(shape, min(MOST_KINDS, shape.size // LEAST_COPIES))
 
 
-def solve_by_kinds(board: Board[Graph], members: Lists, params: Params, rng: np.random.Generator) -> Task:
-    """Take the LP's patterns in whole numbers, and leave the few items that remain to the tabu search."""
+def _relax(board: Board[Any], lp: PatternLP, grid: int = 0) -> Task:
+    """Post the LP's bounds. With a `grid`, its weights are the board's, in such units and rounded down."""
+    sizes = lp.kinds.members.sizes
 
     def report(prices: Ints, most: int) -> None:
-        if -(-int(prices @ members.sizes) // max(1, most)) > board.certified.value:
-            board.post(price_bound(prices[kinds.of_item], most)._replace(source=SOURCE))
+        if -(-int(prices @ sizes) // max(1, most)) > board.certified.value:
+            bound = price_bound(prices[lp.kinds.of_item], most)._replace(source=ROUNDED_SOURCE if grid else SOURCE)
+            if grid and bound.proof:
+                bound = bound._replace(proof=replace(bound.proof, numbers={**bound.proof.numbers, "grid": grid}))
+            board.post(bound)
 
-    kinds = Kinds(board.problem, members)
-    lp = PatternLP(kinds, item_shares(kinds.sample), rng)
-    yield from lp.focus(members.sizes)
-    solution = yield from lp.relax(Effort(MOST_ROUNDS, PROOF_WORK, lambda _: board.done), report)
-    times = np.maximum(0, np.floor(solution.amounts + TOLERANCE).astype(np.int64) - KEPT_BACK)
-    assignment = renumbered(kinds.packing(solution.bins.take(np.repeat(np.arange(len(times)), times))))
-    if not board.done and (left := int((assignment < 0).sum())) <= MOST_LEFT:
-        rest = board.below(Residual.after_fixing(board.problem, assignment), SOURCE)
-        yield work.sorted_matrix(left) + work.rounding_patterns(board.problem.size)
-        yield from solve_briefly(rest, params, rng, SEARCH_WORK * left)
+    yield from lp.focus(sizes)
+    yield from lp.relax(Effort(MOST_ROUNDS, PROOF_WORK, lambda value: board.done or value < board.bound - 0.7), report)
+
+
+def _new_lp(shape: Shape, members: Lists, rng: np.random.Generator) -> PatternLP:
+    kinds = Kinds(shape, members)
+    return PatternLP(kinds, item_shares(kinds.sample), rng)
+
+
+def solve_by_kinds(board: Board[Any], members: Lists, params: Params, rng: np.random.Generator, dives: int) -> Task:
+    lp = _new_lp(board.problem, members, rng)
+    lp.add(Lists.grouped(board.assignment, 0, lp.kinds.of_item))
+    yield work.classing(board.problem.size) + work.sorted_matrix(2 * members.length)
+    yield from _relax(board, lp)
+    descents = Descents(lp, members.sizes)
+    while params.dive and descents.count < dives and not board.done:
+        taken = yield from descents.descend(lambda bins, value: bins.length + value > board.num_bins - 0.999, FEW_ITEMS)
+        if taken is not None:
+            rest = board.below(Residual.after_fixing(board.problem, renumbered(lp.kinds.packing(taken))), SOURCE)
+            yield work.rounding_patterns(board.problem.size)
+            yield from solve_briefly(rest, params, rng, SEARCH_WORK * rest.problem.size)
+
+
+def solve_rounded(board: Board[Graph], params: Params, rng: np.random.Generator, fineness: Sequence[int]) -> Task:
+    """On ever finer grids, without conflicts. Weights rounded down give a bound, and rounded up patterns that fit."""
+    graph = board.problem
+    weights = weights_of(graph)
+    span = int(weights.max() - weights.min())
+    for steps in fineness:
+        grid = max(1, -(-span // steps), capacity_of(graph) // MOST_CELLS)
+        capacity = capacity_of(graph) // grid
+        for upwards in (False, True)[: 1 + params.dive]:
+            cells = np.minimum(capacity, -(-weights // grid)) if upwards else weights // grid
+            coarse = unconflicted(cells[None], ints(1, fill=capacity))
+            lp = _new_lp(coarse, Lists.grouped(np.unique(cells, return_inverse=True)[1]), rng)
+            yield work.classing(graph.size)
+            if not upwards:
+                yield from _relax(board, lp, grid)
+                continue
+            yield from _relax(Board(coarse), lp)
+            taken = yield from Descents(lp, lp.wanted).descend(lambda bins, value: False)
+            assert taken is not None
+            start = renumbered(lp.kinds.packing(taken))
+            board.offer((yield from refit(graph, start, by_weight(graph))), ROUNDED_SOURCE)
+        if grid == 1:
+            return

@@ -7,6 +7,7 @@ import numpy as np
 
 from hybrid.bounds.flow import open_to
 from hybrid.columns.branching import Tree
+from hybrid.columns.cutting import kinds_of, solve_by_kinds
 from hybrid.columns.dive import Dive
 from hybrid.columns.listing import maximal_bins
 from hybrid.columns.master import COLUMNS_PER_ROW
@@ -24,6 +25,7 @@ from hybrid.model.params import Params
 from hybrid.search.traits import items_per_bin
 
 MAX_ROWS = 4000
+DIVES_BY_KIND = 5  # for each 100 items, before each item gets a row of its own
 LARGE_BIN = 9  # items; from here on the LP converges slowly and exact pricing is hard
 ROOT_PROOF_WORK = 3e8
 ROOT_STALL, FIRST_ORDER_STALL = 0.02, 0.0007  # bins gained in ten rounds; the second is for each item
@@ -56,7 +58,9 @@ class ColumnEngine:
     def run(self) -> Task:
         board = self.board
         problem = self.board.problem
-        if problem.size > MAX_ROWS:
+        if (kinds := kinds_of(problem)) is not None:
+            yield from solve_by_kinds(board, kinds, self.params, self.rng, DIVES_BY_KIND * problem.size // 100)
+        if problem.size > MAX_ROWS or board.done:
             return
         tight = yield from self._tight_dive(self._first_prices(), board.bound + 1, EXACTLY_FULL)
         while tight and tight.descents < EARLY_DESCENTS:

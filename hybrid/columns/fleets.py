@@ -1,18 +1,19 @@
 """The LP of priced types of bin. Its prices are cuts, and dives through its patterns are packings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from hybrid.columns.kinds import Kinds
+from hybrid.columns.descents import Descents
 from hybrid.columns.master import Fractional
 from hybrid.columns.patterns import Effort, PatternLP
 from hybrid.columns.pricer import ONE_BIN, integer_prices
 from hybrid.core import work
 from hybrid.core.ballast import Ballasted
 from hybrid.core.board import Board, Cut
+from hybrid.core.kinds import Kinds
 from hybrid.core.problem import renumbered
-from hybrid.core.schedule import Routine, Task, luby
+from hybrid.core.schedule import Routine, Task
 from hybrid.kernels.capacity import item_shares
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints
@@ -21,12 +22,8 @@ from hybrid.search.fleets import fill_types, type_orders
 
 SOURCE = "dive"
 PENALTY = 4  # the cost of a bin that does not exist, against the dearest that does
-PENALTY_RISES = (1, 16, 16)
 PROOF_WORK = 1e8
 MOST_EXACT_TYPES = 30  # with more, the worth of each is not found on its own
-DIVE = Effort(rounds=8, proof_work=1e6)
-STEP_SHARE = 0.07
-NOISE = 0.6
 
 
 class FleetLP:
@@ -42,7 +39,6 @@ class FleetLP:
         self.lp = lp = PatternLP(self.kinds, centre, rng, types=len(self.costs))
         lp.centre[lp.goods :] = lp.rebates = 1 - self.costs / self.unit
         self.everything = np.concatenate([members.sizes[: lp.goods], ballasted.stock])
-        self.path: list[tuple[Lists, Ints]] = []  # of the last dive: the bins taken, and what was then wanted
 
     def _learn(self, assignment: Ints) -> None:
         if (types := self.ballasted.types_of(assignment)) is not None:
@@ -91,32 +87,19 @@ class FleetLP:
         lp.centre /= factor
         lp.centre[lp.goods :] = lp.rebates = 1 - self.costs / self.unit
 
-    def dive(self, stock: Ints, descent: int) -> Task:
-        """Each descent after the first goes back along the last one by a Luby sequence, and makes other choices."""
-        lp = self.lp
-        if not descent:
-            self.path = [(Lists.of([]), np.concatenate([self.everything[: lp.goods], stock]))]
-        path = self.path
-        depth = path[-1][1][: lp.goods].sum() + 30 * luby(descent + 1)
-        while len(path) > 1 and path[-1][1][: lp.goods].sum() < depth:
-            path.pop()
-        taken, wanted = path[-1]
-        while wanted[: lp.goods].any() and not self.board.done:
-            yield from lp.focus(wanted)
-            spent = self._cost_of(taken)
-            solution = yield from lp.relax(DIVE)
-            if descent and spent + solution.value * self.unit > self.board.value - 0.5:
-                return
-            more, wanted = lp.take(solution, STEP_SHARE, NOISE if descent else 0)
-            if not more.length:
-                break
-            taken = taken.joined(more)
-            path.append((taken, wanted))
-        start = renumbered(self.kinds.packing(taken)[: self.ballasted.size])
-        assignment = yield from fill_types(self.ballasted, start, next(type_orders(self.ballasted)))
-        if assignment is not None:
-            self.board.offer(assignment, SOURCE)
+    def dives(self, stock: Ints) -> Iterator[Task]:
+        descents = Descents(self.lp, np.concatenate([self.everything[: self.lp.goods], stock]))
+        while True:
+            yield self._dive(descents)
+
+    def _dive(self, descents: Descents) -> Task:
+        if (taken := (yield from descents.descend(self._hopeless))) is not None:
+            start = renumbered(self.kinds.packing(taken)[: self.ballasted.size])
+            assignment = yield from fill_types(self.ballasted, start, next(type_orders(self.ballasted)))
+            if assignment is not None:
+                self.board.offer(assignment, SOURCE)
         yield work.scoring(self.ballasted.size)
 
-    def _cost_of(self, taken: Lists) -> float:
-        return float(np.bincount(taken.members, minlength=self.lp.rows)[self.lp.goods :] @ self.costs)
+    def _hopeless(self, taken: Lists, value: float) -> bool:
+        spent = np.bincount(taken.members, minlength=self.lp.rows)[self.lp.goods :] @ self.costs
+        return bool(spent + value * self.unit > self.board.value - 0.5)

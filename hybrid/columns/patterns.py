@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.columns.highs import Simplex
-from hybrid.columns.kinds import Kinds
 from hybrid.columns.master import COLUMNS_PER_ROW, Fractional, promising, values
 from hybrid.columns.pricer import ONE_BIN, Priced, Pricer, integer_prices
 from hybrid.columns.relaxation import SMOOTHED_PROOF_WORK, SMOOTHING, TOLERANCE, TRIM_ROUNDS
 from hybrid.core import work
+from hybrid.core.kinds import Kinds
 from hybrid.core.schedule import Routine
 from hybrid.kernels.types import Floats, Ints, ints
 from hybrid.model.arrays import Lists
@@ -130,20 +130,3 @@ class PatternLP:
             self.usable = self.usable[kept]
             self.lp.keep(kept)
         return solution
-
-    def take(self, solution: Fractional, share: float, noise: float) -> tuple[Lists, Ints]:
-        """The bins that the LP takes whole, or else the largest `share` of the others; and what is then wanted."""
-        times = np.floor(solution.amounts + TOLERANCE).astype(np.int64)
-        rest = solution.amounts - times
-        chosen = np.repeat(np.arange(len(times)), times)
-        wanted = self.wanted - np.bincount(solution.bins.take(chosen).members, minlength=self.rows)
-        extra: list[int] = []
-        count = int(share * rest.sum()) if len(chosen) else max(1, int(share * rest.sum()))
-        for index in np.argsort(-rest * (1 + noise * self.rng.random(len(rest))), kind="stable")[: 3 * count].tolist():
-            pattern = solution.bins.at(index)
-            pattern = pattern[self.wanted[pattern] > 0]
-            left = wanted - np.bincount(pattern, minlength=self.rows)
-            if len(extra) < count and (left[pattern] >= 0).all():
-                extra.append(index)
-                wanted = left
-        return solution.bins.take(np.concatenate([chosen, extra]).astype(np.int64)), np.maximum(0, wanted)

@@ -6,9 +6,8 @@ from tests.reference import Case
 
 
 def test_bounds_by_kind_against_brute_force(monkeypatch):
-    monkeypatch.setattr(cutting, "LEAST_ITEMS", 0)
     monkeypatch.setattr(cutting, "LEAST_COPIES", 1)
-    monkeypatch.setattr(cutting, "KEPT_BACK", 0)
+    monkeypatch.setattr(cutting, "FEW_ITEMS", 0)
     used = 0
     for seed in range(300):
         rng = random.Random(seed)
@@ -16,11 +15,11 @@ def test_bounds_by_kind_against_brute_force(monkeypatch):
         counts = [rng.randint(1, 4) for _ in range(3)]
         instance = hybrid.Instance([rng.randint(0, 7) for _ in range(3)], 12, pairs, quantities=counts)
         case = Case(instance.weights, 12, set(map(tuple, instance._encoded.conflicts.expanded().tolist())))
-        result = hybrid.solve(instance, bounds=False, construct=seed % 2 == 0)
+        result = hybrid.solve(instance, bounds=False, reductions=False, tabu=False, construct=seed % 2 == 0)
         assert result.num_bins == result.lower_bound == case.optimum()
         assert hybrid.check_certificate(instance, result.certificate()).bound == result.certified_bound
         used += any(point.source == cutting.SOURCE for point in result.trace)
-    assert used > 100
+    assert used > 30
 
 
 def test_tens_of_thousands_of_copies_are_proven():

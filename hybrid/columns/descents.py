@@ -1,0 +1,74 @@
+"""Dives through the patterns of the LP over kinds."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid.columns.master import Fractional
+from hybrid.columns.patterns import Effort, PatternLP
+from hybrid.columns.relaxation import TOLERANCE
+from hybrid.core.schedule import Routine, luby
+from hybrid.kernels.types import Ints
+from hybrid.model.arrays import Lists
+
+EFFORT = Effort(rounds=8, proof_work=1e6)
+STEP_SHARE = 0.07  # of the fractional bins, taken in one step
+NOISE = 0.6
+BACKTRACK_ITEMS = 30  # times the Luby sequence
+
+
+class Step(NamedTuple):
+    taken: Lists  # the patterns of the bins so far
+    wanted: Ints
+
+
+class Descents:
+    """Each descent after the first goes back along the last one by a Luby sequence, and makes other choices."""
+
+    def __init__(self, lp: PatternLP, wanted: Ints) -> None:
+        self.lp = lp
+        self.path = [Step(Lists.of([]), wanted)]
+        self.count = 0
+
+    def items_left(self, step: Step) -> int:
+        return int(step.wanted[: self.lp.goods].sum())
+
+    def descend(self, hopeless: Callable[[Lists, float], bool], few: int = 0) -> Routine[Lists | None]:
+        """The bins taken when at most `few` items are left. None if a later descent finds its LP value hopeless."""
+        path = self.path
+        self.count += 1
+        depth = self.items_left(path[-1]) + BACKTRACK_ITEMS * luby(self.count)
+        while len(path) > 1 and self.items_left(path[-1]) < depth:
+            path.pop()
+        while self.items_left(path[-1]) > few:
+            yield from self.lp.focus(path[-1].wanted)
+            solution = yield from self.lp.relax(EFFORT)
+            if self.count > 1 and hopeless(path[-1].taken, solution.value):
+                return None
+            more, wanted = self._take(solution)
+            if not more.length:
+                break
+            path.append(Step(path[-1].taken.joined(more), wanted))
+        return path[-1].taken
+
+    def _take(self, solution: Fractional) -> tuple[Lists, Ints]:
+        """The bins that the LP takes whole, and the largest of the others; and what is then wanted."""
+        lp = self.lp
+        later = self.count > 1
+        times = np.floor(solution.amounts + TOLERANCE).astype(np.int64)
+        rest = solution.amounts - times
+        times = np.maximum(0, times - later * lp.rng.integers(0, 2, len(times)))
+        chosen = np.repeat(np.arange(len(times)), times)
+        wanted = lp.wanted - np.bincount(solution.bins.take(chosen).members, minlength=lp.rows)
+        count = max(0 if len(chosen) else 1, int(STEP_SHARE * rest.sum()))
+        score = (solution.amounts - times) * (1 + later * NOISE * lp.rng.random(len(rest)))
+        extra: list[int] = []
+        for index in np.argsort(-score, kind="stable")[: 3 * count].tolist():
+            pattern = solution.bins.at(index)
+            pattern = pattern[lp.wanted[pattern] > 0]
+            left = wanted - np.bincount(pattern, minlength=lp.rows)
+            if len(extra) < count and (left[pattern] >= 0).all():
+                extra.append(index)
+                wanted = left
+        return solution.bins.take(np.concatenate([chosen, extra]).astype(np.int64)), np.maximum(0, wanted)
