@@ -1,7 +1,9 @@
-"""Time to the first packing, peak memory and gap on large generated instances, each in a fresh process."""
+"""Time to the first packing and to within 0.5% of the bound, and peak memory, on large instances in fresh processes."""
 
 import argparse
+import math
 import multiprocessing
+import random
 import resource
 import tempfile
 import time
@@ -13,9 +15,18 @@ from typing import Any
 import hybrid
 from tools.common import chosen_files, print_table
 
+LEVELS = 200
+
 
 def write_sparse(items: int, path: Path) -> None:
     hybrid.write(hybrid.generate(items, degree=100), path)
+
+
+def write_levels(items: int, path: Path) -> None:
+    """A threshold graph, held as 200 categories."""
+    rng = random.Random(items)
+    rows = "".join(f"{rng.randint(20, 100)},c{rng.randrange(LEVELS)}\n" for _ in range(items))
+    path.write_text("weight,level\n" + rows)
 
 
 def measure(path: Path, options: dict[str, Any], time_limit: float) -> list[object]:
@@ -25,7 +36,8 @@ def measure(path: Path, options: dict[str, Any], time_limit: float) -> list[obje
     reading = time.perf_counter() - started
     result = hybrid.solve(instance, time_limit)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-    times = (f"{seconds:.3f}" for seconds in (reading, result.trace[0].seconds, result.seconds))
+    close = next((p.seconds for p in result.trace if p.num_bins <= 1.005 * p.lower_bound), math.inf)
+    times = (f"{seconds:.3f}" for seconds in (reading, result.trace[0].seconds, close, result.seconds))
     return [path.name, len(instance), *times, result.num_bins, result.lower_bound, f"{100 * result.gap:.3f}", peak]
 
 
@@ -54,7 +66,13 @@ def main() -> None:
             )
             options = {"capacity": 150, "category": "kind", "incompatible": [("a", "b")]}
             rows.append(fresh(measure, path, options, min(10, arguments.time_limit)))
-    print_table(("file", "items", "read s", "first packing s", "solve s", "bins", "bound", "gap %", "peak MB"), rows)
+            rules = [(f"c{a}", f"c{b}") for a in range(LEVELS) for b in range(a + 1) if a + b < LEVELS]
+            for items in (30_000, 300_000):
+                write_levels(items, path := Path(folder, f"levels{items}.csv"))
+                options = {"capacity": 150, "category": "level", "incompatible": rules}
+                rows.append(fresh(measure, path, options, arguments.time_limit))
+    times = ("read s", "first packing s", "within 0.5% s", "solve s")
+    print_table(("file", "items", *times, "bins", "bound", "gap %", "peak MB"), rows)
 
 
 if __name__ == "__main__":

@@ -11,21 +11,22 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.problem import degrees, induce
+from hybrid.core.problem import Shape, ShapeT, most_conflicts, ragged, set_members, unconflicted
 from hybrid.core.schedule import IDLE, Routine, Task, slices
-from hybrid.kernels.capacity import loads_of
-from hybrid.kernels.colouring import Tuning, cross, new_colouring, peel, run_colouring, start_colouring
+from hybrid.kernels.colouring import Conflicts, Tuning, cross, new_colouring, run_colouring, start_colouring
 from hybrid.kernels.rng import stream
-from hybrid.kernels.types import Ints, Problem, full_bitset, ints, mask_of
-from hybrid.search.construct import complete
+from hybrid.kernels.sparse import Graph
+from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.search.overflow import without_bin
+from hybrid.search.peeled import core_of
 from hybrid.search.traits import is_colouring_like
 
 TUNING = Tuning(tenure=10, percent=60)
 ITERATIONS_PER_ITEM = 12  # of one tabu run, at first; doubled each time the two parents converge
 MOST_ITERATIONS = 2**29  # the tabu table counts in 32 bits
 ELITE_CYCLE = 10
-MAX_TABLE = 30_000_000
+MAX_TABLE = 20_000_000
+MAX_LISTED = 40_000_000  # conflicts, which a start goes through in one slice
 
 
 class _Individual(NamedTuple):
@@ -33,16 +34,29 @@ class _Individual(NamedTuple):
     assignment: Ints
 
 
+def conflicts_of(shape: Shape) -> Conflicts:
+    if isinstance(shape, Problem):
+        matrix, graph = shape.conflicts, unconflicted(shape.weights, shape.capacities)
+    else:
+        matrix, graph = ints(shape.size, 0), shape
+    return Conflicts(shape.weights, shape.capacities, matrix, graph, ragged(set_members(graph)))
+
+
+def most_neighbours(shape: Shape) -> int:
+    return shape.size if isinstance(shape, Problem) else int(most_conflicts(shape).max(initial=0))
+
+
 class _MemeticSearch:
     """The search for a packing of one problem into a given number of bins."""
 
-    def __init__(self, problem: Problem, bins: int, rng: np.random.Generator, lengths: Iterator[int]) -> None:
-        self.problem = problem
+    def __init__(self, shape: Shape, bins: int, rng: np.random.Generator, lengths: Iterator[int]) -> None:
+        self.size = shape.size
+        self.problem = conflicts_of(shape)
         self.bins = bins
         self.rng = rng
         self.lengths = lengths
-        self.search = new_colouring(problem, bins, stream(rng))
-        self.iterations = ITERATIONS_PER_ITEM * problem.size
+        self.search = new_colouring(self.problem, bins, most_neighbours(shape), stream(rng))
+        self.iterations = ITERATIONS_PER_ITEM * shape.size
 
     def improve(self, assignment: Ints) -> Routine[_Individual | None]:
         search = self.search
@@ -60,12 +74,12 @@ class _MemeticSearch:
 
     def child_of(self, one: _Individual, other: _Individual) -> Ints:
         parents = np.stack([one.assignment, other.assignment])
-        child = ints(self.problem.size, fill=-1)
+        child = ints(self.size, fill=-1)
         cross(parents, np.stack([np.bincount(p, minlength=self.bins) for p in parents]), child, self.search.rng)
         return child
 
     def alike(self, one: _Individual, other: _Individual) -> bool:
-        return len(np.unique(one.assignment * self.bins + other.assignment)) <= self.bins + self.problem.size // 100
+        return len(np.unique(one.assignment * self.bins + other.assignment)) <= self.bins + self.size // 100
 
     def evolve(self, start: Ints) -> Routine[Ints | None]:
         """A packing without conflicts, or None once the parents have converged."""
@@ -97,35 +111,32 @@ class _MemeticSearch:
         return None
 
 
-def _drop_a_bin(board: Board[Problem], rng: np.random.Generator, lengths: Iterator[int]) -> Task:
-    problem = board.problem
+def _drop_a_bin(board: Board[ShapeT], rng: np.random.Generator, lengths: Iterator[int]) -> Task:
+    """Ends without a packing if the core is too large."""
     bins = board.num_bins - 1
-    alive = full_bitset(problem.size)
-    peeled = ints(problem.size)
-    totals = loads_of(problem, ints(problem.size), bins=1)
-    count = peel(problem, bins, degrees(problem.conflicts), totals, alive, peeled)
-    core, items = induce(problem, np.flatnonzero(mask_of(alive, problem.size)))
-    yield work.peeled_core(core.size)
-    start = board.assignment[items]
+    core = yield from core_of(board.problem, bins)
+    problem = core.problem
+    if problem.size * bins > MAX_TABLE or (isinstance(problem, Graph) and most_conflicts(problem).sum() > MAX_LISTED):
+        return
+    start = board.assignment[core.representatives()]
     start = without_bin(start, int(np.argmin(np.bincount(start, minlength=bins + 1))))
-    memetic = _MemeticSearch(core, bins, rng, lengths)
+    memetic = _MemeticSearch(problem, bins, rng, lengths)
     while (found := (yield from memetic.evolve(start))) is None:
         memetic.iterations = min(MOST_ITERATIONS, 2 * memetic.iterations)
-    assignment = ints(problem.size, fill=-1)
-    assignment[items] = found
-    assignment, spent = complete(problem, assignment, np.concatenate([items, peeled[:count][::-1]]))
-    board.offer(assignment, "colouring search")
-    yield spent
+    board.offer(core.lift(found), "colouring search")
+    yield work.lifting(board.problem.size)
 
 
-def colouring_search(board: Board[Problem], rng: np.random.Generator) -> Task:
+def colouring_search(board: Board[ShapeT], rng: np.random.Generator) -> Task:
     lengths = slices()
     while not board.done:
         incumbent = board.num_bins
-        if not is_colouring_like(board) or board.problem.size * incumbent > MAX_TABLE:
+        if not is_colouring_like(board):
             yield IDLE
             continue
         for spent in _drop_a_bin(board, rng, lengths):
             yield spent
             if board.num_bins < incumbent:
                 break
+        else:
+            yield IDLE

@@ -26,7 +26,7 @@ def retrigger(board: Board[Problem], params: Params, rng: np.random.Generator) -
             yield IDLE
             continue
         tried = ceiling
-        residual = yield from reduce_exactly(problem, params, ceiling)
+        residual = yield from reduce_exactly(problem, params, ceiling, crown=True)
         if residual is None:
             board.post(Bound(ceiling, SOURCE))
         elif residual.num_fixed:

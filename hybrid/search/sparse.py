@@ -6,10 +6,12 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Board
+from hybrid.core.problem import most_conflicts
 from hybrid.core.schedule import Routine, Task
 from hybrid.kernels.capacity import fullness, weights_of
+from hybrid.kernels.degeneracy import Degeneracy
 from hybrid.kernels.sparse import Graph
-from hybrid.kernels.sparse_fit import BEST, FIRST, WORST, new_packer, pack
+from hybrid.kernels.sparse_fit import BEST, FIRST, WORST, Packer, has_few_sets, new_packer, pack
 from hybrid.kernels.types import Ints
 from hybrid.model.arrays import Lists
 
@@ -18,6 +20,8 @@ SLICE = 20_000_000
 
 
 def _cost_of_a_try(graph: Graph) -> float:
+    if has_few_sets(graph):
+        return 1
     facing = np.diff(graph.opposed.starts)[graph.sets.members]
     return 1 + int(facing.sum()) / max(1, 2 * graph.size)
 
@@ -26,8 +30,22 @@ def fit(graph: Graph, order: Ints, rule: int, opened: int = 0, *, hurried: bool 
     """A try costs more for an item that faces many sets. Unless `hurried`, it gets as many tries all the same."""
     probes = PROBES if hurried else round(PROBES * _cost_of_a_try(graph))
     packer = new_packer(graph, rule, opened)
-    done = 0
     yield work.packer_setup(graph.size)
+    return (yield from _pack(graph, packer, order, probes))
+
+
+def refit(graph: Graph, start: Ints, order: Ints, probes: int = PROBES) -> Routine[Ints]:
+    """Items keep their bin in `start` if it takes them. The others follow first fit, in the `order` of all items."""
+    packer = new_packer(graph, FIRST, int(start.max(initial=-1)) + 1)
+    packer.wish[:] = start
+    yield work.packer_setup(graph.size)
+    yield from _pack(graph, packer, order[start[order] >= 0], probes)
+    packer.wish[:] = -1
+    return (yield from _pack(graph, packer, order[packer.assignment[order] < 0], probes))
+
+
+def _pack(graph: Graph, packer: Packer, order: Ints, probes: int) -> Routine[Ints]:
+    done = 0
     while done < len(order):
         before = int(packer.work[0])
         done = pack(graph, packer, order, done, probes, before + SLICE)
@@ -38,15 +56,6 @@ def fit(graph: Graph, order: Ints, rule: int, opened: int = 0, *, hurried: bool 
 def _first_set(graph: Graph) -> Ints:
     sets = Lists(*graph.sets)
     return np.where(sets.sizes > 0, np.append(sets.members, 0)[sets.starts[:-1]], len(graph.opposed.starts))
-
-
-def most_conflicts(graph: Graph) -> Ints:
-    """An upper bound on each item's number of conflicts."""
-    sets = Lists(*graph.sets)
-    opposed = Lists(*graph.opposed)
-    sizes = np.bincount(sets.members, minlength=opposed.length)
-    facing = np.bincount(opposed.owners, sizes[opposed.members], opposed.length)
-    return np.diff(graph.starts) + np.bincount(sets.owners, facing[sets.members], graph.size).astype(np.int64)
 
 
 def by_weight(graph: Graph) -> Ints:
@@ -64,7 +73,15 @@ def _other_orders(graph: Graph) -> Iterator[tuple[str, Ints, int]]:
     yield "best fit by weight", by_weight(graph), BEST
     if len(graph.opposed.members):
         yield "first fit by category", np.lexsort((-weights_of(graph), _first_set(graph))), FIRST
-    yield "first fit by degree", np.lexsort((-weights_of(graph), -most_conflicts(graph))), FIRST
+
+
+def by_conflicts(board: Board[Graph], ordered: Degeneracy | None) -> Task:
+    """First fit with the most conflicts first, and in the order in which peeled items go back."""
+    graph = board.problem
+    order = np.lexsort((-weights_of(graph), _first_set(graph), -most_conflicts(graph)))
+    board.offer((yield from fit(graph, order, FIRST)), "first fit by degree")
+    if ordered is not None and not board.done:
+        board.offer((yield from fit(graph, ordered.order[::-1].copy(), FIRST)), "first fit by degeneracy")
 
 
 def more_packings(board: Board[Graph]) -> Task:

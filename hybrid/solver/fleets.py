@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import count
+from itertools import islice
 
 import numpy as np
 
 from hybrid.bounds.cheap import sparse_bounds
 from hybrid.bounds.fleets import FleetTree, clique_cut, weight_cuts
-from hybrid.columns.fleets import PENALTY_RISES, FleetLP
-from hybrid.columns.kinds import group_kinds
+from hybrid.columns.fleets import FleetLP
 from hybrid.core import work
 from hybrid.core.ballast import Ballasted
 from hybrid.core.board import Board, Bound, Cut, Event
+from hybrid.core.kinds import group_kinds
 from hybrid.core.schedule import Routine, Task, Worker, finish, limited, share_work
 from hybrid.core.threads import cooperate
 from hybrid.kernels.sparse import Graph
@@ -23,6 +23,7 @@ from hybrid.solver.pipeline import matrix_pipeline
 
 MOST_KINDS = 2500
 MOST_CUTS = 40
+PENALTY_RISES = (1, 16, 16)  # while the LP uses bins that do not exist
 TRIAL_WORK = 100_000  # for each item, of a fleet's first trial; each later one gets twice as much
 SOURCE = "trial fleet"
 
@@ -95,13 +96,10 @@ class _Prover:
                 if not lp.lacks_stock(solution):
                     break
             if self.params.dive:
-                yield from lp.dive(self.ballasted.stock, 0)
-                workers.append(Worker(self._dives(lp)))
+                dives = lp.dives(self.ballasted.stock)
+                yield from next(dives)
+                workers.append(Worker(spent for dive in dives for spent in dive))
         yield from share_work(board, [*workers, Worker(self._trials(lp))])
-
-    def _dives(self, lp: FleetLP) -> Task:
-        for descent in count(1):
-            yield from lp.dive(self.ballasted.stock, descent)
 
     def _trials(self, root: FleetLP | None) -> Task:
         """A fleet that the LP rules out leaves a cut, which rules out others too."""
@@ -117,8 +115,8 @@ class _Prover:
                     tree.add(cut)
                     continue
             if lp and self.params.dive:
-                for descent in range(2**box.failures):
-                    yield from lp.dive(counts, descent)
+                for dive in islice(lp.dives(counts), 2**box.failures):
+                    yield from dive
             items = np.arange(self.ballasted.size)
             if trial := self._trial(items, counts):
                 yield from limited(self._decide(items, *trial), TRIAL_WORK * len(items) << box.failures)

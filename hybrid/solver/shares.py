@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.bounds.cheap import clique_search
+from hybrid.bounds.clique_search import clique_search
 from hybrid.columns.engine import ColumnEngine
 from hybrid.core.board import Board
 from hybrid.core.schedule import Worker, weighted
 from hybrid.kernels.types import Problem
 from hybrid.model.params import Params
+from hybrid.search.backtracking import backtracking_search
 from hybrid.search.neighbourhood import neighbourhood_search
 from hybrid.search.retrigger import retrigger
 from hybrid.search.traits import is_colouring_like
@@ -22,6 +23,7 @@ LP_LEAN = 20.0  # a factor on the LP's share in odd threads
 SECOND_LP_DELAY_PER_ITEM = 3_000_000  # before even threads dive too
 SEARCH_PACE = 1.5  # a unit of search work takes this much longer than one of LP work, and threads must keep step
 NEIGHBOURHOOD_DELAY = 20_000_000
+BACKTRACKING_DELAY = 60_000_000  # after the LP, whose bounds can be certified
 MANY_ITEMS = 1500  # from here on, neighbourhoods do as much as a search of the whole
 
 
@@ -46,6 +48,11 @@ def retriggering(board: Board[Problem], thread: Thread) -> Iterator[Worker]:
 def cliques(board: Board[Problem], thread: Thread) -> Iterator[Worker]:
     if thread.number == 0 and thread.params.bounds and is_colouring_like(board):
         yield Worker(clique_search(board, thread.rng), share=0.04)
+
+
+def backtracking(board: Board[Problem], thread: Thread) -> Iterator[Worker]:
+    if thread.number == thread.of - 1 and thread.params.backtracking:
+        yield Worker(backtracking_search(board), share=0.3, turn=BACKTRACKING_DELAY)
 
 
 def paced(searches: list[Worker], thread: Thread) -> list[Worker]:

@@ -1,0 +1,55 @@
+"""The exact colouring search for the last bin, where bins are too large for the LP to help."""
+
+from itertools import count
+
+from hybrid.bounds.clique import greedy_clique, larger_clique
+from hybrid.core import work
+from hybrid.core.board import Board, Bound
+from hybrid.core.problem import degrees, weight_extended
+from hybrid.core.schedule import IDLE, LONGEST_SLICE, Task
+from hybrid.kernels.backtracking import FOUND, OPEN, backtrack, new_backtracking
+from hybrid.kernels.types import Problem, ints
+from hybrid.search.peeled import core_of
+from hybrid.search.traits import is_colouring_like
+
+SOURCE = "exact colouring search"
+MOST_ITEMS = 3000
+MOST_GAP = 2  # bins; a wider one is tried only on
+FEW_ITEMS = 100
+CLIQUE_WORK = 20_000_000
+FIRST_RUN = 1_000_000  # work; each restart gets twice as much, and keeps what was learnt of the items
+
+
+def _decide(board: Board[Problem]) -> Task:
+    """Whether one bin fewer will do."""
+    bins = board.num_bins - 1
+    core = yield from core_of(board.problem, bins)
+    problem = weight_extended(core.problem)
+    if problem.size > (MOST_ITEMS if board.num_bins - board.bound <= MOST_GAP else FEW_ITEMS):
+        return
+    clique = yield from greedy_clique(problem, ints(0))
+    larger, _ = yield from larger_clique(problem, len(clique), CLIQUE_WORK)
+    urgency = 1 + degrees(problem.conflicts) / max(1, problem.size)
+    outcome = OPEN
+    for run in count():
+        search = new_backtracking(problem, bins, max(clique, larger, key=len), urgency)
+        while outcome == OPEN and (before := int(search.work[0])) < FIRST_RUN << run:
+            outcome = backtrack(problem, search, min(FIRST_RUN << run, before + LONGEST_SLICE))
+            if outcome == FOUND:
+                board.offer(core.lift(search.assignment), SOURCE)
+            elif outcome != OPEN:
+                board.post(Bound(bins + 1, SOURCE))
+            yield int(search.work[0]) - before + work.KERNEL_CALL
+        if outcome != OPEN:
+            return
+
+
+def backtracking_search(board: Board[Problem]) -> Task:
+    while not board.done:
+        incumbent = board.num_bins
+        for spent in _decide(board) if is_colouring_like(board) else ():
+            yield spent
+            if board.num_bins < incumbent:
+                break
+        else:
+            yield IDLE

@@ -1,0 +1,80 @@
+"""Solve the parts of a split problem apart, and add up their packings and bounds."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from hybrid.bounds.weight import weight_bound
+from hybrid.core import work
+from hybrid.core.board import Board, Bound, Event, Fixed, Proof
+from hybrid.core.problem import part_of, unconflicted
+from hybrid.core.schedule import LONGEST_SLICE, Task
+from hybrid.core.threads import side_by_side
+from hybrid.kernels.capacity import weights_at
+from hybrid.model.arrays import Lists
+
+SOURCE = "independent parts"
+TURN = 5 * LONGEST_SLICE
+Solver = Callable[[Board[Any], Sequence[np.random.Generator]], Task]
+
+
+class _Part:
+    """It has a board of its own only once its turn comes."""
+
+    def __init__(self, parent: Board[Any], items: np.ndarray) -> None:
+        self.items = items
+        self.whole = parent.problem
+        self.events: list[Event] = []
+        weights = unconflicted(weights_at(parent.problem, items), parent.problem.capacities)
+        self.board: Board[Any] = Board(weights, self.events.append)
+        self.board.post(weight_bound(weights))
+        self.board.offer(np.unique(parent.assignment[items], return_inverse=True)[1], SOURCE)
+
+    def solve(self, solver: Solver, rngs: Sequence[np.random.Generator]) -> Task:
+        self.board.problem = part_of(self.whole, self.items)
+        yield work.subgraph(len(self.items), 0) + self.whole.size
+        yield from solver(self.board, rngs)
+
+
+def solve_parts(board: Board[Any], members: Lists, solver: Solver, rngs: Sequence[np.random.Generator]) -> Task:
+    parts = []
+    for index in range(members.length):
+        parts.append(_Part(board, members.at(index)))
+        yield work.NODE_BOOKKEEPING
+    unsettled = [part for part in parts if not part.board.done]
+    if len(unsettled) == 1:
+        task = unsettled[0].solve(solver, rngs)
+    else:
+        own = zip(unsettled, rngs[0].spawn(len(unsettled)), strict=True)
+        task = side_by_side([part.solve(solver, [rng]) for part, rng in own], len(rngs), TURN)
+    cost = work.lifting(board.problem.size) + work.LIGHT_KERNEL_CALL * len(parts)
+    credit = 0
+    _add_up(board, parts)
+    yield cost
+    for spent in task:
+        credit += spent
+        if credit >= 5 * cost and any(part.events for part in parts):
+            _add_up(board, parts)
+            credit = 0
+        yield spent
+        if board.done:
+            return
+    _add_up(board, parts)
+    yield cost
+
+
+def _add_up(board: Board[Any], parts: list[_Part]) -> None:
+    assignment = np.empty(board.problem.size, np.int64)
+    bins = 0
+    for part in parts:
+        assignment[part.items] = bins + part.board.assignment
+        bins += part.board.num_bins
+        for event in part.events:
+            if isinstance(event, Fixed):
+                board.post(event)
+        part.events.clear()
+    board.offer(assignment, SOURCE)
+    proof = Proof("parts", parts=tuple((part.items, part.board.certified) for part in parts))
+    board.post(Bound(sum(part.board.certified.value for part in parts), SOURCE, proof))
+    board.post(Bound(sum(part.board.bound for part in parts), SOURCE))
