@@ -139,3 +139,7 @@ def class_matrix(classes: int, size: int) -> int:
 
 def crown_round(size: int) -> int:
     return 100_000 + 60 * size
+
+
+def subset_sums(items: int, room: int) -> int:
+    return 5000 + items * (150 + room // 10)

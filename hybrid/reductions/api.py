@@ -110,7 +110,7 @@ def reduce(
         icfr = "icfr" in names or ("swcr" in names and settings.icfr)  # ICFR is a step of SWCR
         settings = settings.updated({"icfr": icfr, "dominance": "dominance" in names, "crown": True})
     reducer, local = _reducer(instance, settings)
-    finish(reducer.to_fixed_point(_misses(q), crown="crown" in (names or ())))
+    finish(reducer.to_fixed_point(_misses(q), thorough="crown" in (names or ())))
     if names and "swcr" in names:
         finish(reducer.swcr(local, ENUMERATION_WORK if enumeration else 0, effort=2**62))
     encoded = encoded_of(instance)

@@ -9,7 +9,15 @@ from hybrid.core import work
 from hybrid.core.problem import weight_extended
 from hybrid.core.residual import EXACT_RULES, RULES, ExactResidual, Residual
 from hybrid.core.schedule import LONGEST_SLICE, Routine
-from hybrid.kernels.capacity import bins_by_weight, least_loads, new_loads, no_least_loads
+from hybrid.kernels.capacity import (
+    bins_by_weight,
+    capacity_of,
+    has_several,
+    least_loads,
+    new_loads,
+    no_least_loads,
+    weights_of,
+)
 from hybrid.kernels.dominance import DominanceTest, Rule, dominance_pass, new_dominance_test
 from hybrid.kernels.fixing import new_fixing
 from hybrid.kernels.icfr import icfr_pass
@@ -17,12 +25,14 @@ from hybrid.kernels.stable_sets import Enumeration, new_enumeration
 from hybrid.kernels.swcr import SwcrSettings, new_classes, swcr_guess
 from hybrid.kernels.types import Ints, Problem, bitset_of, bitsets, ints
 from hybrid.model.params import Params
+from hybrid.reductions.completions import only_completion
 from hybrid.reductions.crown import find_crown
 
 PAUSE = LONGEST_SLICE
 FEW_RIVALS = 12
 STEP_BUDGETS = 4  # of dominance, for proposing a champion, which settles a full pair with no rivals
 PATIENCE = 5000  # budgets that a pass may spend without fixing a bin
+NEARLY_FULL = 0.995
 UNLIMITED_MISSES = 2**40
 
 
@@ -89,6 +99,33 @@ class Reducer:
             in_vain = 0 if self.num_fixed > before else in_vain + int(spent[0]) - start
             yield int(spent[0]) - start + work.KERNEL_CALL
 
+    def completions(self) -> Routine[None]:
+        """One pass, where a bin may waste next to nothing. Rivals of many small items are too many to walk through."""
+        problem, fixing = self.problem, self.fixing
+        capacity = capacity_of(problem)
+        least = int(self._least_loads()[0])
+        if not NEARLY_FULL * capacity <= least <= capacity or has_several(problem) or self.given.conflicts.any():
+            return
+        left = np.flatnonzero(fixing.assignment < 0)
+        for pivot in left[3 * weights_of(problem)[left] > capacity].tolist():
+            if fixing.assignment[pivot] < 0:
+                at = int(np.searchsorted(left, pivot))
+                if partners := (yield from only_completion(weights_of(problem)[left], at, capacity, least)):
+                    bins = ints(problem.size, fill=-1)
+                    bins[left[[at, *partners]]] = 0
+                    self._fix("dominance", np.array([pivot]), bins)
+                    left = np.flatnonzero(fixing.assignment < 0)
+
+    def _fix(self, rule: str, pivots: Ints, bins: Ints) -> None:
+        """`bins` gives each item's new bin, from 0, or -1."""
+        fixing = self.fixing
+        before = self.num_fixed
+        fixing.assignment[bins >= 0] = before + bins[bins >= 0]
+        fixing.alive[:] = bitset_of(fixing.assignment < 0)
+        fixing.pivots[before : before + len(pivots)] = pivots
+        fixing.bins[0] += len(pivots)
+        self._credit(rule, before)
+
     def crown(self) -> Routine[None]:
         """From a clique of the given graph, and failing that from one of the weight-extended graph."""
         fixing = self.fixing
@@ -97,13 +134,8 @@ class Reducer:
             clique = yield from greedy_clique(graph, ints(0), fixing.alive)
             clique = yield from greedy_clique(extended, clique, fixing.alive)
             members, bins = yield from find_crown(extended, fixing.alive, clique)
-            before = self.num_fixed
-            fixing.assignment[bins >= 0] = before + bins[bins >= 0]
-            fixing.alive[:] = bitset_of(fixing.assignment < 0)
-            fixing.pivots[before : before + len(members)] = members
-            fixing.bins[0] += len(members)
-            self._credit("crown", before)
             if len(members):
+                self._fix("crown", members, bins)
                 return
 
     def _least_loads(self) -> Ints:
@@ -111,18 +143,23 @@ class Reducer:
             return no_least_loads(self.problem)
         return least_loads(self.problem, self.fixing.assignment < 0, self.ceiling - 1 - self.num_fixed)
 
-    def to_fixed_point(self, misses: int = 0, crown: bool = False) -> Routine[None]:
-        """Run the rules until none fixes a bin. Exact, unless dominance may miss conflicts."""
+    def to_fixed_point(self, misses: int = 0, thorough: bool = False) -> Routine[None]:
+        """Run the rules until none fixes a bin. Exact, unless dominance may miss conflicts.
+
+        Only a `thorough` run has the rules that take milliseconds: the crown, and dominance by subset sums.
+        """
         before = -1
         while before < self.num_fixed and self.fixing.alive.any() and not self.hopeless:
             before = self.num_fixed
             if self.params.icfr:
                 yield from self.icfr()
+            if thorough and self.params.dominance and self.params.strengthened and self.params.max_items >= 3:
+                yield from self.completions()
             if self.params.dominance and self.num_fixed == before:
                 yield from self.dominance()
                 if misses and self.num_fixed == before:
                     yield from self.dominance(misses)
-            if crown and self.params.crown and self.num_fixed == before and not self.hopeless:
+            if thorough and self.params.crown and self.num_fixed == before and not self.hopeless:
                 yield from self.crown()
 
     def swcr(self, pivots: Ints, listing_work: int, effort: int = LONGEST_SLICE) -> Routine[None]:
@@ -155,7 +192,7 @@ class Reducer:
 
 
 def reduce_exactly(
-    problem: Problem, params: Params, ceiling: int | None = None, crown: bool = False
+    problem: Problem, params: Params, ceiling: int | None = None, thorough: bool = False
 ) -> Routine[Residual | None]:
     """The residual under the exact rules; None if they prove that no packing stays below `ceiling`."""
     if ceiling is not None and ceiling <= bins_by_weight(problem).max():
@@ -163,7 +200,7 @@ def reduce_exactly(
     if not params.reductions or (ceiling is not None and not params.retrigger):
         return ExactResidual(problem, np.arange(problem.size), ceiling=ceiling)
     reducer = Reducer(problem, params, ceiling)
-    yield from reducer.to_fixed_point(crown=crown)
+    yield from reducer.to_fixed_point(thorough=thorough)
     if reducer.hopeless:
         return None
     residual = reducer.residual()
