@@ -23,7 +23,7 @@ print(json.dumps([[result.bins, result.work] for result in results]))
 
 
 def test_a_callers_own_highs_model_runs_after_a_solve():
-    assert "branch and price" in hybrid.solve(mycielski(4)).reason
+    assert "branch and price" in hybrid.solve(mycielski(4), dive=False).reason
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 3)

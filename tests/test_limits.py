@@ -16,7 +16,7 @@ from tests.reference import mixed_cases
 
 def slices(instance, work, **params):
     board = Board(graph_of(encoded_of(instance)))
-    return list(limited(pipeline(board, Params(**params), [np.random.default_rng(0)]), work))
+    return list(limited(pipeline(board, [np.random.default_rng(0)], Params(**params)), work))
 
 
 def nearly_full_large_bins():

@@ -21,6 +21,7 @@ def run(monkeypatch):
     monkeypatch.setattr(Kernel, "__call__", lambda self, *args: called.add(self.__name__) or call(self, *args))
 
     monkeypatch.setattr("hybrid.search.neighbourhood.SEARCH_WORK", 100)  # so that every kind of turn comes soon
+    monkeypatch.setattr("hybrid.columns.exact_cover.MOST_SLACK", -1)  # and does not come too late
 
     def run(**switches):
         called.clear()
@@ -40,7 +41,6 @@ def run(monkeypatch):
         ("swcr", {"swcr_guess"}),
         ("neighbourhoods", {"swcr_guess"}),
         ("bounds", {"maximum_flow"}),
-        ("backtracking", {"backtrack"}),
         ("tabu", SEARCHES),
         *((name, {f"run_{name}"}) for name in ("overflow", "ejection", "colouring")),
         ("columns", {"mark_feasible"}),
@@ -49,6 +49,11 @@ def run(monkeypatch):
 def test_a_stage_that_is_off_never_runs(run, switch, kernels):
     assert kernels <= run()[0]
     assert not kernels & run(**{switch: False})[0]
+
+
+def test_without_backtracking_no_colouring_is_searched_exactly(run):
+    assert "backtrack" in run(columns=False)[0]
+    assert "backtrack" not in run(columns=False, backtracking=False)[0]
 
 
 def test_without_retriggering_nothing_is_fixed_after_the_root(run):

@@ -121,7 +121,7 @@ class Tree:
             board.offer(node.lift(np.arange(0)), SOURCE)
             return
         stopping = StoppingRule(lambda: board.num_bins, lambda: board.num_bins - 1, proof_work=math.inf)
-        solution, bound = yield from self.lp.relax(node, stopping)
+        solution, bound, _ = yield from self.lp.relax(node, stopping)
         if bound >= board.num_bins:
             return
         assignment, spent = complete(problem, rounded(solution, problem.size))

@@ -105,7 +105,7 @@ class Dive:
         outside = node.num_fixed - within.num_fixed
         rounds = FIRST_ORDER_ROUNDS if lp.first_order else ROUNDS
         stopping = StoppingRule(lambda: board.num_bins - outside, lambda: board.bound - outside - 0.5, rounds, 1e6)
-        solution, bound = yield from lp.relax(within, stopping)
+        solution, bound, _ = yield from lp.relax(within, stopping)
         if outside + bound >= board.num_bins or node.num_fixed + math.floor(solution.value) > board.num_bins:
             return None
         return _Step(node, lp, within, solution)

@@ -10,23 +10,21 @@ from hybrid.columns.branching import Tree
 from hybrid.columns.cutting import kinds_of, solve_by_kinds
 from hybrid.columns.dive import Dive
 from hybrid.columns.listing import maximal_bins
-from hybrid.columns.master import COLUMNS_PER_ROW
 from hybrid.columns.pricer import density
 from hybrid.columns.relaxation import Relaxation, StoppingRule
 from hybrid.core import work
-from hybrid.core.board import Board, Bound
+from hybrid.core.board import Board
 from hybrid.core.problem import weight_extended
 from hybrid.core.residual import Residual
-from hybrid.core.schedule import Routine, Task, counted
-from hybrid.kernels.capacity import has_several, item_shares, least_loads, no_least_loads
+from hybrid.core.schedule import Task, counted
+from hybrid.kernels.capacity import has_several, item_shares
 from hybrid.kernels.types import Floats, Problem
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
-from hybrid.search.traits import items_per_bin
+from hybrid.search.traits import has_large_bins, items_per_bin
 
 MAX_ROWS = 4000
 DIVES_BY_KIND = 5  # for each 100 items, before each item gets a row of its own
-LARGE_BIN = 9  # items; from here on the LP converges slowly and exact pricing is hard
 ROOT_PROOF_WORK = 3e8
 ROOT_STALL, FIRST_ORDER_STALL = 0.02, 0.0007  # bins gained in ten rounds; the second is for each item
 # A first-order LP hurries to its dives, and comes back for the bound after a few of them.
@@ -35,10 +33,6 @@ PROOF_ROUNDS = 12
 LISTED_BIN = 4.5  # items; up to here it is worth trying to list the bins
 MAX_LISTED = 1_500_000
 LISTING_WORK = 600_000_000
-TIGHT = 0.97  # of the capacity, which every bin of a better packing must reach
-EXACTLY_FULL = 1.0  # then the tight bins come even before the root LP, for
-EARLY_DESCENTS = 3
-TIGHT_SOURCE = "LP over the tight bins"
 SMALL = 150  # items; up to here branching gets a full share whatever the gap
 
 
@@ -48,12 +42,10 @@ class ColumnEngine:
         self.params = params
         self.rng = rng
         self.tree: Tree | None = None
-        self.listed_for: set[int] = set()  # the ceilings for which the tight bins were listed
 
     def share(self) -> float:
         """Of the work, against 1 for the tabu searches. Where the LP is hopeless it gets little."""
-        large_bins = items_per_bin(self.board) > LARGE_BIN
-        return (0.3 if self.board.problem.size <= SMALL else 0.04) if large_bins else 2.5
+        return (0.3 if self.board.problem.size <= SMALL else 0.04) if has_large_bins(self.board) else 2.5
 
     def run(self) -> Task:
         board = self.board
@@ -62,13 +54,9 @@ class ColumnEngine:
             yield from solve_by_kinds(board, kinds, self.params, self.rng, DIVES_BY_KIND * problem.size // 100)
         if problem.size > MAX_ROWS or board.done:
             return
-        tight = yield from self._tight_dive(self._first_prices(), board.bound + 1, EXACTLY_FULL)
-        while tight and tight.descents < EARLY_DESCENTS:
-            yield from tight.descend()
         lp = self._relaxation(self._first_prices(), exact=density(problem) < 0.01)
         if has_several(problem) and items_per_bin(board) < LISTED_BIN:
-            least = no_least_loads(problem)
-            lp.listed = yield from maximal_bins(weight_extended(problem), least, MAX_LISTED, LISTING_WORK)
+            lp.listed = yield from maximal_bins(weight_extended(problem), MAX_LISTED, LISTING_WORK)
         top = Residual.whole(problem)
         stopping = StoppingRule(
             lambda: board.num_bins, lambda: board.bound - 0.5, proof_work=ROOT_PROOF_WORK, stall=ROOT_STALL
@@ -76,41 +64,21 @@ class ColumnEngine:
         hurried = stopping._replace(proof_work=1e6, stall=problem.size * FIRST_ORDER_STALL)
         root = yield from lp.relax(top, hurried if lp.first_order else stopping, board.post)
         centre = lp.centre
-        dive = tight or Dive(board, self.params, self.rng, lp, root.solution)
+        board.prices = root.prices
+        dive = Dive(board, self.params, self.rng, lp, root.solution)
         credit = 0.0 if self.params.dive else math.inf
         for turn in count(1):
             if self.params.dive:
                 credit += (yield from counted(dive.descend()))[1] * self._branching_share()
             if lp.first_order and (turn == PROOF_AFTER_DESCENTS or not self.params.dive):
                 lp.centre = centre
-                yield from lp.relax(top, stopping._replace(rounds=PROOF_ROUNDS, insist=True), board.post)
-            dive = (yield from self._tight_dive(centre, board.num_bins, TIGHT)) or dive
+                proof = yield from lp.relax(top, stopping._replace(rounds=PROOF_ROUNDS, insist=True), board.post)
+                board.prices = proof.prices
             while self.params.branching and credit > 0 and not board.done:
                 credit -= (yield from counted(self._tree(lp, centre).advance()))[1]
             if not self.params.dive:
                 return
             yield work.TRIFLE
-
-    def _tight_dive(self, centre: Floats, ceiling: int, fullness: float) -> Routine[Dive | None]:
-        """Where a packing below `ceiling` can waste next to nothing, few bins can be in it. Dive among those alone."""
-        board, problem = self.board, self.board.problem
-        if not (self.params.dive and self.params.retrigger) or board.done or ceiling in self.listed_for:
-            return None
-        least = least_loads(problem, np.arange(problem.size), ceiling - 1)
-        if (least / problem.capacities).max() < fullness or items_per_bin(board) > LISTED_BIN:
-            return None
-        self.listed_for.add(ceiling)
-        listed = yield from maximal_bins(weight_extended(problem), least, MAX_LISTED, LISTING_WORK)
-        if listed is None:
-            return None
-        lp = Relaxation(problem, centre, ceiling, self.rng, exact=True)
-        lp.listed = listed
-        if listed.length < COLUMNS_PER_ROW * problem.size:
-            lp.master.add(listed)
-        stopping = StoppingRule(cutoff=lambda: ceiling, enough=lambda: 0)
-        root = yield from lp.relax(Residual.whole(problem), stopping)
-        board.post(Bound(min(ceiling, root.bound), TIGHT_SOURCE))
-        return Dive(board, self.params, self.rng, lp, root.solution) if root.bound < ceiling else None
 
     def _tree(self, lp: Relaxation, centre: Floats) -> Tree:
         if self.tree is None:

@@ -6,9 +6,9 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.schedule import LONGEST_SLICE, Routine
-from hybrid.kernels.capacity import capacity_of, most_items, volume
+from hybrid.kernels.capacity import capacity_of, most_items, no_least_loads, volume
 from hybrid.kernels.stable_sets import list_bins, new_enumeration
-from hybrid.kernels.types import Ints, Problem, Ragged, full_bitset, ints
+from hybrid.kernels.types import Problem, Ragged, full_bitset, ints
 from hybrid.model.arrays import Lists
 
 ITEMS_PER_BIN = 8  # of space in the list
@@ -27,11 +27,12 @@ def expected_bins(problem: Problem, conflict_share: float) -> float:
     return total
 
 
-def maximal_bins(problem: Problem, least: Ints, most_bins: int, budget: int) -> Routine[Lists | None]:
-    """Those whose loads reach `least`. None if there are too many, since only a complete list names the best."""
+def maximal_bins(problem: Problem, most_bins: int, budget: int) -> Routine[Lists | None]:
+    """None if there are too many, since only a complete list names the best."""
     search = new_enumeration(problem)
     search.open[0] = search.branches[0] = full_bitset(problem.size)
     bins = Ragged(starts=ints(most_bins + 1), members=np.empty(ITEMS_PER_BIN * most_bins, np.int64))
+    least = no_least_loads(problem)
     count = 0
     while (before := int(search.work[0])) < budget:
         count = list_bins(problem, search, least, bins, count, before + LONGEST_SLICE)

@@ -8,16 +8,9 @@ from hybrid.columns.listing import expected_bins, maximal_bins
 from hybrid.core import work
 from hybrid.core.problem import degrees, selected, weight_extended
 from hybrid.core.schedule import LONGEST_SLICE, Routine
-from hybrid.kernels.capacity import (
-    capacity_of,
-    has_several,
-    most_items,
-    new_loads,
-    no_least_loads,
-    weights_at,
-    weights_of,
-)
+from hybrid.kernels.capacity import capacity_of, has_several, most_items, new_loads, weights_at, weights_of
 from hybrid.kernels.pricing import (
+    ALL_PAIRS,
     PricingProblem,
     PricingSearch,
     fill_table,
@@ -98,15 +91,14 @@ class Pricer:
     def prepare(self) -> Routine[None]:
         yield work.pricer_setup(self.problem.size)
         if not self.nested and expected_bins(self.problem, self.density) <= MAX_LISTED:
-            least = no_least_loads(self.problem)
-            self.listed = yield from maximal_bins(self.problem, least, MAX_LISTED, LISTING_WORK)
+            self.listed = yield from maximal_bins(self.problem, MAX_LISTED, LISTING_WORK)
 
     def price(self, prices: Ints, proof_work: float, insist: bool = False) -> Routine[Priced]:
         """Up to `proof_work` goes into proving the greatest value; unless told to, little if bins were found."""
         if self.listed is not None:
             return (yield from ListPricer(self.listed).price(prices))
-        pricing = self._pricing_problem(prices)
-        search = self._search()
+        pricing = self.pricing_problem(prices)
+        search = self.new_search()
         bins = yield from self._price_heuristically(pricing, search)
         found = int(np.add.reduceat(pricing.prices[bins.members], bins.starts[:-1]).max()) if bins.length else 0
         most = int(pricing.table[0, -1])
@@ -129,7 +121,7 @@ class Pricer:
         everyone = full_bitset(self.problem.size)
         return find_followers(self.conflicts, self.follower, bitsets(self.problem.size), everyone)
 
-    def _pricing_problem(self, prices: Ints) -> PricingProblem:
+    def pricing_problem(self, prices: Ints) -> PricingProblem:
         if not self.nested:
             self.order = np.argsort(-prices, kind="stable")
             self._arrange()
@@ -160,7 +152,7 @@ class Pricer:
         # A feasible bin's cells stay below the table's width, by a margin that outweighs all rounding.
         return (mix / mix.sum() @ shares * (self.table.shape[1] - 1e-6)).astype(np.int64)
 
-    def _search(self) -> PricingSearch:
+    def new_search(self) -> PricingSearch:
         size = self.problem.size
         levels = self.levels
         search = PricingSearch(
@@ -173,6 +165,10 @@ class Pricer:
             best_bin=ints(levels),
             best_size=ints(1),
             best_value=ints(1),
+            listed=Ragged(ints(1), ints(0)),
+            num_listed=ints(1),
+            sampled=ALL_PAIRS,
+            rng=ints(1),
             depth=ints(1),
             work=ints(1),
         )

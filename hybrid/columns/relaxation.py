@@ -11,7 +11,7 @@ from hybrid.bounds.weight import weight_bound
 from hybrid.columns.master import Fractional, Master, values
 from hybrid.columns.pricer import ONE_BIN, ListPricer, Priced, Pricer, integer_prices
 from hybrid.core import work
-from hybrid.core.board import Bound, Proof
+from hybrid.core.board import Bound, Prices, Proof
 from hybrid.core.problem import ragged
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine
@@ -21,7 +21,8 @@ from hybrid.kernels.types import Floats, Ints, Problem, bitsets, ints
 from hybrid.model.arrays import Lists
 
 SMOOTHING = (0.7, 0.3, 0.0)  # the centre's part in the prices; the next is tried when one gives no column
-FIRST_ORDER_ROWS, FIRST_ORDER_BIN = 200, 3.3  # from these sizes of problem and bin
+FIRST_ORDER_ROWS, FIRST_ORDER_BIN = 200, 3.3  # from these sizes of problem and bin, or from
+MANY_ROWS = 600
 TRIM_ROUNDS = 300  # after this many rounds no column is dropped, which guarantees an end
 SMOOTHED_PROOF_WORK = 1e7
 TOLERANCE = 1e-6
@@ -41,6 +42,7 @@ class StoppingRule(NamedTuple):
 class Relaxed(NamedTuple):
     solution: Fractional
     bound: int  # proven for the node, with its fixed bins
+    prices: Prices | None  # the best that were seen
 
 
 def price_bound(prices: Ints, most: int) -> Bound:
@@ -68,6 +70,7 @@ class _PricingRounds:
     report: Callable[[Bound], None] | None
     centre_value: float = 0.0
     bound: int = 0
+    best: Prices | None = None
 
     def round(self, duals: Floats, first: bool) -> Routine[bool]:
         """Add columns that would improve the LP. False if there is no use in solving it again."""
@@ -94,6 +97,8 @@ class _PricingRounds:
     def _learn(self, prices: Ints, priced: Priced) -> None:
         proven = price_bound(prices, priced.most)
         self.bound = max(self.bound, proven.value)
+        if self.best is None or Prices(prices, priced.most).bins > self.best.bins:
+            self.best = Prices(prices, priced.most)
         if self.report:
             self.report(proven)
         worth = priced.found or min(priced.most, ONE_BIN)  # an estimate, which only steers
@@ -109,7 +114,7 @@ class Relaxation:
         self.problem = problem
         self.centre = centre
         self.rng = rng
-        self.first_order = not exact and problem.size > FIRST_ORDER_ROWS and problem.size > FIRST_ORDER_BIN * bins
+        self.first_order = not exact and problem.size > max(FIRST_ORDER_ROWS, min(MANY_ROWS, FIRST_ORDER_BIN * bins))
         self.master = Master(problem, rng, self.first_order)
         self.listed: Lists | None = None  # the bins to choose from, at nodes that only remove items
 
@@ -147,4 +152,4 @@ class Relaxation:
                 break
         self.centre = np.where(inside, 0, self.centre)
         self.centre[self.master.rows] = rounds.centre
-        return Relaxed(solution, node.num_fixed + max(rounds.bound, weight_bound(node.problem).value))
+        return Relaxed(solution, node.num_fixed + max(rounds.bound, weight_bound(node.problem).value), rounds.best)

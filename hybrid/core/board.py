@@ -44,6 +44,15 @@ class Cut(NamedTuple):
         return int(self.prices.sum())
 
 
+class Prices(NamedTuple):
+    of_item: Ints
+    most: int  # proven: no bin is worth more
+
+    @property
+    def bins(self) -> float:
+        return int(self.of_item.sum()) / max(1, self.most)
+
+
 class Packing(NamedTuple):
     assignment: Ints
     source: str
@@ -93,6 +102,7 @@ class Board(Generic[ShapeT]):
         self.value: int = score.no_plan if score and problem.size else problem.size
         self.bound: int = 0
         self.certified: Bound = Bound(0, "")  # the best bound that has a proof
+        self.prices: Prices | None = None  # the best of an LP that has come to rest
         self.goal = 0  # a packing of this value is good enough
         self.recent: deque[Ints] = deque(maxlen=RECENT_PACKINGS)  # their bins seed the LP
         self.parent_done: Callable[[], bool] = lambda: False

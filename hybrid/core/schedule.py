@@ -4,16 +4,19 @@ An algorithm is a task: a generator that does a bounded slice of its job and yie
 that has nothing to do until the board changes yields IDLE.
 """
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any, TypeVar
+
+import numpy as np
 
 from hybrid.core.board import Board
 
 Outcome = TypeVar("Outcome")
 Task = Generator[int, None, None]
 Routine = Generator[int, None, Outcome]  # a task that ends with a value
+Solver = Callable[[Board[Any], Sequence[np.random.Generator]], Task]  # with a generator for each thread
 
 IDLE = 0
 OVERHEAD = 15_000  # the work of one slice's Python
@@ -45,6 +48,8 @@ def share_work(board: Board[Any], portfolio: Iterable[Worker]) -> Task:
     while len(idle) < len(workers) and not board.done:
         worker = min((w for w in workers if id(w) not in idle), key=lambda w: w.turn)
         before = board.value
+        bound = board.bound
+        prices = board.prices
         work = next(worker.task, IDLE)
         if work == IDLE:
             idle.add(id(worker))
@@ -54,7 +59,7 @@ def share_work(board: Board[Any], portfolio: Iterable[Worker]) -> Task:
         now = worker.turn
         worker.turn += (work + OVERHEAD) / (share * (LEADER_BOOST if worker is leader else 1))
         yield work + OVERHEAD
-        if board.value < before:
+        if board.value < before or board.bound > bound or board.prices is not prices:
             for waking in workers:
                 waking.turn = max(waking.turn, now)
             idle.clear()

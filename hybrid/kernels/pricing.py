@@ -5,8 +5,11 @@ from typing import NamedTuple
 from hybrid.kernels.bits import add, after, copy, discard, drop_below, fill, has, intersect, subtract
 from hybrid.kernels.capacity import Loads, empty, fits, load, load_copy, overflow
 from hybrid.kernels.jit import kernel, step
+from hybrid.kernels.rng import below
 from hybrid.kernels.sparse import entries
 from hybrid.kernels.types import BitRows, Bits, Ints, IntTable, Problem, Ragged
+
+ALL_PAIRS = 1024
 
 
 class PricingProblem(NamedTuple):
@@ -35,6 +38,10 @@ class PricingSearch(NamedTuple):
     best_bin: Ints
     best_size: Ints
     best_value: Ints
+    listed: Ragged  # if it has space, every bin above `best_value` goes here instead, and that value stays
+    num_listed: Ints
+    sampled: int  # of every ALL_PAIRS pairs that bins start with, so many are followed
+    rng: Ints
     depth: Ints
     work: Ints
 
@@ -98,20 +105,37 @@ def _choose(pricing: PricingProblem, search: PricingSearch, level: int, item: in
     value = search.value[level + 1] = search.value[level] + pricing.prices[item]
     load_copy(pricing, search.loads, level + 1, level, item)
     search.cells[level + 1] = search.cells[level] - pricing.cells[item]
-    if value > search.best_value[0]:
+    if value > search.best_value[0] and len(search.listed.members):
+        start = search.listed.starts[search.num_listed[0]]
+        copy(search.listed.members[start:], search.chosen[: level + 1])
+        search.num_listed[0] += 1
+        search.listed.starts[search.num_listed[0]] = start + level + 1
+        search.work[0] += 10
+    elif value > search.best_value[0]:
         search.best_value[0] = value
         search.best_size[0] = level + 1
         copy(search.best_bin, search.chosen[: level + 1])
     subtract(search.open[level + 1], search.open[level], pricing.conflicts[item])
     search.work[0] += 15 + search.open.shape[1] // 2
+    if level == 1 and search.sampled < ALL_PAIRS and below(search.rng, ALL_PAIRS) >= search.sampled:
+        return
     if not pricing.use_cover or _cover_exceeds(pricing, search, search.open[level + 1], search.best_value[0] - value):
         search.depth[0] = level + 1
 
 
 @step
+def is_list_full(search: PricingSearch) -> bool:
+    space = len(search.listed.members)
+    count = search.num_listed[0]
+    return space > 0 and (
+        count + 2 > len(search.listed.starts) or search.listed.starts[count] + len(search.chosen) > space
+    )
+
+
+@step
 def _descend(pricing: PricingProblem, search: PricingSearch, top: int, work_limit: int) -> None:
-    """Search until level `top` is exhausted or the work is spent."""
-    while search.depth[0] >= top and search.work[0] < work_limit:
+    """Search until level `top` is exhausted, the work is spent or the list is full."""
+    while search.depth[0] >= top and search.work[0] < work_limit and not is_list_full(search):
         level = search.depth[0]
         needed = search.best_value[0] - search.value[level]
         cells = search.cells[level]

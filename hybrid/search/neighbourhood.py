@@ -40,7 +40,7 @@ def _reduce(problem: Problem, params: Params, rng: np.random.Generator, turn: in
     """The exact rules, and on one turn in four each, q-approximate dominance or SWCR."""
     reducer = Reducer(problem, params)
     if params.reductions and params.retrigger:
-        yield from reducer.to_fixed_point(params.q if turn % 4 == 1 else 0, crown=turn % 4 == 0)
+        yield from reducer.to_fixed_point(params.q if turn % 4 == 1 else 0, thorough=turn % 4 == 0)
         if params.swcr and turn % 4 == 3:
             pivots = rng.permutation(problem.size)[: int(SWCR_SHARE * problem.size / 3)]
             yield from reducer.swcr(np.sort(pivots), SWCR_ENUMERATION)

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from hybrid.bounds.cheap import matrix_bounds
 from hybrid.core import work
 from hybrid.core.board import Board, Bound, Fixed
-from hybrid.core.schedule import IDLE, Task
+from hybrid.core.schedule import IDLE, Solver, Task
 from hybrid.kernels.capacity import bins_by_weight
 from hybrid.kernels.types import Problem
 from hybrid.model.params import Params
@@ -14,9 +13,11 @@ from hybrid.search.tabu import solve_briefly
 
 SOURCE = "re-triggered reductions"
 SEARCH_WORK = 20_000  # for each item left
+MUCH_SMALLER = 0.6
 
 
-def retrigger(board: Board[Problem], params: Params, rng: np.random.Generator) -> Task:
+def retrigger(board: Board[Problem], params: Params, rng: np.random.Generator, solver: Solver) -> Task:
+    """A residual that is much smaller goes to `solver`, and any other to a short search."""
     problem = board.problem
     tried = None
     while True:
@@ -26,13 +27,17 @@ def retrigger(board: Board[Problem], params: Params, rng: np.random.Generator) -
             yield IDLE
             continue
         tried = ceiling
-        residual = yield from reduce_exactly(problem, params, ceiling, crown=True)
+        residual = yield from reduce_exactly(problem, params, ceiling, thorough=True)
         if residual is None:
             board.post(Bound(ceiling, SOURCE))
         elif residual.num_fixed:
             board.post(Fixed("retriggered", residual.counts()))
             child = board.below(residual, SOURCE)
-            if params.bounds:
-                yield from matrix_bounds(child)
-            yield from solve_briefly(child, params, rng, SEARCH_WORK * residual.problem.size)
+            if residual.problem.size > MUCH_SMALLER * problem.size:
+                yield from solve_briefly(child, params, rng, SEARCH_WORK * residual.problem.size)
+                continue
+            for spent in solver(child, [rng]):
+                yield spent
+                if board.num_bins < ceiling:
+                    break
         yield work.TRIFLE

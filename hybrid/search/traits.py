@@ -4,6 +4,8 @@ from typing import Any
 
 from hybrid.core.board import Board
 
+LARGE_BIN = 9  # items
+
 
 def tightness(board: Board[Any]) -> float:
     """How full the bins of a packing with one bin fewer would be."""
@@ -12,6 +14,11 @@ def tightness(board: Board[Any]) -> float:
 
 def items_per_bin(board: Board[Any]) -> float:
     return board.problem.size / max(1, board.num_bins)
+
+
+def has_large_bins(board: Board[Any]) -> bool:
+    """The LP then converges slowly, exact pricing is hard, and the good bins are too many to list."""
+    return items_per_bin(board) > LARGE_BIN
 
 
 def is_loose(board: Board[Any]) -> bool:

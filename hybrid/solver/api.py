@@ -123,7 +123,7 @@ def _start(
         board = Board(ballasted.items, listener, ballasted.score)
         return board, fleet_pipeline(board, ballasted, params, rngs)
     board = Board(graph_of(encoded.merged()), listener)
-    return board, pipeline(board, params, rngs)
+    return board, pipeline(board, rngs, params)
 
 
 def _placed(encoded: Encoded, merged_assignment: Ints) -> Placed:

@@ -159,7 +159,7 @@ class _Prover:
     def _decide(self, items: Ints, trial: Board[Problem], places: Ints) -> Task:
         def steps() -> Task:
             yield work.sorted_matrix(trial.problem.size)
-            yield from matrix_pipeline(trial, self.params, [self.rng])
+            yield from matrix_pipeline(trial, [self.rng], self.params)
             yield work.TRIFLE
 
         for spent in steps():

@@ -108,7 +108,7 @@ class LoadSearch:
                     return
             if not board.has_plan and self.params.bounds:
                 yield from sparse_bounds(trial)  # before the reductions, so that a clique is named as one
-            yield from pipeline(trial, self.params, rngs)
+            yield from pipeline(trial, rngs, self.params)
 
         graph = self.graph_at(value)
         trial = board.trial(graph, self.bins, pass_on)

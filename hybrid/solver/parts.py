@@ -1,6 +1,6 @@
 """Solve the parts of a split problem apart, and add up their packings and bounds."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,13 @@ from hybrid.bounds.weight import weight_bound
 from hybrid.core import work
 from hybrid.core.board import Board, Bound, Event, Fixed, Proof
 from hybrid.core.problem import part_of, unconflicted
-from hybrid.core.schedule import LONGEST_SLICE, Task
+from hybrid.core.schedule import LONGEST_SLICE, Solver, Task
 from hybrid.core.threads import side_by_side
 from hybrid.kernels.capacity import weights_at
 from hybrid.model.arrays import Lists
 
 SOURCE = "independent parts"
 TURN = 5 * LONGEST_SLICE
-Solver = Callable[[Board[Any], Sequence[np.random.Generator]], Task]
 
 
 class _Part:

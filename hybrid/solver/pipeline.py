@@ -29,16 +29,16 @@ from hybrid.solver.shares import Thread
 SOLO_WORK = 5_000_000  # of search before any thread is started, which is all that an easy instance needs
 
 
-def pipeline(board: Board[Graph], params: Params, rngs: Sequence[np.random.Generator]) -> Task:
+def pipeline(board: Board[Graph], rngs: Sequence[np.random.Generator], params: Params) -> Task:
     """Solve the board's instance, on a thread for each of `rngs`. The first slice always ends with a real packing."""
     board.post(weight_bound(board.problem))
     if board.problem.size > params.matrix_limit:
         left = yield from large.reduce(board, params)
         if isinstance(left, Lists):
-            yield from solve_parts(board, left, lambda part, own: pipeline(part, params, own), rngs)
+            yield from solve_parts(board, left, partial(pipeline, params=params), rngs)
             return
         if left is not None:
-            yield from pipeline(board.enter(left), params, rngs)
+            yield from pipeline(board.enter(left), rngs, params)
             return
     if board.problem.size > params.matrix_limit or has_several(board.problem):
         yield from large.start(board, params, rngs[0])
@@ -50,11 +50,11 @@ def pipeline(board: Board[Graph], params: Params, rngs: Sequence[np.random.Gener
     if params.construct:
         whole.offer(complete(whole.problem)[0], "first fit by weight")
     yield work.first_matrix(whole.problem.size, len(board.problem.neighbours))
-    yield from matrix_pipeline(whole, params, rngs)
+    yield from matrix_pipeline(whole, rngs, params)
 
 
-def matrix_pipeline(whole: Board[Problem], params: Params, rngs: Sequence[np.random.Generator]) -> Task:
-    residual = yield from reduce_exactly(whole.problem, params, crown=True)
+def matrix_pipeline(whole: Board[Problem], rngs: Sequence[np.random.Generator], params: Params) -> Task:
+    residual = yield from reduce_exactly(whole.problem, params, thorough=True)
     assert isinstance(residual, ExactResidual)
     rest = whole.enter(residual)
     rest.post(weight_bound(rest.problem))
@@ -68,10 +68,10 @@ def matrix_pipeline(whole: Board[Problem], params: Params, rngs: Sequence[np.ran
     if params.reductions and params.peel:
         core = yield from core_of(rest.problem, max(rest.bound, rest.goal))
         if is_worth_entering(core):
-            yield from matrix_pipeline(rest.enter(core), params, rngs)
+            yield from matrix_pipeline(rest.enter(core), rngs, params)
             return
     if params.reductions and params.split and (parts := matrix_parts(rest.problem)).length > 1:
-        yield from solve_parts(rest, parts, lambda part, own: matrix_pipeline(part, params, own), rngs)
+        yield from solve_parts(rest, parts, partial(matrix_pipeline, params=params), rngs)
         return
 
     if len(rngs) > 1:
@@ -86,7 +86,9 @@ def _improvers(thread: Thread, board: Board[Problem]) -> list[Worker]:
     searches = [
         *tabu_searches(board, thread.params, thread.rng),
         *shares.neighbourhoods(board, thread),  # reduce again, on the items of a few released bins
-        *shares.retriggering(board, thread),  # reduce again, after each improvement
+        *shares.retriggering(
+            board, thread, partial(matrix_pipeline, params=thread.params)
+        ),  # reduce again, after each improvement
         *shares.cliques(board, thread),
         *shares.backtracking(board, thread),
     ]

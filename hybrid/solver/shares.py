@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.bounds.clique_search import clique_search
+from hybrid.columns.beliefs import belief_dives
 from hybrid.columns.engine import ColumnEngine
+from hybrid.columns.exact_cover import CoverSearches
 from hybrid.core.board import Board
-from hybrid.core.schedule import Worker, weighted
+from hybrid.core.schedule import Solver, Worker, weighted
 from hybrid.kernels.types import Problem
 from hybrid.model.params import Params
 from hybrid.search.backtracking import backtracking_search
@@ -40,9 +42,9 @@ def neighbourhoods(board: Board[Problem], thread: Thread) -> Iterator[Worker]:
         yield Worker(neighbourhood_search(board, thread.params, thread.rng), share, turn=NEIGHBOURHOOD_DELAY)
 
 
-def retriggering(board: Board[Problem], thread: Thread) -> Iterator[Worker]:
+def retriggering(board: Board[Problem], thread: Thread, solver: Solver) -> Iterator[Worker]:
     if thread.number == 0 and thread.params.reductions and thread.params.retrigger:
-        yield Worker(retrigger(board, thread.params, thread.rng), share=0.1)
+        yield Worker(retrigger(board, thread.params, thread.rng, solver), share=0.5)
 
 
 def cliques(board: Board[Problem], thread: Thread) -> Iterator[Worker]:
@@ -69,6 +71,10 @@ def column_generation(board: Board[Problem], thread: Thread) -> Iterator[Worker]
         return
     branches = thread.number == min(1, thread.of - 1) or not params.dive
     engine = ColumnEngine(board, params if branches else params.updated({"branching": False}), thread.rng)
+    if params.dive:
+        covers = CoverSearches(board, thread.rng)
+        yield Worker(covers.run(), covers.share, turn=LP_DELAY + LP_DELAY_PER_ITEM * size)
+        yield Worker(belief_dives(board, params, thread.rng), share=4.0, turn=LP_DELAY + LP_DELAY_PER_ITEM * size)
     if thread.of == 1:
         yield Worker(engine.run(), engine.share, turn=LP_DELAY + LP_DELAY_PER_ITEM * size)
     elif thread.number % 2:

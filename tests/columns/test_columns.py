@@ -6,7 +6,6 @@ from scipy.optimize import linprog
 
 import hybrid
 from hybrid import Params
-from hybrid.columns import engine
 from hybrid.columns import pricer as pricing
 from hybrid.columns.branching import Tree, apart, together
 from hybrid.columns.pricer import ONE_BIN, Pricer
@@ -59,7 +58,7 @@ def test_lp_bound_is_the_full_lps_and_holds_when_stopped_early():
             StoppingRule(lambda: 99, lambda: 0, proof_work=math.inf),
         )
         reported, value = [], covering_value(case)
-        (solution, bound), _ = finish(relaxation(problem).relax(top, stopping, reported.append))
+        (solution, bound, _), _ = finish(relaxation(problem).relax(top, stopping, reported.append))
         assert solution.value == pytest.approx(value, abs=1e-4)
         assert bound == math.ceil(value - 1e-6) <= case.optimum()
         assert all(early.value <= bound for early in reported)
@@ -98,16 +97,3 @@ def test_a_dive_beats_first_fit_on_a_dense_graph():
     result = hybrid.solve(instance, work_limit=10**9, tabu=False, branching=False)
     assert result.num_bins <= 0.8 * result.trace[0].num_bins
     assert any(point.source == "dive" for point in result.trace)
-
-
-def test_the_lp_over_the_tight_bins_keeps_the_optimum(monkeypatch):
-    monkeypatch.setattr(engine, "TIGHT", 0)
-    monkeypatch.setattr(engine, "EXACTLY_FULL", 0)
-    sources = set()
-    for case in mixed_cases(200, 7, 12):
-        result = hybrid.solve(
-            case.instance(), tabu=False, bounds=False, dominance=False, branching=False, work_limit=10**8
-        )
-        assert result.lower_bound <= case.optimum() <= result.num_bins
-        sources |= {point.source for point in result.trace}
-    assert engine.TIGHT_SOURCE in sources

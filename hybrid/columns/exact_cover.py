@@ -1,0 +1,141 @@
+"""Where the bound leaves little slack, few bins can be in a packing that meets it. List them all, and search those.
+
+If no bin is worth more than M, then k bins lack exactly kM less the sum of the prices, and none can lack more.
+"""
+
+from itertools import count
+
+import numpy as np
+
+from hybrid.columns.decimation import Decimation
+from hybrid.columns.valuable import ValuableBins
+from hybrid.core import work
+from hybrid.core.board import Board, Bound, Prices
+from hybrid.core.problem import ragged
+from hybrid.core.schedule import IDLE, LONGEST_SLICE, Routine, Task, counted
+from hybrid.kernels.capacity import capacity_of, weights_of
+from hybrid.kernels.covering import FOUND, OPEN, CoverSearch, cover, new_cover_search
+from hybrid.kernels.types import Ints, Problem, ints
+from hybrid.model.arrays import Lists
+from hybrid.search.traits import has_large_bins
+
+SOURCE = "exact cover"
+MOST_ITEMS = 4000
+MOST_SLACK = 0.5  # of a bin
+MOST_BINS = 200_000
+LISTING_WORK = 10_000_000
+LISTING_WORK_PER_PAIR = 500
+END_ITEMS = 60  # are left to the exact search at the end of a descent
+END_WORK = 3_000_000
+SHARPNESS = (0.7, 3.0)  # over the mean slack of a bin
+RESTARTS = 4
+FIRST_SHARE = 20.0  # of the work, against 1 for the tabu searches
+PATIENCE = 250_000_000  # its own work, after which a quarter of that share is left
+WIDEST_GAP = 0.08  # as a share of the bins, and 3 more
+
+
+def slack_of(prices: Prices, bins: int) -> int:
+    return bins * prices.most - int(prices.of_item.sum())
+
+
+class ExactCover:
+    def __init__(self, board: Board[Problem], prices: Prices, bins: Lists, rng: np.random.Generator) -> None:
+        self.board = board
+        self.prices = prices
+        self.rng = rng
+        self.target = board.bound
+        self.slack = slack_of(prices, board.bound)
+        costs = prices.most - np.add.reduceat(prices.of_item[bins.members], bins.starts[:-1])
+        order = np.argsort(costs, kind="stable")
+        self.bins = bins.take(order)
+        self.costs = costs[order]
+
+    @classmethod
+    def listed(cls, board: Board[Problem], prices: Prices, rng: np.random.Generator) -> Routine["ExactCover | None"]:
+        """None if the bins are too many."""
+        slack, target = slack_of(prices, board.bound), board.bound
+        if not 0 <= slack <= MOST_SLACK * prices.most:
+            return None
+        budget = LISTING_WORK + LISTING_WORK_PER_PAIR * board.problem.size**2
+        bins = yield from ValuableBins(board.problem, prices.of_item, prices.most - slack, MOST_BINS, rng).every_one(
+            budget
+        )
+        return None if bins is None or board.bound != target else cls(board, prices, bins, rng)
+
+    def run(self) -> Task:
+        """Descents take turns with one exact search, whose early restarts teach it which items are urgent."""
+        size = self.board.problem.size
+        urgency = np.ones(size)
+        whole = None
+        for turn in count():
+            spent = (yield from counted(self._descend()))[1] if size > END_ITEMS else END_WORK
+            if turn < RESTARTS or whole is None:
+                whole = new_cover_search(ragged(self.bins), self.costs, self.slack, ints(size), urgency)
+            outcome = yield from self._search(whole, ints(size, fill=-1), max(END_WORK, int(spent * self._pace(turn))))
+            if outcome != OPEN:
+                self.board.post(Bound(self.target + (outcome != FOUND), SOURCE))
+                yield work.TRIFLE
+                return
+
+    def _pace(self, turn: int) -> float:
+        """Of the exact search, against the descents. Where they keep failing, there may be nothing to find."""
+        return min(8, (1 + turn) / 3) if self.board.problem.size <= 3 * END_ITEMS else 0.2
+
+    def _descend(self) -> Task:
+        low, high = SHARPNESS
+        sharpness = low * (high / low) ** self.rng.random() * self.target * self.prices.most / max(1, self.slack)
+        decimation = Decimation(self.bins, self.prices.of_item / self.prices.most, min(1e9, sharpness), self.rng)
+        yield from decimation.settle()
+        yield from decimation.descend(END_ITEMS)
+        slack = self.slack - sum(self.costs[decimation.chosen].tolist())
+        if slack >= 0:
+            covered = decimation.beliefs.covered
+            search = new_cover_search(ragged(self.bins), self.costs, slack, covered, np.ones(len(covered)))
+            yield from self._search(search, decimation.assignment, END_WORK)
+
+    def _search(self, search: CoverSearch, assignment: Ints, budget: int) -> Routine[int]:
+        """Go on with a search for the items that `assignment` leaves."""
+        end = int(search.work[0]) + budget
+        outcome = OPEN
+        while outcome == OPEN and (before := int(search.work[0])) < end:
+            outcome = cover(search, min(end, before + LONGEST_SLICE))
+            if outcome == FOUND:
+                chosen = self.bins.take(search.chosen[: search.depth[0]])
+                assignment[chosen.members] = assignment.max() + 1 + chosen.owners
+                self.board.offer(assignment, SOURCE)
+            yield int(search.work[0]) - before + work.KERNEL_CALL
+        return outcome
+
+
+class CoverSearches:
+    """An exact cover for each new bound or better set of prices. One that does not end soon loses its share."""
+
+    def __init__(self, board: Board[Problem], rng: np.random.Generator) -> None:
+        self.board = board
+        self.rng = rng
+        self.spent = 0
+
+    def share(self) -> float:
+        return FIRST_SHARE / (1 + self.spent / PATIENCE) ** 2
+
+    def _prices(self) -> Prices:
+        by_weight = Prices(weights_of(self.board.problem), capacity_of(self.board.problem))
+        return max(by_weight, self.board.prices or by_weight, key=lambda prices: prices.bins)
+
+    def run(self) -> Task:
+        board = self.board
+        tried = None
+        while board.problem.size <= MOST_ITEMS and not has_large_bins(board):
+            prices = self._prices()
+            if tried == (board.bound, prices.bins) or board.num_bins > 3 + (1 + WIDEST_GAP) * board.bound:
+                yield IDLE
+                continue
+            tried = (board.bound, prices.bins)
+            known = board.prices
+            if exact := (yield from ExactCover.listed(board, prices, self.rng)):
+                self.spent = 0
+                for spent in exact.run():
+                    self.spent += spent
+                    yield spent
+                    if board.bound > exact.target or (board.prices is not known and self._prices().bins > prices.bins):
+                        break

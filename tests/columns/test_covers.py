@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+
+import hybrid
+from hybrid import Params
+from hybrid.columns import exact_cover
+from hybrid.columns.beliefs import BeliefDive
+from hybrid.columns.exact_cover import ExactCover
+from hybrid.columns.valuable import ValuableBins
+from hybrid.core.board import Board, Bound, Prices
+from hybrid.core.schedule import finish
+from hybrid.search.construct import construct
+from tests.reference import Case, mixed_cases, problem_of
+
+
+def test_every_valuable_bin_is_listed():
+    rng = np.random.default_rng(0)
+    for case in mixed_cases(150, 3, 11):
+        problem = case.problem()
+        prices = rng.integers(0, 9, case.size)
+        floor = int(rng.integers(1, 16))
+        wanted = {items for items in Case.of(problem).bins() if prices[list(items)].sum() >= floor}
+        listed, _ = finish(ValuableBins(problem, prices, floor, 5000, rng).every_one(10**9))
+        assert sorted(tuple(sorted(items)) for items in listed.tolist()) == sorted(wanted)
+        if len(wanted) > 3:
+            assert finish(ValuableBins(problem, prices, floor, 2, rng).every_one(10**9))[0] is None
+
+
+@pytest.mark.parametrize("end_items", [60, 4])
+def test_the_exact_cover_meets_a_bound_or_raises_it(monkeypatch, end_items):
+    monkeypatch.setattr(exact_cover, "MOST_SLACK", 0.999)
+    monkeypatch.setattr(exact_cover, "END_ITEMS", end_items)
+    rng, outcomes = np.random.default_rng(0), set()
+    for case in mixed_cases(200, 6, 11):
+        problem = case.problem()
+        view = Case.of(problem)
+        of_item = 1 + problem.weights[0] * 50 // problem.capacities[0] + rng.integers(0, 3, case.size)
+        prices = Prices(of_item, max(int(of_item[list(items)].sum()) for items in view.bins()))
+        board = Board(problem)
+        target = -(-int(of_item.sum()) // prices.most)
+        board.post(Bound(target, "prices"))
+        finish(finish(ExactCover.listed(board, prices, rng))[0].run())
+        met = view.optimum() == target
+        assert (board.num_bins == target, board.bound) == (met, target + (not met)) and view.valid(board.assignment)
+        outcomes.add(met)
+    assert outcomes == {True, False}
+
+
+def test_beliefs_beat_first_fit_on_a_dense_graph():
+    board = Board(problem_of(hybrid.generate(330, low=500, high=2500, capacity=10_000, density=0.8)))
+    finish(construct(board))
+    first = board.num_bins
+    dive = BeliefDive(board, np.full(330, 0.2), Params(), np.random.default_rng(0))
+    assert finish(dive.prepare())[0]
+    finish(dive.descend())
+    assert board.num_bins <= 0.85 * first and Case.of(board.problem).valid(board.assignment)
