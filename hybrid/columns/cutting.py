@@ -29,6 +29,7 @@ MOST_KINDS = 3000
 LEAST_COPIES = 2
 MOST_ROUNDS = 1000
 PROOF_WORK = 1e8
+STALL = 0.3  # of the slack, gained in three rounds
 MOST_CELLS = 20_000  # of a bin
 FEW_ITEMS = 60  # are left to the tabu searches at the end of a dive
 SEARCH_WORK = 50_000  # for each of them
@@ -50,8 +51,16 @@ def _relax(board: Board[Any], lp: PatternLP, grid: int = 0) -> Task:
                 bound = bound._replace(proof=replace(bound.proof, numbers={**bound.proof.numbers, "grid": grid}))
             board.post(bound)
 
+    history: list[float] = []
+
+    def enough(value: float) -> bool:
+        """Once the value is below the bound, further rounds only add to the slack that a dive may use up."""
+        history.append(value)
+        slack = board.bound - value
+        return board.done or slack > 0.7 or (len(history) > 3 and history[-4] - value < STALL * slack)
+
     yield from lp.focus(sizes)
-    yield from lp.relax(Effort(MOST_ROUNDS, PROOF_WORK, lambda value: board.done or value < board.bound - 0.7), report)
+    yield from lp.relax(Effort(MOST_ROUNDS, PROOF_WORK, enough), report)
 
 
 def _new_lp(shape: Shape, members: Lists, rng: np.random.Generator) -> PatternLP:
@@ -64,7 +73,7 @@ def solve_by_kinds(board: Board[Any], members: Lists, params: Params, rng: np.ra
     lp.add(Lists.grouped(board.assignment, 0, lp.kinds.of_item))
     yield work.classing(board.problem.size) + work.sorted_matrix(2 * members.length)
     yield from _relax(board, lp)
-    descents = Descents(lp, members.sizes)
+    descents = Descents(lp, members.sizes, lambda: board.bound)
     while params.dive and descents.count < dives and not board.done:
         taken = yield from descents.descend(lambda bins, value: bins.length + value > board.num_bins - 0.999, FEW_ITEMS)
         if taken is not None:

@@ -14,6 +14,7 @@ from hybrid.model.arrays import Lists
 
 EFFORT = Effort(rounds=8, proof_work=1e6)
 STEP_SHARE = 0.07  # of the fractional bins, taken in one step
+SLACK_SHARE = 0.05
 NOISE = 0.6
 BACKTRACK_ITEMS = 30  # times the Luby sequence
 
@@ -21,14 +22,16 @@ BACKTRACK_ITEMS = 30  # times the Luby sequence
 class Step(NamedTuple):
     taken: Lists  # the patterns of the bins so far
     wanted: Ints
+    value: float  # of the LP before the last bins were taken, with the bins before them
 
 
 class Descents:
     """Each descent after the first goes back along the last one by a Luby sequence, and makes other choices."""
 
-    def __init__(self, lp: PatternLP, wanted: Ints) -> None:
+    def __init__(self, lp: PatternLP, wanted: Ints, goal: Callable[[], float] = lambda: -np.inf) -> None:
         self.lp = lp
-        self.path = [Step(Lists.of([]), wanted)]
+        self.goal = goal  # in bins; below it, pricing may stop early
+        self.path = [Step(Lists.of([]), wanted, lp.lp.value)]
         self.count = 0
 
     def items_left(self, step: Step) -> int:
@@ -43,14 +46,22 @@ class Descents:
             path.pop()
         while self.items_left(path[-1]) > few:
             yield from self.lp.focus(path[-1].wanted)
-            solution = yield from self.lp.relax(EFFORT)
+            solution = yield from self.lp.relax(self._effort(path[-1]))
             if self.count > 1 and hopeless(path[-1].taken, solution.value):
                 return None
             more, wanted = self._take(solution)
             if not more.length:
                 break
-            path.append(Step(path[-1].taken.joined(more), wanted))
+            path.append(Step(path[-1].taken.joined(more), wanted, path[-1].taken.length + solution.value))
         return path[-1].taken
+
+    def _effort(self, step: Step) -> Effort:
+        """A step may use up a small part of the slack. Later descents are more thrifty."""
+        slack = self.goal() - step.value
+        if slack <= 0:
+            return EFFORT
+        allowed = step.value + SLACK_SHARE / self.count * slack - step.taken.length
+        return EFFORT._replace(enough=lambda value: value < allowed)
 
     def _take(self, solution: Fractional) -> tuple[Lists, Ints]:
         """The bins that the LP takes whole, and the largest of the others; and what is then wanted."""

@@ -26,6 +26,7 @@ ONE_BIN = 2**30  # the integer price of a bin
 MAX_LISTED = 60_000
 LISTING_WORK = 40_000_000
 TABLE_CELLS = {"nested": 4_000_000, "sparse": 1_000_000, "dense": 100_000}
+MOST_COLUMNS = 12_000
 MIXED_CELLS = 500  # of a table over several resources
 DENSE = 0.2  # the share of pairs in conflict from which conflicts prune more than capacity does
 USES = 3  # bins of one round that an item may be in
@@ -76,9 +77,10 @@ class Pricer:
         self.follower = ints(problem.size)
         self.nested = self._arrange() and not has_several(problem)
         kind = "nested" if self.nested else "dense" if self.density > DENSE else "sparse"
+        cells = min(TABLE_CELLS[kind], MOST_COLUMNS * problem.size)
         unit = max(1, int(np.gcd.reduce(weights_of(problem))))
         room = min(capacity_of(problem), int(weights_of(problem).sum()))
-        self.unit = unit * max(1, -(-(room // unit) // max(32, TABLE_CELLS[kind] // (problem.size + 1))))
+        self.unit = unit * max(1, -(-(room // unit) // max(32, cells // (problem.size + 1))))
         width = (
             min(MIXED_CELLS, TABLE_CELLS[kind] // (problem.size + 1) + 32)
             if has_several(problem)
