@@ -18,6 +18,11 @@ import json, hybrid
 instances = [hybrid.generate(66, weights="triplets", density=0.5), hybrid.generate(66, low=0, high=0, density=0.5)]
 options = [{}, {"tabu": False}, {"matrix_limit": 10}]
 results = [hybrid.solve(i, work_limit=4 * 10**6, **o) for i in instances for o in options]
+lengths = {"weights": [215, 163, 118, 74], "quantities": [4, 6, 7, 9], "kerf": 1}
+stock = [{"capacity": 600, "cost": 54}, {"capacity": 400, "cost": 38, "count": 2}]
+others = [hybrid.Instance(**lengths, bin_types=stock), hybrid.Instance(**lengths, bins=2)]
+others.append(hybrid.generate(30, resources=3))
+results += [hybrid.solve(instance, work_limit=4 * 10**6) for instance in others]
 print(json.dumps([[result.bins, result.work] for result in results]))
 """
 
@@ -32,14 +37,23 @@ def test_a_callers_own_highs_model_runs_after_a_solve():
     assert hybrid.solve(mycielski(4)).status == "optimal"
 
 
-def test_without_the_compiler_runs_are_the_same_and_the_cache_is_left_alone(tmp_path):
-    def run(**variables):
-        done = subprocess.run([sys.executable, "-Werror", "-c", RUNS], env=os.environ | variables, capture_output=True)
-        assert done.returncode == 0, done.stderr.decode()
-        return json.loads(done.stdout)
+def run_all(before="", **variables):
+    done = subprocess.run(
+        [sys.executable, "-Werror", "-c", before + RUNS], env=os.environ | variables, capture_output=True
+    )
+    assert done.returncode == 0, done.stderr.decode()
+    return json.loads(done.stdout)
 
-    assert run(NUMBA_DISABLE_JIT="1", HYBRID_CACHE_DIR=str(tmp_path)) == run()
+
+def test_without_the_compiler_runs_are_the_same_and_the_cache_is_left_alone(tmp_path):
+    assert run_all(NUMBA_DISABLE_JIT="1", HYBRID_CACHE_DIR=str(tmp_path)) == run_all()
     assert not any(tmp_path.iterdir())
+
+
+def test_from_an_empty_cache_small_problems_are_interpreted_with_the_same_outcome(tmp_path):
+    patient = "from hybrid.kernels import jit; jit.INTERPRETED_SECONDS = 1e9"
+    assert run_all(patient, HYBRID_CACHE_DIR=str(tmp_path)) == run_all()
+    assert any(tmp_path.rglob("*.interpreted")) and not any(tmp_path.rglob("*.nbi"))
 
 
 def test_a_name_too_long_for_excel_is_refused_before_solving(cli, put):

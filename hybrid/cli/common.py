@@ -127,3 +127,10 @@ def announce_compiling() -> None:
     from hybrid.kernels.jit import compiler
 
     compiler.notice = lambda: say("compiling kernels; this happens once, and no time limit is charged for it")
+
+
+def suggest_warmup() -> None:
+    from hybrid.kernels.jit import compiler
+
+    if compiler.interpreted > 1:
+        say("this ran without waiting for the compiler; after `hybrid warmup` it is faster")

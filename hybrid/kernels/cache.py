@@ -21,6 +21,8 @@ from llvmlite import binding
 
 _KERNELS = Path(__file__).parent
 _IMPORT = re.compile(rb"^from hybrid\.kernels\.(\w+) import", re.MULTILINE)
+_TICK = 0.05  # seconds
+_COMPILE_SECONDS = 3.0  # of a typical kernel
 
 
 @cache
@@ -85,3 +87,23 @@ def _copy_files(source: Path, target: Path) -> None:
     for path in source.glob("*/*"):
         (target / path.parent.name).mkdir(exist_ok=True)
         shutil.copyfile(path, target / path.parent.name / path.name)
+
+
+class Account:
+    """How long all processes have interpreted a kernel, as a byte in a file for each `_TICK`."""
+
+    def __init__(self, module: str, kernel: str) -> None:
+        folder = cache_folder(module)
+        self.path = folder and folder / f"{kernel}.interpreted"
+        self.noted = 0  # ticks, by this process
+        # Whether the kernel is in the cache, or has lost as much time as compiling it would take.
+        self.is_due = folder is not None and any(folder.glob(f"*/{module}.{kernel}-*.nbi"))
+        with suppress(OSError):
+            self.is_due |= self.path is not None and self.path.stat().st_size * _TICK >= _COMPILE_SECONDS
+
+    def note(self, seconds: float) -> None:
+        """All that this process has spent on the kernel so far."""
+        if self.path and (ticks := int(seconds / _TICK) - self.noted):
+            self.noted += ticks
+            with suppress(OSError), self.path.open("ab") as file:
+                file.write(b"." * ticks)

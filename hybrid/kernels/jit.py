@@ -4,32 +4,42 @@ All compile without Numba's runtime. A kernel therefore cannot allocate and coun
 hands it all the memory it needs. Kernels return or count *work*, in units of roughly a nanosecond.
 """
 
+import math
 import shutil
 import threading
 import time
 from collections.abc import Callable
-from functools import update_wrapper
+from functools import cached_property, partial, update_wrapper
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
-from hybrid.kernels.cache import cache_folder
+from hybrid.kernels.cache import Account, cache_folder
+from hybrid.kernels.interpreter import interpret
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
+SMALL_PROBLEM = 400  # items; with more, a single interpreted call can take longer than compiling
+INTERPRETED_SECONDS = 3.0  # for all kernels of a process together; after that
+LIGHT_KERNEL_SECONDS = 0.05  # only one that has taken less than this stays interpreted
 
 
 class _Compiler(event.Listener):
-    """Keeps the time spent on compiling and loading kernels, which no time limit is charged for."""
+    """Keeps the time spent on compiling, loading and interpreting kernels, which no time limit is charged for."""
 
     def __init__(self) -> None:
         self.lock = threading.RLock()
         self.notice: Callable[[], None] | None = None  # called once, when real compiling starts
         self._clock: tuple[float, float | None] = (0.0, None)
+        self.problem_size = math.inf  # of the latest run
+        self.interpreted = 0.0  # seconds
+
+    def may_interpret(self, kernels_own_seconds: float) -> bool:
+        is_early = self.interpreted < INTERPRETED_SECONDS or kernels_own_seconds < LIGHT_KERNEL_SECONDS
+        return is_early and self.problem_size <= SMALL_PROBLEM and not numba.config.DISABLE_JIT
 
     @property
     def seconds(self) -> float:
@@ -67,37 +77,48 @@ def _numba_type(annotation: Any) -> Any:
     return _SCALARS[annotation]
 
 
-def _as_python(value: Any) -> Any:
-    return value.item() if isinstance(value, np.generic) else value
-
-
 class Kernel:
-    """Compiled, or loaded from the cache, on its first call and for its annotated signature alone."""
+    """Loaded from the cache on its first call. If it is not there, it is compiled, for its annotated signature
+    alone, as soon as that pays. Until then it is interpreted."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
         self.signature = tuple(_numba_type(a) for name, a in function.__annotations__.items() if name != "return")
         self._dispatcher: Any = None
+        self._interpreted = 0.0  # seconds
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any) -> Any:
+        if self._dispatcher is None and compiler.may_interpret(self._interpreted) and not self._account.is_due:
+            return self._interpret(*arguments)
         return (self._dispatcher or self.load())(*arguments)
+
+    @property
+    def _module(self) -> str:
+        return self.function.__module__.rpartition(".")[2]
+
+    @cached_property
+    def _account(self) -> Account:
+        return Account(self._module, self.function.__name__)
+
+    def _interpret(self, *arguments: Any) -> Any:
+        with compiler.lock:
+            before = compiler.seconds
+            result = compiler.timed(partial(interpret, self.function, *arguments))
+            self._interpreted += compiler.seconds - before
+            compiler.interpreted += compiler.seconds - before
+            self._account.note(self._interpreted)
+        return result
 
     def load(self) -> Any:
         with compiler.lock:
             self._dispatcher = self._dispatcher or compiler.timed(self._load)
         return self._dispatcher
 
-    def _interpreted(self, *arguments: Any) -> Any:
-        with np.errstate(over="ignore"):  # hashes and random numbers wrap around on purpose
-            result = self.function(*arguments)
-        return tuple(map(_as_python, result)) if isinstance(result, tuple) else _as_python(result)
-
     def _load(self) -> Any:
         if numba.config.DISABLE_JIT:
-            return self._interpreted
-        folder = cache_folder(self.function.__module__.rpartition(".")[2])
-        if folder:
+            return partial(interpret, self.function)
+        if folder := cache_folder(self._module):
             try:
                 return self.compile(str(folder))
             except Exception:  # a damaged cache or a full disk; a fault in the kernel is raised again below

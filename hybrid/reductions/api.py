@@ -103,6 +103,7 @@ def reduce(
         params: A `Params`, a dict of its fields, or the path of a TOML file.
         **overrides: Single fields of `Params`, such as `strengthened=False`.
     """
+    compiler.problem_size = len(instance)
     started = time.perf_counter() - compiler.seconds
     settings = as_params(params).updated(overrides)
     names = check_options(rules, q, enumeration)

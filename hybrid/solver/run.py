@@ -37,6 +37,7 @@ def _plan(board: Board[Graph]) -> Ints | None:
 
 class Run:
     def __init__(self, objective: Objective, on_progress: Callable[[Progress], None] | None) -> None:
+        compiler.problem_size = objective.encoded.size
         self.started = time.perf_counter() - compiler.seconds
         self.objective = objective
         self.on_progress = on_progress

@@ -55,6 +55,16 @@ def test_install_that_cannot_be_written(start, tmp_path):
     assert answer(start(XDG_CACHE_HOME=blocked, TMPDIR=str(tmp_path))) == "compiled 4"
 
 
+def test_a_kernel_falls_due_once_interpreting_has_cost_as_much_as_compiling(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "_roots", lambda: [tmp_path])
+    for _ in range(2):
+        account = cache.Account("fit", "first_fit")
+        assert not account.is_due
+        account.note(1.0)
+        account.note(1.8)
+    assert cache.Account("fit", "first_fit").is_due and not cache.Account("fit", "dsatur").is_due
+
+
 def test_a_read_only_cache_is_copied(tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "_roots", lambda: [tmp_path / "install", tmp_path / "user"])
     (cache.cache_folder("fit") / "sub").mkdir()
