@@ -22,6 +22,7 @@ from hybrid.search.tabu import solve_briefly
 SOURCE = "dive"
 WHOLE = 0.999  # an amount that counts as 1
 FIRST_STEP_SHARE, STEP_SHARE = 0.07, 0.035  # of the bins left, fixed in one step; the first descent hurries
+BOLD_STEP_SHARE = 0.2  # in the first descent, while the LP still promises to meet the bound
 ROUNDS, FIRST_ORDER_ROUNDS = 12, 2  # of pricing after each step
 SHRINK, SMALLEST_LP = (0.55, 80)  # a node this much smaller gets an LP of its own, unless the LP is tiny already
 SEARCH_WORK = 10_000  # of tabu search, for each item of a residual
@@ -74,7 +75,8 @@ class Dive:
         order = fractional[np.argsort(-score[fractional], kind="stable")]
         step.tried.append(int(order[0]) if len(order) else 0)
         assignment = rounded(step.solution, step.node.problem.size, np.concatenate([np.flatnonzero(whole), order]))
-        share = FIRST_STEP_SHARE if self.descents == 1 else STEP_SHARE
+        on_course = step.node.num_fixed + step.solution.value < self.board.bound + 0.5
+        share = STEP_SHARE if self.descents > 1 else BOLD_STEP_SHARE if on_course else FIRST_STEP_SHARE
         count = int(whole.sum()) + max(1, int(share * (step.solution.value - whole.sum())))
         return renumbered(np.where(assignment < count, assignment, -1))
 

@@ -24,6 +24,8 @@ from hybrid.model.params import Params
 from hybrid.search.traits import has_large_bins, items_per_bin
 
 MAX_ROWS = 4000
+# What the tabu searches do not find early, they seldom find. So the LP's share grows, to twice after this much work.
+FIRST_SHARE, MOST_SHARE, GROWTH_WORK = 2.5, 8.0, 100_000_000
 DIVES_BY_KIND = 5  # for each 100 items, before each item gets a row of its own
 ROOT_PROOF_WORK = 3e8
 ROOT_STALL, FIRST_ORDER_STALL = 0.02, 0.0007  # bins gained in ten rounds; the second is for each item
@@ -42,12 +44,20 @@ class ColumnEngine:
         self.params = params
         self.rng = rng
         self.tree: Tree | None = None
+        self.spent = 0
 
     def share(self) -> float:
         """Of the work, against 1 for the tabu searches. Where the LP is hopeless it gets little."""
-        return (0.3 if self.board.problem.size <= SMALL else 0.04) if has_large_bins(self.board) else 2.5
+        if has_large_bins(self.board):
+            return 0.3 if self.board.problem.size <= SMALL else 0.04
+        return min(MOST_SHARE, FIRST_SHARE * (1 + self.spent / GROWTH_WORK))
 
     def run(self) -> Task:
+        for spent in self._run():
+            self.spent += spent
+            yield spent
+
+    def _run(self) -> Task:
         board = self.board
         problem = self.board.problem
         if (kinds := kinds_of(problem)) is not None:

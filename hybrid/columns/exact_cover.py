@@ -29,8 +29,8 @@ END_ITEMS = 60  # are left to the exact search at the end of a descent
 END_WORK = 3_000_000
 SHARPNESS = (0.7, 3.0)  # over the mean slack of a bin
 RESTARTS = 4
-FIRST_SHARE = 20.0  # of the work, against 1 for the tabu searches
-PATIENCE = 250_000_000  # its own work, after which a quarter of that share is left
+FIRST_SHARE = 40.0  # of the work, against 1 for the tabu searches
+PATIENCE = 600_000_000  # its own work, after which a quarter of that share is left
 WIDEST_GAP = 0.08  # as a share of the bins, and 3 more
 
 
