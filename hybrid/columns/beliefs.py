@@ -15,13 +15,13 @@ from hybrid.kernels.types import Floats, Problem
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
 from hybrid.search.tabu import solve_briefly
-from hybrid.search.traits import has_large_bins
+from hybrid.search.traits import has_large_bins, items_per_bin
 
 SOURCE = "belief propagation"
 DENSE = 0.55  # the share of pairs in conflict from which this is tried
 MOST_ITEMS = 4000
 FIRST_SHARPNESS = 16.0
-SHARPNESS = (24.0, 42.0)  # of a descent
+SHARPNESS = (5.5, 9.0)  # of a descent, for each item in a bin
 REACH = 12.0  # over the sharpness: the most that a listed bin lacks of being worth 1
 BINS_PER_ITEM = 100
 LISTING_WORK = 500  # for each pair of items
@@ -70,7 +70,7 @@ class BeliefDive:
         path = self.path[: max(1, len(self.path) - 2 * luby(self.descents))]
         node, prices = path[-1]
         low, high = SHARPNESS
-        sharpness = low * (high / low) ** rng.random()
+        sharpness = items_per_bin(self.board) * low * (high / low) ** rng.random()
         while (size := node.problem.size) > END_ITEMS:
             bins = (
                 self.root

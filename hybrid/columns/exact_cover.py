@@ -8,6 +8,7 @@ from itertools import count
 import numpy as np
 
 from hybrid.columns.decimation import Decimation
+from hybrid.columns.pricer import ONE_BIN, Pricer
 from hybrid.columns.valuable import ValuableBins
 from hybrid.core import work
 from hybrid.core.board import Board, Bound, Prices
@@ -17,14 +18,15 @@ from hybrid.kernels.capacity import capacity_of, weights_of
 from hybrid.kernels.covering import FOUND, OPEN, CoverSearch, cover, new_cover_search
 from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.model.arrays import Lists
-from hybrid.search.traits import has_large_bins
+from hybrid.search.traits import has_large_bins, is_loose
 
 SOURCE = "exact cover"
-MOST_ITEMS = 4000
+MOST_ITEMS, MOST_IN_LARGE_BINS = 4000, 200
 MOST_SLACK = 0.5  # of a bin
 MOST_BINS = 200_000
 LISTING_WORK = 10_000_000
 LISTING_WORK_PER_PAIR = 500
+LARGE_BIN_WORK = 300_000_000  # more, where only conflicts limit a bin
 END_ITEMS = 60  # are left to the exact search at the end of a descent
 END_WORK = 3_000_000
 SHARPNESS = (0.7, 3.0)  # over the mean slack of a bin
@@ -56,7 +58,7 @@ class ExactCover:
         slack, target = slack_of(prices, board.bound), board.bound
         if not 0 <= slack <= MOST_SLACK * prices.most:
             return None
-        budget = LISTING_WORK + LISTING_WORK_PER_PAIR * board.problem.size**2
+        budget = LISTING_WORK + LISTING_WORK_PER_PAIR * board.problem.size**2 + LARGE_BIN_WORK * is_loose(board)
         bins = yield from ValuableBins(board.problem, prices.of_item, prices.most - slack, MOST_BINS, rng).every_one(
             budget
         )
@@ -114,18 +116,29 @@ class CoverSearches:
         self.board = board
         self.rng = rng
         self.spent = 0
+        self.simple = [Prices(weights_of(board.problem), capacity_of(board.problem))]
 
     def share(self) -> float:
-        return FIRST_SHARE / (1 + self.spent / PATIENCE) ** 2
+        return (1 if has_large_bins(self.board) else FIRST_SHARE) / (1 + self.spent / PATIENCE) ** 2
 
     def _prices(self) -> Prices:
-        by_weight = Prices(weights_of(self.board.problem), capacity_of(self.board.problem))
-        return max(by_weight, self.board.prices or by_weight, key=lambda prices: prices.bins)
+        """The LP's, unless simple ones are as good: its corner solutions leave many items without a price."""
+        return max([*self.simple, *filter(None, [self.board.prices])], key=lambda prices: round(prices.bins, 6))
+
+    def _count_items(self) -> Task:
+        """Add the prices under which every item is worth the same."""
+        ones = np.full(self.board.problem.size, ONE_BIN // self.board.problem.size)
+        priced = yield from Pricer(self.board.problem, self.rng).price(ones, LARGE_BIN_WORK, insist=True)
+        self.simple.append(Prices(ones, priced.most))
 
     def run(self) -> Task:
         board = self.board
         tried = None
-        while board.problem.size <= MOST_ITEMS and not has_large_bins(board):
+        if board.problem.size > (MOST_IN_LARGE_BINS if has_large_bins(board) else MOST_ITEMS):
+            return
+        if is_loose(board):
+            yield from self._count_items()
+        while True:
             prices = self._prices()
             if tried == (board.bound, prices.bins) or board.num_bins > 3 + (1 + WIDEST_GAP) * board.bound:
                 yield IDLE

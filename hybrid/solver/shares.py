@@ -24,6 +24,7 @@ LP_DELAY_PER_ITEM = 30_000
 LP_LEAN = 20.0  # a factor on the LP's share in odd threads
 SECOND_LP_DELAY_PER_ITEM = 3_000_000  # before even threads dive too
 SEARCH_PACE = 1.5  # a unit of search work takes this much longer than one of LP work, and threads must keep step
+ITEMS_PER_BELIEF_SHARE = 40  # the larger a dense problem, the less hope the LP has of a proof
 NEIGHBOURHOOD_DELAY = 20_000_000
 BACKTRACKING_DELAY = 60_000_000  # after the LP, whose bounds can be certified
 MANY_ITEMS = 1500  # from here on, neighbourhoods do as much as a search of the whole
@@ -69,14 +70,15 @@ def column_generation(board: Board[Problem], thread: Thread) -> Iterator[Worker]
     size = board.problem.size
     if not params.columns:
         return
+    delay = LP_DELAY + LP_DELAY_PER_ITEM * size
     branches = thread.number == min(1, thread.of - 1) or not params.dive
     engine = ColumnEngine(board, params if branches else params.updated({"branching": False}), thread.rng)
     if params.dive:
         covers = CoverSearches(board, thread.rng)
-        yield Worker(covers.run(), covers.share, turn=LP_DELAY + LP_DELAY_PER_ITEM * size)
-        yield Worker(belief_dives(board, params, thread.rng), share=4.0, turn=LP_DELAY + LP_DELAY_PER_ITEM * size)
+        yield Worker(covers.run(), covers.share, turn=delay)
+        yield Worker(belief_dives(board, params, thread.rng), share=size / ITEMS_PER_BELIEF_SHARE, turn=delay)
     if thread.of == 1:
-        yield Worker(engine.run(), engine.share, turn=LP_DELAY + LP_DELAY_PER_ITEM * size)
+        yield Worker(engine.run(), engine.share, turn=delay)
     elif thread.number % 2:
         yield Worker(engine.run(), lambda: LP_LEAN * engine.share())
     else:

@@ -1,3 +1,5 @@
+from itertools import combinations, product
+
 import numpy as np
 import pytest
 
@@ -5,10 +7,10 @@ import hybrid
 from hybrid import Params
 from hybrid.columns import exact_cover
 from hybrid.columns.beliefs import BeliefDive
-from hybrid.columns.exact_cover import ExactCover
+from hybrid.columns.exact_cover import CoverSearches, ExactCover
 from hybrid.columns.valuable import ValuableBins
 from hybrid.core.board import Board, Bound, Prices
-from hybrid.core.schedule import finish
+from hybrid.core.schedule import finish, limited
 from hybrid.search.construct import construct
 from tests.reference import Case, mixed_cases, problem_of
 
@@ -44,6 +46,16 @@ def test_the_exact_cover_meets_a_bound_or_raises_it(monkeypatch, end_items):
         assert (board.num_bins == target, board.bound) == (met, target + (not met)) and view.valid(board.assignment)
         outcomes.add(met)
     assert outcomes == {True, False}
+
+
+def test_queens_need_a_seventh_colour_on_a_board_of_six():
+    squares = list(product(range(6), repeat=2))
+    attacks = [(a, b) for a, b in combinations(squares, 2) if a[0] == b[0] or abs(a[1] - b[1]) in (0, abs(a[0] - b[0]))]
+    board = Board(problem_of(hybrid.Instance(dict.fromkeys(squares, 0), 1, attacks)))
+    finish(construct(board))
+    board.post(Bound(6, "clique"))
+    finish(limited(CoverSearches(board, np.random.default_rng(0)).run(), 10**9))
+    assert board.bound == 7
 
 
 def test_beliefs_beat_first_fit_on_a_dense_graph():
