@@ -1,6 +1,7 @@
 """What the benchmarks share."""
 
 import argparse
+import json
 import re
 from collections.abc import Iterable, Sequence
 from importlib import import_module
@@ -22,6 +23,13 @@ def chosen_files(arguments: argparse.Namespace) -> list[Path]:
     if not files:
         raise SystemExit(f"no file in {arguments.folder} matches")
     return files
+
+
+def load(path: Path) -> hybrid.Instance:
+    """Any file that `read` opens, or a JSON object of the keywords of `Instance`, as `tools.convert` writes."""
+    if path.suffix == ".json" and "format" not in (keywords := json.loads(path.read_text())):
+        return hybrid.Instance(**keywords)
+    return hybrid.read(path)
 
 
 def prepare() -> None:

@@ -1,50 +1,43 @@
-"""How much sooner two threads reach the bin count that one thread has at its time limit.
+"""How much sooner two threads reach what one thread has at its time limit: its packing, and its proof if it has one."""
 
-With no folder, it generates 36 dense random instances.
-"""
-
-from collections.abc import Iterator
-from itertools import product
+import argparse
+import re
+from pathlib import Path
 from statistics import median
-from typing import Any
 
 import hybrid
-from tools.common import chosen_files, file_parser, prepare
+from tools.common import load, prepare
 
 
-def reached(result: hybrid.Result, bins: int) -> float:
-    return next((point.seconds for point in result.trace if point.num_bins <= bins), float("inf"))
-
-
-def dense_instances() -> Iterator[tuple[str, hybrid.Instance]]:
-    """Sadykov and Vanderbeck's three recipes on dense random graphs."""
-    recipes: dict[str, tuple[tuple[int, ...], dict[str, Any]]] = {
-        "triplets": ((60, 120, 249, 501), {"weights": "triplets"}),
-        "large items": ((120, 250, 500, 1000), {}),
-        "small items": ((120, 250, 500, 1000), {"low": 500, "high": 2500, "capacity": 10_000}),
-    }
-    for name, (sizes, recipe) in recipes.items():
-        for items, density in product(sizes, (0.7, 0.8, 0.9)):
-            yield f"{items} {name} at {density}", hybrid.generate(items, density=density, seed=1, **recipe)
+def seconds_to(result: hybrid.Result, wanted: hybrid.Result) -> float:
+    proof = wanted.status == "optimal"
+    points = (p for p in result.trace if p.objective is not None and p.objective <= wanted.objective)
+    return next((p.seconds for p in points if not proof or p.lower_bound == p.objective), float("inf"))
 
 
 def main() -> None:
-    parser = file_parser(__doc__, optional=True)
-    parser.add_argument("--time-limit", type=float, default=20)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", type=Path, nargs="+", help="of instance files")
+    parser.add_argument("--match", default="", help="only files whose name matches this regular expression")
+    parser.add_argument("--time-limit", type=float, default=10)
+    parser.add_argument("--least", type=float, default=1, help="seconds that a file must take one thread to count")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     prepare()
-    timings = []
-    files = chosen_files(arguments) if arguments.folder else []
-    for name, instance in ((path.name, hybrid.read(path)) for path in files) if files else dense_instances():
+    ratios = []
+    for path in sorted(
+        p for folder in arguments.folders for p in folder.iterdir() if re.search(arguments.match, p.name)
+    ):
+        instance = load(path)
         one = hybrid.solve(instance, arguments.time_limit, seed=arguments.seed)
-        two = hybrid.solve(instance, arguments.time_limit, seed=arguments.seed, threads=2, target=one.num_bins)
-        timings.append((reached(one, one.num_bins), one.seconds, reached(two, one.num_bins)))
-        print(f"{name}: {one.num_bins} bins after {timings[-1][0]:.3f} s, or {timings[-1][2]:.3f} s on two", flush=True)
-    print(f"median speed-up, first reached against first reached: {median(a / c for a, _, c in timings):.2f}")
-    if slow := [a / c for a, _, c in timings if a >= 0.1]:
-        print(f"the same over the {len(slow)} files that take one thread 0.1 s or more: {median(slow):.2f}")
-    print(f"against the length of the one-thread run: {median(b / c for _, b, c in timings):.2f}")
+        if (alone := seconds_to(one, one)) >= arguments.least:
+            target = None if one.status == "optimal" else one.objective
+            two = hybrid.solve(instance, arguments.time_limit, seed=arguments.seed, threads=2, target=target)
+            ratios.append(alone / seconds_to(two, one))
+            print(
+                f"{path.name}: {one.objective} after {alone:.2f} s, or {seconds_to(two, one):.2f} s on two", flush=True
+            )
+    print(f"median speed-up over {len(ratios)} files: {median(ratios):.2f}")
 
 
 if __name__ == "__main__":

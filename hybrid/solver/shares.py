@@ -73,13 +73,14 @@ def column_generation(board: Board[Problem], thread: Thread) -> Iterator[Worker]
     delay = LP_DELAY + LP_DELAY_PER_ITEM * size
     branches = thread.number == min(1, thread.of - 1) or not params.dive
     engine = ColumnEngine(board, params if branches else params.updated({"branching": False}), thread.rng)
+    leans = thread.number % 2 == 1
+    lean = LP_LEAN if leans else 1
     if params.dive:
         covers = CoverSearches(board, thread.rng)
         yield Worker(covers.run(), covers.share, turn=delay)
-        yield Worker(belief_dives(board, params, thread.rng), share=size / ITEMS_PER_BELIEF_SHARE, turn=delay)
-    if thread.of == 1:
-        yield Worker(engine.run(), engine.share, turn=delay)
-    elif thread.number % 2:
-        yield Worker(engine.run(), lambda: LP_LEAN * engine.share())
+        beliefs = belief_dives(board, params, thread.rng)
+        yield Worker(beliefs, share=lean * size / ITEMS_PER_BELIEF_SHARE, turn=0 if leans else delay)
+    if leans:
+        yield Worker(engine.run(), lambda: lean * engine.share())
     else:
-        yield Worker(engine.run(), engine.share, turn=SECOND_LP_DELAY_PER_ITEM * size)
+        yield Worker(engine.run(), engine.share, turn=delay if thread.of == 1 else SECOND_LP_DELAY_PER_ITEM * size)
