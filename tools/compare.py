@@ -7,17 +7,20 @@ import tempfile
 from collections import defaultdict
 from pathlib import Path
 from statistics import fmean, geometric_mean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import hybrid
 from hybrid.markup.chart import step_chart
+from hybrid.model.encoded import Encoded
 from hybrid.model.instance import encoded_of
-from tools.common import chosen_files, file_parser, prepare, print_table
+from hybrid.model.objective import objective_of
+from hybrid.model.verifier import checked_packing
+from tools.common import chosen_files, file_parser, load, prepare, print_table
 from tools.peers import PEERS
 
 
 class Outcome(NamedTuple):
-    bins: int
+    objective: float
     proven: bool
     found: float  # seconds until the best packing, or until the end where a peer does not tell
     seconds: float
@@ -29,14 +32,32 @@ Outcomes = dict[str, dict[str, Outcome | None]]  # by solver and file; None is n
 def run_hybrid(instance: hybrid.Instance, time_limit: float) -> Outcome:
     result = hybrid.solve(instance, time_limit)
     hybrid.verify(instance, result.bins)
-    found = next(point.seconds for point in result.trace if point.num_bins == result.num_bins)
-    return Outcome(result.num_bins, result.status == "optimal", found, result.seconds)
+    found = next(point.seconds for point in result.trace if point.objective == result.objective)
+    return Outcome(float(result.objective), result.status == "optimal", found, result.seconds)
+
+
+def job_for(peer: str, encoded: Encoded) -> dict[str, Any] | None:
+    """None if the peer cannot state the problem."""
+    pairs, fleet = encoded.conflicts.expanded().tolist(), encoded.fleet
+    weights, *others = encoded.weights.tolist()
+    if encoded.most_bins or (pairs or len(others) > 1 if peer == "packingsolver" else others or fleet):
+        return None
+    rooms = (fleet.capacities.T if fleet else encoded.capacities[None]).tolist()
+    costs, counts = (fleet.costs, fleet.counts) if fleet else ([1], [encoded.size])
+    types = [
+        {"capacities": room, "cost": int(cost), "count": encoded.size if count is None else count}
+        for room, cost, count in zip(rooms, costs, counts, strict=True)
+    ]
+    job = {"weights": weights, "capacity": rooms[0][0], "pairs": pairs, "types": types, "priced": fleet is not None}
+    return job | {"second": others[0] if others else None}
 
 
 def run_peer(python: str, peer: str, instance: hybrid.Instance, time_limit: float, grace: float) -> Outcome | None:
     encoded = encoded_of(instance)
-    pairs = encoded.conflicts.expanded().tolist()
-    job = {"weights": instance.weights, "capacity": instance.capacity, "pairs": pairs, "time_limit": time_limit}
+    if (job := job_for(peer, encoded.as_resources())) is None:
+        print(f"{peer} cannot state this problem", file=sys.stderr)
+        return None
+    job["time_limit"] = time_limit
     with tempfile.TemporaryDirectory() as folder:
         command = [python, "-m", "tools.peers", peer, f"{folder}/answer"]
         try:
@@ -53,21 +74,23 @@ def run_peer(python: str, peer: str, instance: hybrid.Instance, time_limit: floa
     for name, index in zip(instance.ids, answer["assignment"], strict=True):
         bins[index].append(name)
     try:
-        hybrid.verify(instance, bins.values())
+        placed = checked_packing(encoded, list(bins.values()))
     except hybrid.InvalidPacking as error:
         print(f"{peer} gave an invalid packing: {error.violations[0]}", file=sys.stderr)
         return None
-    return Outcome(len(bins), answer["proven"], answer["found"], answer["seconds"])
+    objective = objective_of(encoded)
+    value = float(objective.scale.number(objective.value(*placed)))
+    return Outcome(value, answer["proven"], answer["found"], answer["seconds"])
 
 
 def report(outcomes: Outcomes, plot: Path | None) -> None:
     ours = {file: outcome for file, outcome in outcomes["hybrid"].items() if outcome}
-    best = {file: min(o.bins for runs in outcomes.values() if (o := runs[file])) for file in ours}
+    best = {file: min(o.objective for runs in outcomes.values() if (o := runs[file])) for file in ours}
     rows, curves = [], {}
     for solver, runs in outcomes.items():
         done = {file: outcome for file, outcome in runs.items() if outcome}
-        hits = {file: outcome for file, outcome in done.items() if outcome.bins == best[file]}
-        gaps = [100 * (outcome.bins / best[file] - 1) for file, outcome in done.items()]
+        hits = {file: outcome for file, outcome in done.items() if outcome.objective == best[file]}
+        gaps = [100 * (outcome.objective / best[file] - 1) for file, outcome in done.items()]
         ratios = [outcome.found / ours[file].seconds for file, outcome in hits.items() if ours[file].proven]
         rows.append(
             [
@@ -75,7 +98,7 @@ def report(outcomes: Outcomes, plot: Path | None) -> None:
                 len(done),
                 len(hits),
                 sum(outcome.proven for outcome in done.values()),
-                sum(outcome.bins < ours[file].bins for file, outcome in done.items()),
+                sum(outcome.objective < ours[file].objective for file, outcome in done.items()),
                 f"{fmean(gaps):.2f}" if done else "",
                 f"{fmean(outcome.seconds for outcome in done.values()):.3f}" if done else "",
                 f"{geometric_mean(ratios):.1f}" if ratios and solver != "hybrid" else "",
@@ -99,7 +122,7 @@ def main() -> None:
     prepare()
     outcomes: Outcomes = defaultdict(dict)
     for path in chosen_files(arguments):
-        instance = hybrid.read(path)
+        instance = load(path)
         outcomes["hybrid"][path.name] = run_hybrid(instance, arguments.time_limit)
         for peer in arguments.peers:
             outcomes[peer][path.name] = run_peer(
@@ -108,7 +131,7 @@ def main() -> None:
         answers = ((solver, runs[path.name]) for solver, runs in outcomes.items())
         print(
             path.name,
-            *(f"{s}={o.bins}{'*' * o.proven}@{o.found:.3f}" if o else f"{s}=none" for s, o in answers),
+            *(f"{s}={o.objective:.10g}{'*' * o.proven}@{o.found:.3f}" if o else f"{s}=none" for s, o in answers),
             flush=True,
         )
     report(outcomes, arguments.plot)

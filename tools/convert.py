@@ -1,12 +1,14 @@
-"""Turn public data sets into tables that hybrid reads, on standard output."""
+"""Turn public data sets into files that hybrid or the benchmarks read, on standard output."""
 
 import argparse
 import csv
+import json
 import sys
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from statistics import median_low
+from typing import Any
 
 
 def carter(text: str) -> Iterator[tuple[object, ...]]:
@@ -36,12 +38,27 @@ def roadef(text: str) -> Iterator[tuple[object, ...]]:
         yield f"p{process}", weight, f"s{service}"
 
 
+def packingsolver(items: str, bins: str) -> dict[str, Any]:
+    """PackingSolver's two tables of a one-dimensional problem with costs, as the keywords of `Instance`."""
+    rows = list(csv.DictReader(items.splitlines()))
+    types = [
+        {"capacity": row["X"], "cost": row.get("COST", row["X"]), "count": int(row.get("COPIES", 1))}
+        for row in csv.DictReader(bins.splitlines())
+    ]
+    quantities = [int(row.get("COPIES", 1)) for row in rows]
+    return {"weights": [row["X"] for row in rows], "quantities": quantities, "bin_types": types}
+
+
 def main() -> None:
     converters = {"carter": carter, "roadef": roadef}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kind", choices=converters)
-    parser.add_argument("file", type=Path)
+    parser.add_argument("kind", choices=[*converters, "packingsolver"])
+    parser.add_argument("file", type=Path, help="for packingsolver, NAME_items.csv, with NAME_bins.csv beside it")
     arguments = parser.parse_args()
+    if arguments.kind == "packingsolver":
+        bins = arguments.file.with_name(arguments.file.name.removesuffix("items.csv") + "bins.csv")
+        print(json.dumps(packingsolver(arguments.file.read_text(), bins.read_text())))
+        return
     csv.writer(sys.stdout, lineterminator="\n").writerows(converters[arguments.kind](arguments.file.read_text()))
 
 

@@ -7,6 +7,7 @@ the imports and covers building the model. A peer's own time limit covers only i
 import json
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -21,10 +22,13 @@ WORKERS = 8
 
 @dataclass
 class Job:
-    weights: list[int]
+    weights: list[int]  # and the capacity, of the first resource
     capacity: int
     pairs: list[list[int]]
     time_limit: float
+    second: list[int] | None = None  # the weights of a second resource
+    types: list[dict[str, Any]] = field(default_factory=list)  # each with "capacities", "cost" and "count"
+    priced: bool = False
     started: float = field(default_factory=time.perf_counter)
 
     def elapsed(self) -> float:
@@ -151,6 +155,32 @@ def gcol_tabu(job: Job) -> Answer:
     return [colours[item] for item in graph], False, job.elapsed()
 
 
+def packing_solver(job: Job) -> Answer:
+    """Equal items go in as copies of one type. A second resource is its weight, beside the length."""
+    from packingsolver import onedimensional as solver
+
+    builder = solver.InstanceBuilder()
+    builder.set_objective(solver.Objective.VariableSizedBinPacking if job.priced else solver.Objective.BinPacking)
+    for kind in job.types:
+        length, most_weight = [*kind["capacities"], None][:2]
+        builder.add_bin_type(length, maximum_weight=most_weight, cost=kind["cost"], copies=kind["count"])
+    copies = defaultdict(list)
+    for item, length in enumerate(job.weights):
+        copies[length, job.second[item] if job.second else None].append(item)
+    for (length, weight), items in copies.items():
+        builder.add_item_type(length, weight=weight, copies=len(items))
+    parameters = solver.OptimizeParameters()
+    parameters.verbosity_level = 0
+    parameters.time_limit = job.time_limit
+    output = solver.optimize(builder.build(), parameters)
+    patterns = map(output.solution.bin, range(output.solution.number_of_different_bins()))
+    waiting, assignment = list(copies.values()), [-1] * len(job.weights)
+    for index, pattern in enumerate(each for each in patterns for _ in range(each.copies)):
+        for placed in pattern.items:
+            assignment[waiting[placed.item_type_id].pop()] = index
+    return assignment, output.is_proven_optimal(), job.elapsed()
+
+
 _DO = "discrete_optimization.binpack.solvers"
 PEERS: dict[str, tuple[str, Callable[[Job], Answer]]] = {
     "ffd": ("networkx", first_fit_decreasing),
@@ -161,6 +191,7 @@ PEERS: dict[str, tuple[str, Callable[[Job], Answer]]] = {
     "do-asp": (f"{_DO}.asp", partial(discrete_optimization, "asp", "AspBinPackingSolver")),
     "do-mip": (f"{_DO}.lp", partial(discrete_optimization, "lp", "MathOptBinPackSolver")),
     "gcol": ("gcol", gcol_tabu),
+    "packingsolver": ("packingsolver.onedimensional", packing_solver),
 }
 
 
