@@ -17,6 +17,7 @@ from hybrid.model.limits import check_item_count
 from hybrid.model.pins import Pins
 from hybrid.model.scaling import Locate, Scaled, scaled
 from hybrid.model.sizes import Sizes
+from hybrid.model.stated import Stated
 
 MOST_OPPOSED_LABELS = 300
 NAMESAKE_NOTE = "a pinned bin whose label is the name of a type of bin is of that type"
@@ -33,6 +34,7 @@ class Builder:
         self._rules: dict[int, str] = {}
         self._together: list[tuple[Indices, str]] = []
         self._pins: Pins | None = None
+        self.stated: list[Stated] = []
         self.allowed: Sequence[Sequence[Hashable]] | None = None  # for each row, names of types; none is any
 
     def add_pairs(self, pairs: ArrayLike) -> None:
@@ -46,7 +48,7 @@ class Builder:
         self._rules[len(self._conflicts.opposed)] = rule
         self._conflicts = self._conflicts.with_sets(sets, opposed)
 
-    def add_unmixed(self, labels: Indices, rule: str) -> None:
+    def _add_unmixed(self, labels: Indices, rule: str) -> None:
         """Rows with different labels conflict. Of many labels, any two differ in some bit, which takes few sets."""
         count = int(labels.max(initial=-1)) + 1
         if count <= MOST_OPPOSED_LABELS:
@@ -57,6 +59,26 @@ class Builder:
 
     def add_together(self, labels: Indices, rule: str) -> None:
         self._together.append((labels, rule))
+
+    def add_stated(self, stated: Stated, rule: str) -> None:
+        """A rule on one value for each row."""
+        assert stated.labels is not None
+        self.stated.append(stated)
+        if stated.kind == "category":
+            self.add_opposed(Lists.grouped(stated.labels, len(stated.names)), stated.opposed, rule)
+        elif stated.kind == "apart":
+            self.add_groups(Lists.grouped(stated.labels), rule)
+        elif stated.kind == "unmixed":
+            self._add_unmixed(stated.labels, rule)
+        else:
+            self.add_together(stated.labels, rule)
+
+    def add_named_groups(self, groups: Lists, names: Sequence[Hashable], rule: str) -> None:
+        labels = np.full(len(self.ids), -1)
+        labels[groups.members] = groups.owners
+        disjoint = np.array_equal(labels[groups.members], groups.owners)
+        self.stated.append(Stated("groups", "group", labels if disjoint else None, names))
+        self.add_groups(groups, rule)
 
     def add_pins(self, labels: Sequence[Hashable]) -> None:
         self._pins = Pins.of(labels)
@@ -98,6 +120,7 @@ class Builder:
             fleet=self._fleet(sizes, columns, rows, notes),
             most_bins=None if sizes.bins is None else int(sizes.bins),
             pins=pins,
+            stated=[rule.at(rows) for rule in self.stated],
         )
         together = " and ".join(rule for _, rule in self._together)
         check_placeable(encoded, together, lambda item: self.locate(int(rows[item]))[0])

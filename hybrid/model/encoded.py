@@ -11,6 +11,7 @@ from hybrid.model.conflicts import Conflicts
 from hybrid.model.fleet import Fleet
 from hybrid.model.pins import Pins
 from hybrid.model.scaling import Scale
+from hybrid.model.stated import Stated
 
 Form = Literal["number", "list", "dict"]  # in which the user gives and gets a weight, a capacity or a load
 ITEM_COUNT = "items"  # the resource that a cap on items amounts to
@@ -52,6 +53,7 @@ class Encoded:
     fleet: Fleet | None = None  # with it, a resource's capacity is that of its largest type
     most_bins: int | None = None
     pins: Pins | None = None
+    stated: Sequence[Stated] = ()
 
     @property
     def size(self) -> int:
@@ -66,6 +68,13 @@ class Encoded:
         """The textbook problem, which version 1 of each stored format can hold."""
         extras = (self.items_per_bin, self.fleet, self.most_bins, self.pins)
         return self.form == "number" and not self.kerf and all(extra is None for extra in extras)
+
+    @property
+    def has_weights(self) -> bool:
+        """False where items weigh nothing, or just count as 1 each."""
+        (first, *others), weights = self.resources, self.weights
+        counted = not others and first.scale == Scale() and (weights == 1).all()
+        return bool(self.kerf or (weights.any() and not counted))
 
     @property
     def counts_bins(self) -> bool:
@@ -100,6 +109,7 @@ class Encoded:
             units=None if self.units is None else np.unique(self.units[kept], return_inverse=True)[1],
             origin=self.origin and replace(self.origin, row_of=self.origin.row_of[kept]),
             pins=self.pins and replace(self.pins, of_item=self.pins.of_item[kept]),
+            stated=[rule.at(kept) for rule in self.stated],
         )
 
     def as_resources(self) -> "Encoded":

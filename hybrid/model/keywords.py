@@ -12,6 +12,7 @@ from hybrid.model.builder import Builder
 from hybrid.model.draft import Draft
 from hybrid.model.errors import InputError, shown, suggestion
 from hybrid.model.limits import check_item_count
+from hybrid.model.stated import Stated
 from hybrid.model.values import as_list, as_mapping, as_rows_of_two, frame_rows, is_blank, is_frame, is_scalar, labelled
 
 
@@ -61,9 +62,6 @@ class KeywordBuilder(Builder):
             raise InputError(f"{what} has {len(listed)} values for {len(self.ids)} items")
         return listed
 
-    def labels(self, values: Any, what: str) -> Indices:
-        return labelled(self.per_row(values, what))[0]
-
     def conflicts(self, pairs: Any) -> None:
         numeric = isinstance(pairs, np.ndarray) and pairs.dtype.kind in "iu" and pairs.shape[1:] == (2,)
         if numeric and self.ids == range(len(self.ids)) and ((pairs >= 0) & (pairs < len(self.ids))).all():
@@ -76,11 +74,13 @@ class KeywordBuilder(Builder):
         if is_frame(groups):
             rows = as_rows_of_two(groups, "groups")
             members = np.array([self.row(name, "groups") for _, name in rows], np.int64)
-            self.add_groups(Lists.grouped(labelled(group for group, _ in rows)[0], 0, members), "groups")
+            labels, numbers = labelled(group for group, _ in rows)
+            self.add_named_groups(Lists.grouped(labels, 0, members), list(numbers), "groups")
             return
         listed = as_list(groups.values() if isinstance(groups, Mapping) else groups, "groups")
         lists = [[self.row(name, "groups") for name in as_list(group, "each group")] for group in listed]
-        self.add_groups(Lists.of(lists), "groups")
+        names = list(groups) if isinstance(groups, Mapping) else [f"group {at + 1}" for at in range(len(lists))]
+        self.add_named_groups(Lists.of(lists), names, "groups")
 
     def categories(self, category: Any, incompatible: Any) -> None:
         if category is None or incompatible is None:
@@ -88,7 +88,7 @@ class KeywordBuilder(Builder):
         labels, numbers = labelled(self.per_row(category, "category"))
         pairs = as_rows_of_two(incompatible, "incompatible")
         opposed = [(numbers[a], numbers[b]) for a, b in pairs if a in numbers and b in numbers]
-        self.add_opposed(Lists.grouped(labels, len(numbers)), opposed, "incompatible categories")
+        self.add_stated(Stated("category", "category", labels, list(numbers), opposed), "incompatible categories")
 
     def quantities(self, quantities: Any) -> Indices:
         counts = self.per_row(quantities, "quantities", default=1)
@@ -109,12 +109,10 @@ def draft_of(weights: Any, capacity: Any = None, conflicts: Any = None, **keywor
         builder.conflicts(conflicts)
     if "groups" in given:
         builder.groups(given["groups"])
-    if "apart" in given:
-        builder.add_groups(Lists.grouped(builder.labels(given["apart"], "apart")), "apart")
-    if "together" in given:
-        builder.add_together(builder.labels(given["together"], "together"), "together")
-    if "unmixed" in given:
-        builder.add_unmixed(builder.labels(given["unmixed"], "unmixed"), "unmixed")
+    for kind in ("apart", "together", "unmixed"):
+        if kind in given:
+            labels, numbers = labelled(builder.per_row(given[kind], kind))
+            builder.add_stated(Stated(kind, f"'{kind}'", labels, list(numbers)), kind)
     if "category" in given or "incompatible" in given:
         builder.categories(given.get("category"), given.get("incompatible"))
     quantities = builder.quantities(given["quantities"]) if "quantities" in given else None

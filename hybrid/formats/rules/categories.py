@@ -5,15 +5,15 @@ from typing import Any
 
 from hybrid.formats.rules.charts import apart_pairs, chart_layout, chart_names
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
-from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
 from hybrid.model.errors import shown
+from hybrid.model.stated import Stated
 from hybrid.model.values import labelled
 
 TYPO_LIKENESS = 0.8
 
 
-def add_categories(builder: Builder, cells: list[Any], sheet: Sheet, apart_marks: list[str]) -> None:
+def add_categories(builder: Builder, title: str, cells: list[Any], sheet: Sheet, apart_marks: list[str]) -> None:
     """A table of rules may well name categories that no item has, so only a likely typo is an error."""
     labels, numbers = labelled(map(folded, cells))
 
@@ -37,4 +37,5 @@ def add_categories(builder: Builder, cells: list[Any], sheet: Sheet, apart_marks
         sheet.notes.append(f"{sheet.name} has no rule for the category {', '.join(map(shown, unruled[:10]))}")
     known = [(folded(a), folded(b)) for _, a, b in pairs if folded(a) in numbers and folded(b) in numbers]
     opposed = [(numbers[a], numbers[b]) for a, b in known]
-    builder.add_opposed(Lists.grouped(labels, len(numbers)), opposed, "--incompatible")
+    stated = Stated.of("category", title, labels, list(map(text_of, cells)), opposed=opposed)
+    builder.add_stated(stated, "--incompatible")

@@ -15,6 +15,7 @@ from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
 from hybrid.model.draft import Draft
 from hybrid.model.errors import shown
+from hybrid.model.stated import first_spellings
 from hybrid.model.values import labelled
 
 RULE = "--groups"
@@ -166,10 +167,11 @@ def _no_near_miss(sheet: Sheet, start: int, columns: tuple[int, int]) -> bool:
 
 
 def _add(builder: Builder, sheet: Sheet, groups: list[Any], rows: list[int]) -> Lists:
-    lists = Lists.grouped(labelled(map(folded, groups))[0], 0, np.array(rows, np.int64)).distinct()
+    labels = labelled(map(folded, groups))[0]
+    lists = Lists.grouped(labels, 0, np.array(rows, np.int64)).distinct()
     if lists.length > 1 and lists.sizes.max() == 1:
         sheet.notes.append(f"{sheet.name}: no group has two items; each needs a row for every one of its items")
-    builder.add_groups(lists, RULE)
+    builder.add_named_groups(lists, [text_of(name) for name in first_spellings(labels, groups)], RULE)
     return lists
 
 

@@ -10,10 +10,10 @@ from hybrid.formats.rules.names import NameIndex, lookalikes
 from hybrid.formats.rules.opening import rule_sheet
 from hybrid.formats.tables.items import ItemTable
 from hybrid.formats.tables.sheet import folded, text_of
-from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
 from hybrid.model.draft import Draft
 from hybrid.model.errors import InputError
+from hybrid.model.stated import Stated
 from hybrid.model.values import labelled
 
 
@@ -31,6 +31,12 @@ def _cells(table: ItemTable | None, column: str, flag: str) -> list[Any]:
     return cells
 
 
+def _add_column(builder: Builder, table: ItemTable | None, column: str, kind: str) -> None:
+    cells = _cells(table, column, f"--{kind}")
+    stated = Stated.of(kind, str(column), labelled(map(folded, cells))[0], list(map(text_of, cells)))
+    builder.add_stated(stated, f"--{kind} {column}")
+
+
 def add_rules(builder: Builder, table: ItemTable | None, options: ReadOptions, notes: list[str]) -> None:
     """Values in a column are compared without regard to letter case and spaces."""
     marks = column_names(options.apart_marks)
@@ -39,21 +45,21 @@ def add_rules(builder: Builder, table: ItemTable | None, options: ReadOptions, n
     if options.groups is not None:
         add_groups(builder, rule_sheet(options.groups, "groups", options, notes), options)
     for column in column_names(options.apart):
-        labels = labelled(map(folded, _cells(table, column, "--apart")))[0]
-        builder.add_groups(Lists.grouped(labels), f"--apart {column}")
+        _add_column(builder, table, column, "apart")
     for column in column_names(options.together):
-        builder.add_together(labelled(map(folded, _cells(table, column, "--together")))[0], f"--together {column}")
+        _add_column(builder, table, column, "together")
     for column in column_names(options.avoid):
         add_avoided(builder, _table_for(table, "--avoid"), column)
     for column in column_names(options.unmixed):
-        builder.add_unmixed(labelled(map(folded, _cells(table, column, "--unmixed")))[0], f"--unmixed {column}")
+        _add_column(builder, table, column, "unmixed")
     if options.pinned is not None:
         builder.add_pins([text_of(cell) for cell in _cells(table, options.pinned, "--pinned")])
     if (options.category is None) != (options.incompatible is None):
         raise InputError("--category and --incompatible go together; give both or neither")
     if options.category is not None:
         cells = _cells(table, options.category, "--category")
-        add_categories(builder, cells, rule_sheet(options.incompatible, "incompatible", options, notes), marks)
+        sheet = rule_sheet(options.incompatible, "incompatible", options, notes)
+        add_categories(builder, str(options.category), cells, sheet, marks)
 
 
 def add_allowed(draft: Draft, table: ItemTable | None, column: str) -> None:
