@@ -9,12 +9,13 @@ import typer
 
 from hybrid.cli import generate, reduce, replay, report, solve, sweep, verify, warmup
 from hybrid.cli.common import BAD_INPUT, say
+from hybrid.cli.help import GroupedCommand
 from hybrid.model.errors import InputError
 from hybrid.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for module in (solve, reduce, verify, generate, sweep, report, replay, warmup):
-    app.command(module.__name__.rpartition(".")[2])(module.command)
+    app.command(module.__name__.rpartition(".")[2], cls=GroupedCommand, epilog=module.EXAMPLE)(module.command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -7,6 +7,8 @@ import typer
 
 from hybrid.model.errors import InputError
 
+EXAMPLE = "hybrid generate 120 --conflicts threshold --density 0.2 --seed 1 -o items.txt"
+
 
 def command(
     count: Annotated[int | None, typer.Argument(metavar="ITEMS", help="How many items.")] = None,

@@ -11,6 +11,8 @@ from hybrid.model.errors import printable
 
 _TUNING = common.parameter_flags("strengthened", "max_items", "dominance_budget", "t")
 
+EXAMPLE = "hybrid reduce items.txt --rule icfr --rule dominance --rule crown -o rest.json"
+
 
 @common.with_flags(reading=common.READING, tuning=_TUNING)
 def command(

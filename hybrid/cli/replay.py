@@ -9,6 +9,8 @@ from hybrid.cli import common
 from hybrid.cli.common import DataFolder
 from hybrid.model.errors import printable
 
+EXAMPLE = "hybrid replay results"
+
 
 def command(
     path: Annotated[Path, typer.Argument(help="A record file, or a sweep's folder.")],

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+EXAMPLE = "hybrid report results -o report.html"
+
 
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A sweep's folder.")],

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from hybrid.model.instance import Instance
     from hybrid.model.result import Progress
 
+EXAMPLE = "hybrid solve services.csv --capacity 32 --apart service -o plan.html"
+
 
 @common.with_flags(reading=common.READING, tuning=common.parameter_flags())
 def command(
@@ -40,7 +42,7 @@ def command(
     reading: dict[str, Any],
     tuning: dict[str, Any],
 ) -> None:
-    """Pack the items into the fewest bins."""
+    """Pack the items into the fewest bins, the cheapest of --bin-types, or as evenly as can be into --bins."""
     from hybrid.formats.files import check_output, write_text
     from hybrid.formats.tables.numbers import parse_setting
     from hybrid.plans.output import check_plan_output, write

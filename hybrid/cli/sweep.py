@@ -9,6 +9,8 @@ from hybrid.cli import common
 from hybrid.cli.common import DataFolder
 from hybrid.model.errors import InputError
 
+EXAMPLE = "hybrid sweep runs/tiny.toml --out results --jobs 2"
+
 
 def command(
     file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The sweep.")],

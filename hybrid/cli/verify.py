@@ -11,6 +11,8 @@ from hybrid.cli import common
 from hybrid.cli.common import AsJson, InstanceFile
 from hybrid.model.errors import InputError, InvalidPacking
 
+EXAMPLE = "hybrid verify services.csv plan.xlsx --capacity 32 --apart service"
+
 
 @common.with_flags(reading=common.READING)
 def command(

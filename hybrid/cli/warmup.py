@@ -4,6 +4,8 @@ import time
 
 from hybrid.cli import common
 
+EXAMPLE = "HYBRID_CACHE_DIR=/opt/kernels hybrid warmup"
+
 
 def command() -> None:
     """Compile every kernel now, as for a container image."""
