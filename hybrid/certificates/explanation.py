@@ -49,8 +49,10 @@ def _total(encoded: Encoded, row: int, items: Indices) -> str:
     chosen = items if encoded.units is None else np.isin(encoded.units, encoded.units[items])
     resource = plain.resources[row]
     total = resource.scale.text(int(plain.weights[row, chosen].sum()))
-    if resource.name == ITEM_COUNT and (plain.weights[row] == 1).all():
-        return f"there are {total} items, at most {resource.capacity} to a bin"
+    if not plain.weights[row].any():
+        return "there are items to place"
+    if (resource.name == ITEM_COUNT or not encoded.has_weights) and (plain.weights[row] == 1).all():
+        return f"there are {total} items" + f", at most {resource.capacity} to a bin" * (encoded.fleet is None)
     cuts = " with a cut each" if encoded.kerf and row == 0 else ""
     return (
         f"the items need {total} of {shown(resource.name)}{cuts}" if resource.name else f"the items weigh {total}{cuts}"
@@ -69,12 +71,13 @@ def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
     rest = counted(bins - fixed, "bin") if encoded.most_bins is None else "too many bins"
     clique = items[proof.items["clique"]] if "clique" in proof.items else ints(0)
     row = int(np.argmax(rows_for(encoded.merged()).multipliers[proof.row])) if proof.kind == "weight" else 0
+    heavy = ", or are too heavy to share" if encoded.has_weights else ""
+    load = "weight" if encoded.has_weights else "items"
     why = {
         "weight": f"{_total(encoded, row, items)}, which takes {rest}",
         "l2": f"the items over half a bin leave too little room for the smaller ones, which takes {rest}",
-        "clique": f"these {len(clique)} items all conflict with one another, or are too heavy to share: "
-        + _named(encoded, clique),
-        "flow": f"{len(clique)} items need a bin each, and with the weight that cannot join them that takes {rest}",
+        "clique": f"these {len(clique)} items all conflict with one another{heavy}: {_named(encoded, clique)}",
+        "flow": f"{len(clique)} items need a bin each, and with the {load} that cannot join them that takes {rest}",
         "categories": f"incompatible categories share no bin, and their weights take {rest}",
         "parts": f"{len(proof.parts)} parts can share no bin, and their own bounds add up to {rest}",
         "prices": f"the items can be priced so that no bin is worth more than 1, and they then need {rest}",

@@ -15,7 +15,7 @@ from typing import Any
 from hybrid.experiments.runs import Contents, Origin, Run, Settings
 from hybrid.model.errors import InputError
 from hybrid.model.instance import Instance, encoded_of
-from hybrid.model.result import jsonable
+from hybrid.model.result import jsonable, solution_of
 from hybrid.model.verifier import verify
 from hybrid.version import __version__
 
@@ -58,7 +58,7 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
     reduction = None if settings.reduce is None else reduce(instance, params=settings.params, **settings.reduce)
     limits = {name: getattr(settings, name) for name in ("time_limit", "work_limit", "threads", "balance")}
     rest = instance if reduction is None else reduction.residual
-    result = solve(rest, seed=seed, params=settings.params, **limits).to_dict()
+    result = solution_of(solve(rest, seed=seed, params=settings.params, **limits))
     if result["stopped_by"] == "interrupt":
         raise KeyboardInterrupt
     outcome: Record = {name: result[name] for name in _RESULT_FIELDS} | {"num_items": len(instance)}

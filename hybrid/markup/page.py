@@ -13,22 +13,16 @@ th, td { padding: .2rem .7rem; border-bottom: 1px solid #dde2e8; text-align: rig
 th.text, td.text { text-align: left; overflow-wrap: anywhere; }
 svg { max-width: 100%; height: auto; } summary { cursor: pointer; margin: .6rem 0; }
 .note { color: #566170; }
-.bin { display: grid; grid-template-columns: 3rem 1fr 9rem; gap: .6rem; align-items: center; margin: 3px 0;
-       font-size: 13px; font-variant-numeric: tabular-nums; }
-.bin > b { text-align: right; }
-.bar { display: flex; height: 26px; background: #eef1f5; min-width: 0; print-color-adjust: exact; }
-.bar span { flex: none; overflow: hidden; white-space: nowrap; text-overflow: ellipsis; text-indent: 5px;
-            line-height: 26px; background: #b9d4f1; box-shadow: inset -1px 0 #fff; }
-.bar span:nth-child(even) { background: #93bce8; }
+.wide { overflow-x: auto; }
 """
 
 
-def page(title: str, parts: Iterable[str]) -> str:
+def page(title: str, parts: Iterable[str], style: str = "") -> str:
     """`parts` are markup, in which users' text has already been escaped."""
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(title)}</title><style>{_STYLE}</style></head>\n"
+        f"<title>{escape(title)}</title><style>{_STYLE}{style}</style></head>\n"
         f"<body><h1>{escape(title)}</h1>\n" + "\n".join(parts) + "\n</body></html>\n"
     )
 
@@ -42,4 +36,5 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]], text_column
         styles = (' class="text"' if column in text_columns else "" for column in range(len(cells)))
         return "<tr>" + "".join(f"<{tag}{s}>{escape(str(c))}</{tag}>" for c, s in zip(cells, styles, strict=True))
 
-    return "<table>" + "</tr>\n".join([line(headings, "th"), *(line(row, "td") for row in rows), "</table>"])
+    lines = "</tr>\n".join([line(headings, "th"), *(line(row, "td") for row in rows), "</table>"])
+    return f'<div class="wide"><table>{lines}</div>'

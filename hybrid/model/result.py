@@ -19,6 +19,7 @@ from hybrid.model.loads import loads_of
 from hybrid.model.numbers import Number, for_json
 from hybrid.model.objective import objective_of
 from hybrid.model.params import Params
+from hybrid.model.patterns import Patterns
 from hybrid.model.usage import bins_text, usage_text
 
 SOLUTION_FORMAT, SOLUTION_VERSION = "hybrid-solution", 2
@@ -93,6 +94,7 @@ class Result:
     _assignment: Indices = field(repr=False)  # empty if there is no plan
     _certify: Callable[[], dict[str, Any]] = field(repr=False)
     _types: Indices | None = field(default=None, repr=False)
+    _markup: Callable[["Result"], str] | None = field(default=None, repr=False)
 
     @property
     def status(self) -> str:
@@ -158,6 +160,32 @@ class Result:
         encoded = encoded_of(self.instance)
         return encoded.for_users(loads_of(encoded, self._assignment)) if self.num_bins else []
 
+    @cached_property
+    def _patterns(self) -> Patterns:
+        return Patterns(encoded_of(self.instance), self._assignment, self._types)
+
+    @property
+    def patterns(self) -> list[dict[str, Any]]:
+        """A dict for each distinct bin, the most repeated first: its "count", the "items" and their "weights", its
+        "load", what is "free" in it, its "type", and the "labels" of all such bins."""
+        encoded, patterns = encoded_of(self.instance), self._patterns.all
+        if not patterns:
+            return []
+        weights, loads = self.instance.weights, self.loads
+        free = encoded.for_users(np.array([pattern.free for pattern in patterns]).T)
+        return [
+            {
+                "count": len(pattern.bins),
+                "items": [encoded.ids[item] for item in pattern.items],
+                "weights": [weights[item] for item in pattern.items],
+                "load": loads[pattern.bins[0]],
+                "free": None if encoded.resources[0].limitless else spare,
+                "type": self.bin_types[pattern.bins[0]] if self.bin_types else None,
+                "labels": [self.labels[index] for index in pattern.bins],
+            }
+            for pattern, spare in zip(patterns, free, strict=True)
+        ]
+
     def certificate(self) -> dict[str, Any]:
         """Why no packing has an objective below `certified_bound`, ready for JSON."""
         return self._certify()
@@ -177,6 +205,11 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
+        amounts = ("weights", "load", "free")
+        patterns = [pattern | {key: for_json(pattern[key]) for key in amounts} for pattern in self.patterns]
+        return self._solution() | {"patterns": patterns}
+
+    def _solution(self) -> dict[str, Any]:
         encoded = encoded_of(self.instance)
         units = [resource.scale.unit for resource in encoded.resources]
         names = "status num_bins reason seconds work seed threads stopped_by fixed"
@@ -216,6 +249,8 @@ class Result:
             f"{headline(self)} for {counted(len(self.instance), 'item')}{bins_text(encoded)}, in {self.seconds:.3f} s",
             f"Why: {self.reason}.",
         ]
+        if self.status == "feasible":
+            lines.append(open_text(self))
         if order := [f"{line['count']} x {printable(line['type'])}" for line in self.order]:
             lines.append(f"Order: {', '.join(order)}.")
         if self.num_bins and (usage := usage_text(encoded, self._assignment, self._types)):
@@ -228,6 +263,9 @@ class Result:
     def __str__(self) -> str:
         return self.summary()
 
+    def _repr_html_(self) -> str | None:
+        return self._markup(self) if self._markup else None
+
 
 def headline(result: Result) -> str:
     """The answer and its status, as in "3 bins (optimal)"."""
@@ -238,6 +276,13 @@ def headline(result: Result) -> str:
     verdict = "optimal" if result.status == "optimal" else f"feasible, at least {least} needed"
     score = "" if objective.name == "bins" else f" with {objective.text(objective.inner(result.objective))}"
     return printable(f"{counted(result.num_bins, 'bin')}{score} ({verdict})")
+
+
+def open_text(result: Result) -> str:
+    """What is not known of a plan without a proof."""
+    objective = objective_of(encoded_of(result.instance))
+    advice = "" if result.stopped_by == "exhausted" else " More time may find a better plan, or prove this one."
+    return f"Still open: the optimum may be as low as {objective.text(objective.inner(result.lower_bound))}.{advice}"
 
 
 def _point(point: Progress) -> dict[str, Any]:
@@ -256,6 +301,15 @@ def _by_heading(encoded: Encoded, alone: str, prefix: str, value: Any) -> dict[s
 def jsonable(value: Any) -> Any:
     """An id that JSON has no type for."""
     return value.item() if isinstance(value, np.generic) else str(value)
+
+
+def solution_of(result: Result) -> dict[str, Any]:
+    """As `to_dict`, without the patterns."""
+    return result._solution()
+
+
+def patterns_of(result: Result) -> Patterns:
+    return result._patterns
 
 
 def assignment_of(result: Result) -> Indices:

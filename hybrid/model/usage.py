@@ -21,7 +21,9 @@ def bins_text(encoded: Encoded) -> str:
     """To follow "3 bins for 12 items"."""
     limits = [f"{r.name} {r.scale.text(r.capacity)}".lstrip() for r in encoded.resources if not r.limitless]
     text = f" at capacity {', '.join(limits)}" if limits else ""
-    if len(limits) > MOST_NAMED:
+    if not encoded.has_weights:
+        text = f", at most {encoded.resources[0].capacity} to a bin" if limits and encoded.weights.any() else ""
+    elif len(limits) > MOST_NAMED:
         text = f" with {len(limits)} resources"
     if encoded.fleet is not None:
         text = f" and {counted(len(encoded.fleet.names), 'type')} of bin"

@@ -10,11 +10,12 @@ from hybrid.formats.benchmarks.muritiba import muritiba_lines
 from hybrid.formats.benchmarks.vbp import vbp_lines
 from hybrid.formats.files import PathLike, check_output, write_text
 from hybrid.formats.stored.instance import native_text
-from hybrid.formats.stored.plans import bin_rows, order_rows, plan_rows
+from hybrid.formats.stored.plan_tables import bin_rows, order_rows, pattern_rows, plan_rows
 from hybrid.formats.tables.writing import EXCEL_ROWS, check_excel_text, write_csv, write_workbook
 from hybrid.model.errors import InputError
 from hybrid.model.instance import Instance, encoded_of
 from hybrid.model.result import Result
+from hybrid.plans.page import plan_page
 
 PLAN_SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".html", ".png", ".svg")
 
@@ -59,10 +60,9 @@ def write(subject: Result | Instance, path: PathLike) -> None:
     elif suffix == ".xlsx":
         notes = {"notes": [["note"], *([note] for note in subject.instance.notes)]} if subject.instance.notes else {}
         order = {"order": order_rows(subject)} if subject.order else {}
-        write_workbook(path, {"plan": plan_rows(subject), "bins": bin_rows(subject), **order, **notes})
+        sheets = {"plan": plan_rows(subject), "bins": bin_rows(subject), "patterns": pattern_rows(subject)}
+        write_workbook(path, sheets | order | notes)
     elif suffix == ".html":
-        from hybrid.plans.page import plan_page
-
         write_text(path, plan_page(subject))
     else:
         from hybrid.plans.picture import write_picture

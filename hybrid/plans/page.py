@@ -1,129 +1,163 @@
-"""A plan as one self-contained page."""
+"""A plan as one self-contained page, for the planner first, and as a short view for notebooks."""
 
-from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+import json
+from collections.abc import Iterator
 from html import escape
+from importlib.resources import files
 
 import numpy as np
 
 from hybrid.markup.chart import step_chart
 from hybrid.markup.page import page, paragraph, table
-from hybrid.model.arrays import Lists, summed
+from hybrid.model.encoded import Encoded
 from hybrid.model.errors import counted
 from hybrid.model.instance import encoded_of
-from hybrid.model.loads import loads_of, rooms_of
+from hybrid.model.loads import rooms_of
+from hybrid.model.numbers import plain
 from hybrid.model.objective import objective_of
-from hybrid.model.result import Result, assignment_of, headline, types_of
-from hybrid.model.usage import bins_text, usage_text
-from hybrid.plans.text import type_text
+from hybrid.model.patterns import Patterns
+from hybrid.model.result import Result, assignment_of, headline, open_text, types_of
+from hybrid.model.usage import bins_text
+from hybrid.plans.bars import Bars
+from hybrid.plans.bins import COLOUR_STYLE, BinMarkup
+from hybrid.plans.legend import rule_sentences
 
-MOST_BARS, MOST_DRAWN_ITEMS = 150, 6000  # beyond these, a bin is a thin column of its load
-MOST_LISTED_ITEMS = 200_000
-_WALL_WIDTH = 1000
+FOLD = 250  # patterns; each further so many are folded, so that the browser lays out few at a time
+MOST_ENTRIES = 250_000  # items named in the patterns
+MOST_PAIRS = 100_000  # of conflicts that the page can point out
+PROFILE_FROM, PROFILE_POINTS = 40, 500  # patterns, and columns
+NOTEBOOK_PATTERNS, NOTEBOOK_ENTRIES = 30, 2000
 _RULE_NAMES = {
     "icfr": "ICFR",
     "dominance": "dominance",
+    "crown": "crown",
     "q_dominance": "q-approximate dominance",
     "swcr": "SWCR",
-    "crown": "crown",
 }
 
 
-def item_shares(result: Result) -> list[list[float]]:
-    """Each item's part of its bin in the most used resource. With no capacity, the fullest bin is full."""
-    encoded, assignment = encoded_of(result.instance), assignment_of(result)
-    weights = encoded.weights if encoded.weights.any() else np.ones((1, encoded.size), np.int64)
-    rooms = rooms_of(encoded, assignment, types_of(result))
-    if encoded.resources[0].limitless or not encoded.weights.any():
-        fullest = summed(weights, assignment, result.num_bins).max(axis=1, keepdims=True, initial=1)
-        rooms = np.tile(fullest, result.num_bins)
-    shares, bins = max(weights / np.maximum(1, rooms[:, assignment]), key=np.sum), Lists.grouped(assignment)
-    return [shares[bins.at(index)].tolist() for index in range(bins.length)]
+def _asset(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
-def _contents(names: Sequence[Hashable]) -> str:
-    return ", ".join(f"{name} \xd7 {count}" if count > 1 else str(name) for name, count in Counter(names).items())
+def _answer(result: Result) -> Iterator[str]:
+    yield paragraph(f"For {counted(len(result.instance), 'item')}{bins_text(encoded_of(result.instance))}.")
+    if result.status == "feasible":
+        yield paragraph(open_text(result), "open")
 
 
-def _loads(result: Result) -> list[str]:
-    """Each bin's load in each resource, beside the capacity."""
-    encoded, assignment = encoded_of(result.instance), assignment_of(result)
-    loads, rooms = loads_of(encoded, assignment).T.tolist(), rooms_of(encoded, assignment, types_of(result)).T.tolist()
-    return [
-        type_text(result, index)
-        + ", ".join(
-            f"{r.name} {r.scale.text(load)}{'' if r.limitless else f' / {r.scale.text(room)}'}".lstrip()
-            for r, load, room in zip(encoded.resources, loads[index], rooms[index], strict=True)
-        )
-        for index in range(result.num_bins)
-    ]
+def _totals(result: Result) -> Iterator[str]:
+    encoded = encoded_of(result.instance)
+    if encoded.has_weights:
+        rooms = rooms_of(encoded, assignment_of(result), types_of(result)).astype(object).sum(axis=1)
+        cuts = [encoded.kerf * (encoded.size - result.num_bins), *[0] * (len(rooms) - 1)]
+        rows = []
+        for resource, used, room, cut in zip(encoded.resources, encoded.weights.sum(axis=1), rooms, cuts, strict=True):
+            text, used = resource.scale.text, int(used)
+            spare = [] if resource.limitless else [text(room), text(room - used - cut), f"{used / max(1, room):.1%}"]
+            rows.append([resource.name or "load", text(used), *spare])
+        yield table(("", "packed", "capacity", "left over", "used")[: len(rows[0])], rows)
+    if result.order:
+        yield table(("type", "count", "cost"), ((o["type"], o["count"], plain(o["cost"])) for o in result.order))
 
 
-def _bars(result: Result) -> Iterator[str]:
-    for number, (names, shares, load) in enumerate(
-        zip(result.bins, item_shares(result), _loads(result), strict=True), 1
-    ):
-        spans = "".join(
-            f'<span style="width:{share:.3%}" title="{name}">{name if share > 0.02 else ""}</span>'
-            for name, share in zip(map(escape, map(str, names)), shares, strict=True)
-        )
-        fill, label = escape(load), escape(str(result.labels[number - 1]))
-        yield f'<div class="bin"><b>{label}</b><div class="bar">{spans}</div>{fill}</div>'
+def _profile(bars: Bars) -> Iterator[str]:
+    patterns = bars.patterns.all
+    fills = -np.sort(-np.repeat([bars.fill(p) for p in patterns], [len(p.bins) for p in patterns]))
+    heights = fills[np.linspace(0, len(fills) - 1, PROFILE_POINTS).astype(int)]
+    outline = "".join(f"V{60 * (1 - height):.1f}h2" for height in heights)
+    width = 2 * PROFILE_POINTS
+    yield (
+        f'<svg viewBox="0 0 {width} 60" role="img" aria-label="How full the bins are">'
+        f'<rect width="{width}" height="60" fill="#eef1f5"/><path d="M0 60{outline}V60" fill="#6f9fd3"/></svg>'
+    )
+    yield paragraph(f"All bins, from the fullest ({fills[0]:.1%}) to the emptiest ({fills[-1]:.1%}).", "note")
 
 
-def _wall(result: Result) -> Iterator[str]:
-    """Rows of thin columns, fullest first, so that the free room shows at a glance."""
-    fills = sorted(((sum(shares), index) for index, shares in enumerate(item_shares(result))), key=lambda f: -f[0])
-    per_row = max(50, min(250, len(fills)))
-    every = -(-len(fills) // (per_row * 40))
-    fills, width, height, loads = fills[::every], _WALL_WIDTH / per_row, 40, _loads(result)
-    sample = f" One bin in {every} is drawn." if every > 1 else ""
-    yield paragraph(f"Each column is a bin, fullest first. Blue is its load and orange its free room.{sample}", "note")
-    yield f'<svg viewBox="0 0 {_WALL_WIDTH} {-(-len(fills) // per_row) * (height + 6)}" width="100%" role="img">'
-    for place, (fill, index) in enumerate(fills):
-        left, top = place % per_row * width, place // per_row * (height + 6)
-        box = f'x="{left:.1f}" y="{top}" width="{width * 0.8:.1f}"'
-        yield (
-            f'<g><title>bin {index + 1}: {escape(loads[index])}</title><rect {box} height="{height}" fill="#93bce8"/>'
-            f'<rect {box} height="{max(0, height * (1 - fill)):.1f}" fill="#d9730d"/></g>'
-        )
-    yield "</svg>"
+def _conflict_pairs(encoded: Encoded, patterns: Patterns) -> list[int]:
+    """Flat pairs of the items that stand for their copies; none if they are too many."""
+    conflicts = encoded.conflicts.renamed(patterns.samples)
+    sizes = conflicts.sets.sizes[conflicts.opposed].astype(float)
+    return (
+        conflicts.expanded().ravel().tolist() if len(conflicts.pairs) + sizes.prod(axis=1).sum() <= MOST_PAIRS else []
+    )
 
 
-def _listing(result: Result) -> Iterator[str]:
-    if len(result.instance) > MOST_LISTED_ITEMS:
-        yield paragraph("There are too many items to list here; write the plan as CSV.", "note")
-        return
-    rows = zip(result.labels, _loads(result), map(_contents, result.bins), strict=True)
-    yield f"<details{' open' if result.num_bins <= 20 else ''}><summary>What each bin holds</summary>"
-    yield table(("bin", "load", "items"), rows, text_columns=(2,)) + "</details>"
+def _rows(markup: BinMarkup, most_entries: int, most_patterns: int | None = None) -> list[str]:
+    patterns = markup.patterns.all[:most_patterns]
+    entries = np.cumsum([len(pattern.contents) for pattern in patterns])
+    return [markup.row(pattern) for pattern in patterns[: np.searchsorted(entries, most_entries, side="right")]]
+
+
+def _left_out(markup: BinMarkup, shown: int, advice: str) -> Iterator[str]:
+    if left := sum(len(pattern.bins) for pattern in markup.patterns.all[shown:]):
+        yield paragraph(f"Not shown here: {counted(left, 'bin')}. {advice}", "open")
+
+
+def _bins(markup: BinMarkup) -> Iterator[str]:
+    pairs = _conflict_pairs(markup.patterns.encoded, markup.patterns)
+    hint = "Click an item to see what it must stay apart from." if pairs else ""
+    yield markup.key()
+    if len(markup.patterns.encoded.resources) > 1:
+        yield paragraph(f"Bars show {markup.bars.resource.name}, the most used resource.", "note")
+    yield (
+        '<div id="finder"><input id="find" type="search" placeholder="Find an item" aria-label="Find an item">'
+        f'<p id="status" class="note" role="status">{hint}</p></div><div id="found"></div>'
+        f'<div id="bins" data-pairs="{json.dumps(pairs, separators=(",", ":"))}">'
+    )
+    rows = _rows(markup, MOST_ENTRIES)
+    yield from rows[:FOLD]
+    for start in range(FOLD, len(rows), FOLD):
+        title = f"Patterns {start + 1:,} to {min(len(rows), start + FOLD):,}"
+        yield f"<details><summary>{title}</summary>{''.join(rows[start : start + FOLD])}</details>"
+    yield "</div>"
+    yield from _left_out(markup, len(rows), "A plan as CSV lists them all.")
+
+
+def _statistics(result: Result) -> Iterator[str]:
+    series = {
+        "best packing": [(p.seconds, float(p.objective)) for p in result.trace if p.objective is not None],
+        "lower bound": [(p.seconds, float(p.lower_bound)) for p in result.trace],
+    }
+    counts = [(name, result.fixed["root"][r], result.fixed["retriggered"][r]) for r, name in _RULE_NAMES.items()]
+    yield '<details id="statistics"><summary>How the solver got there</summary>'
+    yield paragraph(f"Why: {result.reason}.")
+    yield paragraph(f"It took {result.seconds:.3f} s, with seed {result.seed}.", "note")
+    yield table(("bins fixed by", "at the root", "on re-triggering"), counts)
+    yield paragraph("Re-triggering counts every sub-problem that the search tried, so it can exceed the bins.", "note")
+    yield step_chart(series, objective_of(encoded_of(result.instance)).name, result.seconds) + "</details>"
+
+
+def _listed(title: str, sentences: list[str]) -> Iterator[str]:
+    if sentences:
+        items = "".join(f"<li>{escape(sentence)}</li>" for sentence in sentences)
+        yield f"<h2>{title}</h2><ul>{items}</ul>"
 
 
 def plan_page(result: Result) -> str:
-    instance, fixed = result.instance, result.fixed
-    drawn = result.num_bins <= MOST_BARS and len(instance) <= MOST_DRAWN_ITEMS
-    facts = f"{counted(len(instance), 'item')}{bins_text(encoded_of(instance))}, {result.seconds:.3f} s"
-    series = {
-        "best packing": [
-            (point.seconds, float(point.objective)) for point in result.trace if point.objective is not None
-        ],
-        "lower bound": [(point.seconds, float(point.lower_bound)) for point in result.trace],
-    }
-    counts = [(name, fixed["root"][rule], fixed["retriggered"][rule]) for rule, name in _RULE_NAMES.items()]
+    encoded, markup = encoded_of(result.instance), BinMarkup(result)
+    count = len(markup.patterns.all)
     parts = [
-        paragraph(f"{facts}, seed {result.seed}.", "note"),
-        paragraph(f"Why: {result.reason}."),
-        paragraph(usage_text(encoded_of(instance), assignment_of(result), types_of(result))),
-        *([table(("type", "count", "cost"), (list(line.values()) for line in result.order))] if result.order else []),
-        *(["<h2>How the input was read</h2>"] if instance.notes else []),
-        *(paragraph(note, "note") for note in instance.notes),
-        "<h2>Bins</h2>",
-        *(_bars(result) if drawn else _wall(result)),
-        *_listing(result),
-        "<h2>Bins fixed by the reductions</h2>",
-        table(("rule", "at the root", "on re-triggering"), counts),
-        paragraph("Re-triggering counts every sub-problem that the search tried, so it can exceed the bins.", "note"),
-        "<h2>Packing and bound over time</h2>",
-        step_chart(series, objective_of(encoded_of(instance)).name, result.seconds),
+        '<main class="plan">',
+        *_answer(result),
+        *_totals(result),
+        *(_profile(markup.bars) if count >= PROFILE_FROM and encoded.has_weights else ()),
+        *_listed("Rules", list(rule_sentences(encoded))),
+        *_listed("How the input was read", list(encoded.notes)),
+        f"<h2>Bins, in {counted(count, 'pattern')}</h2>" if count < result.num_bins else "<h2>Bins</h2>",
+        *_bins(markup),
+        *_statistics(result),
+        f'</main><script type="module">{_asset("finder.js")}</script>',
     ]
-    return page(headline(result), parts)
+    return page(headline(result), parts, _asset("plan.css") + COLOUR_STYLE)
+
+
+def notebook_view(result: Result) -> str:
+    """The answer and the first patterns. It has no script, and styles nothing outside itself."""
+    parts = [f"<p><b>{escape(headline(result))}</b></p>", *_answer(result), paragraph(f"Why: {result.reason}.")]
+    if result.num_bins:
+        markup = BinMarkup(result)
+        rows = _rows(markup, NOTEBOOK_ENTRIES, NOTEBOOK_PATTERNS)
+        advice = "hybrid.write(result, 'plan.html') has the whole plan."
+        parts += [*_totals(result), markup.key(), *rows, *_left_out(markup, len(rows), advice)]
+    return f'<div class="plan"><style>{_asset("plan.css")}{COLOUR_STYLE}</style>{"".join(parts)}</div>'

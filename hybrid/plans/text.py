@@ -1,31 +1,41 @@
 """A plan for the terminal."""
 
-from collections import Counter
-
 from hybrid.model.errors import printable
 from hybrid.model.instance import encoded_of
-from hybrid.model.loads import loads_of
 from hybrid.model.numbers import plain
-from hybrid.model.result import Result, assignment_of
+from hybrid.model.patterns import Pattern
+from hybrid.model.result import Result, headline, patterns_of
+
+SCREEN = 20  # lines; a longer list ends with the answer again
 
 
 def plan_text(result: Result, list_bins: bool) -> str:
-    lines, encoded = [result.summary()], encoded_of(result.instance)
     if not list_bins or not result.num_bins:
-        return lines[0]
-    loads = loads_of(encoded, assignment_of(result)).T.tolist()
-    for index, (names, load) in enumerate(zip(result.bins, loads, strict=True)):
-        parts = (f"{name} x{n}" if n > 1 else str(name) for name, n in Counter(names).items())
-        lines.append(
-            printable(
-                f"bin {result.labels[index]} ({type_text(result, index)}load {encoded.text(load)}): {'; '.join(parts)}"
-            )
-        )
+        return result.summary()
+    lines = result.summary().splitlines()
+    patterns = patterns_of(result)
+    for pattern in patterns.all:
+        facts = ", ".join(bin_facts(result, pattern))
+        details = f" ({facts})" if facts else ""
+        lines.append(printable(f"{bin_title(result, pattern)}{details}: {patterns.contents(pattern)}"))
+    if len(lines) > SCREEN:
+        lines.append(f"In all: {headline(result)}.")
     return "\n".join(lines)
 
 
-def type_text(result: Result, index: int) -> str:
-    """A bin's type and cost, to go before its load."""
-    return (
-        f"{result.bin_types[index]}, cost {plain(result.costs[index])}, " if result.bin_types and result.costs else ""
-    )
+def bin_title(result: Result, pattern: Pattern) -> str:
+    first, *others = pattern.bins
+    return f"{len(pattern.bins)} bins alike" if others else f"bin {result.labels[first]}"
+
+
+def bin_facts(result: Result, pattern: Pattern) -> list[str]:
+    """Its type and cost, its load, and what is left in it, as far as there are such."""
+    encoded, first = encoded_of(result.instance), pattern.bins[0]
+    facts = []
+    if result.bin_types and result.costs:
+        facts += [str(result.bin_types[first]), f"cost {plain(result.costs[first])}"]
+    if encoded.has_weights:
+        facts.append(f"load {encoded.text(pattern.load)}")
+        if len(encoded.resources) == 1 and not encoded.resources[0].limitless and pattern.free[0]:
+            facts.append(f"{encoded.text(pattern.free)} left")
+    return facts

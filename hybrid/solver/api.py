@@ -25,6 +25,7 @@ from hybrid.model.params import Params, ParamsLike, as_params
 from hybrid.model.result import Progress, Result
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
 from hybrid.model.verifier import Placed, check_assignment, checked_packing
+from hybrid.plans.page import notebook_view
 from hybrid.solver import balancing
 from hybrid.solver.fleets import fleet_pipeline
 from hybrid.solver.loads import LoadSearch
@@ -106,6 +107,7 @@ def solve(
         params=settings,
         _assignment=placed.assignment,
         _types=placed.types,
+        _markup=notebook_view,
         _certify=partial(certificate, objective, certified, bound.value),
     )
 

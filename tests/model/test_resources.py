@@ -75,7 +75,7 @@ def test_each_resource_has_its_own_unit_and_the_binding_one_is_named(cli, put):
     assert "at capacity cpu 4 cores, memory 8 Gi" in done.stdout and "Binding resource: memory, 78%" in done.stdout
     assert "the items need 12.5 Gi of 'memory'" in done.stdout
     assert Path("p.csv").read_text().startswith("pod,cpu,memory,replicas,bin,bin_load_cpu,bin_load_memory")
-    assert "memory 6.5 Gi / 8 Gi" in Path("p.html").read_text()
+    assert "memory 6.5 Gi" in Path("p.html").read_text()
 
 
 def test_the_verifier_names_what_is_over():

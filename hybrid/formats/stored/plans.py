@@ -1,105 +1,27 @@
-"""Packings as tables, and reading them back from JSON, CSV or Excel after a hand edit."""
+"""Read a plan back from JSON, CSV or Excel, perhaps after a hand edit."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Hashable
 from decimal import Decimal
 from typing import Any
 
 from hybrid.formats.rules.names import NameIndex
 from hybrid.formats.source import Source, load
 from hybrid.formats.stored.instance import hashable
+from hybrid.formats.stored.plan_tables import BIN, ITEM, LOAD, PLAN_VERSION, TYPE, own_headings
 from hybrid.formats.tables.delimited import read_delimited
 from hybrid.formats.tables.headings import HEADING_ROWS, Headings, is_total, named_columns
 from hybrid.formats.tables.numbers import looks_numeric, parse_counts
 from hybrid.formats.tables.records import is_json, parse_json, table_sheet
 from hybrid.formats.tables.sheet import Sheet, folded, text_of, undefused
 from hybrid.formats.tables.workbooks.opening import read_workbook
-from hybrid.model.arrays import Indices
 from hybrid.model.bin_types import key_of
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import shown
 from hybrid.model.instance import Instance, encoded_of
 from hybrid.model.labelled_bins import LabelledBins
 from hybrid.model.limits import MAX_ITEMS
-from hybrid.model.loads import free_room, loads_of
-from hybrid.model.result import SOLUTION_FORMAT, SOLUTION_VERSION, Result, assignment_of, types_of
-from hybrid.model.scaling import Scale
+from hybrid.model.result import SOLUTION_FORMAT, SOLUTION_VERSION
 from hybrid.model.versions import check_format
-
-ITEM, BIN, LOAD, TYPE, COST = "item", "bin", "bin_load", "bin_type", "bin_cost"
-PLAN_VERSION = "plan_version"  # a column that tables after version 1 would have
-
-
-def _bin_headings(encoded: Encoded) -> list[str]:
-    loads = [f"{LOAD}_{resource.name}" if resource.name else LOAD for resource in encoded.resources]
-    return [BIN, *loads, *([TYPE, COST] if encoded.fleet else [])]
-
-
-def _own_headings(encoded: Encoded) -> list[str]:
-    """The user's headings, changed only where they would clash with the plan's."""
-    if encoded.origin is None:
-        return [resource.name or "weight" for resource in encoded.resources]
-    ours = {LOAD, PLAN_VERSION, *map(folded, _bin_headings(encoded))}
-    ours |= {ITEM} if encoded.origin.name_column is None else set()
-    return [f"input_{heading}" if folded(heading) in ours else heading for heading in encoded.origin.columns]
-
-
-def _numbers(encoded: Encoded, table: Indices) -> list[list[Any]]:
-    """For each column of [resource, anything], a cell for each resource."""
-    return replace(encoded, form="list").for_users(table)
-
-
-def _own_cells(encoded: Encoded, item: int, weights: list[Any]) -> list[Any]:
-    origin = encoded.origin
-    if origin is None:
-        return weights
-    cells = [*origin.rows[origin.row_of[item]], *[None] * len(origin.columns)][: len(origin.columns)]
-    if len(origin.weight_columns) == len(weights):
-        for column, weight, resource in zip(origin.weight_columns, weights, encoded.resources, strict=True):
-            if resource.scale == Scale(resource.scale.factor):  # else a bare number would lose a unit or digits
-                cells[column] = weight
-    if origin.name_column is not None:
-        cells[origin.name_column] = encoded.ids[item]
-    if origin.quantity_column is not None:
-        cells[origin.quantity_column] = 1
-    return cells
-
-
-def _type_cells(result: Result) -> list[Sequence[Any]]:
-    return list(zip(result.bin_types, result.costs or (), strict=True)) if result.bin_types else [()] * result.num_bins
-
-
-def plan_rows(result: Result) -> Iterator[list[Any]]:
-    """Headings, then a row for each item in order of bin. Each copy has a row, with a quantity of 1."""
-    encoded, assignment = encoded_of(result.instance), assignment_of(result)
-    weights, loads = _numbers(encoded, encoded.weights), _numbers(encoded, loads_of(encoded, assignment))
-    numbered = encoded.origin is None or encoded.origin.name_column is None
-    own, ours = _own_headings(encoded), _bin_headings(encoded)
-    # A plan that came back as items would otherwise gain stale columns each time.
-    stale = {f"input_{folded(heading)}" for heading in ours} if encoded.pins else set()
-    kept = [column for column, heading in enumerate(own) if folded(heading) not in stale]
-    bins = [[label, *load, *kind] for label, load, kind in zip(result.labels, loads, _type_cells(result), strict=True)]
-    yield [*[ITEM] * numbered, *(own[column] for column in kept), *ours]
-    for item in assignment.argsort(kind="stable").tolist():
-        cells = _own_cells(encoded, item, weights[item])
-        yield [*[encoded.ids[item]] * numbered, *(cells[column] for column in kept), *bins[assignment[item]]]
-
-
-def bin_rows(result: Result) -> Iterator[list[Any]]:
-    encoded, assignment = encoded_of(result.instance), assignment_of(result)
-    amounts = (f"{r.name} {what}".lstrip() for r in encoded.resources for what in ("load", "free"))
-    yield ["bin number", "items", *amounts, *(["type", "cost"] if encoded.fleet else [])]
-    loads = _numbers(encoded, loads_of(encoded, assignment))
-    spare = _numbers(encoded, free_room(encoded, assignment, types_of(result)))
-    for bin_, (items, kind) in enumerate(zip(result.bins, _type_cells(result), strict=True)):
-        pairs = zip(encoded.resources, loads[bin_], spare[bin_], strict=True)
-        cells = (cell for r, used, free in pairs for cell in (used, None if r.limitless else free))
-        yield [result.labels[bin_], len(items), *cells, *kind]
-
-
-def order_rows(result: Result) -> Iterator[list[Any]]:
-    yield ["type", "count", "cost"]
-    yield from (list(line.values()) for line in result.order)
 
 
 def read_solution(instance: Instance, file: Any, *, encoding: str | None = None) -> list[list[Hashable]]:
@@ -179,7 +101,7 @@ def _columns(headings: Headings, bin_column: int, encoded: Encoded) -> tuple[int
     origin, cells = encoded.origin, [undefused(text_of(cell)) for cell in headings.cells]
     wanted = [ITEM, ""]
     if origin:
-        own = _own_headings(encoded)
+        own = own_headings(encoded)
         wanted = [
             w if c is None else own[c]
             for w, c in zip(wanted, (origin.name_column, origin.quantity_column), strict=True)

@@ -1,0 +1,60 @@
+"""A plan's legend and patterns as markup, for the page and for notebooks."""
+
+from collections.abc import Iterator
+from html import escape
+
+from hybrid.model.patterns import Pattern
+from hybrid.model.result import Result, patterns_of
+from hybrid.plans.bars import Bars
+from hybrid.plans.legend import FILLS, MOST_NAMED, legend_of
+from hybrid.plans.text import bin_facts, bin_title
+
+MOST_PIECES = 60  # in one bar
+MANY_PATTERNS = 1000  # with more, bars show colours alone
+MOST_LABELS = 30  # of the bins of one pattern
+COLOUR_STYLE = "".join(f".plan .c{index} {{ background: {fill}; }}\n" for index, fill in enumerate(FILLS))
+
+
+class BinMarkup:
+    def __init__(self, result: Result) -> None:
+        self.result = result
+        self.patterns = patterns_of(result)
+        self.legend = legend_of(self.patterns)
+        self.bars = Bars(self.patterns, self.legend)
+
+    def _tag(self, name: str, value: int, text: str, attributes: str = "") -> str:
+        colour = f' class="c{value % len(FILLS)}"' if value >= 0 else ""
+        letter = f"<b>{letter}</b>" if (letter := self.legend.letter(value)) else ""
+        return f"<{name}{colour}{attributes}>{letter}{text}</{name}>"
+
+    def key(self) -> str:
+        names = self.legend.names
+        if not names:
+            return ""
+        chips = " ".join(self._tag("span", value, escape(name)) for value, name in enumerate(names[:MOST_NAMED]))
+        more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+        return f'<p class="chips">Colours show the {escape(self.legend.title)}: {chips}{more}</p>'
+
+    def _bar(self, pattern: Pattern) -> str:
+        if not self.patterns.encoded.has_weights:
+            return ""
+        pieces = self.bars.pieces(pattern, MOST_PIECES if len(self.patterns.all) <= MANY_PATTERNS else 0)
+        drawn = (self._tag("i", p.value, escape(p.name), f' style="width:{p.share:.2%}"') for p in pieces)
+        return (
+            f'<div class="bar" aria-hidden="true" style="width:{self.bars.length(pattern):.1%}">{"".join(drawn)}</div>'
+        )
+
+    def _chips(self, pattern: Pattern) -> Iterator[str]:
+        for item, copies in pattern.contents:
+            times = f"<small> \xd7{copies}</small>" if copies > 1 else ""
+            text = f"<u>{escape(self.patterns.name(item))}</u>{times}"
+            yield self._tag("span", int(self.legend.of_item[item]), text, f' data-i="{item}"')
+
+    def row(self, pattern: Pattern) -> str:
+        facts = bin_facts(self.result, pattern)
+        if len(pattern.bins) > 1:
+            labels = ", ".join(str(self.result.labels[index]) for index in pattern.bins[:MOST_LABELS])
+            facts.append(f"numbers {labels}{', …' * (len(pattern.bins) > MOST_LABELS)}")
+        head = f"<h3>{escape(bin_title(self.result, pattern))}</h3> {escape(' · '.join(facts))}"
+        chips = " ".join(self._chips(pattern))
+        return f'<div class="bin"><div>{head}</div>{self._bar(pattern)}<p class="chips">{chips}</p></div>'
