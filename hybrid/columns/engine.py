@@ -6,6 +6,7 @@ from itertools import count
 import numpy as np
 
 from hybrid.bounds.flow import open_to
+from hybrid.columns.beliefs import DENSE
 from hybrid.columns.branching import Tree
 from hybrid.columns.cutting import kinds_of, solve_by_kinds
 from hybrid.columns.dive import Dive
@@ -77,10 +78,11 @@ class ColumnEngine:
         board.prices = root.prices
         dive = Dive(board, self.params, self.rng, lp, root.solution)
         credit = 0.0 if self.params.dive else math.inf
+        proof_turn = 1 if density(problem) > DENSE else PROOF_AFTER_DESCENTS  # there, beliefs dive better
         for turn in count(1):
             if self.params.dive:
                 credit += (yield from counted(dive.descend()))[1] * self._branching_share()
-            if lp.first_order and (turn == PROOF_AFTER_DESCENTS or not self.params.dive):
+            if lp.first_order and (turn == proof_turn or not self.params.dive):
                 lp.centre = centre
                 proof = yield from lp.relax(top, stopping._replace(rounds=PROOF_ROUNDS, insist=True), board.post)
                 board.prices = proof.prices

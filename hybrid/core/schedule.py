@@ -32,6 +32,19 @@ class Worker:
     turn: float = 0.0  # work done, over the share; a worker that starts above 0 joins late
 
 
+def fading(task: Task, share: float, patience: float, turn: float) -> Worker:
+    """A worker whose share has halved after `patience` of its own work, and falls ever faster."""
+    spent = 0
+
+    def tallied() -> Task:
+        nonlocal spent
+        for work in task:
+            spent += work
+            yield work
+
+    return Worker(tallied(), lambda: share / (1 + (spent / patience) ** 3), turn)
+
+
 def slices() -> Generator[int, None, None]:
     """Slice lengths, growing so that an easy problem waits for nobody and a hard one has little overhead."""
     length = FIRST_SLICE

@@ -11,7 +11,7 @@ from hybrid.columns.beliefs import belief_dives
 from hybrid.columns.engine import ColumnEngine
 from hybrid.columns.exact_cover import CoverSearches
 from hybrid.core.board import Board
-from hybrid.core.schedule import Solver, Worker, weighted
+from hybrid.core.schedule import Solver, Worker, fading, weighted
 from hybrid.kernels.types import Problem
 from hybrid.model.params import Params
 from hybrid.search.backtracking import backtracking_search
@@ -25,6 +25,7 @@ LP_LEAN = 20.0  # a factor on the LP's share in odd threads
 SECOND_LP_DELAY_PER_ITEM = 3_000_000  # before even threads dive too
 SEARCH_PACE = 1.5  # a unit of search work takes this much longer than one of LP work, and threads must keep step
 ITEMS_PER_BELIEF_SHARE = 40  # the larger a dense problem, the less hope the LP has of a proof
+BELIEF_PATIENCE = 1_500_000  # work for each item
 NEIGHBOURHOOD_DELAY = 20_000_000
 BACKTRACKING_DELAY = 60_000_000  # after the LP, whose bounds can be certified
 MANY_ITEMS = 1500  # from here on, neighbourhoods do as much as a search of the whole
@@ -79,7 +80,7 @@ def column_generation(board: Board[Problem], thread: Thread) -> Iterator[Worker]
         covers = CoverSearches(board, thread.rng)
         yield Worker(covers.run(), covers.share, turn=delay)
         beliefs = belief_dives(board, params, thread.rng)
-        yield Worker(beliefs, share=lean * size / ITEMS_PER_BELIEF_SHARE, turn=0 if leans else delay)
+        yield fading(beliefs, lean * size / ITEMS_PER_BELIEF_SHARE, BELIEF_PATIENCE * size, 0 if leans else delay)
     if leans:
         yield Worker(engine.run(), lambda: lean * engine.share())
     else:
