@@ -5,8 +5,9 @@ import numpy as np
 from hybrid.bounds.clique import clique_bound, greedy_clique, larger_clique
 from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.problem import degrees, induce, weight_extended
+from hybrid.core.problem import degrees, induce, most_conflicts, ragged, set_members, weight_extended
 from hybrid.core.schedule import Task
+from hybrid.kernels.clique import grow_on_lists
 from hybrid.kernels.degeneracy import Degeneracy
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, Problem, ints
@@ -14,6 +15,7 @@ from hybrid.kernels.types import Ints, Problem, ints
 EXACT_ITEMS = 2000
 EXACT_WORK = 30_000_000  # for one matrix
 BATCH_ITEMS = 400
+LIST_SLICE = 20_000_000
 
 
 def clique_search(board: Board[Problem], rng: np.random.Generator) -> Task:
@@ -55,3 +57,18 @@ def sparse_clique_search(board: Board[Graph], ordered: Degeneracy) -> Task:
             yield work.sorted_matrix(problem.size) + work.lifting(graph.size) // 10
         if last or board.done:
             return
+
+
+def list_clique(board: Board[Graph]) -> Task:
+    """Greedily by degree, for a clique that is too large for any matrix. On a threshold graph it is the largest."""
+    graph = board.problem
+    degrees = most_conflicts(graph)
+    order = np.argsort(-degrees, kind="stable")[: np.count_nonzero(degrees >= board.bound)]
+    if len(order) <= board.bound:
+        return
+    members = ragged(set_members(graph))
+    met, clique, state = ints(graph.size), ints(graph.size), ints(2)
+    while state[0] < len(order):
+        spent = grow_on_lists(graph, members, order, met, clique, state, LIST_SLICE)
+        board.post(clique_bound(clique[: state[1]]))
+        yield spent + work.KERNEL_CALL

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.kernels.bits import after, copy, count_common, discard, intersect, subtract
+from hybrid.kernels.bits import after, copy, count_common, discard, intersect, subtract, unsigned
 from hybrid.kernels.jit import kernel, step
-from hybrid.kernels.types import BitRows, Bits, Ints, ShortTable, bitsets, full_bitset, ints
+from hybrid.kernels.sparse import Graph, entries, paired
+from hybrid.kernels.types import BitRows, Bits, Ints, Ragged, ShortTable, bitsets, full_bitset, ints
 
 
 @kernel
@@ -112,3 +113,30 @@ def search_cliques(conflicts: BitRows, search: CliqueSearch, work_limit: int) ->
         search.left[level + 1] = -1
         search.depth[0] += 1
     return search.depth[0] < 0
+
+
+@kernel
+def grow_on_lists(graph: Graph, members: Ragged, order: Ints, met: Ints, clique: Ints, state: Ints, limit: int) -> int:
+    """Go on taking each item of `order` that conflicts with all those taken. Returns the work.
+
+    `state` is the place in `order` and the clique's size. An item conflicts with the first `met[item]` members.
+    """
+    work = 0
+    while state[0] < len(order) and work < limit:
+        item = order[state[0]]
+        size = state[1]
+        state[0] += 1
+        work += 5
+        if met[item] < size:
+            continue
+        clique[size] = item
+        state[1] += 1
+        for other in paired(graph, item):
+            met[other] += met[other] == size
+        work += 2 * len(paired(graph, item))
+        for own in entries(graph.sets, item):
+            for facing in entries(graph.opposed, own):
+                for member in entries(members, facing):
+                    met[unsigned(member)] += met[unsigned(member)] == size
+                work += 5 + len(entries(members, facing))
+    return work

@@ -4,7 +4,7 @@ import numpy as np
 
 from hybrid.bounds.cheap import sparse_bounds
 from hybrid.bounds.clique import class_clique
-from hybrid.bounds.clique_search import sparse_clique_search
+from hybrid.bounds.clique_search import list_clique, sparse_clique_search
 from hybrid.columns.cutting import kinds_of, solve_by_kinds, solve_rounded
 from hybrid.core import work
 from hybrid.core.board import Board
@@ -45,6 +45,8 @@ def reduce(board: Board[Graph], params: Params) -> Routine[Lists | Exact[Graph] 
     yield work.classing(graph.size) if classes else work.TRIFLE
     if params.bounds:
         yield from sparse_bounds(board, classes)
+    if params.bounds and not board.done and (classes is None or len(graph.neighbours)):
+        yield from limited(list_clique(board), CLIQUE_WORK)
     if board.done:
         return None
     if classes and params.reductions and params.split and (parts := class_parts(classes)).length > 1:

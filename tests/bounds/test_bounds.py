@@ -1,18 +1,21 @@
 from collections import Counter
 from itertools import combinations
 
+import networkx
 import networkx as nx
 import numpy as np
 
 import hybrid
 from hybrid.bounds.cheap import matrix_bounds
 from hybrid.bounds.clique import greedy_clique
+from hybrid.bounds.clique_search import list_clique
 from hybrid.bounds.flow import flow_bound
 from hybrid.bounds.martello_toth import l2_bound
 from hybrid.core.board import Board
-from hybrid.core.problem import weight_extended
+from hybrid.core.problem import graph_of, weight_extended
 from hybrid.core.schedule import finish
 from hybrid.kernels.types import ints
+from hybrid.model.instance import encoded_of
 from tests.reference import Case, cases, mixed_cases
 
 
@@ -55,3 +58,14 @@ def test_large_groups_and_categories_are_proven_without_a_matrix():
         result = hybrid.solve(instance)
         assert (result.num_bins, result.status, result.certificate()["bound"]["kind"]) == (bins, "optimal", kind)
         assert hybrid.check_certificate(instance, result.certificate()).bound == bins
+
+
+def test_a_clique_on_lists_is_one_and_is_maximal():
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        groups = [rng.choice(12, 4, replace=False).tolist() for _ in range(5)]
+        instance = hybrid.Instance([0] * 12, 1, rng.integers(0, 12, (20, 2)), groups=groups)
+        board = Board(graph_of(encoded_of(instance).merged()))
+        finish(list_clique(board))
+        graph, clique = instance.to_networkx(), board.certified.proof.items["clique"].tolist()
+        assert set(clique) in map(set, networkx.find_cliques(graph)) and board.bound == len(clique)
