@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -29,12 +30,12 @@ def write_levels(items: int, path: Path) -> None:
     path.write_text("weight,level\n" + rows)
 
 
-def measure(path: Path, options: dict[str, Any], time_limit: float) -> list[object]:
+def measure(path: Path, options: dict[str, Any], time_limit: float, reductions: bool) -> list[object]:
     hybrid.warmup()
     started = time.perf_counter()
     instance = hybrid.read(path, **options)
     reading = time.perf_counter() - started
-    result = hybrid.solve(instance, time_limit)
+    result = hybrid.solve(instance, time_limit, reductions=reductions)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
     close = next((p.seconds for p in result.trace if p.num_bins <= 1.005 * p.lower_bound), math.inf)
     times = (f"{seconds:.3f}" for seconds in (reading, result.trace[0].seconds, close, result.seconds))
@@ -52,25 +53,27 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--folder", type=Path, help="measure these files instead")
     parser.add_argument("--match", default="")
+    parser.add_argument("--no-reductions", action="store_true")
     arguments, rows = parser.parse_args(), []
+    measured = partial(fresh, partial(measure, reductions=not arguments.no_reductions))
     with tempfile.TemporaryDirectory() as folder:
         for path in chosen_files(arguments) if arguments.folder else ():
-            rows.append(fresh(measure, path, {}, arguments.time_limit))
+            rows.append(measured(path, {}, arguments.time_limit))
         for items in () if arguments.folder else arguments.items:
             fresh(write_sparse, items, path := Path(folder, f"sparse{items}.txt"))
-            rows.append(fresh(measure, path, {}, arguments.time_limit))
+            rows.append(measured(path, {}, arguments.time_limit))
         if not arguments.folder:
             path = Path(folder, "categories.csv")
             path.write_text(
                 "name,weight,kind\n" + "".join(f"i{n},{20 + n * 37 % 81},{'ab'[n % 2]}\n" for n in range(40_000))
             )
             options = {"capacity": 150, "category": "kind", "incompatible": [("a", "b")]}
-            rows.append(fresh(measure, path, options, min(10, arguments.time_limit)))
+            rows.append(measured(path, options, min(10, arguments.time_limit)))
             rules = [(f"c{a}", f"c{b}") for a in range(LEVELS) for b in range(a + 1) if a + b < LEVELS]
             for items in (30_000, 300_000):
                 write_levels(items, path := Path(folder, f"levels{items}.csv"))
                 options = {"capacity": 150, "category": "level", "incompatible": rules}
-                rows.append(fresh(measure, path, options, arguments.time_limit))
+                rows.append(measured(path, options, arguments.time_limit))
     times = ("read s", "first packing s", "within 0.5% s", "solve s")
     print_table(("file", "items", *times, "bins", "bound", "gap %", "peak MB"), rows)
 
