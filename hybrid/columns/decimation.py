@@ -15,8 +15,8 @@ from hybrid.model.arrays import Lists
 
 FIRST_SWEEPS = 20
 SWEEPS = 3  # after each step
-ITEMS_PER_CHOICE = 150  # one more bin is chosen in a step for so many items left
-NOISE = 0.3
+ITEMS_PER_CHOICE = 100  # one more bin is chosen in a step for so many items left
+NOISE = 0.15
 
 
 class Decimation:

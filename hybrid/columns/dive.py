@@ -22,7 +22,7 @@ from hybrid.search.tabu import solve_briefly
 SOURCE = "dive"
 WHOLE = 0.999  # an amount that counts as 1
 FIRST_STEP_SHARE, STEP_SHARE = 0.07, 0.035  # of the bins left, fixed in one step; the first descent hurries
-BOLD_STEP_SHARE = 0.2  # in the first descent, while the LP still promises to meet the bound
+BOLD_STEP_SHARE = 0.25  # in the first descent, while the LP still promises to meet the bound
 ROUNDS, FIRST_ORDER_ROUNDS = 12, 2  # of pricing after each step
 SHRINK, SMALLEST_LP = (0.55, 80)  # a node this much smaller gets an LP of its own, unless the LP is tiny already
 SEARCH_WORK = 10_000  # of tabu search, for each item of a residual

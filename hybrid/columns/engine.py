@@ -26,7 +26,7 @@ from hybrid.search.traits import has_large_bins, items_per_bin
 
 MAX_ROWS = 4000
 # What the tabu searches do not find early, they seldom find. So the LP's share grows, to twice after this much work.
-FIRST_SHARE, MOST_SHARE, GROWTH_WORK = 2.5, 8.0, 100_000_000
+FIRST_SHARE, MOST_SHARE, GROWTH_WORK = 5.0, 12.0, 150_000_000
 DIVES_BY_KIND = 5  # for each 100 items, before each item gets a row of its own
 ROOT_PROOF_WORK = 3e8
 ROOT_STALL, FIRST_ORDER_STALL = 0.02, 0.0007  # bins gained in ten rounds; the second is for each item

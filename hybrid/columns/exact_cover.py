@@ -27,12 +27,13 @@ MOST_BINS = 200_000
 LISTING_WORK = 10_000_000
 LISTING_WORK_PER_PAIR = 500
 LARGE_BIN_WORK = 300_000_000  # more, where only conflicts limit a bin
-END_ITEMS = 60  # are left to the exact search at the end of a descent
+END_ITEMS = 45  # are left to the exact search at the end of a descent
 END_WORK = 3_000_000
 SHARPNESS = (0.7, 3.0)  # over the mean slack of a bin
-RESTARTS = 4
-FIRST_SHARE = 40.0  # of the work, against 1 for the tabu searches
-PATIENCE = 600_000_000  # its own work, after which a quarter of that share is left
+MOST_PACE = 40
+FEW_ITEMS = 180  # up to here the exact search may well end
+FIRST_SHARE = 80.0  # of the work, against 1 for the tabu searches
+PATIENCE = 400_000_000  # its own work, after which a quarter of that share is left
 WIDEST_GAP = 0.08  # as a share of the bins, and 3 more
 
 
@@ -65,14 +66,11 @@ class ExactCover:
         return None if bins is None or board.bound != target else cls(board, prices, bins, rng)
 
     def run(self) -> Task:
-        """Descents take turns with one exact search, whose early restarts teach it which items are urgent."""
+        """Descents take turns with one exact search."""
         size = self.board.problem.size
-        urgency = np.ones(size)
-        whole = None
+        whole = new_cover_search(ragged(self.bins), self.costs, self.slack, ints(size))
         for turn in count():
             spent = (yield from counted(self._descend()))[1] if size > END_ITEMS else END_WORK
-            if turn < RESTARTS or whole is None:
-                whole = new_cover_search(ragged(self.bins), self.costs, self.slack, ints(size), urgency)
             outcome = yield from self._search(whole, ints(size, fill=-1), max(END_WORK, int(spent * self._pace(turn))))
             if outcome != OPEN:
                 self.board.post(Bound(self.target + (outcome != FOUND), SOURCE))
@@ -81,7 +79,7 @@ class ExactCover:
 
     def _pace(self, turn: int) -> float:
         """Of the exact search, against the descents. Where they keep failing, there may be nothing to find."""
-        return min(8, (1 + turn) / 3) if self.board.problem.size <= 3 * END_ITEMS else 0.2
+        return min(MOST_PACE, (1 + turn) / 3) if self.board.problem.size <= FEW_ITEMS else 0.2
 
     def _descend(self) -> Task:
         low, high = SHARPNESS
@@ -92,7 +90,7 @@ class ExactCover:
         slack = self.slack - sum(self.costs[decimation.chosen].tolist())
         if slack >= 0:
             covered = decimation.beliefs.covered
-            search = new_cover_search(ragged(self.bins), self.costs, slack, covered, np.ones(len(covered)))
+            search = new_cover_search(ragged(self.bins), self.costs, slack, covered)
             yield from self._search(search, decimation.assignment, END_WORK)
 
     def _search(self, search: CoverSearch, assignment: Ints, budget: int) -> Routine[int]:

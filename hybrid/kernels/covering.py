@@ -34,14 +34,14 @@ class CoverSearch(NamedTuple):
     work: Ints
 
 
-def new_cover_search(bins: Ragged, costs: Ints, slack: int, covered: Ints, urgency: Floats) -> CoverSearch:
+def new_cover_search(bins: Ragged, costs: Ints, slack: int, covered: Ints) -> CoverSearch:
     size = len(covered)
     return CoverSearch(
         bins=bins,
         costs=costs,
         shares=costs // np.diff(bins.starts),
         covered=covered,
-        urgency=urgency,
+        urgency=np.ones(size),
         choices=ints(size),
         cheapest=ints(size),
         order=np.arange(len(costs)),
