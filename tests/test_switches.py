@@ -20,8 +20,11 @@ def run(monkeypatch):
     called, call = set(), Kernel.__call__
     monkeypatch.setattr(Kernel, "__call__", lambda self, *args: called.add(self.__name__) or call(self, *args))
 
-    monkeypatch.setattr("hybrid.search.neighbourhood.SEARCH_WORK", 100)  # so that every kind of turn comes soon
-    monkeypatch.setattr("hybrid.columns.exact_cover.MOST_SLACK", -1)  # and does not come too late
+    # So that every stage gets a turn before the instances are solved.
+    monkeypatch.setattr("hybrid.search.neighbourhood.SEARCH_WORK", 100)
+    monkeypatch.setattr("hybrid.columns.exact_cover.MOST_SLACK", -1)
+    monkeypatch.setattr("hybrid.columns.engine.MOST_SHARE", 2)
+    monkeypatch.setattr("hybrid.columns.dive.BOLD_STEP_SHARE", 0.05)
 
     def run(**switches):
         called.clear()
