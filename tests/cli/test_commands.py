@@ -142,7 +142,8 @@ def test_the_worked_examples(cli, tmp_path, monkeypatch):
     examples = re.findall(
         r"^\$ hybrid (.*)\n((?:[^$`].*\n)*)", (ROOT / "instances/README.md").read_text(), re.MULTILINE
     )
-    assert len(examples) >= 6
+    examples += [(line, "(optimal)") for line in re.findall(r"hybrid (solve .*)", (ROOT / "README.md").read_text())]
+    assert len(examples) >= 12
     for command, expected in examples:
         done = cli(*shlex.split(command))
         assert done.returncode == 0, done.stderr
