@@ -250,3 +250,8 @@ def test_the_verifier_names_each_breach():
 def test_refusals(keywords, message):
     with pytest.raises(hybrid.InputError, match=message):
         hybrid.Instance([6, 4], **keywords)
+
+
+def test_a_label_is_one_bin_however_its_letters_are_composed():
+    result = hybrid.solve(hybrid.Instance([1, 1, 1], 9, pinned=["Caf\xe9", "cafe\u0301", "\uff23af\xe9"]))
+    assert (result.labels, result.bins) == (["Caf\xe9"], [[0, 1, 2]])

@@ -1,5 +1,6 @@
 """Types of bin as the user gave them, and their encoding as a fleet."""
 
+import unicodedata
 from collections.abc import Hashable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -98,7 +99,7 @@ def _names(types: Sequence[BinType], sizes: Sequence[str]) -> list[Hashable]:
 
 def key_of(name: Any) -> str:
     """What the name of a type or the label of a bin is compared by. 1, "01" and "1.0" are one."""
-    text = " ".join(str(name).casefold().split())
+    text = " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
     whole, point, decimals = text.partition(".")
     if whole.isascii() and whole.isdigit() and (not point or not decimals.strip("0")):
         return whole.lstrip("0") or "0"
