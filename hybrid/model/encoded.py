@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -69,7 +70,7 @@ class Encoded:
         extras = (self.items_per_bin, self.fleet, self.most_bins, self.pins)
         return self.form == "number" and not self.kerf and all(extra is None for extra in extras)
 
-    @property
+    @cached_property
     def has_weights(self) -> bool:
         """False where items weigh nothing, or just count as 1 each."""
         (first, *others), weights = self.resources, self.weights
