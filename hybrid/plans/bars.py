@@ -42,8 +42,11 @@ class Bars:
         """As a share of the longest bar."""
         return self._room(pattern) / self.longest
 
-    def fill(self, pattern: Pattern) -> float:
-        return self._used(pattern) / self._room(pattern)
+    def fills(self) -> np.ndarray:
+        """How full each bin is, the fullest first."""
+        patterns = self.patterns.all
+        fills = [self._used(pattern) / self._room(pattern) for pattern in patterns]
+        return -np.sort(-np.repeat(fills, [len(pattern.bins) for pattern in patterns]))
 
     def pieces(self, pattern: Pattern, most: int) -> list[Piece]:
         """One for each item; with more than `most` items, a nameless one for each colour."""

@@ -62,8 +62,7 @@ def _totals(result: Result) -> Iterator[str]:
 
 
 def _profile(bars: Bars) -> Iterator[str]:
-    patterns = bars.patterns.all
-    fills = -np.sort(-np.repeat([bars.fill(p) for p in patterns], [len(p.bins) for p in patterns]))
+    fills = bars.fills()
     heights = fills[np.linspace(0, len(fills) - 1, PROFILE_POINTS).astype(int)]
     outline = "".join(f"V{60 * (1 - height):.1f}h2" for height in heights)
     width = 2 * PROFILE_POINTS

@@ -48,8 +48,7 @@ def _draw_bars(axes: Axes, result: Result, bars: Bars) -> None:
 
 
 def _draw_profile(axes: Axes, result: Result, bars: Bars) -> None:
-    fills = sorted((fill for p in bars.patterns.all for fill in [bars.fill(p)] * len(p.bins)), reverse=True)
-    axes.stairs(fills, fill=True, color=FILLS[0])
+    axes.stairs(bars.fills(), fill=True, color=FILLS[0])
     axes.set(xlim=(0, result.num_bins), ylim=(0, 1), xlabel="bins, fullest first", ylabel="load")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
 
