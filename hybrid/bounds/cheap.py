@@ -17,9 +17,9 @@ from hybrid.core.board import Board
 from hybrid.core.classes import Classes
 from hybrid.core.problem import induce, most_conflicts, weight_extended
 from hybrid.core.schedule import Task
-from hybrid.kernels.capacity import tightest_rows
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Problem, ints
+from hybrid.kernels.weights import tightest_rows
 
 WEIGHT_BOUNDS = (l2_bound,)  # each takes a problem and a row of its weights
 SET_BOUNDS = (category_bound,)

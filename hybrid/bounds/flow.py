@@ -7,10 +7,10 @@ from hybrid.core import work
 from hybrid.core.board import Bound, Proof
 from hybrid.core.classes import Classes
 from hybrid.core.problem import Shape, degrees
-from hybrid.kernels.capacity import capacity_of, weights_of
 from hybrid.kernels.flow import Network, maximum_flow
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import BitRows, Ints, Problem, bitset_of, bitsets, ints, mask_of
+from hybrid.kernels.weights import capacity_of, weights_of
 from hybrid.model.limits import MAX_WEIGHT
 
 WORK_LIMIT = 60_000_000

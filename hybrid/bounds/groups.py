@@ -5,9 +5,9 @@ import numpy as np
 from hybrid.bounds.clique import clique_bound
 from hybrid.core.board import Bound, Proof
 from hybrid.core.problem import set_members
-from hybrid.kernels.capacity import capacity_of, weights_of
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, ints
+from hybrid.kernels.weights import capacity_of, weights_of
 from hybrid.model.arrays import Lists
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from hybrid.core.board import Bound, Proof
 from hybrid.core.problem import Shape
-from hybrid.kernels.capacity import capacity_of, weights_of
+from hybrid.kernels.weights import capacity_of, weights_of
 
 
 def l2_bound(shape: Shape, row: int = 0) -> Bound:

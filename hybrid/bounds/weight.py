@@ -2,7 +2,7 @@
 
 from hybrid.core.board import Bound, Proof
 from hybrid.core.problem import Shape
-from hybrid.kernels.capacity import bins_by_weight, resource_rows
+from hybrid.kernels.weights import bins_by_weight, resource_rows
 
 
 def weight_bound(shape: Shape) -> Bound:

@@ -10,8 +10,8 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine, Task, luby
-from hybrid.kernels.capacity import item_shares
 from hybrid.kernels.types import Floats, Problem
+from hybrid.kernels.weights import item_shares
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
 from hybrid.search.tabu import solve_briefly

@@ -13,8 +13,8 @@ from hybrid.core.board import Board, Bound, Fixed
 from hybrid.core.problem import positions, reordered, sorted_problem, weight_extended, with_conflicts
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Task
-from hybrid.kernels.capacity import weights_of
 from hybrid.kernels.types import Floats, Ints, Problem, mask_of
+from hybrid.kernels.weights import weights_of
 from hybrid.model.arrays import ranges
 from hybrid.model.params import Params
 from hybrid.reductions.reducer import reduce_exactly

@@ -15,9 +15,9 @@ from hybrid.core.kinds import Kinds, group_kinds
 from hybrid.core.problem import Shape, renumbered, unconflicted
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Task
-from hybrid.kernels.capacity import capacity_of, item_shares, weights_of
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, ints
+from hybrid.kernels.weights import capacity_of, item_shares, weights_of
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
 from hybrid.search.sparse import by_weight, refit

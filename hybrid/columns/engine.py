@@ -18,8 +18,9 @@ from hybrid.core.board import Board
 from hybrid.core.problem import weight_extended
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Task, counted
-from hybrid.kernels.capacity import has_several, item_shares
+from hybrid.kernels.capacity import has_several
 from hybrid.kernels.types import Floats, Problem
+from hybrid.kernels.weights import item_shares
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
 from hybrid.search.traits import has_large_bins, items_per_bin

@@ -14,9 +14,9 @@ from hybrid.core import work
 from hybrid.core.board import Board, Bound, Prices
 from hybrid.core.problem import ragged
 from hybrid.core.schedule import IDLE, LONGEST_SLICE, Routine, Task, counted
-from hybrid.kernels.capacity import capacity_of, weights_of
 from hybrid.kernels.covering import FOUND, OPEN, CoverSearch, cover, new_cover_search
 from hybrid.kernels.types import Ints, Problem, ints
+from hybrid.kernels.weights import capacity_of, weights_of
 from hybrid.model.arrays import Lists
 from hybrid.search.traits import has_large_bins, is_loose
 

@@ -14,9 +14,9 @@ from hybrid.core.board import Board, Cut
 from hybrid.core.kinds import Kinds
 from hybrid.core.problem import renumbered
 from hybrid.core.schedule import Routine, Task
-from hybrid.kernels.capacity import item_shares
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints
+from hybrid.kernels.weights import item_shares
 from hybrid.model.arrays import Lists
 from hybrid.search.fleets import fill_types, type_orders
 

@@ -9,9 +9,9 @@ from hybrid.core import work
 from hybrid.core.problem import positions, ragged
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine
-from hybrid.kernels.capacity import new_loads
 from hybrid.kernels.pricing import mark_feasible
 from hybrid.kernels.types import Floats, Ints, Problem, ints
+from hybrid.kernels.weights import new_loads
 from hybrid.model.arrays import Lists
 
 COLUMNS_PER_ROW = 6  # above this many, the least promising third go

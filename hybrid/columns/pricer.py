@@ -8,7 +8,7 @@ from hybrid.columns.listing import expected_bins, maximal_bins
 from hybrid.core import work
 from hybrid.core.problem import degrees, selected, weight_extended
 from hybrid.core.schedule import LONGEST_SLICE, Routine
-from hybrid.kernels.capacity import capacity_of, has_several, most_items, new_loads, weights_at, weights_of
+from hybrid.kernels.capacity import has_several
 from hybrid.kernels.pricing import (
     ALL_PAIRS,
     PricingProblem,
@@ -20,6 +20,7 @@ from hybrid.kernels.pricing import (
     scan,
 )
 from hybrid.kernels.types import Floats, Ints, IntTable, Problem, Ragged, bitset_of, bitsets, full_bitset, ints
+from hybrid.kernels.weights import capacity_of, most_items, new_loads, weights_at, weights_of
 from hybrid.model.arrays import Lists
 
 ONE_BIN = 2**30  # the integer price of a bin

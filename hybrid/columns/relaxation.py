@@ -15,9 +15,9 @@ from hybrid.core.board import Bound, Prices, Proof
 from hybrid.core.problem import ragged
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine
-from hybrid.kernels.capacity import volume
 from hybrid.kernels.pricing import take_disjoint
 from hybrid.kernels.types import Floats, Ints, Problem, bitsets, ints
+from hybrid.kernels.weights import volume
 from hybrid.model.arrays import Lists
 
 SMOOTHING = (0.7, 0.3, 0.0)  # the centre's part in the prices; the next is tried when one gives no column

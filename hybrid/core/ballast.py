@@ -10,9 +10,9 @@ import numpy as np
 
 from hybrid.core.board import Score
 from hybrid.core.problem import graph_of, induce, positions, reordered, rows_for, with_conflicts
-from hybrid.kernels.capacity import weights_at
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, Problem
+from hybrid.kernels.weights import weights_at
 from hybrid.model.arrays import Lists, summed
 from hybrid.model.encoded import Encoded
 from hybrid.model.limits import MAX_WEIGHT

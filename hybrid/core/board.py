@@ -10,9 +10,9 @@ import numpy as np
 
 from hybrid.core.problem import ShapeT, renumbered
 from hybrid.core.residual import Exact, Smaller
-from hybrid.kernels.capacity import volume
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, Problem
+from hybrid.kernels.weights import volume
 
 RECENT_PACKINGS = 6
 OtherT = TypeVar("OtherT", Problem, Graph)

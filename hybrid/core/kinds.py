@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.core.problem import Shape, induce, positions, reordered, sorted_problem
-from hybrid.kernels.capacity import most_copies
 from hybrid.kernels.types import Ints, Problem, ints
+from hybrid.kernels.weights import most_copies
 from hybrid.model.arrays import Lists, ranges
 
 MOST_SETS = 32  # of one item

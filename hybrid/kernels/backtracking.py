@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.kernels.bits import lowest_bit
-from hybrid.kernels.capacity import Loads, fits, load, new_loads, unload
+from hybrid.kernels.capacity import Loads, fits, load, unload
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.types import Floats, Ints, Problem, ShortTable, ints
+from hybrid.kernels.weights import new_loads
 
 OPEN, FOUND, REFUTED = 0, 1, 2
 

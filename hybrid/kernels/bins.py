@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.kernels.capacity import Loads, Weighted, load, loads_of, unload
+from hybrid.kernels.capacity import Loads, Weighted, load, unload
 from hybrid.kernels.jit import step
 from hybrid.kernels.types import Ints, IntTable, ints
+from hybrid.kernels.weights import loads_of
 
 SPARE_SLOTS = 14
 

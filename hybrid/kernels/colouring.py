@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.kernels.bits import copy, fill, lowest_bit, unsigned
-from hybrid.kernels.capacity import Loads, bar_full_bins, empty, fits, load, new_loads, unload
+from hybrid.kernels.capacity import Loads, bar_full_bins, empty, fits, load, unload
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.rng import below
 from hybrid.kernels.sparse import Graph, entries, paired
 from hybrid.kernels.types import BitRows, Ints, IntTable, Ragged, Shorts, ShortTable, ints
+from hybrid.kernels.weights import new_loads
 
 _BARRED = 1 << 28
 _MOST_SCANNED = 128  # items in conflict, for one move

@@ -11,7 +11,6 @@ from hybrid.kernels.capacity import (
     keep_fitting,
     leave_room_for,
     load,
-    new_loads,
     no_heavier,
     reaches,
     unload,
@@ -20,6 +19,7 @@ from hybrid.kernels.fixing import Fixing, fix, open_bin
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.stable_sets import FINISHED, Enumeration, next_bin, start_through
 from hybrid.kernels.types import Bits, Ints, Problem, bitsets, ints
+from hybrid.kernels.weights import new_loads
 
 NO_BIN = -1
 PAUSED = -2

@@ -6,21 +6,11 @@ import numpy as np
 
 from hybrid.kernels.bins import Bins, has_slots, put, take
 from hybrid.kernels.bits import conflict, fill, lowest_bit, popcount, unsigned
-from hybrid.kernels.capacity import (
-    Loads,
-    empty,
-    empty_all,
-    load,
-    new_loads,
-    overflow,
-    pair_fits,
-    relief,
-    subtract_loads,
-    unload,
-)
+from hybrid.kernels.capacity import Loads, empty, empty_all, load, overflow, pair_fits, relief, subtract_loads, unload
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.rng import below
 from hybrid.kernels.types import Ints, Problem, ints
+from hybrid.kernels.weights import new_loads
 
 _NONE = 2**62
 

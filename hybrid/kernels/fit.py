@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from hybrid.kernels.bits import has, lowest_bit, unite
-from hybrid.kernels.capacity import Loads, fits, load, new_loads
+from hybrid.kernels.capacity import Loads, fits, load
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.types import BitRows, Ints, Problem, bitsets, ints
+from hybrid.kernels.weights import new_loads
 
 
 class OpenBins(NamedTuple):

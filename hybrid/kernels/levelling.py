@@ -6,21 +6,12 @@ import numpy as np
 
 from hybrid.kernels.bins import Bins, has_slots, put, take
 from hybrid.kernels.bits import has
-from hybrid.kernels.capacity import (
-    Loads,
-    alignment,
-    empty,
-    exchange_harm,
-    load_copy,
-    new_loads,
-    overflow,
-    room,
-    unevenness_change,
-)
+from hybrid.kernels.capacity import Loads, alignment, empty, exchange_harm, load_copy, overflow, room, unevenness_change
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.rng import below
 from hybrid.kernels.sparse import Graph, entries, paired
 from hybrid.kernels.types import BitRows, Floats, Ints, ints
+from hybrid.kernels.weights import new_loads
 
 NOBODY = -1
 _NOTHING, _OUT, _BACK = 0, 1, 2  # the columns of the offers

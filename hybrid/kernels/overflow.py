@@ -4,21 +4,11 @@ from typing import NamedTuple
 
 from hybrid.kernels.bins import Bins, has_slots, put, take
 from hybrid.kernels.bits import conflict, lowest_bit, popcount, unsigned
-from hybrid.kernels.capacity import (
-    Loads,
-    empty,
-    exchange_harm,
-    has_room,
-    has_several,
-    join,
-    load_copy,
-    new_loads,
-    overflow,
-    room,
-)
+from hybrid.kernels.capacity import Loads, empty, exchange_harm, has_room, has_several, join, load_copy, overflow, room
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.rng import below
 from hybrid.kernels.types import Ints, IntTable, Problem, ints
+from hybrid.kernels.weights import new_loads
 
 _NONE = 2**62
 

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.kernels.bits import has, unite
-from hybrid.kernels.capacity import Loads, capacity_of, fits, load, new_loads, room, weight
+from hybrid.kernels.capacity import Loads, fits, load, room, weight
 from hybrid.kernels.heap import heap_size, least_key, new_heap, pop, push
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.sparse import Graph, entries, paired
 from hybrid.kernels.types import BitRows, Ints, IntTable, bitsets, ints
+from hybrid.kernels.weights import capacity_of, new_loads
 
 FIRST = 0
 BEST = 1

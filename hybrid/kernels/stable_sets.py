@@ -3,20 +3,10 @@
 from typing import NamedTuple
 
 from hybrid.kernels.bits import add, after, copy, discard, fill, intersect, subtract
-from hybrid.kernels.capacity import (
-    Loads,
-    any_fits,
-    keep_fitting,
-    load_all,
-    load_copy,
-    most_items,
-    new_loads,
-    reaches,
-    room,
-    weight,
-)
+from hybrid.kernels.capacity import Loads, any_fits, keep_fitting, load_all, load_copy, reaches, room, weight
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.types import BitRows, Bits, Ints, Problem, Ragged, bitsets, ints
+from hybrid.kernels.weights import most_items, new_loads
 
 FINISHED = 0
 OUT_OF_WORK = -1

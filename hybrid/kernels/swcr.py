@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from hybrid.kernels.bits import after, copy, discard, fill, has, intersect, subtract, unite
-from hybrid.kernels.capacity import Loads, empty, fits, load, new_loads, no_least_loads, room
+from hybrid.kernels.capacity import Loads, empty, fits, load, room
 from hybrid.kernels.fixing import Fixing, fix, non_conflicting, open_bin
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.stable_sets import FINISHED, Enumeration, next_bin, start_through
 from hybrid.kernels.types import Bits, Ints, Problem, bitsets, ints
+from hybrid.kernels.weights import new_loads, no_least_loads
 
 
 class SwcrSettings(NamedTuple):

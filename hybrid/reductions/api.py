@@ -10,10 +10,10 @@ import numpy as np
 from hybrid.core.problem import graph_of, induce, positions
 from hybrid.core.residual import EXACT_RULES, RULES
 from hybrid.core.schedule import finish
-from hybrid.kernels.capacity import no_least_loads
 from hybrid.kernels.dominance import Rule, bin_dominates, new_dominance_test
 from hybrid.kernels.jit import compiler
 from hybrid.kernels.types import Ints, bitset_of, ints
+from hybrid.kernels.weights import no_least_loads
 from hybrid.model.arrays import Lists
 from hybrid.model.errors import InputError, shown
 from hybrid.model.instance import Instance, encoded_of, instance_of

@@ -6,10 +6,10 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.schedule import Task, luby, slices
 from hybrid.kernels.bins import bins_of
-from hybrid.kernels.capacity import item_shares
 from hybrid.kernels.ejection import Tuning, new_ejection, run_ejection
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Problem
+from hybrid.kernels.weights import item_shares
 from hybrid.search.overflow import without_bin
 
 TUNING = Tuning(tenure=5, patience=1)

@@ -10,11 +10,11 @@ from hybrid.core.board import Board
 from hybrid.core.problem import renumbered
 from hybrid.core.schedule import LONGEST_SLICE, Routine, Task
 from hybrid.kernels.bins import bins_of
-from hybrid.kernels.capacity import fullness, weights_of
 from hybrid.kernels.levelling import level, new_levelling, spread_items
 from hybrid.kernels.rng import stream
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, ints
+from hybrid.kernels.weights import fullness, weights_of
 
 SOURCE = "levelling"
 CHOICES = 40  # random bins for each item

@@ -10,8 +10,8 @@ from hybrid.core.board import Board, Fixed
 from hybrid.core.problem import renumbered
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine, Task, luby
-from hybrid.kernels.capacity import fullness
 from hybrid.kernels.types import Floats, Ints, Problem
+from hybrid.kernels.weights import fullness
 from hybrid.model.params import Params
 from hybrid.reductions.reducer import Reducer
 from hybrid.search.tabu import solve_briefly

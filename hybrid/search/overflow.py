@@ -6,10 +6,10 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.schedule import Task, luby, slices
 from hybrid.kernels.bins import Bins, bins_of
-from hybrid.kernels.capacity import fullness, weights_of
 from hybrid.kernels.overflow import Tuning, new_overflow, run_overflow, spread
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Ints, Problem
+from hybrid.kernels.weights import fullness, weights_of
 
 TUNING = Tuning(sample=6, tenure=0, shuffles=8, patience=12, reach=16, reluctance=300, heat=0.0)
 HOT, COLD = 0.45, 0.1  # in typical steps between weights

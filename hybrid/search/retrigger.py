@@ -5,8 +5,8 @@ import numpy as np
 from hybrid.core import work
 from hybrid.core.board import Board, Bound, Fixed
 from hybrid.core.schedule import IDLE, Solver, Task
-from hybrid.kernels.capacity import bins_by_weight
 from hybrid.kernels.types import Problem
+from hybrid.kernels.weights import bins_by_weight
 from hybrid.model.params import Params
 from hybrid.reductions.reducer import reduce_exactly
 from hybrid.search.tabu import solve_briefly

@@ -8,11 +8,11 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import most_conflicts
 from hybrid.core.schedule import Routine, Task
-from hybrid.kernels.capacity import fullness, weights_of
 from hybrid.kernels.degeneracy import Degeneracy
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.sparse_fit import BEST, FIRST, WORST, Packer, has_few_sets, new_packer, pack
 from hybrid.kernels.types import Ints
+from hybrid.kernels.weights import fullness, weights_of
 from hybrid.model.arrays import Lists
 
 PROBES = 40

@@ -11,7 +11,7 @@ from hybrid.core.board import Board, Bound, Event, Fixed, Proof
 from hybrid.core.problem import part_of, unconflicted
 from hybrid.core.schedule import LONGEST_SLICE, Solver, Task
 from hybrid.core.threads import side_by_side
-from hybrid.kernels.capacity import weights_at
+from hybrid.kernels.weights import weights_at
 from hybrid.model.arrays import Lists
 
 SOURCE = "independent parts"
