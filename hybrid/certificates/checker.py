@@ -103,4 +103,7 @@ def _check(encoded: Encoded, certificate: Mapping[str, Any], claim: Fraction | N
 
 
 def _fewest_bins(encoded: Encoded, certificate: Mapping[str, Any], budget: float, sizes: Sizes | None = None) -> int:
+    by_totals = certificate["bound"]["kind"] in ("weight", "none") and not certificate["reductions"]
+    if encoded.has_negatives and (certificate.get("ignored") or not by_totals):
+        raise Rejected("with negative weights, only the total weight proves a bound")
     return proven_bins(View(encoded, budget, certificate.get("ignored", ()), sizes), certificate)

@@ -36,7 +36,7 @@ def rows_of(weights: IntTable, capacities: Ints, limitless: list[bool]) -> Rows:
     if len(kept) == 1:
         multipliers[0, kept] = 1
         return Rows(weights[kept], capacities[kept], multipliers, ignored)
-    factors, summed = _factors(weights[kept].sum(axis=1).tolist(), capacities[kept].tolist())
+    factors, summed = _factors(np.abs(weights[kept]).sum(axis=1).tolist(), capacities[kept].tolist())
     multipliers[np.arange(len(kept)), kept] = factors
     own = weights[kept] * factors[:, None]
     rooms = capacities[kept] * factors
@@ -64,6 +64,8 @@ def _factors(totals: list[int], capacities: list[int]) -> tuple[Ints, list[int]]
 
 def _never_binding(weights: IntTable, capacities: Ints) -> list[int]:
     """Those in which any bin's worth of the heaviest items fits, or every item takes no more than of another."""
+    if weights.min(initial=0) < 0:
+        return []
     ascending = np.sort(weights, axis=1)
     most_items = (np.cumsum(ascending, axis=1) <= capacities[:, None]).sum(axis=1)
     shares = weights[:, :SAMPLE] / capacities[:, None]

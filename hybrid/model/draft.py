@@ -23,6 +23,7 @@ class Draft:
     headings: Sequence[str] = ()  # of the weights, which may name their units
     capacity_optional: bool = False  # without one, a bin holds any number of items
     weightless: bool = False  # the file gave no weights
+    signed: bool = False  # weights may be negative
     kerf: Any = None
     items_per_bin: Any = None
     bin_types: Sequence[BinType] | None = None
@@ -45,6 +46,8 @@ class Draft:
         columns, form = columns_of(weights, capacities, self.builder.locate)
         if len(self.headings) == len(columns):
             columns = [column._replace(heading=text) for column, text in zip(columns, self.headings, strict=True)]
+        if self.signed and self.bin_types is None and self.bins is None:
+            columns = [column._replace(signed=True) for column in columns]
         sizes = Sizes(columns, form, self.kerf, items_per_bin, self.bin_types, self.bins)
         return self.builder.build(sizes, self.quantities)
 

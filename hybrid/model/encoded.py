@@ -9,6 +9,7 @@ import numpy as np
 
 from hybrid.model.arrays import Indices, summed
 from hybrid.model.conflicts import Conflicts
+from hybrid.model.errors import InputError
 from hybrid.model.fleet import Fleet
 from hybrid.model.pins import Pins
 from hybrid.model.scaling import Scale
@@ -76,6 +77,15 @@ class Encoded:
         (first, *others), weights = self.resources, self.weights
         counted = not others and first.scale == Scale() and (weights == 1).all()
         return bool(self.kerf or (weights.any() and not counted))
+
+    @cached_property
+    def has_negatives(self) -> bool:
+        """Only a .vbp file of several resources can."""
+        return bool(self.weights.min(initial=0) < 0)
+
+    def refuse_negatives(self, what: str) -> None:
+        if self.has_negatives:
+            raise InputError(f"{what} cannot take negative weights")
 
     @property
     def counts_bins(self) -> bool:

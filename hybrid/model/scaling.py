@@ -11,7 +11,7 @@ import numpy as np
 
 from hybrid.model.amounts import Amount, amount_of
 from hybrid.model.arrays import Indices
-from hybrid.model.errors import InputError, shown
+from hybrid.model.errors import InputError, counted, shown
 from hybrid.model.limits import MAX_WEIGHT
 from hybrid.model.numbers import Number, decimals_for, plain, simplest
 from hybrid.model.units import to_one_unit
@@ -50,6 +50,7 @@ class Column(NamedTuple):
     capacities: Sequence[Any] = ()  # with none, a bin holds all the items
     name: str = ""  # of one among several
     heading: str = ""  # which may name the unit
+    signed: bool = False  # weights may be negative
 
 
 class Scaled(NamedTuple):
@@ -107,7 +108,7 @@ def exact_factor(ratios: Sequence[tuple[int, int]]) -> int | None:
 
 
 def _rounding_factor(ratios: Sequence[tuple[int, int]], counts: Sequence[int], capacity: Fraction) -> int:
-    total = math.fsum(count * (above / below) for (above, below), count in zip(ratios, counts, strict=True))
+    total = math.fsum(count * abs(above / below) for (above, below), count in zip(ratios, counts, strict=True))
     factor = 1
     while 10 * factor * capacity <= ROUNDED_CAPACITY and 10 * factor * Fraction(total) <= MAX_WEIGHT // 2:
         factor *= 10
@@ -162,7 +163,7 @@ def scaled(column: Column, locate: Locate, quantities: Indices | None = None, ke
         numbers, unit, clock, notes = to_one_unit(numbers, split, column.heading or column.name, place)
         scale = Scale(unit=unit, clock=clock)
     counts = np.bincount(distinct.of_row, quantities, split).astype(np.int64).tolist()
-    _check_range(numbers[:split], max(numbers[split:-1], default=None), column.name, scale, distinct.firsts, locate)
+    _check_range(numbers[:split], max(numbers[split:-1], default=None), column, scale, distinct.firsts, locate)
     # The kerf counts once for each item, and the largest capacity once for each type, so that their sums stay in range.
     ballast = [0] * len(column.capacities)
     if several:
@@ -176,6 +177,8 @@ def scaled(column: Column, locate: Locate, quantities: Indices | None = None, ke
     capacities = values[split:-1] or [max(int((copies + cut).sum()), int(weights.max(initial=0))) or scale.factor]
     if not max(capacities):
         raise InputError(f"the capacity{of_resource} is 0 in every type of bin")
+    if weights.min(initial=0) < 0:
+        notes.append(f"{counted(int((copies < 0).sum()), 'negative weight')}, which others in the bin may use as room")
     if scale.rounded:
         notes.append(_rounding_note(copies, max(capacities), cut, scale))
     return Scaled(
@@ -184,10 +187,12 @@ def scaled(column: Column, locate: Locate, quantities: Indices | None = None, ke
 
 
 def _check_range(
-    weights: list[Number], limit: Number | None, resource: str, scale: Scale, rows: list[int], locate: Locate
+    weights: list[Number], limit: Number | None, column: Column, scale: Scale, rows: list[int], locate: Locate
 ) -> None:
+    resource = column.name
+    least = -math.inf if column.signed else 0
     most = math.inf if limit is None else limit
-    if outside := [(row, weight) for row, weight in zip(rows, weights, strict=True) if not 0 <= weight <= most]:
+    if outside := [(row, weight) for row, weight in zip(rows, weights, strict=True) if not least <= weight <= most]:
         row, weight = min(outside)
         place, name = locate(row)
         if weight < 0 or limit is None:
@@ -204,7 +209,7 @@ def _to_integers(numbers: list[Number], counts: list[int], scale: Scale) -> tupl
 
     def at(factor: int, rounded: bool) -> tuple[list[int], Scale] | None:
         values = [above * factor // below for above, below in ratios]
-        total = sum(value * count for value, count in zip(values, counts, strict=True))
+        total = sum(abs(value) * count for value, count in zip(values, counts, strict=True))
         fits = max(total, max(values) + values[-1]) <= MAX_WEIGHT
         return (values, replace(scale, factor=factor, rounded=rounded)) if fits else None
 

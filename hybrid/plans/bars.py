@@ -26,7 +26,8 @@ class Bars:
         )
         self.row = int(np.argmax(encoded.weights.sum(axis=1) / np.maximum(1, rooms.sum(axis=0))))
         self.resource = encoded.resources[self.row]
-        self.weights = encoded.weights[self.row] if encoded.weights.any() else np.ones(encoded.size, np.int64)
+        drawn = np.maximum(0, encoded.weights[self.row])
+        self.weights = drawn if encoded.weights.any() else np.ones(encoded.size, np.int64)
         self.is_open = self.resource.limitless or not encoded.weights.any()
         self.kerf = encoded.kerf if self.row == 0 else 0
         lengths = (self._used(p) if self.is_open else p.room[self.row] for p in patterns.all)

@@ -78,6 +78,7 @@ def _reducer(instance: Instance, params: Params) -> tuple[Reducer, Ints]:
     merged = encoded_of(instance).merged()
     if not merged.counts_bins:
         raise InputError("the reductions keep the fewest bins, so they have no meaning with --bin-types or --bins")
+    merged.refuse_negatives("the reductions")
     if merged.size > MAX_REDUCE_ITEMS:
         raise InputError(f"reduce takes at most {MAX_REDUCE_ITEMS:,} items, and this has {merged.size:,}")
     problem, items = induce(graph_of(merged), np.arange(merged.size))

@@ -29,6 +29,7 @@ from hybrid.plans.page import notebook_view
 from hybrid.solver import balancing
 from hybrid.solver.fleets import fleet_pipeline
 from hybrid.solver.loads import LoadSearch
+from hybrid.solver.negative import negative_pipeline
 from hybrid.solver.pipeline import pipeline
 from hybrid.solver.run import Run
 
@@ -70,6 +71,8 @@ def solve(
     )
     settings = as_params(params).updated(overrides)
     encoded = encoded_of(instance)
+    if balance:
+        encoded.refuse_negatives("--balance")
     objective = objective_of(encoded)
     run = Run(objective, on_progress)
     *rngs, last_rng = np.random.default_rng(int(seed)).spawn(int(threads) + 1)
@@ -124,7 +127,10 @@ def _start(
         ballasted = Ballasted(encoded.merged(), objective.no_plan)
         board = Board(ballasted.items, listener, ballasted.score)
         return board, fleet_pipeline(board, ballasted, params, rngs)
-    board = Board(graph_of(encoded.merged()), listener)
+    merged = encoded.merged()
+    board = Board(graph_of(merged), listener)
+    if merged.has_negatives:
+        return board, negative_pipeline(board, merged, params, rngs)
     return board, pipeline(board, rngs, params)
 
 

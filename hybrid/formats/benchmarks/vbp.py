@@ -33,7 +33,7 @@ def read_vbp(lines: NumberLines) -> Draft:
     if resources == 1:
         return Draft(builder, lines.numbers(starts), capacities[0])
     weights = lines.numbers((starts[:, None] + np.arange(resources)).ravel())
-    return Draft(builder, np.array(weights).reshape(-1, resources), capacities)
+    return Draft(builder, np.array(weights).reshape(-1, resources), capacities, signed=True)  # published files are
 
 
 def vbp_lines(encoded: Encoded) -> Iterator[str]:

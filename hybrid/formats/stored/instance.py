@@ -30,6 +30,7 @@ def _texts(value: Any) -> Any:
 
 def native_text(encoded: Encoded) -> str:
     """Weights are written as text, so that no reader rounds them. Rules name items by position, from 0."""
+    encoded.refuse_negatives("a .json instance")
     conflicts = encoded.conflicts
     document: dict[str, Any] = {
         "format": FORMAT,

@@ -1,0 +1,71 @@
+"""Negative weights, which give room back: the pipeline runs on a looser and on a stricter instance that have none."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from hybrid.bounds.weight import weight_bound
+from hybrid.core.board import Board, Bound, Event, Packing
+from hybrid.core.problem import graph_of
+from hybrid.core.schedule import Task, Worker
+from hybrid.core.threads import cooperate
+from hybrid.kernels.sparse import Graph
+from hybrid.model.encoded import Encoded, Resource
+from hybrid.model.limits import MAX_WEIGHT
+from hybrid.model.loads import free_room
+from hybrid.model.params import Params
+from hybrid.solver.pipeline import pipeline
+
+STRICT_SHARE = 0.25
+
+
+def stricter(merged: Encoded) -> Encoded:
+    """Its packings are all valid."""
+    return replace(merged, weights=np.maximum(0, merged.weights))
+
+
+def looser(merged: Encoded) -> Encoded:
+    """Its bounds are all true. A resource with negative weights gives way to a multiple of it plus all resources."""
+    totals = merged.weights.sum(axis=0)
+    capacities = merged.capacities.tolist()
+    magnitude = sum(np.abs(merged.weights).ravel().tolist()) + sum(capacities)
+    most = MAX_WEIGHT // magnitude - 1
+    weights = merged.weights.copy()
+    for row, own in enumerate(merged.weights):
+        if own.min() >= 0:
+            continue
+        if most < 0 or totals.min() < 0:
+            weights[row] = 0
+            continue
+        multiple = min(most, int((totals[own < 0] // -own[own < 0]).min()))
+        weights[row] = multiple * own + totals
+        capacities[row] = multiple * capacities[row] + int(merged.capacities.sum())
+    return replace(merged, weights=weights, resources=tuple(Resource("", capacity) for capacity in capacities))
+
+
+def negative_pipeline(
+    board: Board[Graph], merged: Encoded, params: Params, rngs: Sequence[np.random.Generator]
+) -> Task:
+    def search(own: Board[Graph], graph: Graph, rng: np.random.Generator, bounds_hold: bool) -> Task:
+        def pass_on(event: Event) -> None:
+            if isinstance(event, Packing) and free_room(merged, event.assignment).min() >= 0:
+                own.post(event)
+            elif isinstance(event, Bound) and bounds_hold:
+                own.post(Bound(event.value, "looser weights"))
+
+        other = Board(graph, pass_on)
+        other.parent_done = lambda: own.done
+        return pipeline(other, [rng], params)
+
+    def searches(rng: np.random.Generator, own: Board[Graph]) -> list[Worker]:
+        return [
+            Worker(search(own, strict, rng, bounds_hold=False), STRICT_SHARE),
+            Worker(search(own, loose, rng, bounds_hold=True)),
+        ]
+
+    strict = graph_of(stricter(merged))
+    loose = graph_of(looser(merged))
+    board.post(weight_bound(board.problem))
+    yield from cooperate(board, [partial(searches, rng) for rng in rngs])
