@@ -18,6 +18,7 @@ from numba.extending import register_jitable
 
 from hybrid.kernels.cache import Account, cache_folder
 from hybrid.kernels.interpreter import interpret
+from hybrid.kernels.step_compiler import StepCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -144,7 +145,7 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Make `function` callable from kernels, which inline it."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=True, pipeline_class=StepCompiler, **_OPTIONS)(function))
 
 
 def view(function: Function) -> Function:
