@@ -3,6 +3,8 @@
 The LP's answer is a corner, and says little of how many packings hold a bin. The beliefs estimate just that.
 """
 
+from copy import copy
+
 import numpy as np
 
 from hybrid.columns.master import values
@@ -17,6 +19,7 @@ FIRST_SWEEPS = 20
 SWEEPS = 3  # after each step
 ITEMS_PER_CHOICE = 100  # one more bin is chosen in a step for so many items left
 NOISE = 0.15
+_CHANGING = ("messages", "totals", "odds", "alive", "num_alive", "covered")
 
 
 class Decimation:
@@ -42,6 +45,13 @@ class Decimation:
             covered=ints(len(prices)),
         )
 
+    def copy(self) -> "Decimation":
+        twin = copy(self)
+        twin.assignment = self.assignment.copy()
+        twin.chosen = self.chosen.copy()
+        twin.beliefs = self.beliefs._replace(**{name: getattr(self.beliefs, name).copy() for name in _CHANGING})
+        return twin
+
     def _merits(self, worth: Floats) -> Floats:
         return np.exp(np.clip(self.sharpness * (worth - 1), -25, 15))
 
@@ -61,7 +71,7 @@ class Decimation:
     def alive(self) -> Ints:
         return self.beliefs.alive[: self.beliefs.num_alive[0]]
 
-    def descend(self, items_left: int) -> Routine[None]:
+    def descend(self, items_left: int, sweeps: int = SWEEPS) -> Routine[None]:
         """Until no more than so many items are left, or no listed bin is."""
         covered = self.beliefs.covered
         left = len(covered) - int(covered.sum())
@@ -77,4 +87,4 @@ class Decimation:
                     self.chosen.append(bin_)
                     left -= len(items)
             yield work.scanning(3 * len(alive))
-            yield from self._sweep(SWEEPS)
+            yield from self._sweep(sweeps)

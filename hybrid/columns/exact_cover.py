@@ -27,6 +27,9 @@ MOST_BINS = 200_000
 LISTING_WORK = 10_000_000
 LISTING_WORK_PER_PAIR = 500
 LARGE_BIN_WORK = 300_000_000  # more, where only conflicts limit a bin
+FORK_SHARE, FORK_ITEMS = 0.6, 100  # of the items, left where a descent's endings part
+TAIL_WORK = 2  # of the endings, against 1 for their start
+SWEEPS = 2
 END_ITEMS = 45  # are left to the exact search at the end of a descent
 END_WORK = 3_000_000
 SHARPNESS = (0.7, 3.0)  # over the mean slack of a bin
@@ -82,11 +85,20 @@ class ExactCover:
         return min(MOST_PACE, (1 + turn) / 3) if self.board.problem.size <= FEW_ITEMS else 0.2
 
     def _descend(self) -> Task:
+        """The first steps cost most and the last ones fail most, so one start gets several endings."""
         low, high = SHARPNESS
         sharpness = low * (high / low) ** self.rng.random() * self.target * self.prices.most / max(1, self.slack)
         decimation = Decimation(self.bins, self.prices.of_item / self.prices.most, min(1e9, sharpness), self.rng)
-        yield from decimation.settle()
-        yield from decimation.descend(END_ITEMS)
+        fork = max(FORK_ITEMS, int(FORK_SHARE * self.board.problem.size))
+        _, settling = yield from counted(decimation.settle())
+        _, descending = yield from counted(decimation.descend(fork, SWEEPS))
+        credit = TAIL_WORK * (settling + descending)
+        while credit > 0:
+            credit -= (yield from counted(self._finish(decimation.copy())))[1]
+
+    def _finish(self, decimation: Decimation) -> Task:
+        yield work.scanning(len(self.bins.members))
+        yield from decimation.descend(END_ITEMS, SWEEPS)
         slack = self.slack - sum(self.costs[decimation.chosen].tolist())
         if slack >= 0:
             covered = decimation.beliefs.covered
