@@ -26,6 +26,7 @@ MANY_ROWS = 600
 TRIM_ROUNDS = 300  # after this many rounds no column is dropped, which guarantees an end
 SMOOTHED_PROOF_WORK = 1e7
 TOLERANCE = 1e-6
+NEAR_WHOLE = 0.1  # of the distance to a whole number; ten rounds that gain this much have not stalled
 
 
 class StoppingRule(NamedTuple):
@@ -131,6 +132,10 @@ class Relaxation:
         assert self.listed is not None
         return self.listed if node.problem is self.problem else self.listed.renamed(node.route)
 
+    def _least_gain(self, stopping: StoppingRule, value: float) -> float:
+        """Near a whole number small gains count: they decide the bound, and how few bins can meet it."""
+        return stopping.stall if self.first_order else min(stopping.stall, NEAR_WHOLE * abs(value - round(value)))
+
     def relax(
         self, node: Residual, stopping: StoppingRule, report: Callable[[Bound], None] | None = None
     ) -> Routine[Relaxed]:
@@ -144,7 +149,7 @@ class Relaxation:
         while True:
             solution = yield from self.master.solve(may_trim=len(history) < TRIM_ROUNDS)
             history.append(solution.value)
-            stalled = len(history) > 10 and history[-11] - solution.value < stopping.stall
+            stalled = len(history) > 10 and history[-11] - solution.value < self._least_gain(stopping, solution.value)
             settled = solution.value <= max(least_value, stopping.enough() - node.num_fixed) + TOLERANCE
             if (settled and not self.first_order) or stalled or len(history) > stopping.rounds:
                 break
