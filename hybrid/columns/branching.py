@@ -15,7 +15,7 @@ from hybrid.core.residual import Residual
 from hybrid.core.schedule import Task
 from hybrid.kernels.types import Floats, Ints, Problem, mask_of
 from hybrid.kernels.weights import weights_of
-from hybrid.model.arrays import ranges
+from hybrid.model.arrays import Lists, ranges
 from hybrid.model.params import Params
 from hybrid.reductions.reducer import reduce_exactly
 from hybrid.search.construct import complete
@@ -60,13 +60,12 @@ def _twin_classes(problem: Problem) -> Ints:
     return np.where(count[label] > 1, first[label], first_closed[label_closed])
 
 
-def _joined_pairs(solution: Fractional) -> tuple[Ints, Ints, Floats]:
+def joined_pairs(bins: Lists, amounts: Floats) -> tuple[Ints, Ints, Floats]:
     """Every two items of each of the LP's bins, and that bin's amount."""
-    bins = solution.bins
-    owners = solution.bins.owners
+    owners = bins.owners
     later = bins.starts[owners + 1] - np.arange(len(owners)) - 1
     others = bins.members[ranges(np.arange(len(owners)) + 1, later)]
-    return np.repeat(bins.members, later), others, np.repeat(solution.amounts[owners], later)
+    return np.repeat(bins.members, later), others, np.repeat(amounts[owners], later)
 
 
 def _choose_pair(problem: Problem, solution: Fractional) -> tuple[int, int] | None:
@@ -74,7 +73,7 @@ def _choose_pair(problem: Problem, solution: Fractional) -> tuple[int, int] | No
 
     Amounts are first summed over twins, since a split that only spreads over twins is no real choice.
     """
-    one, other, amounts = _joined_pairs(solution)
+    one, other, amounts = joined_pairs(solution.bins, solution.amounts)
     for label in (_twin_classes(problem), np.arange(problem.size)):
         keys = np.minimum(label[one], label[other]) * problem.size + np.maximum(label[one], label[other])
         _, first, pair_of = np.unique(keys, return_index=True, return_inverse=True)

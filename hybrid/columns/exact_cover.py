@@ -8,6 +8,7 @@ from itertools import count
 import numpy as np
 
 from hybrid.columns.decimation import Decimation
+from hybrid.columns.listed_tree import ListedTree
 from hybrid.columns.pricer import ONE_BIN, Pricer
 from hybrid.columns.valuable import ValuableBins
 from hybrid.core import work
@@ -35,6 +36,8 @@ END_WORK = 3_000_000
 SHARPNESS = (0.7, 3.0)  # over the mean slack of a bin
 MOST_PACE = 40
 FEW_ITEMS = 180  # up to here the exact search may well end
+TREE_BINS_PER_ITEM, LEAST_TREE_SLACK = 40, 1e-5
+TREE_PACE = 10  # against 1 for the other searches of the list
 FIRST_SHARE = 80.0  # of the work, against 1 for the tabu searches
 PATIENCE = 400_000_000  # its own work, after which a quarter of that share is left
 WIDEST_GAP = 0.08  # as a share of the bins, and 3 more
@@ -69,16 +72,29 @@ class ExactCover:
         return None if bins is None or board.bound != target else cls(board, prices, bins, rng)
 
     def run(self) -> Task:
-        """Descents take turns with one exact search."""
+        """Descents take turns with the exact searches."""
         size = self.board.problem.size
         whole = new_cover_search(ragged(self.bins), self.costs, self.slack, ints(size))
+        tree = self._tree()
         for turn in count():
             spent = (yield from counted(self._descend()))[1] if size > END_ITEMS else END_WORK
-            outcome = yield from self._search(whole, ints(size, fill=-1), max(END_WORK, int(spent * self._pace(turn))))
+            budget = max(END_WORK, int(spent * self._pace(turn)))
+            outcome = yield from self._search(whole, ints(size, fill=-1), budget)
+            if outcome == OPEN and tree is not None:
+                outcome = yield from tree.search(TREE_PACE * (spent + budget))
+                if outcome == FOUND:
+                    self._offer(ints(size, fill=-1), tree.chosen)
             if outcome != OPEN:
                 self.board.post(Bound(self.target + (outcome != FOUND), SOURCE))
                 yield work.TRIFLE
                 return
+
+    def _tree(self) -> ListedTree | None:
+        """With no slack all bins cost nothing, and an LP cannot tell them apart."""
+        is_short = 0 < self.bins.length <= TREE_BINS_PER_ITEM * self.board.problem.size
+        if not is_short or self.slack <= LEAST_TREE_SLACK * self.prices.most:
+            return None
+        return ListedTree(self.bins, self.costs, self.slack, self.target, self.prices.of_item, self.rng)
 
     def _pace(self, turn: int) -> float:
         """Of the exact search, against the descents. Where they keep failing, there may be nothing to find."""
@@ -112,11 +128,14 @@ class ExactCover:
         while outcome == OPEN and (before := int(search.work[0])) < end:
             outcome = cover(search, min(end, before + LONGEST_SLICE))
             if outcome == FOUND:
-                chosen = self.bins.take(search.chosen[: search.depth[0]])
-                assignment[chosen.members] = assignment.max() + 1 + chosen.owners
-                self.board.offer(assignment, SOURCE)
+                self._offer(assignment, search.chosen[: search.depth[0]])
             yield int(search.work[0]) - before + work.KERNEL_CALL
         return outcome
+
+    def _offer(self, assignment: Ints, chosen: Ints) -> None:
+        bins = self.bins.take(chosen)
+        assignment[bins.members] = assignment.max() + 1 + bins.owners
+        self.board.offer(assignment, SOURCE)
 
 
 class CoverSearches:

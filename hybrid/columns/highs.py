@@ -1,4 +1,4 @@
-"""The two ways in which HiGHS solves the covering LP. Both are sliced by iterations, never by time.
+"""The ways in which HiGHS solves the LPs. All are sliced by iterations, never by time.
 
 Nothing here needs to be exact: a bound is recomputed in integers from whatever duals come back.
 """
@@ -18,6 +18,7 @@ Mask = NDArray[np.bool_]
 SIMPLEX_SLICE = 60_000_000
 MOST_SLICES = 100
 FIRST_ORDER_ITERATIONS = 200
+UNCOVERED_COST, MOST_DUAL, CUTOFF_MARGIN = 50.0, 1e4, 0.01  # where the cutoff is at most 2
 _PRIMAL = 4  # the dual simplex stalls here, as most columns have a reduced cost of zero
 
 
@@ -51,6 +52,23 @@ def _add_columns(highs: Any, columns: Lists, copies: Ints | None = None) -> None
     coefficients = np.ones(entries) if copies is None else copies.astype(float)
     matrix = columns.starts[:-1].astype(np.int32), columns.members.astype(np.int32), coefficients
     highs.addCols(count, np.ones(count), np.zeros(count), np.full(count, np.inf), entries, *matrix)
+
+
+def _allow(highs: Any, usable: Mask, before: Mask, first: int = 0) -> None:
+    columns = np.flatnonzero(usable != before).astype(np.int32)
+    highs.changeColsBounds(len(columns), first + columns, np.zeros(len(columns)), np.where(usable[columns], np.inf, 0))
+
+
+def _run(highs: Any, columns: int, each: int) -> Routine[None]:
+    """The simplex method, at `each` work for an iteration."""
+    limit = max(50, SIMPLEX_SLICE // each)
+    highs.setOptionValue("simplex_iteration_limit", limit)
+    for _ in range(MOST_SLICES):
+        highs.run()
+        iterations = max(0, highs.getInfoValue("simplex_iteration_count")[1])
+        yield work.simplex_run(columns, iterations, each)
+        if iterations < limit:
+            break
 
 
 def _solution(highs: Any) -> tuple[Floats, Floats]:
@@ -87,9 +105,7 @@ class Simplex:
     def restrict(self, demands: Floats, usable: Mask) -> None:
         rows = np.flatnonzero(demands != self.demands).astype(np.int32)
         self.highs.changeRowsBounds(len(rows), rows, demands[rows], np.full(len(rows), np.inf))
-        columns = np.flatnonzero(usable != self.usable).astype(np.int32)
-        upper = np.where(usable[columns], np.inf, 0)
-        self.highs.changeColsBounds(len(columns), self.first + columns, np.zeros(len(columns)), upper)
+        _allow(self.highs, usable, self.usable, self.first)
         self.demands = demands
         self.usable = usable
 
@@ -104,16 +120,34 @@ class Simplex:
 
     def solve(self, columns: Lists, active: Mask, usable: Mask) -> Routine[tuple[Floats, Floats]]:
         each = work.simplex_iteration(int(active.sum()), columns.length, len(columns.members))
-        limit = max(50, SIMPLEX_SLICE // each)
-        self.highs.setOptionValue("simplex_iteration_limit", limit)
-        for _ in range(MOST_SLICES):
-            self.highs.run()
-            iterations = max(0, self.highs.getInfoValue("simplex_iteration_count")[1])
-            yield work.simplex_run(columns.length, iterations, each)
-            if iterations < limit:
-                break
+        yield from _run(self.highs, columns.length, each)
         amounts, duals = _solution(self.highs)
         return amounts[self.first :] * usable, duals * active
+
+
+class Partition:
+    """The cheapest amounts of fixed columns that hold each item exactly once, by the dual simplex.
+
+    An item may also go uncovered at a high cost, so that there are always duals. A solve ends early past the cutoff.
+    """
+
+    def __init__(self, columns: Lists, rows: int, costs: Floats, cutoff: float) -> None:
+        self.highs = _new_highs(np.ones(rows), solver="simplex", simplex_scale_strategy=0)
+        self.highs.setOptionValue("objective_bound", cutoff + CUTOFF_MARGIN)
+        self.highs.changeRowsBounds(rows, np.arange(rows, dtype=np.int32), np.ones(rows), np.ones(rows))
+        _add_columns(self.highs, columns.joined(Lists.grouped(np.arange(rows))))
+        costs = np.concatenate([costs, np.full(rows, UNCOVERED_COST)])
+        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        self.usable = np.ones(columns.length, bool)
+        self.rows = rows
+
+    def solve(self, usable: Mask) -> Routine[tuple[Floats, Floats]]:
+        _allow(self.highs, usable, self.usable)
+        self.usable = usable
+        yield from _run(self.highs, len(usable), work.dual_iteration(self.rows, len(usable)))
+        solution = self.highs.getSolution()
+        duals = np.nan_to_num(solution.row_dual).clip(-MOST_DUAL, MOST_DUAL)
+        return np.fmax(solution.col_value, 0.0)[: len(usable)], duals
 
 
 class FirstOrder:

@@ -143,3 +143,11 @@ def crown_round(size: int) -> int:
 
 def subset_sums(items: int, room: int) -> int:
     return 5000 + items * (150 + room // 10)
+
+
+def listed_node(entries: int) -> int:
+    return 400_000 + 10 * entries
+
+
+def dual_iteration(rows: int, columns: int) -> int:
+    return 10_000 + 200 * rows + 10 * columns

@@ -1,3 +1,4 @@
+from collections import Counter
 from itertools import combinations, product
 
 import numpy as np
@@ -8,9 +9,12 @@ from hybrid import Params
 from hybrid.columns import exact_cover
 from hybrid.columns.beliefs import BeliefDive
 from hybrid.columns.exact_cover import CoverSearches, ExactCover
+from hybrid.columns.listed_tree import ListedTree
 from hybrid.columns.valuable import ValuableBins
 from hybrid.core.board import Board, Bound, Prices
 from hybrid.core.schedule import finish, limited
+from hybrid.kernels.covering import FOUND, OPEN, REFUTED
+from hybrid.model.arrays import Lists
 from hybrid.search.construct import construct
 from tests.reference import Case, mixed_cases, problem_of
 
@@ -46,6 +50,34 @@ def test_the_exact_cover_meets_a_bound_or_raises_it(monkeypatch, end_items):
         assert (board.num_bins == target, board.bound) == (met, target + (not met)) and view.valid(board.assignment)
         outcomes.add(met)
     assert outcomes == {True, False}
+
+
+def test_the_tree_finds_a_cover_or_refutes_it():
+    rng, outcomes = np.random.default_rng(0), Counter()
+    for case in mixed_cases(300, 6, 11):
+        bins = Lists.of(case.bins())
+        optimum = case.optimum()
+        prices = rng.integers(1, 9, case.size) * 10 ** int(rng.integers(0, 15))
+        worth = np.add.reduceat(prices[bins.members], bins.starts[:-1])
+        for target in (optimum - 1, optimum):
+            slack = int(target * worth.max() - prices.sum())
+            listed = np.flatnonzero(worth.max() - worth <= slack)
+            if len(listed):
+                tree = ListedTree(bins.take(listed), worth.max() - worth[listed], slack, target, prices, rng)
+                outcome, _ = finish(tree.search(10**9))
+                outcomes[outcome] += 1
+                assert outcome in (OPEN, FOUND if target == optimum else REFUTED)
+                if outcome == FOUND:
+                    assert sorted(tree.bins.take(tree.chosen).members) == list(range(case.size))
+    assert min(outcomes[FOUND], outcomes[REFUTED]) > 5 * outcomes[OPEN] + 20
+
+
+def test_the_tree_branches_where_the_lp_is_no_proof():
+    """Two triangles: halves of their six edges cover the corners in three bins, and no three edges do."""
+    edges = Lists.of([[0, 1], [1, 2], [0, 2], [3, 4], [4, 5], [3, 5]])
+    tree = ListedTree(edges, np.zeros(6, int), 1, 3, np.ones(6, int), np.random.default_rng(0))
+    assert finish(tree.search(1))[0] == OPEN
+    assert finish(tree.search(10**9))[0] == REFUTED
 
 
 def test_queens_need_a_seventh_colour_on_a_board_of_six():
