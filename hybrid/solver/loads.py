@@ -1,8 +1,9 @@
 """A fixed number of bins: search over the capacity, where each trial is an ordinary instance."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -25,6 +26,8 @@ from hybrid.solver.pipeline import pipeline
 
 PROBE_WORK = 20_000  # for each item, of one step of the first bisection; each later one gets twice as much
 LEAST_PROBE_WORK = 10_000_000
+BELOW_SHARE, BISECTING_SHARE = 0.3, 0.5  # against 1 for the trial just under the best, whose failure settles all
+Trials = Callable[[int], Task]
 
 
 class LoadSearch:
@@ -69,17 +72,27 @@ class LoadSearch:
         return weight_bound(self.graph_at(value - 1))._replace(value=self.objective.above(value - 1))
 
     def _searches(self, rng: np.random.Generator, board: Board[Graph]) -> list[Worker]:
-        return [Worker(search(board, rng)) for search in (self._from_below, self._bisecting, self._from_above)]
+        running = WeakValueDictionary[int, Task]()
 
-    def _from_below(self, board: Board[Graph], rng: np.random.Generator) -> Task:
+        def trial_at(value: int) -> Task:
+            """Searches that meet at one value take turns at one trial."""
+            return running.setdefault(value, self._trial(board, value, [rng]))
+
+        return [
+            Worker(self._from_below(board, trial_at), BELOW_SHARE),
+            Worker(self._bisecting(board, trial_at), BISECTING_SHARE),
+            Worker(self._from_above(board, trial_at)),
+        ]
+
+    def _from_below(self, board: Board[Graph], trial_at: Trials) -> Task:
         while not board.done:
-            yield from self._trial(board, max(board.bound, board.goal), [rng])
+            yield from trial_at(max(board.bound, board.goal))
 
-    def _from_above(self, board: Board[Graph], rng: np.random.Generator) -> Task:
-        while self.objective.above(max(board.bound, board.goal)) < board.value:
-            yield from self._trial(board, board.value - 1, [rng])
+    def _from_above(self, board: Board[Graph], trial_at: Trials) -> Task:
+        while not board.done:
+            yield from trial_at(board.value - 1)
 
-    def _bisecting(self, board: Board[Graph], rng: np.random.Generator) -> Task:
+    def _bisecting(self, board: Board[Graph], trial_at: Trials) -> Task:
         """A trial that runs out of work counts as failed, until the next bisection."""
         above = self.objective.above
         budget = LEAST_PROBE_WORK + PROBE_WORK * self.merged.size
@@ -87,9 +100,11 @@ class LoadSearch:
             low = above(board.bound)
             while above(low := max(low, board.bound)) < board.value:
                 value = (low + board.value - 1) // 2
-                yield from limited(self._trial(board, value, [rng]), budget)
+                probe = trial_at(value)  # kept, in case the next probe has the same value
+                yield from limited(probe, budget)
                 low = above(value) if board.value > value else low
             budget *= 2
+            yield work.TRIFLE
 
     def _trial(self, board: Board[Graph], value: int, rngs: Sequence[np.random.Generator]) -> Task:
         """Until it is known whether a packing has at most this value."""
@@ -118,5 +133,5 @@ class LoadSearch:
             yield spent
             if not board.bound <= value < board.value:
                 return
-        if board.bound <= value < board.value:
+        while board.bound <= value < board.value:
             yield IDLE
