@@ -76,7 +76,8 @@ class ColumnEngine:
         hurried = stopping._replace(proof_work=1e6, stall=problem.size * FIRST_ORDER_STALL)
         root = yield from lp.relax(top, hurried if lp.first_order else stopping, board.post)
         centre = lp.centre
-        board.prices = root.prices
+        if root.prices:
+            board.post(root.prices)
         dive = Dive(board, self.params, self.rng, lp, root.solution)
         credit = 0.0 if self.params.dive else math.inf
         proof_turn = 1 if density(problem) > DENSE else PROOF_AFTER_DESCENTS  # there, beliefs dive better
@@ -86,7 +87,8 @@ class ColumnEngine:
             if lp.first_order and (turn == proof_turn or not self.params.dive):
                 lp.centre = centre
                 proof = yield from lp.relax(top, stopping._replace(rounds=PROOF_ROUNDS, insist=True), board.post)
-                board.prices = proof.prices
+                if proof.prices:
+                    board.post(proof.prices)
             while self.params.branching and credit > 0 and not board.done:
                 credit -= (yield from counted(self._tree(lp, centre).advance()))[1]
             if not self.params.dive:

@@ -71,7 +71,7 @@ class Fixed(NamedTuple):
     counts: Mapping[str, int]
 
 
-Event = Packing | Bound | Fixed
+Event = Packing | Bound | Prices | Fixed
 
 
 def _lifted(bound: Bound, residual: Exact[Any], source: str) -> Bound:
@@ -139,6 +139,10 @@ class Board(Generic[ShapeT]):
             self.offer(*event)
         elif isinstance(event, Fixed):
             self._tell(event)
+        elif isinstance(event, Prices):
+            if self.prices is None or event.bins > self.prices.bins:
+                self.prices = event
+                self._tell(event)
         else:
             self._raise_bound(event)
 
@@ -160,7 +164,7 @@ class Board(Generic[ShapeT]):
                 self.offer(residual.lift(event.assignment), source or event.source)
             elif isinstance(event, Fixed):
                 self.post(event)
-            elif isinstance(residual, Exact):
+            elif isinstance(event, Bound) and isinstance(residual, Exact):
                 self.post(_lifted(event, residual, source))
 
         child = Board(residual.problem, pass_on)

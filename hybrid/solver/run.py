@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager
 from typing import NamedTuple
 
 from hybrid.columns.highs import release_highs
-from hybrid.core.board import Board, Bound, Event, Fixed
+from hybrid.core.board import Board, Bound, Event, Fixed, Packing
 from hybrid.core.residual import RULES
 from hybrid.core.schedule import Task
 from hybrid.kernels.jit import compiler
@@ -57,9 +57,9 @@ class Run:
         for event in self.events:
             if isinstance(event, Fixed):
                 self.fixed[event.stage].update(event.counts)
-            elif not isinstance(event, Bound):
+            elif isinstance(event, Packing):
                 source = event.source
-            elif event.value > bound.value:
+            elif isinstance(event, Bound) and event.value > bound.value:
                 bound = event
                 source = event.source
         self.events.clear()
