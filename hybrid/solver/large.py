@@ -98,8 +98,8 @@ def improvers(thread: Thread, board: Board[Graph]) -> list[Worker]:
         workers.append(Worker(levelling_search(board, rng), share=4.0))
     if params.tabu and params.colouring:
         workers.append(Worker(colouring_search(board, rng), share=4.0 if is_loose(board) else 0.5))
-    if params.columns and not is_loose(board) and thread.number == thread.of - 1:
-        workers.append(Worker(_linear_programme(board, params, rng), share=0.2 if large_bins else 4.0))
+    if params.columns and not is_loose(board) and thread.number == min(1, thread.of - 1):
+        workers.append(Worker(_linear_programme(board, params, rng), share=thread.lean * (0.2 if large_bins else 4.0)))
     if params.construct:
         workers.append(Worker(iterated_greedy(board, rng), share=2.0 if large_bins else 0.05))
     return workers

@@ -21,7 +21,7 @@ from hybrid.search.traits import is_colouring_like
 
 LP_DELAY = 10_000_000  # tabu work before the LP starts, and
 LP_DELAY_PER_ITEM = 30_000
-LP_LEAN = 20.0  # a factor on the LP's share in odd threads
+LP_LEAN = 20.0
 SECOND_LP_DELAY_PER_ITEM = 3_000_000  # before even threads dive too
 SEARCH_PACE = 1.5  # a unit of search work takes this much longer than one of LP work, and threads must keep step
 ITEMS_PER_BELIEF_SHARE = 40  # the larger a dense problem, the less hope the LP has of a proof
@@ -36,6 +36,11 @@ class Thread(NamedTuple):
     of: int
     params: Params
     rng: np.random.Generator
+
+    @property
+    def lean(self) -> float:
+        """A factor on the LP's share. Odd threads do little else."""
+        return LP_LEAN if self.number % 2 else 1
 
 
 def neighbourhoods(board: Board[Problem], thread: Thread) -> Iterator[Worker]:
@@ -74,14 +79,12 @@ def column_generation(board: Board[Problem], thread: Thread) -> Iterator[Worker]
     delay = LP_DELAY + LP_DELAY_PER_ITEM * size
     branches = thread.number == min(1, thread.of - 1) or not params.dive
     engine = ColumnEngine(board, params if branches else params.updated({"branching": False}), thread.rng)
-    leans = thread.number % 2 == 1
-    lean = LP_LEAN if leans else 1
     if params.dive:
         covers = CoverSearches(board, thread.rng)
         yield Worker(covers.run(), covers.share, turn=delay)
         beliefs = belief_dives(board, params, thread.rng)
-        yield fading(beliefs, lean * size / ITEMS_PER_BELIEF_SHARE, BELIEF_PATIENCE * size, 0 if leans else delay)
-    if leans:
-        yield Worker(engine.run(), lambda: lean * engine.share())
+        yield fading(beliefs, size / ITEMS_PER_BELIEF_SHARE, BELIEF_PATIENCE * size, delay)
+    if thread.lean > 1:
+        yield Worker(engine.run(), lambda: thread.lean * engine.share())
     else:
         yield Worker(engine.run(), engine.share, turn=delay if thread.of == 1 else SECOND_LP_DELAY_PER_ITEM * size)
