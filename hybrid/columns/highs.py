@@ -15,6 +15,7 @@ from hybrid.kernels.types import Floats, Ints
 from hybrid.model.arrays import Lists
 
 Mask = NDArray[np.bool_]
+Basis = Any  # HiGHS's own
 SIMPLEX_SLICE = 60_000_000
 MOST_SLICES = 100
 FIRST_ORDER_ITERATIONS = 200
@@ -141,7 +142,13 @@ class Partition:
         self.usable = np.ones(columns.length, bool)
         self.rows = rows
 
-    def solve(self, usable: Mask) -> Routine[tuple[Floats, Floats]]:
+    def basis(self) -> Basis:
+        return self.highs.getBasis()
+
+    def solve(self, usable: Mask, start: Basis | None) -> Routine[tuple[Floats, Floats]]:
+        """From `start`, or else the last basis. Where columns come back in, only an earlier basis avoids a stall."""
+        if start is not None:
+            self.highs.setBasis(start)
         _allow(self.highs, usable, self.usable)
         self.usable = usable
         yield from _run(self.highs, len(usable), work.dual_iteration(self.rows, len(usable)))

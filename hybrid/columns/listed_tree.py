@@ -1,9 +1,11 @@
 """Branch on pairs of items among listed bins. Nothing is priced, so a node costs a few dual simplex iterations."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hybrid.columns.branching import FRACTIONAL, joined_pairs
-from hybrid.columns.highs import Mask, Partition
+from hybrid.columns.highs import Basis, Mask, Partition
 from hybrid.core import work
 from hybrid.core.schedule import Routine, counted, luby
 from hybrid.kernels.covering import FOUND, OPEN, REFUTED
@@ -13,6 +15,11 @@ from hybrid.model.arrays import Lists
 UNIT = 2**30  # the slack is scaled to about this, so that duals lose little by rounding
 NOISE = 0.1
 RESTART_NODES = 25  # times the Luby sequence; a wrong choice near the root is otherwise never undone
+
+
+class Node(NamedTuple):
+    allowed: Mask  # of the bins
+    start: Basis | None = None  # its parent's, unless that was the last node solved
 
 
 class ListedTree:
@@ -32,13 +39,14 @@ class ListedTree:
         self.holders = Lists.grouped(bins.members, len(prices), bins.owners)
         self.lp = Partition(bins, len(prices), self.costs / UNIT, cutoff=self.slack / UNIT)
         self.chosen = ints(0)
+        self.root_basis: Basis | None = None
         self.starts = 0
         self._restart()
 
     def _restart(self) -> None:
         self.starts += 1
         self.nodes_left = RESTART_NODES * luby(self.starts)
-        self.open = [np.ones(self.bins.length, bool)]  # for each node, the bins that it allows
+        self.open = [Node(np.ones(self.bins.length, bool), self.root_basis)]
         self.is_complete = True  # no node was dropped without a proof
 
     def search(self, budget: int) -> Routine[int]:
@@ -53,13 +61,14 @@ class ListedTree:
             budget -= spent
         return REFUTED if self.is_complete and not self.open else OPEN
 
-    def _process(self, allowed: Mask) -> Routine[bool]:
-        amounts, duals = yield from self.lp.solve(allowed)
+    def _process(self, node: Node) -> Routine[bool]:
+        amounts, duals = yield from self.lp.solve(node.allowed, node.start)
+        self.root_basis = self.root_basis or self.lp.basis()
         yield work.listed_node(len(self.bins.members))
         self.chosen = np.flatnonzero(amounts > 0.5)
         if self._is_cover(self.chosen):
             return True
-        allowed = self._affordable(allowed, duals)
+        allowed = self._affordable(node.allowed, duals)
         if allowed.any():
             children = self._children(allowed, amounts)
             self.open += children
@@ -78,7 +87,7 @@ class ListedTree:
         counts = np.bincount(self.bins.take(chosen).members, minlength=len(self.prices))
         return len(chosen) <= self.target and bool((counts == 1).all())
 
-    def _children(self, allowed: Mask, amounts: Floats) -> list[Mask]:
+    def _children(self, allowed: Mask, amounts: Floats) -> list[Node]:
         """Keep apart, or put together, two dear items that the LP joins by about a half. None if no pair splits it."""
         size = len(self.prices)
         used = np.flatnonzero((amounts > FRACTIONAL) & allowed)
@@ -95,4 +104,4 @@ class ListedTree:
             held[self.holders.at(item)] += 1
         apart = allowed & (held != 2)
         together = allowed & (held != 1)
-        return [] if np.array_equal(together, allowed) else [apart, together]
+        return [] if np.array_equal(together, allowed) else [Node(apart, self.lp.basis()), Node(together)]

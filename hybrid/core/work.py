@@ -150,4 +150,4 @@ def listed_node(entries: int) -> int:
 
 
 def dual_iteration(rows: int, columns: int) -> int:
-    return 10_000 + 200 * rows + 10 * columns
+    return 6000 + 130 * rows + 7 * columns
