@@ -1,4 +1,4 @@
-"""What the release offered is still there. `interface.json` was written from it by introspection."""
+"""What each release offered is still there. Its `interface.json` lists what it added, and came from introspection."""
 
 import inspect
 import json
@@ -14,41 +14,50 @@ import hybrid
 from hybrid.cli.app import app
 from hybrid.formats.options import ReadOptions
 
-STORED = Path(__file__).parent / "stored/v1"
-RELEASED = json.loads((STORED / "interface.json").read_text())
+STORED = Path(__file__).parent / "stored"
+INTERFACES = {path.parent.name: json.loads(path.read_text()) for path in sorted(STORED.glob("*/interface.json"))}
+each_release = pytest.mark.parametrize("release", INTERFACES)
 
 
-def test_names_members_and_keys():
-    assert set(RELEASED["names"]) <= set(hybrid.__all__)
-    assert set(RELEASED["read"]) <= {field.name for field in fields(ReadOptions)}
-    assert set(RELEASED["solution"]) <= set(hybrid.solve(hybrid.Instance([1], 1)).to_dict())
-    for name, members in RELEASED["members"].items():
+@each_release
+def test_names_members_and_keys(release):
+    released = INTERFACES[release]
+    assert set(released["names"]) <= set(hybrid.__all__)
+    assert set(released["read"]) <= {field.name for field in fields(ReadOptions)}
+    assert set(released["solution"]) <= set(hybrid.solve(hybrid.Instance([1], 1)).to_dict())
+    for name, members in released["members"].items():
         kind = getattr(hybrid, name)
         assert set(members) <= {*dir(kind), *getattr(kind, "__annotations__", ())}, name
 
 
-@pytest.mark.parametrize("name", RELEASED["functions"])
-def test_parameters_keep_their_place_and_default(name):
+@pytest.mark.parametrize(
+    ("release", "name"), [(key, name) for key in INTERFACES for name in INTERFACES[key]["functions"]]
+)
+def test_parameters_keep_their_place_and_default(release, name):
+    released = INTERFACES[release]
     now = inspect.signature(reduce(getattr, name.split("."), hybrid)).parameters
-    for place, (parameter, kind, default) in enumerate(RELEASED["functions"][name]):
+    for place, (parameter, kind, default) in enumerate(released["functions"][name]):
         assert now[parameter].kind.name == kind
         assert kind != "POSITIONAL_OR_KEYWORD" or list(now)[place] == parameter
         assert default is None or repr(now[parameter].default) == default
-    added = now.keys() - {parameter for parameter, *_ in RELEASED["functions"][name]}
+    added = now.keys() - {parameter for parameter, *_ in released["functions"][name]}
     assert all(now[new].default is not inspect.Parameter.empty or new.startswith("_") for new in added)
 
 
-def test_flags():
+@each_release
+def test_flags(release):
+    released = INTERFACES[release]
     commands = typer.main.get_command(app).commands
-    for name, flags in RELEASED["flags"].items():
+    for name, flags in released["flags"].items():
         assert set(flags) <= {
             flag for option in commands[name].params for flag in (*option.opts, *option.secondary_opts)
         }
 
 
-def test_a_released_sweep_resumes_with_nothing_run_again(cli, tmp_path):
-    shutil.copytree(STORED, tmp_path / "v1")
-    done = cli("sweep", tmp_path / "v1/sweep.toml", "--out", tmp_path / "v1/finished")
+@each_release
+def test_a_released_sweep_resumes_with_nothing_run_again(cli, tmp_path, release):
+    folder = shutil.copytree(STORED / release, tmp_path / release)
+    done = cli("sweep", folder / "sweep.toml", "--out", folder / "finished")
     assert "0 run now, 2 already done, 0 failed" in done.stdout
 
 

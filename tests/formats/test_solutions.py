@@ -85,3 +85,16 @@ def test_files_of_version_1_still_open(cli):
 def test_a_sweep_folder_of_version_1_still_opens(cli, tmp_path):
     assert "| default | 2 | 0 | 2 | 2 |" in cli("report", STORED / "v1/out", "-o", tmp_path / "r.md").stdout
     assert cli("replay", STORED / "v1/out", "--data", STORED / "v1").stdout.count("4 bins") == 2
+
+
+def test_files_of_version_2_still_open(cli, tmp_path):
+    folder = STORED / "v2"
+    rules = {"apart": "family", "allowed": "fits", "pinned": "place"}
+    table = hybrid.read(folder / "items.csv", bin_types=folder / "types.csv", **rules)
+    stored = hybrid.read(folder / "instance.json")
+    for instance, name in [(table, "plan.json"), (table, "plan.csv"), (table, "plan.xlsx"), (stored, "plan.json")]:
+        result = hybrid.solve(instance, initial=hybrid.read_solution(instance, folder / name), work_limit=0)
+        assert result.objective == hybrid.check_certificate(instance, folder / "certificate.json").bound == 14.5
+        assert sorted(result.bins[result.labels.index("rack 7")]) == ["007", "=first"]
+    assert "| default | 2 | 0 | 2 | 2 |" in cli("report", folder / "finished", "-o", tmp_path / "r.md").stdout
+    assert cli("replay", folder / "finished", "--data", folder).stdout.count("4 bins") == 2
