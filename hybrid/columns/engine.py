@@ -17,7 +17,7 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import weight_extended
 from hybrid.core.residual import Residual
-from hybrid.core.schedule import Task, counted
+from hybrid.core.schedule import Tally, Task, counted
 from hybrid.kernels.capacity import has_several
 from hybrid.kernels.types import Floats, Problem
 from hybrid.kernels.weights import item_shares
@@ -46,18 +46,16 @@ class ColumnEngine:
         self.params = params
         self.rng = rng
         self.tree: Tree | None = None
-        self.spent = 0
+        self.tally = Tally()
 
     def share(self) -> float:
         """Of the work, against 1 for the tabu searches. Where the LP is hopeless it gets little."""
         if has_large_bins(self.board):
             return 0.3 if self.board.problem.size <= SMALL else 0.04
-        return min(MOST_SHARE, FIRST_SHARE * (1 + self.spent / GROWTH_WORK))
+        return min(MOST_SHARE, FIRST_SHARE * (1 + self.tally.spent / GROWTH_WORK))
 
     def run(self) -> Task:
-        for spent in self._run():
-            self.spent += spent
-            yield spent
+        return self.tally.count(self._run())
 
     def _run(self) -> Task:
         board = self.board

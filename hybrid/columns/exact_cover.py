@@ -14,7 +14,7 @@ from hybrid.columns.valuable import ValuableBins
 from hybrid.core import work
 from hybrid.core.board import Board, Bound, Prices
 from hybrid.core.problem import ragged
-from hybrid.core.schedule import IDLE, LONGEST_SLICE, Routine, Task, counted
+from hybrid.core.schedule import IDLE, LONGEST_SLICE, Routine, Tally, Task, counted
 from hybrid.kernels.covering import FOUND, OPEN, CoverSearch, cover, new_cover_search
 from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.kernels.weights import capacity_of, weights_of
@@ -144,11 +144,11 @@ class CoverSearches:
     def __init__(self, board: Board[Problem], rng: np.random.Generator) -> None:
         self.board = board
         self.rng = rng
-        self.spent = 0
+        self.tally = Tally()  # of the latest cover
         self.simple = [Prices(weights_of(board.problem), capacity_of(board.problem))]
 
     def share(self) -> float:
-        return (1 if has_large_bins(self.board) else FIRST_SHARE) / (1 + self.spent / PATIENCE) ** 2
+        return (1 if has_large_bins(self.board) else FIRST_SHARE) / (1 + self.tally.spent / PATIENCE) ** 2
 
     def _prices(self) -> Prices:
         """The LP's, unless simple ones are as good: its corner solutions leave many items without a price."""
@@ -175,9 +175,8 @@ class CoverSearches:
             tried = (board.bound, prices.bins)
             known = board.prices
             if exact := (yield from ExactCover.listed(board, prices, self.rng)):
-                self.spent = 0
-                for spent in exact.run():
-                    self.spent += spent
+                self.tally = Tally()
+                for spent in self.tally.count(exact.run()):
                     yield spent
                     if board.bound > exact.target or (board.prices is not known and self._prices().bins > prices.bins):
                         break

@@ -32,17 +32,22 @@ class Worker:
     turn: float = 0.0  # work done, over the share; a worker that starts above 0 joins late
 
 
-def fading(task: Task, share: float, patience: float, turn: float) -> Worker:
-    """A worker whose share has halved after `patience` of its own work, and falls ever faster."""
-    spent = 0
+class Tally:
+    """The work that tasks have done so far, for a share that depends on it."""
 
-    def tallied() -> Task:
-        nonlocal spent
+    def __init__(self) -> None:
+        self.spent = 0
+
+    def count(self, task: Task) -> Task:
         for work in task:
-            spent += work
+            self.spent += work
             yield work
 
-    return Worker(tallied(), lambda: share / (1 + (spent / patience) ** 3), turn)
+
+def fading(task: Task, share: float, patience: float, turn: float) -> Worker:
+    """A worker whose share has halved after `patience` of its own work, and falls ever faster."""
+    tally = Tally()
+    return Worker(tally.count(task), lambda: share / (1 + (tally.spent / patience) ** 3), turn)
 
 
 def slices() -> Generator[int, None, None]:
