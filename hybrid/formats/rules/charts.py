@@ -1,17 +1,17 @@
 """The pairs that a table keeps apart, whether it is a chart, a list of pairs, or a list with a mark for each."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from hybrid.formats.rules import marks
+from hybrid.formats.rules.lists import IsKnown
 from hybrid.formats.rules.marks import BLANK, Evidence, count_of, mark_of
 from hybrid.formats.rules.pairs import Pair, PairList, first_wide_row, pair_list
 from hybrid.formats.tables.headings import is_total
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.errors import InputError, counted
 
-IsKnown = Callable[[Any], bool]
 _ABOUT_SHARING = re.compile(r"(?<!in)(?<!not )(compatib|allowed|permitted|together)")
 _SAMPLE_ROWS = 200
 CHART_NOTE = "read as a chart"

@@ -9,6 +9,7 @@ import numpy as np
 
 from hybrid.formats.rules.charts import apart_pairs, chart_layout, chart_names, with_headings
 from hybrid.formats.rules.groups import heads_memberships
+from hybrid.formats.rules.lists import listed_names
 from hybrid.formats.rules.marks import KNOWN, mark_of
 from hybrid.formats.rules.names import NameIndex, named_items
 from hybrid.formats.rules.pairs import Pair, first_wide_row
@@ -22,7 +23,6 @@ from hybrid.model.errors import InputError
 
 _PAIR_HEADINGS = ("source target", "src dst", "from to", "u v", "i j", "first second", "one other", "left right")
 _NUMBERED = re.compile(r"(.{3,}?)[\W_]*([12ab])")
-_NOBODY = ("-", "\u2013", "none", "n/a", "nobody", "no one")
 
 
 def _add_pairs(builder: Builder, index: NameIndex, pairs: Iterable[tuple[Hashable, Hashable]], rule: str) -> None:
@@ -46,26 +46,10 @@ def _add_named_pairs(builder: Builder, index: NameIndex, sheet: Sheet, pairs: li
 
 def add_conflicts(builder: Builder, sheet: Sheet, apart_marks: list[str]) -> None:
     index = NameIndex(builder.ids)
-
-    def is_known(cell: Any) -> bool:
-        return bool(index.candidates(cell))
-
     sheet = with_headings(sheet, list(builder.ids))
-    pairs = apart_pairs(sheet, is_known, apart_marks, counts=True, layout=chart_layout(sheet, is_known, counts=True))
+    layout = chart_layout(sheet, index.knows, counts=True)
+    pairs = apart_pairs(sheet, index.knows, apart_marks, counts=True, layout=layout)
     _add_named_pairs(builder, index, sheet, pairs)
-
-
-def listed_names(cell: Any, index: NameIndex) -> list[Any]:
-    """A name may itself hold a comma, so the coarsest split that gives known names wins."""
-    if index.candidates(cell):
-        return [cell]
-    parts: list[str] = []
-    for part in re.split(r"[;|\n]", text_of(cell)):
-        pieces = [part] if index.candidates(part) else part.split(",")
-        words = [word for piece in pieces for word in piece.split() if word not in ("and", "&")]
-        by_words = not all(map(index.candidates, pieces)) and all(map(index.candidates, words))
-        parts += words if by_words else pieces
-    return [part for part in parts if text_of(part) and (index.candidates(part) or folded(part) not in _NOBODY)]
 
 
 def add_avoided(builder: Builder, table: ItemTable, column: str) -> None:
@@ -73,7 +57,7 @@ def add_avoided(builder: Builder, table: ItemTable, column: str) -> None:
     pairs = [
         (builder.ids[item], index.name(name, table.place(item)))
         for item, cell in enumerate(table.column(column, "--avoid"))
-        for name in listed_names(cell, index)
+        for name in listed_names(cell, index.knows)
     ]
     _add_pairs(builder, index, pairs, f"--avoid {column}")
 

@@ -46,6 +46,9 @@ class NameIndex:
             return [self._by_text[text]]
         return self._by_fold.get(folded(cell), [])
 
+    def knows(self, cell: Any) -> bool:
+        return bool(self.candidates(cell))
+
     def name(self, cell: Any, place: str) -> Hashable:
         found = self.candidates(cell)
         if len(found) == 1:

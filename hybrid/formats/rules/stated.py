@@ -4,8 +4,9 @@ from typing import Any
 
 from hybrid.formats.options import ReadOptions, column_names
 from hybrid.formats.rules.categories import add_categories
-from hybrid.formats.rules.conflicts import add_avoided, add_conflicts, listed_names
+from hybrid.formats.rules.conflicts import add_avoided, add_conflicts
 from hybrid.formats.rules.groups import add_groups
+from hybrid.formats.rules.lists import listed_names
 from hybrid.formats.rules.names import NameIndex, lookalikes
 from hybrid.formats.rules.opening import rule_sheet
 from hybrid.formats.tables.items import ItemTable
@@ -67,7 +68,7 @@ def add_allowed(draft: Draft, table: ItemTable | None, column: str) -> None:
     index = NameIndex(kind.name for kind in draft.bin_types or () if kind.name is not None)
     cells = _table_for(table, "--allowed").column(column, "--allowed")
     lists = {}
-    for text in dict.fromkeys(map(text_of, cells)):
-        is_open = not index.candidates(text) and folded(text) in ("", "any", "all", "*", "-")
-        lists[text] = [] if is_open else [text_of(name) for name in listed_names(text, index)] or [text]
+    for text, cell in {text_of(cell): cell for cell in cells}.items():
+        is_open = not index.knows(text) and folded(text) in ("", "[]", "any", "all", "*", "-")
+        lists[text] = [] if is_open else [text_of(name) for name in listed_names(cell, index.knows)] or [text]
     draft.builder.allowed = [lists[text_of(cell)] for cell in cells]
