@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 
 import hybrid
+from hybrid import InputError
 
 RECORDS = [
     {"name": "A", "weight": 1, "avoid": ["B", "C"], "fits": ["van", "lorry"]},
@@ -25,3 +26,27 @@ def test_a_cell_may_be_a_list(put, form):
     assert pairs(source, capacity=9, avoid="avoid") == "AB AC"
     types = [["name", "weight", "cost"], ["van", 9, 1], ["lorry", 9, 10]]
     assert hybrid.solve(hybrid.read(source, bin_types=types, allowed="fits")).objective == 10
+
+
+CLASSES = "name,weight,class\nA,1,acid\nB,1,base\nG,1,gas\n"
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        'class,incompatible with\nacid,"base, gas"\n',
+        "one,other\nacid,base; gas; poison\n",
+        '"base, gas","acid, poison"\n',
+        "acid,base and gas\n",
+    ],
+)
+def test_a_pair_may_list_several_categories(put, rules):
+    assert pairs(put("a.csv", CLASSES), capacity=9, category="class", incompatible=put("r.csv", rules)) == "AB AG"
+
+
+def test_a_pair_may_list_several_items_unless_that_is_a_name(put):
+    items = put("a.csv", 'name,weight\nA,1\nB,1\nC,1\n"B, C",1\n')
+    assert pairs(items, capacity=9, conflicts=put("r.csv", "one,other\nA,B;C\n")) == "AB AC"
+    assert pairs(items, capacity=9, conflicts=put("r.csv", 'A,"B, C"\n')) == "AB, C"
+    with pytest.raises(InputError, match="line 2: there is no item 'D'"):
+        pairs(items, capacity=9, conflicts=put("r.csv", "one,other\nA,B;D\n"))

@@ -1,8 +1,9 @@
 """Lists of pairs of names."""
 
-from collections.abc import Callable
+from itertools import product
 from typing import Any, NamedTuple
 
+from hybrid.formats.rules.lists import IsKnown, listed_names
 from hybrid.formats.tables.sheet import Sheet, text_of
 
 
@@ -29,10 +30,16 @@ def first_wide_row(sheet: Sheet) -> int:
     return next((row for row, cells in enumerate(sheet.rows) if len(_filled(cells)) > 1), 0)
 
 
-def pair_list(sheet: Sheet, is_known: Callable[[Any], bool]) -> PairList:
+def _names_in(cell: Any, is_known: IsKnown) -> list[Any]:
+    """A cell is one name, unless it lists one that is known."""
+    names = listed_names(cell, is_known)
+    return names if any(map(is_known, names)) else [cell]
+
+
+def pair_list(sheet: Sheet, is_known: IsKnown) -> PairList:
     """The first row is a header only when no cell of it is a known name; so are titles above it.
 
-    Further columns, such as a reason, are passed over, unless they hold names too.
+    Further columns, such as a reason, are passed over, unless they hold names too. A cell may list several names.
     """
     rows, start = sheet.rows, first_wide_row(sheet)
     if not rows:
@@ -40,7 +47,8 @@ def pair_list(sheet: Sheet, is_known: Callable[[Any], bool]) -> PairList:
     for row in range(start):
         if any(map(is_known, rows[row])):
             raise sheet.error(row, "a pair needs two names, and this row has one")
-    header = sheet.headed or (not sheet.exact and not any(map(is_known, rows[start])))
+    first = [name for cell in rows[start] for name in _names_in(cell, is_known)]
+    header = sheet.headed or (not sheet.exact and not any(map(is_known, first)))
     if header and not sheet.headed:
         sheet.notes.append(f"{sheet.place(start)}read as a header, since it names nothing known")
     start += header
@@ -48,11 +56,13 @@ def pair_list(sheet: Sheet, is_known: Callable[[Any], bool]) -> PairList:
     if len(columns) > 2:
         named = [c for c in columns if any(c < len(cells) and is_known(cells[c]) for cells in rows[start:])]
         columns = named if len(named) > 1 else columns[:2]
-    pairs = []
+    pairs = list[Pair]()
     for row in range(start, len(rows)):
         names = [cell for column in columns if text_of(cell := sheet.cell(row, column))]
         if len(names) != 2:
             hint = "; write a row for each pair" if len(names) > 2 else ""
             raise sheet.error(row, f"a pair needs two names, and this row has {len(names)}{hint}")
-        pairs.append(Pair(row, names[0], names[1]))
+        pairs += [Pair(row, *pair) for pair in product(_names_in(names[0], is_known), _names_in(names[1], is_known))]
+    if len(pairs) > len(rows) - start:
+        sheet.notes.append(f"{sheet.name}: some cells list several names, which makes {len(pairs)} pairs")
     return PairList(pairs, start, [column for column in filled if column not in columns])
