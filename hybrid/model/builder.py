@@ -73,11 +73,11 @@ class Builder:
         else:
             self.add_together(stated.labels, rule)
 
-    def add_named_groups(self, groups: Lists, names: Sequence[Hashable], rule: str) -> None:
+    def add_named_groups(self, groups: Lists, names: Sequence[Hashable], rule: str, title: str = "group") -> None:
         labels = np.full(len(self.ids), -1)
         labels[groups.members] = groups.owners
         disjoint = np.array_equal(labels[groups.members], groups.owners)
-        self.stated.append(Stated("groups", "group", labels if disjoint else None, names))
+        self.stated.append(Stated("groups", title, labels if disjoint else None, names))
         self.add_groups(groups, rule)
 
     def add_pins(self, labels: Sequence[Hashable]) -> None:

@@ -50,3 +50,32 @@ def test_a_pair_may_list_several_items_unless_that_is_a_name(put):
     assert pairs(items, capacity=9, conflicts=put("r.csv", 'A,"B, C"\n')) == "AB, C"
     with pytest.raises(InputError, match="line 2: there is no item 'D'"):
         pairs(items, capacity=9, conflicts=put("r.csv", "one,other\nA,B;D\n"))
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected", "note"),
+    [
+        (["Lee, Ray", "Ray", "Wu, lee", ""], "AB AC", "lists several names"),
+        (["Lee, Ann; Ray, Bo", "Ray, Bo; Wu", "Lee, Cy", ""], "AB", "lists several names"),
+        (["Lee, Ann", "Lee, Bo", "Lee, Ann", "Wu"], "AC", "is one name"),
+        ([["Lee", "Ray"], ["Wu"], ["Ray"], []], "AC", ""),
+        ([("eu", 1), ("eu", 2), ("eu", 1), ("us", 1)], "AC", ""),
+    ],
+)
+def test_a_row_may_be_apart_by_several_values(cells, expected, note):
+    table = {"name": list("ABCD"), "weight": [1] * 4, "teachers": cells}
+    assert pairs(table, capacity=9, apart="teachers") == expected
+    assert note in hybrid.read(table, capacity=9, apart="teachers").notes[-1]
+
+
+def test_a_group_may_list_its_items(put):
+    groups = put("g.csv", 'student,exams\ns1,"A, B"\ns2,"B, G"\ns3,A\n')
+    assert pairs(groups=groups) == pairs(put("a.csv", CLASSES), capacity=9, groups=groups) == "AB BG"
+    assert hybrid.read(groups=groups).weights == [2, 2, 1]
+    with pytest.raises(InputError, match="line 2: 'A, B' may list several items"):
+        pairs(groups=put("g.csv", 'student,exams\ns1,"A, B"\ns2,"A, G"\n'))
+
+
+def test_a_list_is_no_node_of_a_graph(put):
+    with pytest.raises(InputError, match="'B, C' lists several names; write a row for each pair"):
+        pairs(conflicts=put("r.csv", 'from,to\nA,"B, C"\nB,C\n'))

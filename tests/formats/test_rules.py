@@ -157,7 +157,6 @@ def test_pairs_alone_are_a_graph_to_colour(put, cli, text, ids, bins):
         ("groups", "exam1,exam2\nA1,B1\nA1,C1\n", {}, "use --conflicts"),
         ("conflicts", "A,B\nB,C\n", {"capacity": 2}, "no weights"),
         ("conflicts", "A,B\nB,C,A\n", {}, "line 2: a pair needs two names"),
-        ("groups", "student,exam\ns1,e1; e2\ns2,e2; e3\n", {}, "line 2: 'e1; e2' lists several items"),
         ("groups", "a,b,c\n1,2,3\n", {}, "--group-column and --name-column"),
     ],
 )

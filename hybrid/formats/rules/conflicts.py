@@ -9,7 +9,7 @@ import numpy as np
 
 from hybrid.formats.rules.charts import apart_pairs, chart_layout, chart_names, with_headings
 from hybrid.formats.rules.groups import heads_memberships
-from hybrid.formats.rules.lists import listed_names
+from hybrid.formats.rules.lists import ListColumn, listed_names
 from hybrid.formats.rules.marks import KNOWN, mark_of
 from hybrid.formats.rules.names import NameIndex, named_items
 from hybrid.formats.rules.pairs import Pair, first_wide_row
@@ -97,6 +97,8 @@ def items_from_conflicts(sheet: Sheet, apart_marks: list[str], from_python: bool
     sheet = with_headings(sheet, None)
     layout = chart_layout(sheet, lambda cell: False, counts=True) if _may_be_chart(sheet) else None
     cells = [(layout.top, name) for name in chart_names(sheet, layout)] if layout else _names_in_pairs(sheet)
+    if not layout and not sheet.exact and (column := ListColumn([cell for _, cell in cells])).has_lists:
+        raise InputError(f"{sheet.name}: {column.remark() or 'a cell is a list'}; write a row for each pair")
     builder, _ = named_items(sheet, cells, from_python)
     index = NameIndex(builder.ids)
     if not layout:

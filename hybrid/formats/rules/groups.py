@@ -1,12 +1,12 @@
 """Rows of group and item, such as student and exam."""
 
 import re
-from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hybrid.formats.options import ReadOptions
+from hybrid.formats.rules.lists import ListColumn, listed_names
 from hybrid.formats.rules.names import NameIndex, named_items
 from hybrid.formats.rules.pairs import first_wide_row
 from hybrid.formats.tables.headings import Headings, heading_row, named_columns
@@ -23,6 +23,9 @@ TITLE_ROWS, SAMPLE_ROWS = 5, 200
 _SUFFIX = r"s?[\W_]*(id|no|nr|number|code|name)?"
 _GROUP = re.compile(rf"(group|student|candidate|person|pupil|member|participant|user|host|team|set){_SUFFIX}")
 _ITEM = re.compile(rf"(item|exam|examination|course|module|paper|subject|class|event|session|task|name){_SUFFIX}")
+
+
+_Membership = tuple[int, Any, Any]  # the row, the group and the item
 
 
 class _Layout(NamedTuple):
@@ -139,8 +142,8 @@ def _names_a_column(sheet: Sheet, name: str | None) -> bool:
     return name not in (None, "none") and not sheet.exact
 
 
-def _memberships(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -> list[tuple[int, Any, Any]]:
-    """Row number, group and item. A row with a blank group names an item that is in no group."""
+def _memberships(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -> list[_Membership]:
+    """A row with a blank group names an item that is in no group."""
     if not sheet.rows:
         return []
     start, group, items, header = _layout(sheet, index, options)
@@ -166,38 +169,46 @@ def _no_near_miss(sheet: Sheet, start: int, columns: tuple[int, int]) -> bool:
     return all(folded(cells[columns[0]]) != group for cells in sheet.rows[start + 1 :] if len(cells) > columns[0])
 
 
-def _add(builder: Builder, sheet: Sheet, groups: list[Any], rows: list[int]) -> Lists:
+def add_memberships(builder: Builder, groups: list[Any], rows: list[int], rule: str, title: str = "group") -> Lists:
     labels = labelled(map(folded, groups))[0]
     lists = Lists.grouped(labels, 0, np.array(rows, np.int64)).distinct()
+    builder.add_named_groups(lists, [text_of(name) for name in first_spellings(labels, groups)], rule, title)
+    return lists
+
+
+def _add(builder: Builder, sheet: Sheet, groups: list[Any], rows: list[int]) -> Lists:
+    lists = add_memberships(builder, groups, rows, RULE)
     if lists.length > 1 and lists.sizes.max() == 1:
         sheet.notes.append(f"{sheet.name}: no group has two items; each needs a row for every one of its items")
-    builder.add_named_groups(lists, [text_of(name) for name in first_spellings(labels, groups)], RULE)
     return lists
 
 
 def add_groups(builder: Builder, sheet: Sheet, options: ReadOptions) -> None:
     index, groups, rows = NameIndex(builder.ids), [], []
-    for row, group, item in _memberships(sheet, index, options):
-        for copy in index.rows[index.name(item, sheet.place(row))]:
-            groups.append(group)
-            rows.append(copy)
+    for row, group, cell in _memberships(sheet, index, options):
+        for item in listed_names(cell, index.knows) or [cell]:
+            copies = index.rows[index.name(item, sheet.place(row))]
+            groups += [group] * len(copies)
+            rows += copies
     _add(builder, sheet, groups, rows)
 
 
-def _refuse_lists(sheet: Sheet, memberships: list[tuple[int, Any, Any]]) -> None:
-    """Where each group has one row and the cells list names that recur, a cell is not one item."""
-    groups = [folded(group) for _, group, _ in memberships]
-    lists = {folded(item): (row, item) for row, _, item in memberships} if len(set(groups)) == len(groups) else {}
-    parts = Counter(part.strip() for text in lists for part in re.split("[;,|]", text))
-    for text, (row, item) in lists.items():
-        if re.search("[;,|]", text) and any(parts[part.strip()] > 1 for part in re.split("[;,|]", text)):
-            raise sheet.error(row, f"{shown(item)} lists several items; give each a row, or a column of its own")
+def _with_lists_split(sheet: Sheet, memberships: list[_Membership]) -> list[_Membership]:
+    """Only where each group has one row can a cell be a list of its items."""
+    if len({folded(group) for _, group, _ in memberships}) < len(memberships):
+        return memberships
+    column = ListColumn([item for _, _, item in memberships])
+    if column.example and not column.has_lists:
+        row = next(row for row, _, item in memberships if text_of(item) == column.example)
+        raise sheet.error(row, f"{shown(column.example)} may list several items; put ';' between them")
+    if remark := column.remark():
+        sheet.notes.append(f"{sheet.name}: {remark}")
+    return [(*memberships[at][:2], item) for at, item in column.entries()] if column.has_lists else memberships
 
 
 def items_from_groups(sheet: Sheet, options: ReadOptions, from_python: bool) -> Draft:
     """With no item table, the items are those named, and each weighs its number of groups."""
-    memberships = _memberships(sheet, None, options)
-    _refuse_lists(sheet, memberships)
+    memberships = _with_lists_split(sheet, _memberships(sheet, None, options))
     builder, items = named_items(sheet, [(row, item) for row, _, item in memberships], from_python)
     lists = _add(builder, sheet, [group for _, group, _ in memberships], items)
     return Draft(builder, np.bincount(lists.members, minlength=len(builder.ids)), capacity_optional=True)

@@ -1,10 +1,12 @@
 """Cells that list several names, such as "Ash, Beech". A name may itself hold a comma, so a split takes evidence."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
 from hybrid.formats.tables.sheet import folded, text_of
+from hybrid.model.errors import shown
 from hybrid.model.values import is_scalar
 
 IsKnown = Callable[[Any], bool]
@@ -26,3 +28,43 @@ def listed_names(cell: Any, is_known: IsKnown) -> list[Any]:
         by_words = not all(map(is_known, pieces)) and all(map(is_known, words))
         parts += words if by_words else pieces
     return [part for part in parts if text_of(part) and (is_known(part) or folded(part) not in _NOBODY)]
+
+
+def _parts(cell: Any, separators: str) -> list[str]:
+    parts = cell if _is_list(cell) else re.split(separators, text_of(cell))
+    return [text for text in map(text_of, parts) if text]
+
+
+def _is_list(cell: Any) -> bool:
+    """A tuple is one value with several fields."""
+    return not is_scalar(cell) and not isinstance(cell, tuple | dict)
+
+
+class ListColumn:
+    """A column whose names are not known beforehand. Its cells are lists if their parts come again.
+
+    With commas they must come again in another place, since "Lee, Ann" and "Lee, Bo" are one name each.
+    """
+
+    def __init__(self, cells: list[Any]) -> None:
+        self.cells = cells
+        distinct = {text_of(cell): cell for cell in cells}
+        by_commas = not re.search(_SEPARATORS, " ".join(distinct))
+        self.parts = {text: _parts(cell, "," if by_commas else _SEPARATORS) for text, cell in distinct.items()}
+        places = defaultdict(list)
+        for parts in {tuple(map(folded, parts)) for parts in self.parts.values()}:
+            for place, part in enumerate(parts):
+                places[part].append(place if len(parts) > 1 else -1)
+        again = {part: set(found) for part, found in places.items() if len(found) > 1}
+        doubtful = (text for text, parts in self.parts.items() if parts[1:] and again.keys() & map(folded, parts))
+        self.example = next(doubtful, None)  # a cell that may be a list
+        is_settled = self.example and (not by_commas or any(len(found) > 1 for found in again.values()))
+        self.has_lists = bool(is_settled) or any(map(_is_list, distinct.values()))
+
+    def entries(self) -> list[tuple[int, str]]:
+        """Each listed name, with the index of its cell."""
+        return [(index, part) for index, cell in enumerate(self.cells) for part in self.parts[text_of(cell)]]
+
+    def remark(self) -> str | None:
+        reading = "lists several names" if self.has_lists else "is one name; in a list, put ';' between the names"
+        return self.example and f"a cell such as {shown(self.example)} {reading}"

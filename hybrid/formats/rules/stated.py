@@ -5,8 +5,8 @@ from typing import Any
 from hybrid.formats.options import ReadOptions, column_names
 from hybrid.formats.rules.categories import add_categories
 from hybrid.formats.rules.conflicts import add_avoided, add_conflicts
-from hybrid.formats.rules.groups import add_groups
-from hybrid.formats.rules.lists import listed_names
+from hybrid.formats.rules.groups import add_groups, add_memberships
+from hybrid.formats.rules.lists import ListColumn, listed_names
 from hybrid.formats.rules.names import NameIndex, lookalikes
 from hybrid.formats.rules.opening import rule_sheet
 from hybrid.formats.tables.items import ItemTable
@@ -27,15 +27,27 @@ def _table_for(table: ItemTable | None, flag: str) -> ItemTable:
 def _cells(table: ItemTable | None, column: str, flag: str) -> list[Any]:
     table = _table_for(table, flag)
     cells = table.column(column, flag)
-    if remark := lookalikes(cells):
-        table.sheet.notes.append(f"{table.sheet.name}, {flag} {column}: {remark}")
+    _note(table, f"{flag} {column}", lookalikes(cells))
     return cells
 
 
+def _note(table: ItemTable | None, rule: str, remark: str | None) -> None:
+    if table and remark:
+        table.sheet.notes.append(f"{table.sheet.name}, {rule}: {remark}")
+
+
 def _add_column(builder: Builder, table: ItemTable | None, column: str, kind: str) -> None:
+    rule = f"--{kind} {column}"
     cells = _cells(table, column, f"--{kind}")
+    if kind == "apart":
+        lists = ListColumn(cells)
+        _note(table, rule, lists.remark())
+        if lists.has_lists:
+            entries = lists.entries()
+            add_memberships(builder, [name for _, name in entries], [row for row, _ in entries], rule, str(column))
+            return
     stated = Stated.of(kind, str(column), labelled(map(folded, cells))[0], list(map(text_of, cells)))
-    builder.add_stated(stated, f"--{kind} {column}")
+    builder.add_stated(stated, rule)
 
 
 def add_rules(builder: Builder, table: ItemTable | None, options: ReadOptions, notes: list[str]) -> None:
