@@ -79,3 +79,16 @@ def test_a_group_may_list_its_items(put):
 def test_a_list_is_no_node_of_a_graph(put):
     with pytest.raises(InputError, match="'B, C' lists several names; write a row for each pair"):
         pairs(conflicts=put("r.csv", 'from,to\nA,"B, C"\nB,C\n'))
+
+
+@pytest.mark.parametrize("both", ["acid; oxidiser", "Oxidiser/acid", "acid (oxidiser)", ["acid", "oxidiser"]])
+@pytest.mark.parametrize("rules", ["acid,base\noxidiser,fuel\n", ",acid,oxidiser\nbase,X,\nfuel,,X\n"])
+def test_an_item_may_have_several_categories(put, both, rules):
+    table = {"name": list("ABFG"), "weight": [1] * 4, "class": [both, "base", "fuel", "gas"]}
+    assert pairs(table, capacity=9, category="class", incompatible=put("r.csv", rules)) == "AB AF"
+
+
+def test_a_category_that_the_rules_name_is_not_split():
+    table = {"name": list("ABFG"), "weight": [1] * 4, "class": ["acid, weak", "base", "fuel", "acid"]}
+    rules = [("acid, weak", "base"), ("acid", "fuel")]
+    assert pairs(table, capacity=9, category="class", incompatible=rules) == "AB FG"

@@ -197,3 +197,24 @@ def test_unmixed_keeps_values_apart(conflicts):
     assert conflicts(unmixed="kind") == "AB BD"
     labels = [*range(400), 7, None]
     assert len(hybrid.Instance([1] * 402, 9, unmixed=labels).conflicts) == 401 * 400 // 2 - 1
+
+
+NUMBERED = "name,weight,class\nA,1,3.0\nB,1,5.1\nC,1,8\nD,1,2.2\n"
+
+
+def test_a_numbered_class_matches_however_a_frame_wrote_it(conflicts):
+    assert conflicts(NUMBERED, category="class", incompatible="3,5.1\n2.1,3\n") == "AB"
+
+
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [
+        ("3,Class 8", "did you mean '8'"),
+        ("3,5", "did you mean '5.1'"),
+        ("3,8.1", "mean '8'"),
+        ("3,*", "a row for each"),
+    ],
+)
+def test_a_rule_that_just_misses_its_class_is_refused(conflicts, rule, message):
+    with pytest.raises(InputError, match=f"line 1: no item has the category .*{message}"):
+        conflicts(NUMBERED, category="class", incompatible=f"{rule}\n")
