@@ -56,6 +56,8 @@ def test_marks_are_settled_by_evidence(read, marks, half):
         (("", "NO", ""), "only mark is 'NO'"),
         (("OK", "NO", "YES"), "'YES' could mean either"),
         (("", "no", "yes", "Compatible?"), "speaks of compatibility"),
+        (("", "0", "1", "Can be stored with"), "speaks of compatibility"),
+        (("", "0", "1", "Compatibility"), "speaks of compatibility"),
     ],
 )
 def test_an_unsettled_chart_is_refused_until_its_marks_are_named(read, marks, cause):
@@ -110,3 +112,40 @@ def test_notes_travel_with_the_plan(read):
 def test_marks_in_rows_without_names_are_refused(read):
     with pytest.raises(InputError, match="line 2: a mark stands in a row or a column that has no name"):
         read("class,acid,base,gas\n,OK,NO,OK\n,NO,OK,OK\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        chart("", "yes", "no", "Cannot be stored together"),
+        chart("", "1", "0", "Incompatibility"),
+        chart("", "X", "", "Compatibility chart"),
+        "class,may not go with\nacid,base\n",
+        "compatibility group,other group\nacid,base\n",
+        "one,other,compatible\nacid,base,no\n",
+        "one,other,rule\nacid,base,apart\nacid,gas,together\n",
+        "one,other,rule\nacid,base,segregate\nacid,gas,no restriction\n",
+    ],
+)
+def test_words_about_sharing_are_read_with_their_negation(read, text):
+    assert read(text).conflicts == [("A", "B")]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("class,compatible with\nacid,gas\n", "line 1: under 'compatible with' stand pairs that may share"),
+        ("one,other,compatible\nacid,gas,yes\nbase,gas,yes\n", "speaks of compatibility"),
+        ("one,other,rule\nacid,base,3 m away\nacid,gas,ok\n", "meaning of '3 M AWAY' is unknown"),
+    ],
+)
+def test_pairs_that_may_share_are_not_kept_apart_instead(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
+
+
+def test_scores_of_either_sign_are_refused_until_their_marks_are_named(put):
+    options = {"capacity": 9, "conflicts": put("c.csv", "guest,other,score\nA,B,-1\nA,G,1\n")}
+    with pytest.raises(InputError, match="meaning of '-1' is unknown"):
+        hybrid.read(put("a.csv", ITEMS), **options)
+    assert hybrid.read("a.csv", apart_marks="-1", **options).conflicts == [("A", "B")]

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from hybrid.formats.rules import marks
 from hybrid.formats.rules.lists import IsKnown
-from hybrid.formats.rules.marks import BLANK, Evidence, count_of, mark_of
+from hybrid.formats.rules.marks import BLANK, Evidence, count_of, mark_of, speaks_of_sharing
 from hybrid.formats.rules.pairs import Pair, PairList, first_wide_row, pair_list
 from hybrid.formats.tables.headings import is_total
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
-from hybrid.model.errors import InputError, counted
+from hybrid.model.errors import InputError, counted, shown
 
-_ABOUT_SHARING = re.compile(r"(?<!in)(?<!not )(compatib|allowed|permitted|together)")
+_COMPATIBILITY = re.compile(r"\bcompatibility")
 _SAMPLE_ROWS = 200
 CHART_NOTE = "read as a chart"
 
@@ -122,14 +122,25 @@ def _chart_entries(sheet: Sheet, layout: Layout) -> Iterator[_Entry]:
 
 
 def _verdict_column(sheet: Sheet, table: PairList, counts: bool) -> int | None:
-    """A further column of a list that says of each pair whether it is meant: YES and NO, or counts with a zero."""
+    """A further column of a list that says of each pair whether it is meant: by marks, or by numbers from zero down."""
     rows = range(table.start, len(sheet.rows))
     for column in table.further:
         used = set(map(mark_of, _column(sheet, column, rows))) - {BLANK}
-        numbers = [count_of(mark) for mark in used]
-        if len(used) > 1 and (used <= marks.KNOWN or (counts and 0 in numbers and None not in numbers)):
+        sizes = [count_of(mark.removeprefix("-")) for mark in used]
+        has_signs = 0 in sizes or len({mark[0] == "-" for mark in used}) > 1
+        asks_sharing = any(map(speaks_of_sharing, _column(sheet, column, range(table.start))))
+        if len(used) > 1 and (used <= marks.KNOWN or (counts and has_signs and None not in sizes)):
+            return column
+        if used & marks.SHARE or (asks_sharing and used & marks.USUALLY_APART):
             return column
     return None
+
+
+def _refuse_sharing_list(sheet: Sheet, table: PairList) -> None:
+    for column, heading in enumerate(sheet.rows[table.start - 1] if table.start and table.pairs else ()):
+        if column not in table.further and speaks_of_sharing(heading):
+            cure = "list those to keep apart, or change the heading if these are they"
+            raise sheet.error(table.start - 1, f"under {shown(text_of(heading))} stand pairs that may share; {cure}")
 
 
 def _keys(pair: Pair) -> tuple[str, str]:
@@ -147,7 +158,7 @@ def _marked_pairs(
     evidence = Evidence(
         marks={entry.mark for (one, other), entry in telling if one != other},
         diagonal={on_diagonal.get(name, BLANK) for name in {one for one, _ in keys} & {other for _, other in keys}},
-        about_sharing=any(_ABOUT_SHARING.search(folded(title)) for title in titles),
+        about_sharing=any(speaks_of_sharing(title) or _COMPATIBILITY.search(folded(title)) for title in titles),
         counts=counts,
     )
     try:
@@ -176,6 +187,7 @@ def apart_pairs(
     table = pair_list(sheet, is_known)
     column = _verdict_column(sheet, table, counts)
     if column is None:
+        _refuse_sharing_list(sheet, table)
         return table.pairs
     entries = [_Entry(pair, mark_of(sheet.cell(pair.row, column))) for pair in table.pairs]
     return _marked_pairs(sheet, entries, _column(sheet, column, range(table.start)), stated, counts)

@@ -1,5 +1,6 @@
 """Decide which marks of a chart mean "keep apart". Charts disagree on YES, X, 1 and NO, so it takes evidence."""
 
+import re
 from collections.abc import Collection
 from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
@@ -18,13 +19,16 @@ def _words(listed: str) -> frozenset[str]:
 _APART_WORDS = _words("incompatible,not compatible,conflict,clash,forbidden,prohibited,not allowed,segregate,separate")
 _APART_WORDS |= _words("apart,keep apart,do not mix,never,not ok,unsafe")
 _APART = _APART_WORDS | _words("✗,✘,✖,❌,⛔,🚫")
-_SHARE = _words("ok,okay,compatible,allowed,permitted,safe,✓,✔,✅,☑,√")
+SHARE = _words("ok,okay,compatible,allowed,permitted,safe,✓,✔,✅,☑,√")
+SHARE |= _words("together,keep together,no restriction,no restrictions,no segregation,no conflict,may share")
 # These answer a question that the chart may not state. With no evidence it is "Are they incompatible?".
 _CROSSES, _YES, _ONE = _words("x,\xd7,*"), _words("yes,y,true"), _words("1")
 _NO, _NOUGHTS = _words("no,n,false"), _words("0,o")
 FILLERS = _words(",-,\u2013,\u2014,.")
 USUALLY_APART = _APART | _CROSSES | _YES | _ONE
-KNOWN = USUALLY_APART | _SHARE | _NO | _NOUGHTS | FILLERS
+KNOWN = USUALLY_APART | SHARE | _NO | _NOUGHTS | FILLERS
+_SHARING = re.compile(r"\b(compatible|allowed|permitted|together|friends?|likes|(can|may)\b.*\bwith)\b")
+_NEGATION = re.compile(r"\b(not?|non|never|cannot|apart|avoid|forbidden|conflicts?|incompatib\w*)\b|n['\u2019]t\b")
 
 
 class Evidence(NamedTuple):
@@ -38,6 +42,12 @@ def mark_of(cell: object) -> str:
     """2.0 is 2, and an emoji is the same with or without its variation selector."""
     mark = folded(cell).replace("\ufe0f", "")
     return mark.removesuffix(".0") if mark[:1].isdigit() else mark
+
+
+def speaks_of_sharing(heading: object) -> bool:
+    """As "may be stored with" does, and "never together" does not."""
+    words = folded(heading).replace("_", " ")
+    return bool(_SHARING.search(words)) and not _NEGATION.search(words)
 
 
 def count_of(mark: str) -> Decimal | None:
@@ -76,7 +86,7 @@ def inferred_apart(evidence: Evidence) -> set[str]:
         return {mark for mark in used if count_of(mark)}
     if unknown := used - KNOWN:
         raise _unsettled(f"the meaning of {listed(unknown)} is unknown", used)
-    apart = _beside_sharing_marks(used) if used & _SHARE else _without_sharing_marks(used, evidence)
+    apart = _beside_sharing_marks(used) if used & SHARE else _without_sharing_marks(used, evidence)
     on_diagonal = evidence.diagonal and evidence.diagonal <= apart - _APART_WORDS - FILLERS
     if on_diagonal and used - evidence.diagonal - {BLANK}:
         raise _unsettled(f"{listed(evidence.diagonal)} fills the diagonal, so it may mean that two can share", used)
@@ -85,11 +95,9 @@ def inferred_apart(evidence: Evidence) -> set[str]:
 
 def _beside_sharing_marks(used: set[str]) -> set[str]:
     """Beside OK, the other mark means the opposite: NO, 0, X, or failing those a dash or a blank."""
-    others = used - _SHARE - FILLERS
+    others = used - SHARE - FILLERS
     if others & _YES or (others & _NOUGHTS and others - _NOUGHTS):
-        raise _unsettled(
-            f"beside {listed(used & _SHARE)}, {listed(others & (_YES | _NOUGHTS))} could mean either", used
-        )
+        raise _unsettled(f"beside {listed(used & SHARE)}, {listed(others & (_YES | _NOUGHTS))} could mean either", used)
     return others or used & FILLERS
 
 
@@ -98,8 +106,8 @@ def _without_sharing_marks(used: set[str], evidence: Evidence) -> set[str]:
         if used & _NO:
             raise _unsettled(f"beside {listed(used & _APART)}, {listed(used & _YES)} could mean either", used)
         return used & (_APART | _CROSSES | _ONE)
-    if used & _YES and evidence.about_sharing:
-        raise _unsettled(f"it speaks of compatibility, so {listed(used & _YES)} may mean that two can share", used)
+    if evidence.about_sharing and (doubtful := used & (_YES | _ONE)):  # such charts still cross out what is forbidden
+        raise _unsettled(f"it speaks of compatibility, so {listed(doubtful)} may mean that two can share", used)
     apart = used & USUALLY_APART
     if not apart and (used & _NO or (used & _NOUGHTS and evidence.marks & FILLERS)):
         raise _unsettled(f"the only mark is {listed(used - FILLERS)}, which could mean either", used)
