@@ -218,3 +218,11 @@ def test_a_numbered_class_matches_however_a_frame_wrote_it(conflicts):
 def test_a_rule_that_just_misses_its_class_is_refused(conflicts, rule, message):
     with pytest.raises(InputError, match=f"line 1: no item has the category .*{message}"):
         conflicts(NUMBERED, category="class", incompatible=f"{rule}\n")
+
+
+def test_a_dash_ties_no_rows(put):
+    table = put("a.csv", "name,weight,db\nA,4,pg\nB,6,-\nC,6,-\nD,4,pg\nE,6,N/A\nF,6,n/a\n")
+    instance = hybrid.read(table, capacity=10, apart="db")
+    assert instance.conflicts == [("A", "D")] and "'-' counts as a blank" in instance.notes[-1]
+    for rule in ("together", "pinned"):
+        assert ["A", "D"] in hybrid.solve(hybrid.read(table, capacity=10, **{rule: "db"})).bins

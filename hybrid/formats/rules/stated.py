@@ -6,16 +6,18 @@ from hybrid.formats.options import ReadOptions, column_names
 from hybrid.formats.rules.categories import add_categories
 from hybrid.formats.rules.conflicts import add_avoided, add_conflicts
 from hybrid.formats.rules.groups import add_groups, add_memberships
-from hybrid.formats.rules.lists import ListColumn, listed_names
+from hybrid.formats.rules.lists import DASHES, ListColumn, listed_names
 from hybrid.formats.rules.names import NameIndex, lookalikes
 from hybrid.formats.rules.opening import rule_sheet
 from hybrid.formats.tables.items import ItemTable
 from hybrid.formats.tables.sheet import folded, text_of
 from hybrid.model.builder import Builder
 from hybrid.model.draft import Draft
-from hybrid.model.errors import InputError
+from hybrid.model.errors import InputError, shown
 from hybrid.model.stated import Stated
 from hybrid.model.values import labelled
+
+_BLANK_IS_FREE = ("--apart", "--together", "--pinned")  # where a dash would tie rows that have nothing in common
 
 
 def _table_for(table: ItemTable | None, flag: str) -> ItemTable:
@@ -27,7 +29,16 @@ def _table_for(table: ItemTable | None, flag: str) -> ItemTable:
 def _cells(table: ItemTable | None, column: str, flag: str) -> list[Any]:
     table = _table_for(table, flag)
     cells = table.column(column, flag)
-    _note(table, f"{flag} {column}", lookalikes(cells))
+    rule = f"{flag} {column}"
+    _note(table, rule, lookalikes(cells))
+    if flag not in _BLANK_IS_FREE:
+        return cells
+    values = set(map(folded, cells))
+    if "none" in values:
+        _note(table, rule, "'none' counts as a value; a blank cell is under no rule")
+    if dashes := sorted(values.intersection(DASHES)):
+        _note(table, rule, f"{shown(dashes[0])} counts as a blank, which is under no rule")
+        return [None if folded(cell) in dashes else cell for cell in cells]
     return cells
 
 
