@@ -24,7 +24,8 @@ from hybrid.formats.source import Source, is_file, load
 from hybrid.formats.stored.instance import read_native
 from hybrid.formats.tables.bin_types import TypeTable
 from hybrid.formats.tables.delimited import read_delimited
-from hybrid.formats.tables.items import ItemTable, choose_sheet, read_items
+from hybrid.formats.tables.item_table import ItemTable
+from hybrid.formats.tables.items import choose_sheet, read_items
 from hybrid.formats.tables.numbers import decimal_mark, parse_setting
 from hybrid.formats.tables.records import is_json, is_matrix, parse_json, rows_sheet, table_sheet, weights_sheet
 from hybrid.formats.tables.sheet import Sheet

@@ -193,3 +193,23 @@ def test_likely_encodings_are_named(put, names, encoding):
     except InputError as error:
         said = str(error)
     assert any(f"{encoding} ('{name}')" in said for name in names.split())
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "a,4,2|b,3,1|Subtotal,7,|c,2,1|Subtotal,2,|Total,9,",
+        "a,4,2|b,3,1|Lorry 1 Total,11,3|c,2,1|Lorry 2 Total,2,1|Grand Total,13,4",
+        "a,4,2|b,3,1|c,2,1|Total weight (kg),9,",
+        "Total,13,4|a,4,2|b,3,1|c,2,1",
+        "a,4,2|b,3,1|Sum,,3|c,2,1",
+    ],
+)
+def test_totals_are_no_items_wherever_they_stand(put, rows):
+    instance = hybrid.read(put("a.csv", "name,weight,qty\n" + rows.replace("|", "\n")), capacity=20)
+    assert instance.ids == ["a", "a", "b", "c"] and "skipped a total row" in instance.notes[0]
+
+
+def test_a_name_like_a_total_stays_unless_it_adds_up(put):
+    table = put("a.csv", "name,weight\nAlien,113\nTotal Recall,113\nHeat,70\nUp,54\nSum of All Fears,124\n")
+    assert len(hybrid.read(table, capacity=500)) == 5

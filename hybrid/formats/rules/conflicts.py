@@ -13,7 +13,7 @@ from hybrid.formats.rules.lists import ListColumn, listed_names
 from hybrid.formats.rules.marks import KNOWN, mark_of
 from hybrid.formats.rules.names import NameIndex, named_items
 from hybrid.formats.rules.pairs import Pair, first_wide_row
-from hybrid.formats.tables.items import ItemTable
+from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import looks_numeric
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.arrays import Lists

@@ -9,7 +9,7 @@ from hybrid.formats.rules.groups import add_groups, add_memberships
 from hybrid.formats.rules.lists import DASHES, ListColumn, listed_names
 from hybrid.formats.rules.names import NameIndex, lookalikes
 from hybrid.formats.rules.opening import rule_sheet
-from hybrid.formats.tables.items import ItemTable
+from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.sheet import folded, text_of
 from hybrid.model.builder import Builder
 from hybrid.model.draft import Draft

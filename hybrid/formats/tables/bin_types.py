@@ -6,7 +6,7 @@ from typing import Any
 
 from hybrid.formats.options import ReadOptions
 from hybrid.formats.tables.headings import HEADING_ROWS, Headings, forms_of, is_total
-from hybrid.formats.tables.items import ItemTable
+from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import decimal_mark, looks_like_amount, parse_counts, parse_numbers
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.amounts import Amount, Term

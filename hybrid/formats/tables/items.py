@@ -1,28 +1,25 @@
 """Item tables: a row for each item, with a weight and perhaps a name and a quantity."""
 
 import re
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
-from itertools import islice
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
 from hybrid.formats.options import ReadOptions
-from hybrid.formats.tables.headings import Headings, heading_row, is_total, named_columns
-from hybrid.formats.tables.numbers import decimal_mark, looks_like_amount, looks_numeric, parse_counts, parse_numbers
-from hybrid.formats.tables.sheet import Sheet, Unusable, folded, name_of, text_of
-from hybrid.model.arrays import Indices
+from hybrid.formats.tables.column_notes import PLAN_COLUMN, SAMPLE_CELLS, holds_numbers, note_columns
+from hybrid.formats.tables.headings import Headings, heading_row, named_columns
+from hybrid.formats.tables.item_table import ItemTable
+from hybrid.formats.tables.numbers import looks_numeric
+from hybrid.formats.tables.sheet import Sheet, folded, name_of, text_of
+from hybrid.formats.tables.totals import drop_totals
 from hybrid.model.builder import Builder
 from hybrid.model.draft import Draft
 from hybrid.model.encoded import Origin
 from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import check_item_count
-from hybrid.model.scaling import Column, scaled
 from hybrid.model.values import is_scalar
 
-SAMPLE_CELLS = 200
-PLAN_COLUMN = re.compile("bin_(load(_.*)?|type|cost)")  # what a plan says of the bins, should it come back as items
 _UNIT = re.compile(r"[(\[].*[)\]]|kg|g|t|lbs?|[kmgt]i?b|[cm]?m[23]?|l|in|ft|min|[hs]|pcs|units?|-|")
 
 
@@ -33,33 +30,6 @@ def choose_sheet(sheets: list[Sheet], name: str, options: ReadOptions) -> Sheet:
         titles = " and ".join(sheet.name.rpartition(", sheet ")[2] for sheet in fitting)
         raise InputError(f"{name}: the sheets {titles} all have weights; choose one with --sheet")
     return (fitting or sheets or [Sheet(name, [], [])])[0]
-
-
-@dataclass
-class ItemTable:
-    sheet: Sheet
-    headings: Headings
-    rows: list[int]  # the sheet's rows that are items
-    units: dict[int, str] = field(default_factory=dict)  # by column, from a row of units, in brackets
-
-    def cells(self, column: int) -> list[Any]:
-        return [self.sheet.cell(row, column) for row in self.rows]
-
-    def column(self, name: str, flag: str) -> list[Any]:
-        return self.cells(self.headings.named(name, flag))
-
-    def place(self, item: int) -> str:
-        return self.sheet.place(self.rows[item])
-
-    def locate(self, item: int) -> tuple[str, object]:
-        return self.place(item), item + 1
-
-    def heading(self, column: int) -> str:
-        return f"{text_of(self.headings.cells[column])}{self.units.get(column, '')}"
-
-    def numbers(self, column: int, what: str, options: ReadOptions) -> list[Any]:
-        mark, usual = decimal_mark(options.decimal), self.sheet.delimiter != ";"
-        return parse_numbers(self.cells(column), self.place, what, mark, usual)
 
 
 def _is_unit_row(cells: list[Any], headings: list[Any]) -> bool:
@@ -89,32 +59,6 @@ def _table(sheet: Sheet, options: ReadOptions) -> ItemTable:
             hint = "; is a decimal comma or a name with a comma not quoted?" if sheet.delimiter == "," else ""
             raise sheet.error(row, f"more cells than the {width} headings{hint}")
     return ItemTable(sheet, headings, rows, units)
-
-
-def _drop_total(table: ItemTable, weight: int | None, quantity: int | None, options: ReadOptions) -> None:
-    """A last row labelled as a total is no item. If it does not add up, the user has to say what it is."""
-    last = table.sheet.rows[table.rows[-1]] if len(table.rows) > 1 and not table.sheet.headed else []
-    if not any(map(is_total, last)):
-        return
-    if weight is not None and weight < len(last) and text_of(last[weight]) and not isinstance(last[weight], Unusable):
-        above = ItemTable(table.sheet, table.headings, table.rows[:-1])
-        counts = [1] * len(above.rows) if quantity is None else _quantities(above, quantity, options).tolist()
-        column = scaled(Column(table.numbers(weight, "weight", options), heading=table.heading(weight)), table.locate)
-        *weights, total = column.weights.tolist()
-        sums = sum(weights), sum(w * count for w, count in zip(weights, counts, strict=True))
-        if not any(abs(total - value) * 1000 <= value for value in sums):
-            cause = "this looks like a total but is not the sum of the rows above; delete or rename it"
-            raise table.sheet.error(table.rows[-1], cause)
-    table.sheet.notes.append(f"{table.sheet.place(table.rows.pop())}skipped a total row")
-
-
-def _quantities(table: ItemTable, column: int, options: ReadOptions) -> Indices:
-    """A blank quantity is 1."""
-    cells = [cell if text_of(cell) else 1 for cell in table.cells(column)]
-    counts = parse_counts(cells, table.place, "quantity", decimal_mark(options.decimal))
-    if counts:
-        check_item_count(max(counts), table.place(counts.index(max(counts))))
-    return np.array(counts, np.int64)
 
 
 def _names(table: ItemTable, column: int | None, from_python: bool) -> list[Hashable]:
@@ -184,7 +128,7 @@ def _may_hide_weights(table: ItemTable, given: tuple[int | None, ...], options: 
     taken = {*given, headings.find("name", options.name_column), headings.find("quantity", options.quantity_column)}
     taken |= {column for name in options.rule_columns for column in named_columns(headings.cells, name)}
     taken |= {column for column, cell in enumerate(headings.cells) if PLAN_COLUMN.fullmatch(folded(cell))}
-    return any(column not in taken and _holds_numbers(rows, column) for column in range(len(headings.cells)))
+    return any(column not in taken and holds_numbers(rows, column) for column in range(len(headings.cells)))
 
 
 def _resource_columns(table: ItemTable, options: ReadOptions) -> list[int]:
@@ -209,55 +153,16 @@ def _weights(table: ItemTable, columns: list[int], options: ReadOptions) -> list
     return table.numbers(columns[0], "weight", options)
 
 
-def _flag_value(heading: str) -> str:
-    return heading if re.fullmatch(r"[\w.=-]{1,40}", heading) else shown(heading)
-
-
-def _note_columns(table: ItemTable, origin: Origin, options: ReadOptions) -> None:
-    """Say what was used, and name each column of numbers that was not: it may hold the quantities."""
-    sheet, columns = table.sheet, origin.columns
-    weights = [("weight", column) for column in origin.weight_columns]
-    roles = [("name", origin.name_column), *weights, ("quantity", origin.quantity_column)]
-    used = ", ".join(f"{role} {shown(columns[column])}" for role, column in roles if column is not None)
-    numbered = "; items are numbered by row" if origin.name_column is None else ""
-    sheet.notes.append(f"{sheet.name}: columns used: {used or 'none'}{numbered}")
-    taken = {
-        *(column for _, column in roles),
-        *(column for name in options.rule_columns for column in named_columns(list(columns), name)),
-    }
-    for column, heading in enumerate(columns):
-        if column not in taken and not PLAN_COLUMN.fullmatch(folded(heading)) and _holds_numbers(origin.rows, column):
-            flag = _flag_value(heading)
-            other = f"--capacity {_flag_value(heading + '=N')} as one of several resources"
-            alone = "" if options.resource_columns else f", --weight-column {flag} as the weight"
-            cure = f"--quantity-column {flag} would read it as copies{alone}, and {other}"
-            sheet.notes.append(f"{sheet.name}: the numbers under {shown(heading)} are not used; {cure}")
-    name = origin.name_column
-    if name is not None and origin.rows and all(looks_numeric(cells[name]) for cells in origin.rows):
-        cure = ""
-        if len(origin.weight_columns) == 1 and origin.quantity_column is None:
-            (weight,) = origin.weight_columns
-            flags = f"--weight-column {_flag_value(columns[name])} --quantity-column {_flag_value(columns[weight])}"
-            cure = f"; if they are sizes with their counts, use {flags}"
-        sheet.notes.append(f"{sheet.name}: all the names are numbers{cure}")
-
-
-def _holds_numbers(rows: Sequence[Sequence[Any]], column: int) -> bool:
-    filled = (cells[column] for cells in rows if column < len(cells) and text_of(cells[column]))
-    sample = list(islice(filled, SAMPLE_CELLS))
-    return 2 * sum(isinstance(cell, Unusable) or looks_like_amount(cell) for cell in sample) > len(sample)
-
-
 def read_items(sheet: Sheet, options: ReadOptions, from_python: bool) -> tuple[Draft, ItemTable, Origin]:
     table = _table(sheet, options)
     weight_columns, quantity = _columns(table, options)
-    _drop_total(table, next(iter(weight_columns), None), quantity, options)
+    drop_totals(table, next(iter(weight_columns), None), quantity, options)
     name = table.headings.find("name", options.name_column, (*weight_columns, quantity))
     if name is None and options.name_column is None:
         name = _only_text_column(table, [*weight_columns, quantity])
     names = _names(table, name, from_python)
     weights = _weights(table, weight_columns, options)
-    counts = None if quantity is None else _quantities(table, quantity, options)
+    counts = None if quantity is None else table.quantities(quantity, options)
     if len(set(names)) < len(names):
         shared = (rule for rule in options.rule_columns if rule != options.pinned)  # labels tell pinned copies apart
         rules = [list(map(folded, table.column(rule, "a rule"))) for rule in shared]
@@ -265,7 +170,7 @@ def read_items(sheet: Sheet, options: ReadOptions, from_python: bool) -> tuple[D
     columns = [text_of(cell) for cell in table.headings.cells]
     row_of = np.arange(len(names)) if counts is None else np.zeros(0, np.int64)
     origin = Origin(columns, [sheet.rows[row] for row in table.rows], row_of, name, weight_columns, quantity)
-    _note_columns(table, origin, options)
+    note_columns(table, origin, options)
     builder = Builder(names, lambda item: (table.place(item), names[item]))
     headings = [table.heading(column) for column in weight_columns]
     return Draft(builder, weights, quantities=counts, headings=headings, weightless=not headings), table, origin

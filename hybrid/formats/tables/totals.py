@@ -1,0 +1,78 @@
+"""Rows of totals and subtotals, which are no items."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate
+from typing import Any
+
+from hybrid.formats.options import ReadOptions
+from hybrid.formats.tables.headings import is_total
+from hybrid.formats.tables.item_table import ItemTable
+from hybrid.formats.tables.sheet import Unusable, folded, text_of
+from hybrid.model.scaling import Column, scaled
+
+LABEL_COLUMNS = 2  # the first ones, where the label of a subtotal stands
+TOLERANCE = 1000  # a total may be off by one part in this many
+_LABEL = re.compile(r"(?i)^\W*(grand |sub[ -]?)?(totals?|totale|totaal|sum|summe|gesamt)\b|\btotal\W*$")
+
+
+def _may_be_total(cell: Any) -> bool:
+    """As "Total weight" and "Lorry 1 total" may be. So may "Total Recall", until its weight says otherwise."""
+    return isinstance(cell, str) and _LABEL.search(cell) is not None
+
+
+def _adding_up(labels: dict[int, Any], weights: Sequence[int], counts: Sequence[int]) -> Iterator[int]:
+    """Of the rows with such `labels`, those that weigh as much as all items, or as those since the label before.
+
+    A sum may or may not count copies. One of a single row is believed only under a plain label.
+    """
+    once = [0 if row in labels else weight for row, weight in enumerate(weights)]
+    copied = [weight * count for weight, count in zip(once, counts, strict=True)]
+    running = [[0, *accumulate(values)] for values in (once, copied)]
+    start = 0
+    for row, label in labels.items():
+        least = 1 if is_total(label) or folded(label).endswith(" total") else 2
+        sums = [sums[row] - sums[start] for sums in running if row - start >= least]
+        sums += [sums[-1] for sums in running if len(weights) - len(labels) >= least]
+        if any(total and abs(weights[row] - total) * TOLERANCE <= total for total in sums):
+            yield row
+        start = row + 1
+
+
+def _weighed_totals(
+    table: ItemTable, labels: dict[int, Any], weight: int, quantity: int | None, options: ReadOptions
+) -> set[int]:
+    """The sheet's rows among `labels` that add up."""
+    rows = replace(table, rows=[row for row in table.rows if row not in labels or _has_weight(table, row, weight)])
+    column = scaled(Column(rows.numbers(weight, "weight", options), heading=rows.heading(weight)), rows.locate)
+    counts = [1] * len(rows.rows) if quantity is None else rows.quantities(quantity, options).tolist()
+    places = {at: labels[row] for at, row in enumerate(rows.rows) if row in labels}
+    found = list(_adding_up(places, column.weights.tolist(), counts))
+    # Where one such name is an item's, as with a brand, another that adds up does so by chance.
+    return {rows.rows[at] for at in found if len(found) == len(places) or is_total(places[at])}
+
+
+def _has_weight(table: ItemTable, row: int, weight: int | None) -> bool:
+    cells = table.sheet.rows[row]
+    return weight is not None and any(text_of(c) and not isinstance(c, Unusable) for c in cells[weight : weight + 1])
+
+
+def drop_totals(table: ItemTable, weight: int | None, quantity: int | None, options: ReadOptions) -> None:
+    """If a last row that is plainly labelled as a total does not add up, the user has to say what it is."""
+    sheet = table.sheet
+    if sheet.headed or len(table.rows) < 2:
+        return
+    labels = {row: cell for row in table.rows for cell in sheet.rows[row][:LABEL_COLUMNS] if _may_be_total(cell)}
+    last = table.rows[-1]
+    if label := next(filter(is_total, sheet.rows[last]), None):
+        labels[last] = label
+    weighed = {row for row in labels if _has_weight(table, row, weight)}
+    totals = _weighed_totals(table, labels, weight, quantity, options) if weighed and weight is not None else set()
+    totals |= {row for row in labels.keys() - weighed if is_total(labels[row]) and (weight is not None or row == last)}
+    if last not in totals and is_total(labels.get(last)):
+        raise sheet.error(last, "this looks like a total but is not the sum of the rows above; delete or rename it")
+    if totals:
+        more = f", and {len(totals) - 1} more" if len(totals) > 1 else ""
+        sheet.notes.append(f"{sheet.place(min(totals))}skipped a total row{more}")
+        table.rows = [row for row in table.rows if row not in totals]
