@@ -24,7 +24,8 @@ def facts(instance):
         MURITIBA.replace("\n", "\r").strip(),
         "# a comment\n" + MURITIBA.replace(" 4 ", " 4.0 "),
         *(MURITIBA.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be")),
-        *(library.compress(MURITIBA.encode()) for library in (gzip, bz2, lzma)),
+        gzip.compress(MURITIBA.encode(), mtime=0),
+        *(library.compress(MURITIBA.encode()) for library in (bz2, lzma)),
     ],
 )
 def test_muritiba_however_it_is_saved(put, content):

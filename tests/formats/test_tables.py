@@ -213,3 +213,22 @@ def test_totals_are_no_items_wherever_they_stand(put, rows):
 def test_a_name_like_a_total_stays_unless_it_adds_up(put):
     table = put("a.csv", "name,weight\nAlien,113\nTotal Recall,113\nHeat,70\nUp,54\nSum of All Fears,124\n")
     assert len(hybrid.read(table, capacity=500)) == 5
+
+
+def test_a_column_without_a_heading_is_weights(put):
+    assert items(put("a.csv", "1200\n800\n650\n")) == ([1, 2, 3], [1200, 800, 650])
+    with pytest.raises(InputError, match=r"line 1: .*if this row is an item, put headings"):
+        items(put("a.csv", "a,4\nb,3\n"))
+    with pytest.raises(InputError, match="no weight column"):
+        items(put("bpplib.csv", "2\n10\n4\n3\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "note"),
+    [
+        ("name,weight,conflicts_with\nA,1,B\nB,2,\n", {}, "not used; --avoid conflicts_with would"),
+        ("name,qty,total kg\nA,4,40\n", {"weight_column": "total kg"}, "read as the weight of each copy"),
+    ],
+)
+def test_a_column_that_may_be_misread_gets_a_note(put, text, options, note):
+    assert note in hybrid.read(put("a.csv", text), capacity=50, **options).notes[-1]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from hybrid.formats.options import ReadOptions
 from hybrid.formats.tables.column_notes import PLAN_COLUMN, SAMPLE_CELLS, holds_numbers, note_columns
 from hybrid.formats.tables.headings import Headings, heading_row, named_columns
 from hybrid.formats.tables.item_table import ItemTable
-from hybrid.formats.tables.numbers import looks_numeric
+from hybrid.formats.tables.numbers import looks_like_amount, looks_numeric
 from hybrid.formats.tables.sheet import Sheet, folded, name_of, text_of
 from hybrid.formats.tables.totals import drop_totals
 from hybrid.model.builder import Builder
@@ -37,9 +38,20 @@ def _is_unit_row(cells: list[Any], headings: list[Any]) -> bool:
     return all(_UNIT.fullmatch(folded(cell)) or [cell] == headings[at : at + 1] for at, cell in enumerate(cells))
 
 
+def _is_bare_list(sheet: Sheet, options: ReadOptions) -> bool:
+    """One column that starts with a number, unless that counts the rows as in a BPPLIB file."""
+    first = sheet.rows[0][0]
+    if sheet.headed or options.weight_column or options.name_column or text_of(first) == str(len(sheet.rows) - 2):
+        return False
+    return looks_like_amount(first) and all(len(cells) == 1 for cells in sheet.rows)
+
+
 def _table(sheet: Sheet, options: ReadOptions) -> ItemTable:
     if not sheet.rows:
         raise InputError(f"{sheet.name}: the file is empty")
+    if _is_bare_list(sheet, options):
+        sheet.notes.append(f"{sheet.name}: with no heading, every row is read as a weight")
+        sheet = replace(sheet, rows=[["weight"], *sheet.rows], lines=[0, *sheet.lines], headed=True)
     row = heading_row(sheet, "weight", options.first_weight_column)
     if row is None and options.rule_columns:
         row = heading_row(sheet, "name", options.rule_columns[0])
@@ -110,14 +122,22 @@ def _columns(table: ItemTable, options: ReadOptions) -> tuple[list[int], int | N
     elif options.capacity is None and options.has_rules and not _may_hide_weights(table, given, options):
         weights = []
     else:
-        seen = ", ".join(shown(text_of(cell), 30) for cell in headings.cells[:12])
-        cure = "if one holds what an item weighs, name it with --weight-column"
-        cure += "" if options.bins is options.bin_types is None else ", and else count heads with --weight-column none"
-        raise table.sheet.error(headings.row, f"no weight column among {seen}; {cure}")
+        raise _no_weight_column(table, options)
     quantity = headings.find("quantity", options.quantity_column, (*weights, *given))
     if quantity is None and options.quantity_column is None and demand not in (*weights, *given):
         quantity = demand
     return weights, quantity
+
+
+def _no_weight_column(table: ItemTable, options: ReadOptions) -> InputError:
+    cells = table.headings.cells
+    cure = "if one holds what an item weighs, name it with --weight-column"
+    if not table.sheet.headed and any(map(looks_numeric, cells)):
+        cure = f"if this row is an item, put headings such as 'name' and 'weight' above it; or else, {cure}"
+    if options.bins is not None or options.bin_types is not None:
+        cure += ", and else count heads with --weight-column none"
+    seen = ", ".join(shown(text_of(cell), 30) for cell in cells[:12])
+    return table.sheet.error(table.headings.row, f"no weight column among {seen}; {cure}")
 
 
 def _may_hide_weights(table: ItemTable, given: tuple[int | None, ...], options: ReadOptions) -> bool:
@@ -155,6 +175,7 @@ def _weights(table: ItemTable, columns: list[int], options: ReadOptions) -> list
 
 def read_items(sheet: Sheet, options: ReadOptions, from_python: bool) -> tuple[Draft, ItemTable, Origin]:
     table = _table(sheet, options)
+    sheet = table.sheet
     weight_columns, quantity = _columns(table, options)
     drop_totals(table, next(iter(weight_columns), None), quantity, options)
     name = table.headings.find("name", options.name_column, (*weight_columns, quantity))
