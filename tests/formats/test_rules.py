@@ -226,3 +226,31 @@ def test_a_dash_ties_no_rows(put):
     assert instance.conflicts == [("A", "D")] and "'-' counts as a blank" in instance.notes[-1]
     for rule in ("together", "pinned"):
         assert ["A", "D"] in hybrid.solve(hybrid.read(table, capacity=10, **{rule: "db"})).bins
+
+
+@pytest.mark.parametrize(
+    "grid",
+    [
+        "student,Ash,Beech,Cedar\ns1,x,x,\ns2,,X,x\ns3,x,,\n",
+        "no,name,Ash,Beech,Cedar,Total\n1,Al,1,1,0,2\n2,Bo,0,1,1,2\n3,Cy,1,0,0,1\nTotal,,2,2,1,5\n",
+        "exam,s1,s2,s3\nAsh,yes,no,yes\nBeech,yes,yes,no\nCedar,no,yes,no\n",
+    ],
+)
+def test_groups_as_a_grid_of_ticks(conflicts, put, grid):
+    assert conflicts(groups=grid) == "AB BC"
+    alone = hybrid.read(groups=put("g.csv", grid))
+    assert dict(zip(alone.ids, alone.weights, strict=True)) == {"Ash": 2, "Beech": 2, "Cedar": 1}
+    assert "grid of ticks" in alone.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (",A,B,C\nA,0,1,0\nB,1,0,1\nC,0,1,0\n", "a matrix for --conflicts"),
+        ("student,A,B,C\ns1,?,x,\ns2,x,x,x\ns3,x,,x\n", "expected two columns"),
+        ("admn,sub,resit,paid\ns1,A,0,yes\ns1,B,1,no\n", "expected two columns"),
+    ],
+)
+def test_other_tables_of_marks_are_no_grids_of_ticks(put, text, message):
+    with pytest.raises(InputError, match=message):
+        hybrid.read(groups=put("g.csv", text))

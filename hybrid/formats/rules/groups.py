@@ -9,12 +9,13 @@ from hybrid.formats.options import ReadOptions
 from hybrid.formats.rules.lists import ListColumn, listed_names
 from hybrid.formats.rules.names import NameIndex, named_items
 from hybrid.formats.rules.pairs import first_wide_row
+from hybrid.formats.rules.ticks import Membership, ticked
 from hybrid.formats.tables.headings import Headings, heading_row, named_columns
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
 from hybrid.model.draft import Draft
-from hybrid.model.errors import shown
+from hybrid.model.errors import InputError, shown
 from hybrid.model.stated import first_spellings
 from hybrid.model.values import labelled
 
@@ -23,9 +24,6 @@ TITLE_ROWS, SAMPLE_ROWS = 5, 200
 _SUFFIX = r"s?[\W_]*(id|no|nr|number|code|name)?"
 _GROUP = re.compile(rf"(group|student|candidate|person|pupil|member|participant|user|host|team|set){_SUFFIX}")
 _ITEM = re.compile(rf"(item|exam|examination|course|module|paper|subject|class|event|session|task|name){_SUFFIX}")
-
-
-_Membership = tuple[int, Any, Any]  # the row, the group and the item
 
 
 class _Layout(NamedTuple):
@@ -142,10 +140,26 @@ def _names_a_column(sheet: Sheet, name: str | None) -> bool:
     return name not in (None, "none") and not sheet.exact
 
 
-def _memberships(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -> list[_Membership]:
+def _grid_of_ticks(sheet: Sheet, index: NameIndex | None) -> list[Membership]:
+    """The columns are the items, unless the rows are known to be, or the headings say so."""
+    headings = sheet.rows[first_wide_row(sheet)]
+    if heads_memberships(headings) or not (ticks := ticked(sheet)):
+        return []
+    if {folded(name) for _, name, _ in ticks} <= set(map(folded, headings)):
+        raise InputError(f"{sheet.name}: its rows and columns have the same names, so it is a matrix for --conflicts")
+    _, name, heading = ticks[0]
+    by_rows = index.knows(name) and not index.knows(heading) if index else bool(_ITEM.fullmatch(folded(headings[0])))
+    row, column = ("an item", "a group") if by_rows else ("a group", "an item")
+    sheet.notes.append(f"{sheet.name}: read as a grid of ticks, in which a row is {row} and a column {column}")
+    return [(at, heading, name) for at, name, heading in ticks] if by_rows else ticks
+
+
+def _memberships(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -> list[Membership]:
     """A row with a blank group names an item that is in no group."""
     if not sheet.rows:
         return []
+    if (index or not options.name_column) and (ticks := _grid_of_ticks(sheet, index)):
+        return ticks
     start, group, items, header = _layout(sheet, index, options)
     if header:
         headings = [shown(text_of(sheet.rows[start][column])) for column in (group, *items)]
@@ -193,7 +207,7 @@ def add_groups(builder: Builder, sheet: Sheet, options: ReadOptions) -> None:
     _add(builder, sheet, groups, rows)
 
 
-def _with_lists_split(sheet: Sheet, memberships: list[_Membership]) -> list[_Membership]:
+def _with_lists_split(sheet: Sheet, memberships: list[Membership]) -> list[Membership]:
     """Only where each group has one row can a cell be a list of its items."""
     if len({folded(group) for _, group, _ in memberships}) < len(memberships):
         return memberships

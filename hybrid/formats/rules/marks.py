@@ -19,14 +19,15 @@ def _words(listed: str) -> frozenset[str]:
 _APART_WORDS = _words("incompatible,not compatible,conflict,clash,forbidden,prohibited,not allowed,segregate,separate")
 _APART_WORDS |= _words("apart,keep apart,do not mix,never,not ok,unsafe")
 _APART = _APART_WORDS | _words("✗,✘,✖,❌,⛔,🚫")
-SHARE = _words("ok,okay,compatible,allowed,permitted,safe,✓,✔,✅,☑,√")
+TICKS = _words("✓,✔,✅,☑,√")
+SHARE = TICKS | _words("ok,okay,compatible,allowed,permitted,safe")
 SHARE |= _words("together,keep together,no restriction,no restrictions,no segregation,no conflict,may share")
 # These answer a question that the chart may not state. With no evidence it is "Are they incompatible?".
-_CROSSES, _YES, _ONE = _words("x,\xd7,*"), _words("yes,y,true"), _words("1")
-_NO, _NOUGHTS = _words("no,n,false"), _words("0,o")
+CROSSES, YES, _ONE = _words("x,\xd7,*"), _words("yes,y,true"), _words("1")
+NO, _NOUGHTS = _words("no,n,false"), _words("0,o")
 FILLERS = _words(",-,\u2013,\u2014,.")
-USUALLY_APART = _APART | _CROSSES | _YES | _ONE
-KNOWN = USUALLY_APART | SHARE | _NO | _NOUGHTS | FILLERS
+USUALLY_APART = _APART | CROSSES | YES | _ONE
+KNOWN = USUALLY_APART | SHARE | NO | _NOUGHTS | FILLERS
 _SHARING = re.compile(r"\b(compatible|allowed|permitted|together|friends?|likes|(can|may)\b.*\bwith)\b")
 _NEGATION = re.compile(r"\b(not?|non|never|cannot|apart|avoid|forbidden|conflicts?|incompatib\w*)\b|n['\u2019]t\b")
 
@@ -96,20 +97,20 @@ def inferred_apart(evidence: Evidence) -> set[str]:
 def _beside_sharing_marks(used: set[str]) -> set[str]:
     """Beside OK, the other mark means the opposite: NO, 0, X, or failing those a dash or a blank."""
     others = used - SHARE - FILLERS
-    if others & _YES or (others & _NOUGHTS and others - _NOUGHTS):
-        raise _unsettled(f"beside {listed(used & SHARE)}, {listed(others & (_YES | _NOUGHTS))} could mean either", used)
+    if others & YES or (others & _NOUGHTS and others - _NOUGHTS):
+        raise _unsettled(f"beside {listed(used & SHARE)}, {listed(others & (YES | _NOUGHTS))} could mean either", used)
     return others or used & FILLERS
 
 
 def _without_sharing_marks(used: set[str], evidence: Evidence) -> set[str]:
-    if used & _APART and used & _YES:
-        if used & _NO:
-            raise _unsettled(f"beside {listed(used & _APART)}, {listed(used & _YES)} could mean either", used)
-        return used & (_APART | _CROSSES | _ONE)
-    if evidence.about_sharing and (doubtful := used & (_YES | _ONE)):  # such charts still cross out what is forbidden
+    if used & _APART and used & YES:
+        if used & NO:
+            raise _unsettled(f"beside {listed(used & _APART)}, {listed(used & YES)} could mean either", used)
+        return used & (_APART | CROSSES | _ONE)
+    if evidence.about_sharing and (doubtful := used & (YES | _ONE)):  # such charts still cross out what is forbidden
         raise _unsettled(f"it speaks of compatibility, so {listed(doubtful)} may mean that two can share", used)
     apart = used & USUALLY_APART
-    if not apart and (used & _NO or (used & _NOUGHTS and evidence.marks & FILLERS)):
+    if not apart and (used & NO or (used & _NOUGHTS and evidence.marks & FILLERS)):
         raise _unsettled(f"the only mark is {listed(used - FILLERS)}, which could mean either", used)
     return apart
 
