@@ -232,3 +232,14 @@ def test_a_column_without_a_heading_is_weights(put):
 )
 def test_a_column_that_may_be_misread_gets_a_note(put, text, options, note):
     assert note in hybrid.read(put("a.csv", text), capacity=50, **options).notes[-1]
+
+
+def test_percentages_are_a_unit(put):
+    instance = hybrid.read(put("a.csv", "name,load\na,45%\nb,60 %\nc,40%\n"), capacity="100%")
+    assert instance.weights == [45, 60, 40] and hybrid.solve(instance).num_bins == 2
+
+
+def test_types_of_bin_under_the_headings_that_people_use(put):
+    types = put("t.csv", "Vehicle,Max weight (kg),volume_capacity,Price,Number\nvan,1000,8,100,1\nlorry,3000,20,240,\n")
+    cargo = put("a.csv", "item,Weight (t),Volume\na,0.8,5\nb,0.9,7\n")
+    assert hybrid.solve(hybrid.read(cargo, bin_types=types)).bin_types == ["lorry"]

@@ -18,7 +18,7 @@ from hybrid.model.values import is_scalar
 _ROLES = {
     "name": "name type bintype typename id label vehicle typ bezeichnung nom",
     "cost": "cost costs price prices costbin pricebin kosten preis prix coût costo precio",
-    "count": "count quantity qty stock available copies pieces pcs anzahl menge stück quantité cantidad",
+    "count": "count number quantity qty stock available copies pieces pcs anzahl menge stück quantité cantidad",
 }
 _ANY_RESOURCE = {"capacity", "payload", "limit", "kapazität", "capacité", "capacidad"}
 _UNLIMITED = {"", "unlimited", "any", "inf", "infinity", "\u221e"}

@@ -23,8 +23,9 @@ USUAL = {
     ),
     "quantity": ("quantity qty count copies replicas instances units pieces pcs anzahl menge stück quantité cantidad",),
 }
-_FILLERS = {"item", "unit", "net", "gross", "in", "of", "per", "each", "number", "no", "num", "the"}
+_FILLERS = {"item", "unit", "net", "gross", "in", "of", "per", "each", "number", "no", "num", "the", "party"}
 _UNITS = {"kg", "g", "t", "lb", "lbs", "tonnes", "tons", "kb", "mb", "gb", "mib", "gib", "mm", "cm", "m", "m3", "l"}
+_LIMIT = re.compile(r"(?i)(?<![^\W_])(max|maximum|capacity|limit)(?![^\W_])")  # "Max weight" limits the "weight"
 HEADING_ROWS = 30  # the headings must be within this many non-empty rows of the top
 
 
@@ -53,6 +54,7 @@ def named_columns(headings: list[Any], name: str) -> list[int]:
         lambda h: text_of(h) == name,
         lambda h: folded(h) == folded(name),
         lambda h: forms_of(h) & forms_of(name),
+        lambda h: forms_of(h) & forms_of(_LIMIT.sub(" ", name)),
     ):
         if found := [column for column, heading in enumerate(headings) if same(heading)]:
             return found
