@@ -92,3 +92,8 @@ def test_a_category_that_the_rules_name_is_not_split():
     table = {"name": list("ABFG"), "weight": [1] * 4, "class": ["acid, weak", "base", "fuel", "acid"]}
     rules = [("acid, weak", "base"), ("acid", "fuel")]
     assert pairs(table, capacity=9, category="class", incompatible=rules) == "AB FG"
+
+
+def test_names_of_several_words_may_be_joined_by_and():
+    table = {"name": ["A a", "B & b", "C c", "D"], "weight": [1] * 4, "avoid": ["", "", "D and A a", "A a, and B & b"]}
+    assert pairs(table, capacity=9, avoid="avoid") == "A aC c A aD B & bD C cD"

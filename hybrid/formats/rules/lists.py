@@ -23,11 +23,14 @@ def listed_names(cell: Any, is_known: IsKnown) -> list[Any]:
         return list(cell)
     parts: list[str] = []
     for part in re.split(_SEPARATORS, text_of(cell)):
-        pieces = [part] if is_known(part) else part.split(",")
-        words = [word for piece in pieces for word in piece.split() if word not in ("and", "&")]
+        pieces = [part]
+        for joint in (",", "(?:^| )and ", " & "):
+            pieces = [name for piece in pieces for name in ([piece] if is_known(piece) else re.split(joint, piece))]
+        pieces = list(filter(text_of, pieces))
+        words = [word for piece in pieces for word in piece.split()]
         by_words = not all(map(is_known, pieces)) and all(map(is_known, words))
         parts += words if by_words else pieces
-    return [part for part in parts if text_of(part) and (is_known(part) or folded(part) not in _NOBODY)]
+    return [part for part in parts if is_known(part) or folded(part) not in _NOBODY]
 
 
 def _parts(cell: Any, separators: str) -> list[str]:
