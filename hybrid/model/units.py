@@ -1,7 +1,7 @@
 """Bring one resource's weights and capacity to one unit, exactly, or refuse and say what is ambiguous."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -60,6 +60,10 @@ def _size(family: Sizes, unit: str) -> Fraction | None:
     if (unit, family) in (("m", _DATA), ("M", _CPU)):
         return None
     return family.get(unit.casefold())
+
+
+def are_convertible(units: Collection[str]) -> bool:
+    return any(all(_size(family, unit) for unit in units) for family in _FAMILIES)
 
 
 def heading_unit(heading: str) -> str:

@@ -243,3 +243,12 @@ def test_types_of_bin_under_the_headings_that_people_use(put):
     types = put("t.csv", "Vehicle,Max weight (kg),volume_capacity,Price,Number\nvan,1000,8,100,1\nlorry,3000,20,240,\n")
     cargo = put("a.csv", "item,Weight (t),Volume\na,0.8,5\nb,0.9,7\n")
     assert hybrid.solve(hybrid.read(cargo, bin_types=types)).bin_types == ["lorry"]
+
+
+def test_a_column_of_units_counts_where_they_differ(put):
+    table = put("a.csv", "length,unit,qty\n500,mm,1\n1.2,m,2\n")
+    assert hybrid.read(table, capacity="2000mm").weights == [500, 1200, 1200]
+    with pytest.raises(InputError, match="needs a unit"):
+        items(table)
+    assert items(put("b.csv", "weight,unit\n5,pcs\n2,kg\n"))[1] == [5, 2]
+    assert items(put("c.csv", "weight (kg),unit\n5,t\n2,kg\n"))[1] == [5, 2]

@@ -14,13 +14,16 @@ from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import looks_like_amount, looks_numeric
 from hybrid.formats.tables.sheet import Sheet, folded, name_of, text_of
 from hybrid.formats.tables.totals import drop_totals
+from hybrid.model.amounts import Amount, Term
 from hybrid.model.builder import Builder
 from hybrid.model.draft import Draft
 from hybrid.model.encoded import Origin
 from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import check_item_count
+from hybrid.model.units import are_convertible, heading_unit
 from hybrid.model.values import is_scalar
 
+_UNIT_HEADING = re.compile(r"(\w+[ _])?(unit|uom|einheit|unité|unidad)( of measure)?")
 _UNIT = re.compile(r"[(\[].*[)\]]|kg|g|t|lbs?|[kmgt]i?b|[cm]?m[23]?|l|in|ft|min|[hs]|pcs|units?|-|")
 
 
@@ -170,7 +173,19 @@ def _weights(table: ItemTable, columns: list[int], options: ReadOptions) -> list
         return list(zip(*(table.numbers(column, name, options) for column, name in named), strict=True))
     if isinstance(options.capacity, list) and table.rows and is_scalar(table.cells(columns[0])[0]):
         raise InputError("say which column each capacity is for, as in --capacity cpu=16 --capacity memory=64")
-    return table.numbers(columns[0], "weight", options)
+    return _with_units(table, columns[0], table.numbers(columns[0], "weight", options))
+
+
+def _with_units(table: ItemTable, weight: int, numbers: list[Any]) -> list[Any]:
+    """A column of units counts where they differ, unless the weights name their own: it may then be the quantity's."""
+    if heading_unit(table.heading(weight)) or any(isinstance(number, Amount) for number in numbers):
+        return numbers
+    for column, heading in enumerate(table.headings.cells):
+        units = list(map(text_of, table.cells(column))) if _UNIT_HEADING.fullmatch(folded(heading)) else []
+        if len(distinct := set(units) - {""}) > 1 and are_convertible(distinct):
+            table.sheet.notes.append(f"{table.sheet.name}: each weight is in the unit under {shown(text_of(heading))}")
+            return [Amount((Term(n, unit),), f"{n} {unit}".strip()) for n, unit in zip(numbers, units, strict=True)]
+    return numbers
 
 
 def read_items(sheet: Sheet, options: ReadOptions, from_python: bool) -> tuple[Draft, ItemTable, Origin]:
