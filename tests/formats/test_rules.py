@@ -254,3 +254,8 @@ def test_groups_as_a_grid_of_ticks(conflicts, put, grid):
 def test_other_tables_of_marks_are_no_grids_of_ticks(put, text, message):
     with pytest.raises(InputError, match=message):
         hybrid.read(groups=put("g.csv", text))
+
+
+@pytest.mark.parametrize("comments", ["# Undirected graph, 3 nodes\n#\n# From\tTo\n", "% sym unweighted\n% 3 3\n"])
+def test_comments_above_an_edge_list_are_no_pairs(put, comments):
+    assert hybrid.read(conflicts=put("g.txt", comments + "1 2\n2 3\n3 1\n")).ids == ["1", "2", "3"]

@@ -1,5 +1,6 @@
 """Open any kind of table."""
 
+import re
 from typing import Any
 
 from hybrid.formats.options import ReadOptions
@@ -9,6 +10,8 @@ from hybrid.formats.tables.records import is_json, parse_json, rows_sheet
 from hybrid.formats.tables.sheet import Sheet
 from hybrid.formats.tables.workbooks.opening import read_workbook
 from hybrid.model.errors import InputError
+
+_COMMENTS = re.compile(r"(?:(?:#|%+)(?:[^\S\n].*|MatrixMarket.*)?\n)+")  # above a published edge list
 
 
 def rule_sheet(value: Any, keyword: str, options: ReadOptions, notes: list[str]) -> Sheet:
@@ -37,6 +40,8 @@ def _file_sheet(source: Source, keyword: str) -> Sheet:
         sheet = rows_sheet(source.name, document)
         sheet.exact = isinstance(document, dict)
         return sheet
+    if keyword == "conflicts" and (comments := _COMMENTS.match(text)):
+        text = "\n" * comments[0].count("\n") + text[comments.end() :]
     sheet = read_delimited(source, text)
     if keyword != "bin_types" and all(len(row) == 1 for row in sheet.rows):
         spaced = [row[0].split() for row in sheet.rows]  # an edge list with spaces
