@@ -252,3 +252,20 @@ def test_a_column_of_units_counts_where_they_differ(put):
         items(table)
     assert items(put("b.csv", "weight,unit\n5,pcs\n2,kg\n"))[1] == [5, 2]
     assert items(put("c.csv", "weight (kg),unit\n5,t\n2,kg\n"))[1] == [5, 2]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "NAME      CPU(cores)   MEMORY(bytes)\nweb 1     250m         512Mi\n\ndb-0      1500m        3Gi\n",
+        '{"name": "web 1", "cpu": "250m", "memory": "512Mi"}\n{"name": "db-0", "cpu": "1500m", "memory": "3Gi"}\n',
+    ],
+)
+def test_tables_as_programs_print_them(put, content):
+    ids, weights = items(put("pods.txt", content), capacity={"cpu": "2000m", "memory": "4096Mi"})
+    assert ids == ["web 1", "db-0"] and weights[1] == {"cpu": 1500, "memory": 3072}
+
+
+def test_a_table_on_its_side_is_refused(put):
+    with pytest.raises(InputError, match="line 2: there are numbers beside the headings"):
+        items(put("a.csv", "name,a,b,c\nweight,4,5,6\n"))

@@ -29,6 +29,14 @@ def _delimiter(text: str) -> str:
     return max(_DELIMITERS, key=score) if any(delimiter in text for delimiter in _DELIMITERS) else ","
 
 
+def _aligned(rows: list[list[str]]) -> list[list[str]] | None:
+    """Columns as a terminal prints them, with two or more spaces between."""
+    if not rows or any(len(row) > 1 for row in rows) or "  " not in "".join(next(filter(None, rows), [])).strip():
+        return None
+    split = [re.split(" {2,}", row[0].strip()) if row else [] for row in rows]
+    return split if len({len(row) for row in split if any(row)}) == 1 else None
+
+
 def read_delimited(source: Source, text: str, delimiter: str | None = None) -> Sheet:
     if declared := re.match(r'"?sep=(.)"?[^\n]*', text):
         text, delimiter = text[declared.end() :], delimiter or declared[1]
@@ -47,4 +55,4 @@ def read_delimited(source: Source, text: str, delimiter: str | None = None) -> S
             line = reader.line_num + 1
     except csv.Error as error:
         raise source.error(line, f"{error}; is a quote left open?") from None
-    return Sheet.of(source.name, rows, lines, delimiter=delimiter, notes=source.notes)
+    return Sheet.of(source.name, _aligned(rows) or rows, lines, delimiter=delimiter, notes=source.notes)

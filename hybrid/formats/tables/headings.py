@@ -19,9 +19,11 @@ USUAL = {
     "weight": (
         "weight weights size mass load volume length demand gewicht poids peso masse größe taille",
         "students seats enrolment enrollment candidates memory ram cpu cpus cores duration kg wt w",
-        "width breite largeur",
+        "width breite largeur länge longueur longitud lengte",
     ),
-    "quantity": ("quantity qty count copies replicas instances units pieces pcs anzahl menge stück quantité cantidad",),
+    "quantity": (
+        "quantity qty count copies replicas instances units pieces pcs anzahl menge stück stk quantité cantidad",
+    ),
 }
 _FILLERS = {"item", "unit", "net", "gross", "in", "of", "per", "each", "number", "no", "num", "the", "party"}
 _UNITS = {"kg", "g", "t", "lb", "lbs", "tonnes", "tons", "kb", "mb", "gb", "mib", "gib", "mm", "cm", "m", "m3", "l"}

@@ -64,6 +64,8 @@ def _table(sheet: Sheet, options: ReadOptions) -> ItemTable:
     width = max(column + 1 for column, cell in enumerate(headings.cells) if text_of(cell) or column == 0)
     rows = list(range(row + 1, len(sheet.rows)))
     check_item_count(len(rows), f"{sheet.name}: ")
+    if not rows and not sheet.headed and any(map(looks_like_amount, headings.cells)):
+        raise sheet.error(row, "there are numbers beside the headings and no rows below; give each item a row")
     units = {}
     if rows and not sheet.headed and _is_unit_row(sheet.rows[rows[0]], headings.cells):
         texts = enumerate(text_of(cell).strip("()[]") for cell in sheet.rows[rows[0]])
@@ -135,7 +137,7 @@ def _columns(table: ItemTable, options: ReadOptions) -> tuple[list[int], int | N
 def _no_weight_column(table: ItemTable, options: ReadOptions) -> InputError:
     cells = table.headings.cells
     cure = "if one holds what an item weighs, name it with --weight-column"
-    if not table.sheet.headed and any(map(looks_numeric, cells)):
+    if not table.sheet.headed and any(map(looks_like_amount, cells)):
         cure = f"if this row is an item, put headings such as 'name' and 'weight' above it; or else, {cure}"
     if options.bins is not None or options.bin_types is not None:
         cure += ", and else count heads with --weight-column none"

@@ -30,6 +30,9 @@ def parse_json(source: Source, text: str) -> Any:
             values[key] = value
         return values
 
+    lines = text.strip().split("\n")
+    if len(lines) > 1 and all(line.startswith("{") and line.rstrip().endswith("}") for line in lines):
+        text = "[" + ",\n".join(lines) + "]"  # JSON Lines
     try:
         return json.loads(text, parse_float=Decimal, object_pairs_hook=unique)
     except json.JSONDecodeError as error:
