@@ -107,12 +107,14 @@ def read(source: Any = None, **options: Any) -> Instance:
     add_rules(draft.builder, table, settings, notes)
     if settings.apart_marks is not None and not any(CHART_NOTE in note for note in notes):
         raise InputError("--apart-marks needs a chart of marks, given with --incompatible or --conflicts")
-    if isinstance(settings.bin_types, TypeTable):
-        draft.bin_types = settings.bin_types.types(list(draft.headings), settings)
+    types = settings.bin_types if isinstance(settings.bin_types, TypeTable) else None
+    if types:
+        draft.bin_types = types.types(list(draft.headings), settings)
+        types.note_unused_tags(table.headings.cells if table else [], settings)
         draft.capacity = None
         settings = replace(settings, capacity=None)
     if settings.allowed is not None:
-        add_allowed(draft, table, settings.allowed)
+        add_allowed(draft, table, settings.allowed, types.tags(settings.allowed) if types else [])
     _add_limits(draft, settings, f"{table.sheet.name}: " if table else "", notes)
     encoded = draft.build()
     if origin and draft.quantities is not None:

@@ -269,3 +269,17 @@ def test_tables_as_programs_print_them(put, content):
 def test_a_table_on_its_side_is_refused(put):
     with pytest.raises(InputError, match="line 2: there are numbers beside the headings"):
         items(put("a.csv", "name,a,b,c\nweight,4,5,6\n"))
+
+
+@pytest.mark.parametrize(
+    "stock",
+    [
+        "material,length,cost\noak,200,5\noak,100,3\npine,200,2\n",
+        "name,length,Material,cost\noak 200,200,oak,5\noak 100,100,Oak,3\npine 200,200,pine,2\n",
+    ],
+)
+def test_stock_of_several_materials(put, stock):
+    pieces, stock = put("a.csv", "length,material,qty\n50,oak,2\n40,,1\n40,pine,1\n"), put("t.csv", stock)
+    result = hybrid.solve(hybrid.read(pieces, bin_types=stock, allowed="material"))
+    assert sorted(result.bin_types) == ["oak 100", "pine 200"] and "limits no item" not in str(result.instance.notes)
+    assert "--allowed 'material' would" in hybrid.read(pieces, bin_types=stock, unmixed="material").notes[-1]

@@ -1,5 +1,6 @@
 """Add the conflicts that the options state to the items that a file gave."""
 
+from collections import defaultdict
 from typing import Any
 
 from hybrid.formats.options import ReadOptions, column_names
@@ -86,12 +87,21 @@ def add_rules(builder: Builder, table: ItemTable | None, options: ReadOptions, n
         add_categories(builder, str(options.category), cells, sheet, marks)
 
 
-def add_allowed(draft: Draft, table: ItemTable | None, column: str) -> None:
-    """A blank cell, or one that says "any", allows every type."""
-    index = NameIndex(kind.name for kind in draft.bin_types or () if kind.name is not None)
+def add_allowed(draft: Draft, table: ItemTable | None, column: str, tags: list[str]) -> None:
+    """A cell names types, or their `tags`, such as a material. A blank cell, or one that says "any", allows all."""
+    names = [kind.name for kind in draft.bin_types or ()]
+    index = NameIndex(name for name in names if name is not None)
+    tagged = defaultdict(list)
+    for name, tag in zip(names, map(folded, tags), strict=False):
+        tagged[tag].append(name)
+
+    def is_known(cell: Any) -> bool:
+        return index.knows(cell) or (bool(text_of(cell)) and folded(cell) in tagged)
+
     cells = _table_for(table, "--allowed").column(column, "--allowed")
     lists = {}
     for text, cell in {text_of(cell): cell for cell in cells}.items():
-        is_open = not index.knows(text) and folded(text) in ("", "[]", "any", "all", "*", "-")
-        lists[text] = [] if is_open else [text_of(name) for name in listed_names(cell, index.knows)] or [text]
+        is_open = not is_known(text) and folded(text) in ("", "[]", "any", "all", "*", "-")
+        listed = [] if is_open else listed_names(cell, is_known) or [text]
+        lists[text] = [name for part in listed for name in tagged.get(folded(part), [text_of(part)])]
     draft.builder.allowed = [lists[text_of(cell)] for cell in cells]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from hybrid.formats.options import ReadOptions
-from hybrid.formats.tables.headings import HEADING_ROWS, Headings, forms_of, is_total
+from hybrid.formats.tables.headings import HEADING_ROWS, Headings, forms_of, is_total, named_columns
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import decimal_mark, looks_like_amount, parse_counts, parse_numbers
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
@@ -43,7 +43,8 @@ class TypeTable:
         self.resources = [column for column in others if self._holds_amounts(column)]
         if not self.resources or not all(headings[column] for column in self.resources):
             raise sheet.error(row, "each capacity needs the heading that its resource has in the item table")
-        if self.roles["name"] is None and 0 in others and 0 not in self.resources and headings[0]:
+        self.spare = [column for column in others if column not in self.resources]
+        if self.roles["name"] is None and 0 in self.spare and headings[0] and self._is_distinct(0):
             self.roles["name"] = 0
         used = [*self.roles.items(), *(("capacity", column) for column in self.resources)]
         listed = ", ".join(f"{role} {shown(headings[column])}" for role, column in used if column is not None)
@@ -57,6 +58,10 @@ class TypeTable:
             names = " or ".join(shown(headings[column]) for column in found)
             raise self.table.sheet.error(self.table.headings.row, f"the {role} could be {names}; rename one")
         return next(iter(found), None)
+
+    def _is_distinct(self, column: int) -> bool:
+        filled = list(filter(None, map(folded, self.table.cells(column))))
+        return len(set(filled)) == len(filled)
 
     def _holds_amounts(self, column: int) -> bool:
         rows = (self.table.sheet.rows[row] for row in self.table.rows)
@@ -84,11 +89,26 @@ class TypeTable:
         keys = [table.heading(column) for column in self.resources]
         capacities = [dict(zip(keys, row, strict=True)) for row in zip(*columns, strict=True)]
         name, cost, count = self.roles.values()
-        names = [None] * rows if name is None else [text_of(cell) or None for cell in table.cells(name)]
+        names: list[Any] = [None] * rows if name is None else [text_of(cell) or None for cell in table.cells(name)]
+        if name is None and (tags := self.tags(options.allowed)):
+            sizes = map(text_of, table.cells(self.resources[0]))
+            names = [f"{tag} {size}".strip() for tag, size in zip(tags, sizes, strict=True)]
         costs = [None] * rows if cost is None else self._costs(cost, options)
         counts = [None] * rows if count is None else self._counts(count, options)
         listed = zip(names, capacities if len(keys) > 1 else columns[0], costs, counts, strict=True)
         return [BinType(*values, place=table.place(row)) for row, values in enumerate(listed)]
+
+    def tags(self, heading: str | None) -> list[str]:
+        """Each type's text under a heading such as "material", or none if there is no such column."""
+        columns = [c for c in named_columns(self.table.headings.cells, heading) if c in self.spare] if heading else []
+        return [text_of(cell) for column in columns[:1] for cell in self.table.cells(column)]
+
+    def note_unused_tags(self, item_headings: list[Any], options: ReadOptions) -> None:
+        """Without --allowed, oak would be cut from pine."""
+        for heading in map(text_of, item_headings):
+            if heading and self.tags(heading) and not named_columns([heading], options.allowed or ""):
+                cure = f"--allowed {shown(heading)} would keep items to the types that match"
+                self.table.sheet.notes.append(f"{self.table.sheet.name}: {shown(heading)} limits no item; {cure}")
 
     def _capacities(self, column: int, item_heading: str, options: ReadOptions) -> list[Any]:
         """Numbers under "length (m)" are in metres, also beside items under "length (mm)"."""
