@@ -283,3 +283,7 @@ def test_stock_of_several_materials(put, stock):
     result = hybrid.solve(hybrid.read(pieces, bin_types=stock, allowed="material"))
     assert sorted(result.bin_types) == ["oak 100", "pine 200"] and "limits no item" not in str(result.instance.notes)
     assert "--allowed 'material' would" in hybrid.read(pieces, bin_types=stock, unmixed="material").notes[-1]
+
+
+def test_a_subtotal_stands_in_the_column_of_names(put):
+    assert items(put("a.csv", "qty,weight,name\n1,4,a\n1,3,b\n2,7,Subtotal\n1,2,c\n"))[0] == ["a", "b", "c"]

@@ -194,8 +194,8 @@ def read_items(sheet: Sheet, options: ReadOptions, from_python: bool) -> tuple[D
     table = _table(sheet, options)
     sheet = table.sheet
     weight_columns, quantity = _columns(table, options)
-    drop_totals(table, next(iter(weight_columns), None), quantity, options)
     name = table.headings.find("name", options.name_column, (*weight_columns, quantity))
+    drop_totals(table, name, next(iter(weight_columns), None), quantity, options)
     if name is None and options.name_column is None:
         name = _only_text_column(table, [*weight_columns, quantity])
     names = _names(table, name, from_python)

@@ -12,7 +12,6 @@ from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.sheet import Unusable, folded, text_of
 from hybrid.model.scaling import Column, scaled
 
-LABEL_COLUMNS = 2  # the first ones, where the label of a subtotal stands
 TOLERANCE = 1000  # a total may be off by one part in this many
 _LABEL = re.compile(r"(?i)^\W*(grand |sub[ -]?)?(totals?|totale|totaal|sum|summe|gesamt)\b|\btotal\W*$")
 
@@ -58,12 +57,15 @@ def _has_weight(table: ItemTable, row: int, weight: int | None) -> bool:
     return weight is not None and any(text_of(c) and not isinstance(c, Unusable) for c in cells[weight : weight + 1])
 
 
-def drop_totals(table: ItemTable, weight: int | None, quantity: int | None, options: ReadOptions) -> None:
+def drop_totals(
+    table: ItemTable, name: int | None, weight: int | None, quantity: int | None, options: ReadOptions
+) -> None:
     """If a last row that is plainly labelled as a total does not add up, the user has to say what it is."""
     sheet = table.sheet
     if sheet.headed or len(table.rows) < 2:
         return
-    labels = {row: cell for row in table.rows for cell in sheet.rows[row][:LABEL_COLUMNS] if _may_be_total(cell)}
+    places = ((row, column) for column in {0, name or 0} for row in table.rows if column < len(sheet.rows[row]))
+    labels = {row: sheet.rows[row][column] for row, column in places if _may_be_total(sheet.rows[row][column])}
     last = table.rows[-1]
     if label := next(filter(is_total, sheet.rows[last]), None):
         labels[last] = label
