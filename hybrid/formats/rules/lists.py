@@ -13,6 +13,12 @@ IsKnown = Callable[[Any], bool]
 DASHES = ("-", "\u2013", "\u2014", "n/a")
 _NOBODY = (*DASHES, "none", "nobody", "no one")
 _SEPARATORS = r"[;|\n]"  # besides the comma
+_ANY_JOINT = re.compile(r"[,;|\n&]| and ")
+
+
+def may_list(cell: Any) -> bool:
+    """A quick test that nearly all cells of a large file fail."""
+    return _ANY_JOINT.search(cell) is not None if isinstance(cell, str) else not is_scalar(cell)
 
 
 def listed_names(cell: Any, is_known: IsKnown) -> list[Any]:
@@ -51,7 +57,7 @@ class ListColumn:
 
     def __init__(self, cells: list[Any]) -> None:
         self.cells = cells
-        distinct = {text_of(cell): cell for cell in cells}
+        distinct = {text_of(cell): cell for cell in cells} if any(map(may_list, cells)) else {}
         by_commas = not re.search(_SEPARATORS, " ".join(distinct))
         self.parts = {text: _parts(cell, "," if by_commas else _SEPARATORS) for text, cell in distinct.items()}
         places = defaultdict(list)
@@ -65,7 +71,7 @@ class ListColumn:
         self.has_lists = bool(is_settled) or any(map(_is_list, distinct.values()))
 
     def entries(self) -> list[tuple[int, str]]:
-        """Each listed name, with the index of its cell."""
+        """Each listed name, with the index of its cell. Only for a column that `has_lists`."""
         return [(index, part) for index, cell in enumerate(self.cells) for part in self.parts[text_of(cell)]]
 
     def remark(self) -> str | None:

@@ -3,7 +3,7 @@
 from itertools import product
 from typing import Any, NamedTuple
 
-from hybrid.formats.rules.lists import IsKnown, listed_names
+from hybrid.formats.rules.lists import IsKnown, listed_names, may_list
 from hybrid.formats.tables.sheet import Sheet, text_of
 
 
@@ -32,7 +32,7 @@ def first_wide_row(sheet: Sheet) -> int:
 
 def _names_in(cell: Any, is_known: IsKnown) -> list[Any]:
     """A cell is one name, unless it lists one that is known."""
-    names = listed_names(cell, is_known)
+    names = listed_names(cell, is_known) if may_list(cell) else []
     return names if any(map(is_known, names)) else [cell]
 
 
@@ -62,7 +62,8 @@ def pair_list(sheet: Sheet, is_known: IsKnown) -> PairList:
         if len(names) != 2:
             hint = "; write a row for each pair" if len(names) > 2 else ""
             raise sheet.error(row, f"a pair needs two names, and this row has {len(names)}{hint}")
-        pairs += [Pair(row, *pair) for pair in product(_names_in(names[0], is_known), _names_in(names[1], is_known))]
+        for one, other in product(_names_in(names[0], is_known), _names_in(names[1], is_known)):
+            pairs.append(Pair(row, one, other))
     if len(pairs) > len(rows) - start:
         sheet.notes.append(f"{sheet.name}: some cells list several names, which makes {len(pairs)} pairs")
     return PairList(pairs, start, [column for column in filled if column not in columns])

@@ -13,12 +13,12 @@ from hybrid.formats.tables.sheet import Unusable, folded, text_of
 from hybrid.model.scaling import Column, scaled
 
 TOLERANCE = 1000  # a total may be off by one part in this many
-_LABEL = re.compile(r"(?i)^\W*(grand |sub[ -]?)?(totals?|totale|totaal|sum|summe|gesamt)\b|\btotal\W*$")
+_LABEL = re.compile(r"(?i)(grand |sub[ -]?)?(totals?|totale|totaal|sum|summe|gesamt)\b")
 
 
 def _may_be_total(cell: Any) -> bool:
     """As "Total weight" and "Lorry 1 total" may be. So may "Total Recall", until its weight says otherwise."""
-    return isinstance(cell, str) and _LABEL.search(cell) is not None
+    return isinstance(cell, str) and (bool(_LABEL.match(cell)) or cell[-6:].casefold() == " total")
 
 
 def _adding_up(labels: dict[int, Any], weights: Sequence[int], counts: Sequence[int]) -> Iterator[int]:
