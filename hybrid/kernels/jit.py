@@ -24,8 +24,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 SMALL_PROBLEM = 400  # items; with more, a single interpreted call can take longer than compiling
-INTERPRETED_SECONDS = 3.0  # for all kernels of a process together; after that
-LIGHT_KERNEL_SECONDS = 0.05  # only one that has taken less than this stays interpreted
+# For all kernels of a process together. What comes next is compiling both tabu searches, which takes as long or longer.
+INTERPRETED_SECONDS = 8.0
+LIGHT_KERNEL_SECONDS = 0.05  # a kernel that has taken less stays interpreted even then
 
 
 class _Compiler(event.Listener):
