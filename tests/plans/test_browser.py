@@ -1,6 +1,7 @@
 """The page in headless Chromium, where that is installed."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -11,7 +12,9 @@ import pytest
 import hybrid
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-FLAGS = "--headless --no-sandbox --disable-gpu --disable-background-networking --disable-component-update --dump-dom"
+FLAGS = "--headless --disable-gpu --disable-background-networking --disable-component-update --dump-dom"
+if hasattr(os, "geteuid") and os.geteuid() == 0:
+    FLAGS += " --no-sandbox"  # Chromium refuses to start as root without it.
 MARKUP = '<img src=x onerror="window.ran=1"></script><script>window.ran=1</script>'
 USER = """<script type="module">
 const box = document.getElementById("find"), seen = {};
