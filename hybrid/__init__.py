@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from hybrid.formats.reader import read
     from hybrid.formats.stored.plans import read_solution
     from hybrid.kernels.catalogue import warmup
-    from hybrid.model.errors import InputError, InvalidPacking
+    from hybrid.model.errors import InputError, InvalidPacking, ReadWarning
     from hybrid.model.instance import Instance
     from hybrid.model.params import Params
     from hybrid.model.result import Progress, Result
@@ -30,7 +30,7 @@ _MODULES = {
     "formats.reader": ("read",),
     "formats.stored.plans": ("read_solution",),
     "kernels.catalogue": ("warmup",),
-    "model.errors": ("InputError", "InvalidPacking"),
+    "model.errors": ("InputError", "InvalidPacking", "ReadWarning"),
     "model.instance": ("Instance",),
     "model.params": ("Params",),
     "model.result": ("Progress", "Result"),
@@ -46,6 +46,7 @@ __all__ = [
     "InvalidPacking",
     "Params",
     "Progress",
+    "ReadWarning",
     "Reduction",
     "Result",
     "Verdict",

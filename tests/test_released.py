@@ -65,5 +65,5 @@ def test_a_released_sweep_resumes_with_nothing_run_again(cli, tmp_path, release)
 def test_docstrings_explain_every_parameter(name):
     subject = getattr(hybrid, name)
     listed = [field.name for field in fields(ReadOptions)] if name == "read" else []
-    listed += [] if name == "InputError" else list(inspect.signature(subject).parameters)
+    listed += [] if name in ("InputError", "ReadWarning") else list(inspect.signature(subject).parameters)
     assert [word for word in listed if not word.startswith("_") and f"{word}:" not in subject.__doc__] == []

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from hybrid.model.errors import printable
 from hybrid.model.params import Params, as_params
 
 if TYPE_CHECKING:
@@ -57,6 +58,7 @@ READING: Flags = {
     "delimiter": _flag("CHAR", "The item table's delimiter, or 'tab'."),
     "decimal": _flag("point|comma", "The decimal mark."),
     "encoding": _flag("NAME", "The text encoding of the input files."),
+    "strict": (bool, typer.Option("--strict", help="Refuse the input where there would be a warning.")),
 }
 _PARAMETER_HELP = dict(re.findall(r"^ +(\w+): (.+)", Params.__doc__ or "", re.MULTILINE))
 
@@ -100,7 +102,7 @@ def params_from(flags: Mapping[str, Any]) -> Params:
 
 
 def say(message: str) -> None:
-    print(f"hybrid: {message}", file=sys.stderr, flush=True)
+    print(f"hybrid: {printable(message)}", file=sys.stderr, flush=True)
 
 
 def input_files(file: str | None, reading: Mapping[str, Any], *others: str | None) -> list[str | None]:
@@ -110,16 +112,18 @@ def input_files(file: str | None, reading: Mapping[str, Any], *others: str | Non
 
 
 def read_instance(file: str | None, reading: Mapping[str, Any]) -> "Instance":
-    from hybrid.formats.reader import read
+    from hybrid.formats.reader import read_quietly
 
     capacities = reading.get("capacity", ())
     if capacities and not any("=" in capacity for capacity in capacities):
         reading = {**reading, "capacity": capacities[-1]}
         if len(capacities) > 1:
             say("only the last --capacity counts; for several resources name each, as in --capacity cpu=16")
-    instance = read(file, **reading)
+    instance = read_quietly(file, reading)
     for note in instance.notes:
         say(note)
+    for warning in instance.warnings:
+        say(f"warning: {warning}")
     return instance
 
 

@@ -11,7 +11,8 @@ OTHERS = "Options"  # the heading of a command's own flags
 GROUPS = {
     "The problem": "capacity items_per_bin kerf bin_types bins",
     "The rules": "conflicts apart groups category incompatible together avoid unmixed allowed pinned",
-    "Reading": "name_column weight_column quantity_column group_column apart_marks sheet delimiter decimal encoding",
+    "Reading": "strict name_column weight_column quantity_column group_column apart_marks sheet delimiter "
+    "decimal encoding",
     "Limits and output": "",
     "Tuning": " ".join(["params", *(field.name for field in fields(Params))]),
 }

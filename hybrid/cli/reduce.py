@@ -36,7 +36,7 @@ def command(
     """Fix the bins that the reductions find, and say which rule fixed which."""
     from hybrid.model.errors import counted
     from hybrid.model.instance import encoded_of
-    from hybrid.model.result import jsonable
+    from hybrid.model.result import jsonable, warning_lines
     from hybrid.plans.output import check_instance_output, write
 
     params, instance = common.params_from(tuning), common.read_instance(file, reading)
@@ -54,6 +54,7 @@ def command(
             name: getattr(reduction, name)
             for name in ("fixed_bins", "rules", "exact_bins", "exact", "counts", "seconds")
         }
+        document["warnings"] = instance.warnings
         residual = {
             "residual": reduction.residual.ids,
             "residual_lines": list(encoded_of(reduction.residual).merged().ids),
@@ -67,3 +68,5 @@ def command(
         zip(reduction.fixed_bins, reduction.rules, reduction.exact_bins, strict=True), 1
     ):
         print(f"bin {number} ({name}, {'exact' if exact else 'approximate'}): {'; '.join(map(printable, names))}")
+    for line in warning_lines(instance):
+        print(line)

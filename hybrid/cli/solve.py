@@ -70,8 +70,8 @@ def command(
         if certificate:
             write_text(certificate, json.dumps(result.certificate()) + "\n")
     finally:  # if the disk has filled up meanwhile, the packing is at least printed
+        common.suggest_warmup()
         print(result.to_json() if as_json else plan_text(result, list_bins=not output or sys.exception() is not None))
-    common.suggest_warmup()
     if result.stopped_by == "interrupt":
         common.say("interrupted" + "; this is the best packing so far" * (result.objective is not None))
         raise typer.Exit(common.INTERRUPTED)

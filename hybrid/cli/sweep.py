@@ -37,6 +37,8 @@ def command(
     if out is None:
         raise InputError("say where the records go with --out")
     tally = run_sweep(sweep, out, jobs, Cluster(scheduler, worker_timeout, common.say) if scheduler else None)
+    for warning in tally.warnings:
+        common.say(f"warning: {warning}")
     for failure in tally.failures:
         common.say(f"failed: {failure}")
     done = f"{tally.ran} run now, {tally.reused} already done, {len(tally.failures)} failed"

@@ -9,7 +9,7 @@ import typer
 from hybrid.certificates.schema import DEFAULT_BUDGET
 from hybrid.cli import common
 from hybrid.cli.common import AsJson, InstanceFile
-from hybrid.model.errors import InputError, InvalidPacking
+from hybrid.model.errors import InputError, InvalidPacking, printable
 
 EXAMPLE = "hybrid verify services.csv plan.xlsx --capacity 32 --apart service"
 
@@ -31,6 +31,7 @@ def command(
     from hybrid.model.instance import encoded_of
     from hybrid.model.numbers import for_json
     from hybrid.model.objective import objective_of
+    from hybrid.model.result import warning_lines
     from hybrid.model.verifier import checked_packing
 
     # Beside --conflicts and --certificate, a single file may be the items.
@@ -59,7 +60,7 @@ def command(
     valid = not violations and status == "valid"
     checked = None if verdict is None else asdict(verdict) | {"bound": for_json(verdict.bound)}
     document = {"valid": valid, "num_bins": count, "objective": for_json(score), "violations": violations}
-    document |= {"certificate": checked, "optimal": optimal}
-    print(json.dumps(document) if as_json else "\n".join(lines))
+    document |= {"certificate": checked, "optimal": optimal, "warnings": instance.warnings}
+    print(json.dumps(document) if as_json else "\n".join(map(printable, [*lines, *warning_lines(instance)])))
     if not valid:
         raise typer.Exit(common.FAILED if violations or status == "invalid" else common.UNDECIDED)

@@ -62,7 +62,7 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
     if result["stopped_by"] == "interrupt":
         raise KeyboardInterrupt
     outcome: Record = {name: result[name] for name in _RESULT_FIELDS} | {"num_items": len(instance)}
-    outcome |= {name: result[name] for name in ("minimises", "bin_types") if result.get(name)}
+    outcome |= {name: result[name] for name in ("minimises", "bin_types", "warnings") if result.get(name)}
     if reduction is not None:
         # After an approximate fixing, the residual's bound says nothing about the instance.
         encoded, fixed = encoded_of(instance).as_resources(), len(reduction.fixed_bins)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from hybrid.experiments.generator import generate
-from hybrid.formats.reader import read
+from hybrid.formats.reader import read_quietly
 from hybrid.model.errors import InputError
 from hybrid.model.instance import Instance
 from hybrid.model.limits import MAX_FILE_BYTES
@@ -55,7 +55,7 @@ class Origin:
         streams: dict[str, Any] = {keyword: io.BytesIO(data) for keyword, data in contents.items()}
         for keyword, stream in streams.items():
             stream.name = self.files[keyword]
-        return read(**streams, **self.options)
+        return read_quietly(streams.pop("source", None), {**streams, **self.options})
 
 
 @dataclass(frozen=True)

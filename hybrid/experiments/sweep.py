@@ -27,6 +27,7 @@ class Tally:
     reused: int
     ran: int = 0
     failures: list[str] = field(default_factory=list)
+    warnings: dict[str, None] = field(default_factory=dict)  # of the reader, each once
 
 
 def _finished_rows(sweep: Sweep, store: Store) -> dict[str, Row]:
@@ -72,7 +73,9 @@ def run_sweep(sweep: Sweep, out: Path, jobs: int = 1, cluster: Cluster | None = 
 
         def keep(run: Run, text: str) -> None:
             store.put(run.id, text)
-            row = rows[run.id] = row_of(json.loads(text), *sweep.known[run.instance])
+            record = json.loads(text)
+            row = rows[run.id] = row_of(record, *sweep.known[run.instance])
+            tally.warnings.update(dict.fromkeys(record.get("warnings", ())))
             if row["error"] is None:
                 tally.ran += 1
             else:

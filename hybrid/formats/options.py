@@ -34,6 +34,7 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    strict: bool | None = None
 
     @property
     def resource_columns(self) -> list[str]:

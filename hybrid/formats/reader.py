@@ -2,8 +2,10 @@
 
 import inspect
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import fields, replace
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,12 +17,11 @@ from hybrid.formats.benchmarks.number_lines import parse_number_lines, without_c
 from hybrid.formats.benchmarks.vbp import is_vbp, read_vbp
 from hybrid.formats.capacity import override_capacity, parse_capacity
 from hybrid.formats.options import RULE_FILES, ReadOptions, column_names
-from hybrid.formats.rules.charts import CHART_NOTE
 from hybrid.formats.rules.conflicts import items_from_conflicts
 from hybrid.formats.rules.groups import items_from_groups
 from hybrid.formats.rules.opening import rule_sheet
 from hybrid.formats.rules.stated import add_allowed, add_rules
-from hybrid.formats.source import Source, is_file, load
+from hybrid.formats.source import Source, is_file, load, name_of_file
 from hybrid.formats.stored.instance import read_native
 from hybrid.formats.tables.bin_types import TypeTable
 from hybrid.formats.tables.delimited import read_delimited
@@ -31,11 +32,12 @@ from hybrid.formats.tables.records import is_json, is_matrix, parse_json, rows_s
 from hybrid.formats.tables.sheet import Sheet
 from hybrid.formats.tables.workbooks.opening import read_workbook
 from hybrid.model.draft import Draft
-from hybrid.model.encoded import Origin
-from hybrid.model.errors import InputError, shown, suggestion
+from hybrid.model.encoded import Encoded, Origin
+from hybrid.model.errors import InputError, ReadWarning, counted, shown, suggestion
 from hybrid.model.instance import Instance, instance_of
 from hybrid.model.keywords import draft_of
 from hybrid.model.limits import MAX_ITEMS
+from hybrid.model.notes import Note, warning_texts
 
 _NUMBERS_FIRST = re.compile(r"\s*[-+]?[\d.]+([eE][-+]?\d+)?([^\S\n]+[-+]?[\d.]+([eE][-+]?\d+)?)*[^\S\n]*(\n|$)")
 SPARE_LINES = 1000  # for titles, headings and comments
@@ -69,7 +71,8 @@ def read(source: Any = None, **options: Any) -> Instance:
     """Read an instance from a file or a table. The content decides the format.
 
     The keywords are the command line's flags. Where a flag takes a file, its keyword also takes rows or a frame.
-    What was decided on the way is in the instance's `notes`.
+    What the input itself settled is in the instance's `notes`. A guess that could change the answer is in its
+    `warnings`, and is also issued as a `ReadWarning`.
 
     Args:
         source: A path, "-" for standard input, an open file, a frame, or a dict or list. It may be left out with
@@ -101,11 +104,37 @@ def read(source: Any = None, **options: Any) -> Instance:
         delimiter: The item table's delimiter, or "tab".
         decimal: The decimal mark, "point" or "comma".
         encoding: The text encoding of the files.
+        strict: Refuse the input where there would be a warning.
     """
-    notes: list[str] = []
-    draft, table, origin, settings = _items(source, read_options(options), notes)
+    instance = read_quietly(source, options)
+    for warning in instance.warnings:
+        warnings.warn(warning, ReadWarning, stacklevel=2)
+    return instance
+
+
+def read_quietly(source: Any, options: Mapping[str, Any]) -> Instance:
+    """As `read`, for a caller that shows the warnings itself."""
+    notes: list[Note] = []
+    settings = read_options(options)
+    files = [name_of_file(file) for file in (source, *map(options.get, RULE_FILES)) if is_file(file)]
+    encoded = _encoded(source, settings, notes)
+    notes = list(dict.fromkeys([*notes, *encoded.notes]))
+    if settings.strict and (doubts := warning_texts(notes)):
+        more = f" (and {counted(len(doubts) - 1, 'more warning')})" if len(doubts) > 1 else ""
+        raise InputError(f"{doubts[0]}{more}; --strict allows no guess")
+    return instance_of(replace(encoded, notes=[_without_folder(note, files) for note in notes]))
+
+
+def _without_folder(note: Note, files: list[str]) -> Note:
+    """Notes travel with the plan, to people who need not learn where the input was kept."""
+    file = max((name for name in files if note.place.startswith(name)), key=len, default="")
+    return note._replace(place=PurePath(file).name + note.place[len(file) :])
+
+
+def _encoded(source: Any, options: ReadOptions, notes: list[Note]) -> Encoded:
+    draft, table, origin, settings = _items(source, options, notes)
     add_rules(draft.builder, table, settings, notes)
-    if settings.apart_marks is not None and not any(CHART_NOTE in note for note in notes):
+    if settings.apart_marks is not None and not any(note.kind == "chart" for note in notes):
         raise InputError("--apart-marks needs a chart of marks, given with --incompatible or --conflicts")
     types = settings.bin_types if isinstance(settings.bin_types, TypeTable) else None
     if types:
@@ -119,10 +148,10 @@ def read(source: Any = None, **options: Any) -> Instance:
     encoded = draft.build()
     if origin and draft.quantities is not None:
         origin = replace(origin, row_of=np.repeat(np.arange(len(draft.quantities)), draft.quantities))
-    return instance_of(replace(encoded, origin=origin, notes=(*notes, *encoded.notes)))
+    return replace(encoded, origin=origin)
 
 
-def _add_limits(draft: Draft, options: ReadOptions, place: str, notes: list[str]) -> None:
+def _add_limits(draft: Draft, options: ReadOptions, place: str, notes: list[Note]) -> None:
     if options.capacity is not None:
         if draft.weightless and draft.capacity is None:
             raise InputError(f"{place}the items have no weights for --capacity to limit; --items-per-bin counts them")
@@ -136,7 +165,7 @@ def _add_limits(draft: Draft, options: ReadOptions, place: str, notes: list[str]
     if draft.lacks_capacity:
         raise InputError(f"{place}say what a bin holds with --capacity")
     if draft.capacity is draft.bin_types is draft.bins is None and not draft.weightless:
-        notes.append("with no --capacity, the weights put no limit on a bin")
+        notes.append(Note("capacity", "", "with no --capacity, the weights put no limit on a bin"))
 
 
 def read_options(options: Mapping[str, Any]) -> ReadOptions:
@@ -148,11 +177,13 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
     delimiter = "\t" if settings.delimiter in ("tab", "\\t") else settings.delimiter
     if delimiter is not None and (not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n'):
         raise InputError(f"--delimiter takes one character or 'tab', not {shown(delimiter)}")
+    if not isinstance(settings.strict, bool | None):
+        raise InputError(f"--strict is true or false, not {shown(settings.strict)}")
     decimal_mark(settings.decimal)
     return replace(settings, delimiter=delimiter, capacity=parse_capacity(settings.capacity, settings.decimal))
 
 
-def _items(source: Any, options: ReadOptions, notes: list[str]) -> _Items:
+def _items(source: Any, options: ReadOptions, notes: list[Note]) -> _Items:
     if options.group_column is not None and options.groups is None:
         raise InputError("--group-column names a column of --groups, which is not given")
     options = _with_types(options, notes)
@@ -171,7 +202,7 @@ def _items(source: Any, options: ReadOptions, notes: list[str]) -> _Items:
     return _from_sheet(read_delimited(file, text, options.delimiter), options, notes)
 
 
-def _with_types(options: ReadOptions, notes: list[str]) -> ReadOptions:
+def _with_types(options: ReadOptions, notes: list[Note]) -> ReadOptions:
     """The types are read first, since their headings name the resources."""
     if options.bin_types is None or isinstance(options.bin_types, TypeTable):
         return options
@@ -179,7 +210,7 @@ def _with_types(options: ReadOptions, notes: list[str]) -> ReadOptions:
     return replace(types.for_items(options), bin_types=types)
 
 
-def _from_rules(options: ReadOptions, notes: list[str]) -> _Items:
+def _from_rules(options: ReadOptions, notes: list[Note]) -> _Items:
     if options.groups is not None:
         sheet = rule_sheet(options.groups, "groups", options, notes)
         draft = items_from_groups(sheet, options, from_python=not is_file(options.groups))
@@ -215,7 +246,7 @@ def _python_table(name: str, table: Any, options: ReadOptions) -> Sheet:
     )
 
 
-def _from_sheet(sheet: Sheet, options: ReadOptions, notes: list[str], from_python: bool = False) -> _Items:
+def _from_sheet(sheet: Sheet, options: ReadOptions, notes: list[Note], from_python: bool = False) -> _Items:
     sheet.notes = notes
     return _Items(*read_items(sheet, options, from_python), options)
 
@@ -243,7 +274,7 @@ def _from_json(file: Source, document: Any, options: ReadOptions) -> _Items:
         if key not in _JSON_KEYS:
             if hint := suggestion(key, _JSON_KEYS):
                 raise file.error(None, f"there is no key {shown(key)}{hint}")
-            file.notes.append(f"{file.name}: the key {shown(key)} is not used")
+            file.notes.append(Note("unused", file.name, f"the key {shown(key)} is not used"))
         elif key in RULE_FILES and not isinstance(value, list | dict | None):
             raise file.error(None, f"{shown(key)} must be a list of pairs")
         elif key != "items" and getattr(options, key) is None:

@@ -13,6 +13,7 @@ from typing import IO, Any
 from hybrid.formats.encodings import likely_encodings
 from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import FREE_EXPANSION, MAX_EXPANSION, MAX_FILE_BYTES
+from hybrid.model.notes import Note
 
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", **{b"BZh%d1AY" % n: "bz2" for n in range(1, 10)}}
 _COMPRESSED_SUFFIXES = (".gz", ".xz", ".bz2")
@@ -31,7 +32,7 @@ class Source:
     name: str
     data: bytes
     encoding: str | None
-    notes: list[str]
+    notes: list[Note]
 
     @property
     def suffix(self) -> str:
@@ -77,10 +78,12 @@ class Source:
             if lenient.count("\ufffd") <= 2 and not lenient.replace("\ufffd", "").isascii():
                 raise  # UTF-8 with a stray byte, all of whose other accents cp1252 would garble
             text = self.data.decode("cp1252")
-        note = f"{self.name} is not UTF-8, so it was read as cp1252; if names look wrong, use --encoding"
         if likely := likely_encodings(self.data):
-            note = f"{self.name} is not UTF-8, and its names look wrong as cp1252; try --encoding {likely}"
-        self.notes += [] if note in self.notes else [note]
+            remark = f"it is not UTF-8, and its names look wrong as cp1252; try --encoding {likely}"
+            self.notes.append(Note("encoding", self.name, remark, "--encoding"))
+        else:
+            remark = "it is not UTF-8, so it was read as cp1252; if names look wrong, use --encoding"
+            self.notes.append(Note("encoding", self.name, remark))
         return text
 
 
@@ -88,10 +91,16 @@ def is_file(value: Any) -> bool:
     return isinstance(value, str | os.PathLike) or hasattr(value, "read")
 
 
-def load(file: Any, encoding: str | None = None, notes: list[str] | None = None) -> Source:
+def name_of_file(file: Any) -> str:
+    if hasattr(file, "read"):
+        return str(getattr(file, "name", "input"))
+    return "standard input" if os.fspath(file) == "-" else str(file)
+
+
+def load(file: Any, encoding: str | None = None, notes: list[Note] | None = None) -> Source:
     """Read a path, "-" for standard input, or an open file."""
     piped = isinstance(file, str | os.PathLike) and os.fspath(file) == "-"
-    name = "standard input" if piped else str(getattr(file, "name", "input") if hasattr(file, "read") else file)
+    name = name_of_file(file)
     try:
         if piped or hasattr(file, "read"):
             data = _read_all(sys.stdin.buffer if piped else file, name)

@@ -14,13 +14,14 @@ from hybrid.model.encoded import Encoded, Resource
 from hybrid.model.errors import InputError, shown, suggestion
 from hybrid.model.fleet import Fleet
 from hybrid.model.limits import check_item_count
+from hybrid.model.notes import Note
 from hybrid.model.pins import Pins
 from hybrid.model.scaling import Locate, Scaled, scaled
 from hybrid.model.sizes import Sizes
 from hybrid.model.stated import Stated
 
 MOST_OPPOSED_LABELS = 300
-NAMESAKE_NOTE = "a pinned bin whose label is the name of a type of bin is of that type"
+NAMESAKE_NOTE = Note("stock", "", "a pinned bin whose label is the name of a type of bin is of that type")
 
 
 class Builder:
@@ -102,7 +103,8 @@ class Builder:
             conflicts = conflicts.with_groups(Lists.of([firsts[labels >= 0].tolist()]))
         notes = [note for column in columns for note in column.notes]
         if columns[0].kerf and len(columns) > 1:
-            notes.append(f"the kerf is lost from the first resource, {shown(sizes.columns[0].name)}")
+            first = shown(sizes.columns[0].name)
+            notes.append(Note("capacity", "", f"the kerf is lost from the first resource, {first}"))
         encoded = Encoded(
             ids=ids,
             weights=np.stack([column.weights[rows] for column in columns]),
@@ -132,7 +134,7 @@ class Builder:
             row = int(np.argmax(quantities))
             check_item_count(int(totals[-1]), self.locate(row)[0])
 
-    def _fleet(self, sizes: Sizes, columns: Sequence[Scaled], rows: Indices, notes: list[str]) -> Fleet | None:
+    def _fleet(self, sizes: Sizes, columns: Sequence[Scaled], rows: Indices, notes: list[Note]) -> Fleet | None:
         if sizes.bin_types is None:
             if self.allowed is not None:
                 raise InputError("--allowed names types of bin, so it needs --bin-types")

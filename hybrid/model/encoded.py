@@ -11,6 +11,7 @@ from hybrid.model.arrays import Indices, summed
 from hybrid.model.conflicts import Conflicts
 from hybrid.model.errors import InputError
 from hybrid.model.fleet import Fleet
+from hybrid.model.notes import Note
 from hybrid.model.pins import Pins
 from hybrid.model.scaling import Scale
 from hybrid.model.stated import Stated
@@ -48,7 +49,7 @@ class Encoded:
     units: Indices | None = None  # items with one number share a bin; numbered by first appearance
     rules: Mapping[int, str] = field(default_factory=dict)  # the rule that starts at each row of `opposed`
     origin: Origin | None = None
-    notes: Sequence[str] = ()
+    notes: Sequence[Note] = ()
     form: Form = "number"
     kerf: int = 0  # of the first resource, lost between two items
     items_per_bin: int | None = None

@@ -24,9 +24,14 @@ class InvalidPacking(InputError):
         return "; ".join(self.violations)
 
 
+class ReadWarning(UserWarning):
+    """`read` made a guess that could change the answer. The message says what settles it."""
+
+
 def printable(name: object) -> str:
     """A user's name with no control characters for the terminal to act on."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(name))
+    text = str(name)
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def shown(value: object, width: int = 60) -> str:
@@ -40,6 +45,10 @@ def suggestion(word: object, known: Iterable[object]) -> str:
     folded = {str(name).casefold(): name for name in islice(known, 20_000)}
     close = get_close_matches(str(word).casefold()[:200], folded, n=1)
     return f"; did you mean {shown(folded[close[0]])}?" if close else ""
+
+
+def flag_of(keyword: str) -> str:
+    return f"--{keyword.replace('_', '-')}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError
 from hybrid.model.keywords import draft_of
+from hybrid.model.notes import note_texts, warning_texts
 
 if TYPE_CHECKING:
     import networkx
@@ -137,8 +138,13 @@ class Instance:
 
     @property
     def notes(self) -> Sequence[str]:
-        """What was decided on reading, such as the columns used, how a chart was read, or a rounding."""
-        return tuple(self._encoded.notes)
+        """What the input itself settled, such as the columns used, how a chart was read, or a rounding."""
+        return note_texts(self._encoded.notes)
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        """The guesses of `read` that could change the answer, each with the flag that settles it."""
+        return warning_texts(self._encoded.notes)
 
     def __len__(self) -> int:
         return self._encoded.size

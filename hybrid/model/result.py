@@ -3,7 +3,7 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -119,6 +119,11 @@ class Result:
             return math.inf
         return float(self.objective) / float(self.lower_bound) - 1 if self.lower_bound else 0.0
 
+    @property
+    def warnings(self) -> Sequence[str]:
+        """The reader's guesses that could change this answer, as in the instance."""
+        return self.instance.warnings
+
     @cached_property
     def bins(self) -> list[list[Hashable]]:
         """The ids in each bin."""
@@ -221,6 +226,7 @@ class Result:
             "capacity": for_json(self.instance.capacity),
             "unit": units[0] if encoded.form == "number" else units,
             **({} if encoded.is_plain else self._second_version(encoded)),
+            "warnings": list(self.warnings),
             "notes": list(self.instance.notes),
             "bins": list(self.bins),
             "loads": [for_json(load) for load in self.loads],
@@ -244,27 +250,35 @@ class Result:
         return json.dumps(self.to_dict(), default=jsonable)
 
     def summary(self) -> str:
-        encoded = encoded_of(self.instance)
-        lines = [
-            f"{headline(self)} for {counted(len(self.instance), 'item')}{bins_text(encoded)}, in {self.seconds:.3f} s",
-            f"Why: {self.reason}.",
-        ]
-        if self.status == "feasible":
-            lines.append(open_text(self))
-        if order := [f"{line['count']} x {printable(line['type'])}" for line in self.order]:
-            lines.append(f"Order: {', '.join(order)}.")
-        if self.num_bins and (usage := usage_text(encoded, self._assignment, self._types)):
-            lines.append(usage)
-        for stage, title in (("root", "Fixed at the root"), ("retriggered", "Fixed on re-triggering")):
-            if counts := [f"{count} by {rule}" for rule, count in self.fixed[stage].items() if count]:
-                lines.append(f"{title}: {', '.join(counts)}.")
-        return "\n".join(lines)
+        return "\n".join([*summary_lines(self), *warning_lines(self)])
 
     def __str__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str | None:
         return self._markup(self) if self._markup else None
+
+
+def summary_lines(result: Result) -> list[str]:
+    encoded = encoded_of(result.instance)
+    lines = [
+        f"{headline(result)} for {counted(encoded.size, 'item')}{bins_text(encoded)}, in {result.seconds:.3f} s",
+        printable(f"Why: {result.reason}."),
+    ]
+    if result.status == "feasible":
+        lines.append(open_text(result))
+    if order := [f"{line['count']} x {printable(line['type'])}" for line in result.order]:
+        lines.append(f"Order: {', '.join(order)}.")
+    if result.num_bins and (usage := usage_text(encoded, result._assignment, result._types)):
+        lines.append(usage)
+    for stage, title in (("root", "Fixed at the root"), ("retriggered", "Fixed on re-triggering")):
+        if counts := [f"{count} by {rule}" for rule, count in result.fixed[stage].items() if count]:
+            lines.append(f"{title}: {', '.join(counts)}.")
+    return lines
+
+
+def warning_lines(subject: Result | Instance) -> list[str]:
+    return [f"Warning: {warning}." for warning in subject.warnings]
 
 
 def headline(result: Result) -> str:

@@ -13,6 +13,7 @@ from hybrid.model.amounts import Amount, amount_of
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import InputError, counted, shown
 from hybrid.model.limits import MAX_WEIGHT
+from hybrid.model.notes import Note
 from hybrid.model.numbers import Number, decimals_for, plain, simplest
 from hybrid.model.units import to_one_unit
 
@@ -58,7 +59,7 @@ class Scaled(NamedTuple):
     capacities: list[int]
     kerf: int
     scale: Scale
-    notes: list[str]
+    notes: list[Note]
 
 
 def checked_capacity(capacity: Any, place: str = "", may_be_zero: bool = False) -> Amount | Number:
@@ -158,7 +159,7 @@ def scaled(column: Column, locate: Locate, quantities: Indices | None = None, ke
     several = len(column.capacities) > 1  # types of bin, of which some may lack the resource
     numbers += [checked_capacity(c, column.name and f"{column.name}: ", several) for c in column.capacities]
     numbers.append(_checked_kerf(kerf))
-    scale, notes = Scale(), list[str]()
+    scale, notes = Scale(), list[Note]()
     if any(isinstance(number, Amount) for number in numbers):
         numbers, unit, clock, notes = to_one_unit(numbers, split, column.heading or column.name, place)
         scale = Scale(unit=unit, clock=clock)
@@ -178,12 +179,11 @@ def scaled(column: Column, locate: Locate, quantities: Indices | None = None, ke
     if not max(capacities):
         raise InputError(f"the capacity{of_resource} is 0 in every type of bin")
     if weights.min(initial=0) < 0:
-        notes.append(f"{counted(int((copies < 0).sum()), 'negative weight')}, which others in the bin may use as room")
+        negatives = counted(int((copies < 0).sum()), "negative weight")
+        notes.append(Note("negative", "", f"{negatives}, which others in the bin may use as room"))
     if scale.rounded:
-        notes.append(_rounding_note(copies, max(capacities), cut, scale))
-    return Scaled(
-        weights, capacities, cut, scale, [f"{column.name}: {note}" if column.name else note for note in notes]
-    )
+        notes.append(Note("rounding", "", _rounding_note(copies, max(capacities), cut, scale)))
+    return Scaled(weights, capacities, cut, scale, [note._replace(place=column.name) for note in notes])
 
 
 def _check_range(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from hybrid.model.amounts import CLOCK, Amount, Term
 from hybrid.model.errors import InputError, shown
+from hybrid.model.notes import Note
 from hybrid.model.numbers import Number, plain, simplest
 
 Sizes = dict[str, Fraction]
@@ -49,7 +50,7 @@ class Converted(NamedTuple):
     values: list[Number]
     unit: str
     clock: bool  # the values read best as 1:30
-    notes: list[str]
+    notes: list[Note]
 
 
 def _spelling(unit: str) -> str:
@@ -83,7 +84,7 @@ class _Column:
 
     def __init__(self, amounts: Sequence[Amount], split: int, heading: str, place: Callable[[int], str]) -> None:
         self.amounts, self.split, self.heading, self.place = amounts, split, heading, place
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self.first_with: dict[str, int] = {}  # for each unit in use, the first amount that has it
         self.item_units: dict[str, str] = {}  # by spelling
         self.bin_units: dict[str, str] = {}
@@ -158,7 +159,8 @@ class _Column:
             cure = "end the heading with (h:mm) or (mm:ss), or write every duration in one form"
             raise self.error(CLOCK, f"may be hours and minutes, or minutes and seconds; {cure}")
         example = self.amounts[self.first_with[CLOCK]].text
-        self.notes.append(f"{shown(example)} is read as {'hours and minutes' if hours else 'minutes and seconds'}")
+        parts = "hours and minutes" if hours else "minutes and seconds"
+        self.notes.append(Note("unit", "", f"{shown(example)} is read as {parts}"))
         return "min" if hours else "s"
 
     def converted(self) -> Converted:
@@ -168,7 +170,7 @@ class _Column:
             if units[""] == CLOCK:
                 raise self.error("", "needs a unit, or the form of the weights, such as 3:00")
             bare = self.amounts[self.first_with[""]].text
-            self.notes.append(f"a number without a unit, such as {bare}, is read in {units['']}")
+            self.notes.append(Note("unit", "", f"a number without a unit, such as {bare}, is read in {units['']}"))
         if len(set(map(_spelling, units.values()))) <= 1:
             unit = next(iter(units.values()), "")
             return self._in_unit("" if unit == CLOCK else unit, dict.fromkeys(units, Fraction(1)), Fraction(1))

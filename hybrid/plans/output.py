@@ -11,7 +11,7 @@ from hybrid.formats.benchmarks.vbp import vbp_lines
 from hybrid.formats.files import PathLike, check_output, write_text
 from hybrid.formats.stored.instance import native_text
 from hybrid.formats.stored.plan_tables import bin_rows, order_rows, pattern_rows, plan_rows
-from hybrid.formats.tables.writing import EXCEL_ROWS, check_excel_text, write_csv, write_workbook
+from hybrid.formats.tables.writing import EXCEL_ROWS, Rows, check_excel_text, write_csv, write_workbook
 from hybrid.model.errors import InputError
 from hybrid.model.instance import Instance, encoded_of
 from hybrid.model.result import Result
@@ -58,16 +58,26 @@ def write(subject: Result | Instance, path: PathLike) -> None:
     elif suffix in (".csv", ".tsv"):
         write_csv(path, plan_rows(subject), "," if suffix == ".csv" else "\t")
     elif suffix == ".xlsx":
-        notes = {"notes": [["note"], *([note] for note in subject.instance.notes)]} if subject.instance.notes else {}
-        order = {"order": order_rows(subject)} if subject.order else {}
-        sheets = {"plan": plan_rows(subject), "bins": bin_rows(subject), "patterns": pattern_rows(subject)}
-        write_workbook(path, sheets | order | notes)
+        _write_excel_plan(subject, path)
     elif suffix == ".html":
         write_text(path, plan_page(subject))
     else:
         from hybrid.plans.picture import write_picture
 
         write_picture(subject, path)
+
+
+def _write_excel_plan(result: Result, path: PathLike) -> None:
+    """A workbook with warnings opens at them. The plan stays the first sheet, for programs that read just that."""
+    sheets: dict[str, Rows] = {"plan": plan_rows(result)}
+    if result.warnings:
+        sheets["warnings"] = [["warning"], *([warning] for warning in result.warnings)]
+    sheets |= {"bins": bin_rows(result), "patterns": pattern_rows(result)}
+    if result.order:
+        sheets["order"] = order_rows(result)
+    if result.instance.notes:
+        sheets["notes"] = [["note"], *([note] for note in result.instance.notes)]
+    write_workbook(path, sheets, opened="warnings")
 
 
 def check_instance_output(path: PathLike, inputs: Iterable[Any] = ()) -> None:

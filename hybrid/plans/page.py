@@ -16,7 +16,7 @@ from hybrid.model.loads import rooms_of
 from hybrid.model.numbers import plain
 from hybrid.model.objective import objective_of
 from hybrid.model.patterns import Patterns
-from hybrid.model.result import Result, assignment_of, headline, open_text, types_of
+from hybrid.model.result import Result, assignment_of, headline, open_text, types_of, warning_lines
 from hybrid.model.usage import bins_text
 from hybrid.plans.bars import Bars
 from hybrid.plans.bins import COLOUR_STYLE, BinMarkup
@@ -41,6 +41,7 @@ def _asset(name: str) -> str:
 
 
 def _answer(result: Result) -> Iterator[str]:
+    yield from (paragraph(line, "warning") for line in warning_lines(result))
     yield paragraph(f"For {counted(len(result.instance), 'item')}{bins_text(encoded_of(result.instance))}.")
     if result.status == "feasible":
         yield paragraph(open_text(result), "open")
@@ -142,7 +143,7 @@ def plan_page(result: Result) -> str:
         *_totals(result),
         *(_profile(markup.bars) if count >= PROFILE_FROM and encoded.has_weights else ()),
         *_listed("Rules", list(rule_sentences(encoded))),
-        *_listed("How the input was read", list(encoded.notes)),
+        *_listed("How the input was read", list(result.instance.notes)),
         f"<h2>Bins, in {counted(count, 'pattern')}</h2>" if count < result.num_bins else "<h2>Bins</h2>",
         *_bins(markup),
         *_statistics(result),

@@ -4,7 +4,7 @@ from hybrid.model.errors import printable
 from hybrid.model.instance import encoded_of
 from hybrid.model.numbers import plain
 from hybrid.model.patterns import Pattern
-from hybrid.model.result import Result, headline, patterns_of
+from hybrid.model.result import Result, headline, patterns_of, summary_lines, warning_lines
 
 SCREEN = 20  # lines; a longer list ends with the answer again
 
@@ -12,7 +12,7 @@ SCREEN = 20  # lines; a longer list ends with the answer again
 def plan_text(result: Result, list_bins: bool) -> str:
     if not list_bins or not result.num_bins:
         return result.summary()
-    lines = result.summary().splitlines()
+    lines = summary_lines(result)
     patterns = patterns_of(result)
     for pattern in patterns.all:
         facts = ", ".join(bin_facts(result, pattern))
@@ -20,7 +20,7 @@ def plan_text(result: Result, list_bins: bool) -> str:
         lines.append(printable(f"{bin_title(result, pattern)}{details}: {patterns.contents(pattern)}"))
     if len(lines) > SCREEN:
         lines.append(f"In all: {headline(result)}.")
-    return "\n".join(lines)
+    return "\n".join([*lines, *warning_lines(result)])
 
 
 def bin_title(result: Result, pattern: Pattern) -> str:

@@ -8,6 +8,7 @@ import pytest
 
 import hybrid
 from hybrid import InputError
+from tests.notes import warned
 
 RECORDS = [
     {"name": "A", "weight": 1, "avoid": ["B", "C"], "fits": ["van", "lorry"]},
@@ -53,19 +54,19 @@ def test_a_pair_may_list_several_items_unless_that_is_a_name(put):
 
 
 @pytest.mark.parametrize(
-    ("cells", "expected", "note"),
+    ("cells", "expected", "is_guess"),
     [
-        (["Lee, Ray", "Ray", "Wu, lee", ""], "AB AC", "lists several names"),
-        (["Lee, Ann; Ray, Bo", "Ray, Bo; Wu", "Lee, Cy", ""], "AB", "lists several names"),
-        (["Lee, Ann", "Lee, Bo", "Lee, Ann", "Wu"], "AC", "is one name"),
-        ([["Lee", "Ray"], ["Wu"], ["Ray"], []], "AC", ""),
-        ([("eu", 1), ("eu", 2), ("eu", 1), ("us", 1)], "AC", ""),
+        (["Lee, Ray", "Ray", "Wu, lee", ""], "AB AC", False),
+        (["Lee, Ann; Ray, Bo", "Ray, Bo; Wu", "Lee, Cy", ""], "AB", False),
+        (["Lee, Ann", "Lee, Bo", "Lee, Ann", "Wu"], "AC", True),
+        ([["Lee", "Ray"], ["Wu"], ["Ray"], []], "AC", False),
+        ([("eu", 1), ("eu", 2), ("eu", 1), ("us", 1)], "AC", False),
     ],
 )
-def test_a_row_may_be_apart_by_several_values(cells, expected, note):
+def test_a_row_may_be_apart_by_several_values(cells, expected, is_guess):
     table = {"name": list("ABCD"), "weight": [1] * 4, "teachers": cells}
     assert pairs(table, capacity=9, apart="teachers") == expected
-    assert note in hybrid.read(table, capacity=9, apart="teachers").notes[-1]
+    assert warned(hybrid.read(table, capacity=9, apart="teachers")) == [("lists", "--apart")] * is_guess
 
 
 def test_a_group_may_list_its_items(put):

@@ -3,6 +3,7 @@ import pytest
 
 import hybrid
 from hybrid import InputError
+from tests.notes import noted, warned
 
 ITEMS = "name,weight,kind,rack\nAsh,1,acid,r1\nBeech,1,Base ,\nCedar,1,,R1\nDate,1,acid,\n"
 
@@ -110,10 +111,10 @@ def test_group_columns_are_found_by_their_headings(put):
     ]
 
 
-def test_what_may_be_a_slip_is_noted(put):
+def test_what_may_be_a_slip_is_warned_of(put):
     table = put("a.csv", "weight,kind\n1,acid\n1,Acid.\n")
-    notes = hybrid.read(table, capacity=9, apart="kind", conflicts=put("pairs.csv", "")).notes
-    assert "pairs.csv is empty" in notes[1] and "'acid' and 'acid.' count as different" in notes[2]
+    instance = hybrid.read(table, capacity=9, apart="kind", conflicts=put("pairs.csv", ""))
+    assert warned(instance) == [("empty", "--conflicts"), ("value", "--apart")]
     with pytest.raises(InputError, match="no row names an item"):
         hybrid.read(groups=put("g.csv", "student,exam\ns1,\n"), capacity=9)
 
@@ -223,7 +224,7 @@ def test_a_rule_that_just_misses_its_class_is_refused(conflicts, rule, message):
 def test_a_dash_ties_no_rows(put):
     table = put("a.csv", "name,weight,db\nA,4,pg\nB,6,-\nC,6,-\nD,4,pg\nE,6,N/A\nF,6,n/a\n")
     instance = hybrid.read(table, capacity=10, apart="db")
-    assert instance.conflicts == [("A", "D")] and "'-' counts as a blank" in instance.notes[-1]
+    assert instance.conflicts == [("A", "D")] and noted(instance, "value")
     for rule in ("together", "pinned"):
         assert ["A", "D"] in hybrid.solve(hybrid.read(table, capacity=10, **{rule: "db"})).bins
 
@@ -240,7 +241,7 @@ def test_groups_as_a_grid_of_ticks(conflicts, put, grid):
     assert conflicts(groups=grid) == "AB BC"
     alone = hybrid.read(groups=put("g.csv", grid))
     assert dict(zip(alone.ids, alone.weights, strict=True)) == {"Ash": 2, "Beech": 2, "Cedar": 1}
-    assert "grid of ticks" in alone.notes[0]
+    assert noted(alone, "layout")
 
 
 @pytest.mark.parametrize(

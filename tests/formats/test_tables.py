@@ -189,7 +189,7 @@ def test_unused_numbers_and_names_that_are_numbers_are_noted():
 def test_likely_encodings_are_named(put, names, encoding):
     file = put("a.csv", ("name,weight\n" + "".join(f"{name},1\n" for name in names.split())).encode(encoding))
     try:
-        said = hybrid.read(file, capacity=9).notes[0]
+        said = hybrid.read(file, capacity=9).warnings[0]
     except InputError as error:
         said = str(error)
     assert any(f"{encoding} ('{name}')" in said for name in names.split())

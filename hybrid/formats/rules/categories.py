@@ -66,7 +66,7 @@ def _refuse_slips(sheet: Sheet, absent: dict[str, tuple[int, Any]], unruled: lis
 
 def _note(sheet: Sheet, remark: str, names: list[str]) -> None:
     if names:
-        sheet.notes.append(f"{sheet.name}{remark} {', '.join(map(shown, names[:10]))}")
+        sheet.note("category", f"{remark} {', '.join(map(shown, names[:10]))}")
 
 
 def _rules(sheet: Sheet, categories: list[str], apart_marks: list[str]) -> tuple[list[Pair], set[str]]:
@@ -91,9 +91,9 @@ def add_categories(builder: Builder, title: str, cells: list[Any], sheet: Sheet,
     unruled = [category for category in categories if category not in ruled]
     absent = {folded(cell): (row, cell) for row, *pair in reversed(pairs) for cell in pair if folded(cell) not in meant}
     _refuse_slips(sheet, absent, unruled)
-    _note(sheet, ": no item has the category", list(absent))
-    _note(sheet, " has no rule for the category", unruled)
-    _note(sheet, ": the rules for each part apply to", sorted(c for c in ruled - named if _key(c) not in named))
+    _note(sheet, "no item has the category", list(absent))
+    _note(sheet, "there is no rule for the category", unruled)
+    _note(sheet, "the rules for each part apply to", sorted(c for c in ruled - named if _key(c) not in named))
     sides = ((meant.get(folded(one), []), meant.get(folded(other), [])) for _, one, other in pairs)
     opposed = [pair for ones, others in sides for pair in product(ones, others)]
     stated = Stated.of("category", title, labels, list(map(text_of, cells)), opposed=opposed)

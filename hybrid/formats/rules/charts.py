@@ -14,7 +14,6 @@ from hybrid.model.errors import InputError, counted, shown
 
 _COMPATIBILITY = re.compile(r"\bcompatibility")
 _SAMPLE_ROWS = 200
-CHART_NOTE = "read as a chart"
 
 
 class Layout(NamedTuple):
@@ -94,7 +93,7 @@ def with_headings(sheet: Sheet, names: list[Any] | None) -> Sheet:
     if any(None in row for row in counts) or counts != list(map(list, zip(*counts, strict=True))):
         return sheet
     names = names or list(range(1, size + 1))
-    sheet.notes.append(f"{sheet.name}: the matrix has no headings, so it follows the order of the items")
+    sheet.note("layout", "the matrix has no headings, so it follows the order of the items")
     rows = [["", *names], *([name, *cells] for name, cells in zip(names, sheet.rows, strict=True))]
     return Sheet(sheet.name, rows, [0, *sheet.lines], sheet.unit, headed=True, notes=sheet.notes)
 
@@ -173,7 +172,7 @@ def _marked_pairs(
     sharing = (evidence.marks | evidence.diagonal - {BLANK}) - apart
     rest = f", and {marks.listed(sharing)} lets them share" if sharing and not by_count else ""
     total = counted(len({frozenset(key) for key, _ in kept}), "pair")
-    sheet.notes.append(f"{sheet.name}: {CHART_NOTE} in which {meaning} keeps two apart{rest}; it keeps {total} apart")
+    sheet.note("chart", f"read as a chart in which {meaning} keeps two apart{rest}; it keeps {total} apart")
     return [pair for _, pair in kept]
 
 

@@ -84,9 +84,9 @@ def _names_in_pairs(sheet: Sheet) -> list[tuple[int, Any]]:
     below = [folded(cell) for row, cell in cells if row > start and text_of(cell)]
     header = sheet.headed or (not sheet.exact and _is_header(first, below))
     if not header and not sheet.exact and not set(first) & set(below):
-        sheet.notes.append(f"{sheet.place(start)}read as a pair; if it is a header, write it as 'from' and 'to'")
+        sheet.note("heading", "read as a pair; if it is a header, write it as 'from' and 'to'", start)
     if header and not sheet.headed:
-        sheet.notes.append(f"{sheet.place(start)}read as a header")
+        sheet.note("heading", "read as a header", start)
     return [(row, cell) for row, cell in cells if text_of(cell) and row >= start + header]
 
 
@@ -99,7 +99,7 @@ def items_from_conflicts(sheet: Sheet, apart_marks: list[str], from_python: bool
     cells = [(layout.top, name) for name in chart_names(sheet, layout)] if layout else _names_in_pairs(sheet)
     if not layout and not sheet.exact and (column := ListColumn([cell for _, cell in cells])).has_lists:
         raise InputError(f"{sheet.name}: {column.remark() or 'a cell is a list'}; write a row for each pair")
-    builder, _ = named_items(sheet, cells, from_python)
+    builder, _ = named_items(sheet, cells, "--conflicts", from_python)
     index = NameIndex(builder.ids)
     if not layout:
         _refuse_longer_rows(sheet, cells[0][0], index)
@@ -108,7 +108,7 @@ def items_from_conflicts(sheet: Sheet, apart_marks: list[str], from_python: bool
     # No name counts as known, so that the first two columns are the pair even if a weight equals a node's number.
     pairs = apart_pairs(sheet, lambda cell: False, apart_marks, counts=True, layout=layout)
     _add_named_pairs(builder, index, sheet, pairs)
-    sheet.notes.append(f"{sheet.name}: with no table of items, the {len(builder.ids)} named here have no weight")
+    sheet.note("layout", f"with no table of items, the {len(builder.ids)} named here have no weight")
     return Draft(builder, np.zeros(len(builder.ids), np.int64), weightless=True)
 
 

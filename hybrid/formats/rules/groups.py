@@ -99,7 +99,7 @@ def _looks_like_header(sheet: Sheet, start: int, columns: tuple[int, int]) -> bo
     digit = re.compile(r"\d")
     if not any(map(digit.search, top)) and any(all(map(digit.search, column)) for column in below if column):
         return True
-    sheet.notes.append(f"{sheet.place(start)}read as data; if it is a header, write it as 'group' and 'item'")
+    sheet.note("heading", "read as data; if it is a header, write it as 'group' and 'item'", start)
     return False
 
 
@@ -150,7 +150,7 @@ def _grid_of_ticks(sheet: Sheet, index: NameIndex | None) -> list[Membership]:
     _, name, heading = ticks[0]
     by_rows = index.knows(name) and not index.knows(heading) if index else bool(_ITEM.fullmatch(folded(headings[0])))
     row, column = ("an item", "a group") if by_rows else ("a group", "an item")
-    sheet.notes.append(f"{sheet.name}: read as a grid of ticks, in which a row is {row} and a column {column}")
+    sheet.note("layout", f"read as a grid of ticks, in which a row is {row} and a column {column}")
     return [(at, heading, name) for at, name, heading in ticks] if by_rows else ticks
 
 
@@ -163,7 +163,7 @@ def _memberships(sheet: Sheet, index: NameIndex | None, options: ReadOptions) ->
     start, group, items, header = _layout(sheet, index, options)
     if header:
         headings = [shown(text_of(sheet.rows[start][column])) for column in (group, *items)]
-        sheet.notes.append(f"{sheet.name}: columns used: group {headings[0]}, item {', '.join(headings[1:])}")
+        sheet.note("columns", f"columns used: group {headings[0]}, item {', '.join(headings[1:])}")
     width = 2 if sheet.exact and not header else len(sheet.rows[start])
     memberships, skipped = [], 0
     for row in range(start + header, len(sheet.rows)):
@@ -173,7 +173,7 @@ def _memberships(sheet: Sheet, index: NameIndex | None, options: ReadOptions) ->
         memberships += [(row, sheet.cell(row, group), name) for name in names]
         skipped += not names
     if skipped:
-        sheet.notes.append(f"{sheet.name}: skipped {skipped} of the rows, for naming no item")
+        sheet.note("skipped", f"skipped {skipped} of the rows, for naming no item")
     return memberships
 
 
@@ -193,7 +193,8 @@ def add_memberships(builder: Builder, groups: list[Any], rows: list[int], rule: 
 def _add(builder: Builder, sheet: Sheet, groups: list[Any], rows: list[int]) -> Lists:
     lists = add_memberships(builder, groups, rows, RULE)
     if lists.length > 1 and lists.sizes.max() == 1:
-        sheet.notes.append(f"{sheet.name}: no group has two items; each needs a row for every one of its items")
+        cure = "--groups needs a row for every item of every group, and --group-column says which column is the group"
+        sheet.warn("groups", "--group-column", f"no group has two items, so none are kept apart; {cure}")
     return lists
 
 
@@ -216,13 +217,13 @@ def _with_lists_split(sheet: Sheet, memberships: list[Membership]) -> list[Membe
         row = next(row for row, _, item in memberships if text_of(item) == column.example)
         raise sheet.error(row, f"{shown(column.example)} may list several items; put ';' between them")
     if remark := column.remark():
-        sheet.notes.append(f"{sheet.name}: {remark}")
+        sheet.note("lists", remark)
     return [(*memberships[at][:2], item) for at, item in column.entries()] if column.has_lists else memberships
 
 
 def items_from_groups(sheet: Sheet, options: ReadOptions, from_python: bool) -> Draft:
     """With no item table, the items are those named, and each weighs its number of groups."""
     memberships = _with_lists_split(sheet, _memberships(sheet, None, options))
-    builder, items = named_items(sheet, [(row, item) for row, _, item in memberships], from_python)
+    builder, items = named_items(sheet, [(row, item) for row, _, item in memberships], RULE, from_python)
     lists = _add(builder, sheet, [group for _, group, _ in memberships], items)
     return Draft(builder, np.bincount(lists.members, minlength=len(builder.ids)), capacity_optional=True)

@@ -58,6 +58,7 @@ class ListColumn:
     def __init__(self, cells: list[Any]) -> None:
         self.cells = cells
         distinct = {text_of(cell): cell for cell in cells} if any(map(may_list, cells)) else {}
+        has_fields = any(isinstance(cell, tuple | dict) for cell in distinct.values())
         by_commas = not re.search(_SEPARATORS, " ".join(distinct))
         self.parts = {text: _parts(cell, "," if by_commas else _SEPARATORS) for text, cell in distinct.items()}
         places = defaultdict(list)
@@ -66,7 +67,7 @@ class ListColumn:
                 places[part].append(place if len(parts) > 1 else -1)
         again = {part: set(found) for part, found in places.items() if len(found) > 1}
         doubtful = (text for text, parts in self.parts.items() if parts[1:] and again.keys() & map(folded, parts))
-        self.example = next(doubtful, None)  # a cell that may be a list
+        self.example = None if has_fields else next(doubtful, None)  # a cell that may be a list
         is_settled = self.example and (not by_commas or any(len(found) > 1 for found in again.values()))
         self.has_lists = bool(is_settled) or any(map(_is_list, distinct.values()))
 

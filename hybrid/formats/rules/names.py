@@ -59,7 +59,7 @@ class NameIndex:
         raise InputError(f"{place}there is no {self.noun} {shown(text)}{suggestion(text, self.rows)}")
 
 
-def named_items(sheet: Sheet, cells: list[tuple[int, Any]], from_python: bool) -> tuple[Builder, list[int]]:
+def named_items(sheet: Sheet, cells: list[tuple[int, Any]], flag: str, from_python: bool) -> tuple[Builder, list[int]]:
     """With no item table, the items are those that the cells name, each given with its row. Also each cell's item."""
     numbers: dict[str, int] = {}
     names: list[Hashable] = []
@@ -70,9 +70,9 @@ def named_items(sheet: Sheet, cells: list[tuple[int, Any]], from_python: bool) -
             names.append(name_of(cell, from_python))
             first_rows.append(row)
         elif isinstance(cell, str) and text_of(cell) != names[items[-1]] and len(sheet.notes) < 10:
-            sheet.notes.append(f"{sheet.place(row)}{shown(cell)} counts as {shown(names[items[-1]])}")
+            sheet.note("names", f"{shown(cell)} counts as {shown(names[items[-1]])}", row)
     if not names:
         raise InputError(f"{sheet.name}: no row names an item")
     if remark := lookalikes(names):
-        sheet.notes.append(f"{sheet.name}: {remark}")
+        sheet.warn("names", flag, f"{remark}; if they are one item, spell them alike for {flag}")
     return Builder(names, lambda item: (sheet.place(first_rows[item]), names[item])), items

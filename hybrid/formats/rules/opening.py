@@ -9,17 +9,21 @@ from hybrid.formats.tables.delimited import read_delimited
 from hybrid.formats.tables.records import is_json, parse_json, rows_sheet
 from hybrid.formats.tables.sheet import Sheet
 from hybrid.formats.tables.workbooks.opening import read_workbook
-from hybrid.model.errors import InputError
+from hybrid.model.errors import InputError, flag_of
+from hybrid.model.notes import Note
 
 _COMMENTS = re.compile(r"(?:(?:#|%+)(?:[^\S\n].*|MatrixMarket.*)?\n)+")  # above a published edge list
 
 
-def rule_sheet(value: Any, keyword: str, options: ReadOptions, notes: list[str]) -> Sheet:
+def rule_sheet(value: Any, keyword: str, options: ReadOptions, notes: list[Note]) -> Sheet:
     """The rows of a rule, from a file or from Python."""
     if is_file(value):
         sheet = _file_sheet(load(value, options.encoding, notes), keyword)
         if not sheet.rows:
-            notes.append(f"{sheet.name} is empty, so --{keyword} adds no rule")
+            flag = flag_of(keyword)
+            notes.append(
+                Note("empty", sheet.name, f"it is empty, so it adds no rule; if that is meant, leave out {flag}", flag)
+            )
     else:
         sheet = value if isinstance(value, Sheet) else rows_sheet(keyword, value)
     sheet.notes = notes
@@ -30,7 +34,7 @@ def _file_sheet(source: Source, keyword: str) -> Sheet:
     if source.is_workbook:
         sheets = read_workbook(source, preferred=keyword)
         if len(sheets) > 1:
-            raise InputError(f"{source.name} has several sheets; name the one for --{keyword} '{keyword}'")
+            raise InputError(f"{source.name} has several sheets; name the one for {flag_of(keyword)} '{keyword}'")
         return (sheets or [Sheet(source.name, [], [])])[0]
     text = source.text()
     if is_json(source, text):

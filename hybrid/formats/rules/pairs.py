@@ -50,7 +50,7 @@ def pair_list(sheet: Sheet, is_known: IsKnown) -> PairList:
     first = [name for cell in rows[start] for name in _names_in(cell, is_known)]
     header = sheet.headed or (not sheet.exact and not any(map(is_known, first)))
     if header and not sheet.headed:
-        sheet.notes.append(f"{sheet.place(start)}read as a header, since it names nothing known")
+        sheet.note("heading", "read as a header, since it names nothing known", start)
     start += header
     columns = filled = sorted({column for cells in rows[start:] for column in _filled(cells)})
     if len(columns) > 2:
@@ -65,5 +65,5 @@ def pair_list(sheet: Sheet, is_known: IsKnown) -> PairList:
         for one, other in product(_names_in(names[0], is_known), _names_in(names[1], is_known)):
             pairs.append(Pair(row, one, other))
     if len(pairs) > len(rows) - start:
-        sheet.notes.append(f"{sheet.name}: some cells list several names, which makes {len(pairs)} pairs")
+        sheet.note("lists", f"some cells list several names, which makes {len(pairs)} pairs")
     return PairList(pairs, start, [column for column in filled if column not in columns])

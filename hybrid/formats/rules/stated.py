@@ -1,6 +1,6 @@
 """Add the conflicts that the options state to the items that a file gave."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 from hybrid.formats.options import ReadOptions, column_names
@@ -15,6 +15,7 @@ from hybrid.formats.tables.sheet import folded, text_of
 from hybrid.model.builder import Builder
 from hybrid.model.draft import Draft
 from hybrid.model.errors import InputError, shown
+from hybrid.model.notes import Note
 from hybrid.model.stated import Stated
 from hybrid.model.values import labelled
 
@@ -30,39 +31,37 @@ def _table_for(table: ItemTable | None, flag: str) -> ItemTable:
 def _cells(table: ItemTable | None, column: str, flag: str) -> list[Any]:
     table = _table_for(table, flag)
     cells = table.column(column, flag)
-    rule = f"{flag} {column}"
-    _note(table, rule, lookalikes(cells))
+    sheet, rule = table.sheet, f"{flag} {column}"
+    if remark := lookalikes(cells):
+        sheet.warn("value", flag, f"under {rule}, {remark}; if they are one, spell them alike")
     if flag not in _BLANK_IS_FREE:
         return cells
-    values = set(map(folded, cells))
-    if "none" in values:
-        _note(table, rule, "'none' counts as a value; a blank cell is under no rule")
-    if dashes := sorted(values.intersection(DASHES)):
-        _note(table, rule, f"{shown(dashes[0])} counts as a blank, which is under no rule")
+    values = Counter(map(folded, cells))
+    if values["none"] > 1:
+        sheet.warn("value", flag, f"under {rule}, 'none' counts as a value; only a blank cell is under no rule")
+    if dashes := sorted(values.keys() & DASHES):
+        sheet.note("value", f"under {rule}, {shown(dashes[0])} counts as a blank, which is under no rule")
         return [None if folded(cell) in dashes else cell for cell in cells]
     return cells
 
 
-def _note(table: ItemTable | None, rule: str, remark: str | None) -> None:
-    if table and remark:
-        table.sheet.notes.append(f"{table.sheet.name}, {rule}: {remark}")
-
-
 def _add_column(builder: Builder, table: ItemTable | None, column: str, kind: str) -> None:
-    rule = f"--{kind} {column}"
-    cells = _cells(table, column, f"--{kind}")
+    flag, rule = f"--{kind}", f"--{kind} {column}"
+    cells, sheet = _cells(table, column, flag), _table_for(table, flag).sheet
     if kind == "apart":
         lists = ListColumn(cells)
-        _note(table, rule, lists.remark())
         if lists.has_lists:
+            sheet.note("lists", f"under {rule}, {lists.remark() or 'cells list several names'}")
             entries = lists.entries()
             add_memberships(builder, [name for _, name in entries], [row for row, _ in entries], rule, str(column))
             return
+        if remark := lists.remark():
+            sheet.warn("lists", flag, f"under {rule}, {remark}")
     stated = Stated.of(kind, str(column), labelled(map(folded, cells))[0], list(map(text_of, cells)))
     builder.add_stated(stated, rule)
 
 
-def add_rules(builder: Builder, table: ItemTable | None, options: ReadOptions, notes: list[str]) -> None:
+def add_rules(builder: Builder, table: ItemTable | None, options: ReadOptions, notes: list[Note]) -> None:
     """Values in a column are compared without regard to letter case and spaces."""
     marks = column_names(options.apart_marks)
     if options.conflicts is not None:

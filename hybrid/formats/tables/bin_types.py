@@ -34,7 +34,7 @@ class TypeTable:
         row = _heading_row(sheet)
         self.table = table = ItemTable(sheet, Headings(sheet, row), list(range(row + 1, len(sheet.rows))))
         if any(map(is_total, sheet.rows[-1])):
-            sheet.notes.append(f"{sheet.place(table.rows.pop())}skipped a total row")
+            sheet.note("total", "skipped a total row", table.rows.pop())
         headings = [text_of(cell) for cell in table.headings.cells]
         for line in (line for line in table.rows if any(map(text_of, sheet.rows[line][len(headings) :]))):
             raise sheet.error(line, f"more cells than the {len(headings)} headings")
@@ -49,7 +49,7 @@ class TypeTable:
         used = [*self.roles.items(), *(("capacity", column) for column in self.resources)]
         listed = ", ".join(f"{role} {shown(headings[column])}" for role, column in used if column is not None)
         costless = "; a bin costs its first capacity" if self.roles["cost"] is None else ""
-        sheet.notes.append(f"{sheet.name}: columns used: {listed}{costless}")
+        sheet.note("columns", f"columns used: {listed}{costless}")
 
     def _role(self, role: str, headings: list[str]) -> int | None:
         words = _ROLES[role].split()
@@ -108,7 +108,7 @@ class TypeTable:
         for heading in map(text_of, item_headings):
             if heading and self.tags(heading) and not named_columns([heading], options.allowed or ""):
                 cure = f"--allowed {shown(heading)} would keep items to the types that match"
-                self.table.sheet.notes.append(f"{self.table.sheet.name}: {shown(heading)} limits no item; {cure}")
+                self.table.sheet.note("unused", f"{shown(heading)} limits no item; {cure}")
 
     def _capacities(self, column: int, item_heading: str, options: ReadOptions) -> list[Any]:
         """Numbers under "length (m)" are in metres, also beside items under "length (mm)"."""

@@ -49,17 +49,17 @@ def note_columns(table: ItemTable, origin: Origin, options: ReadOptions) -> None
     roles = [("name", origin.name_column), *weights, ("quantity", origin.quantity_column)]
     used = ", ".join(f"{role} {shown(columns[column])}" for role, column in roles if column is not None)
     numbered = "; items are numbered by row" if origin.name_column is None else ""
-    sheet.notes.append(f"{sheet.name}: columns used: {used or 'none'}{numbered}")
+    sheet.note("columns", f"columns used: {used or 'none'}{numbered}")
     taken = {
         *(column for _, column in roles),
         *(column for name in options.rule_columns for column in named_columns(list(columns), name)),
     }
     for column, heading in enumerate(columns):
         if column not in taken and (remark := _unused(origin, column, options)):
-            sheet.notes.append(f"{sheet.name}: {remark}")
+            sheet.note("unused", remark)
         if column in origin.weight_columns and origin.quantity_column is not None and _is_row_total(heading):
             cure = "if it is that of them all, use --quantity-column none"
-            sheet.notes.append(f"{sheet.name}: {shown(heading)} is read as the weight of each copy; {cure}")
+            sheet.note("copies", f"{shown(heading)} is read as the weight of each copy; {cure}")
     name = origin.name_column
     if name is not None and origin.rows and all(looks_numeric(cells[name]) for cells in origin.rows):
         cure = ""
@@ -67,7 +67,7 @@ def note_columns(table: ItemTable, origin: Origin, options: ReadOptions) -> None
             (weight,) = origin.weight_columns
             flags = f"--weight-column {_flag_value(columns[name])} --quantity-column {_flag_value(columns[weight])}"
             cure = f"; if they are sizes with their counts, use {flags}"
-        sheet.notes.append(f"{sheet.name}: all the names are numbers{cure}")
+        sheet.note("names", f"all the names are numbers{cure}")
 
 
 def holds_numbers(rows: Sequence[Sequence[Any]], column: int) -> bool:

@@ -53,7 +53,7 @@ def _table(sheet: Sheet, options: ReadOptions) -> ItemTable:
     if not sheet.rows:
         raise InputError(f"{sheet.name}: the file is empty")
     if _is_bare_list(sheet, options):
-        sheet.notes.append(f"{sheet.name}: with no heading, every row is read as a weight")
+        sheet.note("heading", "with no heading, every row is read as a weight")
         sheet = replace(sheet, rows=[["weight"], *sheet.rows], lines=[0, *sheet.lines], headed=True)
     row = heading_row(sheet, "weight", options.first_weight_column)
     if row is None and options.rule_columns:
@@ -70,7 +70,7 @@ def _table(sheet: Sheet, options: ReadOptions) -> ItemTable:
     if rows and not sheet.headed and _is_unit_row(sheet.rows[rows[0]], headings.cells):
         texts = enumerate(text_of(cell).strip("()[]") for cell in sheet.rows[rows[0]])
         units = {column: f" ({text})" for column, text in texts if text and _UNIT.fullmatch(text.casefold())}
-        sheet.notes.append(f"{sheet.place(rows.pop(0))}skipped a row of units")
+        sheet.note("unit", "skipped a row of units", rows.pop(0))
     for row in rows if sheet.delimiter else ():
         if len(sheet.rows[row]) > width and any(map(text_of, sheet.rows[row][width:])):
             hint = "; is a decimal comma or a name with a comma not quoted?" if sheet.delimiter == "," else ""
@@ -101,9 +101,7 @@ def _check_repeats(table: ItemTable, names: list[Hashable], facts: list[list[Any
                 "rename one, or use --name-column with another column or with none"
             )
     if len(first) < len(names):
-        table.sheet.notes.append(
-            f"{table.sheet.name}: {len(names) - len(first)} rows repeat a name, and count as copies"
-        )
+        table.sheet.note("copies", f"{len(names) - len(first)} rows repeat a name, and count as copies")
 
 
 def _only_text_column(table: ItemTable, taken: list[int | None]) -> int | None:
@@ -185,7 +183,7 @@ def _with_units(table: ItemTable, weight: int, numbers: list[Any]) -> list[Any]:
     for column, heading in enumerate(table.headings.cells):
         units = list(map(text_of, table.cells(column))) if _UNIT_HEADING.fullmatch(folded(heading)) else []
         if len(distinct := set(units) - {""}) > 1 and are_convertible(distinct):
-            table.sheet.notes.append(f"{table.sheet.name}: each weight is in the unit under {shown(text_of(heading))}")
+            table.sheet.note("unit", f"each weight is in the unit under {shown(text_of(heading))}")
             return [Amount((Term(n, unit),), f"{n} {unit}".strip()) for n, unit in zip(numbers, units, strict=True)]
     return numbers
 

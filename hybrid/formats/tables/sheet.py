@@ -10,6 +10,7 @@ import numpy as np
 
 from hybrid.model.errors import InputError
 from hybrid.model.limits import MAX_COLUMNS
+from hybrid.model.notes import Kind, Note
 from hybrid.model.values import is_blank
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
@@ -39,7 +40,7 @@ class Sheet:
     headed: bool = False  # the first row is known to hold the headings
     exact: bool = False  # every row is known to be data
     delimiter: str = ""
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     spans: dict[tuple[int, int], int] = field(default_factory=dict)  # of merged cells in columns, by line and column
 
     @classmethod
@@ -67,8 +68,19 @@ class Sheet:
             cells[column : column + span] = [cells[column]] * span
         return cells
 
+    def _where(self, row: int | None) -> str:
+        """Headings that stand in no row of the file have the line 0."""
+        return f"{self.name}, {self.unit} {self.lines[row]}" if row is not None and self.lines[row] else self.name
+
     def place(self, row: int) -> str:
-        return f"{self.name}, {self.unit} {self.lines[row]}: "
+        return f"{self._where(row)}: "
+
+    def note(self, kind: Kind, text: str, row: int | None = None) -> None:
+        self.notes.append(Note(kind, self._where(row), text))
+
+    def warn(self, kind: Kind, flag: str, text: str, row: int | None = None) -> None:
+        """A guess that could change the answer. The text says how `flag` settles it."""
+        self.notes.append(Note(kind, self._where(row), text, flag))
 
     def error(self, row: int, cause: str) -> InputError:
         return InputError(self.place(row) + cause)

@@ -76,5 +76,5 @@ def drop_totals(
         raise sheet.error(last, "this looks like a total but is not the sum of the rows above; delete or rename it")
     if totals:
         more = f", and {len(totals) - 1} more" if len(totals) > 1 else ""
-        sheet.notes.append(f"{sheet.place(min(totals))}skipped a total row{more}")
+        sheet.note("total", f"skipped a total row{more}", min(totals))
         table.rows = [row for row in table.rows if row not in totals]

@@ -47,7 +47,8 @@ def check_excel_text(path: PathLike, text: str) -> None:
         raise InputError(f"{path}: {shown(text, 30)} is too long for a cell of Excel; write .csv")
 
 
-def write_workbook(path: PathLike, sheets: Mapping[str, Rows]) -> None:
+def write_workbook(path: PathLike, sheets: Mapping[str, Rows], opened: str = "") -> None:
+    """`opened` is the sheet that a spreadsheet shows first, if there is one of that name."""
     import xlsxwriter
 
     content = io.BytesIO()
@@ -55,6 +56,8 @@ def write_workbook(path: PathLike, sheets: Mapping[str, Rows]) -> None:
         bold = book.add_format({"bold": True})
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
+            if name == opened:
+                sheet.activate()
             sheet.freeze_panes(1, 0)
             sheet.set_column(0, 30, 14)
             for row, cells in enumerate(rows):

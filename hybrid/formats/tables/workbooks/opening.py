@@ -12,6 +12,7 @@ from hybrid.formats.tables.workbooks.xlsb import survey_xlsb
 from hybrid.formats.tables.workbooks.xlsx import part_named, survey_xlsx
 from hybrid.model.errors import InputError, shown, suggestion
 from hybrid.model.limits import MAX_CELLS, MAX_COLUMNS
+from hybrid.model.notes import Note
 from hybrid.model.values import is_blank
 
 
@@ -85,7 +86,7 @@ def _put(rows: list[list[Any]], row: int, column: int, value: Any) -> None:
     rows[row][column] = value
 
 
-def _sheet(title: str, values: list[list[Any]], survey: Survey, notes: list[str]) -> Sheet:
+def _sheet(title: str, values: list[list[Any]], survey: Survey, notes: list[Note]) -> Sheet:
     """A merged cell is copied down, but not into a row that is empty otherwise, which only makes another taller."""
     rows = [list(map(_as_shown, row)) for row in values]
     rows += [[] for _ in range(len(rows), max((row + 1 for row, _ in survey.unusable), default=0))]
