@@ -11,7 +11,10 @@ from hybrid.model.notes import Note
 from hybrid.model.numbers import Number, plain, simplest
 
 Sizes = dict[str, Fraction]
+BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 MOST_CORES = 512  # a bare CPU capacity above this cannot be meant as cores
+LEAST_BYTES = 100_000  # a smaller bare number beside 2Gi is likelier to lack its unit than to count bytes
+WHOLE = "wholes"  # the unit of a bare 1 that stands for 100%
 
 
 def _sizes(table: dict[str, str]) -> Sizes:
@@ -38,11 +41,13 @@ _TIME = _metric("s", "second", {"m milli": -3, "\u03bc micro": -6, "u micro": -6
 _TIME |= _sizes({"sec secs": "1", "m min mins minute minutes": "60", "h hr hrs hour hours": "3600"})
 _TIME |= _sizes({"d day days": "86400"})
 _DATA = _sizes({"b byte bytes": "1"})
-for _power, _prefix in enumerate("kmgtp", 1):
+for _power, _prefix in enumerate("kmgtpe", 1):
     _DATA |= dict.fromkeys((_prefix, f"{_prefix}b"), Fraction(1000**_power))
     _DATA |= dict.fromkeys((f"{_prefix}i", f"{_prefix}ib"), Fraction(1024**_power))
 _CPU = _sizes({"m millicores": "1e-3", "u": "1e-6", "n": "1e-9", "core cores vcpu vcpus": "1"})
-_FAMILIES = (_LENGTH, _MASS, _VOLUME, _TIME, _DATA, _CPU)
+_SHARE = _sizes({"%": "0.01", WHOLE: "1"})
+_FAMILIES = (_LENGTH, _MASS, _VOLUME, _TIME, _DATA, _CPU, _SHARE)
+_SIZE_OR_MASS = {"G", "T"}  # as capitals these are gigabytes and terabytes, unless a unit of mass stands with them
 _CASE_MATTERS = ("m", "M")  # a thousandth and a million in Kubernetes
 
 
@@ -67,10 +72,14 @@ def are_convertible(units: Collection[str]) -> bool:
     return any(all(_size(family, unit) for unit in units) for family in _FAMILIES)
 
 
+def is_time(unit: str) -> bool:
+    return _size(_TIME, unit) is not None
+
+
 def heading_unit(heading: str) -> str:
     """The unit that a heading such as "Length (mm)" or "memory_gb" names, or nothing."""
-    bracketed = re.search(r"[(\[] *(?:in +)?([^)\]]+?) *[)\]]", heading)
-    words = [bracketed[1]] if bracketed else re.findall(r"[^\W_]+", heading)[-1:]
+    bracketed = [text.strip().removeprefix("in ").strip() for text in BRACKETED.findall(heading)]
+    words = bracketed[::-1] or re.findall(r"[^\W_]+", heading)[-1:]
     for word in (word.replace("\xb3", "3") for word in words):
         if re.fullmatch("hh?:mm|mm?:ss", word.casefold()):
             return "h" if word[0] in "hH" else "s"
@@ -112,14 +121,27 @@ class _Column:
         is_cpu = re.search("cpu|core", self.heading.casefold()) and all(_size(_CPU, unit) for unit in named)
         if len(self.item_units) == 1 and "" not in self.item_units:  # a bare capacity, for weights in one unit
             (unit,) = self.item_units.values()
+            if unit == "%" and not self.heaviest_fits(dict.fromkeys(self.first_with, Fraction(1))):
+                return WHOLE
             if not is_cpu or self._counts_thousandths():
                 return unit
         if unit := heading_unit(self.heading) or ("cores" if is_cpu else ""):
             return unit
+        if "" in self.item_units and self._counts_bytes(named):
+            return "bytes"
         if "" in self.item_units:
             other = shown(self.amounts[self.first_with[named[0]]].text)
             raise self.error("", f"has no unit, but {other} has; give every number one, or name it in the heading")
         raise self.error("", f"needs a unit, since the weights are in {' and '.join(self.item_units.values())}")
+
+    def _counts_bytes(self, named: list[str]) -> bool:
+        """Kubernetes writes bytes with no unit. They must be many, and if no weight has a unit, too many for kB."""
+        if not all(re.fullmatch("[KMGTPE]i|[kMGTPE]", unit) for unit in named) or {*named} <= _SIZE_OR_MASS:
+            return False
+        if min(value for amount in self.amounts for value, unit in amount.terms if value and not unit) < LEAST_BYTES:
+            return False
+        sizes = {unit: _DATA[unit.casefold() or "k"] for unit in self.first_with}
+        return len(self.item_units) > 1 or not self.heaviest_fits(sizes)
 
     def _counts_thousandths(self) -> bool:
         """Whether a bare CPU capacity is in the weights' unit, as 4000 beside 250m, and not in cores, as 4 is."""
@@ -145,7 +167,10 @@ class _Column:
                 others = " and ".join(seen or [other for other in units.values() if other != unit])
                 raise self.error(written, f"is in another unit than {others}, and one does not convert to the other")
             seen.append(unit)
-        loose = [written for written, unit in units.items() if re.fullmatch("[kmgtp]b", unit.casefold())]
+        stated = heading_unit(self.heading)
+        if _DATA in families and {*seen} <= _SIZE_OR_MASS and (stated in _SIZE_OR_MASS or not _size(_MASS, stated)):
+            return _DATA
+        loose = [written for written, unit in units.items() if re.fullmatch("[kmgtpe]b", unit.casefold())]
         if loose and len({_size(_DATA, unit) for unit in units.values()}) > 1:
             raise self.error(loose[0], "may count in 1000s or in 1024s; write the units as M and G, or as Mi and Gi")
         return families[0]
@@ -180,14 +205,14 @@ class _Column:
             units[CLOCK] = self.clock_unit(sizes)
             sizes[CLOCK] = family[units[CLOCK]]
         for written in self._answer_units(sizes):
-            converted = self._in_unit(units[written], sizes, sizes[written])
+            converted = self._in_unit(units[written].replace(WHOLE, ""), sizes, sizes[written])
             if not any(isinstance(value, Fraction) for value in converted.values):
                 break
         return converted
 
     def _answer_units(self, sizes: Sizes) -> list[str]:
         """The items' one unit, the bins' one unit or the smallest: the first in which all decimals end."""
-        if "" in self.bin_units and "m" in self.item_units and sizes[""] == 1:
+        if "" in self.bin_units and self.item_units.keys() & {"m", "%"} and sizes[""] == 1:
             return [""]
         if CLOCK in self.item_units:
             return [CLOCK]
