@@ -45,13 +45,16 @@ def command(
     """Pack the items into the fewest bins, the cheapest of --bin-types, or as evenly as can be into --bins."""
     from hybrid.formats.files import check_output, write_text
     from hybrid.formats.tables.numbers import parse_setting
+    from hybrid.model.instance import encoded_of
+    from hybrid.model.objective import objective_of
     from hybrid.plans.output import check_plan_output, write
     from hybrid.plans.text import plan_text
 
-    goal = parse_setting(target, "target", None)
-    limits: dict[str, Any] = {"time_limit": time_limit, "work_limit": work_limit, "target": goal, "balance": balance}
+    limits: dict[str, Any] = {"time_limit": time_limit, "work_limit": work_limit, "balance": balance}
     check_run_options(seed=seed, threads=threads, **limits)
     params, instance = common.params_from(tuning), common.read_instance(file, reading)
+    written = parse_setting(target, "target", reading.get("decimal"))
+    goal = limits["target"] = None if target is None else objective_of(encoded_of(instance)).target(written)
     taken = common.input_files(file, reading, initial, tuning.get("params"))
     for path in output or ():
         check_plan_output(path, instance, taken)

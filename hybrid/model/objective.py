@@ -3,16 +3,17 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hybrid.model.arrays import Indices
 from hybrid.model.encoded import Encoded
-from hybrid.model.errors import counted
+from hybrid.model.errors import InputError, counted, shown
 from hybrid.model.loads import loads_of
 from hybrid.model.numbers import Number
 from hybrid.model.scaling import Scale
+from hybrid.model.units import WHOLE
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,16 @@ class Objective:
 
     def text(self, value: int) -> str:
         return counted(value, "bin")
+
+    def target(self, value: Any) -> Number:
+        """A target as the user wrote it, in the unit of `bound`."""
+        if (number := self._target_scale.read(value, "the target")) < 0:
+            raise InputError(f"the target must be a number from 0, not {shown(value)}")
+        return number
+
+    @property
+    def _target_scale(self) -> Scale:
+        return self.scale
 
     def inner(self, number: Number) -> int:
         """The greatest value that is at most the user's number."""
@@ -117,6 +128,10 @@ class HeaviestLoad(Objective):
     @property
     def scale(self) -> Scale:
         return Scale(self.no_plan - 1) if self.is_share else self.plain.resources[self.rows[0].row].scale
+
+    @property
+    def _target_scale(self) -> Scale:
+        return Scale(unit=WHOLE) if self.is_share else self.scale
 
     @property
     def no_plan(self) -> int:

@@ -2,20 +2,20 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybrid.model.amounts import Amount, amount_of
+from hybrid.model.amounts import CLOCK, Amount, Term, amount_of
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import InputError, counted, shown
 from hybrid.model.limits import MAX_WEIGHT
 from hybrid.model.notes import Note
 from hybrid.model.numbers import Number, decimals_for, plain, simplest
-from hybrid.model.units import to_one_unit
+from hybrid.model.units import heading_unit, to_one_unit
 
 # For an item's position: where it was read ("cargo.csv, line 3: ", or nothing) and its name.
 Locate = Callable[[int], tuple[str, object]]
@@ -30,9 +30,28 @@ class Scale:
     unit: str = ""
     clock: bool = False  # numbers are written as 1:30
     rounded: bool = False  # down, to whole inner units
+    implied: str = field(default="", compare=False)  # the unit that a heading gives to bare numbers
 
     def number(self, value: int) -> Number:
         return simplest(int(value), self.factor)
+
+    def read(self, value: Any, what: str) -> Number:
+        """A number that is written as the weights are, in this scale's unit."""
+        try:
+            amount = amount_of(value)
+        except InputError as error:
+            raise InputError(f"{what} {error}") from None
+        if not isinstance(amount, Amount):
+            return amount
+        if self.clock and amount.terms[0].unit == CLOCK:
+            return simplest(*amount.terms[0].value.as_integer_ratio())
+        unit = self.unit or ("" if self.clock else self.implied)
+        if not unit and not self.clock:
+            raise InputError(f"{what} {shown(amount.text)} has a unit, and the objective has none")
+        one = Amount((Term(1, unit or CLOCK),), self.written(1))
+        # The heading settles a time such as 1:30, where this scale is in hours or in seconds.
+        size, total = to_one_unit([one, amount], 2, f"({unit or self.implied})", lambda _: what).values
+        return simplest(*(Fraction(total) / Fraction(size)).as_integer_ratio())
 
     def text(self, value: int) -> str:
         return self.written(self.number(value))
@@ -163,6 +182,7 @@ def scaled(column: Column, locate: Locate, quantities: Indices | None = None, ke
     if any(isinstance(number, Amount) for number in numbers):
         numbers, unit, clock, notes = to_one_unit(numbers, split, column.heading or column.name, place)
         scale = Scale(unit=unit, clock=clock)
+    scale = replace(scale, implied=heading_unit(column.heading or column.name))
     counts = np.bincount(distinct.of_row, quantities, split).astype(np.int64).tolist()
     _check_range(numbers[:split], max(numbers[split:-1], default=None), column, scale, distinct.firsts, locate)
     # The kerf counts once for each item, and the largest capacity once for each type, so that their sums stay in range.

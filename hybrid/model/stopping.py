@@ -1,7 +1,6 @@
 """Checks on the options of one run."""
 
 import math
-from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
@@ -10,8 +9,8 @@ from hybrid.model.limits import MAX_THREADS
 
 DEFAULT_TIME_LIMIT = 10.0
 _RANGES = {"threads": (1, MAX_THREADS)}
-_KINDS: dict[str, tuple[Any, str]] = {"time_limit": (Real, "number of seconds"), "target": (Real | Decimal, "number")}
-_OPTIONAL = ("time_limit", "work_limit", "target")
+_KINDS: dict[str, tuple[Any, str]] = {"time_limit": (Real, "number of seconds")}
+_OPTIONAL = ("time_limit", "work_limit")
 
 
 def check_run_options(**options: Any) -> None:

@@ -19,7 +19,6 @@ from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InvalidPacking
 from hybrid.model.instance import Instance, encoded_of
 from hybrid.model.loads import suitable_types
-from hybrid.model.numbers import exact
 from hybrid.model.objective import HeaviestLoad, Objective, objective_of
 from hybrid.model.params import Params, ParamsLike, as_params
 from hybrid.model.result import Progress, Result
@@ -59,16 +58,14 @@ def solve(
         work_limit: A limit that repeats exactly; 10**9 is roughly a second of one thread.
         seed: Of all random choices.
         threads: How many searches cooperate.
-        target: Stop once a packing has an objective of at most this.
+        target: Stop once a packing has an objective of at most this. It may have a unit, as the weights do.
         balance: Then even out the loads, with the same bins. That takes up to half a second.
         initial: A valid packing to start from: a `Result`, or lists of ids.
         params: A `Params`, a dict of its fields, or the path of a TOML file.
         on_progress: Called with a `Progress` on each improvement, and about ten times a second.
         **overrides: Single fields of `Params`, such as `tabu=False`.
     """
-    check_run_options(
-        time_limit=time_limit, work_limit=work_limit, seed=seed, threads=threads, target=target, balance=balance
-    )
+    check_run_options(time_limit=time_limit, work_limit=work_limit, seed=seed, threads=threads, balance=balance)
     settings = as_params(params).updated(overrides)
     encoded = encoded_of(instance)
     if balance:
@@ -78,7 +75,7 @@ def solve(
     *rngs, last_rng = np.random.default_rng(int(seed)).spawn(int(threads) + 1)
     board, task = _start(objective, settings, rngs, run.events.append)
     if target is not None:
-        board.goal = min(objective.no_plan - 1, objective.inner(exact(target)))
+        board.goal = min(objective.no_plan - 1, objective.inner(objective.target(target)))
     if initial is not None:
         placed = checked_packing(encoded, initial.bins if isinstance(initial, Result) else initial)
         board.offer(placed.assignment[encoded.unit_firsts()], "initial")
