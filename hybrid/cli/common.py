@@ -58,6 +58,8 @@ READING: Flags = {
     "delimiter": _flag("CHAR", "The item table's delimiter, or 'tab'."),
     "decimal": _flag("point|comma", "The decimal mark."),
     "encoding": _flag("NAME", "The text encoding of the input files."),
+    "header": _flag("yes|no", "Whether the table's first row holds its headings."),
+    "each_once": (bool, typer.Option(help="Each row of --bin-types is one bin, such as a room; or else a type.")),
     "strict": (bool, typer.Option("--strict", help="Refuse the input where there would be a warning.")),
 }
 _PARAMETER_HELP = dict(re.findall(r"^ +(\w+): (.+)", Params.__doc__ or "", re.MULTILINE))

@@ -9,9 +9,9 @@ from hybrid.model.params import Params
 
 OTHERS = "Options"  # the heading of a command's own flags
 GROUPS = {
-    "The problem": "capacity items_per_bin kerf bin_types bins",
+    "The problem": "capacity items_per_bin kerf bin_types each_once bins",
     "The rules": "conflicts apart groups category incompatible together avoid unmixed allowed pinned",
-    "Reading": "strict name_column weight_column quantity_column group_column apart_marks sheet delimiter "
+    "Reading": "strict header name_column weight_column quantity_column group_column apart_marks sheet delimiter "
     "decimal encoding",
     "Limits and output": "",
     "Tuning": " ".join(["params", *(field.name for field in fields(Params))]),

@@ -34,6 +34,8 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    header: Any = None
+    each_once: bool | None = None
     strict: bool | None = None
 
     @property
@@ -43,7 +45,20 @@ class ReadOptions:
 
     @property
     def first_weight_column(self) -> str | None:
-        return next(iter(self.resource_columns), self.weight_column)
+        """As a flag names it, or else the heading of the one capacity that the types of bin have."""
+        stated = next(iter(self.resource_columns), self.weight_column)
+        return stated or getattr(self.bin_types, "weight_heading", None)
+
+    @property
+    def named_columns(self) -> list[str]:
+        """Every column of the item table that a flag names."""
+        stated = (self.name_column, self.weight_column, self.quantity_column, *self.resource_columns)
+        return [str(name) for name in (*stated, *self.rule_columns) if name not in (None, "none")]
+
+    @property
+    def weighs_heads(self) -> bool:
+        """Whether items with no weights would each weigh 1 in the objective."""
+        return self.bins is not None or self.bin_types is not None
 
     @property
     def rule_columns(self) -> list[str]:

@@ -29,11 +29,11 @@ from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.items import choose_sheet, read_items
 from hybrid.formats.tables.numbers import decimal_mark, parse_setting
 from hybrid.formats.tables.records import is_json, is_matrix, parse_json, rows_sheet, table_sheet, weights_sheet
-from hybrid.formats.tables.sheet import Sheet
+from hybrid.formats.tables.sheet import Sheet, folded
 from hybrid.formats.tables.workbooks.opening import read_workbook
 from hybrid.model.draft import Draft
 from hybrid.model.encoded import Encoded, Origin
-from hybrid.model.errors import InputError, ReadWarning, counted, shown, suggestion
+from hybrid.model.errors import InputError, ReadWarning, counted, flag_of, shown, suggestion
 from hybrid.model.instance import Instance, instance_of
 from hybrid.model.keywords import draft_of
 from hybrid.model.limits import MAX_ITEMS
@@ -104,6 +104,8 @@ def read(source: Any = None, **options: Any) -> Instance:
         delimiter: The item table's delimiter, or "tab".
         decimal: The decimal mark, "point" or "comma".
         encoding: The text encoding of the files.
+        header: "yes" or "no", or True or False: whether the table's first row holds its headings.
+        each_once: Whether each row of `bin_types` is a single bin, such as a room, and not a type.
         strict: Refuse the input where there would be a warning.
     """
     instance = read_quietly(source, options)
@@ -177,10 +179,15 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
     delimiter = "\t" if settings.delimiter in ("tab", "\\t") else settings.delimiter
     if delimiter is not None and (not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n'):
         raise InputError(f"--delimiter takes one character or 'tab', not {shown(delimiter)}")
-    if not isinstance(settings.strict, bool | None):
-        raise InputError(f"--strict is true or false, not {shown(settings.strict)}")
+    for name in ("strict", "each_once"):
+        if not isinstance(value := getattr(settings, name), bool | None):
+            raise InputError(f"{flag_of(name)} is true or false, not {shown(value)}")
+    header = {"yes": True, "no": False}.get(folded(settings.header), settings.header)
+    if not isinstance(header, bool | None):
+        raise InputError(f"--header takes 'yes' or 'no', not {shown(header)}")
     decimal_mark(settings.decimal)
-    return replace(settings, delimiter=delimiter, capacity=parse_capacity(settings.capacity, settings.decimal))
+    capacity = parse_capacity(settings.capacity, settings.decimal)
+    return replace(settings, delimiter=delimiter, capacity=capacity, header=header)
 
 
 def _items(source: Any, options: ReadOptions, notes: list[Note]) -> _Items:

@@ -12,6 +12,7 @@ import xlsxwriter
 import hybrid
 from hybrid import InputError
 from hybrid.formats.tables.writing import write_workbook
+from tests.notes import noted, warned
 
 CLEAN = 'name,weight,qty\nÖl,1200.5,2\n007,3,1\n"NA, b",0.25,1\n'
 EXPECTED = (["Öl", "Öl", "007", "NA, b"], [Decimal("1200.5"), Decimal("1200.5"), 3, Decimal("0.25")])
@@ -175,10 +176,9 @@ def test_beside_a_size_the_demand_is_the_quantity(size):
     assert items([{"name": "a", "demand": 2}])[1] == [2]
 
 
-def test_unused_numbers_and_names_that_are_numbers_are_noted():
-    notes = hybrid.read([{"size": 3, "rolls": 2, "ram": "2Gi", "zone": 1, "note": "x"}], capacity=9, apart="zone").notes
-    assert len(notes) == 3 and "--quantity-column rolls" in notes[1] and "--weight-column ram" in notes[2]
-    assert "use --weight-column name --quantity-column weight" in hybrid.read({"12": 2}, capacity=20).notes[1]
+def test_names_that_are_numbers_may_be_sizes():
+    assert warned(hybrid.read({"12": 2}, capacity=20)) == [("names", "--name-column")]
+    assert warned(hybrid.read({"12": 2}, capacity=20, name_column="name")) == []
     assert items({"12": 2}, weight_column="name", quantity_column="weight")[1] == [12, 12]
 
 
@@ -207,7 +207,7 @@ def test_likely_encodings_are_named(put, names, encoding):
 )
 def test_totals_are_no_items_wherever_they_stand(put, rows):
     instance = hybrid.read(put("a.csv", "name,weight,qty\n" + rows.replace("|", "\n")), capacity=20)
-    assert instance.ids == ["a", "a", "b", "c"] and "skipped a total row" in instance.notes[0]
+    assert instance.ids == ["a", "a", "b", "c"] and noted(instance, "total")
 
 
 def test_a_name_like_a_total_stays_unless_it_adds_up(put):
@@ -217,21 +217,9 @@ def test_a_name_like_a_total_stays_unless_it_adds_up(put):
 
 def test_a_column_without_a_heading_is_weights(put):
     assert items(put("a.csv", "1200\n800\n650\n")) == ([1, 2, 3], [1200, 800, 650])
-    with pytest.raises(InputError, match=r"line 1: .*if this row is an item, put headings"):
-        items(put("a.csv", "a,4\nb,3\n"))
-    with pytest.raises(InputError, match="no weight column"):
+    with pytest.raises(InputError, match="--header no"):
         items(put("bpplib.csv", "2\n10\n4\n3\n"))
-
-
-@pytest.mark.parametrize(
-    ("text", "options", "note"),
-    [
-        ("name,weight,conflicts_with\nA,1,B\nB,2,\n", {}, "not used; --avoid conflicts_with would"),
-        ("name,qty,total kg\nA,4,40\n", {"weight_column": "total kg"}, "read as the weight of each copy"),
-    ],
-)
-def test_a_column_that_may_be_misread_gets_a_note(put, text, options, note):
-    assert note in hybrid.read(put("a.csv", text), capacity=50, **options).notes[-1]
+    assert items("bpplib.csv", header="no")[1] == [2, 10, 4, 3]
 
 
 def test_percentages_are_a_unit(put):

@@ -80,7 +80,13 @@ class TypeTable:
         if forms_of(names[0]) & _ANY_RESOURCE:
             first = self.table.cells(self.resources[0])[0]
             return options if is_scalar(first) else replace(options, capacity=first)
-        return replace(options, weight_column=options.weight_column or names[0])
+        return options
+
+    @property
+    def weight_heading(self) -> str | None:
+        """That of the item table's weights, if there is one capacity and its heading says of what."""
+        heading = self.table.heading(self.resources[0])
+        return None if self.resources[1:] or forms_of(heading) & _ANY_RESOURCE else heading
 
     def types(self, item_headings: list[str], options: ReadOptions) -> list[BinType]:
         table, rows = self.table, len(self.table.rows)

@@ -1,76 +1,97 @@
-"""Say which columns of an item table were used, and name those that perhaps should have been."""
+"""Account for every column of an item table: it is used, or passed over for a reason, or a doubt."""
 
 import re
-from collections.abc import Sequence
-from itertools import islice
-from typing import Any
 
 from hybrid.formats.options import ReadOptions
-from hybrid.formats.tables.headings import named_columns
+from hybrid.formats.tables.headings import forms_of, is_usual, named_columns, words_of
 from hybrid.formats.tables.item_table import ItemTable
-from hybrid.formats.tables.numbers import looks_like_amount, looks_numeric
-from hybrid.formats.tables.sheet import Unusable, folded, text_of
+from hybrid.formats.tables.numbers import are_amounts, are_labels, are_whole, looks_numeric
+from hybrid.formats.tables.sheet import folded, text_of
 from hybrid.model.encoded import Origin
-from hybrid.model.errors import shown
+from hybrid.model.errors import listing, shown
+from hybrid.model.units import heading_unit
 
-SAMPLE_CELLS = 200
-PLAN_COLUMN = re.compile("bin_(load(_.*)?|type|cost)")  # what a plan says of the bins, should it come back as items
+PLAN_COLUMN = re.compile("bin(_(load(_.*)?|type|cost))?")  # what a plan says of the bins, should it come back as items
+MOST_WARNINGS = 5  # of one table's columns
 _RULE_HEADING = re.compile(r"\b(conflicts?|avoids?|incompatible|clashes|apart|not with|enemies|anti.?affinity)\b")
+_WEIGHT_ITSELF = {"weight", "weights", "gewicht", "poids", "peso"}
+# Whole numbers under a heading with one of these words are no copies.
+_NO_COPIES = (
+    "id code sku key ref index line row pos position seq rank priority level grade class category type group zone "
+    "region rack slot floor room year month week day date time age phone zip postcode price cost value profit total "
+    "height depth thickness diameter area score version port pid start end"
+)
 
 
-def _flag_value(heading: str) -> str:
+def flag_value(heading: str) -> str:
     return heading if re.fullmatch(r"[\w.=-]{1,40}", heading) else shown(heading)
 
 
-def _is_row_total(heading: str) -> bool:
-    return "total" in folded(heading)
-
-
-def _unused(origin: Origin, column: int, options: ReadOptions) -> str | None:
-    heading = origin.columns[column]
-    flag = _flag_value(heading)
-    if _RULE_HEADING.search(folded(heading).replace("_", " ")):
-        cure = f"--avoid {flag} would read it as names to keep away from, and --apart {flag} as labels of groups"
-        return f"the column {shown(heading)} is not used; {cure}"
-    if PLAN_COLUMN.fullmatch(folded(heading)) or not holds_numbers(origin.rows, column):
-        return None
-    if _is_row_total(heading) and origin.quantity_column is not None:
-        return f"the numbers under {shown(heading)} are not used"
-    other = f"--capacity {_flag_value(heading + '=N')} as one of several resources"
-    alone = "" if options.resource_columns else f", --weight-column {flag} as the weight"
-    cure = f"--quantity-column {flag} would read it as copies{alone}, and {other}"
-    return f"the numbers under {shown(heading)} are not used; {cure}"
-
-
 def note_columns(table: ItemTable, origin: Origin, options: ReadOptions) -> None:
-    """Say what was used, and name each column of numbers or of rules that was not."""
     sheet, columns = table.sheet, origin.columns
     weights = [("weight", column) for column in origin.weight_columns]
     roles = [("name", origin.name_column), *weights, ("quantity", origin.quantity_column)]
     used = ", ".join(f"{role} {shown(columns[column])}" for role, column in roles if column is not None)
     numbered = "; items are numbered by row" if origin.name_column is None else ""
     sheet.note("columns", f"columns used: {used or 'none'}{numbered}")
-    taken = {
-        *(column for _, column in roles),
-        *(column for name in options.rule_columns for column in named_columns(list(columns), name)),
-    }
-    for column, heading in enumerate(columns):
-        if column not in taken and (remark := _unused(origin, column, options)):
-            sheet.note("unused", remark)
-        if column in origin.weight_columns and origin.quantity_column is not None and _is_row_total(heading):
-            cure = "if it is that of them all, use --quantity-column none"
-            sheet.note("copies", f"{shown(heading)} is read as the weight of each copy; {cure}")
-    name = origin.name_column
-    if name is not None and origin.rows and all(looks_numeric(cells[name]) for cells in origin.rows):
-        cure = ""
-        if len(origin.weight_columns) == 1 and origin.quantity_column is None:
-            (weight,) = origin.weight_columns
-            flags = f"--weight-column {_flag_value(columns[name])} --quantity-column {_flag_value(columns[weight])}"
-            cure = f"; if they are sizes with their counts, use {flags}"
-        sheet.note("names", f"all the names are numbers{cure}")
+    taken = {column for _, column in roles} | table.unit_columns
+    taken |= {column for name in options.rule_columns for column in named_columns(table.headings.cells, name)}
+    unused = [column for column in range(len(columns)) if column not in taken and table.sample(column)]
+    doubts = {column: doubt for column in unused if (doubt := _doubt(table, origin, column, options))}
+    for flag, text in list(doubts.values())[:MOST_WARNINGS]:
+        sheet.warn("unused", flag, text)
+    if rest := [columns[c] or f"column {c + 1}" for c in unused if c not in list(doubts)[:MOST_WARNINGS]]:
+        sheet.note("unused", f"not used, since no flag names them: {listing(rest)}")
+    _doubt_row_totals(table, origin, options)
 
 
-def holds_numbers(rows: Sequence[Sequence[Any]], column: int) -> bool:
-    filled = (cells[column] for cells in rows if column < len(cells) and text_of(cells[column]))
-    sample = list(islice(filled, SAMPLE_CELLS))
-    return 2 * sum(isinstance(cell, Unusable) or looks_like_amount(cell) for cell in sample) > len(sample)
+def _doubt(table: ItemTable, origin: Origin, column: int, options: ReadOptions) -> tuple[str, str] | None:
+    """Why an unused column may have been meant to count, with the flag that settles it."""
+    heading, cells = origin.columns[column], table.sample(column)
+    title, flag = shown(heading) if heading else f"column {column + 1}", flag_value(heading)
+    has_conflicts = any(rule is not None for rule in (options.avoid, options.apart, options.conflicts))
+    if _RULE_HEADING.search(folded(heading).replace("_", " ")) and not has_conflicts:
+        cure = f"--avoid {flag} would read it as names to keep away from, and --apart {flag} as labels of groups"
+        return "--avoid", f"the column {title} is not used; {cure}"
+    if PLAN_COLUMN.fullmatch(folded(heading)) or not are_amounts(cells):
+        return None
+    if is_usual(heading, "weight"):
+        if options.first_weight_column is not None or not origin.weight_columns:
+            return None
+        chosen = origin.columns[origin.weight_columns[0]]
+        if forms_of(chosen) & _WEIGHT_ITSELF:
+            return None
+        cure = f"say so with --weight-column {flag_value(chosen)}, or give each a --capacity, as in {flag}=N"
+        return "--weight-column", f"{shown(chosen)} is taken for the weight, and {title} is not used; {cure}"
+    if origin.quantity_column is not None or options.quantity_column is not None:
+        return None
+    is_told = heading_unit(heading) or {*_NO_COPIES.split()} & {*words_of(heading)} or is_usual(heading, "name")
+    if is_told or not are_whole(cells) or (column == 0 and are_labels(cells)):
+        return None
+    cure = (
+        f"--quantity-column {flag} reads them as copies" if heading else "the heading 'quantity' would make them copies"
+    )
+    return "--quantity-column", f"the numbers under {title} are not used; {cure}, and --quantity-column none as nothing"
+
+
+def _doubt_row_totals(table: ItemTable, origin: Origin, options: ReadOptions) -> None:
+    if origin.quantity_column is None or options.quantity_column is not None:
+        return
+    flag = flag_value(origin.columns[origin.quantity_column])
+    for heading in (origin.columns[column] for column in origin.weight_columns):
+        if "total" in folded(heading):
+            cure = f"say so with --quantity-column {flag}, or if it is that of them all, use --quantity-column none"
+            table.sheet.warn(
+                "copies", "--quantity-column", f"{shown(heading)} is read as the weight of each copy; {cure}"
+            )
+
+
+def doubt_numbers_as_names(table: ItemTable, name: int, options: ReadOptions) -> None:
+    """An object from length to count looks just like one from name to weight."""
+    cells = table.sample(name)
+    if options.name_column or not table.sheet.invented or not cells or not all(map(looks_numeric, cells)):
+        return
+    if table.headings.cells == ["name", "weight"] and are_whole(table.sample(1)) and not are_labels(cells):
+        cure = "if they are sizes with their counts, use --weight-column name --quantity-column weight"
+        text = f"all the names are numbers, such as {text_of(cells[0])}; say so with --name-column name, or {cure}"
+        table.sheet.warn("names", "--name-column", text)

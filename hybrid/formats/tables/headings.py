@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from hybrid.formats.tables.numbers import looks_numeric
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.errors import InputError, shown, suggestion
+from hybrid.model.units import BRACKETED, heading_unit, is_time
 
 # Within one role, a heading of an earlier tier wins, and two of one tier are a tie that the user must settle.
 USUAL = {
@@ -15,6 +17,9 @@ USUAL = {
         "id itemid identifier key code sku article artikel",
         "exam course module process task job product part cargo vm pod container team",
         "service label title description",
+        "names items pupil pupils student guest guests person people member members participant participants player "
+        "players attendee attendees employee employees child children test tests spec file path suite surname "
+        "firstname lastname fullname",
     ),
     "weight": (
         "weight weights size mass load volume length demand gewicht poids peso masse größe taille",
@@ -26,8 +31,11 @@ USUAL = {
     ),
 }
 _FILLERS = {"item", "unit", "net", "gross", "in", "of", "per", "each", "number", "no", "num", "the", "party"}
+_FILLERS |= {"column"}  # so that 2 names the "column 2" of a table without headings
 _UNITS = {"kg", "g", "t", "lb", "lbs", "tonnes", "tons", "kb", "mb", "gb", "mib", "gib", "mm", "cm", "m", "m3", "l"}
 _LIMIT = re.compile(r"(?i)(?<![^\W_])(max|maximum|capacity|limit)(?![^\W_])")  # "Max weight" limits the "weight"
+_ITEM_COUNT = re.compile(r"(#|no\.?|nr\.?|num|number|n)[ _]?(of[ _])?items")
+_TIMES = {"time", "runtime", "elapsed", "elapsedtime"}  # durations only with a unit, since 9:00 may be a time of day
 HEADING_ROWS = 30  # the headings must be within this many non-empty rows of the top
 
 
@@ -35,14 +43,33 @@ def is_total(cell: Any) -> bool:
     return bool(re.fullmatch(r"((grand |sub ?)?totals?|sum|summe|gesamt|totale|totaal):?", folded(cell)))
 
 
-def forms_of(heading: Any) -> set[str]:
-    """The heading as it is, and without its unit and filler words: "Net weight (kg)" is "weight"."""
+def words_of(heading: Any) -> list[str]:
+    """Without what stands in brackets."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text_of(heading))
-    words = re.findall(r"[^\W_]+", re.sub(r"[(\[].*?[)\]]", " ", folded(spaced)))
-    return {"".join(words), "".join(word for word in words if word not in _FILLERS | _UNITS)} - {""}
+    return re.findall(r"[^\W_]+", BRACKETED.sub(" ", folded(spaced)))
 
 
-def _usual_columns(headings: list[Any], role: str) -> list[int]:
+def forms_of(heading: Any) -> frozenset[str]:
+    """The heading as it is, and without its unit and filler words: "Net weight (kg)" is "weight"."""
+    return _forms_of(text_of(heading))
+
+
+@lru_cache(maxsize=1024)
+def _forms_of(heading: str) -> frozenset[str]:
+    words = words_of(heading)
+    forms = {"".join(words), "".join(word for word in words if word not in _FILLERS and word not in _UNITS)} - {""}
+    if _ITEM_COUNT.fullmatch(folded(heading)):
+        return frozenset({"quantity", f"#{words[-1]}"})
+    if is_time(unit := heading_unit(heading)) and "".join(word for word in words if word != unit) in _TIMES:
+        forms.add("duration")
+    return frozenset(forms)
+
+
+def is_usual(heading: Any, role: str) -> bool:
+    return bool(usual_columns([heading], role))
+
+
+def usual_columns(headings: list[Any], role: str) -> list[int]:
     forms = [forms_of(heading) for heading in headings]
     for tier in USUAL[role]:
         if found := [column for column, form in enumerate(forms) if form & set(tier.casefold().split())]:
@@ -69,7 +96,7 @@ def heading_row(sheet: Sheet, role: str, name: str | None) -> int | None:
         return 0
     best, most = None, 0
     for row, cells in enumerate(sheet.rows[:HEADING_ROWS]):
-        found = named_columns(cells, name) if name else _usual_columns(cells, role)
+        found = named_columns(cells, name) if name else usual_columns(cells, role)
         if best is not None and any(map(looks_numeric, cells)) and sum(map(bool, map(text_of, cells))) >= most:
             break
         filled = sum(bool(text_of(cell)) and not looks_numeric(cell) for cell in cells)
@@ -87,7 +114,7 @@ class Headings:
     def cells(self) -> list[Any]:
         return self.sheet.rows[self.row]
 
-    def _error(self, cause: str) -> InputError:
+    def error(self, cause: str) -> InputError:
         return InputError(f"{self.sheet.name}: {cause}") if self.sheet.headed else self.sheet.error(self.row, cause)
 
     def _listed(self, columns: list[int], joint: str) -> str:
@@ -98,9 +125,9 @@ class Headings:
         if not found:
             hint = suggestion(name, map(text_of, self.cells))
             hint = hint or f"; there are {self._listed(list(range(len(self.cells))), ', ')}"
-            raise self._error(f"there is no column {shown(name)} for {flag}{hint}")
+            raise self.error(f"there is no column {shown(name)} for {flag}{hint}")
         if len(found) > 1:
-            raise self._error(f"{flag} {shown(name)} could be {self._listed(found, ' or ')}; rename one")
+            raise self.error(f"the column {shown(name)} for {flag} could be {self._listed(found, ' or ')}; rename one")
         return found[0]
 
     def demand_beside_size(self) -> int | None:
@@ -115,7 +142,7 @@ class Headings:
         flag = f"--{role}-column"
         if name is not None:
             return None if name == "none" and not named_columns(self.cells, name) else self.named(name, flag)
-        found = _usual_columns([None if column in taken else cell for column, cell in enumerate(self.cells)], role)
+        found = usual_columns([None if column in taken else cell for column, cell in enumerate(self.cells)], role)
         if len(found) > 1:
-            raise self._error(f"the {role} could be {self._listed(found, ' or ')}; choose with {flag}")
+            raise self.error(f"the {role} could be {self._listed(found, ' or ')}; choose with {flag}")
         return found[0] if found else None

@@ -1,4 +1,4 @@
-"""The rows of a sheet that are items, and their columns as cells or numbers."""
+"""The rows of a sheet that are items or types of bin, and their columns as cells or numbers."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from hybrid.formats.options import ReadOptions
 from hybrid.formats.tables.headings import Headings
 from hybrid.formats.tables.numbers import decimal_mark, parse_counts, parse_numbers
-from hybrid.formats.tables.sheet import Sheet, text_of
+from hybrid.formats.tables.sheet import SAMPLE_ROWS, Sheet, text_of
 from hybrid.model.arrays import Indices
 from hybrid.model.limits import check_item_count
 
@@ -17,11 +17,33 @@ from hybrid.model.limits import check_item_count
 class ItemTable:
     sheet: Sheet
     headings: Headings
-    rows: list[int]  # the sheet's rows that are items
-    units: dict[int, str] = field(default_factory=dict)  # by column, from a row of units, in brackets
+    rows: list[int]  # the sheet's rows that are data
+    units: dict[int, str] = field(default_factory=dict)  # by column, where they stand elsewhere than in its heading
+    unit_columns: set[int] = field(default_factory=set)  # that hold another column's units
+
+    @classmethod
+    def below(cls, headings: Headings) -> "ItemTable":
+        sheet = headings.sheet
+        width = max(column + 1 for column, cell in enumerate(headings.cells) if text_of(cell) or column == 0)
+        rows = list(range(headings.row + 1, len(sheet.rows)))
+        check_item_count(len(rows), f"{sheet.name}: ")
+        for row in rows if sheet.delimiter and max(map(len, sheet.rows)) > width else ():
+            if len(sheet.rows[row]) > width and any(map(text_of, sheet.rows[row][width:])):
+                hint = "; is a decimal comma or a name with a comma not quoted?" if sheet.delimiter == "," else ""
+                raise sheet.error(row, f"more cells than the {width} {'above' if sheet.invented else 'headings'}{hint}")
+        return cls(sheet, headings, rows)
 
     def cells(self, column: int) -> list[Any]:
         return [self.sheet.cell(row, column) for row in self.rows]
+
+    def sample(self, column: int) -> list[Any]:
+        """Filled cells from all over the column, which are enough to judge it by. Errors among them are not refused."""
+        later = self.rows[SAMPLE_ROWS :: 1 + len(self.rows) // SAMPLE_ROWS]
+        for rows in (self.rows[:SAMPLE_ROWS], later):
+            lines = (self.sheet.rows[row] for row in rows)
+            if cells := [line[column] for line in lines if column < len(line) and text_of(line[column])]:
+                return cells
+        return []
 
     def column(self, name: str, flag: str) -> list[Any]:
         return self.cells(self.headings.named(name, flag))
@@ -33,7 +55,8 @@ class ItemTable:
         return self.place(item), item + 1
 
     def heading(self, column: int) -> str:
-        return f"{text_of(self.headings.cells[column])}{self.units.get(column, '')}"
+        text = text_of(self.headings.cells[column])
+        return f"{text} ({self.units[column]})" if column in self.units else text
 
     def numbers(self, column: int, what: str, options: ReadOptions) -> list[Any]:
         mark, usual = decimal_mark(options.decimal), self.sheet.delimiter != ";"

@@ -4,12 +4,14 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import time, timedelta
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
-from hybrid.formats.tables.sheet import text_of
+from hybrid.formats.tables.sheet import Unusable, text_of
 from hybrid.model.amounts import CLOCK, Amount, split_amount
 from hybrid.model.errors import InputError, shown
 from hybrid.model.numbers import exact
+from hybrid.model.units import are_convertible
 
 _NAMES = {".": "point", ",": "comma"}
 
@@ -44,6 +46,38 @@ def looks_numeric(cell: Any) -> bool:
 def looks_like_amount(cell: Any) -> bool:
     """A number, perhaps with a unit, or a duration."""
     return isinstance(cell, time | timedelta) or looks_numeric(cell) or split_amount(text_of(cell)) is not None
+
+
+def is_measure(cell: Any) -> bool:
+    """An amount whose units are known, which a name such as 5A or 3rd is not."""
+    amount = split_amount(text_of(cell))
+    if amount is None:
+        return isinstance(cell, time | timedelta | Unusable) or looks_numeric(cell)
+    return all(unit in ("", CLOCK) or are_convertible([unit]) for _, unit in amount.terms)
+
+
+def mostly(test: Callable[[Any], object], cells: Sequence[Any]) -> bool:
+    return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
+
+def are_amounts(cells: Sequence[Any]) -> bool:
+    return mostly(lambda cell: isinstance(cell, Unusable) or looks_like_amount(cell), cells)
+
+
+def are_whole(cells: Sequence[Any]) -> bool:
+    """Bare whole numbers, which could count something."""
+    return mostly(lambda cell: text_of(cell).isdigit(), cells) and not any(
+        looks_like_amount(cell) and not text_of(cell).isdigit() for cell in cells
+    )
+
+
+def are_labels(cells: Sequence[Any]) -> bool:
+    """Numbers that tell rows apart and measure nothing: they count up one by one, or have leading zeros."""
+    texts = list(map(text_of, cells))
+    if not texts or not all(text.isascii() and text.isdigit() and len(text) < 19 for text in texts):
+        return False
+    counts_up = len(texts) > 2 and all(int(after) == int(before) + 1 for before, after in pairwise(texts))
+    return counts_up or any(len(text) > 1 and text[0] == "0" for text in texts)
 
 
 def parse_numbers(

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from hybrid.formats.source import Source
+from hybrid.formats.tables.numbers import looks_like_amount
 from hybrid.formats.tables.sheet import Sheet, check_width
 from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import MAX_CELLS, check_item_count
@@ -43,16 +44,16 @@ def parse_json(source: Source, text: str) -> Any:
         raise source.error(None, "the JSON is nested too deeply, or holds an absurdly large number") from None
 
 
-def _numbered(name: str, headings: list[Any], rows: list[Any]) -> Sheet:
+def _numbered(name: str, headings: list[Any], rows: list[Any], invented: bool = False) -> Sheet:
     check_width(len(headings), f"{name}: ")
     cells = [[str(heading) for heading in headings], *map(list, rows)]
-    return Sheet(name, cells, list(range(len(cells))), unit="row", headed=True)
+    return Sheet(name, cells, list(range(len(cells))), unit="row", headed=True, invented=invented, records=True)
 
 
 def _from_mapping(name: str, table: Mapping[Any, Any]) -> Sheet:
     values = list(table.values())
     if all(map(is_scalar, values)):
-        return _numbered(name, ["name", "weight"], list(table.items()))
+        return _numbered(name, ["name", "weight"], list(table.items()), invented=True)
     if all(isinstance(value, Mapping) for value in values):
         return _from_records(name, [{"name": key, **value} for key, value in table.items()])
     columns = [as_list(value, f"{name}: column {shown(key)}") for key, value in table.items()]
@@ -98,6 +99,8 @@ def table_sheet(name: str, table: Any) -> Sheet:
     if (mapping := as_mapping(table)) is not None:
         return _from_mapping(name, mapping)
     rows = as_list(table, f"{name}: the items")
+    if rows and all(isinstance(row, str) and not looks_like_amount(row) for row in rows):
+        return _numbered(name, ["name"], [[row] for row in rows], invented=True)
     if all(map(is_scalar, rows)):
         return _numbered(name, ["weight"], [[weight] for weight in rows])
     if all(isinstance(row, Mapping) for row in rows):

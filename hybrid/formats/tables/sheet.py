@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time
 from typing import Any
 
@@ -13,6 +13,7 @@ from hybrid.model.limits import MAX_COLUMNS
 from hybrid.model.notes import Kind, Note
 from hybrid.model.values import is_blank
 
+SAMPLE_ROWS = 200
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _INVISIBLE = " \t\n\r\x0b\x0c\xa0\u2007\u202f\u3000\u200b\ufeff"
 _ERROR_TEXTS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#NV"}
@@ -38,6 +39,8 @@ class Sheet:
     lines: list[int]
     unit: str = "line"  # what `lines` counts
     headed: bool = False  # the first row is known to hold the headings
+    invented: bool = False  # and the reader made them up, since the file has none
+    records: bool = False  # a program wrote them, so no row is a total
     exact: bool = False  # every row is known to be data
     delimiter: str = ""
     notes: list[Note] = field(default_factory=list)
@@ -45,11 +48,21 @@ class Sheet:
 
     @classmethod
     def of(cls, name: str, rows: list[list[Any]], lines: list[int], **details: Any) -> "Sheet":
-        for row, cells in enumerate(rows):
+        for row, cells in enumerate(rows if max(map(len, rows), default=0) > MAX_COLUMNS else ()):
             if len(cells) > MAX_COLUMNS:
                 check_width(len(cells), f"{name}, {details.get('unit', 'line')} {lines[row]}: ")
-        kept = [at for at, row in enumerate(rows) if not all(map(is_blank, row))]
+        kept = [at for at, row in enumerate(rows) if row and not (is_blank(row[0]) and all(map(is_blank, row)))]
         return cls(name, [rows[at] for at in kept], [lines[at] for at in kept], **details)
+
+    def under(self, headings: list[str], start: int = 0) -> "Sheet":
+        """The rows from `start` on, with headings that the file does not have."""
+        rows, lines = [headings, *self.rows[start:]], [0, *self.lines[start:]]
+        return replace(self, rows=rows, lines=lines, headed=True, invented=True, exact=False)
+
+    def sample(self, column: int, start: int) -> list[Any]:
+        """The filled cells of a column in some rows from `start` on, which are enough to judge it by."""
+        cells = (cells[column] for cells in self.rows[start : start + SAMPLE_ROWS] if column < len(cells))
+        return list(filter(text_of, cells))
 
     def cell(self, row: int, column: int) -> Any:
         """A cell that is going to be used. A spreadsheet's error is refused, also where a CSV file has its text."""
@@ -100,6 +113,10 @@ def text_of(cell: Any) -> str:
     if isinstance(cell, float | np.floating):
         return str(int(cell)) if float(cell).is_integer() else str(cell)
     return str(cell.date() if isinstance(cell, datetime) and cell.time() == time() else cell)
+
+
+def filled_columns(cells: list[Any]) -> list[int]:
+    return [column for column, cell in enumerate(cells) if text_of(cell)]
 
 
 def name_of(cell: Any, from_python: bool) -> Hashable:

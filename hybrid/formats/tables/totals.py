@@ -1,18 +1,25 @@
-"""Rows of totals and subtotals, which are no items."""
+"""Rows of totals and subtotals, which are no items, and other rows that may be none."""
 
+import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from itertools import accumulate
 from typing import Any
 
 from hybrid.formats.options import ReadOptions
-from hybrid.formats.tables.headings import is_total
+from hybrid.formats.tables.column_notes import flag_value
+from hybrid.formats.tables.headings import is_total, is_usual
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.sheet import Unusable, folded, text_of
+from hybrid.model.errors import shown
 from hybrid.model.scaling import Column, scaled
 
 TOLERANCE = 1000  # a total may be off by one part in this many
+END_ROWS = 10
+LEAST_SUMMED = 4  # fewer rows often add up to the next by chance
+_SUMMARIES = ("average", "mean", "median", "minimum", "maximum", "count", "overall", "capacity", "bins", "limit")
 _LABEL = re.compile(r"(?i)(grand |sub[ -]?)?(totals?|totale|totaal|sum|summe|gesamt)\b")
 
 
@@ -62,7 +69,7 @@ def drop_totals(
 ) -> None:
     """If a last row that is plainly labelled as a total does not add up, the user has to say what it is."""
     sheet = table.sheet
-    if sheet.headed or len(table.rows) < 2:
+    if sheet.records or len(table.rows) < 2:
         return
     places = ((row, column) for column in {0, name or 0} for row in table.rows if column < len(sheet.rows[row]))
     labels = {row: sheet.rows[row][column] for row, column in places if _may_be_total(sheet.rows[row][column])}
@@ -78,3 +85,35 @@ def drop_totals(
         more = f", and {len(totals) - 1} more" if len(totals) > 1 else ""
         sheet.note("total", f"skipped a total row{more}", min(totals))
         table.rows = [row for row in table.rows if row not in totals]
+
+
+def doubt_summaries(
+    table: ItemTable, name: int | None, names: Sequence[Hashable], weights: Sequence[Any], options: ReadOptions
+) -> None:
+    """A row that is packed, and looks as if it spoke of the others. Naming the column of names says that none does."""
+    if options.name_column is not None or len(names) < 2:
+        return
+    heading = "none" if name is None else text_of(table.headings.cells[name])
+    suspects = {*_SUMMARIES, folded(heading)} if name is not None else set()
+    # Such rows stand near the ends, but for a heading that comes again where two exports were joined.
+    ends = {*range(min(len(names), END_ROWS)), *range(max(0, len(names) - END_ROWS), len(names))}
+    found = [item for item in sorted(ends) if folded(names[item]).rstrip(":") in suspects or is_total(names[item])]
+    found += [names.index(heading)] if name is not None and heading in names else []
+    found += (
+        [0]
+        if table.sheet.invented and not table.sheet.records and options.header is None and is_usual(names[0], "name")
+        else []
+    )
+    if len(weights) > LEAST_SUMMED and _is_sum(weights[-1], weights[:-1]):
+        found.append(len(names) - 1)
+    for item in found[:1]:
+        cure = f"if it is one, say so with --name-column {flag_value(heading)}, and else delete the row"
+        text = f"{shown(names[item])} is packed as an item, but may be a total, a heading or a setting; {cure}"
+        table.sheet.warn("total", "--name-column", text, table.rows[item])
+
+
+def _is_sum(last: Any, others: Sequence[Any]) -> bool:
+    plain = int | float | Decimal
+    if not isinstance(last, plain) or not last or not all(isinstance(w, plain) and w < last for w in others):
+        return False
+    return math.isclose(math.fsum(others), last)

@@ -1,0 +1,153 @@
+"""Where an item table starts, and whether its first row holds headings. A row is a heading only on evidence."""
+
+import re
+from typing import Any
+
+from hybrid.formats.options import ReadOptions
+from hybrid.formats.tables.headings import Headings, heading_row, named_columns, usual_columns
+from hybrid.formats.tables.numbers import are_amounts, are_labels, are_whole, is_measure, looks_like_amount, mostly
+from hybrid.formats.tables.sheet import SAMPLE_ROWS, Sheet, filled_columns, folded, text_of
+from hybrid.model.errors import counted, shown
+
+TITLE_ROWS = 10
+_POSITION = re.compile(r"(column )?\d{1,5}")
+_DIGIT = re.compile(r"\d")
+
+
+def headings_of(sheet: Sheet, options: ReadOptions) -> Headings:
+    """The table's own headings, or invented ones above its first row of data."""
+    if sheet.headed:
+        return Headings(sheet, 0)
+    top = _first_full_row(sheet)
+    row = None if options.header is False else _evident_row(sheet, top, options)
+    if row is None and options.header is None and not _has_amounts(sheet, top):
+        row = _guessed_row(sheet, top)
+    note_titles(sheet, top if row is None else row, is_settled=options.header is not None)
+    return Headings(_with_invented_headings(sheet, top, options), 0) if row is None else Headings(sheet, row)
+
+
+def _first_full_row(sheet: Sheet) -> int:
+    """Titles fill fewer cells than the table's rows do, and above a single column of amounts they are words."""
+    widths = [len(filled_columns(cells)) for cells in sheet.rows[:SAMPLE_ROWS]]
+    usual = sorted(widths)[len(widths) // 2]
+    return next((row for row, width in enumerate(widths[:TITLE_ROWS]) if width >= min(usual, max(2, usual - 1))), 0)
+
+
+def _amount_columns(sheet: Sheet, start: int) -> list[int]:
+    width = max(map(len, sheet.rows[start : start + SAMPLE_ROWS]), default=0)
+    return [column for column in range(width) if mostly(is_measure, sheet.sample(column, start))]
+
+
+def _has_amounts(sheet: Sheet, row: int) -> bool:
+    """Whether the row has an amount where those below have theirs, or with none below, anywhere."""
+    cells = sheet.rows[row]
+    columns = _amount_columns(sheet, row + 1) if row + 1 < len(sheet.rows) else range(len(cells))
+    return any(column < len(cells) and is_measure(cells[column]) for column in columns)
+
+
+def _has_words_above_amounts(sheet: Sheet, row: int) -> bool:
+    cells = sheet.rows[row]
+    words = (column for column in filled_columns(cells) if not looks_like_amount(cells[column]))
+    return any(are_amounts(sheet.sample(column, row + 1)) for column in words)
+
+
+def _evident_row(sheet: Sheet, top: int, options: ReadOptions) -> int | None:
+    """One that has the columns that flags name, or usual headings, or words above amounts."""
+    named = [name for name in options.named_columns if not _POSITION.fullmatch(folded(name))]
+    wanted = [("weight", options.first_weight_column), *(("name", name) for name in named)]
+    for role, name in [*wanted, ("name", None), ("quantity", None)]:
+        row = None if name == "none" else heading_row(sheet, role, name)
+        if row is not None and (_has_words_above_amounts(sheet, row) or not _has_amounts(sheet, row)):
+            return row
+    if options.header or _has_words_above_amounts(sheet, top) or (named and not _has_amounts(sheet, top)):
+        return top
+    # A year or a size may head a column too, if a flag names it.
+    cells = sheet.rows[top]
+    numbers = (name for name in options.named_columns if usual_columns(cells, "name") or not _is_position(name, cells))
+    return top if any(named_columns(cells, name) for name in numbers) else None
+
+
+def _is_position(name: str, cells: list[Any]) -> bool:
+    return bool(_POSITION.fullmatch(folded(name))) and int(name.split()[-1]) <= len(cells)
+
+
+def _guessed_row(sheet: Sheet, top: int) -> int | None:
+    """All is text, and none of it a usual heading. The first row is taken for one only if it stands out."""
+    cells = sheet.rows[top]
+
+    def stands_out(column: int) -> bool:
+        below, own = list(map(folded, sheet.sample(column, top + 1))), folded(cells[column])
+        if len(below) < 2 or own in below:
+            return False
+        lacks_digits = not _DIGIT.search(own) and all(map(_DIGIT.search, below))
+        return lacks_digits or (" " not in own and all(" " in text for text in below)) or own.endswith(":")
+
+    text = shown(", ".join(filter(None, map(text_of, cells))))
+    if any(map(stands_out, filled_columns(cells))):
+        sheet.warn("heading", "--header", f"{text} is taken for a heading; say so with --header yes, or else no", top)
+        return top
+    sheet.warn("heading", "--header", f"{text} is taken for an item; say so with --header no, or else yes", top)
+    return None
+
+
+def note_titles(sheet: Sheet, start: int, is_settled: bool) -> None:
+    """Account for the rows above a table. One that is as full as the table's, and has its amounts, may be data."""
+    if not start:
+        return
+    amounts, width = _amount_columns(sheet, start + 1), len(filled_columns(sheet.rows[start]))
+    for row, cells in enumerate([] if is_settled else sheet.rows[:start]):
+        has_amounts = any(column < len(cells) and is_measure(cells[column]) for column in amounts)
+        if (has_amounts or not amounts) and len(filled_columns(cells)) >= min(width, len(amounts) + 2):
+            cure = "if it is only a title, say --header yes, and else move it below them"
+            sheet.warn("heading", "--header", f"this row is left out, since it stands above the headings; {cure}", row)
+            return
+    sheet.note("skipped", f"skipped {counted(start, 'row')} above the table, as titles", 0)
+
+
+def _with_invented_headings(sheet: Sheet, top: int, options: ReadOptions) -> Sheet:
+    """Flags name such columns by position. A lone column of amounts is the weight, and distinct text the names."""
+    width = max(map(len, sheet.rows[top : top + SAMPLE_ROWS]))
+    headings = [f"column {column + 1}" for column in range(width)]
+    taken = {column for name in options.named_columns for column in named_columns(headings, name)}
+    amounts = [column for column in _amount_columns(sheet, top) if column not in taken]
+    if width > 1:
+        amounts = [column for column in amounts if column or not are_labels(sheet.sample(column, top))]
+    wanted = options.first_weight_column or "weight"
+    if (
+        len(amounts) == 1
+        and wanted != "none"
+        and not named_columns(headings, wanted)
+        and not options.resource_columns[1:]
+    ):
+        headings[amounts[0]] = wanted
+        _doubt_bare_numbers(sheet, top, amounts[0], options)
+    distinct = [
+        column
+        for column in range(width)
+        if column not in {*taken, *amounts} and _are_distinct(sheet.sample(column, top), sheet, top)
+    ]
+    if distinct and options.name_column is None:
+        texts = [column for column in distinct if not are_labels(sheet.sample(column, top))]
+        headings[(texts or distinct)[0]] = "name"
+    sheet.note("heading", "it has no headings, so flags name its columns by number, from 1")
+    return sheet.under(headings, top)
+
+
+def _are_distinct(cells: list[Any], sheet: Sheet, top: int) -> bool:
+    """A single column of names may well repeat one."""
+    if len(sheet.rows[top]) == 1:
+        return True
+    return len(set(map(text_of, cells))) == min(SAMPLE_ROWS, len(sheet.rows) - top)
+
+
+def _doubt_bare_numbers(sheet: Sheet, top: int, column: int, options: ReadOptions) -> None:
+    cells, rows = sheet.sample(column, top), len(sheet.rows) - top
+    if not are_whole(cells):
+        return
+    is_alone = all(len(filled_columns(row)) == 1 for row in sheet.rows[top : top + SAMPLE_ROWS])
+    if is_alone and options.header is None and text_of(cells[0]) in (str(rows - 1), str(rows - 2)) and rows > 2:
+        cause = f"{text_of(cells[0])} may be the number of items, as in a benchmark file"
+        raise sheet.error(top, f"{cause}; if it is a weight, say --header no")
+    if not is_alone and options.capacity is None and (column == 0 or not options.weighs_heads):
+        cure = f"say so with --weight-column {column + 1}, or else count heads with --weight-column none"
+        sheet.warn("columns", "--weight-column", f"the numbers in column {column + 1} are taken for weights; {cure}")

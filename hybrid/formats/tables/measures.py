@@ -1,0 +1,73 @@
+"""A table's amounts with their units, which may stand in the cells, a heading, a row or a column of their own."""
+
+import re
+from typing import Any
+
+from hybrid.formats.options import ReadOptions
+from hybrid.formats.tables.headings import forms_of
+from hybrid.formats.tables.item_table import ItemTable
+from hybrid.formats.tables.numbers import are_amounts
+from hybrid.formats.tables.sheet import folded, text_of
+from hybrid.model.amounts import Amount, Term
+from hybrid.model.errors import listing, shown
+from hybrid.model.units import are_convertible, heading_unit
+
+_UNIT_HEADING = re.compile(r"(?:(\w{1,40})[ _])?(?:unit|uom|einheit|unité|unidad)(?: of measure)?")
+_OTHER_UNITS = re.compile(r"[(\[].*[)\]]|pcs|units?|mm2|cm2|m2|eur|usd|gbp|[$\xa3\u20ac]|-|")
+
+
+def with_unit(number: Any, unit: str) -> Any:
+    return number if isinstance(number, Amount) or not unit else Amount((Term(number, unit),), f"{number} {unit}")
+
+
+def take_unit_row(table: ItemTable) -> None:
+    """Units stand above amounts. A heading that is merged with the cell below it comes again."""
+    sheet, headings = table.sheet, table.headings.cells
+    if sheet.headed or not table.rows:
+        return
+    row, cells = table.rows[0], sheet.rows[table.rows[0]]
+    own = {column: text_of(cell) for column, cell in enumerate(cells) if [cell] != headings[column : column + 1]}
+    if not all(_OTHER_UNITS.fullmatch(folded(text)) or are_convertible([folded(text)]) for text in own.values()):
+        return
+    units = {column: text.strip("()[]") for column, text in own.items() if text.strip("-")}
+    if units and len(table.rows) > 1 and not any(are_amounts(sheet.sample(column, row + 1)) for column in units):
+        return
+    table.units |= units
+    sheet.note("unit", "skipped a row of units", table.rows.pop(0))
+
+
+def measures(table: ItemTable, column: int, among: list[int], what: str, options: ReadOptions) -> list[Any]:
+    """The numbers of one of the columns `among`, which are the table's resources.
+
+    A unit that all of them have from a column of units is left in `table.units`, as if the heading named it.
+    """
+    numbers = table.numbers(column, what, options)
+    source = _unit_column(table, column, among)
+    if source is None or heading_unit(table.heading(column)) or any(isinstance(n, Amount) for n in numbers):
+        return numbers  # a column of units may then be the quantity's
+    units, title = list(map(text_of, table.cells(source))), shown(table.heading(source))
+    distinct = sorted(set(units) - {""})
+    if not distinct or not are_convertible(distinct):
+        if any(are_convertible([unit]) for unit in distinct) and options.weight_column is None:
+            cure = "if they are not those of the weights, name these with --weight-column"
+            table.sheet.warn(
+                "unit", "--weight-column", f"the units {listing(distinct)} under {title} do not convert; {cure}"
+            )
+        return numbers
+    table.unit_columns.add(source)
+    table.sheet.note("unit", f"each {what} is in the unit under {title}")
+    if len(distinct) == 1:
+        table.units[column] = distinct[0]
+        return numbers
+    return list(map(with_unit, numbers, units))
+
+
+def _unit_column(table: ItemTable, column: int, among: list[int]) -> int | None:
+    """One that names this column, as "weight unit" does; or else a plain one, which follows it among several."""
+    headings = table.headings.cells
+    found = {at: match[1] for at, cell in enumerate(headings) if (match := _UNIT_HEADING.fullmatch(folded(cell)))}
+    named = [at for at, owner in found.items() if owner and forms_of(owner) & forms_of(headings[column])]
+    others = {form for at, cell in enumerate(headings) if at not in found for form in forms_of(cell)}
+    plain = [at for at, owner in found.items() if not forms_of(owner) & others]
+    following = [at for at in plain if at == column + 1]
+    return next(iter(named or following or (plain if len(among) == 1 else [])), None)
