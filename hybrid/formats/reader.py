@@ -140,10 +140,12 @@ def _encoded(source: Any, options: ReadOptions, notes: list[Note]) -> Encoded:
         raise InputError("--apart-marks needs a chart of marks, given with --incompatible or --conflicts")
     types = settings.bin_types if isinstance(settings.bin_types, TypeTable) else None
     if types:
-        draft.bin_types = types.types(list(draft.headings), settings)
-        types.note_unused_tags(table.headings.cells if table else [], settings)
+        draft.bin_types = types.types(draft.units, settings)
+        types.note_columns(table, settings)
         draft.capacity = None
         settings = replace(settings, capacity=None)
+    elif settings.each_once:
+        raise InputError("--each-once speaks of the rows of a table of types; give one with --bin-types")
     if settings.allowed is not None:
         add_allowed(draft, table, settings.allowed, types.tags(settings.allowed) if types else [])
     _add_limits(draft, settings, f"{table.sheet.name}: " if table else "", notes)

@@ -9,7 +9,7 @@ import numpy as np
 
 from hybrid.model.errors import InputError, shown, suggestion
 from hybrid.model.fleet import Fleet
-from hybrid.model.limits import MAX_BIN_TYPES, MAX_CELLS
+from hybrid.model.limits import MAX_BIN_TYPES, MAX_CELLS, MAX_COST
 from hybrid.model.numbers import exact, plain
 from hybrid.model.scaling import Scale, Scaled, exact_factor
 from hybrid.model.values import as_list, frame_rows, is_blank, is_frame
@@ -74,7 +74,11 @@ def _costs(types: Sequence[BinType]) -> tuple[list[int], Scale] | None:
         ratios.append(cost.as_integer_ratio())
     if (factor := exact_factor(ratios)) is None:
         raise InputError(f"{types[0].place}the costs have no common unit; write them as decimals")
-    return [above * factor // below for above, below in ratios], Scale(factor)
+    costs = [above * factor // below for above, below in ratios]
+    if max(costs) > MAX_COST or factor > MAX_COST:
+        finest = max(zip(types, ratios, strict=True), key=lambda pair: pair[1][1])[0]
+        raise InputError(f"{finest.place}the cost {shown(finest.cost)} has too many decimals; round it")
+    return costs, Scale(factor)
 
 
 def _count(kind: BinType) -> int | None:

@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import time, timedelta
 from typing import Any
 
 import numpy as np
 
+from hybrid.model.amounts import Amount
 from hybrid.model.arrays import Indices
 from hybrid.model.bin_types import BinType
 from hybrid.model.builder import Builder
 from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError
 from hybrid.model.sizes import Sizes, check_count, columns_of
+from hybrid.model.units import heading_unit
 
 
 @dataclass
@@ -33,6 +36,13 @@ class Draft:
     def lacks_capacity(self) -> bool:
         limits = (self.capacity, self.items_per_bin, self.bin_types, self.bins)
         return all(limit is None for limit in limits) and not (self.capacity_optional or self.weightless)
+
+    @property
+    def units(self) -> list[str]:
+        """For each heading, the unit that it names, or a mark that the weights under it have their own."""
+        rows = (row if isinstance(row, tuple) and len(self.headings) > 1 else (row,) for row in self.weights)
+        own = {at for row in rows for at, weight in enumerate(row) if isinstance(weight, Amount | time | timedelta)}
+        return ["their own" if at in own else heading_unit(heading) for at, heading in enumerate(self.headings)]
 
     def build(self) -> Encoded:
         weights, capacities, items_per_bin = self.weights, self._capacities(), self.items_per_bin

@@ -5,6 +5,7 @@ from hybrid.model.errors import InputError
 MAX_ITEMS = 2_000_000
 MAX_WEIGHT = 2**62 - 1  # of the capacity and of all items together, so that one sum of two cannot overflow
 MAX_DIGITS = 400  # decimals of one number; the smallest float has 324
+MAX_COST = 10**100  # in steps of the costs' last decimal; the LP holds products of such in floats
 MAX_PAIRS = 100_000_000
 MAX_FILE_BYTES = 2**30
 MAX_CELLS = 50_000_000

@@ -269,8 +269,8 @@ def test_a_table_on_its_side_is_refused(put):
 def test_stock_of_several_materials(put, stock):
     pieces, stock = put("a.csv", "length,material,qty\n50,oak,2\n40,,1\n40,pine,1\n"), put("t.csv", stock)
     result = hybrid.solve(hybrid.read(pieces, bin_types=stock, allowed="material"))
-    assert sorted(result.bin_types) == ["oak 100", "pine 200"] and "limits no item" not in str(result.instance.notes)
-    assert "--allowed 'material' would" in hybrid.read(pieces, bin_types=stock, unmixed="material").notes[-1]
+    assert sorted(result.bin_types) == ["oak 100", "pine 200"] and not result.warnings
+    assert warned(hybrid.read(pieces, bin_types=stock, unmixed="material")) == [("unused", "--allowed")]
 
 
 def test_a_subtotal_stands_in_the_column_of_names(put):

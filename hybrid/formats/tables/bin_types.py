@@ -5,62 +5,59 @@ from dataclasses import replace
 from typing import Any
 
 from hybrid.formats.options import ReadOptions
-from hybrid.formats.tables.headings import HEADING_ROWS, Headings, forms_of, is_total, named_columns
+from hybrid.formats.tables.costs import costs_of, holds_money
+from hybrid.formats.tables.headings import HEADING_ROWS, Headings, forms_of, is_total, named_columns, words_of
 from hybrid.formats.tables.item_table import ItemTable
-from hybrid.formats.tables.numbers import decimal_mark, looks_like_amount, parse_counts, parse_numbers
-from hybrid.formats.tables.sheet import Sheet, folded, text_of
-from hybrid.model.amounts import Amount, Term
+from hybrid.formats.tables.layout import note_titles
+from hybrid.formats.tables.measures import measures, take_unit_row, with_unit
+from hybrid.formats.tables.numbers import decimal_mark, looks_like_amount, parse_counts
+from hybrid.formats.tables.sheet import Sheet, filled_columns, folded, text_of
+from hybrid.model.amounts import Amount
 from hybrid.model.bin_types import BinType
-from hybrid.model.errors import InputError, shown
+from hybrid.model.errors import InputError, listing, shown
 from hybrid.model.units import heading_unit
 from hybrid.model.values import is_scalar
 
-_ROLES = {
-    "name": "name type bintype typename id label vehicle typ bezeichnung nom",
-    "cost": "cost costs price prices costbin pricebin kosten preis prix coût costo precio",
-    "count": "count number quantity qty stock available copies pieces pcs anzahl menge stück quantité cantidad",
-}
+_SINGLE_BINS = "room hall venue host hostname node server machine table plate registration raum salle"
+_NAMES = f"name type bintype typename id label vehicle typ bezeichnung nom {_SINGLE_BINS}"
+_COUNTS = "count number quantity qty stock available copies pieces pcs anzahl menge stück quantité cantidad"
+_SORTS = {"type", "typ", "kind", "model", "class", "size", "flavor", "flavour", "sku"}
 _ANY_RESOURCE = {"capacity", "payload", "limit", "kapazität", "capacité", "capacidad"}
 _UNLIMITED = {"", "unlimited", "any", "inf", "infinity", "\u221e"}
-_CURRENCY = re.compile(r"[$\xa3\xa5\u20ac\u20b9]|(?<![A-Za-z])[A-Z]{3}(?![A-Za-z])")
 
 
 class TypeTable:
     """Every column of numbers but the cost and the count is a resource, so that no limit goes unseen."""
 
     def __init__(self, sheet: Sheet) -> None:
-        if len(sheet.rows) < 2:
-            raise InputError(f"{sheet.name}: --bin-types needs a row of headings, and a row for each type")
-        row = _heading_row(sheet)
-        self.table = table = ItemTable(sheet, Headings(sheet, row), list(range(row + 1, len(sheet.rows))))
-        if any(map(is_total, sheet.rows[-1])):
-            sheet.note("total", "skipped a total row", table.rows.pop())
+        self.table = table = _rows_of_types(sheet)
         headings = [text_of(cell) for cell in table.headings.cells]
-        for line in (line for line in table.rows if any(map(text_of, sheet.rows[line][len(headings) :]))):
-            raise sheet.error(line, f"more cells than the {len(headings)} headings")
-        self.roles = {role: self._role(role, headings) for role in _ROLES}
-        others = [column for column in range(len(headings)) if column not in self.roles.values()]
+        columns = range(len(headings))
+        self.cost = self._only("cost", [column for column in columns if holds_money(table, column)])
+        self.count = self._only("count", [c for c in self._headed(_COUNTS) if c != self.cost])
+        self.name = next((c for c in self._headed(_NAMES) if c not in (self.cost, self.count)), None)
+        others = [column for column in columns if column not in (self.name, self.cost, self.count)]
         self.resources = [column for column in others if self._holds_amounts(column)]
         if not self.resources or not all(headings[column] for column in self.resources):
-            raise sheet.error(row, "each capacity needs the heading that its resource has in the item table")
+            raise table.headings.error("each capacity needs the heading that its resource has in the item table")
         self.spare = [column for column in others if column not in self.resources]
-        if self.roles["name"] is None and 0 in self.spare and headings[0] and self._is_distinct(0):
-            self.roles["name"] = 0
-        used = [*self.roles.items(), *(("capacity", column) for column in self.resources)]
-        listed = ", ".join(f"{role} {shown(headings[column])}" for role, column in used if column is not None)
-        costless = "; a bin costs its first capacity" if self.roles["cost"] is None else ""
-        sheet.note("columns", f"columns used: {listed}{costless}")
+        if self.name is None and 0 in self.spare and headings[0] and self._is_distinct(0):
+            self.name = 0
 
-    def _role(self, role: str, headings: list[str]) -> int | None:
-        words = _ROLES[role].split()
-        found = [column for column, heading in enumerate(headings) if forms_of(heading) & {*words}]
-        if len(found) > 1 and role != "name":
-            names = " or ".join(shown(headings[column]) for column in found)
-            raise self.table.sheet.error(self.table.headings.row, f"the {role} could be {names}; rename one")
+    def _headed(self, words: str) -> list[int]:
+        """The columns under one of the words. Those whose cells all differ come first, as names must."""
+        forms = list(map(forms_of, self.table.headings.cells))
+        found = [column for column, form in enumerate(forms) if form & {*words.split()}]
+        return sorted(found, key=lambda column: not self._is_distinct(column))
+
+    def _only(self, role: str, found: list[int]) -> int | None:
+        if len(found) > 1:
+            names = " or ".join(shown(self.table.heading(column)) for column in sorted(found)[:5])
+            raise self.table.headings.error(f"the {role} could be {names}; keep one")
         return next(iter(found), None)
 
     def _is_distinct(self, column: int) -> bool:
-        filled = list(filter(None, map(folded, self.table.cells(column))))
+        filled = list(map(folded, self.table.sample(column)))
         return len(set(filled)) == len(filled)
 
     def _holds_amounts(self, column: int) -> bool:
@@ -70,87 +67,123 @@ class TypeTable:
             bool(cells) and bool(forms_of(self.table.heading(column)) & _ANY_RESOURCE)
         )
 
+    @property
+    def weight_heading(self) -> str | None:
+        """That of the item table's weights, if there is one capacity and its heading says of what."""
+        heading = self._resource_names[0]
+        return None if self.resources[1:] or forms_of(heading) & _ANY_RESOURCE else heading
+
+    @property
+    def _resource_names(self) -> list[str]:
+        return [text_of(self.table.headings.cells[column]) for column in self.resources]
+
     def for_items(self, options: ReadOptions) -> ReadOptions:
         """The options under which the item table's weights are those of these resources."""
         if options.capacity is not None:
             raise InputError("--bin-types gives each type's capacity, so leave out --capacity")
-        names = [self.table.heading(column) for column in self.resources]
-        if len(names) > 1:
-            return replace(options, capacity=dict.fromkeys(names))
-        if forms_of(names[0]) & _ANY_RESOURCE:
-            first = self.table.cells(self.resources[0])[0]
-            return options if is_scalar(first) else replace(options, capacity=first)
-        return options
+        if len(self.resources) > 1:
+            return replace(options, capacity=dict.fromkeys(self._resource_names))
+        first = self.table.cells(self.resources[0])[0]
+        return options if is_scalar(first) else replace(options, capacity=first)
 
-    @property
-    def weight_heading(self) -> str | None:
-        """That of the item table's weights, if there is one capacity and its heading says of what."""
-        heading = self.table.heading(self.resources[0])
-        return None if self.resources[1:] or forms_of(heading) & _ANY_RESOURCE else heading
-
-    def types(self, item_headings: list[str], options: ReadOptions) -> list[BinType]:
+    def types(self, item_units: list[str], options: ReadOptions) -> list[BinType]:
+        """`item_units` has for each resource a unit that the items state, or nothing."""
         table, rows = self.table, len(self.table.rows)
-        wanted = item_headings if len(item_headings) == len(self.resources) else [""] * len(self.resources)
-        columns = [self._capacities(*pair, options) for pair in zip(self.resources, wanted, strict=True)]
-        keys = [table.heading(column) for column in self.resources]
+        units = item_units if len(item_units) == len(self.resources) else [""] * len(self.resources)
+        columns = [self._capacities(*pair, options) for pair in zip(self.resources, units, strict=True)]
+        keys = self._resource_names
         capacities = [dict(zip(keys, row, strict=True)) for row in zip(*columns, strict=True)]
-        name, cost, count = self.roles.values()
-        names: list[Any] = [None] * rows if name is None else [text_of(cell) or None for cell in table.cells(name)]
-        if name is None and (tags := self.tags(options.allowed)):
+        names: list[Any] = [None] * rows if self.name is None else [text_of(c) or None for c in table.cells(self.name)]
+        if self.name is None and (tags := self.tags(options.allowed)):
             sizes = map(text_of, table.cells(self.resources[0]))
             names = [f"{tag} {size}".strip() for tag, size in zip(tags, sizes, strict=True)]
-        costs = [None] * rows if cost is None else self._costs(cost, options)
-        counts = [None] * rows if count is None else self._counts(count, options)
+        costs = [None] * rows if self.cost is None else costs_of(table, self.cost, options)
+        counts = self._counts(options)
+        if self.count is None and options.each_once is None and self._looks_like_single_bins(names, [*columns, costs]):
+            cure = "if each row is a single bin, say --each-once, and else --no-each-once"
+            table.sheet.warn("stock", "--each-once", f"a plan may use {shown(names[0])} any number of times; {cure}")
         listed = zip(names, capacities if len(keys) > 1 else columns[0], costs, counts, strict=True)
         return [BinType(*values, place=table.place(row)) for row, values in enumerate(listed)]
+
+    def _looks_like_single_bins(self, names: list[Any], facts: list[list[Any]]) -> bool:
+        """Rows that are called rooms or hosts, or are numbered, or have no price, or differ in their names alone."""
+        if self.name is None or len(names) < 2:
+            return False
+        words = {*words_of(self.table.heading(self.name))}
+        if words & _SORTS:
+            return False
+        is_numbered = len({re.sub(r"\d", "", str(name)) for name in names}) == 1
+        has_twins = len(set(map(repr, zip(*facts, strict=True)))) < len(names)
+        return bool(words & {*_SINGLE_BINS.split()}) or self.cost is None or is_numbered or has_twins
 
     def tags(self, heading: str | None) -> list[str]:
         """Each type's text under a heading such as "material", or none if there is no such column."""
         columns = [c for c in named_columns(self.table.headings.cells, heading) if c in self.spare] if heading else []
         return [text_of(cell) for column in columns[:1] for cell in self.table.cells(column)]
 
-    def note_unused_tags(self, item_headings: list[Any], options: ReadOptions) -> None:
+    def note_columns(self, items: ItemTable | None, options: ReadOptions) -> None:
         """Without --allowed, oak would be cut from pine."""
-        for heading in map(text_of, item_headings):
-            if heading and self.tags(heading) and not named_columns([heading], options.allowed or ""):
+        table = self.table
+        roles = [("name", self.name), ("cost", self.cost), ("count", self.count)]
+        used = [*roles, *(("capacity", column) for column in self.resources)]
+        listed = ", ".join(f"{role} {shown(table.heading(column))}" for role, column in used if column is not None)
+        table.sheet.note("columns", f"columns used: {listed}{'; a bin costs its first capacity' * (self.cost is None)}")
+        unused = []
+        for column in (c for c in self.spare if c != self.name and c not in table.unit_columns and table.sample(c)):
+            heading, values = table.heading(column), set(map(folded, table.sample(column)))
+            if named_columns([heading], options.allowed or ""):
+                continue
+            alike = named_columns(items.headings.cells, heading) if items and heading else []
+            if items and any(folded(cell) in values for at in alike for cell in items.sample(at)):
                 cure = f"--allowed {shown(heading)} would keep items to the types that match"
-                self.table.sheet.note("unused", f"{shown(heading)} limits no item; {cure}")
+                table.sheet.warn("unused", "--allowed", f"{shown(heading)} limits no item; {cure}")
+            else:
+                unused.append(heading)
+        if unused:
+            table.sheet.note("unused", f"not used, since they hold only text: {listing(unused)}")
 
-    def _capacities(self, column: int, item_heading: str, options: ReadOptions) -> list[Any]:
-        """Numbers under "length (m)" are in metres, also beside items under "length (mm)"."""
-        numbers, unit = self.table.numbers(column, "capacity", options), heading_unit(self.table.heading(column))
-        if not unit or not heading_unit(item_heading) or unit == heading_unit(item_heading):
-            return numbers
-        return [Amount((Term(n, unit),), f"{n} {unit}") if not isinstance(n, Amount) else n for n in numbers]
+    def _capacities(self, column: int, item_unit: str, options: ReadOptions) -> list[Any]:
+        """Numbers under "length (m)" are in metres, also beside items in millimetres. Bare items are in metres too."""
+        numbers = measures(self.table, column, self.resources, "capacity", options)
+        unit = heading_unit(self.table.heading(column))
+        is_mixed = any(isinstance(number, Amount) for number in numbers)
+        return [with_unit(number, unit) for number in numbers] if is_mixed or item_unit not in ("", unit) else numbers
 
-    def _costs(self, column: int, options: ReadOptions) -> list[Any]:
-        table, cells = self.table, self.table.cells(column)
-        if not any(map(text_of, cells)):
-            return [None] * len(cells)
-        currencies = sorted({sign for cell in cells if isinstance(cell, str) for sign in _CURRENCY.findall(cell)})
-        if len(currencies) > 1:
-            raise InputError(f"{table.sheet.name}: the costs are in {' and '.join(currencies)}; convert them to one")
-        bare = [_CURRENCY.sub("", cell).strip() if isinstance(cell, str) else cell for cell in cells]
-        costs = parse_numbers(bare, table.place, "cost", decimal_mark(options.decimal), table.sheet.delimiter != ";")
-        for row in (row for row, cost in enumerate(costs) if isinstance(cost, Amount)):
-            raise InputError(f"{table.place(row)}the cost {shown(cells[row])} is not a plain number")
-        return costs
-
-    def _counts(self, column: int, options: ReadOptions) -> list[Any]:
-        cells = self.table.cells(column)
+    def _counts(self, options: ReadOptions) -> list[Any]:
+        if self.count is None:
+            return [1 if options.each_once else None] * len(self.table.rows)
+        if options.each_once:
+            heading = shown(self.table.heading(self.count))
+            raise self.table.headings.error(f"{heading} says how many there are of each, so leave out --each-once")
+        cells = self.table.cells(self.count)
         stated = [0 if folded(cell) in _UNLIMITED else cell for cell in cells]
         counts = parse_counts(stated, self.table.place, "count", decimal_mark(options.decimal))
         return [None if folded(cell) in _UNLIMITED else count for cell, count in zip(cells, counts, strict=True)]
 
 
+def _rows_of_types(sheet: Sheet) -> ItemTable:
+    if len(sheet.rows) < 2:
+        raise InputError(f"{sheet.name}: the types of bin need a row of headings, and a row for each type")
+    row = _heading_row(sheet)
+    note_titles(sheet, row, is_settled=True)
+    table = ItemTable.below(Headings(sheet, row))
+    take_unit_row(table)
+    if table.rows and any(map(is_total, sheet.rows[-1])):
+        sheet.note("total", "skipped a total row", table.rows.pop())
+    width = len(table.headings.cells)
+    for line in (line for line in table.rows if any(map(text_of, sheet.rows[line][width:]))):
+        raise sheet.error(line, f"more cells than the {width} headings")
+    return table
+
+
 def _heading_row(sheet: Sheet) -> int:
-    """The widest row of words above the data."""
+    """The first of the widest rows of words above the data."""
     best, most = 0, 0
     for row, cells in enumerate(() if sheet.headed else sheet.rows[:HEADING_ROWS]):
-        filled = sum(map(bool, map(text_of, cells)))
+        filled = len(filled_columns(cells))
         if any(map(looks_like_amount, cells)) and filled >= most:
             break
-        if filled >= most:
+        if filled > most or filled == most == 1:
             best, most = row, filled
     if not sheet.headed and not most:
         raise sheet.error(0, "the types of bin need a row of headings, such as name, weight, cost and count")
