@@ -16,7 +16,7 @@ from hybrid.formats.benchmarks.muritiba import read_muritiba
 from hybrid.formats.benchmarks.number_lines import parse_number_lines, without_comments
 from hybrid.formats.benchmarks.vbp import is_vbp, read_vbp
 from hybrid.formats.capacity import override_capacity, parse_capacity
-from hybrid.formats.options import RULE_FILES, ReadOptions, column_names
+from hybrid.formats.options import RULE_FILES, ReadOptions
 from hybrid.formats.rules.conflicts import items_from_conflicts
 from hybrid.formats.rules.groups import items_from_groups
 from hybrid.formats.rules.opening import rule_sheet
@@ -226,7 +226,7 @@ def _from_rules(options: ReadOptions, notes: list[Note]) -> _Items:
         return _Items(draft, None, None, replace(options, groups=None))
     if options.conflicts is not None:
         sheet = rule_sheet(options.conflicts, "conflicts", options, notes)
-        draft = items_from_conflicts(sheet, column_names(options.apart_marks), not is_file(options.conflicts))
+        draft = items_from_conflicts(sheet, options, not is_file(options.conflicts))
         return _Items(draft, None, None, replace(options, conflicts=None))
     raise InputError("nothing to read: give a file of items")
 

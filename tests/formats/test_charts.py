@@ -8,6 +8,7 @@ import hybrid
 from hybrid import InputError
 from hybrid.formats.source import load
 from hybrid.formats.tables.workbooks.opening import read_workbook
+from tests.notes import noted, warned
 
 ITEMS = "name,weight,class\nA,1,acid\nB,1,base\nG,1,gas\n"
 
@@ -43,7 +44,7 @@ def read(put):
 def test_marks_are_settled_by_evidence(read, marks, half):
     instance = read(chart(*marks, half=half))
     assert instance.conflicts == [("A", "B")]
-    assert any("c.csv: read as a chart" in note and note.endswith("keeps 1 pair apart") for note in instance.notes)
+    assert [note.place for note in noted(instance, "chart")] == ["c.csv"] and not instance.warnings
 
 
 @pytest.mark.parametrize(
@@ -66,8 +67,85 @@ def test_an_unsettled_chart_is_refused_until_its_marks_are_named(read, marks, ca
     assert read(chart(*marks), apart_marks=marks[1].lower()).conflicts == [("A", "B")]
 
 
-def test_a_lone_mark_on_the_diagonal_keeps_a_class_from_itself(read):
-    assert "keeps 4 pairs apart" in read(chart("X", "X", "")).notes[1]
+def test_a_cross_all_along_the_diagonal_may_mean_that_two_can_share(read):
+    assert warned(read(chart("X", "X", ""))) == [("chart", "--apart-marks")]
+    assert read(chart("X", "X", ""), apart_marks="X", strict=True).conflicts == [("A", "B")]
+    assert read(chart("X", "X", ""), apart_marks="blank", strict=True).conflicts == [("A", "G"), ("B", "G")]
+
+
+def test_a_nought_beside_crosses_and_blanks_is_kept_apart_with_a_warning(read):
+    instance = read("class,acid,base,gas\nacid,,X,O\nbase,X,,\ngas,O,,\n")
+    assert instance.conflicts == [("A", "B"), ("A", "G")] and warned(instance) == [("chart", "--apart-marks")]
+
+
+@pytest.fixture
+def hazards(put):
+    def hazards(category, heading, *others):
+        """An item of the category, and one of class 3, which the chart keeps apart from the first heading alone."""
+        names = [heading, "3", *others]
+        rows = [[a, *("NO" if {a, b} == {heading, "3"} else "OK" for b in names)] for a in names]
+        text = "".join(";".join(row) + "\n" for row in [["class", *names], *rows])
+        table = {"name": ["A", "B"], "weight": [1, 1], "class": [category, "3"]}
+        return hybrid.read(table, capacity=9, category="class", incompatible=put("c.csv", text))
+
+    return hazards
+
+
+@pytest.mark.parametrize(
+    ("category", "headings", "is_apart"),
+    [
+        ("1.4G", ["1.4"], True),
+        ("1.4 S", ["1.4", "1.4S"], False),
+        ("1.1D", ["1.1, 1.2, 1.5", "1.4"], True),
+        ("1.2", ["1.1 1.2"], True),
+        ("1.2", ["1.1-1.3"], True),
+        ("2.2", ["2.1/2.2"], True),
+        ("5.1 B", ["5.1B", "5.1A"], True),
+        ("5. 1", ["5.1 "], True),
+        ("5,1", ["5.1"], True),
+        ("5.1", ["5,1"], True),
+        ("5.2+1", ["5.2 + 1", "5.2", "1"], True),
+        ("5.2 (1)", ["5.2", "5.2+1", "1"], False),
+        ("5.2", ["5.2+1", "5.2"], False),
+        ("5.2+1", ["1", "5.2"], True),
+        ("8", ["Corrosives (8)"], True),
+        ("bases", ["Acids and bases"], True),
+    ],
+)
+def test_classes_match_as_hazard_tables_write_them(hazards, category, headings, is_apart):
+    instance = hazards(category, *headings)
+    assert (len(instance.conflicts), warned(instance)) == (is_apart, [])
+
+
+@pytest.mark.parametrize(
+    ("category", "heading"),
+    [("2.2", "2.1"), ("5.1A", "5.1B"), ("8+6.1", "8"), ("inorganic", "organic"), ("5.2", "5.1")],
+)
+def test_a_class_that_a_chart_does_not_cover_is_warned_of(hazards, category, heading):
+    assert warned(hazards(category, heading)) == [("category", "--incompatible")]
+
+
+@pytest.mark.parametrize(
+    ("category", "heading"),
+    [
+        ("1.4", "1.4S"),
+        ("5", "5.1"),
+        ("1.1D", "1"),
+        ("Class 8", "8"),
+        ("8", "8 corrosives"),
+        ("oxidizer", "oxidiser"),
+        ("3.1", "8"),
+    ],
+)
+def test_a_near_miss_is_refused(hazards, category, heading):
+    with pytest.raises(InputError, match="did you mean"):
+        hazards(category, heading)
+
+
+def test_one_misspelt_item_beside_a_list_of_pairs_is_warned_of():
+    table = {"weight": [1] * 3, "class": ["acid", "acids", "base"]}
+    instance = hybrid.read(table, capacity=9, category="class", incompatible=[("acid", "base")])
+    assert warned(instance) == [("category", "--incompatible")]
 
 
 def test_marks_that_apply_to_nothing_are_refused(read):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from hybrid.formats.rules import marks
@@ -9,11 +10,10 @@ from hybrid.formats.rules.lists import IsKnown
 from hybrid.formats.rules.marks import BLANK, Evidence, count_of, mark_of, speaks_of_sharing
 from hybrid.formats.rules.pairs import Pair, PairList, first_wide_row, pair_list
 from hybrid.formats.tables.headings import is_total
-from hybrid.formats.tables.sheet import Sheet, folded, text_of
-from hybrid.model.errors import InputError, counted, shown
+from hybrid.formats.tables.sheet import SAMPLE_ROWS, Sheet, filled_columns, folded, text_of
+from hybrid.model.errors import InputError, counted, listing, shown
 
 _COMPATIBILITY = re.compile(r"\bcompatibility")
-_SAMPLE_ROWS = 200
 
 
 class Layout(NamedTuple):
@@ -46,13 +46,13 @@ def chart_layout(sheet: Sheet, is_known: IsKnown, *, counts: bool) -> Layout | N
     """A chart's headings name its rows again, or are known names above cells that are not."""
     top = first_wide_row(sheet)
     body = range(top + 1, len(sheet.rows))
-    if not body or max(map(len, sheet.rows[top : top + _SAMPLE_ROWS])) <= 2:
+    if not body or max(map(len, sheet.rows[top : top + SAMPLE_ROWS])) <= 2:
         return None
     headings = sheet.rows[top]
     names = {folded(cell) for cell in headings} - {""}
 
     def names_in(column: int) -> int:
-        cells = {folded(cell): cell for cell in _column(sheet, column, body[:_SAMPLE_ROWS])}
+        cells = {folded(cell): cell for cell in _column(sheet, column, body[:SAMPLE_ROWS])}
         return sum(text in names or (not _is_mark(cell) and is_known(cell)) for text, cell in cells.items())
 
     label = max(range(len(headings)), key=names_in)
@@ -63,7 +63,7 @@ def chart_layout(sheet: Sheet, is_known: IsKnown, *, counts: bool) -> Layout | N
     others = [column for column, cell in enumerate(headings) if column != label and text_of(cell)]
     mirrored = [column for column in others if folded(headings[column]) in labels]
     named = [column for column in others if folded(headings[column]) in labels or is_known(headings[column])]
-    sample = [cell for column in named for cell in _column(sheet, column, body[:_SAMPLE_ROWS]) if text_of(cell)]
+    sample = [cell for column in named for cell in _column(sheet, column, body[:SAMPLE_ROWS]) if text_of(cell)]
     marked = 2 * sum(map(_is_mark, sample)) >= len(sample)
     square = 2 * len(mirrored) >= len(labels) > 0 and 2 * len(labels) > len(cells) and (marked or len(mirrored) > 1)
     known = (
@@ -72,7 +72,7 @@ def chart_layout(sheet: Sheet, is_known: IsKnown, *, counts: bool) -> Layout | N
     if not (square or known):
         return None
     # A column of marks under another name is a rule too, perhaps with a slip in its heading.
-    ruled = [c for c in others if c in named or _holds_marks(_column(sheet, c, body[:_SAMPLE_ROWS]), counts)]
+    ruled = [c for c in others if c in named or _holds_marks(_column(sheet, c, body[:SAMPLE_ROWS]), counts)]
     return Layout(top, label, [column for column in ruled if not is_total(headings[column])])
 
 
@@ -84,18 +84,29 @@ def chart_names(sheet: Sheet, layout: Layout) -> list[Any]:
     return [*(sheet.rows[layout.top][column] for column in layout.columns), *labels]
 
 
-def with_headings(sheet: Sheet, names: list[Any] | None) -> Sheet:
-    """A bare symmetric matrix of numbers as a chart of `names` in their order, or of 1, 2, 3 and so on."""
+def with_headings(sheet: Sheet, names: list[Any] | None) -> tuple[Sheet, Layout | None]:
+    """A bare square matrix of numbers as a chart of `names` in their order, or of 1, 2, 3 and so on.
+
+    It must be symmetric, or hold only 0 and 1. Its rows may end in a delimiter. Any other sheet comes back as it is.
+    """
     size = len(sheet.rows)
-    if size < 3 or any(len(cells) != size for cells in sheet.rows) or (names is not None and len(names) != size):
-        return sheet
-    counts = [[count_of(mark_of(cell)) for cell in cells] for cells in sheet.rows]
-    if any(None in row for row in counts) or counts != list(map(list, zip(*counts, strict=True))):
-        return sheet
+    is_square = all(filled_columns(cells[: size + 2]) == list(range(size)) for cells in sheet.rows)
+    if size < 3 or not is_square or any(filled_columns(cells[size:]) for cells in sheet.rows):
+        return sheet, None
+    counts = [[count_of(mark_of(cell)) for cell in cells[:size]] for cells in sheet.rows]
+    values = {count for row in counts for count in row}
+    if None in values or (counts != list(map(list, zip(*counts, strict=True))) and not values <= {0, 1}):
+        return sheet, None
+    if names is not None and len(names) != size:
+        if size > 3 or values <= {0, 1}:
+            raise InputError(
+                f"{sheet.name}: the matrix has {size} rows and no headings, and there are {len(names)} items"
+            )
+        return sheet, None
     names = names or list(range(1, size + 1))
     sheet.note("layout", "the matrix has no headings, so it follows the order of the items")
-    rows = [["", *names], *([name, *cells] for name, cells in zip(names, sheet.rows, strict=True))]
-    return Sheet(sheet.name, rows, [0, *sheet.lines], sheet.unit, headed=True, notes=sheet.notes)
+    named = replace(sheet, rows=[[name, *cells[:size]] for name, cells in zip(names, sheet.rows, strict=True)])
+    return named.under(["", *names]), Layout(0, 0, list(range(1, size + 1)))
 
 
 def _chart_entries(sheet: Sheet, layout: Layout) -> Iterator[_Entry]:
@@ -164,6 +175,12 @@ def _marked_pairs(
         apart = marks.stated_apart(stated, evidence) if stated else marks.inferred_apart(evidence)
     except InputError as error:
         raise InputError(f"{sheet.name}: {error}") from None
+    if not stated:
+        apart, doubt = marks.second_thoughts(evidence, apart)
+        if doubt:
+            sheet.warn(
+                "chart", "--apart-marks", f"{doubt}; name each mark that keeps apart, or blank, with --apart-marks"
+            )
     by_count = not stated and marks.is_counts(evidence)
     # On the diagonal a count is the item's own size, and a blank or a dash says that there is nothing to say.
     idle = apart if by_count else marks.FILLERS
@@ -176,15 +193,24 @@ def _marked_pairs(
     return [pair for _, pair in kept]
 
 
+def _note_remarks(sheet: Sheet, layout: Layout) -> None:
+    headings, used = sheet.rows[layout.top], {layout.label, *layout.columns}
+    if others := [text_of(headings[column]) for column in filled_columns(headings) if column not in used]:
+        sheet.note("unused", f"not used, since they name no row and hold no marks: {listing(others)}")
+
+
 def apart_pairs(
     sheet: Sheet, is_known: IsKnown, stated: list[str], *, counts: bool, layout: Layout | None
 ) -> list[Pair]:
     """`stated` are the marks of --apart-marks. With `counts`, any number above zero keeps two apart."""
     if layout:
+        _note_remarks(sheet, layout)
         titles = [*(cell for cells in sheet.rows[: layout.top] for cell in cells), sheet.rows[layout.top][layout.label]]
         return _marked_pairs(sheet, list(_chart_entries(sheet, layout)), titles, stated, counts)
     table = pair_list(sheet, is_known)
     column = _verdict_column(sheet, table, counts)
+    if further := [other + 1 for other in table.further if other != column]:
+        sheet.note("unused", f"not used, since they hold no names: the columns {listing(further)}")
     if column is None:
         _refuse_sharing_list(sheet, table)
         return table.pairs

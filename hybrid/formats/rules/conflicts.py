@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from hybrid.formats.options import ReadOptions, column_names
 from hybrid.formats.rules.charts import apart_pairs, chart_layout, chart_names, with_headings
 from hybrid.formats.rules.groups import heads_memberships
 from hybrid.formats.rules.lists import ListColumn, listed_names
@@ -19,10 +20,10 @@ from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
 from hybrid.model.draft import Draft
-from hybrid.model.errors import InputError
+from hybrid.model.errors import InputError, counted
 
 _PAIR_HEADINGS = ("source target", "src dst", "from to", "u v", "i j", "first second", "one other", "left right")
-_NUMBERED = re.compile(r"(.{3,}?)[\W_]*([12ab])")
+_NUMBERED = re.compile(r"(.{3,40}?)[\W_]{0,3}([12ab])")
 
 
 def _add_pairs(builder: Builder, index: NameIndex, pairs: Iterable[tuple[Hashable, Hashable]], rule: str) -> None:
@@ -46,10 +47,20 @@ def _add_named_pairs(builder: Builder, index: NameIndex, sheet: Sheet, pairs: li
 
 def add_conflicts(builder: Builder, sheet: Sheet, apart_marks: list[str]) -> None:
     index = NameIndex(builder.ids)
-    sheet = with_headings(sheet, list(builder.ids))
-    layout = chart_layout(sheet, index.knows, counts=True)
+    sheet, layout = with_headings(sheet, list(builder.ids))
+    layout = layout or chart_layout(sheet, index.knows, counts=True)
+    if layout is None and sheet.rows and not sheet.headed and not sheet.exact:
+        _refuse_misspelt_first_pair(sheet, index)
     pairs = apart_pairs(sheet, index.knows, apart_marks, counts=True, layout=layout)
     _add_named_pairs(builder, index, sheet, pairs)
+
+
+def _refuse_misspelt_first_pair(sheet: Sheet, index: NameIndex) -> None:
+    """It would pass for a header, since it names no item."""
+    row = first_wide_row(sheet)
+    cells = [cell for cell in sheet.rows[row] if text_of(cell)]
+    if not any(map(index.knows, cells)) and all(index.is_near(cell) for cell in cells[:2]):
+        index.name(cells[0], sheet.place(row))
 
 
 def add_avoided(builder: Builder, table: ItemTable, column: str) -> None:
@@ -74,7 +85,12 @@ def _is_header(first: list[str], below: list[str]) -> bool:
     return no_digits or " ".join(first) in _PAIR_HEADINGS or first[0] == first[-1]
 
 
-def _names_in_pairs(sheet: Sheet) -> list[tuple[int, Any]]:
+def _states_sizes(first: list[str], below: list[str]) -> bool:
+    """As the line "5 7" does above seven edges between five nodes."""
+    return first[1:] == [str(len(below) // 2)] and first[0].isdigit() and len(set(below)) <= int(first[0][:18])
+
+
+def _names_in_pairs(sheet: Sheet, stated: bool | None) -> list[tuple[int, Any]]:
     start = first_wide_row(sheet)
     if not sheet.exact and heads_memberships(sheet.rows[start]):
         raise sheet.error(start, "these headings are of a group and an item, not of two items; use --groups")
@@ -82,21 +98,26 @@ def _names_in_pairs(sheet: Sheet) -> list[tuple[int, Any]]:
     first = [folded(sheet.rows[start][column]) for column in columns]
     cells = [(row, sheet.cell(row, column)) for row in range(start, len(sheet.rows)) for column in columns]
     below = [folded(cell) for row, cell in cells if row > start and text_of(cell)]
-    header = sheet.headed or (not sheet.exact and _is_header(first, below))
-    if not header and not sheet.exact and not set(first) & set(below):
-        sheet.note("heading", "read as a pair; if it is a header, write it as 'from' and 'to'", start)
+    is_open = stated is None and not sheet.headed and not sheet.exact
+    header = sheet.headed or (_is_header(first, below) if is_open else bool(stated))
+    is_doubtful = _states_sizes(first, below) or not (set(first) & set(below) or all(map(looks_numeric, first)))
+    if is_open and not header and below and is_doubtful:
+        sheet.warn("heading", "--header", "this row is taken for a pair; say so with --header no, or else yes", start)
     if header and not sheet.headed:
         sheet.note("heading", "read as a header", start)
+    if start:
+        sheet.note("skipped", f"skipped {counted(start, 'row')} above the pairs, as titles", 0)
     return [(row, cell) for row, cell in cells if text_of(cell) and row >= start + header]
 
 
-def items_from_conflicts(sheet: Sheet, apart_marks: list[str], from_python: bool) -> Draft:
+def items_from_conflicts(sheet: Sheet, options: ReadOptions, from_python: bool) -> Draft:
     """With no item table, the items are those named. They have no weight, so this is a graph to colour."""
     if not sheet.rows:
         raise InputError(f"{sheet.name}: no row names an item")
-    sheet = with_headings(sheet, None)
-    layout = chart_layout(sheet, lambda cell: False, counts=True) if _may_be_chart(sheet) else None
-    cells = [(layout.top, name) for name in chart_names(sheet, layout)] if layout else _names_in_pairs(sheet)
+    sheet, layout = with_headings(sheet, None)
+    if layout is None and _may_be_chart(sheet):
+        layout = chart_layout(sheet, lambda cell: False, counts=True)
+    cells = [(layout.top, n) for n in chart_names(sheet, layout)] if layout else _names_in_pairs(sheet, options.header)
     if not layout and not sheet.exact and (column := ListColumn([cell for _, cell in cells])).has_lists:
         raise InputError(f"{sheet.name}: {column.remark() or 'a cell is a list'}; write a row for each pair")
     builder, _ = named_items(sheet, cells, "--conflicts", from_python)
@@ -106,17 +127,21 @@ def items_from_conflicts(sheet: Sheet, apart_marks: list[str], from_python: bool
         start = cells[0][0]
         sheet = replace(sheet, rows=sheet.rows[start:], lines=sheet.lines[start:], headed=False, exact=True)
     # No name counts as known, so that the first two columns are the pair even if a weight equals a node's number.
-    pairs = apart_pairs(sheet, lambda cell: False, apart_marks, counts=True, layout=layout)
+    pairs = apart_pairs(sheet, lambda cell: False, column_names(options.apart_marks), counts=True, layout=layout)
     _add_named_pairs(builder, index, sheet, pairs)
     sheet.note("layout", f"with no table of items, the {len(builder.ids)} named here have no weight")
     return Draft(builder, np.zeros(len(builder.ids), np.int64), weightless=True)
 
 
 def _refuse_longer_rows(sheet: Sheet, start: int, index: NameIndex) -> None:
-    """A third name on a row would be lost."""
-    for row in range(start, len(sheet.rows)):
-        for cell in [cell for cell in sheet.rows[row] if text_of(cell)][2:]:
-            if not looks_numeric(cell) and mark_of(cell) not in KNOWN and index.candidates(cell):
+    """A third name on a row would be lost. Numbers there are weights, if each row has one or some name no item."""
+    rows = [[cell for cell in cells if text_of(cell)][2:] for cells in sheet.rows[start:]]
+    are_weights = len(set(map(len, rows))) == 1 and len(rows[0]) == 1
+    are_weights = are_weights or not all(index.knows(cell) for cells in rows for cell in cells)
+    for row, cells in enumerate(rows, start):
+        for cell in cells:
+            is_remark = are_weights if looks_numeric(cell) else mark_of(cell) in KNOWN
+            if not is_remark and index.candidates(cell):
                 raise sheet.error(row, "a pair needs two names, and this row has more; write a row for each pair")
 
 

@@ -28,7 +28,7 @@ NO, _NOUGHTS = _words("no,n,false"), _words("0,o")
 FILLERS = _words(",-,\u2013,\u2014,.")
 USUALLY_APART = _APART | CROSSES | YES | _ONE
 KNOWN = USUALLY_APART | SHARE | NO | _NOUGHTS | FILLERS
-_SHARING = re.compile(r"\b(compatible|allowed|permitted|together|friends?|likes|(can|may)\b.*\bwith)\b")
+_SHARING = re.compile(r"\b(compatible|allowed|permitted|together|friends?|likes|(can|may)\b.{0,60}\bwith)\b")
 _NEGATION = re.compile(r"\b(not?|non|never|cannot|apart|avoid|forbidden|conflicts?|incompatib\w*)\b|n['\u2019]t\b")
 
 
@@ -92,6 +92,20 @@ def inferred_apart(evidence: Evidence) -> set[str]:
     if on_diagonal and used - evidence.diagonal - {BLANK}:
         raise _unsettled(f"{listed(evidence.diagonal)} fills the diagonal, so it may mean that two can share", used)
     return apart
+
+
+def second_thoughts(evidence: Evidence, apart: set[str]) -> tuple[set[str], str]:
+    """The marks to keep apart after all, and the doubt that is left if published charts of this look disagree."""
+    noughts = evidence.marks & _NOUGHTS - apart
+    if noughts and apart & CROSSES and BLANK in evidence.marks:
+        # In the US road table X is "never together", O "only if separated", and a blank no rule.
+        return apart | noughts, f"beside {listed(apart)} and blanks, {listed(noughts)} is taken to keep two apart too"
+    if len(evidence.diagonal) == 1 and evidence.diagonal <= apart & (CROSSES | YES | _ONE) and not is_counts(evidence):
+        # In the European road table X is "may share", and a blank forbids.
+        crosses = listed(evidence.diagonal)
+        return apart, f"{crosses} is taken to keep two apart, but fills the diagonal and may mean that they can share"
+
+    return apart, ""
 
 
 def _beside_sharing_marks(used: set[str]) -> set[str]:

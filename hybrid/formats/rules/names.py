@@ -2,12 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
+from difflib import get_close_matches
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from hybrid.formats.tables.sheet import Sheet, folded, name_of, text_of
 from hybrid.model.builder import Builder
 from hybrid.model.errors import InputError, shown, suggestion
+
+TYPO_LIKENESS = 0.8
+MOST_COMPARED = 20_000
 
 
 def lookalikes(cells: Iterable[Any]) -> str | None:
@@ -48,6 +53,11 @@ class NameIndex:
 
     def knows(self, cell: Any) -> bool:
         return bool(self.candidates(cell))
+
+    def is_near(self, cell: Any) -> bool:
+        """Whether the cell is likely a slip for a name."""
+        text, names = folded(cell), islice(self._by_fold, MOST_COMPARED)
+        return 3 < len(text) < 100 and bool(get_close_matches(text, list(names), 1, TYPO_LIKENESS))
 
     def name(self, cell: Any, place: str) -> Hashable:
         found = self.candidates(cell)

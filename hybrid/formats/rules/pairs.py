@@ -4,7 +4,8 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from hybrid.formats.rules.lists import IsKnown, listed_names, may_list
-from hybrid.formats.tables.sheet import Sheet, text_of
+from hybrid.formats.tables.sheet import Sheet, filled_columns, text_of
+from hybrid.model.errors import counted
 
 
 class Pair(NamedTuple):
@@ -19,15 +20,11 @@ class PairList(NamedTuple):
     further: list[int]  # the columns that hold something other than names
 
 
-def _filled(cells: list[Any]) -> list[int]:
-    return [column for column, cell in enumerate(cells) if text_of(cell)]
-
-
 def first_wide_row(sheet: Sheet) -> int:
     """Titles above a table fill one cell."""
     if sheet.headed or sheet.exact:
         return 0
-    return next((row for row, cells in enumerate(sheet.rows) if len(_filled(cells)) > 1), 0)
+    return next((row for row, cells in enumerate(sheet.rows) if len(filled_columns(cells)) > 1), 0)
 
 
 def _names_in(cell: Any, is_known: IsKnown) -> list[Any]:
@@ -47,12 +44,14 @@ def pair_list(sheet: Sheet, is_known: IsKnown) -> PairList:
     for row in range(start):
         if any(map(is_known, rows[row])):
             raise sheet.error(row, "a pair needs two names, and this row has one")
+    if start:
+        sheet.note("skipped", f"skipped {counted(start, 'row')} above the pairs, as titles", 0)
     first = [name for cell in rows[start] for name in _names_in(cell, is_known)]
     header = sheet.headed or (not sheet.exact and not any(map(is_known, first)))
     if header and not sheet.headed:
         sheet.note("heading", "read as a header, since it names nothing known", start)
     start += header
-    columns = filled = sorted({column for cells in rows[start:] for column in _filled(cells)})
+    columns = filled = sorted({column for cells in rows[start:] for column in filled_columns(cells)})
     if len(columns) > 2:
         named = [c for c in columns if any(c < len(cells) and is_known(cells[c]) for cells in rows[start:])]
         columns = named if len(named) > 1 else columns[:2]

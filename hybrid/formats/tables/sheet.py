@@ -54,7 +54,7 @@ class Sheet:
         kept = [at for at, row in enumerate(rows) if row and not (is_blank(row[0]) and all(map(is_blank, row)))]
         return cls(name, [rows[at] for at in kept], [lines[at] for at in kept], **details)
 
-    def under(self, headings: list[str], start: int = 0) -> "Sheet":
+    def under(self, headings: list[Any], start: int = 0) -> "Sheet":
         """The rows from `start` on, with headings that the file does not have."""
         rows, lines = [headings, *self.rows[start:]], [0, *self.lines[start:]]
         return replace(self, rows=rows, lines=lines, headed=True, invented=True, exact=False)
