@@ -11,18 +11,20 @@ from hybrid.formats.rules.names import NameIndex, named_items
 from hybrid.formats.rules.pairs import first_wide_row
 from hybrid.formats.rules.ticks import Membership, ticked
 from hybrid.formats.tables.headings import Headings, heading_row, named_columns
-from hybrid.formats.tables.sheet import Sheet, folded, text_of
+from hybrid.formats.tables.layout import note_titles
+from hybrid.formats.tables.numbers import mostly
+from hybrid.formats.tables.sheet import SAMPLE_ROWS, Sheet, filled_columns, folded, text_of
 from hybrid.model.arrays import Lists
 from hybrid.model.builder import Builder
 from hybrid.model.draft import Draft
-from hybrid.model.errors import InputError, shown
+from hybrid.model.errors import InputError, listing, shown
 from hybrid.model.stated import first_spellings
 from hybrid.model.values import labelled
 
 RULE = "--groups"
-TITLE_ROWS, SAMPLE_ROWS = 5, 200
-_SUFFIX = r"s?[\W_]*(id|no|nr|number|code|name)?"
-_GROUP = re.compile(rf"(group|student|candidate|person|pupil|member|participant|user|host|team|set){_SUFFIX}")
+TITLE_ROWS = 5
+_SUFFIX = r"s?[\W_]{0,3}(id|no|nr|num|number|code|name|ref)?"
+_GROUP = re.compile(rf"(group|student|candidate|cand|person|pupil|member|participant|user|host|team|set){_SUFFIX}")
 _ITEM = re.compile(rf"(item|exam|examination|course|module|paper|subject|class|event|session|task|name){_SUFFIX}")
 
 
@@ -34,7 +36,9 @@ class _Layout(NamedTuple):
 
 
 def _without_number(cell: Any) -> str:
-    return re.sub(r"[\W_]*\d+$", "", folded(cell))
+    text = folded(cell)
+    stem = text.rstrip("0123456789")
+    return text if stem == text else stem.rstrip(" _-#.:")
 
 
 def _with_siblings(headings: list[Any], column: int) -> list[int]:
@@ -91,7 +95,7 @@ def _named_layout(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -
 def _looks_like_header(sheet: Sheet, start: int, columns: tuple[int, int]) -> bool:
     """With no item table to ask: a header has a usual heading, or no digits above columns that all have some."""
     top = [folded(sheet.rows[start][column]) for column in columns]
-    if _GROUP.fullmatch(top[0]) or _ITEM.fullmatch(top[1]):
+    if any(pattern.fullmatch(text) for pattern in (_GROUP, _ITEM) for text in top):
         return True
     below = [[folded(cells[c]) for cells in sheet.rows[start + 1 :] if c < len(cells)] for c in columns]
     if any(text in column for text, column in zip(top, below, strict=True)):
@@ -99,11 +103,52 @@ def _looks_like_header(sheet: Sheet, start: int, columns: tuple[int, int]) -> bo
     digit = re.compile(r"\d")
     if not any(map(digit.search, top)) and any(all(map(digit.search, column)) for column in below if column):
         return True
-    sheet.note("heading", "read as data; if it is a header, write it as 'group' and 'item'", start)
+    if not all(map(digit.search, top)):
+        sheet.warn("heading", "--header", "this row is taken for data; say so with --header no, or else yes", start)
     return False
 
 
+def _by_position(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -> _Layout | None:
+    """--group-column 1 or 2, in a table of two columns."""
+    start = first_wide_row(sheet)
+    filled, name = filled_columns(sheet.rows[start]), options.group_column
+    if name not in ("1", "2") or len(filled) != 2 or (sheet.headed and named_columns(sheet.rows[start], name)):
+        return None
+    group, item = filled if name == "1" else filled[::-1]
+    return _Layout(start, group, [item], _has_header(sheet, start, (group, item), index, options))
+
+
+def _has_header(
+    sheet: Sheet, start: int, columns: tuple[int, int], index: NameIndex | None, options: ReadOptions
+) -> bool:
+    if sheet.headed or sheet.exact:
+        return sheet.headed
+    if index is not None:
+        return not index.candidates(sheet.rows[start][columns[1]]) and _no_near_miss(sheet, start, columns)
+    return _looks_like_header(sheet, start, columns) if options.header is None else options.header
+
+
+def _orientation(sheet: Sheet, start: int, columns: list[int], index: NameIndex | None) -> tuple[int, int]:
+    """The group's column and the item's, by one usual heading or by the item table. Otherwise the group comes first."""
+    first, second = columns
+    top = [folded(sheet.rows[start][column]) for column in columns]
+    if index is None:
+        signs = [bool(_GROUP.fullmatch(one) or _ITEM.fullmatch(other)) for one, other in (top, top[::-1])]
+    else:
+        signs = [mostly(index.knows, sheet.sample(column, start)) for column in (second, first)]
+        if not any(signs):
+            return first, second  # and the unknown names are refused
+    if signs[0] == signs[1]:
+        cure = "say so with --group-column 1, or else 2"
+        sheet.warn(
+            "groups", "--group-column", f"the first column is taken for the group, and the second for its items; {cure}"
+        )
+    return (second, first) if signs == [False, True] else (first, second)
+
+
 def _layout(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -> _Layout:
+    if layout := _by_position(sheet, index, options):
+        return layout
     if options.group_column or (index is None and _names_a_column(sheet, options.name_column)):
         return _named_layout(sheet, index, options)
     if sheet.exact:
@@ -115,18 +160,14 @@ def _layout(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -> _Lay
             return _Layout(
                 row, group, items, sheet.headed or not (index and index.candidates(sheet.rows[row][items[0]]))
             )
-    filled = [column for column, cell in enumerate(sheet.rows[start]) if text_of(cell)]
+    filled = filled_columns(sheet.rows[start])
     if len(filled) != 2:
         cure = "name them with --group-column and --name-column"
         raise sheet.error(start, f"expected two columns, a group and an item, and found {len(filled)}; {cure}")
-    group, item = filled
-    if sheet.headed or index is None:
-        header = sheet.headed or _looks_like_header(sheet, start, (group, item))
-    else:
-        header = not index.candidates(sheet.rows[start][item]) and _no_near_miss(sheet, start, (group, item))
     if index is None and _heads_pairs(sheet, start, filled):
         raise sheet.error(start, "these headings are of two items, not of a group and an item; use --conflicts")
-    return _Layout(start, group, [item], header)
+    group, item = _orientation(sheet, start, filled, index)
+    return _Layout(start, group, [item], _has_header(sheet, start, (group, item), index, options))
 
 
 def _heads_pairs(sheet: Sheet, start: int, columns: list[int]) -> bool:
@@ -140,7 +181,7 @@ def _names_a_column(sheet: Sheet, name: str | None) -> bool:
     return name not in (None, "none") and not sheet.exact
 
 
-def _grid_of_ticks(sheet: Sheet, index: NameIndex | None) -> list[Membership]:
+def _grid_of_ticks(sheet: Sheet, index: NameIndex | None, is_stated: bool) -> list[Membership]:
     """The columns are the items, unless the rows are known to be, or the headings say so."""
     headings = sheet.rows[first_wide_row(sheet)]
     if heads_memberships(headings) or not (ticks := ticked(sheet)):
@@ -150,6 +191,9 @@ def _grid_of_ticks(sheet: Sheet, index: NameIndex | None) -> list[Membership]:
     _, name, heading = ticks[0]
     by_rows = index.knows(name) and not index.knows(heading) if index else bool(_ITEM.fullmatch(folded(headings[0])))
     row, column = ("an item", "a group") if by_rows else ("a group", "an item")
+    if index is None and not by_rows and not any(_GROUP.fullmatch(folded(cell)) for cell in headings) and not is_stated:
+        cure = "say so with --group-column 1, or else head the first column 'item'"
+        sheet.warn("groups", "--group-column", f"each row is taken for a group, and each column for an item; {cure}")
     sheet.note("layout", f"read as a grid of ticks, in which a row is {row} and a column {column}")
     return [(at, heading, name) for at, name, heading in ticks] if by_rows else ticks
 
@@ -158,12 +202,17 @@ def _memberships(sheet: Sheet, index: NameIndex | None, options: ReadOptions) ->
     """A row with a blank group names an item that is in no group."""
     if not sheet.rows:
         return []
-    if (index or not options.name_column) and (ticks := _grid_of_ticks(sheet, index)):
+    if (index or not options.name_column) and (ticks := _grid_of_ticks(sheet, index, bool(options.group_column))):
         return ticks
     start, group, items, header = _layout(sheet, index, options)
-    if header:
+    _account_for_titles(sheet, start, index, options)
+    if header and not sheet.invented:
         headings = [shown(text_of(sheet.rows[start][column])) for column in (group, *items)]
         sheet.note("columns", f"columns used: group {headings[0]}, item {', '.join(headings[1:])}")
+        if others := [
+            text_of(cell) for c, cell in enumerate(sheet.rows[start]) if c not in (group, *items) and text_of(cell)
+        ]:
+            sheet.note("unused", f"not used, since they hold neither groups nor items: {listing(others)}")
     width = 2 if sheet.exact and not header else len(sheet.rows[start])
     memberships, skipped = [], 0
     for row in range(start + header, len(sheet.rows)):
@@ -175,6 +224,13 @@ def _memberships(sheet: Sheet, index: NameIndex | None, options: ReadOptions) ->
     if skipped:
         sheet.note("skipped", f"skipped {skipped} of the rows, for naming no item")
     return memberships
+
+
+def _account_for_titles(sheet: Sheet, start: int, index: NameIndex | None, options: ReadOptions) -> None:
+    for row in range(start):
+        if index and any(map(index.knows, sheet.rows[row])) and len(filled_columns(sheet.rows[row])) > 1:
+            raise sheet.error(row, "this row names an item, but stands above the headings")
+    note_titles(sheet, start, is_settled=index is not None or options.header is not None)
 
 
 def _no_near_miss(sheet: Sheet, start: int, columns: tuple[int, int]) -> bool:

@@ -4,8 +4,10 @@ import re
 from typing import Any
 
 from hybrid.formats.options import ReadOptions
+from hybrid.formats.rules.enrolments import lines_as_groups
 from hybrid.formats.source import Source, is_file, load
 from hybrid.formats.tables.delimited import read_delimited
+from hybrid.formats.tables.junit import is_markup
 from hybrid.formats.tables.records import is_json, parse_json, rows_sheet
 from hybrid.formats.tables.sheet import Sheet
 from hybrid.formats.tables.workbooks.opening import read_workbook
@@ -37,6 +39,8 @@ def _file_sheet(source: Source, keyword: str) -> Sheet:
             raise InputError(f"{source.name} has several sheets; name the one for {flag_of(keyword)} '{keyword}'")
         return (sheets or [Sheet(source.name, [], [])])[0]
     text = source.text()
+    if is_markup(text):
+        raise source.error(None, f"this is markup, and {flag_of(keyword)} takes a table")
     if is_json(source, text):
         document = parse_json(source, text)
         if isinstance(document, dict) and list(document) == [keyword]:
@@ -46,8 +50,11 @@ def _file_sheet(source: Source, keyword: str) -> Sheet:
         return sheet
     if keyword == "conflicts" and (comments := _COMMENTS.match(text)):
         text = "\n" * comments[0].count("\n") + text[comments.end() :]
+    if keyword == "groups" and source.suffix == ".stu":
+        text = "\n".join(" ".join(line.split()) for line in text.split("\n"))
     sheet = read_delimited(source, text)
     if keyword != "bin_types" and all(len(row) == 1 for row in sheet.rows):
         spaced = [row[0].split() for row in sheet.rows]  # an edge list with spaces
-        return Sheet.of(sheet.name, spaced, sheet.lines, delimiter=sheet.delimiter)
+        sheet = Sheet.of(sheet.name, spaced, sheet.lines, delimiter=sheet.delimiter, notes=source.notes)
+        return lines_as_groups(sheet, source.suffix == ".stu") if keyword == "groups" and sheet.rows else sheet
     return sheet
