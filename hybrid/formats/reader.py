@@ -1,6 +1,5 @@
 """Read an instance from any supported file or table. The content decides the format."""
 
-import inspect
 import re
 import warnings
 from collections.abc import Mapping
@@ -16,6 +15,7 @@ from hybrid.formats.benchmarks.muritiba import read_muritiba
 from hybrid.formats.benchmarks.number_lines import parse_number_lines, without_comments
 from hybrid.formats.benchmarks.vbp import is_vbp, read_vbp
 from hybrid.formats.capacity import override_capacity, parse_capacity
+from hybrid.formats.documents import instance_keywords, table_and_options
 from hybrid.formats.options import RULE_FILES, ReadOptions
 from hybrid.formats.rules.conflicts import items_from_conflicts
 from hybrid.formats.rules.groups import items_from_groups
@@ -24,16 +24,17 @@ from hybrid.formats.rules.stated import add_allowed, add_rules
 from hybrid.formats.source import Source, is_file, load, name_of_file
 from hybrid.formats.stored.instance import read_native
 from hybrid.formats.tables.bin_types import TypeTable
-from hybrid.formats.tables.delimited import read_delimited
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.items import choose_sheet, read_items
+from hybrid.formats.tables.junit import is_markup, read_junit
 from hybrid.formats.tables.numbers import decimal_mark, parse_setting
-from hybrid.formats.tables.records import is_json, is_matrix, parse_json, rows_sheet, table_sheet, weights_sheet
+from hybrid.formats.tables.printed import read_text_table
+from hybrid.formats.tables.records import is_json, is_matrix, parse_json, table_sheet, weights_sheet
 from hybrid.formats.tables.sheet import Sheet, folded
 from hybrid.formats.tables.workbooks.opening import read_workbook
 from hybrid.model.draft import Draft
 from hybrid.model.encoded import Encoded, Origin
-from hybrid.model.errors import InputError, ReadWarning, counted, flag_of, shown, suggestion
+from hybrid.model.errors import InputError, ReadWarning, counted, flag_of, respelt, shown, suggestion
 from hybrid.model.instance import Instance, instance_of
 from hybrid.model.keywords import draft_of
 from hybrid.model.limits import MAX_ITEMS
@@ -41,23 +42,6 @@ from hybrid.model.notes import Note, warning_texts
 
 _NUMBERS_FIRST = re.compile(r"\s*[-+]?[\d.]+([eE][-+]?\d+)?([^\S\n]+[-+]?[\d.]+([eE][-+]?\d+)?)*[^\S\n]*(\n|$)")
 SPARE_LINES = 1000  # for titles, headings and comments
-_JSON_KEYS = (
-    "items",
-    "capacity",
-    "items_per_bin",
-    "kerf",
-    "bins",
-    "allowed",
-    "pinned",
-    "apart",
-    "together",
-    "category",
-    "avoid",
-    "unmixed",
-    "apart_marks",
-    *RULE_FILES,
-)
-_KEYWORDS = set(inspect.signature(Instance).parameters)
 
 
 class _Items(NamedTuple):
@@ -134,7 +118,15 @@ def _without_folder(note: Note, files: list[str]) -> Note:
 
 
 def _encoded(source: Any, options: ReadOptions, notes: list[Note]) -> Encoded:
-    draft, table, origin, settings = _items(source, options, notes)
+    spelling: dict[str, str] = {}  # of the flags that a JSON file stands in for
+    try:
+        return _built(_items(source, options, notes, spelling), notes)
+    except InputError as error:
+        raise InputError(respelt(str(error), spelling)) from None
+
+
+def _built(items: _Items, notes: list[Note]) -> Encoded:
+    draft, table, origin, settings = items
     add_rules(draft.builder, table, settings, notes)
     if settings.apart_marks is not None and not any(note.kind == "chart" for note in notes):
         raise InputError("--apart-marks needs a chart of marks, given with --incompatible or --conflicts")
@@ -192,7 +184,7 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
     return replace(settings, delimiter=delimiter, capacity=capacity, header=header)
 
 
-def _items(source: Any, options: ReadOptions, notes: list[Note]) -> _Items:
+def _items(source: Any, options: ReadOptions, notes: list[Note], spelling: dict[str, str]) -> _Items:
     if options.group_column is not None and options.groups is None:
         raise InputError("--group-column names a column of --groups, which is not given")
     options = _with_types(options, notes)
@@ -205,10 +197,12 @@ def _items(source: Any, options: ReadOptions, notes: list[Note]) -> _Items:
         return _from_sheet(choose_sheet(read_workbook(file, options.sheet), file.name, options), options, notes)
     text = file.text()
     if is_json(file, text):
-        return _from_json(file, parse_json(file, text), options)
-    if benchmark := _benchmark(file, without_comments(text)):
+        return _from_json(file, parse_json(file, text), options, spelling)
+    if is_markup(text):
+        return _from_sheet(read_junit(file, text), options, notes)
+    if options.header is not False and (benchmark := _benchmark(file, without_comments(text))):
         return _Items(benchmark, None, None, options)
-    return _from_sheet(read_delimited(file, text, options.delimiter), options, notes)
+    return _from_sheet(*read_text_table(file, text, options), notes)
 
 
 def _with_types(options: ReadOptions, notes: list[Note]) -> ReadOptions:
@@ -260,38 +254,16 @@ def _from_sheet(sheet: Sheet, options: ReadOptions, notes: list[Note], from_pyth
     return _Items(*read_items(sheet, options, from_python), options)
 
 
-def _from_json(file: Source, document: Any, options: ReadOptions) -> _Items:
-    """A table; or an object with the table under "items", beside options that the flags override.
-
-    The keywords of `Instance` will do too.
-    """
+def _from_json(file: Source, document: Any, options: ReadOptions, spelling: dict[str, str]) -> _Items:
+    """A stored instance, the keywords of `Instance`, or a table perhaps beside options that the flags override."""
     if isinstance(document, dict) and isinstance(document.get("format"), str):
         return _Items(read_native(file, document), None, None, options)
-    stated = {key.casefold(): value for key, value in document.items()} if isinstance(document, dict) else {}
-    if (
-        "weights" in stated
-        and stated.keys() <= _KEYWORDS
-        and stated.keys() & {"capacity", "items_per_bin", "bins", "bin_types"}
-    ):
+    if keywords := instance_keywords(document):
+        spelling |= {flag_of(key): f"the key '{key}'" for key in keywords if getattr(options, key, None) is None}
         try:
-            return _Items(draft_of(**stated), None, None, options)
+            return _Items(draft_of(**keywords), None, None, options)
         except InputError as error:
             raise file.error(None, str(error)) from None
-    if not isinstance(stated.get("items"), list | dict):
-        return _from_sheet(_python_table(file.name, document, options), options, file.notes)
-    for key, value in stated.items():
-        if key not in _JSON_KEYS:
-            if hint := suggestion(key, _JSON_KEYS):
-                raise file.error(None, f"there is no key {shown(key)}{hint}")
-            file.notes.append(Note("unused", file.name, f"the key {shown(key)} is not used"))
-        elif key in RULE_FILES and not isinstance(value, list | dict | None):
-            raise file.error(None, f"{shown(key)} must be a list of pairs")
-        elif key != "items" and getattr(options, key) is None:
-            inline = key in RULE_FILES and value is not None
-            given: Any = rows_sheet(f"{file.name}, {key}", value) if inline else value
-            given = parse_capacity(given, options.decimal) if key == "capacity" else given
-            options = replace(options, **{key: given})
-        elif key not in ("items", "capacity", "items_per_bin", "kerf", "bins") and value:
-            raise file.error(None, f"{shown(key)} is given both here and by --{key}; keep one")
+    table, options = table_and_options(file, document, options, spelling)
     options = _with_types(options, file.notes)
-    return _from_sheet(_python_table(file.name, stated["items"], options), options, file.notes)
+    return _from_sheet(_python_table(file.name, table, options), options, file.notes)

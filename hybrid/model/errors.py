@@ -1,8 +1,11 @@
 """The exceptions that users can catch, and helpers for their messages."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import islice
+
+_FLAG = re.compile(r"(?<!\w)'[^']{0,300}'|(?<![\w-])--[a-z-]{1,30}")
 
 
 class InputError(ValueError):
@@ -49,6 +52,11 @@ def suggestion(word: object, known: Iterable[object]) -> str:
 
 def flag_of(keyword: str) -> str:
     return f"--{keyword.replace('_', '-')}"
+
+
+def respelt(message: str, spelling: Mapping[str, str]) -> str:
+    """The message with some flags called by other names. Users' text, which stands in quotes, stays as it is."""
+    return _FLAG.sub(lambda match: spelling.get(match[0], match[0]), message)
 
 
 def counted(count: int, noun: str) -> str:

@@ -11,7 +11,8 @@ from hybrid.formats.tables.sheet import Sheet
 
 _DELIMITERS = "\t;,|"  # in order of preference, since a comma may be a decimal mark
 _SAMPLE_ROWS = 200
-_RULE_LINE = re.compile(r"[-=_*+: ]*(---|===|___|\*\*\*)[-=_*+: ]*|```\w*| *")
+_RULE_LINE = re.compile(r"(?=.*(?:---|===|___|\*\*\*))[-=_*+: ]*+|```\w*| *")
+_RULE_STARTS = ("", " ", "-", "=", "_", "*", "+", ":", "`")
 
 
 def _delimiter(text: str) -> str:
@@ -49,7 +50,7 @@ def read_delimited(source: Source, text: str, delimiter: str | None = None) -> S
             if row and row[-1].endswith("\0"):
                 if row != ["\0"]:
                     raise source.error(line, "a quote opens here and never closes")
-            elif not (row and _RULE_LINE.fullmatch(row[0]) and all(map(_RULE_LINE.fullmatch, row))):
+            elif not (row and row[0][:1] in _RULE_STARTS and all(map(_RULE_LINE.fullmatch, row))):
                 rows.append(row)
                 lines.append(line)
             line = reader.line_num + 1

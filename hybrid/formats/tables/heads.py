@@ -63,7 +63,7 @@ def check_heads(table: ItemTable, name: int | None, quantity: int | None, option
         sample = table.sample(column)
         if column != name and are_amounts(sample) and not (column == 0 and are_labels(sample)):
             raise no_weight_column(table, options)
-        if column != name or table.sheet.invented:
+        if column != name or (table.sheet.invented and len(cells) == 1):
             _doubt_numbers_in_text(table, column)
     if quantity is not None and options.quantity_column is None and not forms_of(cells[quantity]) & _ONLY_COPIES:
         flag = flag_value(text_of(cells[quantity]))
