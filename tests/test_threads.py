@@ -1,9 +1,12 @@
 import numpy as np
+import pytest
 
+import hybrid
 from hybrid.core.board import Board, Prices
 from hybrid.core.problem import unconflicted
 from hybrid.core.schedule import IDLE, Worker, finish
 from hybrid.core.threads import LEAST_LAG, cooperate
+from tests.reference import hard_instance
 
 
 def test_a_thread_gets_the_best_prices_of_another():
@@ -23,3 +26,12 @@ def test_a_thread_gets_the_best_prices_of_another():
 
     finish(cooperate(board, [lambda own: [Worker(waiting(own))], lambda own: [Worker(pricing(own))]]))
     assert len(seen) == 1 and seen[0] is better
+
+
+def test_threads_that_cannot_start_are_refused(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr("threading.Thread.start", refuse)
+    with pytest.raises(hybrid.InputError, match="cannot start 3 threads"):
+        hybrid.solve(hard_instance(), threads=3, work_limit=10**9)

@@ -42,5 +42,8 @@ def main() -> None:
     except InputError as error:
         say(f"error: {error}")
         sys.exit(BAD_INPUT)
+    except MemoryError:
+        say("error: there is not enough memory for this input, with this many threads")
+        sys.exit(BAD_INPUT)
     finally:
         gc.freeze()  # spares the interpreter a last collection on its way out

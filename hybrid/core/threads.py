@@ -8,12 +8,14 @@ So what it reads, and when, depends on work alone, and threads seldom wait.
 import math
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 from hybrid.core.board import Board, Event, Fixed
 from hybrid.core.schedule import OVERHEAD, Task, Worker, finish, limited, share_work
+from hybrid.model.errors import InputError
 
 Portfolio = Callable[[Board[Any]], list[Worker]]
 LEAST_LAG = 3_000_000
@@ -87,6 +89,16 @@ class _Threads:
             self.progress.notify_all()
 
 
+@contextmanager
+def _starting(threads: int) -> Iterator[None]:
+    try:
+        yield
+    except RuntimeError:
+        raise InputError(
+            f"the system cannot start {threads} threads, for lack of memory or processes; ask for fewer"
+        ) from None
+
+
 def cooperate(board: Board[Any], portfolios: Sequence[Portfolio]) -> Task:
     """Run each portfolio on a thread, and post their findings to `board` in the order of their stamps."""
     if len(portfolios) == 1:
@@ -97,8 +109,9 @@ def cooperate(board: Board[Any], portfolios: Sequence[Portfolio]) -> Task:
     reader = _Reader(shared.threads)
     clock = 0
     try:
-        for thread in running:
-            thread.start()
+        with _starting(len(running)):
+            for thread in running:
+                thread.start()
         while not board.done:
             step = min(LEAST_STEP + clock // 50, 40 * LEAST_STEP)
             clock += step
@@ -129,6 +142,8 @@ def side_by_side(tasks: Sequence[Task], threads: int, quantum: int) -> Task:
     with ThreadPoolExecutor(threads) as pool:
         while waiting:
             running = [waiting.popleft() for _ in range(min(threads, len(waiting)))]
-            spent = list(map(turn, running) if len(running) == 1 else pool.map(turn, running))
+            with _starting(threads):
+                turns = map(turn, running) if len(running) == 1 else pool.map(turn, running)
+            spent = list(turns)
             waiting.extend(task for task, work in zip(running, spent, strict=True) if work >= quantum)
             yield sum(spent) + OVERHEAD
