@@ -9,6 +9,7 @@ import xlwt
 
 import hybrid
 from hybrid import InputError
+from tests.notes import noted
 
 ODS_SPACES = " ".join(f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text", "calcext"))
 
@@ -151,3 +152,78 @@ def test_too_many_columns_are_refused(put):
         read(put("a.csv", "weight" + ",x" * 20_000 + "\n1\n"))
     with pytest.raises(InputError, match="columns are more than the limit"):
         read([{f"c{column}": 1 for column in range(20_000)}])
+
+
+def with_formats(cells, hidden=None):
+    """A column of weights, each a value with its number format, as .xlsx and as .xls."""
+    with xlsxwriter.Workbook("f.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write(0, 0, "weight")
+        for row, (value, code) in enumerate(cells, 1):
+            sheet.write(row, 0, value, book.add_format({"num_format": code}))
+            sheet.set_row(row, options={"hidden": row == hidden})
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("items")
+    sheet.write(0, 0, "weight")
+    for row, (value, code) in enumerate(cells, 1):
+        sheet.write(row, 0, value, xlwt.easyxf(num_format_str=code))
+        sheet.row(row).hidden = row == hidden
+    book.save("f.xls")
+    return ["f.xlsx", "f.xls"]
+
+
+def ods_number(kind, value, text):
+    attribute = "time-value" if kind == "time" else "value"
+    cell = f'<table:table-cell office:value-type="{kind}" office:{attribute}="{value}">'
+    return ods_row(f"{cell}<text:p>{text}</text:p></table:table-cell>")
+
+
+def shares(name, capacity):
+    instance = read(name, capacity=capacity, strict=True)
+    return [float(weight) / float(instance.capacity) for weight in instance.weights]
+
+
+@pytest.mark.parametrize(
+    ("cells", "shown", "capacities"),
+    [
+        ([(0.25, "0%"), (0.5, "0.0%")], [("percentage", 0.25, "25%"), ("percentage", 0.5, "50.0%")], ["100%", 100, 1]),
+        ([(500, '0 "kg"'), (1, r"0.0\ \t")], [("float", 500, "500 kg"), ("float", 1, "1,0 t")], ["2t", "2000kg"]),
+        ([(500, '#,##0" kg"'), (1000, "0")], [("float", 500, "500 kg"), ("float", 1000, "1000")], ["2t", 2000]),
+        ([(1 / 720, "[ss]"), (1 / 360, "[ss]")], [("time", "PT0H2M0S", "120"), ("time", "PT4M", "240")], [480, "8min"]),
+        ([(0.75, "[h]:mm"), (1.5, "[h]:mm")], [("time", "PT18H", "18:00"), ("time", "PT36H00M00S", "36:00")], ["72h"]),
+    ],
+)
+def test_a_cell_counts_as_its_format_shows_it(put, cells, shown, capacities):
+    for name in (*with_formats(cells), ods(items=ods_row("weight") + "".join(ods_number(*cell) for cell in shown))):
+        assert [shares(name, capacity) for capacity in capacities] == [[0.25, 0.5]] * len(capacities), name
+        for plan in ("plan.csv", "plan.xlsx"):
+            hybrid.write(hybrid.solve(read(name, capacity=capacities[0])), plan)
+            assert shares(plan, capacities[0]) == [0.25, 0.5]
+
+
+def test_a_format_that_shows_thousands_is_refused(put):
+    for name in (*with_formats([(2000, '0.0,"t"')]), ods(items=ods_row("weight") + ods_number("float", 2000, "2.0t"))):
+        with pytest.raises(InputError, match=r"row 2: .* in thousands"):
+            read(name, capacity=2500)
+
+
+def test_hidden_rows_are_read_with_a_note(put):
+    hidden = ods_row("5").replace("<table:table-row>", '<table:table-row table:visibility="filter">')
+    for name in (*with_formats([(4, "0"), (5, "0")], hidden=2), ods(items=ods_row("weight") + ods_row("4") + hidden)):
+        assert read(name).weights == [4, 5] and "row 3" in noted(read(name), "hidden")[0].text
+
+
+def test_a_password_or_a_chart_is_named_as_the_cause(put):
+    with ZipFile("locked.ods", "w") as book:
+        book.writestr("META-INF/manifest.xml", "<manifest><manifest:encryption-data/></manifest>")
+    for name in ("locked.ods", put("locked.xlsx", b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"))):
+        with pytest.raises(InputError, match="password"):
+            read(name)
+    with xlsxwriter.Workbook("chart.xlsx") as book:
+        chart = book.add_chart({"type": "bar"})
+        chart.add_series({"values": "=items!A2:A2"})
+        book.add_chartsheet("picture").set_chart(chart)
+        book.add_worksheet("items").write_column("A1", ["weight", 4])
+    assert read("chart.xlsx").weights == [4]
+    with pytest.raises(InputError, match="'picture' is a chart"):
+        read("chart.xlsx", sheet="picture")

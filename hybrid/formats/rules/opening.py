@@ -29,6 +29,7 @@ def rule_sheet(value: Any, keyword: str, options: ReadOptions, notes: list[Note]
     else:
         sheet = value if isinstance(value, Sheet) else rows_sheet(keyword, value)
     sheet.notes = notes
+    sheet.note_hidden_rows()
     return sheet
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from hybrid.formats.tables.sheet import folded
+from hybrid.formats.tables.sheet import Formatted, folded
 from hybrid.formats.tables.writing import EXCEL_TEXT
 from hybrid.model.arrays import Indices
 from hybrid.model.encoded import Encoded
@@ -32,6 +32,12 @@ def own_headings(encoded: Encoded) -> list[str]:
     return [f"input_{heading}" if folded(heading) in ours else heading for heading in encoded.origin.columns]
 
 
+def plan_width(encoded: Encoded) -> int:
+    """At least as many columns as a plan has."""
+    is_numbered = encoded.origin is None or encoded.origin.name_column is None
+    return is_numbered + len(own_headings(encoded)) + len(_bin_headings(encoded))
+
+
 def _numbers(encoded: Encoded, table: Indices) -> list[list[Any]]:
     """For each column of [resource, anything], a cell for each resource."""
     return replace(encoded, form="list").for_users(table)
@@ -46,6 +52,8 @@ def _own_cells(encoded: Encoded, item: int, weights: list[Any]) -> list[Any]:
         for column, weight, resource in zip(origin.weight_columns, weights, encoded.resources, strict=True):
             if resource.scale == Scale(resource.scale.factor):  # else a bare number would lose a unit or digits
                 cells[column] = weight
+            elif isinstance(cell := cells[column], Formatted):
+                cells[column] = f"{cell.shown:f} {cell.unit}"
     if origin.name_column is not None:
         cells[origin.name_column] = encoded.ids[item]
     if origin.quantity_column is not None:

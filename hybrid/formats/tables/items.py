@@ -42,6 +42,7 @@ def choose_sheet(sheets: list[Sheet], name: str, options: ReadOptions) -> Sheet:
 def _table(sheet: Sheet, options: ReadOptions) -> ItemTable:
     if not sheet.rows:
         raise InputError(f"{sheet.name}: the file is empty")
+    sheet.note_hidden_rows()
     table = ItemTable.below(headings_of(sheet, options))
     row, cells = table.headings.row, table.headings.cells
     if not table.rows and not table.sheet.headed and options.header is None:

@@ -7,9 +7,9 @@ from hybrid.formats.options import ReadOptions
 from hybrid.formats.tables.headings import forms_of
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import are_amounts
-from hybrid.formats.tables.sheet import folded, text_of
+from hybrid.formats.tables.sheet import Formatted, folded, text_of
 from hybrid.model.amounts import Amount, Term
-from hybrid.model.errors import listing, shown
+from hybrid.model.errors import InputError, listing, shown
 from hybrid.model.units import are_convertible, heading_unit
 
 _UNIT_HEADING = re.compile(r"(?:(\w{1,40})[ _])?(?:unit|uom|einheit|unité|unidad)(?: of measure)?")
@@ -41,7 +41,7 @@ def measures(table: ItemTable, column: int, among: list[int], what: str, options
 
     A unit that all of them have from a column of units is left in `table.units`, as if the heading named it.
     """
-    numbers = table.numbers(column, what, options)
+    numbers = _with_shown_units(table, column, table.numbers(column, what, options))
     source = _unit_column(table, column, among)
     if source is None or heading_unit(table.heading(column)) or any(isinstance(n, Amount) for n in numbers):
         return numbers  # a column of units may then be the quantity's
@@ -60,6 +60,21 @@ def measures(table: ItemTable, column: int, among: list[int], what: str, options
         table.units[column] = distinct[0]
         return numbers
     return list(map(with_unit, numbers, units))
+
+
+def _with_shown_units(table: ItemTable, column: int, numbers: list[Any]) -> list[Any]:
+    """Those of a workbook's number formats."""
+    if table.sheet.delimiter or not (units := {cell.unit for cell in numbers if isinstance(cell, Formatted)}):
+        return numbers
+    for row in (row for row, cell in enumerate(numbers) if isinstance(cell, Formatted) and not cell.unit):
+        cause = f"the cell's format shows {text_of(numbers[row])} in thousands"
+        raise InputError(f"{table.place(row)}{cause}; use a plain format, and name the unit in the heading")
+    table.sheet.note("unit", f"the formats under {shown(table.heading(column))} show units, which count")
+    is_alone = not heading_unit(table.heading(column)) and not any(isinstance(cell, Amount) for cell in numbers)
+    if len(units) == 1 and "%" not in units and is_alone and are_convertible(units):
+        (table.units[column],) = units
+        return numbers
+    return [with_unit(cell.shown, cell.unit) if isinstance(cell, Formatted) else cell for cell in numbers]
 
 
 def _unit_column(table: ItemTable, column: int, among: list[int]) -> int | None:

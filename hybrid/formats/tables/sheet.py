@@ -3,12 +3,13 @@
 import unicodedata
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from hybrid.model.errors import InputError
+from hybrid.model.errors import InputError, counted
 from hybrid.model.limits import MAX_COLUMNS
 from hybrid.model.notes import Kind, Note
 from hybrid.model.values import is_blank
@@ -30,6 +31,22 @@ class Unusable:
         return self.text
 
 
+class Formatted(float):
+    """A workbook's number whose format shows a unit. Outside the weights it counts as the stored number."""
+
+    unit = ""  # empty where the format shows thousands of it
+
+    @classmethod
+    def of(cls, stored: float, unit: str) -> "Formatted":
+        cell = cls(stored)
+        cell.unit = unit
+        return cell
+
+    @property
+    def shown(self) -> Decimal:
+        return Decimal(f"{self * 100 if self.unit == '%' else self:.15g}")
+
+
 @dataclass
 class Sheet:
     """Empty rows are left out. Cells are text, or numbers where the source has them."""
@@ -45,6 +62,7 @@ class Sheet:
     delimiter: str = ""
     notes: list[Note] = field(default_factory=list)
     spans: dict[tuple[int, int], int] = field(default_factory=dict)  # of merged cells in columns, by line and column
+    hidden: list[int] = field(default_factory=list)  # the lines that a workbook does not show
 
     @classmethod
     def of(cls, name: str, rows: list[list[Any]], lines: list[int], **details: Any) -> "Sheet":
@@ -95,6 +113,11 @@ class Sheet:
         """A guess that could change the answer. The text says how `flag` settles it."""
         self.notes.append(Note(kind, self._where(row), text, flag))
 
+    def note_hidden_rows(self) -> None:
+        if self.hidden:
+            rows = f"{counted(len(self.hidden), 'hidden row')}, from row {min(self.hidden)}"
+            self.note("hidden", f"{rows}, read like the others; to leave them out, delete them")
+
     def error(self, row: int, cause: str) -> InputError:
         return InputError(self.place(row) + cause)
 
@@ -112,6 +135,9 @@ def text_of(cell: Any) -> str:
         return ""
     if isinstance(cell, float | np.floating):
         return str(int(cell)) if float(cell).is_integer() else str(cell)
+    if isinstance(cell, timedelta) and cell.days > 0:  # as 36:00:00, and not as "1 day, 12:00:00"
+        hours, colon, rest = str(cell - timedelta(days=cell.days)).partition(":")
+        return f"{24 * cell.days + int(hours)}{colon}{rest}"
     return str(cell.date() if isinstance(cell, datetime) and cell.time() == time() else cell)
 
 

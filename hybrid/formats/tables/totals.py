@@ -12,6 +12,7 @@ from hybrid.formats.options import ReadOptions
 from hybrid.formats.tables.column_notes import flag_value
 from hybrid.formats.tables.headings import is_total, is_usual
 from hybrid.formats.tables.item_table import ItemTable
+from hybrid.formats.tables.measures import measures
 from hybrid.formats.tables.sheet import Unusable, folded, text_of
 from hybrid.model.errors import shown
 from hybrid.model.scaling import Column, scaled
@@ -50,8 +51,11 @@ def _weighed_totals(
     table: ItemTable, labels: dict[int, Any], weight: int, quantity: int | None, options: ReadOptions
 ) -> set[int]:
     """The sheet's rows among `labels` that add up."""
-    rows = replace(table, rows=[row for row in table.rows if row not in labels or _has_weight(table, row, weight)])
-    column = scaled(Column(rows.numbers(weight, "weight", options), heading=rows.heading(weight)), rows.locate)
+    kept = [row for row in table.rows if row not in labels or _has_weight(table, row, weight)]
+    rows = ItemTable(replace(table.sheet, notes=[]), table.headings, kept, dict(table.units))
+    column = scaled(
+        Column(measures(rows, weight, [weight], "weight", options), heading=rows.heading(weight)), rows.locate
+    )
     counts = [1] * len(rows.rows) if quantity is None else rows.quantities(quantity, options).tolist()
     places = {at: labels[row] for at, row in enumerate(rows.rows) if row in labels}
     found = list(_adding_up(places, column.weights.tolist(), counts))

@@ -1,6 +1,7 @@
 """What is known about a sheet before its values are read."""
 
 from dataclasses import dataclass, field
+from datetime import timedelta
 from typing import NamedTuple
 
 from hybrid.formats.tables.sheet import Unusable
@@ -10,10 +11,14 @@ UNCALCULATED = "a formula that was never calculated; open the workbook in a spre
 
 
 class Block(NamedTuple):
-    """Merged cells. Rows and columns count from 0."""
+    """Rows and columns count from 0."""
 
     rows: range
     columns: range
+
+    @classmethod
+    def at(cls, row: int, column: int) -> "Block":
+        return cls(range(row, row + 1), range(column, column + 1))
 
 
 @dataclass
@@ -22,6 +27,9 @@ class Survey:
     width: int = 0
     merged: list[Block] = field(default_factory=list)
     unusable: dict[tuple[int, int], Unusable] = field(default_factory=dict)
+    hidden: list[range] = field(default_factory=list)  # rows
+    units: list[tuple[Block, str]] = field(default_factory=list)  # that number formats show
+    durations: list[tuple[Block, timedelta]] = field(default_factory=list)  # where calamine gives text
 
     @property
     def too_large(self) -> bool:

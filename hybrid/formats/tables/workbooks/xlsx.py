@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
+from hybrid.formats.tables.workbooks.number_formats import BUILT_IN, unit_of
 from hybrid.formats.tables.workbooks.survey import Block, Survey
 
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,7})\$?(\d{1,12})")
@@ -34,7 +35,18 @@ def survey_xlsx(archive: ZipFile, book: str, name: str) -> Survey:
     link = next(value for key, value in entry.items() if key.endswith("}id"))
     unsettled = any(entry.get("fullCalcOnLoad") in ("1", "true") for entry in root.iterfind("{*}calcPr"))
     with archive.open(parts[link] or "") as stream:
-        return _Scanner(unsettled).scan(stream)
+        return _Scanner(unsettled, _units_of_styles(archive)).scan(stream)
+
+
+def _units_of_styles(archive: ZipFile) -> dict[str, str]:
+    """By the number of the style, for those that show one."""
+    if (part := part_named(archive, "xl/styles.xml")) is None:
+        return {}
+    root = ElementTree.fromstring(archive.read(part))
+    codes = {str(number): code for number, code in BUILT_IN.items()}
+    codes |= {entry.get("numFmtId", ""): entry.get("formatCode", "") for entry in root.iterfind("{*}numFmts/{*}numFmt")}
+    units = (unit_of(codes.get(style.get("numFmtId", ""), "")) for style in root.iterfind("{*}cellXfs/{*}xf"))
+    return {str(number): unit for number, unit in enumerate(units) if unit is not None}
 
 
 @lru_cache(maxsize=20_000)
@@ -51,8 +63,8 @@ def _position(reference: str) -> tuple[int, int]:
 class _Scanner:
     """A program that writes formulas stores no value for them, or 0, and marks the workbook as `unsettled`."""
 
-    def __init__(self, unsettled: bool) -> None:
-        self.survey, self.unsettled = Survey(), unsettled
+    def __init__(self, unsettled: bool, units: dict[str, str]) -> None:
+        self.survey, self.unsettled, self.units = Survey(), unsettled, units
         self.parser = expat.ParserCreate(namespace_separator=" ")
         self.row = self.column = -1
         self.kind = ""
@@ -74,6 +86,8 @@ class _Scanner:
         if tag == "c":
             self.row, self.column = _position(attributes["r"]) if "r" in attributes else (self.row, self.column + 1)
             self.kind, self.has_formula = attributes.get("t", "n"), False
+            if self.units and (unit := self.units.get(attributes.get("s", "0"))) is not None:
+                self.survey.units.append((Block.at(self.row, self.column), unit))
         elif tag in ("v", "is", "f") and self.kind:
             self.survey.reach(self.row, self.column)
             self.has_formula |= tag == "f"
@@ -82,6 +96,8 @@ class _Scanner:
                 self.parser.CharacterDataHandler = None if tag == "f" else self.value.append
         elif tag == "row":
             self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
+            if attributes.get("hidden") in ("1", "true"):
+                self.survey.hidden.append(range(self.row, self.row + 1))
         elif tag == "mergeCell":
             corners = [_position(corner) for corner in attributes["ref"].split(":")]
             (top, left), (bottom, right) = corners[0], corners[-1]

@@ -1,0 +1,51 @@
+"""What a spreadsheet's number format adds to a stored number: a percent sign, a unit, or a unit of elapsed time."""
+
+import re
+from datetime import time, timedelta
+from functools import lru_cache
+from typing import Any
+
+from hybrid.formats.tables.sheet import Formatted
+
+BUILT_IN = {9: "0%", 10: "0.00%"}  # by their numbers in ECMA-376; no other built-in format has a unit
+THOUSANDS = ""
+ELAPSED = {"[h]": ("h", 3600), "[m]": ("min", 60), "[s]": ("s", 1)}
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
+_UNIT = re.compile(r"[^\W\d_]{1,12}[23\xb2\xb3]?\.?|[\"'%]")
+
+
+@lru_cache(maxsize=1000)
+def unit_of(code: str) -> str | None:
+    """A unit, a key of ELAPSED, THOUSANDS, or None. Only the format of positive numbers counts."""
+    code = code[:255].split(";")[0]
+    if elapsed := re.fullmatch(r"\[([hms])\1?\](\.0+)?", code.casefold().partition('"')[0].strip("\\ ")):
+        return f"[{elapsed[1]}]"
+    if re.search(r"\[[<>=]", code):  # the unit varies with the size, so the stored numbers have one of their own
+        return None
+    digits = _LITERAL.sub("", code)
+    if "%" in digits:
+        return "%"
+    number = max(
+        (match.end() for match in re.finditer(r"[0#?]|General", _LITERAL.sub(lambda m: " " * len(m[0]), code))),
+        default=0,
+    )
+    if not number or re.search("[dyhs]|m{2}", digits.casefold()):
+        return None
+    if code[number : number + 1] == ",":
+        return THOUSANDS
+    after = _LITERAL.sub(lambda match: match[1] or match[2] or "", code[number:]).strip()
+    return after.rstrip(".") if _UNIT.fullmatch(after) else None
+
+
+def formatted(value: Any, unit: str) -> Any:
+    """The cell with the unit that its format shows."""
+    if unit not in ELAPSED:
+        return Formatted.of(value, unit) if type(value) in (int, float) else value
+    if isinstance(value, time):
+        value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second, microseconds=value.microsecond)
+    if type(value) in (int, float):
+        value = timedelta(milliseconds=round(value * 86_400_000))
+    name, seconds = ELAPSED[unit]
+    if not isinstance(value, timedelta) or value % timedelta(milliseconds=seconds):
+        return value  # as a decimal of that unit it would not be exact
+    return Formatted.of(value.total_seconds() / seconds, name)
