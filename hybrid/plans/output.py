@@ -10,10 +10,11 @@ from hybrid.formats.benchmarks.muritiba import muritiba_lines
 from hybrid.formats.benchmarks.vbp import vbp_lines
 from hybrid.formats.files import PathLike, check_output, write_text
 from hybrid.formats.stored.instance import native_text
-from hybrid.formats.stored.plan_tables import bin_rows, order_rows, pattern_rows, plan_rows
+from hybrid.formats.stored.plan_tables import bin_rows, order_rows, pattern_rows, plan_rows, plan_width
 from hybrid.formats.tables.writing import EXCEL_ROWS, Rows, check_excel_text, write_csv, write_workbook
 from hybrid.model.errors import InputError
 from hybrid.model.instance import Instance, encoded_of
+from hybrid.model.limits import MAX_COLUMNS
 from hybrid.model.result import Result
 from hybrid.plans.page import plan_page
 
@@ -25,8 +26,11 @@ def check_plan_output(path: PathLike, instance: Instance, inputs: Iterable[Any] 
     suffix = Path(path).suffix.lower()
     if suffix in (".png", ".svg") and not find_spec("matplotlib"):
         raise InputError(f"{path}: pictures need matplotlib, from the package's 'plot' extra; .html needs nothing")
+    encoded = encoded_of(instance)
+    if suffix in (".csv", ".tsv", ".xlsx") and plan_width(encoded) > MAX_COLUMNS:
+        cure = "drop some of the input's, or write .json"
+        raise InputError(f"{path}: with 'bin' the plan would pass the limit of {MAX_COLUMNS:,} columns; {cure}")
     if suffix == ".xlsx":
-        encoded = encoded_of(instance)
         if len(instance) >= EXCEL_ROWS:
             raise InputError(f"{path}: Excel has too few rows for {len(instance):,} items; write .csv")
         cells = chain(encoded.ids, *([encoded.origin.columns, *encoded.origin.rows] if encoded.origin else ()))

@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from hybrid.formats.files import PathLike, replacing
 from hybrid.markup.page import COLOURS
+from hybrid.model.errors import printable
 from hybrid.model.instance import encoded_of
 from hybrid.model.objective import objective_of
 from hybrid.model.result import Result, headline, patterns_of
@@ -28,21 +29,21 @@ def _draw_bars(axes: Axes, result: Result, bars: Bars) -> None:
         for piece in bars.pieces(pattern, MOST_PIECES):
             share = piece.share * length
             axes.barh(row, share, left=left, color=legend.fill(piece.value), edgecolor="#566170", linewidth=0.6)
-            name = f"{legend.letter(piece.value)} {piece.name}".strip()
+            name = printable(f"{legend.letter(piece.value)} {piece.name}".strip())
             if (letters := int(share * _LETTERS_ACROSS)) >= min(len(name), 4):
                 label = name if len(name) <= letters else name[: letters - 1] + "…"
                 axes.text(left + share / 2, row, label, ha="center", va="center", size=8, parse_math=False)
             left += share
     types = [f" ({result.bin_types[p.bins[0]]})" if result.bin_types else "" for p in patterns]
-    titles = [bin_title(result, pattern) + kind for pattern, kind in zip(patterns, types, strict=True)]
+    titles = [printable(bin_title(result, pattern) + kind) for pattern, kind in zip(patterns, types, strict=True)]
     axes.set_yticks(range(len(patterns)), titles, parse_math=False)
     measure = (bars.resource.name or "load") if bars.patterns.encoded.has_weights else "items"
     axes.set(xlim=(0, 1.002), ylim=(max(1, len(patterns)) - 0.4, -0.6))
-    axes.set_xlabel(measure, parse_math=False)
+    axes.set_xlabel(printable(measure), parse_math=False)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     if 0 < len(legend.names) <= len(FILLS):
         patches = [Patch(facecolor=legend.fill(value)) for value in range(len(legend.names))]
-        names = [f"{legend.letter(value)} {name}".strip()[:30] for value, name in enumerate(legend.names)]
+        names = [printable(f"{legend.letter(value)} {name}".strip()[:30]) for value, name in enumerate(legend.names)]
         for text in axes.legend(patches, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False).get_texts():
             text.set_parse_math(False)
 

@@ -43,6 +43,35 @@ def test_plans_round_trip(tmp_path, suffix):
         assert hybrid.read_solution(instance, tmp_path / f"plan{suffix}") == result.bins
 
 
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".xlsx"])
+def test_a_plan_comes_back_whole_as_items(tmp_path, suffix):
+    types = [{"name": "=small", "size": 6, "cost": 2}, {"name": "large", "size": 12, "cost": 5}]
+    for seed in range(10):
+        rng = random.Random(seed)
+        table = [{"name": name, "size": rng.randint(1, 8), "qty": rng.randint(1, 3)} for name in rng.sample(NAMES, 5)]
+        first = hybrid.solve(hybrid.read(table, bin_types=types))
+        hybrid.write(first, plan := tmp_path / f"plan{suffix}")
+        again = hybrid.solve(hybrid.read(plan, bin_types=types, pinned="bin", allowed="bin_type", strict=True))
+        assert (again.bins, again.bin_types, again.loads) == (first.bins, first.bin_types, first.loads)
+
+
+def test_a_plan_with_no_room_for_its_bins_is_refused_before_solving(cli, put):
+    table = put("a.csv", "name,weight" + ",x" * 16_382 + "\na,1\n")
+    for plan in ("plan.xlsx", "plan.csv"):
+        assert cli("solve", table, "--capacity", 1, "-o", plan).returncode == 2 and not Path(plan).exists()
+
+
+def test_control_characters_reach_neither_a_picture_nor_the_terminal(cli, put):
+    flags = [put("a.csv", "name,weight,k\x1b\na\x1b[2J,1,\x07\nb\x08,1,\x07\n"), "--capacity", 2, "--apart", "k\x1b"]
+    outputs = [
+        cli("solve", *flags, "-o", "p.svg"),
+        cli("verify", *flags, put("p.csv", "name,bin\na\x1b[2J,\x07\nb\x08,\x07\n")),
+    ]
+    assert [done.returncode for done in outputs] == [0, 1]
+    for text in (Path("p.svg").read_text(), *(done.stdout + done.stderr for done in outputs)):
+        assert not set(text) & set("\x1b\x07\x08")
+
+
 def test_a_plan_keeps_the_users_columns_and_text(put):
     result = hybrid.solve(hybrid.read(put("a.csv", "name,weight,qty,note\n=1+1,2.5,2,@x\n"), capacity=9))
     for name in ("plan.csv", "plan.xlsx"):

@@ -8,7 +8,7 @@ from hybrid.formats.source import Source
 from hybrid.formats.tables.delimited import read_delimited
 from hybrid.formats.tables.headings import is_total, is_usual
 from hybrid.formats.tables.numbers import is_measure
-from hybrid.formats.tables.sheet import Sheet, filled_columns, text_of
+from hybrid.formats.tables.sheet import Sheet, filled_columns, text_of, undefused
 from hybrid.model.amounts import Amount, Term
 from hybrid.model.errors import counted, shown
 
@@ -23,9 +23,16 @@ def read_text_table(source: Source, text: str, options: ReadOptions) -> tuple[Sh
     if is_free and (sheet := _labelled_lines(source, text)):
         return sheet, options
     sheet = read_delimited(source, text, options.delimiter)
+    if sheet.rows and _is_our_plan(sheet.rows[0]):
+        return replace(sheet, rows=[list(map(undefused, row)) for row in sheet.rows]), options
     if is_free and sheet.rows and max(map(len, sheet.rows)) == 1:
         sheet = _split_at_spaces(sheet, options) or sheet
     return _disk_usage(sheet, options) if options.header is not True and _is_disk_usage(sheet) else (sheet, options)
+
+
+def _is_our_plan(headings: list[str]) -> bool:
+    """Its apostrophes only keep a spreadsheet from running a name as a formula."""
+    return "bin" in headings and any(heading.startswith("bin_load") for heading in headings)
 
 
 def _label_and_number(line: str) -> list[str] | None:
