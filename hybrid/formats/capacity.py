@@ -22,7 +22,7 @@ def parse_capacity(value: Any, decimal: str | None) -> Any:
         amounts = [parse_setting(part, "capacity", decimal) for part in parts]
         return amounts[0] if is_scalar(value) else amounts
     capacity: dict[str, Any] = {}
-    for part in (piece for text in parts for piece in re.split(r",\s*(?=[^\d,=][^,=]*=)", str(text))):
+    for part in (piece for text in parts for piece in re.split(r",\s*+(?=[^\d,=][^,=]*=)", str(text))):
         name, _, amount = (text.strip() for text in part.rpartition("="))
         if not name or folded(name) in map(folded, capacity):
             raise InputError(f"--capacity {shown(part)}: name each resource once, as in --capacity cpu=16")

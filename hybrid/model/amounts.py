@@ -11,7 +11,7 @@ from hybrid.model.errors import InputError, shown
 from hybrid.model.numbers import Number, exact
 
 CLOCK = ":"  # the unit of `1:30`, counted in its smaller part, which may be minutes or seconds
-_VULGAR = re.compile(r"[\xbc-\xbe\u2150-\u215e]|[\xb9\xb2\xb3\u2070\u2074-\u2079]+[\u2044/]")
+_VULGAR = re.compile(r"[\xbc-\xbe\u2150-\u215e]|[\xb9\xb2\xb3\u2070\u2074-\u2079]{1,18}[\u2044/]")
 _SIGNS = str.maketrans("\u2212\u2044\u2215\u2032\u2019\u201d\u201c", "-//''\"\"")
 _DECIMAL = r"[+-]?(?:\d{1,3}(?:[ ']\d{3})+(?![\d/])(?:[.,]\d*)?|[.,]?\d[\d.,]*)(?:[eE][+-]?\d{1,4})?"
 _TERM = re.compile(

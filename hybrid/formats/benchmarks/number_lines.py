@@ -15,7 +15,7 @@ from hybrid.model.limits import check_item_count
 from hybrid.model.numbers import Number, exact
 
 _PLAIN = b"0123456789 \t\n"
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d++\.?\d*|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
 _SAFE = 10**18  # NumPy clips larger integers without a word
 
 

@@ -240,7 +240,9 @@ def _no_near_miss(sheet: Sheet, start: int, columns: tuple[int, int]) -> bool:
 
 
 def add_memberships(builder: Builder, groups: list[Any], rows: list[int], rule: str, title: str = "group") -> Lists:
-    labels = labelled(map(folded, groups))[0]
+    texts = list(map(text_of, groups))
+    keys = {text: folded(text) for text in set(texts)}
+    labels = labelled(keys[text] for text in texts)[0]
     lists = Lists.grouped(labels, 0, np.array(rows, np.int64)).distinct()
     builder.add_named_groups(lists, [text_of(name) for name in first_spellings(labels, groups)], rule, title)
     return lists

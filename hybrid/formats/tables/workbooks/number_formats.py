@@ -10,7 +10,7 @@ from hybrid.formats.tables.sheet import Formatted
 BUILT_IN = {9: "0%", 10: "0.00%"}  # by their numbers in ECMA-376; no other built-in format has a unit
 THOUSANDS = ""
 ELAPSED = {"[h]": ("h", 3600), "[m]": ("min", 60), "[s]": ("s", 1)}
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\[\]]*\]')
 _UNIT = re.compile(r"[^\W\d_]{1,12}[23\xb2\xb3]?\.?|[\"'%]")
 
 

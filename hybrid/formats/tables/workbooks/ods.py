@@ -118,4 +118,4 @@ def _shows(text: str, number: float) -> bool:
     if not digits or ":" in digits or "/" in digits:
         return "/" in digits
     readings = (digits.replace(",", ""), digits.replace(".", "").replace(",", "."))
-    return any(re.fullmatch(r"\d*\.?\d+", r) and abs(float(r) - abs(number)) < 1 for r in readings)
+    return any(re.fullmatch(r"\d++(\.\d+)?|\.\d+", r) and abs(float(r) - abs(number)) < 1 for r in readings)
