@@ -12,7 +12,7 @@ from hybrid.formats.rules.names import TYPO_LIKENESS
 from hybrid.formats.source import Source
 from hybrid.formats.tables.headings import is_usual, named_columns
 from hybrid.formats.tables.records import rows_sheet
-from hybrid.model.errors import flag_of, listing, shown, suggestion
+from hybrid.model.errors import flag_of, listing, shown
 from hybrid.model.instance import Instance
 from hybrid.model.notes import Note
 from hybrid.model.values import is_scalar
@@ -68,8 +68,6 @@ def table_and_options(
         if written == key:
             continue
         if name not in _OPTIONS:
-            if (hint := suggestion(name, _OPTIONS)) and key.casefold() == "items":
-                raise file.error(None, f"there is no key {shown(name)}{hint}")
             unused.append(written)
         elif name in RULE_FILES and not isinstance(value, list | dict | None):
             raise file.error(None, f"{shown(name)} must be a list of pairs")
@@ -86,8 +84,15 @@ def table_and_options(
     if unused:
         file.notes.append(Note("unused", file.name, f"the items are under {shown(key)}; not used: {listing(unused)}"))
     for name in unused:
-        for meant in get_close_matches(name.casefold()[:100], _OPTIONS, 1, TYPO_LIKENESS):
-            if getattr(options, meant) is None:
-                text = f"the key {shown(name)} is not used; if it is meant, give {flag_of(meant)}"
-                file.notes.append(Note("unused", file.name, text, flag_of(meant)))
+        _doubt_key(file, name, options, is_ours=key.casefold() == "items")
     return document[key], options
+
+
+def _doubt_key(file: Source, key: str, options: ReadOptions, is_ours: bool) -> None:
+    """Beside "items" a key that is close to an option is a slip. Other programs' files have many keys of their own."""
+    close, closer = (get_close_matches(key.casefold()[:100], _OPTIONS, 1, least) for least in (0.6, TYPO_LIKENESS))
+    if is_ours and closer:
+        raise file.error(None, f"there is no key {shown(key)}; did you mean {shown(closer[0])}?")
+    for meant in (name for name in (close if is_ours else closer) if getattr(options, name) is None):
+        text = f"the key {shown(key)} is not used; if it is meant, give {flag_of(meant)}"
+        file.notes.append(Note("unused", file.name, text, flag_of(meant)))

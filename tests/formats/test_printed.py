@@ -91,7 +91,7 @@ def test_du_counts_in_1024s_and_ends_with_its_total(read):
 @pytest.mark.parametrize(
     "document",
     [
-        {"items": [{"meta": {"name": "a"}}]},
+        {"kind": "List", "items": [{"meta": {"name": "a"}}]},
         {"a": [{"weight": 1}], "b": [{"weight": 1}]},
         [{"name": "a", "size": {"x": 1}}],
     ],

@@ -61,9 +61,11 @@ def check_heads(table: ItemTable, name: int | None, quantity: int | None, option
         return
     for column in free:
         sample = table.sample(column)
-        if column != name and are_amounts(sample) and not (column == 0 and are_labels(sample)):
+        is_name = column == name and (is_usual(cells[column], "name") or options.name_column is not None)
+        has_amounts = mostly(is_measure, sample) if column == name else are_amounts(sample)
+        if has_amounts and not is_name and not (column == 0 and are_labels(sample)):
             raise no_weight_column(table, options)
-        if column != name or (table.sheet.invented and len(cells) == 1):
+        if column != name or (len(cells) == 1 and (table.sheet.invented or " " in text_of(cells[0]))):
             _doubt_numbers_in_text(table, column)
     if quantity is not None and options.quantity_column is None and not forms_of(cells[quantity]) & _ONLY_COPIES:
         flag = flag_value(text_of(cells[quantity]))
@@ -90,7 +92,7 @@ def _doubt_numbers_in_text(table: ItemTable, column: int) -> None:
     cure = "give the weights a column of their own, or count heads with --weight-column none"
     if len(table.headings.cells) == 1 and 2 * len(set(measured)) > len(set(texts)):
         raise InputError(f"{table.sheet.name}: {cause}; {cure}")
-    stems = {_NUMBER.sub("", text) for text in texts}
+    stems = {re.sub(r"\d", "", text) for text in texts}
     is_numbering = not measured and 2 * len(stems) <= len(set(texts)) + 1
     if not is_numbering and (measured or any(map(looks_like_amount, texts)) or mostly(_NUMBER.search, texts)):
         table.sheet.warn("heads", "--weight-column", f"each row counts as 1, but {cause}; {cure}")

@@ -5,7 +5,7 @@ from typing import Any
 
 from hybrid.formats.options import ReadOptions
 from hybrid.formats.tables.headings import Headings, heading_row, named_columns, usual_columns
-from hybrid.formats.tables.numbers import are_amounts, are_labels, are_whole, is_measure, looks_like_amount, mostly
+from hybrid.formats.tables.numbers import are_labels, are_whole, is_measure, looks_like_amount, mostly
 from hybrid.formats.tables.sheet import SAMPLE_ROWS, Sheet, filled_columns, folded, text_of
 from hybrid.model.errors import counted, shown
 
@@ -48,7 +48,7 @@ def _has_amounts(sheet: Sheet, row: int) -> bool:
 def _has_words_above_amounts(sheet: Sheet, row: int) -> bool:
     cells = sheet.rows[row]
     words = (column for column in filled_columns(cells) if not looks_like_amount(cells[column]))
-    return any(are_amounts(sheet.sample(column, row + 1)) for column in words)
+    return any(mostly(is_measure, sheet.sample(column, row + 1)) for column in words)
 
 
 def _evident_row(sheet: Sheet, top: int, options: ReadOptions) -> int | None:
@@ -129,6 +129,10 @@ def _with_invented_headings(sheet: Sheet, top: int, options: ReadOptions) -> She
     if distinct and options.name_column is None:
         texts = [column for column in distinct if not are_labels(sheet.sample(column, top))]
         headings[(texts or distinct)[0]] = "name"
+    widths = {len(filled_columns(cells)) for cells in sheet.rows[top + 1 : top + SAMPLE_ROWS]}
+    if options.header is None and len(filled_columns(sheet.rows[top])) < min(widths, default=0):
+        cure = "if it is one, say --header no, and else delete it"
+        sheet.warn("heading", "--header", f"this row is taken for an item, but is shorter than the others; {cure}", top)
     sheet.note("heading", "it has no headings, so flags name its columns by number, from 1")
     return sheet.under(headings, top)
 

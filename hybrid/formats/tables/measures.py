@@ -78,11 +78,13 @@ def _with_shown_units(table: ItemTable, column: int, numbers: list[Any]) -> list
 
 
 def _unit_column(table: ItemTable, column: int, among: list[int]) -> int | None:
-    """One that names this column, as "weight unit" does; or else a plain one, which follows it among several."""
+    """One that names this column, as "weight unit" does; or the next one, by its heading or its cells; or any."""
     headings = table.headings.cells
     found = {at: match[1] for at, cell in enumerate(headings) if (match := _UNIT_HEADING.fullmatch(folded(cell)))}
     named = [at for at, owner in found.items() if owner and forms_of(owner) & forms_of(headings[column])]
     others = {form for at, cell in enumerate(headings) if at not in found for form in forms_of(cell)}
     plain = [at for at, owner in found.items() if not forms_of(owner) & others]
-    following = [at for at in plain if at == column + 1]
+    units = set(map(text_of, table.sample(column + 1)))
+    holds_units = column + 1 not in found and are_convertible(units) and any(len(unit) > 1 for unit in units)
+    following = [column + 1] if column + 1 in plain or (holds_units and column + 1 < len(headings)) else []
     return next(iter(named or following or (plain if len(among) == 1 else [])), None)

@@ -14,6 +14,13 @@ from hybrid.model.errors import counted, shown
 
 MOST_TITLES = 3
 _CLOCK_AT_END = re.compile(r"(?<![^\s,;|(])\d{1,9}:\d\d(:\d\d)?([.,]\d{1,9})?$")
+# The words of the number and those of the name: the number is last or first, with or without a word for its unit.
+_PLACES_OF_A_NUMBER = [
+    (slice(-2, None), slice(-2)),
+    (slice(-1, None), slice(-1)),
+    (slice(2), slice(2, None)),
+    (slice(1), slice(1, None)),
+]
 _DU_SIZE = re.compile(r"\d{1,4}([.,]\d)?[KMGTPE]|\d{1,4}B?")
 
 
@@ -41,6 +48,8 @@ def _label_and_number(line: str) -> list[str] | None:
         name, found, number = line.rpartition(joint)
         if found and is_measure(number) and name.strip():
             is_tight = len(joint) == 1
+            if not is_tight and joint in name:
+                return None
             if is_tight and (_CLOCK_AT_END.search(line[-30:]) or re.search(r"[,;|\t]|:\d{1,9}$", name)):
                 return None
             return [name.strip().removeprefix("- ").strip("\"'"), number.strip()]
@@ -57,7 +66,9 @@ def _labelled_lines(source: Source, text: str) -> Sheet | None:
         if cells := _label_and_number(line):
             rows.append(cells)
             lines.append(number)
-        elif rows or re.search(r"[,;|\t]", line) or is_usual(line, "name") or (titles := titles + 1) > MOST_TITLES:
+        elif (
+            rows or re.search(r"[,;|\t]|: | = ", line) or is_usual(line, "name") or (titles := titles + 1) > MOST_TITLES
+        ):
             return None
     if len(rows) <= titles // 2:
         return None
@@ -77,10 +88,11 @@ def _split_at_spaces(sheet: Sheet, options: ReadOptions) -> Sheet | None:
     if is_headed and len(set(map(len, words))) == 1 and any(map(is_measure, words[-1])):
         return replace(sheet, rows=words)
     body = words[is_headed:]
-    for number, rest in ((-1, slice(-1)), (0, slice(1, None))):
-        rows = [[" ".join(row[rest]), row[number]] for row in body]
-        is_named = all(name and not any(map(is_measure, row[rest])) for (name, _), row in zip(rows, body, strict=True))
-        if not rows or not is_named or not all(is_measure(cell) for _, cell in rows):
+    for number, rest in _PLACES_OF_A_NUMBER:
+        rows = [[" ".join(row[rest]), " ".join(row[number])] for row in body]
+        others = (word.strip("()[]:;,") for row in body for word in row[rest])
+        is_named = all(name for name, _ in rows) and not any(map(is_measure, others))
+        if not rows or not is_named or not all(_is_one_measure(row[number]) for row in body):
             continue
         if len({name for name, _ in rows}) < len(rows) or (is_headed and len(words[0]) != 2):
             return None  # such as "Team 1" and "Team 2"
@@ -92,9 +104,14 @@ def _split_at_spaces(sheet: Sheet, options: ReadOptions) -> Sheet | None:
             elif options.weight_column is None:
                 return None
         if is_headed:
-            return replace(sheet, rows=[words[0][::-1] if number == 0 else words[0], *rows])
+            return replace(sheet, rows=[words[0][::-1] if rest.start else words[0], *rows])
         return replace(sheet, rows=rows).under(["name", "weight"])
     return None
+
+
+def _is_one_measure(words: list[str]) -> bool:
+    """Two words that both start with a digit may be two numbers."""
+    return is_measure(" ".join(words)) and not any(word[0].isdigit() for word in words[1:])
 
 
 def _is_disk_usage(sheet: Sheet) -> bool:
