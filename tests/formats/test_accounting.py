@@ -86,7 +86,7 @@ def test_a_number_of_items_is_a_quantity(read, heading):
 @pytest.mark.parametrize(
     "text",
     [
-        "Ran cart in 4.2 seconds\nRan mail in 3.1 seconds\n",
+        "After 4.2 seconds cart passed\nAfter 3.1 seconds mail failed\n",
         "2026-01-05 10:00:01 started cart\n2026-01-05 10:00:09 started mail\n",
         "steps\n<li>cart</li>\n<li>mail</li>\n",
         "- name: cart\n  kind: slow\n- name: mail\n  kind: fast\n",

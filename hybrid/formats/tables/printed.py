@@ -83,7 +83,10 @@ def _split_at_spaces(sheet: Sheet, options: ReadOptions) -> Sheet | None:
     lines = [text_of(row[0]) for row in sheet.rows]
     if " " not in lines[-1] or is_measure(lines[-1]):
         return None
-    words = [line.split() for line in lines]
+    words = [
+        re.split(r"\s++(?![(\[])", lines[0]),
+        *(line.split() for line in lines[1:]),
+    ]  # "weight (kg)" is one heading
     is_headed = len(words[0]) > 1 and not any(map(is_measure, words[0]))
     if is_headed and len(set(map(len, words))) == 1 and any(map(is_measure, words[-1])):
         return replace(sheet, rows=words)
