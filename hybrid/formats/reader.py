@@ -1,8 +1,10 @@
 """Read an instance from any supported file or table. The content decides the format."""
 
+import gc
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -103,12 +105,25 @@ def read_quietly(source: Any, options: Mapping[str, Any]) -> Instance:
     notes: list[Note] = []
     settings = read_options(options)
     files = [name_of_file(file) for file in (source, *map(options.get, RULE_FILES)) if is_file(file)]
-    encoded = _encoded(source, settings, notes)
+    with _without_collecting():
+        encoded = _encoded(source, settings, notes)
     notes = list(dict.fromkeys([*notes, *encoded.notes]))
     if settings.strict and (doubts := warning_texts(notes)):
         more = f" (and {counted(len(doubts) - 1, 'more warning')})" if len(doubts) > 1 else ""
         raise InputError(f"{doubts[0]}{more}; --strict allows no guess")
     return instance_of(replace(encoded, notes=[_without_folder(note, files) for note in notes]))
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A large table is millions of lists with no cycles, and searching them for garbage takes a third of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _without_folder(note: Note, files: list[str]) -> Note:

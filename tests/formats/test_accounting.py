@@ -36,7 +36,7 @@ def test_a_row_is_a_heading_only_on_evidence(read, text, header, ids, is_guess):
     [
         ("oak,4\nelm,7\nash,5\n", {}),
         ("4;oak\n7;elm\n5;ash\ntotal;16\n".replace("total;16", "16;total"), {}),
-        ("Our stock\n1,oak,4\n2,elm,7\n3,ash,5\n", {}),
+        ("Our stock\n01,oak,4\n02,elm,7\n03,ash,5\n", {}),
         ("ok\toak\t4\nok\telm\t7\nok\tash\t5\n", {}),
         ("oak,1,4\nelm,1,7\nash,1,5\n", {"weight_column": "3", "quantity_column": "2"}),
         ("name,1,2\noak,9,4\nelm,9,7\nash,9,5\n", {"weight_column": "2", "quantity_column": "none"}),
@@ -63,6 +63,9 @@ def test_a_first_row_of_data_may_hold_a_usual_heading(read):
         ("name,weight\na,4\nb,6\nAverage,5\n", ("total", "--name-column"), {"name_column": "name"}),
         ("name,weight\na,4\nb,6\nc,1\nd,2\nYhteensä,13\n", ("total", "--name-column"), {"name_column": "name"}),
         ("name,weight,unit\na,5,pcs\nb,2,kg\n", ("unit", "--weight-column"), {"weight_column": "weight"}),
+        ("name,cpu %,mem %\na,4%,7%\n", ("unused", "--weight-column"), {"weight_column": "cpu %"}),
+        ("name,size,Enabled\na,4,true\nb,4,false\n", ("unused", "--quantity-column"), {"quantity_column": "none"}),
+        ("job,size\n11,4\n11.batch,4\n12,3\n", ("total", "--name-column"), {"name_column": "job"}),
         ('{"capacity": 9, "a": 4}', ("total", "--name-column"), {"name_column": "name"}),
     ],
 )
@@ -90,6 +93,7 @@ def test_a_number_of_items_is_a_quantity(read, heading):
         "2026-01-05 10:00:01 started cart\n2026-01-05 10:00:09 started mail\n",
         "steps\n<li>cart</li>\n<li>mail</li>\n",
         "- name: cart\n  kind: slow\n- name: mail\n  kind: fast\n",
+        "2013-09-02 21:37:53     10 a.txt\n2013-09-02 21:37:53    20 b.txt\n\nObjects: 2\n  Size: 30\n",
         "test,took\ncart,4\nmail,3\n",
         '[{"name": "cart", "result": {"seconds": 4}}]',
     ],

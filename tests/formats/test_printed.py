@@ -58,6 +58,8 @@ def test_other_markup_is_refused(read, text, cause):
         "Timings:\n  a b: 1,5\n  c::d: 4\ntotal: 5,5\n",
         '# seconds\n"a b" = 1.5\nc::d = 4\n',
         "a b 1.5\nc::d 4\n",
+        " name | size\n------+-----\n a b  |  1.5\n c::d |    4\n(2 rows)\n",
+        json.dumps({"name": {"0": "a b", "1": "c::d"}, "size": {"0": 1.5, "1": 4}}),
         "1.5 a b\n4 c::d\n",
         "test duration\na b 1.5\nc::d 4\n",
         json.dumps({"tests": [{"name": "a b", "duration": 1.5}, {"name": "c::d", "duration": 4}], "run": {"n": 2}}),
@@ -84,6 +86,7 @@ def test_a_whole_number_after_a_name_may_be_part_of_it(read):
 def test_du_counts_in_1024s_and_ends_with_its_total(read):
     instance = read("512M\t./a b\n0\t./c\n512M\t./d\n1.0G\t.\n1.0G\ttotal\n", capacity="1G", strict=True)
     assert instance.ids == ["./a b", "./c", "./d"] and hybrid.solve(instance).num_bins == 1 and noted(instance, "total")
+    assert read("8\t./a\n4\t./b\n16\t.\n", capacity=20, strict=True).weights == [8, 4]
     with pytest.raises(InputError, match=r"line 2: '\./a' includes '\./a/b'"):
         read("1M\t./a/b\n2M\t./a\n1M\t./c\n3M\t.\n", capacity="1G")
 

@@ -268,7 +268,7 @@ def add_groups(builder: Builder, sheet: Sheet, options: ReadOptions) -> None:
 
 def _with_lists_split(sheet: Sheet, memberships: list[Membership]) -> list[Membership]:
     """Only where each group has one row can a cell be a list of its items."""
-    if len({folded(group) for _, group, _ in memberships}) < len(memberships):
+    if len(set(map(folded, {text_of(group) for _, group, _ in memberships}))) < len(memberships):
         return memberships
     column = ListColumn([item for _, _, item in memberships])
     if column.example and not column.has_lists:

@@ -1,11 +1,12 @@
 """Account for every column of an item table: it is used, or passed over for a reason, or a doubt."""
 
 import re
+from typing import Any
 
 from hybrid.formats.options import ReadOptions
-from hybrid.formats.tables.headings import forms_of, is_usual, named_columns, words_of
+from hybrid.formats.tables.headings import USUAL, forms_of, is_usual, named_columns, words_of
 from hybrid.formats.tables.item_table import ItemTable
-from hybrid.formats.tables.numbers import are_amounts, are_labels, are_whole, looks_numeric
+from hybrid.formats.tables.numbers import are_amounts, are_labels, are_whole, is_measure, looks_numeric, mostly
 from hybrid.formats.tables.sheet import folded, text_of
 from hybrid.model.encoded import Origin
 from hybrid.model.errors import listing, shown
@@ -14,6 +15,9 @@ from hybrid.model.units import heading_unit
 PLAN_COLUMN = re.compile("bin(_(load(_.*)?|type|cost))?")  # what a plan says of the bins, should it come back as items
 MOST_WARNINGS = 5  # of one table's columns
 _RULE_HEADING = re.compile(r"\b(conflicts?|avoids?|incompatible|clashes|apart|not with|enemies|anti.?affinity)\b")
+_SWITCHES = re.compile(
+    r"(is[ _]?)?(enabled|disabled|active|included?|excluded?|skip|ignored?|cancell?ed|deleted|attending|rsvp)\??"
+)
 _WEIGHT_ITSELF = {"weight", "weights", "gewicht", "poids", "peso"}
 # Whole numbers under a heading with one of these words are no copies.
 _NO_COPIES = (
@@ -53,16 +57,19 @@ def _doubt(table: ItemTable, origin: Origin, column: int, options: ReadOptions) 
     if _RULE_HEADING.search(folded(heading).replace("_", " ")) and not has_conflicts:
         cure = f"--avoid {flag} would read it as names to keep away from, and --apart {flag} as labels of groups"
         return "--avoid", f"the column {title} is not used; {cure}"
-    if PLAN_COLUMN.fullmatch(folded(heading)) or not are_amounts(cells):
+    if PLAN_COLUMN.fullmatch(folded(heading)):
         return None
-    if is_usual(heading, "weight"):
-        if options.first_weight_column is not None or not origin.weight_columns:
-            return None
+    if _SWITCHES.fullmatch(folded(heading)) and len(set(map(folded, cells))) > 1 and options.quantity_column is None:
+        quantity = "none" if origin.quantity_column is None else flag_value(origin.columns[origin.quantity_column])
+        cure = f"say so with --quantity-column {quantity}, or delete the rows that are switched off"
+        return "--quantity-column", f"every row is packed, whatever stands under {title}; {cure}"
+    if origin.weight_columns and options.first_weight_column is None:
         chosen = origin.columns[origin.weight_columns[0]]
-        if forms_of(chosen) & _WEIGHT_ITSELF:
-            return None
-        cure = f"say so with --weight-column {flag_value(chosen)}, or give each a --capacity, as in {flag}=N"
-        return "--weight-column", f"{shown(chosen)} is taken for the weight, and {title} is not used; {cure}"
+        if _is_rival(heading, cells, chosen):
+            cure = f"say so with --weight-column {flag_value(chosen)}, or give each a --capacity, as in {flag}=N"
+            return "--weight-column", f"{shown(chosen)} is taken for the weight, and {title} is not used; {cure}"
+    if is_usual(heading, "weight") or not are_amounts(cells):
+        return None
     if origin.quantity_column is not None or options.quantity_column is not None:
         return None
     is_told = heading_unit(heading) or {*_NO_COPIES.split()} & {*words_of(heading)} or is_usual(heading, "name")
@@ -72,6 +79,16 @@ def _doubt(table: ItemTable, origin: Origin, column: int, options: ReadOptions) 
         f"--quantity-column {flag} reads them as copies" if heading else "the heading 'quantity' would make them copies"
     )
     return "--quantity-column", f"the numbers under {title} are not used; {cure}, and --quantity-column none as nothing"
+
+
+def _is_rival(heading: str, cells: list[Any], chosen: str) -> bool:
+    """Whether a column could as well be the weight. Beside one such as "size", that takes a usual heading."""
+    if forms_of(chosen) & _WEIGHT_ITSELF:
+        return False
+    if is_usual(heading, "weight"):
+        return are_amounts(cells)
+    has_units = mostly(lambda cell: is_measure(cell) and not looks_numeric(cell), cells)
+    return has_units and not forms_of(chosen) & {*USUAL["weight"][0].split()}
 
 
 def _doubt_row_totals(table: ItemTable, origin: Origin, options: ReadOptions) -> None:

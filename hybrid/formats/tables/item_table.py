@@ -34,7 +34,7 @@ class ItemTable:
         return cls(sheet, headings, rows)
 
     def cells(self, column: int) -> list[Any]:
-        return [self.sheet.cell(row, column) for row in self.rows]
+        return self.sheet.cells(self.rows, column)
 
     def sample(self, column: int) -> list[Any]:
         """Filled cells from all over the column, which are enough to judge it by. Errors among them are not refused."""

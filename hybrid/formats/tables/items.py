@@ -14,7 +14,7 @@ from hybrid.formats.tables.layout import headings_of
 from hybrid.formats.tables.measures import measures, take_unit_row
 from hybrid.formats.tables.numbers import looks_like_amount, looks_numeric
 from hybrid.formats.tables.sheet import Sheet, folded, name_of, text_of
-from hybrid.formats.tables.totals import doubt_summaries, drop_totals
+from hybrid.formats.tables.totals import doubt_summaries, drop_row_count, drop_totals
 from hybrid.model.builder import Builder
 from hybrid.model.draft import Draft
 from hybrid.model.encoded import Origin
@@ -51,6 +51,7 @@ def _table(sheet: Sheet, options: ReadOptions) -> ItemTable:
         if not any(is_usual(cell, role) for cell in cells for role in ("name", "weight")) and not options.named_columns:
             raise sheet.error(row, "no row is an item")
     take_unit_row(table)
+    drop_row_count(table)
     return table
 
 

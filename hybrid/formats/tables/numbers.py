@@ -1,5 +1,6 @@
 """Numbers as people type them: decimal commas, thousands separators and units."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from datetime import time, timedelta
@@ -76,7 +77,7 @@ def are_labels(cells: Sequence[Any]) -> bool:
     texts = list(map(text_of, cells))
     if not texts or not all(text.isascii() and text.isdigit() and len(text) < 19 for text in texts):
         return False
-    counts_up = len(texts) > 2 and all(int(after) == int(before) + 1 for before, after in pairwise(texts))
+    counts_up = len(texts) > 3 and all(int(after) == int(before) + 1 for before, after in pairwise(texts))
     return counts_up or any(len(text) > 1 and text[0] == "0" for text in texts)
 
 
@@ -92,6 +93,8 @@ def parse_numbers(
     amounts: dict[str, Amount] = {}  # each distinct cell is read once
     first_rows: dict[str, int] = {}  # of each number's text
     for row, cell in enumerate(cells):
+        if type(cell) is int or (type(cell) is float and not math.isnan(cell)):
+            continue
         text = text_of(cell)
         if not text:
             raise InputError(f"{place(row)}the {what} is blank")

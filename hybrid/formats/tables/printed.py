@@ -21,7 +21,7 @@ _PLACES_OF_A_NUMBER = [
     (slice(2), slice(2, None)),
     (slice(1), slice(1, None)),
 ]
-_DU_SIZE = re.compile(r"\d{1,4}([.,]\d)?[KMGTPE]|\d{1,4}B?")
+_DU_SIZE = re.compile(r"\d{1,4}([.,]\d)?[KMGTPE]|\d{1,18}B?")
 
 
 def read_text_table(source: Source, text: str, options: ReadOptions) -> tuple[Sheet, ReadOptions]:
@@ -70,7 +70,7 @@ def _labelled_lines(source: Source, text: str) -> Sheet | None:
             rows or re.search(r"[,;|\t]|: | = ", line) or is_usual(line, "name") or (titles := titles + 1) > MOST_TITLES
         ):
             return None
-    if len(rows) <= titles // 2:
+    if len(rows) <= titles:
         return None
     sheet = Sheet(source.name, rows, lines, notes=source.notes).under(["name", "weight"])
     above = f", below {counted(titles, 'title')}" if titles else ""
@@ -87,6 +87,8 @@ def _split_at_spaces(sheet: Sheet, options: ReadOptions) -> Sheet | None:
         re.split(r"\s++(?![(\[])", lines[0]),
         *(line.split() for line in lines[1:]),
     ]  # "weight (kg)" is one heading
+    if all(": " in line for line in lines):
+        return None
     is_headed = len(words[0]) > 1 and not any(map(is_measure, words[0]))
     if is_headed and len(set(map(len, words))) == 1 and any(map(is_measure, words[-1])):
         return replace(sheet, rows=words)
@@ -118,13 +120,13 @@ def _is_one_measure(words: list[str]) -> bool:
 
 
 def _is_disk_usage(sheet: Sheet) -> bool:
-    """A size such as 4.0K, a tab and a path on every line."""
+    """A size such as 4.0K, a tab and a path on every line. Without -h the sizes are bare, and the paths must tell."""
     rows = sheet.rows
     if sheet.delimiter != "\t" or not all(
         filled_columns(row) == [0, 1] and _DU_SIZE.fullmatch(row[0].strip()) for row in rows
     ):
         return False
-    return any(row[0].strip()[-1] in "KMGTPE" for row in rows)
+    return any(row[0].strip()[-1] in "KMGTPE" for row in rows) or rows[0][1].startswith(("./", "/"))
 
 
 def _in_powers_of_two(size: Amount) -> Amount:
@@ -141,12 +143,13 @@ def _disk_usage(sheet: Sheet, options: ReadOptions) -> tuple[Sheet, ReadOptions]
         raise sheet.error(row, f"{shown(paths[row])} includes {shown(paths[row - 1])}, which would count twice; {cure}")
     if end < len(paths):
         sheet.note("total", f"skipped {shown(paths[end] or '/')}, which is the total", end)
-    sizes = [row[0].strip() for row in sheet.rows[:end]]
-    rows = [
-        [size + ("i" if size[-1] in "KMGTPE" else "B" * size.isdigit()), row[1]]
-        for size, row in zip(sizes, sheet.rows, strict=False)
-    ]
+    sheet = replace(sheet, rows=sheet.rows[:end], lines=sheet.lines[:end], records=True)
+    if all(row[0].strip().isdigit() for row in sheet.rows):
+        return sheet.under(["size", "name"]), options
+    sizes = [row[0].strip() for row in sheet.rows]
+    units = ("i" if size[-1] in "KMGTPE" else "B" * size.isdigit() for size in sizes)
+    rows = [[size + unit, row[1]] for size, unit, row in zip(sizes, units, sheet.rows, strict=True)]
     sheet.note("layout", "read as the output of du, in which K, M, G and T count in 1024s; so they do in the capacity")
     if isinstance(options.capacity, Amount):
         options = replace(options, capacity=_in_powers_of_two(options.capacity))
-    return replace(sheet, rows=rows, lines=sheet.lines[:end], records=True).under(["size", "name"]), options
+    return replace(sheet, rows=rows).under(["size", "name"]), options

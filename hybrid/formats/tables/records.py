@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from hybrid.formats.source import Source
+from hybrid.formats.tables.headings import is_usual
 from hybrid.formats.tables.numbers import looks_like_amount
 from hybrid.formats.tables.sheet import Sheet, check_width
 from hybrid.model.errors import InputError, shown
@@ -55,11 +56,22 @@ def _from_mapping(name: str, table: Mapping[Any, Any]) -> Sheet:
     if all(map(is_scalar, values)):
         return _numbered(name, ["name", "weight"], list(table.items()), invented=True)
     if all(isinstance(value, Mapping) for value in values):
+        if _are_columns(table):
+            return _numbered(name, list(table), [[column[key] for column in values] for key in values[0]])
         return _from_records(name, [{"name": key, **value} for key, value in table.items()])
     columns = [as_list(value, f"{name}: column {shown(key)}") for key, value in table.items()]
     if len({len(column) for column in columns}) > 1:
         raise InputError(f"{name}: the columns differ in length")
     return _numbered(name, list(table), list(zip(*columns, strict=True)))
+
+
+def _are_columns(table: Mapping[Any, Mapping[Any, Any]]) -> bool:
+    """As a frame's `to_json` writes them: usual headings, each over the same row numbers."""
+    first = next(iter(table.values()))
+    is_headed = any(is_usual(key, role) for key in table for role in ("name", "weight"))
+    return (
+        is_headed and all(str(key).isdigit() for key in first) and all(c.keys() == first.keys() for c in table.values())
+    )
 
 
 def _from_records(name: str, records: list[Mapping[Any, Any]]) -> Sheet:

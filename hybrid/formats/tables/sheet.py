@@ -91,6 +91,13 @@ class Sheet:
             raise self.error(row, f"column {column + 1} holds the error {cell}")
         return cell
 
+    def cells(self, rows: list[int], column: int) -> list[Any]:
+        """As `cell` for each of the rows, but quicker."""
+        cells = [line[column] if column < len(line) else None for line in map(self.rows.__getitem__, rows)]
+        if Unusable in set(map(type, cells)) or not _ERROR_TEXTS.isdisjoint(c for c in cells if type(c) is str):
+            return [self.cell(row, column) for row in rows]
+        return cells
+
     def across(self, row: int) -> list[Any]:
         """The row, with a merged cell's value in each of its columns."""
         cells = list(self.rows[row])
@@ -131,6 +138,8 @@ def text_of(cell: Any) -> str:
     """A cell as a spreadsheet would show it, without outer spaces."""
     if isinstance(cell, str):
         return cell.strip(_INVISIBLE)
+    if type(cell) is int:
+        return str(cell)
     if is_blank(cell):
         return ""
     if isinstance(cell, float | np.floating):

@@ -13,14 +13,17 @@ from hybrid.formats.tables.column_notes import flag_value
 from hybrid.formats.tables.headings import is_total, is_usual
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.measures import measures
-from hybrid.formats.tables.sheet import Unusable, folded, text_of
+from hybrid.formats.tables.numbers import looks_numeric
+from hybrid.formats.tables.sheet import SAMPLE_ROWS, Unusable, filled_columns, folded, text_of
 from hybrid.model.errors import shown
 from hybrid.model.scaling import Column, scaled
 
 TOLERANCE = 1000  # a total may be off by one part in this many
 END_ROWS = 10
+_PLAIN = (int, float, Decimal)
 LEAST_SUMMED = 4  # fewer rows often add up to the next by chance
 _SUMMARIES = ("average", "mean", "median", "minimum", "maximum", "count", "overall", "capacity", "bins", "limit")
+_ROW_COUNT = re.compile(r"(?i)\(?(\d{1,9}) (row|record|item|result|file)s?\b")
 _LABEL = re.compile(r"(?i)(grand |sub[ -]?)?(totals?|totale|totaal|sum|summe|gesamt)\b")
 
 
@@ -68,6 +71,14 @@ def _has_weight(table: ItemTable, row: int, weight: int | None) -> bool:
     return weight is not None and any(text_of(c) and not isinstance(c, Unusable) for c in cells[weight : weight + 1])
 
 
+def drop_row_count(table: ItemTable) -> None:
+    """A database's client ends a table with a line such as "(12 rows)"."""
+    cells = table.sheet.rows[table.rows[-1]] if table.rows and not table.sheet.records else []
+    stated = _ROW_COUNT.match(text_of(cells[0])) if filled_columns(cells) == [0] else None
+    if stated and int(stated[1]) == len(table.rows) - 1:
+        table.sheet.note("total", "skipped the count of the rows", table.rows.pop())
+
+
 def drop_totals(
     table: ItemTable, name: int | None, weight: int | None, quantity: int | None, options: ReadOptions
 ) -> None:
@@ -108,6 +119,9 @@ def doubt_summaries(
         if table.sheet.invented and not table.sheet.records and options.header is None and is_usual(names[0], "name")
         else []
     )
+    found += _wholes(names[:SAMPLE_ROWS], weights)
+    if name is None and any(folded(cell) in _SUMMARIES for cell in table.sheet.rows[table.rows[-1]]):
+        found.append(len(names) - 1)
     if len(weights) > LEAST_SUMMED and _is_sum(weights[-1], weights[:-1]):
         found.append(len(names) - 1)
     for item in found[:1]:
@@ -116,8 +130,17 @@ def doubt_summaries(
         table.sheet.warn("total", "--name-column", text, table.rows[item])
 
 
+def _wholes(names: Sequence[Hashable], weights: Sequence[Any]) -> list[int]:
+    """A row such as the folder "a" or the job "11" that stands beside its parts, "a/b" or "11.batch"."""
+    places = {str(name): item for item, name in enumerate(names)}
+    parts = ((places.get(name.rpartition(joint)[0]), item) for name, item in places.items() for joint in "/.")
+    pairs = [(whole, part) for whole, part in parts if whole is not None and not looks_numeric(names[part])]
+    sizes = [(weights[whole], weights[part]) for whole, part in pairs]
+    covers = (a == b or (isinstance(a, _PLAIN) and isinstance(b, _PLAIN) and a > b) for a, b in sizes)
+    return [pairs[0][0]] if pairs and any(weights[: len(names)]) and all(covers) else []
+
+
 def _is_sum(last: Any, others: Sequence[Any]) -> bool:
-    plain = int | float | Decimal
-    if not isinstance(last, plain) or not last or not all(isinstance(w, plain) and w < last for w in others):
+    if not isinstance(last, _PLAIN) or not last or not all(isinstance(w, _PLAIN) and w < last for w in others):
         return False
     return math.isclose(math.fsum(others), last)
