@@ -260,3 +260,11 @@ def test_other_tables_of_marks_are_no_grids_of_ticks(put, text, message):
 @pytest.mark.parametrize("comments", ["# Undirected graph, 3 nodes\n#\n# From\tTo\n", "% sym unweighted\n% 3 3\n"])
 def test_comments_above_an_edge_list_are_no_pairs(put, comments):
     assert hybrid.read(conflicts=put("g.txt", comments + "1 2\n2 3\n3 1\n")).ids == ["1", "2", "3"]
+
+
+@pytest.mark.parametrize(
+    "text", ["0,1,0\n1,?,1\n0,1,0\n", "0,1,0,\n1,0,1,\n0,1,0,\n0,0,1,\n", "0,2,0,0\n1,0,3,0\n0,3,0,0\n0,0,0,0\n"]
+)
+def test_a_damaged_matrix_is_no_list_of_pairs(put, text):
+    with pytest.raises(InputError, match="line 1: this looks like a matrix"):
+        hybrid.read(conflicts=put("m.csv", text))

@@ -10,6 +10,7 @@ from hybrid.formats.rules.lists import IsKnown
 from hybrid.formats.rules.marks import BLANK, Evidence, count_of, mark_of, speaks_of_sharing
 from hybrid.formats.rules.pairs import Pair, PairList, first_wide_row, pair_list
 from hybrid.formats.tables.headings import is_total
+from hybrid.formats.tables.numbers import mostly
 from hybrid.formats.tables.sheet import SAMPLE_ROWS, Sheet, filled_columns, folded, text_of
 from hybrid.model.errors import InputError, counted, listing, shown
 
@@ -89,13 +90,16 @@ def with_headings(sheet: Sheet, names: list[Any] | None) -> tuple[Sheet, Layout 
 
     It must be symmetric, or hold only 0 and 1. Its rows may end in a delimiter. Any other sheet comes back as it is.
     """
-    size = len(sheet.rows)
-    is_square = all(filled_columns(cells[: size + 2]) == list(range(size)) for cells in sheet.rows)
-    if size < 3 or not is_square or any(filled_columns(cells[size:]) for cells in sheet.rows):
+    top = first_wide_row(sheet)
+    body = sheet.rows[top:]
+    size = len(body)
+    if size < 3 or not all(filled_columns(cells) == list(range(size)) for cells in body):
+        _refuse_damaged_matrix(sheet, top)
         return sheet, None
-    counts = [[count_of(mark_of(cell)) for cell in cells[:size]] for cells in sheet.rows]
+    counts = [[count_of(mark_of(cell)) for cell in cells[:size]] for cells in body]
     values = {count for row in counts for count in row}
     if None in values or (counts != list(map(list, zip(*counts, strict=True))) and not values <= {0, 1}):
+        _refuse_damaged_matrix(sheet, top)
         return sheet, None
     if names is not None and len(names) != size:
         if size > 3 or values <= {0, 1}:
@@ -105,8 +109,10 @@ def with_headings(sheet: Sheet, names: list[Any] | None) -> tuple[Sheet, Layout 
         return sheet, None
     names = names or list(range(1, size + 1))
     sheet.note("layout", "the matrix has no headings, so it follows the order of the items")
-    named = replace(sheet, rows=[[name, *cells[:size]] for name, cells in zip(names, sheet.rows, strict=True)])
-    return named.under(["", *names]), Layout(0, 0, list(range(1, size + 1)))
+    rows = [[name, *cells[:size]] for name, cells in zip(names, body, strict=True)]
+    return replace(sheet, rows=rows, lines=sheet.lines[top:]).under(["", *names]), Layout(
+        0, 0, list(range(1, size + 1))
+    )
 
 
 def _chart_entries(sheet: Sheet, layout: Layout) -> Iterator[_Entry]:
@@ -191,6 +197,20 @@ def _marked_pairs(
     total = counted(len({frozenset(key) for key, _ in kept}), "pair")
     sheet.note("chart", f"read as a chart in which {meaning} keeps two apart{rest}; it keeps {total} apart")
     return [pair for _, pair in kept]
+
+
+def _refuse_damaged_matrix(sheet: Sheet, top: int) -> None:
+    """Its first two columns would pass for pairs, or its first row for headings. Real headings never repeat."""
+    rows = sheet.rows[top : top + SAMPLE_ROWS]
+    first = [mark_of(cell) for cells in rows[:1] for cell in cells if text_of(cell)]
+    if len(set(first)) == len(first):
+        return
+    width = max((len(filled_columns(cells)) for cells in rows), default=0)
+    cells = [mark_of(cell) for cells in rows for cell in cells if text_of(cell)]
+    is_square = width > 3 and abs(len(sheet.rows) - top - width) <= 1 and mostly(str.isdigit, cells) and "0" in cells
+    if len(rows) > 2 and width > 2 and (is_square or sum(cell not in ("0", "1") for cell in cells) <= 1):
+        cause = "this looks like a matrix, but one with no headings must be square, and symmetric or of 0 and 1 alone"
+        raise sheet.error(top, cause)
 
 
 def _note_remarks(sheet: Sheet, layout: Layout) -> None:

@@ -250,7 +250,7 @@ def add_memberships(builder: Builder, groups: list[Any], rows: list[int], rule: 
 
 def _add(builder: Builder, sheet: Sheet, groups: list[Any], rows: list[int]) -> Lists:
     lists = add_memberships(builder, groups, rows, RULE)
-    if lists.length > 1 and lists.sizes.max() == 1:
+    if len(rows) > 1 and lists.sizes.max(initial=0) <= 1:
         cure = "--groups needs a row for every item of every group, and --group-column says which column is the group"
         sheet.warn("groups", "--group-column", f"no group has two items, so none are kept apart; {cure}")
     return lists

@@ -7,6 +7,7 @@ from hybrid.formats.options import ReadOptions
 from hybrid.formats.source import Source
 from hybrid.formats.tables.delimited import read_delimited
 from hybrid.formats.tables.headings import is_total, is_usual
+from hybrid.formats.tables.layout import note_titles
 from hybrid.formats.tables.numbers import is_measure
 from hybrid.formats.tables.sheet import Sheet, filled_columns, text_of, undefused
 from hybrid.model.amounts import Amount, Term
@@ -34,7 +35,12 @@ def read_text_table(source: Source, text: str, options: ReadOptions) -> tuple[Sh
         return replace(sheet, rows=[list(map(undefused, row)) for row in sheet.rows]), options
     if is_free and sheet.rows and max(map(len, sheet.rows)) == 1:
         sheet = _split_at_spaces(sheet, options) or sheet
-    return _disk_usage(sheet, options) if options.header is not True and _is_disk_usage(sheet) else (sheet, options)
+    top = next((row for row, cells in enumerate(sheet.rows[:MOST_TITLES]) if len(filled_columns(cells)) > 1), 0)
+    body = replace(sheet, rows=sheet.rows[top:], lines=sheet.lines[top:]) if top else sheet
+    if options.header is True or not body.rows or not _is_disk_usage(body):
+        return sheet, options
+    note_titles(sheet, top, is_settled=True)
+    return _disk_usage(body, options)
 
 
 def _is_our_plan(headings: list[str]) -> bool:
