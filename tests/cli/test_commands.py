@@ -136,7 +136,7 @@ main()
 
 
 def test_the_worked_examples(cli, tmp_path, monkeypatch):
-    """Each `$ hybrid` line of the page runs, and prints the lines under it; `...` stands for anything."""
+    """Each `$ hybrid` line runs with no warning, and prints the lines under it; `...` stands for anything."""
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
     monkeypatch.chdir(tmp_path)
     examples = re.findall(
@@ -145,7 +145,7 @@ def test_the_worked_examples(cli, tmp_path, monkeypatch):
     examples += [(line, "(optimal)") for line in re.findall(r"hybrid (solve .*)", (ROOT / "README.md").read_text())]
     assert len(examples) >= 12
     for command, expected in examples:
-        done = cli(*shlex.split(command))
+        done = cli(*shlex.split(command), "--strict")
         assert done.returncode == 0, done.stderr
         for line in expected.splitlines():
             assert re.search(".*".join(map(re.escape, line.split("..."))), done.stdout), (line, done.stdout)
