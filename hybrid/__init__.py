@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from hybrid.formats.stored.plans import read_solution
     from hybrid.kernels.catalogue import warmup
     from hybrid.model.errors import InputError, InvalidPacking, ReadWarning
-    from hybrid.model.instance import Instance
+    from hybrid.model.instances.instance import Instance
     from hybrid.model.params import Params
-    from hybrid.model.result import Progress, Result
-    from hybrid.model.verifier import verify
+    from hybrid.model.results.result import Progress, Result
+    from hybrid.model.results.verifier import verify
     from hybrid.plans.output import write
     from hybrid.reductions.api import Reduction, dominates, reduce
     from hybrid.solver.api import solve
@@ -31,10 +31,10 @@ _MODULES = {
     "formats.stored.plans": ("read_solution",),
     "kernels.catalogue": ("warmup",),
     "model.errors": ("InputError", "InvalidPacking", "ReadWarning"),
-    "model.instance": ("Instance",),
+    "model.instances.instance": ("Instance",),
     "model.params": ("Params",),
-    "model.result": ("Progress", "Result"),
-    "model.verifier": ("verify",),
+    "model.results.result": ("Progress", "Result"),
+    "model.results.verifier": ("verify",),
     "reductions.api": ("Reduction", "dominates", "reduce"),
     "plans.output": ("write",),
     "solver.api": ("solve",),

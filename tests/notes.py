@@ -1,6 +1,6 @@
 """Look at an instance's notes by their kind, place and flag, and not by their wording."""
 
-from hybrid.model.instance import encoded_of
+from hybrid.model.instances.instance import encoded_of
 
 
 def noted(instance, kind):

@@ -10,7 +10,7 @@ import numpy as np
 import hybrid
 from hybrid.core.problem import graph_of, induce
 from hybrid.kernels.types import mask_of
-from hybrid.model.instance import encoded_of
+from hybrid.model.instances.instance import encoded_of
 
 
 @dataclass

@@ -8,7 +8,7 @@ from hybrid import Params
 from hybrid.core.board import Board
 from hybrid.core.problem import graph_of
 from hybrid.core.schedule import limited
-from hybrid.model.instance import encoded_of
+from hybrid.model.instances.instance import encoded_of
 from hybrid.reductions import reducer
 from hybrid.solver.pipeline import pipeline
 from tests.reference import mixed_cases

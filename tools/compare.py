@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import hybrid
 from hybrid.markup.chart import step_chart
-from hybrid.model.encoded import Encoded
-from hybrid.model.instance import encoded_of
-from hybrid.model.objective import objective_of
-from hybrid.model.verifier import checked_packing
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.instance import encoded_of
+from hybrid.model.results.objective import objective_of
+from hybrid.model.results.verifier import checked_packing
 from tools.common import chosen_files, file_parser, load, prepare, print_table
 from tools.peers import PEERS
 

@@ -9,8 +9,8 @@ import hybrid
 from hybrid.core.problem import graph_of, induce
 from hybrid.kernels.colouring import new_colouring, run_colouring, start_colouring
 from hybrid.kernels.rng import stream
-from hybrid.model.instance import encoded_of
-from hybrid.model.result import assignment_of
+from hybrid.model.instances.instance import encoded_of
+from hybrid.model.results.result import assignment_of
 from hybrid.search.colouring import TUNING, conflicts_of
 from tools.common import chosen_files, file_parser, prepare, print_table
 

@@ -16,11 +16,11 @@ from hybrid.certificates.schema import DEFAULT_BUDGET, FORMAT, NO_PLAN, VERSION
 from hybrid.certificates.view import View
 from hybrid.formats.source import is_file, load
 from hybrid.formats.tables.records import parse_json
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import counted
-from hybrid.model.instance import Instance, encoded_of
-from hybrid.model.numbers import simplest
-from hybrid.model.objective import objective_of
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.instance import Instance, encoded_of
+from hybrid.model.numbers.exact import simplest
+from hybrid.model.results.objective import objective_of
 from hybrid.model.versions import check_format
 
 

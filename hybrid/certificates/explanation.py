@@ -8,9 +8,9 @@ from hybrid.core.problem import rows_for
 from hybrid.core.residual import Peeled
 from hybrid.kernels.types import ints
 from hybrid.model.arrays import Indices
-from hybrid.model.encoded import ITEM_COUNT, Encoded
 from hybrid.model.errors import counted, listing, shown
-from hybrid.model.objective import Objective
+from hybrid.model.instances.encoded import ITEM_COUNT, Encoded
+from hybrid.model.results.objective import Objective
 
 
 def explanation(objective: Objective, bound: Bound, certified: Bound, has_plan: bool) -> str:

@@ -13,8 +13,8 @@ from hybrid.certificates.faults import Rejected, whole
 from hybrid.certificates.prices import check_no_bin_exceeds
 from hybrid.certificates.resources import unit_weights
 from hybrid.certificates.view import View, set_of
-from hybrid.model.encoded import Encoded
-from hybrid.model.fleet import Fleet
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.fleet import Fleet
 
 Need = tuple[int, list[int]]  # the items' total, and the most that a bin of each type is worth
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from hybrid.certificates.resources import Sizes, unit_weights, units_of
-from hybrid.model.encoded import Encoded
+from hybrid.model.instances.encoded import Encoded
 
 
 def sizes_below(encoded: Encoded, claim: Fraction | None) -> Sizes:

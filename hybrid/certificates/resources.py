@@ -8,7 +8,7 @@ import numpy as np
 
 from hybrid.certificates.faults import Rejected, whole
 from hybrid.model.arrays import Indices, summed
-from hybrid.model.encoded import Encoded
+from hybrid.model.instances.encoded import Encoded
 
 Sizes = tuple[Indices, list[int]]  # [resource, unit], and the capacities
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from hybrid.certificates.faults import Rejected, Undecided, whole
 from hybrid.certificates.resources import Sizes, binding_resources, unit_weights, units_of
-from hybrid.model.encoded import Encoded
+from hybrid.model.instances.encoded import Encoded
 
 
 def members(items: int) -> Iterator[int]:

@@ -12,8 +12,8 @@ from hybrid.core.board import Bound, Proof
 from hybrid.core.problem import rows_for
 from hybrid.core.residual import RULES, Exact, Peeled
 from hybrid.model.arrays import Indices, Lists
-from hybrid.model.encoded import Encoded
-from hybrid.model.objective import HeaviestLoad, Objective
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.results.objective import HeaviestLoad, Objective
 
 
 def positions_along(names: Indices, proof: Proof) -> list[Indices]:

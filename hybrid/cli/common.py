@@ -14,7 +14,7 @@ from hybrid.model.errors import printable
 from hybrid.model.params import Params, as_params
 
 if TYPE_CHECKING:
-    from hybrid.model.instance import Instance
+    from hybrid.model.instances.instance import Instance
 
 FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
 Command = Callable[..., None]

@@ -34,7 +34,7 @@ def command(
     from hybrid.experiments.generator import generate
     from hybrid.formats.benchmarks.muritiba import muritiba_lines
     from hybrid.formats.stored.instance import native_text
-    from hybrid.model.instance import encoded_of
+    from hybrid.model.instances.instance import encoded_of
     from hybrid.plans.output import check_instance_output, write
 
     if (count is None) == (items is None):

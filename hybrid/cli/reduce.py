@@ -35,8 +35,8 @@ def command(
 ) -> None:
     """Fix the bins that the reductions find, and say which rule fixed which."""
     from hybrid.model.errors import counted
-    from hybrid.model.instance import encoded_of
-    from hybrid.model.result import jsonable, warning_lines
+    from hybrid.model.instances.instance import encoded_of
+    from hybrid.model.results.result import jsonable, warning_lines
     from hybrid.plans.output import check_instance_output, write
 
     params, instance = common.params_from(tuning), common.read_instance(file, reading)

@@ -14,8 +14,8 @@ from hybrid.model.errors import InputError, InvalidPacking
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
 
 if TYPE_CHECKING:
-    from hybrid.model.instance import Instance
-    from hybrid.model.result import Progress
+    from hybrid.model.instances.instance import Instance
+    from hybrid.model.results.result import Progress
 
 EXAMPLE = "hybrid solve services.csv --capacity 32 --apart service -o plan.html"
 
@@ -45,8 +45,8 @@ def command(
     """Pack the items into the fewest bins, the cheapest of --bin-types, or as evenly as can be into --bins."""
     from hybrid.formats.files import check_output, write_text
     from hybrid.formats.tables.numbers import parse_setting
-    from hybrid.model.instance import encoded_of
-    from hybrid.model.objective import objective_of
+    from hybrid.model.instances.instance import encoded_of
+    from hybrid.model.results.objective import objective_of
     from hybrid.plans.output import check_plan_output, write
     from hybrid.plans.text import plan_text
 
@@ -88,8 +88,8 @@ def command(
 
 def _initial(instance: "Instance", file: str) -> Any:
     from hybrid.formats.stored.plans import labelled_solution
-    from hybrid.model.instance import encoded_of
-    from hybrid.model.verifier import checked_packing
+    from hybrid.model.instances.instance import encoded_of
+    from hybrid.model.results.verifier import checked_packing
 
     bins = labelled_solution(instance, file)
     try:

@@ -28,11 +28,11 @@ def command(
     from hybrid.certificates.checker import check_certificate
     from hybrid.formats.stored.plans import is_plan, labelled_solution
     from hybrid.model.errors import counted
-    from hybrid.model.instance import encoded_of
-    from hybrid.model.numbers import for_json
-    from hybrid.model.objective import objective_of
-    from hybrid.model.result import warning_lines
-    from hybrid.model.verifier import checked_packing
+    from hybrid.model.instances.instance import encoded_of
+    from hybrid.model.numbers.exact import for_json
+    from hybrid.model.results.objective import objective_of
+    from hybrid.model.results.result import warning_lines
+    from hybrid.model.results.verifier import checked_packing
 
     # Beside --conflicts and --certificate, a single file may be the items.
     pairs_alone = "conflicts" in reading and (certificate is None or is_plan(file))

@@ -14,7 +14,7 @@ from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, Problem
 from hybrid.kernels.weights import weights_at
 from hybrid.model.arrays import Lists, summed
-from hybrid.model.encoded import Encoded
+from hybrid.model.instances.encoded import Encoded
 from hybrid.model.limits import MAX_WEIGHT
 
 

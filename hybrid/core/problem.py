@@ -11,7 +11,7 @@ from hybrid.kernels.sparse import Graph, fill_matrix, list_neighbours
 from hybrid.kernels.types import BitRows, Ints, IntTable, Problem, Ragged, bitset_of, bitsets, ints
 from hybrid.kernels.weights import weights_at, weights_of
 from hybrid.model.arrays import Lists, ranges
-from hybrid.model.encoded import Encoded
+from hybrid.model.instances.encoded import Encoded
 
 FEW_ITEMS = 2000  # for so few, a pair that is listed twice does no harm
 Shape = Problem | Graph

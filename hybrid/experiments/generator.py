@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from hybrid.model.arrays import Indices, Lists, ranges
-from hybrid.model.builder import Builder
-from hybrid.model.draft import Draft
 from hybrid.model.errors import InputError, shown
-from hybrid.model.instance import Instance, instance_of
+from hybrid.model.instances.builder import Builder
+from hybrid.model.instances.draft import Draft
+from hybrid.model.instances.instance import Instance, instance_of
+from hybrid.model.instances.sizes import Sizes, check_count
 from hybrid.model.limits import MAX_PAIRS, MAX_RESOURCES, MAX_WEIGHT, check_item_count
-from hybrid.model.scaling import Column
-from hybrid.model.sizes import Sizes, check_count
+from hybrid.model.numbers.scaling import Column
 
 WEIGHTS = ("uniform", "triplets")
 CONFLICTS = ("none", "random", "threshold", "interval", "groups")

@@ -14,9 +14,9 @@ from typing import Any
 
 from hybrid.experiments.runs import Contents, Origin, Run, Settings
 from hybrid.model.errors import InputError
-from hybrid.model.instance import Instance, encoded_of
-from hybrid.model.result import jsonable, solution_of
-from hybrid.model.verifier import verify
+from hybrid.model.instances.instance import Instance, encoded_of
+from hybrid.model.results.result import jsonable, solution_of
+from hybrid.model.results.verifier import verify
 from hybrid.version import __version__
 
 FORMAT, VERSION = "hybrid-record", 2

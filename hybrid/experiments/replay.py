@@ -7,7 +7,7 @@ from pathlib import Path
 from hybrid.experiments.records import Record, environment, run_of, solve_run
 from hybrid.experiments.store import Store, load_record
 from hybrid.model.errors import InputError, counted, shown
-from hybrid.model.result import jsonable
+from hybrid.model.results.result import jsonable
 
 
 def chosen_records(path: Path, runs: list[str]) -> list[Record]:

@@ -12,7 +12,7 @@ from typing import Any
 from hybrid.experiments.generator import generate
 from hybrid.formats.reader import read_quietly
 from hybrid.model.errors import InputError
-from hybrid.model.instance import Instance
+from hybrid.model.instances.instance import Instance
 from hybrid.model.limits import MAX_FILE_BYTES
 
 Contents = dict[str, bytes]

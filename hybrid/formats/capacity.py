@@ -6,8 +6,8 @@ from typing import Any
 
 from hybrid.formats.tables.numbers import parse_setting
 from hybrid.formats.tables.sheet import folded
-from hybrid.model.draft import Draft
 from hybrid.model.errors import InputError, shown
+from hybrid.model.instances.draft import Draft
 from hybrid.model.values import as_list, as_mapping, is_scalar
 
 

@@ -13,7 +13,7 @@ from hybrid.formats.source import Source
 from hybrid.formats.tables.headings import is_usual, named_columns
 from hybrid.formats.tables.records import rows_sheet
 from hybrid.model.errors import flag_of, listing, shown
-from hybrid.model.instance import Instance
+from hybrid.model.instances.instance import Instance
 from hybrid.model.notes import Note
 from hybrid.model.values import is_scalar
 

@@ -34,11 +34,11 @@ from hybrid.formats.tables.printed import read_text_table
 from hybrid.formats.tables.records import is_json, is_matrix, parse_json, table_sheet, weights_sheet
 from hybrid.formats.tables.sheet import Sheet, folded
 from hybrid.formats.tables.workbooks.opening import read_workbook
-from hybrid.model.draft import Draft
-from hybrid.model.encoded import Encoded, Origin
 from hybrid.model.errors import InputError, ReadWarning, counted, flag_of, respelt, shown, suggestion
-from hybrid.model.instance import Instance, instance_of
-from hybrid.model.keywords import draft_of
+from hybrid.model.instances.draft import Draft
+from hybrid.model.instances.encoded import Encoded, Origin
+from hybrid.model.instances.instance import Instance, instance_of
+from hybrid.model.instances.keywords import draft_of
 from hybrid.model.limits import MAX_ITEMS
 from hybrid.model.notes import Note, warning_texts
 

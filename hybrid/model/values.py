@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.model.amounts import Amount
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import InputError, shown
+from hybrid.model.numbers.amounts import Amount
 
 
 def is_frame(value: Any) -> bool:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.model.patterns import Pattern, Patterns
+from hybrid.model.results.patterns import Pattern, Patterns
 from hybrid.plans.legend import Legend
 
 

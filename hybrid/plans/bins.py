@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from html import escape
 
-from hybrid.model.patterns import Pattern
-from hybrid.model.result import Result, patterns_of
+from hybrid.model.results.patterns import Pattern
+from hybrid.model.results.result import Result, patterns_of
 from hybrid.plans.bars import Bars
 from hybrid.plans.legend import FILLS, MOST_NAMED, legend_of
 from hybrid.plans.text import bin_facts, bin_title

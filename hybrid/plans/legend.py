@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.model.arrays import Indices
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import counted
-from hybrid.model.patterns import Patterns
-from hybrid.model.stated import SENTENCES, Stated
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.results.patterns import Patterns
+from hybrid.model.rules.stated import SENTENCES, Stated
 
 FILLS = ("#9cc5f0", "#f6bd7c", "#9bd6ae", "#f0a8bb", "#c7b4ee", "#eadd85", "#8fd6dc", "#d3b79c", "#c3dc8d", "#e5b2e3")
 NO_FILL = "#d5dae1"

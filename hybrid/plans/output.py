@@ -13,9 +13,9 @@ from hybrid.formats.stored.instance import native_text
 from hybrid.formats.stored.plan_tables import bin_rows, order_rows, pattern_rows, plan_rows, plan_width
 from hybrid.formats.tables.writing import EXCEL_ROWS, Rows, check_excel_text, write_csv, write_workbook
 from hybrid.model.errors import InputError
-from hybrid.model.instance import Instance, encoded_of
+from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.limits import MAX_COLUMNS
-from hybrid.model.result import Result
+from hybrid.model.results.result import Result
 from hybrid.plans.page import plan_page
 
 PLAN_SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", ".html", ".png", ".svg")

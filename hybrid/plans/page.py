@@ -9,15 +9,15 @@ import numpy as np
 
 from hybrid.markup.chart import step_chart
 from hybrid.markup.page import page, paragraph, table
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import counted
-from hybrid.model.instance import encoded_of
-from hybrid.model.loads import rooms_of
-from hybrid.model.numbers import plain
-from hybrid.model.objective import objective_of
-from hybrid.model.patterns import Patterns
-from hybrid.model.result import Result, assignment_of, headline, open_text, types_of, warning_lines
-from hybrid.model.usage import bins_text
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.instance import encoded_of
+from hybrid.model.instances.loads import rooms_of
+from hybrid.model.numbers.exact import plain
+from hybrid.model.results.objective import objective_of
+from hybrid.model.results.patterns import Patterns
+from hybrid.model.results.result import Result, assignment_of, headline, open_text, types_of, warning_lines
+from hybrid.model.results.usage import bins_text
 from hybrid.plans.bars import Bars
 from hybrid.plans.bins import COLOUR_STYLE, BinMarkup
 from hybrid.plans.legend import rule_sentences

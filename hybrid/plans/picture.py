@@ -10,9 +10,9 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from hybrid.formats.files import PathLike, replacing
 from hybrid.markup.page import COLOURS
 from hybrid.model.errors import printable
-from hybrid.model.instance import encoded_of
-from hybrid.model.objective import objective_of
-from hybrid.model.result import Result, headline, patterns_of
+from hybrid.model.instances.instance import encoded_of
+from hybrid.model.results.objective import objective_of
+from hybrid.model.results.result import Result, headline, patterns_of
 from hybrid.plans.bars import Bars
 from hybrid.plans.legend import FILLS, legend_of
 from hybrid.plans.text import bin_title

@@ -1,10 +1,10 @@
 """A plan for the terminal."""
 
 from hybrid.model.errors import printable
-from hybrid.model.instance import encoded_of
-from hybrid.model.numbers import plain
-from hybrid.model.patterns import Pattern
-from hybrid.model.result import Result, headline, patterns_of, summary_lines, warning_lines
+from hybrid.model.instances.instance import encoded_of
+from hybrid.model.numbers.exact import plain
+from hybrid.model.results.patterns import Pattern
+from hybrid.model.results.result import Result, headline, patterns_of, summary_lines, warning_lines
 
 SCREEN = 20  # lines; a longer list ends with the answer again
 

@@ -16,7 +16,7 @@ from hybrid.kernels.types import Ints, bitset_of, ints
 from hybrid.kernels.weights import no_least_loads
 from hybrid.model.arrays import Lists
 from hybrid.model.errors import InputError, shown
-from hybrid.model.instance import Instance, encoded_of, instance_of
+from hybrid.model.instances.instance import Instance, encoded_of, instance_of
 from hybrid.model.params import Params, ParamsLike, as_params
 from hybrid.model.values import as_list
 from hybrid.reductions.reducer import UNLIMITED_MISSES, Reducer

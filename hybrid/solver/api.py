@@ -15,15 +15,15 @@ from hybrid.core.problem import graph_of
 from hybrid.core.schedule import Task
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, ints
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InvalidPacking
-from hybrid.model.instance import Instance, encoded_of
-from hybrid.model.loads import suitable_types
-from hybrid.model.objective import HeaviestLoad, Objective, objective_of
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.instance import Instance, encoded_of
+from hybrid.model.instances.loads import suitable_types
 from hybrid.model.params import Params, ParamsLike, as_params
-from hybrid.model.result import Progress, Result
+from hybrid.model.results.objective import HeaviestLoad, Objective, objective_of
+from hybrid.model.results.result import Progress, Result
+from hybrid.model.results.verifier import Placed, check_assignment, checked_packing
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
-from hybrid.model.verifier import Placed, check_assignment, checked_packing
 from hybrid.plans.page import notebook_view
 from hybrid.solver import balancing
 from hybrid.solver.fleets import fleet_pipeline

@@ -12,9 +12,9 @@ from hybrid.core.problem import graph_of
 from hybrid.core.schedule import Task, Worker
 from hybrid.core.threads import cooperate
 from hybrid.kernels.sparse import Graph
-from hybrid.model.encoded import Encoded, Resource
+from hybrid.model.instances.encoded import Encoded, Resource
+from hybrid.model.instances.loads import free_room
 from hybrid.model.limits import MAX_WEIGHT
-from hybrid.model.loads import free_room
 from hybrid.model.params import Params
 from hybrid.solver.pipeline import pipeline
 

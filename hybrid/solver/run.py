@@ -16,8 +16,8 @@ from hybrid.core.schedule import Task
 from hybrid.kernels.jit import compiler
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints
-from hybrid.model.objective import Objective
-from hybrid.model.result import Progress, ScoredProgress
+from hybrid.model.results.objective import Objective
+from hybrid.model.results.result import Progress, ScoredProgress
 
 REPORT_INTERVAL = 0.1
 

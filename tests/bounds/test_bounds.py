@@ -15,7 +15,7 @@ from hybrid.core.board import Board
 from hybrid.core.problem import graph_of, weight_extended
 from hybrid.core.schedule import finish
 from hybrid.kernels.types import ints
-from hybrid.model.instance import encoded_of
+from hybrid.model.instances.instance import encoded_of
 from tests.reference import Case, cases, mixed_cases
 
 

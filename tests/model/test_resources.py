@@ -9,7 +9,7 @@ import pytest
 import hybrid
 from hybrid import InputError, Instance, InvalidPacking
 from hybrid.core.problem import rows_for
-from hybrid.model.instance import encoded_of
+from hybrid.model.instances.instance import encoded_of
 
 ROWS = [[6, 1], [6, 1], [1, 6], [1, 6], [3, 3]]
 RECORDS = [{"cpu": cpu, "memory": memory} for cpu, memory in ROWS]

@@ -8,8 +8,8 @@ from hybrid.core.board import Board
 from hybrid.core.problem import graph_of
 from hybrid.core.schedule import finish, limited
 from hybrid.kernels.sparse_fit import BEST, FIRST, WORST
-from hybrid.model.instance import encoded_of
-from hybrid.model.verifier import check_assignment
+from hybrid.model.instances.instance import encoded_of
+from hybrid.model.results.verifier import check_assignment
 from hybrid.search import sparse
 from hybrid.search.colouring import colouring_search
 from hybrid.search.ejection import ejection_search

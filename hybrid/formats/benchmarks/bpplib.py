@@ -3,8 +3,8 @@
 import numpy as np
 
 from hybrid.formats.benchmarks.number_lines import NumberLines
-from hybrid.model.draft import Draft
-from hybrid.model.scaling import checked_capacity
+from hybrid.model.instances.draft import Draft
+from hybrid.model.numbers.scaling import checked_capacity
 
 
 def read_bpplib(lines: NumberLines) -> Draft:

@@ -6,9 +6,9 @@ import numpy as np
 
 from hybrid.formats.benchmarks.number_lines import parse_number_lines
 from hybrid.formats.source import Source
-from hybrid.model.builder import Builder
-from hybrid.model.draft import Draft
 from hybrid.model.errors import shown
+from hybrid.model.instances.builder import Builder
+from hybrid.model.instances.draft import Draft
 from hybrid.model.limits import check_item_count
 
 _FLAGS = re.MULTILINE | re.IGNORECASE | re.ASCII

@@ -6,12 +6,12 @@ import numpy as np
 
 from hybrid.formats.benchmarks.number_lines import NumberLines
 from hybrid.model.arrays import Indices, Lists
-from hybrid.model.builder import Builder
-from hybrid.model.draft import Draft
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError
-from hybrid.model.numbers import decimals_for, plain
-from hybrid.model.scaling import Scale, checked_capacity
+from hybrid.model.instances.builder import Builder
+from hybrid.model.instances.draft import Draft
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.numbers.exact import decimals_for, plain
+from hybrid.model.numbers.scaling import Scale, checked_capacity
 
 
 def read_muritiba(lines: NumberLines) -> Draft:

@@ -9,10 +9,10 @@ import numpy as np
 
 from hybrid.formats.source import Source
 from hybrid.model.arrays import Indices, Lists
-from hybrid.model.builder import Builder
 from hybrid.model.errors import InputError, shown
+from hybrid.model.instances.builder import Builder
 from hybrid.model.limits import check_item_count
-from hybrid.model.numbers import Number, exact
+from hybrid.model.numbers.exact import Number, exact
 
 _PLAIN = b"0123456789 \t\n"
 _NUMBER = re.compile(r"[+-]?(\d++\.?\d*|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)

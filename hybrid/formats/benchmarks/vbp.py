@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from hybrid.formats.benchmarks.number_lines import NumberLines
-from hybrid.model.draft import Draft
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError
-from hybrid.model.scaling import checked_capacity
+from hybrid.model.instances.draft import Draft
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.numbers.scaling import checked_capacity
 
 HEADER_ROWS = 3
 

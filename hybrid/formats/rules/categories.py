@@ -8,9 +8,9 @@ from hybrid.formats.rules.hazards import Coverage, covered_keys, key_of, near_mi
 from hybrid.formats.rules.lists import DASHES
 from hybrid.formats.rules.pairs import Pair
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
-from hybrid.model.builder import Builder
 from hybrid.model.errors import listing, shown
-from hybrid.model.stated import Stated
+from hybrid.model.instances.builder import Builder
+from hybrid.model.rules.stated import Stated
 from hybrid.model.values import labelled
 
 FLAG = "--incompatible"

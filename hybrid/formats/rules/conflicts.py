@@ -18,9 +18,9 @@ from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import looks_numeric
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.arrays import Lists
-from hybrid.model.builder import Builder
-from hybrid.model.draft import Draft
 from hybrid.model.errors import InputError, counted
+from hybrid.model.instances.builder import Builder
+from hybrid.model.instances.draft import Draft
 
 _PAIR_HEADINGS = ("source target", "src dst", "from to", "u v", "i j", "first second", "one other", "left right")
 _NUMBERED = re.compile(r"(.{3,40}?)[\W_]{0,3}([12ab])")

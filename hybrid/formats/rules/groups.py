@@ -15,10 +15,10 @@ from hybrid.formats.tables.layout import note_titles
 from hybrid.formats.tables.numbers import mostly
 from hybrid.formats.tables.sheet import SAMPLE_ROWS, Sheet, filled_columns, folded, text_of
 from hybrid.model.arrays import Lists
-from hybrid.model.builder import Builder
-from hybrid.model.draft import Draft
 from hybrid.model.errors import InputError, listing, shown
-from hybrid.model.stated import first_spellings
+from hybrid.model.instances.builder import Builder
+from hybrid.model.instances.draft import Draft
+from hybrid.model.rules.stated import first_spellings
 from hybrid.model.values import labelled
 
 RULE = "--groups"

@@ -8,8 +8,8 @@ from itertools import islice
 from typing import Any
 
 from hybrid.formats.tables.sheet import Sheet, folded, name_of, text_of
-from hybrid.model.builder import Builder
 from hybrid.model.errors import InputError, shown, suggestion
+from hybrid.model.instances.builder import Builder
 
 TYPO_LIKENESS = 0.8
 MOST_COMPARED = 20_000

@@ -12,11 +12,11 @@ from hybrid.formats.rules.names import NameIndex, lookalikes
 from hybrid.formats.rules.opening import rule_sheet
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.sheet import folded, text_of
-from hybrid.model.builder import Builder
-from hybrid.model.draft import Draft
 from hybrid.model.errors import InputError, shown
+from hybrid.model.instances.builder import Builder
+from hybrid.model.instances.draft import Draft
 from hybrid.model.notes import Note
-from hybrid.model.stated import Stated
+from hybrid.model.rules.stated import Stated
 from hybrid.model.values import labelled
 
 _BLANK_IS_FREE = ("--apart", "--together", "--pinned")  # where a dash would tie rows that have nothing in common

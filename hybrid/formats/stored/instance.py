@@ -9,14 +9,14 @@ import numpy as np
 
 from hybrid.formats.source import Source
 from hybrid.model.arrays import Lists
-from hybrid.model.bin_types import bin_types_of
-from hybrid.model.builder import Builder
-from hybrid.model.draft import Draft
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError, shown
-from hybrid.model.fleet import Fleet
-from hybrid.model.numbers import plain
-from hybrid.model.result import jsonable
+from hybrid.model.instances.bin_types import bin_types_of
+from hybrid.model.instances.builder import Builder
+from hybrid.model.instances.draft import Draft
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.fleet import Fleet
+from hybrid.model.numbers.exact import plain
+from hybrid.model.results.result import jsonable
 from hybrid.model.versions import check_format
 
 FORMAT, VERSION = "hybrid-instance", 2

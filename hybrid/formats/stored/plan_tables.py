@@ -8,11 +8,11 @@ from typing import Any
 from hybrid.formats.tables.sheet import Formatted, folded
 from hybrid.formats.tables.writing import EXCEL_TEXT
 from hybrid.model.arrays import Indices
-from hybrid.model.encoded import Encoded
-from hybrid.model.instance import encoded_of
-from hybrid.model.loads import free_room, loads_of
-from hybrid.model.result import Result, assignment_of, patterns_of, types_of
-from hybrid.model.scaling import Scale
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.instance import encoded_of
+from hybrid.model.instances.loads import free_room, loads_of
+from hybrid.model.numbers.scaling import Scale
+from hybrid.model.results.result import Result, assignment_of, patterns_of, types_of
 
 ITEM, BIN, LOAD, TYPE, COST = "item", "bin", "bin_load", "bin_type", "bin_cost"
 PLAN_VERSION = "plan_version"  # a column that tables after version 1 would have

@@ -14,13 +14,13 @@ from hybrid.formats.tables.numbers import looks_numeric, parse_counts
 from hybrid.formats.tables.records import is_json, parse_json, table_sheet
 from hybrid.formats.tables.sheet import Sheet, folded, text_of, undefused
 from hybrid.formats.tables.workbooks.opening import read_workbook
-from hybrid.model.bin_types import key_of
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import shown
-from hybrid.model.instance import Instance, encoded_of
-from hybrid.model.labelled_bins import LabelledBins
+from hybrid.model.instances.bin_types import key_of
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.limits import MAX_ITEMS
-from hybrid.model.result import SOLUTION_FORMAT, SOLUTION_VERSION
+from hybrid.model.results.labelled_bins import LabelledBins
+from hybrid.model.results.result import SOLUTION_FORMAT, SOLUTION_VERSION
 from hybrid.model.versions import check_format
 
 

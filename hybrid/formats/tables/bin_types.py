@@ -12,10 +12,10 @@ from hybrid.formats.tables.layout import note_titles
 from hybrid.formats.tables.measures import measures, take_unit_row, with_unit
 from hybrid.formats.tables.numbers import decimal_mark, looks_like_amount, parse_counts
 from hybrid.formats.tables.sheet import Sheet, filled_columns, folded, text_of
-from hybrid.model.amounts import Amount
-from hybrid.model.bin_types import BinType
 from hybrid.model.errors import InputError, listing, shown
-from hybrid.model.units import heading_unit
+from hybrid.model.instances.bin_types import BinType
+from hybrid.model.numbers.amounts import Amount
+from hybrid.model.numbers.units import heading_unit
 from hybrid.model.values import is_scalar
 
 _SINGLE_BINS = "room hall venue host hostname node server machine table plate registration raum salle"

@@ -8,9 +8,9 @@ from hybrid.formats.tables.headings import USUAL, forms_of, is_usual, named_colu
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import are_amounts, are_labels, are_whole, is_measure, looks_numeric, mostly
 from hybrid.formats.tables.sheet import folded, text_of
-from hybrid.model.encoded import Origin
 from hybrid.model.errors import listing, shown
-from hybrid.model.units import heading_unit
+from hybrid.model.instances.encoded import Origin
+from hybrid.model.numbers.units import heading_unit
 
 PLAN_COLUMN = re.compile("bin(_(load(_.*)?|type|cost))?")  # what a plan says of the bins, should it come back as items
 MOST_WARNINGS = 5  # of one table's columns

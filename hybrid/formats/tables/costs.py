@@ -8,9 +8,9 @@ from hybrid.formats.tables.headings import words_of
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import decimal_mark, mostly, parse_numbers
 from hybrid.formats.tables.sheet import folded, text_of
-from hybrid.model.amounts import Amount
 from hybrid.model.errors import InputError, shown
-from hybrid.model.units import are_convertible, is_time
+from hybrid.model.numbers.amounts import Amount
+from hybrid.model.numbers.units import are_convertible, is_time
 
 _WORDS = (
     "cost costs price prices fee fees charge charges hire rent rental tariff fare kosten preis miete prix coût cout "

@@ -8,7 +8,7 @@ from typing import Any
 from hybrid.formats.tables.numbers import looks_numeric
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.errors import InputError, shown, suggestion
-from hybrid.model.units import BRACKETED, heading_unit, is_time
+from hybrid.model.numbers.units import BRACKETED, heading_unit, is_time
 
 # Within one role, a heading of an earlier tier wins, and two of one tier are a tie that the user must settle.
 USUAL = {

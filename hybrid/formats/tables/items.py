@@ -15,10 +15,10 @@ from hybrid.formats.tables.measures import measures, take_unit_row
 from hybrid.formats.tables.numbers import looks_like_amount, looks_numeric
 from hybrid.formats.tables.sheet import Sheet, folded, name_of, text_of
 from hybrid.formats.tables.totals import doubt_summaries, drop_row_count, drop_totals
-from hybrid.model.builder import Builder
-from hybrid.model.draft import Draft
-from hybrid.model.encoded import Origin
 from hybrid.model.errors import InputError, counted, listing, shown
+from hybrid.model.instances.builder import Builder
+from hybrid.model.instances.draft import Draft
+from hybrid.model.instances.encoded import Origin
 from hybrid.model.values import is_scalar
 
 

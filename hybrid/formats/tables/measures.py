@@ -8,9 +8,9 @@ from hybrid.formats.tables.headings import forms_of
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import are_amounts
 from hybrid.formats.tables.sheet import Formatted, folded, text_of
-from hybrid.model.amounts import Amount, Term
 from hybrid.model.errors import InputError, listing, shown
-from hybrid.model.units import are_convertible, heading_unit
+from hybrid.model.numbers.amounts import Amount, Term
+from hybrid.model.numbers.units import are_convertible, heading_unit
 
 _UNIT_HEADING = re.compile(r"(?:(\w{1,40})[ _])?(?:unit|uom|einheit|unité|unidad)(?: of measure)?")
 _OTHER_UNITS = re.compile(r"[(\[].*[)\]]|pcs|units?|mm2|cm2|m2|eur|usd|gbp|[$\xa3\u20ac]|-|")

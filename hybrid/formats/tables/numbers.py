@@ -9,10 +9,10 @@ from itertools import pairwise
 from typing import Any
 
 from hybrid.formats.tables.sheet import Unusable, text_of
-from hybrid.model.amounts import CLOCK, Amount, split_amount
 from hybrid.model.errors import InputError, shown
-from hybrid.model.numbers import exact
-from hybrid.model.units import are_convertible
+from hybrid.model.numbers.amounts import CLOCK, Amount, split_amount
+from hybrid.model.numbers.exact import exact
+from hybrid.model.numbers.units import are_convertible
 
 _NAMES = {".": "point", ",": "comma"}
 

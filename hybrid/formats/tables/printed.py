@@ -10,8 +10,8 @@ from hybrid.formats.tables.headings import is_total, is_usual
 from hybrid.formats.tables.layout import note_titles
 from hybrid.formats.tables.numbers import is_measure
 from hybrid.formats.tables.sheet import Sheet, filled_columns, text_of, undefused
-from hybrid.model.amounts import Amount, Term
 from hybrid.model.errors import counted, shown
+from hybrid.model.numbers.amounts import Amount, Term
 
 MOST_TITLES = 3
 _CLOCK_AT_END = re.compile(r"(?<![^\s,;|(])\d{1,9}:\d\d(:\d\d)?([.,]\d{1,9})?$")

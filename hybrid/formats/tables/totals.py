@@ -16,7 +16,7 @@ from hybrid.formats.tables.measures import measures
 from hybrid.formats.tables.numbers import looks_numeric
 from hybrid.formats.tables.sheet import SAMPLE_ROWS, Unusable, filled_columns, folded, text_of
 from hybrid.model.errors import shown
-from hybrid.model.scaling import Column, scaled
+from hybrid.model.numbers.scaling import Column, scaled
 
 TOLERANCE = 1000  # a total may be off by one part in this many
 END_ROWS = 10

@@ -12,7 +12,7 @@ from hybrid.formats.files import PathLike, replacing, write_text
 from hybrid.formats.tables.numbers import looks_numeric
 from hybrid.formats.tables.sheet import defused, text_of
 from hybrid.model.errors import InputError, shown
-from hybrid.model.numbers import plain
+from hybrid.model.numbers.exact import plain
 
 Rows = Iterable[Sequence[Any]]
 EXCEL_ROWS, EXCEL_TEXT = 1_048_576, 32_767

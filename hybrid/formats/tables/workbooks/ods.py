@@ -8,7 +8,7 @@ from zipfile import ZipFile
 
 from hybrid.formats.tables.workbooks.number_formats import ELAPSED, THOUSANDS
 from hybrid.formats.tables.workbooks.survey import Block, Survey
-from hybrid.model.amounts import split_amount
+from hybrid.model.numbers.amounts import split_amount
 
 CONTENT = "content.xml"
 _CELLS = ("table:table-cell", "table:covered-table-cell")

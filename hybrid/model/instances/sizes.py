@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.model.bin_types import BinType, check_bin_types
-from hybrid.model.encoded import Form
 from hybrid.model.errors import InputError, shown, suggestion
+from hybrid.model.instances.bin_types import BinType, check_bin_types
+from hybrid.model.instances.encoded import Form
 from hybrid.model.limits import MAX_CELLS, MAX_RESOURCES, MAX_WEIGHT
-from hybrid.model.scaling import Column, Locate
+from hybrid.model.numbers.scaling import Column, Locate
 from hybrid.model.values import as_list, as_mapping, is_scalar
 
 

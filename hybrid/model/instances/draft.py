@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.model.amounts import Amount
 from hybrid.model.arrays import Indices
-from hybrid.model.bin_types import BinType
-from hybrid.model.builder import Builder
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError
-from hybrid.model.sizes import Sizes, check_count, columns_of
-from hybrid.model.units import heading_unit
+from hybrid.model.instances.bin_types import BinType
+from hybrid.model.instances.builder import Builder
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.sizes import Sizes, check_count, columns_of
+from hybrid.model.numbers.amounts import Amount
+from hybrid.model.numbers.units import heading_unit
 
 
 @dataclass

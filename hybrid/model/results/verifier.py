@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid.model.arrays import Indices, Lists
-from hybrid.model.bin_types import key_of
-from hybrid.model.clashes import clashes
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError, InvalidPacking, counted, printable, shown
-from hybrid.model.instance import Instance, encoded_of
-from hybrid.model.labelled_bins import LabelledBins
-from hybrid.model.loads import excesses, suitable_types
+from hybrid.model.instances.bin_types import key_of
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.instance import Instance, encoded_of
+from hybrid.model.instances.loads import excesses, suitable_types
+from hybrid.model.results.labelled_bins import LabelledBins
+from hybrid.model.rules.clashes import clashes
 from hybrid.model.values import as_list
 
 MAX_VIOLATIONS = 1000

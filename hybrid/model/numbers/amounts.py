@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from hybrid.model.errors import InputError, shown
-from hybrid.model.numbers import Number, exact
+from hybrid.model.numbers.exact import Number, exact
 
 CLOCK = ":"  # the unit of `1:30`, counted in its smaller part, which may be minutes or seconds
 _VULGAR = re.compile(r"[\xbc-\xbe\u2150-\u215e]|[\xb9\xb2\xb3\u2070\u2074-\u2079]{1,18}[\u2044/]")

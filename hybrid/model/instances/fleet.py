@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybrid.model.arrays import Indices, Lists
-from hybrid.model.scaling import Scale
+from hybrid.model.numbers.scaling import Scale
 
 Flags = NDArray[np.bool_]
 

@@ -8,13 +8,13 @@ from typing import Any, Literal
 import numpy as np
 
 from hybrid.model.arrays import Indices, summed
-from hybrid.model.conflicts import Conflicts
 from hybrid.model.errors import InputError
-from hybrid.model.fleet import Fleet
+from hybrid.model.instances.fleet import Fleet
 from hybrid.model.notes import Note
-from hybrid.model.pins import Pins
-from hybrid.model.scaling import Scale
-from hybrid.model.stated import Stated
+from hybrid.model.numbers.scaling import Scale
+from hybrid.model.rules.conflicts import Conflicts
+from hybrid.model.rules.pins import Pins
+from hybrid.model.rules.stated import Stated
 
 Form = Literal["number", "list", "dict"]  # in which the user gives and gets a weight, a capacity or a load
 ITEM_COUNT = "items"  # the resource that a cap on items amounts to

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid.model.arrays import Indices
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError, counted, shown
-from hybrid.model.loads import loads_of
-from hybrid.model.numbers import Number
-from hybrid.model.scaling import Scale
-from hybrid.model.units import WHOLE
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.loads import loads_of
+from hybrid.model.numbers.exact import Number
+from hybrid.model.numbers.scaling import Scale
+from hybrid.model.numbers.units import WHOLE
 
 
 @dataclass(frozen=True)

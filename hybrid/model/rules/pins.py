@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from hybrid.model.arrays import Indices
-from hybrid.model.bin_types import key_of
+from hybrid.model.instances.bin_types import key_of
 from hybrid.model.values import is_blank
 
 

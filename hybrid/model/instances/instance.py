@@ -3,9 +3,9 @@
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError
-from hybrid.model.keywords import draft_of
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.keywords import draft_of
 from hybrid.model.notes import note_texts, warning_texts
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.model.arrays import Indices
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import counted, printable
-from hybrid.model.loads import rooms_of
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.loads import rooms_of
 
 MOST_NAMED = 6  # resources in one line
 

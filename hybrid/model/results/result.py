@@ -11,16 +11,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid.model.arrays import Indices, Lists
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import counted, printable
-from hybrid.model.instance import Instance, encoded_of
-from hybrid.model.labelled_bins import LabelledBins
-from hybrid.model.loads import loads_of
-from hybrid.model.numbers import Number, for_json
-from hybrid.model.objective import objective_of
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.instance import Instance, encoded_of
+from hybrid.model.instances.loads import loads_of
+from hybrid.model.numbers.exact import Number, for_json
 from hybrid.model.params import Params
-from hybrid.model.patterns import Patterns
-from hybrid.model.usage import bins_text, usage_text
+from hybrid.model.results.labelled_bins import LabelledBins
+from hybrid.model.results.objective import objective_of
+from hybrid.model.results.patterns import Patterns
+from hybrid.model.results.usage import bins_text, usage_text
 
 SOLUTION_FORMAT, SOLUTION_VERSION = "hybrid-solution", 2
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from hybrid.model.amounts import CLOCK, Amount, Term
 from hybrid.model.errors import InputError, shown
 from hybrid.model.notes import Note
-from hybrid.model.numbers import Number, plain, simplest
+from hybrid.model.numbers.amounts import CLOCK, Amount, Term
+from hybrid.model.numbers.exact import Number, plain, simplest
 
 Sizes = dict[str, Fraction]
 BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")

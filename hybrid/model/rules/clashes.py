@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hybrid.model.arrays import Indices, Lists, stable_order
-from hybrid.model.conflicts import Conflicts
+from hybrid.model.rules.conflicts import Conflicts
 
 Clash = tuple[int, int, int]  # two items, and their row of `opposed` or -1 for a plain pair
 _BATCH = 2**22  # look-ups held in memory at once

@@ -7,18 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hybrid.model.arrays import Indices, Lists
-from hybrid.model.bin_types import fleet_of, key_of
-from hybrid.model.conflicts import Conflicts
-from hybrid.model.contradictions import check_placeable
-from hybrid.model.encoded import Encoded, Resource
 from hybrid.model.errors import InputError, shown, suggestion
-from hybrid.model.fleet import Fleet
+from hybrid.model.instances.bin_types import fleet_of, key_of
+from hybrid.model.instances.contradictions import check_placeable
+from hybrid.model.instances.encoded import Encoded, Resource
+from hybrid.model.instances.fleet import Fleet
+from hybrid.model.instances.sizes import Sizes
 from hybrid.model.limits import check_item_count
 from hybrid.model.notes import Note
-from hybrid.model.pins import Pins
-from hybrid.model.scaling import Locate, Scaled, scaled
-from hybrid.model.sizes import Sizes
-from hybrid.model.stated import Stated
+from hybrid.model.numbers.scaling import Locate, Scaled, scaled
+from hybrid.model.rules.conflicts import Conflicts
+from hybrid.model.rules.pins import Pins
+from hybrid.model.rules.stated import Stated
 
 MOST_OPPOSED_LABELS = 300
 NAMESAKE_NOTE = Note("stock", "", "a pinned bin whose label is the name of a type of bin is of that type")

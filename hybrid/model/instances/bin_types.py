@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid.model.errors import InputError, shown, suggestion
-from hybrid.model.fleet import Fleet
+from hybrid.model.instances.fleet import Fleet
 from hybrid.model.limits import MAX_BIN_TYPES, MAX_CELLS, MAX_COST
-from hybrid.model.numbers import exact, plain
-from hybrid.model.scaling import Scale, Scaled, exact_factor
+from hybrid.model.numbers.exact import exact, plain
+from hybrid.model.numbers.scaling import Scale, Scaled, exact_factor
 from hybrid.model.values import as_list, frame_rows, is_blank, is_frame
 
 _KEYS = ("name", "capacity", "cost", "count")

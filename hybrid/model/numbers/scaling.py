@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybrid.model.amounts import CLOCK, Amount, Term, amount_of
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import InputError, counted, shown
 from hybrid.model.limits import MAX_WEIGHT
 from hybrid.model.notes import Note
-from hybrid.model.numbers import Number, decimals_for, plain, simplest
-from hybrid.model.units import heading_unit, to_one_unit
+from hybrid.model.numbers.amounts import CLOCK, Amount, Term, amount_of
+from hybrid.model.numbers.exact import Number, decimals_for, plain, simplest
+from hybrid.model.numbers.units import heading_unit, to_one_unit
 
 # For an item's position: where it was read ("cargo.csv, line 3: ", or nothing) and its name.
 Locate = Callable[[int], tuple[str, object]]

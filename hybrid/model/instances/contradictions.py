@@ -6,10 +6,10 @@ from itertools import islice
 import numpy as np
 
 from hybrid.model.arrays import Indices
-from hybrid.model.clashes import clashes
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import InputError, listing, shown
-from hybrid.model.loads import excesses, suitable_types
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.loads import excesses, suitable_types
+from hybrid.model.rules.clashes import clashes
 
 
 def check_placeable(encoded: Encoded, together: str, place: Callable[[int], str]) -> None:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.model.arrays import Indices, summed
-from hybrid.model.encoded import Encoded
 from hybrid.model.errors import counted, shown
-from hybrid.model.fleet import Flags
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.fleet import Flags
 
 
 class Excess(NamedTuple):

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from hybrid.model.arrays import Indices, Lists
-from hybrid.model.bin_types import bin_types_of
-from hybrid.model.builder import Builder
-from hybrid.model.draft import Draft
 from hybrid.model.errors import InputError, shown, suggestion
+from hybrid.model.instances.bin_types import bin_types_of
+from hybrid.model.instances.builder import Builder
+from hybrid.model.instances.draft import Draft
 from hybrid.model.limits import check_item_count
-from hybrid.model.stated import Stated
+from hybrid.model.rules.stated import Stated
 from hybrid.model.values import as_list, as_mapping, as_rows_of_two, frame_rows, is_blank, is_frame, is_scalar, labelled
 
 

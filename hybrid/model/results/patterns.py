@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.model.arrays import Indices, Lists
-from hybrid.model.encoded import Encoded
-from hybrid.model.loads import free_room, loads_of, rooms_of
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.loads import free_room, loads_of, rooms_of
 
 
 class Pattern(NamedTuple):

@@ -1,0 +1,1 @@
+"""The instance: as it was given (`draft`), as arrays (`encoded`), and as users see it (`instance`)."""

@@ -1,0 +1,1 @@
+"""Numbers and units, from what users write to the integers inside."""

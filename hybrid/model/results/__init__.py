@@ -1,0 +1,1 @@
+"""The result, what its objective measures, and the verifier."""
