@@ -217,8 +217,8 @@ def test_the_verifier_names_each_breach():
         hybrid.verify(instance, [["a"], ["b", "c"]], ["van", "van"])
     assert error.value.violations == [
         "the plan uses 2 of 'van', and the stock has 1",
-        "bin 2 is of 'van', which 'c' may not go in",
         "bin 1 holds 6, over the capacity of 5",
+        "bin 2 is of 'van', which 'c' may not go in",
     ]
     with pytest.raises(hybrid.InvalidPacking, match="2 bins, and there are only 1"):
         hybrid.verify(hybrid.Instance([1, 1], bins=1), [[0], [1]])

@@ -9,8 +9,9 @@ from hybrid.core.residual import Peeled
 from hybrid.kernels.types import ints
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import counted, listing, shown
-from hybrid.model.instances.encoded import ITEM_COUNT, Encoded
+from hybrid.model.instances.encoded import Encoded
 from hybrid.model.results.objective import Objective
+from hybrid.model.rules.item_cap import ITEM_COUNT
 
 
 def explanation(objective: Objective, bound: Bound, certified: Bound, has_plan: bool) -> str:

@@ -1,4 +1,4 @@
-"""The checker's resources: the instance's own with the kerf, then a cap on items, less those that cannot bind."""
+"""The checker's resources: the instance's own with the kerf, then the rules' limits, less those that cannot bind."""
 
 from bisect import bisect_right
 from itertools import accumulate
@@ -23,9 +23,9 @@ def unit_weights(encoded: Encoded, kind: int | None = None) -> Sizes:
     table, capacities, units = encoded.weights.copy(), rooms.tolist(), units_of(encoded)
     table[0] += encoded.kerf
     capacities[0] += encoded.kerf
-    if encoded.items_per_bin is not None:
-        table = np.vstack([table, np.ones(encoded.size, np.int64)])
-        capacities.append(encoded.items_per_bin)
+    for limit in encoded.limits:
+        table = np.vstack([table, limit.weights])
+        capacities.append(limit.capacity)
     return summed(table, units, int(units.max(initial=-1)) + 1), capacities
 
 

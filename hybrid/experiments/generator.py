@@ -1,18 +1,19 @@
 """Seeded random instances."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from hybrid.model.arrays import Indices, Lists, ranges
 from hybrid.model.errors import InputError, shown
-from hybrid.model.instances.builder import Builder
 from hybrid.model.instances.draft import Draft
-from hybrid.model.instances.instance import Instance, instance_of
-from hybrid.model.instances.sizes import Sizes, check_count
-from hybrid.model.limits import MAX_PAIRS, MAX_RESOURCES, MAX_WEIGHT, check_item_count
-from hybrid.model.numbers.scaling import Column
+from hybrid.model.instances.instance import Instance, built
+from hybrid.model.instances.sizes import check_resource_count
+from hybrid.model.limits import MAX_PAIRS, MAX_WEIGHT, check_count, check_item_count
+from hybrid.model.rules.compact import Conflicts
+from hybrid.model.rules.item_cap import ItemCap
+from hybrid.model.rules.listed import Listed
+from hybrid.model.rules.rule import Rule
 
 WEIGHTS = ("uniform", "triplets")
 CONFLICTS = ("none", "random", "threshold", "interval", "groups")
@@ -55,21 +56,22 @@ def generate(
     )
     weight_rng, rng = np.random.default_rng(seed).spawn(2)
     share = min(1.0, degree / max(1, items - 1)) if degree is not None else 0.1 if density is None else density
-    builder = Builder(range(1, items + 1))
+    rules: list[Rule] = []
     if conflicts == "random":
-        builder.add_pairs(_random_pairs(items, share, rng))
+        rules.append(Listed.of(_random_pairs(items, share, rng)))
     elif conflicts == "groups":
         size = 1 + round(share * max(0, items - 1))
-        builder.add_groups(Lists.grouped(rng.permutation(items) // size), "groups")
+        rules.append(Listed(Conflicts().with_groups(Lists.grouped(rng.permutation(items) // size))))
     elif conflicts != "none":
-        _add_ranges(builder, rng.permutation(items), _range_ends(conflicts, items, share, rng))
+        rules.append(_ranges(rng.permutation(items), _range_ends(conflicts, items, share, rng)))
+    if items_per_bin is not None:
+        rules.append(ItemCap.of(items_per_bin))
     if weights == "triplets":
         table = _triplets(items, capacity, resources, weight_rng)
     else:
         table = weight_rng.integers(low, high + 1, (resources, items))
-    draft = Draft(builder, table[0], capacity) if resources == 1 else Draft(builder, table.T, [capacity] * resources)
-    draft.kerf, draft.items_per_bin = kerf, items_per_bin
-    return instance_of(replace(draft.build(), rules={}))
+    rows, limit = (table[0], capacity) if resources == 1 else (table.T, [capacity] * resources)
+    return built(Draft(range(1, items + 1), rows, limit, rules, kerf=kerf))
 
 
 def check_recipe(
@@ -100,7 +102,9 @@ def check_recipe(
             raise InputError(f"{name} must be a whole number from 0, not {shown(value)}")
     check_item_count(items)
     check_count(resources, "resources")
-    Sizes([Column([])] * min(resources, MAX_RESOURCES + 1), items_per_bin=items_per_bin).check(items)
+    check_resource_count(resources, items)
+    if items_per_bin is not None:
+        ItemCap.of(items_per_bin)
     for name, kind, kinds in (("weights", weights, WEIGHTS), ("conflicts", conflicts, CONFLICTS)):
         if kind not in kinds:
             raise InputError(f"{name} must be one of {', '.join(kinds)}, not {shown(kind)}")
@@ -146,12 +150,11 @@ def _range_ends(kind: str, items: int, share: float, rng: np.random.Generator) -
     return np.maximum(np.searchsorted(points, reach), np.arange(items) + 1)
 
 
-def _add_ranges(builder: Builder, names: Indices, ends: Indices) -> None:
+def _ranges(names: Indices, ends: Indices) -> Listed:
     starts = np.arange(len(names)) + 1
     if (ends - starts).sum() <= MOST_LISTED_PAIRS:
-        builder.add_pairs(np.column_stack([np.repeat(names, ends - starts), names[ranges(starts, ends - starts)]]))
-        return
-    level = 0
+        return Listed.of(np.column_stack([np.repeat(names, ends - starts), names[ranges(starts, ends - starts)]]))
+    conflicts, level = Conflicts(), 0
     while (starts < ends).any():  # a range is a few aligned blocks, as in a segment tree
         left, right = (starts < ends) & (starts % 2 == 1), (starts < ends) & (ends % 2 == 1)
         blocks, block_of = np.unique(np.concatenate([starts[left], ends[right] - 1]), return_inverse=True)
@@ -159,5 +162,6 @@ def _add_ranges(builder: Builder, names: Indices, ends: Indices) -> None:
         sizes = np.full(len(blocks), 1 << level)
         inside = Lists.sized(sizes, names[ranges(blocks << level, sizes)])
         opposed = np.column_stack([np.arange(len(blocks)), np.arange(len(blocks)) + len(blocks)])
-        builder.add_opposed(facing.joined(inside), opposed, "conflicts")
+        conflicts = conflicts.with_sets(facing.joined(inside), opposed)
         starts, ends, level = (starts + 1) // 2, ends // 2, level + 1
+    return Listed(conflicts)

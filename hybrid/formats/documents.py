@@ -1,6 +1,5 @@
 """Find the item table in a JSON document, and the options that stand beside it."""
 
-import inspect
 from collections.abc import Mapping
 from dataclasses import replace
 from difflib import get_close_matches
@@ -13,21 +12,20 @@ from hybrid.formats.source import Source
 from hybrid.formats.tables.headings import is_usual, named_columns
 from hybrid.formats.tables.records import rows_sheet
 from hybrid.model.errors import flag_of, listing, shown
-from hybrid.model.instances.instance import Instance
+from hybrid.model.instances.keywords import KEYWORDS
 from hybrid.model.notes import Note
 from hybrid.model.values import is_scalar
 
 _LIMITS = ("capacity", "items_per_bin", "kerf", "bins")  # which a flag overrides
 _COLUMNS = ("allowed", "pinned", "apart", "together", "category", "avoid", "unmixed")
 _OPTIONS = (*_LIMITS, *_COLUMNS, "apart_marks", *RULE_FILES)
-_KEYWORDS = set(inspect.signature(Instance).parameters)
 
 
 def instance_keywords(document: Any) -> dict[str, Any] | None:
     """The document, if it holds the keywords of `Instance`."""
     stated = {key.casefold(): value for key, value in document.items()} if isinstance(document, dict) else {}
     has_limit = stated.keys() & {"capacity", "items_per_bin", "bins", "bin_types"}
-    return stated if "weights" in stated and stated.keys() <= _KEYWORDS and has_limit else None
+    return stated if "weights" in stated and stated.keys() <= {*KEYWORDS} and has_limit else None
 
 
 def _are_records(value: Any) -> bool:

@@ -9,8 +9,6 @@ from dataclasses import fields, replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from hybrid.formats.benchmarks.bpplib import read_bpplib
 from hybrid.formats.benchmarks.dimacs import is_dimacs, read_dimacs
 from hybrid.formats.benchmarks.muritiba import read_muritiba
@@ -19,10 +17,10 @@ from hybrid.formats.benchmarks.vbp import is_vbp, read_vbp
 from hybrid.formats.capacity import override_capacity, parse_capacity
 from hybrid.formats.documents import instance_keywords, table_and_options
 from hybrid.formats.options import RULE_FILES, ReadOptions
+from hybrid.formats.rules.adding import read_allowed, read_rules
 from hybrid.formats.rules.conflicts import items_from_conflicts
 from hybrid.formats.rules.groups import items_from_groups
 from hybrid.formats.rules.opening import rule_sheet
-from hybrid.formats.rules.stated import add_allowed, add_rules
 from hybrid.formats.source import Source, is_file, load, name_of_file
 from hybrid.formats.stored.instance import read_native
 from hybrid.formats.tables.bin_types import TypeTable
@@ -36,11 +34,11 @@ from hybrid.formats.tables.sheet import Sheet, folded
 from hybrid.formats.tables.workbooks.opening import read_workbook
 from hybrid.model.errors import InputError, ReadWarning, counted, flag_of, respelt, shown, suggestion
 from hybrid.model.instances.draft import Draft
-from hybrid.model.instances.encoded import Encoded, Origin
-from hybrid.model.instances.instance import Instance, instance_of
+from hybrid.model.instances.instance import Instance, built
 from hybrid.model.instances.keywords import draft_of
 from hybrid.model.limits import MAX_ITEMS
 from hybrid.model.notes import Note, warning_texts
+from hybrid.model.rules.item_cap import ItemCap
 
 _NUMBERS_FIRST = re.compile(r"\s*[-+]?[\d.]+([eE][-+]?\d+)?([^\S\n]+[-+]?[\d.]+([eE][-+]?\d+)?)*[^\S\n]*(\n|$)")
 SPARE_LINES = 1000  # for titles, headings and comments
@@ -49,7 +47,6 @@ SPARE_LINES = 1000  # for titles, headings and comments
 class _Items(NamedTuple):
     draft: Draft
     table: ItemTable | None
-    origin: Origin | None
     options: ReadOptions
 
 
@@ -102,16 +99,10 @@ def read(source: Any = None, **options: Any) -> Instance:
 
 def read_quietly(source: Any, options: Mapping[str, Any]) -> Instance:
     """As `read`, for a caller that shows the warnings itself."""
-    notes: list[Note] = []
     settings = read_options(options)
     files = [name_of_file(file) for file in (source, *map(options.get, RULE_FILES)) if is_file(file)]
     with _without_collecting():
-        encoded = _encoded(source, settings, notes)
-    notes = list(dict.fromkeys([*notes, *encoded.notes]))
-    if settings.strict and (doubts := warning_texts(notes)):
-        more = f" (and {counted(len(doubts) - 1, 'more warning')})" if len(doubts) > 1 else ""
-        raise InputError(f"{doubts[0]}{more}; --strict allows no guess")
-    return instance_of(replace(encoded, notes=[_without_folder(note, files) for note in notes]))
+        return _instance(source, settings, files)
 
 
 @contextmanager
@@ -132,34 +123,39 @@ def _without_folder(note: Note, files: list[str]) -> Note:
     return note._replace(place=PurePath(file).name + note.place[len(file) :])
 
 
-def _encoded(source: Any, options: ReadOptions, notes: list[Note]) -> Encoded:
+def _instance(source: Any, options: ReadOptions, files: list[str]) -> Instance:
+    notes: list[Note] = []
     spelling: dict[str, str] = {}  # of the flags that a JSON file stands in for
     try:
-        return _built(_items(source, options, notes, spelling), notes)
+        draft = _with_rules(_items(source, options, notes, spelling), notes)
+        draft.notes = [_without_folder(note, files) for note in dict.fromkeys(notes)]
+        instance = built(draft)
     except InputError as error:
         raise InputError(respelt(str(error), spelling)) from None
+    if options.strict and (doubts := warning_texts(dict.fromkeys(notes))):
+        more = f" (and {counted(len(doubts) - 1, 'more warning')})" if len(doubts) > 1 else ""
+        raise InputError(f"{doubts[0]}{more}; --strict allows no guess")
+    return instance
 
 
-def _built(items: _Items, notes: list[Note]) -> Encoded:
-    draft, table, origin, settings = items
-    add_rules(draft.builder, table, settings, notes)
-    if settings.apart_marks is not None and not any(note.kind == "chart" for note in notes):
+def _with_rules(items: _Items, notes: list[Note]) -> Draft:
+    draft, table, options = items
+    draft.rules += read_rules(draft.ids, table, options, notes)
+    if options.apart_marks is not None and not any(note.kind == "chart" for note in notes):
         raise InputError("--apart-marks needs a chart of marks, given with --incompatible or --conflicts")
-    types = settings.bin_types if isinstance(settings.bin_types, TypeTable) else None
+    types = options.bin_types if isinstance(options.bin_types, TypeTable) else None
     if types:
-        draft.bin_types = types.types(draft.units, settings)
-        types.note_columns(table, settings)
+        draft.bin_types = types.types(draft.units, options)
+        types.note_columns(table, options)
         draft.capacity = None
-        settings = replace(settings, capacity=None)
-    elif settings.each_once:
+        options = replace(options, capacity=None)
+    elif options.each_once:
         raise InputError("--each-once speaks of the rows of a table of types; give one with --bin-types")
-    if settings.allowed is not None:
-        add_allowed(draft, table, settings.allowed, types.tags(settings.allowed) if types else [])
-    _add_limits(draft, settings, f"{table.sheet.name}: " if table else "", notes)
-    encoded = draft.build()
-    if origin and draft.quantities is not None:
-        origin = replace(origin, row_of=np.repeat(np.arange(len(draft.quantities)), draft.quantities))
-    return replace(encoded, origin=origin)
+    if options.allowed is not None:
+        names = [kind.name for kind in draft.bin_types or ()]
+        draft.rules.append(read_allowed(names, table, options.allowed, types.tags(options.allowed) if types else []))
+    _add_limits(draft, options, f"{table.sheet.name}: " if table else "", notes)
+    return draft
 
 
 def _add_limits(draft: Draft, options: ReadOptions, place: str, notes: list[Note]) -> None:
@@ -170,7 +166,7 @@ def _add_limits(draft: Draft, options: ReadOptions, place: str, notes: list[Note
     if options.kerf is not None:
         draft.kerf = parse_setting(options.kerf, "kerf", options.decimal)
     if options.items_per_bin is not None:
-        draft.items_per_bin = options.items_per_bin
+        draft.set_rule(ItemCap.of(options.items_per_bin))
     if options.bins is not None:
         draft.bins = options.bins
     if draft.lacks_capacity:
@@ -216,7 +212,7 @@ def _items(source: Any, options: ReadOptions, notes: list[Note], spelling: dict[
     if is_markup(text):
         return _from_sheet(read_junit(file, text), options, notes)
     if options.header is not False and (benchmark := _benchmark(file, without_comments(text))):
-        return _Items(benchmark, None, None, options)
+        return _Items(benchmark, None, options)
     return _from_sheet(*read_text_table(file, text, options), notes)
 
 
@@ -232,11 +228,11 @@ def _from_rules(options: ReadOptions, notes: list[Note]) -> _Items:
     if options.groups is not None:
         sheet = rule_sheet(options.groups, "groups", options, notes)
         draft = items_from_groups(sheet, options, from_python=not is_file(options.groups))
-        return _Items(draft, None, None, replace(options, groups=None))
+        return _Items(draft, None, replace(options, groups=None))
     if options.conflicts is not None:
         sheet = rule_sheet(options.conflicts, "conflicts", options, notes)
         draft = items_from_conflicts(sheet, options, not is_file(options.conflicts))
-        return _Items(draft, None, None, replace(options, conflicts=None))
+        return _Items(draft, None, replace(options, conflicts=None))
     raise InputError("nothing to read: give a file of items")
 
 
@@ -272,11 +268,11 @@ def _from_sheet(sheet: Sheet, options: ReadOptions, notes: list[Note], from_pyth
 def _from_json(file: Source, document: Any, options: ReadOptions, spelling: dict[str, str]) -> _Items:
     """A stored instance, the keywords of `Instance`, or a table perhaps beside options that the flags override."""
     if isinstance(document, dict) and isinstance(document.get("format"), str):
-        return _Items(read_native(file, document), None, None, options)
+        return _Items(read_native(file, document), None, options)
     if keywords := instance_keywords(document):
         spelling |= {flag_of(key): f"the key '{key}'" for key in keywords if getattr(options, key, None) is None}
         try:
-            return _Items(draft_of(**keywords), None, None, options)
+            return _Items(draft_of(keywords), None, options)
         except InputError as error:
             raise file.error(None, str(error)) from None
     table, options = table_and_options(file, document, options, spelling)

@@ -87,6 +87,11 @@ class Lists(NamedTuple):
         kept = members >= 0
         return Lists(np.concatenate([[0], np.cumsum(kept)])[self.starts], members[kept])
 
+    def copied(self, items: Indices) -> "Lists":
+        """Each member m becomes all the positions at which `items` has m."""
+        members = Lists.grouped(items, int(self.members.max(initial=-1)) + 1).take(self.members)
+        return Lists(members.starts[self.starts], members.members)
+
     def counted(self) -> tuple["Lists", Indices]:
         """The same lists, sorted and without repeats; and how often each entry was there."""
         span = int(self.members.max(initial=0)) + 1

@@ -1,6 +1,9 @@
 """The largest input that is accepted. Each limit is checked before memory is spent on it."""
 
-from hybrid.model.errors import InputError
+from numbers import Integral
+from typing import Any
+
+from hybrid.model.errors import InputError, shown
 
 MAX_ITEMS = 2_000_000
 MAX_WEIGHT = 2**62 - 1  # of the capacity and of all items together, so that one sum of two cannot overflow
@@ -22,3 +25,8 @@ MAX_EXPANSION = 100
 def check_item_count(count: int, place: str = "") -> None:
     if count > MAX_ITEMS:
         raise InputError(f"{place}{count:,} items are more than the limit of {MAX_ITEMS:,}")
+
+
+def check_count(count: Any, what: str) -> None:
+    if isinstance(count, bool) or not isinstance(count, Integral) or not 1 <= int(count) <= MAX_WEIGHT:
+        raise InputError(f"{what} must be a whole number from 1, not {shown(count)}")

@@ -1,6 +1,7 @@
 """Read Python, NumPy, pandas and Polars containers without importing the frame libraries."""
 
-from collections.abc import Hashable, Iterable, Mapping
+import unicodedata
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -78,3 +79,25 @@ def labelled(values: Iterable[Any]) -> tuple[Indices, dict[Hashable, int]]:
     except TypeError as error:
         raise InputError(f"a rule's values must be text or numbers ({error})") from None
     return np.array(labels, np.int64), numbers
+
+
+def first_spellings(labels: Indices, values: Sequence[Any]) -> list[Any]:
+    """For each label, the value in its first row."""
+    numbers, firsts = np.unique(labels, return_index=True)
+    return [values[row] for row in firsts[numbers >= 0].tolist()]
+
+
+def key_of(name: Any) -> str:
+    """What the name of a type or the label of a bin is compared by. 1, "01" and "1.0" are one."""
+    text = " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
+    whole, point, decimals = text.partition(".")
+    if whole.isascii() and whole.isdigit() and (not point or not decimals.strip("0")):
+        return whole.lstrip("0") or "0"
+    return text
+
+
+def hashable(value: Any) -> Any:
+    """JSON has lists where Python had tuples."""
+    if isinstance(value, dict):
+        raise InputError(f"{shown(value)} cannot be an item's id")
+    return tuple(map(hashable, value)) if isinstance(value, list) else value

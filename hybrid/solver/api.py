@@ -145,7 +145,7 @@ def _checked(objective: Objective, merged_assignment: Ints, bound: Bound) -> Pla
     rank = np.unique(assignment, return_index=True)[1]
     if encoded.pins is not None:
         pins = encoded.pins.of_bins(assignment)
-        rank = np.where(pins < 0, rank + len(encoded.pins.labels), pins)
+        rank = np.where(pins < 0, rank + len(encoded.pins.names), pins)
     order = np.argsort(rank)
     placed = Placed(np.argsort(order)[assignment], None if types is None else types[order])
     try:

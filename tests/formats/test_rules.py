@@ -53,7 +53,7 @@ def test_pairs(conflicts, pairs):
         ),
         (
             {"together": "rack", "apart": "rack"},
-            r"'Ash' and 'Cedar' must share a bin \(--together rack\).*--apart rack",
+            r"'Ash' and 'Cedar' must share a bin \(together 'rack'\).*apart 'rack'",
         ),
         ({"together": ["rack", "kind"], "conflicts": [("Cedar", "Date")]}, "'Cedar' and 'Date' must share a bin"),
     ],

@@ -1,5 +1,7 @@
 """`n`, `capacity`, then a weight on each line, or a weight and a count in the cutting-stock form."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hybrid.formats.benchmarks.number_lines import NumberLines
@@ -18,5 +20,5 @@ def read_bpplib(lines: NumberLines) -> Draft:
     for row in np.flatnonzero(sizes != width)[:1]:
         expected = "a weight and a count" if width == 2 else "one weight"
         raise lines.error(int(row) + 2, f"expected {expected}, and found {sizes[row]} numbers")
-    builder, starts = lines.counted_items(2, count_at=1 if width == 2 else None)
-    return Draft(builder, lines.numbers(starts), capacity)
+    draft, starts = lines.counted_items(2, count_at=1 if width == 2 else None)
+    return replace(draft, weights=lines.numbers(starts), capacity=capacity)

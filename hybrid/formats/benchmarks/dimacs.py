@@ -7,9 +7,9 @@ import numpy as np
 from hybrid.formats.benchmarks.number_lines import parse_number_lines
 from hybrid.formats.source import Source
 from hybrid.model.errors import shown
-from hybrid.model.instances.builder import Builder
 from hybrid.model.instances.draft import Draft
 from hybrid.model.limits import check_item_count
+from hybrid.model.rules.listed import Listed
 
 _FLAGS = re.MULTILINE | re.IGNORECASE | re.ASCII
 _HEADER = re.compile(r"^[ \t]*p[ \t]+[a-z]+[ \t]+(\d{1,30})[ \t]+(\d{1,30})\b.*", _FLAGS)
@@ -41,6 +41,4 @@ def read_dimacs(source: Source, text: str) -> Draft:
     # Published files declare twice their edges, so only another shortfall shows a file cut short.
     if lines.rows.length < promised and 2 * lines.rows.length != promised:
         raise source.error(line, f"the header promises {promised} edges and the file has {lines.rows.length}")
-    builder = Builder(range(1, size + 1))
-    builder.add_pairs(nodes - 1)
-    return Draft(builder, np.zeros(size, np.int64), 1, weightless=True)
+    return Draft(range(1, size + 1), np.zeros(size, np.int64), 1, [Listed.of(nodes - 1)], weightless=True)

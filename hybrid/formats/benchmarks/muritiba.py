@@ -7,11 +7,11 @@ import numpy as np
 from hybrid.formats.benchmarks.number_lines import NumberLines
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.errors import InputError
-from hybrid.model.instances.builder import Builder
 from hybrid.model.instances.draft import Draft
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.numbers.exact import decimals_for, plain
 from hybrid.model.numbers.scaling import Scale, checked_capacity
+from hybrid.model.rules.listed import Listed
 
 
 def read_muritiba(lines: NumberLines) -> Draft:
@@ -31,9 +31,9 @@ def read_muritiba(lines: NumberLines) -> Draft:
     if (others < 0).any():
         position = int(np.flatnonzero(is_conflict)[np.argmax(others < 0)])
         raise lines.error(lines.row_at(position), f"a conflict with {lines.number(position)}, which is no item's id")
-    builder = Builder(ids.tolist(), lambda row: (lines.place(row + 1), ids[row]))
-    builder.add_pairs(pairs)
-    return Draft(builder, lines.numbers(starts + 1), capacity)
+    draft = Draft(ids.tolist(), lines.numbers(starts + 1), capacity, [Listed.of(pairs)])
+    draft.located = lambda row: (lines.place(row + 1), ids[row])
+    return draft
 
 
 def _rows_of(lines: NumberLines, ids: Indices, wanted: Indices) -> Indices:

@@ -10,7 +10,7 @@ import numpy as np
 from hybrid.formats.source import Source
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.errors import InputError, shown
-from hybrid.model.instances.builder import Builder
+from hybrid.model.instances.draft import Draft
 from hybrid.model.limits import check_item_count
 from hybrid.model.numbers.exact import Number, exact
 
@@ -51,8 +51,8 @@ class NumberLines:
         check_item_count(int(self.rows.members[position]), self.place(row))
         return int(self.rows.members[position])
 
-    def counted_items(self, header_rows: int, count_at: int | None) -> tuple[Builder, Indices]:
-        """Items from 1, as many for each line as its number at `count_at` says, and where each one's line starts."""
+    def counted_items(self, header_rows: int, count_at: int | None) -> tuple[Draft, Indices]:
+        """Items from 1 that lack weights yet, as many for each line as `count_at` says; and where their lines start."""
         starts = self.rows.starts[header_rows:-1]
         rows = np.arange(len(starts))
         if count_at is not None and len(rows):
@@ -61,9 +61,10 @@ class NumberLines:
                 self.count(starts[row] + count_at, "the count")
             check_item_count(int(counts.sum()), f"{self.source.name}: ")
             rows = np.repeat(rows, counts)
-        return Builder(range(1, len(rows) + 1), lambda item: (self.place(rows[item] + header_rows), item + 1)), starts[
-            rows
-        ]
+        draft = Draft(
+            range(1, len(rows) + 1), (), located=lambda item: (self.place(rows[item] + header_rows), item + 1)
+        )
+        return draft, starts[rows]
 
     def check_length(self, header_rows: int, promised: int) -> None:
         found = self.rows.length - header_rows

@@ -1,6 +1,7 @@
 """VPSolver's format: the number of resources, the capacities, the number of kinds, then weights and a count."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,11 +30,12 @@ def read_vbp(lines: NumberLines) -> Draft:
     lines.check_length(HEADER_ROWS, lines.count(1 + resources, "the number of kinds"))
     for row in np.flatnonzero(sizes[HEADER_ROWS:] != resources + 1)[:1] + HEADER_ROWS:
         raise lines.error(int(row), f"expected {resources} weights and a count, and found {sizes[row]} numbers")
-    builder, starts = lines.counted_items(HEADER_ROWS, count_at=resources)
+    draft, starts = lines.counted_items(HEADER_ROWS, count_at=resources)
     if resources == 1:
-        return Draft(builder, lines.numbers(starts), capacities[0])
+        return replace(draft, weights=lines.numbers(starts), capacity=capacities[0])
     weights = lines.numbers((starts[:, None] + np.arange(resources)).ravel())
-    return Draft(builder, np.array(weights).reshape(-1, resources), capacities, signed=True)  # published files are
+    # Some published files have negative weights.
+    return replace(draft, weights=np.array(weights).reshape(-1, resources), capacity=capacities, signed=True)
 
 
 def vbp_lines(encoded: Encoded) -> Iterator[str]:

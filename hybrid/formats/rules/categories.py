@@ -9,9 +9,8 @@ from hybrid.formats.rules.lists import DASHES
 from hybrid.formats.rules.pairs import Pair
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.errors import listing, shown
-from hybrid.model.instances.builder import Builder
-from hybrid.model.rules.stated import Stated
-from hybrid.model.values import labelled
+from hybrid.model.rules.categories import Categories
+from hybrid.model.values import first_spellings, labelled
 
 FLAG = "--incompatible"
 MOST_COMPARED = 300
@@ -45,7 +44,7 @@ def _account_for_uncovered(sheet: Sheet, uncovered: list[str], named: list[str],
         sheet.note("category", f"there is no rule for the category {listing(uncovered)}")
 
 
-def add_categories(builder: Builder, title: str, cells: list[Any], sheet: Sheet, apart_marks: list[str]) -> None:
+def read_categories(title: str, cells: list[Any], sheet: Sheet, apart_marks: list[str]) -> Categories:
     labels, numbers = labelled(map(folded, cells))
     categories = list(map(str, numbers))
     known = {key for category in categories for key in possible_keys(category)}
@@ -70,4 +69,4 @@ def add_categories(builder: Builder, title: str, cells: list[Any], sheet: Sheet,
     meant = coverage.meant
     sides = ((meant.get(folded(one), []), meant.get(folded(other), [])) for _, one, other in pairs)
     opposed = [pair for ones, others in sides for pair in product(ones, others)]
-    builder.add_stated(Stated.of("category", title, labels, list(map(text_of, cells)), opposed=opposed), FLAG)
+    return Categories(labels, first_spellings(labels, list(map(text_of, cells))), title, opposed)

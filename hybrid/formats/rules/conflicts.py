@@ -1,11 +1,9 @@
 """Conflicts between named items: a list of pairs, a matrix, or a column of names to avoid."""
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from hybrid.formats.options import ReadOptions, column_names
 from hybrid.formats.rules.charts import apart_pairs, chart_layout, chart_names, with_headings
@@ -17,42 +15,32 @@ from hybrid.formats.rules.pairs import Pair, first_wide_row
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import looks_numeric
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
-from hybrid.model.arrays import Lists
 from hybrid.model.errors import InputError, counted
-from hybrid.model.instances.builder import Builder
 from hybrid.model.instances.draft import Draft
+from hybrid.model.rules.listed import Listed
 
 _PAIR_HEADINGS = ("source target", "src dst", "from to", "u v", "i j", "first second", "one other", "left right")
 _NUMBERED = re.compile(r"(.{3,40}?)[\W_]{0,3}([12ab])")
 
 
-def _add_pairs(builder: Builder, index: NameIndex, pairs: Iterable[tuple[Hashable, Hashable]], rule: str) -> None:
+def _listed(index: NameIndex, pairs: Iterable[tuple[Hashable, Hashable]]) -> Listed:
     """A name on several rows stands for them all."""
-    single, shared = [], list[list[int]]()
-    for one, other in pairs:
-        ones, others = index.rows[one], index.rows[other]
-        if len(ones) == len(others) == 1:
-            single.append((ones[0], others[0]))
-        else:
-            shared += [ones, others]
-    builder.add_pairs(single)
-    if shared:
-        builder.add_opposed(Lists.of(shared), np.arange(len(shared)), rule)
+    return Listed.between((index.rows[one], index.rows[other]) for one, other in pairs)
 
 
-def _add_named_pairs(builder: Builder, index: NameIndex, sheet: Sheet, pairs: list[Pair]) -> None:
+def _named_pairs(index: NameIndex, sheet: Sheet, pairs: list[Pair]) -> Listed:
     named = ((index.name(one, sheet.place(row)), index.name(other, sheet.place(row))) for row, one, other in pairs)
-    _add_pairs(builder, index, named, "conflicts")
+    return _listed(index, named)
 
 
-def add_conflicts(builder: Builder, sheet: Sheet, apart_marks: list[str]) -> None:
-    index = NameIndex(builder.ids)
-    sheet, layout = with_headings(sheet, list(builder.ids))
+def read_conflicts(ids: Sequence[Hashable], sheet: Sheet, apart_marks: list[str]) -> Listed:
+    index = NameIndex(ids)
+    sheet, layout = with_headings(sheet, list(ids))
     layout = layout or chart_layout(sheet, index.knows, counts=True)
     if layout is None and sheet.rows and not sheet.headed and not sheet.exact:
         _refuse_misspelt_first_pair(sheet, index)
     pairs = apart_pairs(sheet, index.knows, apart_marks, counts=True, layout=layout)
-    _add_named_pairs(builder, index, sheet, pairs)
+    return _named_pairs(index, sheet, pairs)
 
 
 def _refuse_misspelt_first_pair(sheet: Sheet, index: NameIndex) -> None:
@@ -63,14 +51,14 @@ def _refuse_misspelt_first_pair(sheet: Sheet, index: NameIndex) -> None:
         index.name(cells[0], sheet.place(row))
 
 
-def add_avoided(builder: Builder, table: ItemTable, column: str) -> None:
-    index = NameIndex(builder.ids)
+def read_avoided(ids: Sequence[Hashable], table: ItemTable, column: str) -> Listed:
+    index = NameIndex(ids)
     pairs = [
-        (builder.ids[item], index.name(name, table.place(item)))
+        (ids[item], index.name(name, table.place(item)))
         for item, cell in enumerate(table.column(column, "--avoid"))
         for name in listed_names(cell, index.knows)
     ]
-    _add_pairs(builder, index, pairs, f"--avoid {column}")
+    return _listed(index, pairs)
 
 
 def _is_header(first: list[str], below: list[str]) -> bool:
@@ -120,17 +108,17 @@ def items_from_conflicts(sheet: Sheet, options: ReadOptions, from_python: bool) 
     cells = [(layout.top, n) for n in chart_names(sheet, layout)] if layout else _names_in_pairs(sheet, options.header)
     if not layout and not sheet.exact and (column := ListColumn([cell for _, cell in cells])).has_lists:
         raise InputError(f"{sheet.name}: {column.remark() or 'a cell is a list'}; write a row for each pair")
-    builder, _ = named_items(sheet, cells, "--conflicts", from_python)
-    index = NameIndex(builder.ids)
+    draft, _ = named_items(sheet, cells, "--conflicts", from_python)
+    index = NameIndex(draft.ids)
     if not layout:
         _refuse_longer_rows(sheet, cells[0][0], index)
         start = cells[0][0]
         sheet = replace(sheet, rows=sheet.rows[start:], lines=sheet.lines[start:], headed=False, exact=True)
     # No name counts as known, so that the first two columns are the pair even if a weight equals a node's number.
     pairs = apart_pairs(sheet, lambda cell: False, column_names(options.apart_marks), counts=True, layout=layout)
-    _add_named_pairs(builder, index, sheet, pairs)
-    sheet.note("layout", f"with no table of items, the {len(builder.ids)} named here have no weight")
-    return Draft(builder, np.zeros(len(builder.ids), np.int64), weightless=True)
+    draft.rules.append(_named_pairs(index, sheet, pairs))
+    sheet.note("layout", f"with no table of items, the {len(draft.ids)} named here have no weight")
+    return draft
 
 
 def _refuse_longer_rows(sheet: Sheet, start: int, index: NameIndex) -> None:

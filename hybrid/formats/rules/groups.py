@@ -1,6 +1,8 @@
 """Rows of group and item, such as student and exam."""
 
 import re
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,10 +18,9 @@ from hybrid.formats.tables.numbers import mostly
 from hybrid.formats.tables.sheet import SAMPLE_ROWS, Sheet, filled_columns, folded, text_of
 from hybrid.model.arrays import Lists
 from hybrid.model.errors import InputError, listing, shown
-from hybrid.model.instances.builder import Builder
 from hybrid.model.instances.draft import Draft
-from hybrid.model.rules.stated import first_spellings
-from hybrid.model.values import labelled
+from hybrid.model.rules.groups import Groups
+from hybrid.model.values import first_spellings, labelled
 
 RULE = "--groups"
 TITLE_ROWS = 5
@@ -239,31 +240,30 @@ def _no_near_miss(sheet: Sheet, start: int, columns: tuple[int, int]) -> bool:
     return all(folded(cells[columns[0]]) != group for cells in sheet.rows[start + 1 :] if len(cells) > columns[0])
 
 
-def add_memberships(builder: Builder, groups: list[Any], rows: list[int], rule: str, title: str = "group") -> Lists:
+def groups_of(groups: list[Any], rows: list[int], title: str = "") -> Groups:
     texts = list(map(text_of, groups))
     keys = {text: folded(text) for text in set(texts)}
     labels = labelled(keys[text] for text in texts)[0]
     lists = Lists.grouped(labels, 0, np.array(rows, np.int64)).distinct()
-    builder.add_named_groups(lists, [text_of(name) for name in first_spellings(labels, groups)], rule, title)
-    return lists
+    return Groups(lists, first_spellings(labels, texts), title)
 
 
-def _add(builder: Builder, sheet: Sheet, groups: list[Any], rows: list[int]) -> Lists:
-    lists = add_memberships(builder, groups, rows, RULE)
-    if len(rows) > 1 and lists.sizes.max(initial=0) <= 1:
+def _checked_groups(sheet: Sheet, groups: list[Any], rows: list[int]) -> Groups:
+    rule = groups_of(groups, rows)
+    if len(rows) > 1 and rule.members.sizes.max(initial=0) <= 1:
         cure = "--groups needs a row for every item of every group, and --group-column says which column is the group"
         sheet.warn("groups", "--group-column", f"no group has two items, so none are kept apart; {cure}")
-    return lists
+    return rule
 
 
-def add_groups(builder: Builder, sheet: Sheet, options: ReadOptions) -> None:
-    index, groups, rows = NameIndex(builder.ids), [], []
+def read_groups(ids: Sequence[Hashable], sheet: Sheet, options: ReadOptions) -> Groups:
+    index, groups, rows = NameIndex(ids), [], []
     for row, group, cell in _memberships(sheet, index, options):
         for item in listed_names(cell, index.knows) or [cell]:
             copies = index.rows[index.name(item, sheet.place(row))]
             groups += [group] * len(copies)
             rows += copies
-    _add(builder, sheet, groups, rows)
+    return _checked_groups(sheet, groups, rows)
 
 
 def _with_lists_split(sheet: Sheet, memberships: list[Membership]) -> list[Membership]:
@@ -282,6 +282,7 @@ def _with_lists_split(sheet: Sheet, memberships: list[Membership]) -> list[Membe
 def items_from_groups(sheet: Sheet, options: ReadOptions, from_python: bool) -> Draft:
     """With no item table, the items are those named, and each weighs its number of groups."""
     memberships = _with_lists_split(sheet, _memberships(sheet, None, options))
-    builder, items = named_items(sheet, [(row, item) for row, _, item in memberships], RULE, from_python)
-    lists = _add(builder, sheet, [group for _, group, _ in memberships], items)
-    return Draft(builder, np.bincount(lists.members, minlength=len(builder.ids)), capacity_optional=True)
+    draft, items = named_items(sheet, [(row, item) for row, _, item in memberships], RULE, from_python)
+    rule = _checked_groups(sheet, [group for _, group, _ in memberships], items)
+    weights = np.bincount(rule.members.members, minlength=len(draft.ids))
+    return replace(draft, weights=weights, rules=[rule], weightless=False, capacity_optional=True)

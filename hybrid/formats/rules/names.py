@@ -7,9 +7,11 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
 from hybrid.formats.tables.sheet import Sheet, folded, name_of, text_of
 from hybrid.model.errors import InputError, shown, suggestion
-from hybrid.model.instances.builder import Builder
+from hybrid.model.instances.draft import Draft
 
 TYPO_LIKENESS = 0.8
 MOST_COMPARED = 20_000
@@ -69,7 +71,7 @@ class NameIndex:
         raise InputError(f"{place}there is no {self.noun} {shown(text)}{suggestion(text, self.rows)}")
 
 
-def named_items(sheet: Sheet, cells: list[tuple[int, Any]], flag: str, from_python: bool) -> tuple[Builder, list[int]]:
+def named_items(sheet: Sheet, cells: list[tuple[int, Any]], flag: str, from_python: bool) -> tuple[Draft, list[int]]:
     """With no item table, the items are those that the cells name, each given with its row. Also each cell's item."""
     numbers: dict[str, int] = {}
     names: list[Hashable] = []
@@ -85,4 +87,6 @@ def named_items(sheet: Sheet, cells: list[tuple[int, Any]], flag: str, from_pyth
         raise InputError(f"{sheet.name}: no row names an item")
     if remark := lookalikes(names):
         sheet.warn("names", flag, f"{remark}; if they are one item, spell them alike for {flag}")
-    return Builder(names, lambda item: (sheet.place(first_rows[item]), names[item])), items
+    draft = Draft(names, np.zeros(len(names), np.int64), weightless=True)
+    draft.located = lambda item: (sheet.place(first_rows[item]), names[item])
+    return draft, items

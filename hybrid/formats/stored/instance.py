@@ -1,4 +1,4 @@
-"""The package's own JSON instance, which keeps names, copies and unexpanded rules."""
+"""The package's own JSON instance, which keeps names, copies, units and unexpanded rules."""
 
 import json
 from collections.abc import Mapping
@@ -8,18 +8,26 @@ from typing import Any
 import numpy as np
 
 from hybrid.formats.source import Source
-from hybrid.model.arrays import Lists
-from hybrid.model.errors import InputError, shown
+from hybrid.model.errors import shown
 from hybrid.model.instances.bin_types import bin_types_of
-from hybrid.model.instances.builder import Builder
 from hybrid.model.instances.draft import Draft
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.fleet import Fleet
 from hybrid.model.numbers.exact import plain
+from hybrid.model.numbers.scaling import Scale
 from hybrid.model.results.result import jsonable
+from hybrid.model.rules.allowed import Allowed
+from hybrid.model.rules.catalogue import BY_KEYWORD
+from hybrid.model.rules.item_cap import ItemCap
+from hybrid.model.rules.listed import Listed
+from hybrid.model.rules.pinned import Pinned
+from hybrid.model.rules.rule import Lowering, Rule, stored_positions
+from hybrid.model.rules.together import Together
+from hybrid.model.values import hashable
 from hybrid.model.versions import check_format
 
 FORMAT, VERSION = "hybrid-instance", 2
+_OWN_KEYS = (Pinned, Allowed, ItemCap)  # the rules that version 2 has keys for
 
 
 def _texts(value: Any) -> Any:
@@ -29,18 +37,18 @@ def _texts(value: Any) -> Any:
 
 
 def native_text(encoded: Encoded) -> str:
-    """Weights are written as text, so that no reader rounds them. Rules name items by position, from 0."""
+    """Weights are written as text, so that no reader rounds them. Rules name items by position, from 0.
+
+    The conflicts and units are the whole problem, which every release can read. "rules" only says how they were stated.
+    """
     encoded.refuse_negatives("a .json instance")
-    conflicts = encoded.conflicts
     document: dict[str, Any] = {
         "format": FORMAT,
         "version": 1 if encoded.is_plain else VERSION,
         "capacity": _texts(encoded.for_users(encoded.capacities[:, None])[0]),
         "ids": list(encoded.ids),
         "weights": _texts(encoded.for_users(encoded.weights)),
-        "pairs": conflicts.pairs.tolist(),
-        "sets": conflicts.sets.tolist(),
-        "opposed": conflicts.opposed.tolist(),
+        **Listed(encoded.conflicts).to_json(),
         "units": None if encoded.units is None else encoded.units.tolist(),
     }
     if not encoded.is_plain:
@@ -49,9 +57,14 @@ def native_text(encoded: Encoded) -> str:
         document["bins"] = encoded.most_bins
         document |= _fleet(encoded, encoded.fleet) if encoded.fleet else {}
         if (pins := encoded.pins) is not None:
-            document["pinned"] = [None if pin < 0 else pins.labels[pin] for pin in pins.of_item.tolist()]
+            document["pinned"] = [None if pin < 0 else pins.names[pin] for pin in pins.labels.tolist()]
         if encoded.fleet or (encoded.most_bins and encoded.resources[0].limitless):
             document["capacity"] = None
+    scales = [resource.scale for resource in encoded.resources]
+    if any(scale.unit or scale.clock or scale.implied for scale in scales):
+        document["measures"] = [{"unit": s.unit, "clock": s.clock, "implied": s.implied} for s in scales]
+    if not all(isinstance(rule, Listed | Allowed | ItemCap) for rule in encoded.rules):
+        document["rules"] = [{"kind": rule.keyword, **rule.to_json()} for rule in encoded.rules]
     return json.dumps(document, default=jsonable)
 
 
@@ -69,19 +82,33 @@ def _fleet(encoded: Encoded, fleet: Fleet) -> dict[str, Any]:
     }
 
 
-def hashable(value: Any) -> Any:
-    """JSON has lists where Python had tuples."""
-    if isinstance(value, dict):
-        raise InputError(f"{shown(value)} cannot be an item's id")
-    return tuple(map(hashable, value)) if isinstance(value, list) else value
+def _rules(document: Mapping[str, Any], size: int) -> list[Rule]:
+    """As they were stated, unless an edit has made them differ from the conflicts and units that the file holds."""
+    rules: list[Rule] = [Listed.from_json(document, size)]
+    if document["units"] is not None:
+        units = stored_positions([document["units"]], size, size).members
+        rules.append(Together(units, range(1, int(units.max(initial=0)) + 2)))
+    stated = [BY_KEYWORD[entry["kind"]].from_json(entry, size) for entry in document.get("rules", ())]
+    if stated and _lowered(stated, size) == _lowered(rules, size):
+        rules = [rule for rule in stated if not isinstance(rule, _OWN_KEYS)]
+    if document.get("items_per_bin") is not None:
+        rules.append(ItemCap.of(document["items_per_bin"]))
+    if "pinned" in document:
+        rules.append(Pinned.of(hashable(label) for label, _ in zip(document["pinned"], range(size), strict=True)))
+    if "bin_types" in document and any(document["allowed"]):
+        rules.append(Allowed.of(hashable(names) for names, _ in zip(document["allowed"], range(size), strict=True)))
+    return rules
 
 
-def _positions(rows: Any, limit: int, width: int | None = None) -> Lists:
-    if not all(type(value) is int and 0 <= value < limit for row in rows for value in row):
-        raise ValueError("a position is out of range")
-    if width and any(len(row) != width for row in rows):
-        raise ValueError("a pair is not two positions")
-    return Lists.of(rows)
+def _lowered(rules: list[Rule], size: int) -> tuple[Any, ...]:
+    lowering = Lowering(size)
+    for rule in (rule for rule in rules if not isinstance(rule, Allowed)):
+        rule.lower(lowering)
+    conflicts, units = lowering.conflicts, lowering.units()
+    return tuple(
+        None if array is None else array.tobytes()
+        for array in (conflicts.pairs, *conflicts.sets, conflicts.opposed, units)
+    )
 
 
 def read_native(source: Source, document: Mapping[str, Any]) -> Draft:
@@ -90,18 +117,13 @@ def read_native(source: Source, document: Mapping[str, Any]) -> Draft:
         ids, weights = list(map(hashable, document["ids"])), list(document["weights"])
         if len(ids) != len(weights):
             raise ValueError("ids and weights differ in length")
-        builder = Builder(ids, lambda item: (f"{source.name}: ", ids[item]))
-        builder.add_pairs(_positions(document["pairs"], len(ids), 2).members)
-        sets = _positions(document["sets"], len(ids))
-        builder.add_opposed(sets, _positions(document["opposed"], sets.length, 2).members, "conflicts")
-        if document["units"] is not None:
-            builder.add_together(_positions([document["units"]], len(ids), len(ids)).members, "together")
-        limits: dict[str, Any] = {name: document.get(name) for name in ("kerf", "items_per_bin", "bins")}
-        if "pinned" in document:
-            builder.add_pins([hashable(label) for label, _ in zip(document["pinned"], ids, strict=True)])
+        draft = Draft(ids, weights, document["capacity"], _rules(document, len(ids)))
+        draft.located = lambda item: (f"{source.name}: ", ids[item])
+        draft.kerf, draft.bins = document.get("kerf"), document.get("bins")
+        measures = document.get("measures", ())
+        draft.scales = [Scale(unit=str(m["unit"]), clock=bool(m["clock"]), implied=str(m["implied"])) for m in measures]
         if "bin_types" in document:
-            limits["bin_types"] = [k._replace(cost=Fraction(k.cost)) for k in bin_types_of(document["bin_types"])]
-            builder.allowed = [list(names) for names, _ in zip(document["allowed"], ids, strict=True)]
-        return Draft(builder, weights, document["capacity"], **limits)
+            draft.bin_types = [k._replace(cost=Fraction(k.cost)) for k in bin_types_of(document["bin_types"])]
+        return draft
     except (ArithmeticError, KeyError, TypeError, ValueError) as error:
         raise source.error(None, f"a damaged instance ({shown(error)})") from None

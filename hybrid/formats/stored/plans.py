@@ -6,7 +6,6 @@ from typing import Any
 
 from hybrid.formats.rules.names import NameIndex
 from hybrid.formats.source import Source, load
-from hybrid.formats.stored.instance import hashable
 from hybrid.formats.stored.plan_tables import BIN, ITEM, LOAD, PLAN_VERSION, TYPE, own_headings
 from hybrid.formats.tables.delimited import read_delimited
 from hybrid.formats.tables.headings import HEADING_ROWS, Headings, is_total, named_columns
@@ -15,12 +14,12 @@ from hybrid.formats.tables.records import is_json, parse_json, table_sheet
 from hybrid.formats.tables.sheet import Sheet, folded, text_of, undefused
 from hybrid.formats.tables.workbooks.opening import read_workbook
 from hybrid.model.errors import shown
-from hybrid.model.instances.bin_types import key_of
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.limits import MAX_ITEMS
 from hybrid.model.results.labelled_bins import LabelledBins
 from hybrid.model.results.result import SOLUTION_FORMAT, SOLUTION_VERSION
+from hybrid.model.values import hashable, key_of
 from hybrid.model.versions import check_format
 
 

@@ -16,7 +16,6 @@ from hybrid.formats.tables.numbers import looks_like_amount, looks_numeric
 from hybrid.formats.tables.sheet import Sheet, folded, name_of, text_of
 from hybrid.formats.tables.totals import doubt_summaries, drop_row_count, drop_totals
 from hybrid.model.errors import InputError, counted, listing, shown
-from hybrid.model.instances.builder import Builder
 from hybrid.model.instances.draft import Draft
 from hybrid.model.instances.encoded import Origin
 from hybrid.model.values import is_scalar
@@ -148,7 +147,7 @@ def _weights(table: ItemTable, columns: list[int], options: ReadOptions) -> list
     return measures(table, columns[0], columns, "weight", options)
 
 
-def read_items(sheet: Sheet, options: ReadOptions, from_python: bool) -> tuple[Draft, ItemTable, Origin]:
+def read_items(sheet: Sheet, options: ReadOptions, from_python: bool) -> tuple[Draft, ItemTable]:
     table = _table(sheet, options)
     sheet = table.sheet
     weight_columns, quantity = _columns(table, options)
@@ -166,12 +165,13 @@ def read_items(sheet: Sheet, options: ReadOptions, from_python: bool) -> tuple[D
     if len(set(names)) < len(names):
         _check_repeats(table, names, weights, options)
     columns = list(map(table.heading, range(len(table.headings.cells))))
-    row_of = np.arange(len(names)) if counts is None else np.zeros(0, np.int64)
+    row_of = np.arange(len(names))
     origin = Origin(columns, [sheet.rows[row] for row in table.rows], row_of, name, weight_columns, quantity)
     note_columns(table, origin, options)
     doubt_summaries(table, name, names, weights, options)
     if name is not None:
         doubt_numbers_as_names(table, name, options)
-    builder = Builder(names, lambda item: (table.place(item), names[item]))
     headings = [table.heading(column) for column in weight_columns]
-    return Draft(builder, weights, quantities=counts, headings=headings, weightless=not headings), table, origin
+    draft = Draft(names, weights, quantities=counts, headings=headings, weightless=not headings, origin=origin)
+    draft.located = lambda item: (table.place(item), names[item])
+    return draft, table

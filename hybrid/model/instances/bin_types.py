@@ -1,6 +1,5 @@
 """Types of bin as the user gave them, and their encoding as a fleet."""
 
-import unicodedata
 from collections.abc import Hashable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -12,7 +11,7 @@ from hybrid.model.instances.fleet import Fleet
 from hybrid.model.limits import MAX_BIN_TYPES, MAX_CELLS, MAX_COST
 from hybrid.model.numbers.exact import exact, plain
 from hybrid.model.numbers.scaling import Scale, Scaled, exact_factor
-from hybrid.model.values import as_list, frame_rows, is_blank, is_frame
+from hybrid.model.values import as_list, frame_rows, is_blank, is_frame, key_of
 
 _KEYS = ("name", "capacity", "cost", "count")
 
@@ -50,11 +49,12 @@ def check_bin_types(types: Sequence[BinType], items: int) -> None:
         raise InputError(f"{items:,} items times {len(types):,} types of bin pass the limit of {MAX_CELLS:,}")
 
 
-def fleet_of(types: Sequence[BinType], columns: Sequence[Scaled], items: int) -> Fleet:
+def fleet_of(types: Sequence[BinType], columns: Sequence[Scaled]) -> Fleet:
+    """With no items yet."""
     capacities = np.array([column.capacities for column in columns], np.int64)
     costs, scale = _costs(types) or (columns[0].capacities, columns[0].scale)
     sizes = [" x ".join(c.scale.text(c.capacities[kind]) for c in columns[:3]) for kind in range(len(types))]
-    barred = np.zeros((len(types), items), bool)
+    barred = np.zeros((len(types), 0), bool)
     return Fleet(_names(types, sizes), capacities, costs, list(map(_count, types)), scale, barred)
 
 
@@ -99,12 +99,3 @@ def _names(types: Sequence[BinType], sizes: Sequence[str]) -> list[Hashable]:
             raise InputError(f"{kind.place}the name {shown(name)} is taken, or is no text; rename the type")
         names[key_of(name)] = name
     return list(names.values())
-
-
-def key_of(name: Any) -> str:
-    """What the name of a type or the label of a bin is compared by. 1, "01" and "1.0" are one."""
-    text = " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
-    whole, point, decimals = text.partition(".")
-    if whole.isascii() and whole.isdigit() and (not point or not decimals.strip("0")):
-        return whole.lstrip("0") or "0"
-    return text

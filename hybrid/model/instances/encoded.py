@@ -1,6 +1,6 @@
 """An instance as the rest of the package sees it: integer arrays over item positions."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -12,12 +12,12 @@ from hybrid.model.errors import InputError
 from hybrid.model.instances.fleet import Fleet
 from hybrid.model.notes import Note
 from hybrid.model.numbers.scaling import Scale
-from hybrid.model.rules.conflicts import Conflicts
-from hybrid.model.rules.pins import Pins
-from hybrid.model.rules.stated import Stated
+from hybrid.model.rules.compact import Conflicts
+from hybrid.model.rules.item_cap import ItemCap
+from hybrid.model.rules.pinned import Pinned
+from hybrid.model.rules.rule import Limit, Lowering, Rule
 
 Form = Literal["number", "list", "dict"]  # in which the user gives and gets a weight, a capacity or a load
-ITEM_COUNT = "items"  # the resource that a cap on items amounts to
 
 
 @dataclass(frozen=True)
@@ -42,21 +42,44 @@ class Resource:
 
 @dataclass(frozen=True)
 class Encoded:
+    """The solver reads what the rules lowered to. The verifier, the page and stored files read the rules."""
+
     ids: Sequence[Hashable]  # copies share an id, and are interchangeable
     weights: Indices  # [resource, item]
     resources: tuple[Resource, ...]
     conflicts: Conflicts = field(default_factory=Conflicts)
     units: Indices | None = None  # items with one number share a bin; numbered by first appearance
-    rules: Mapping[int, str] = field(default_factory=dict)  # the rule that starts at each row of `opposed`
+    limits: Sequence[Limit] = ()
+    rules: Sequence[Rule] = ()
     origin: Origin | None = None
     notes: Sequence[Note] = ()
     form: Form = "number"
     kerf: int = 0  # of the first resource, lost between two items
-    items_per_bin: int | None = None
     fleet: Fleet | None = None  # with it, a resource's capacity is that of its largest type
     most_bins: int | None = None
-    pins: Pins | None = None
-    stated: Sequence[Stated] = ()
+
+    def under(self, rules: Sequence[Rule], place: Callable[[int], str] = lambda item: "") -> "Encoded":
+        """The same items and bins, with these rules and what they lower to. `place` says where an item was read."""
+        lowering = Lowering(self.size, None if self.fleet is None else self.fleet.names, place)
+        for rule in rules:
+            rule.lower(lowering)
+        return replace(
+            self,
+            rules=rules,
+            conflicts=lowering.conflicts,
+            units=lowering.units(),
+            limits=lowering.limits,
+            fleet=self.fleet and replace(self.fleet, barred=lowering.barred),
+            notes=list(dict.fromkeys([*self.notes, *lowering.notes])),
+        )
+
+    @cached_property
+    def pins(self) -> Pinned | None:
+        return next((rule for rule in self.rules if isinstance(rule, Pinned)), None)
+
+    @property
+    def items_per_bin(self) -> int | None:
+        return next((rule.most for rule in self.rules if isinstance(rule, ItemCap)), None)
 
     @property
     def size(self) -> int:
@@ -111,38 +134,28 @@ class Encoded:
 
     def restricted(self, kept: Indices) -> "Encoded":
         """The items at the increasing positions `kept`."""
-        names = np.full(self.size, -1)
-        names[kept] = np.arange(len(kept))
-        return replace(
-            self,
-            ids=[self.ids[position] for position in kept.tolist()],
-            weights=self.weights[:, kept],
-            conflicts=self.conflicts.renamed(names),
-            units=None if self.units is None else np.unique(self.units[kept], return_inverse=True)[1],
-            origin=self.origin and replace(self.origin, row_of=self.origin.row_of[kept]),
-            pins=self.pins and replace(self.pins, of_item=self.pins.of_item[kept]),
-            stated=[rule.at(kept) for rule in self.stated],
-        )
+        origin = self.origin and replace(self.origin, row_of=self.origin.row_of[kept])
+        items = replace(self, ids=[self.ids[at] for at in kept.tolist()], weights=self.weights[:, kept], origin=origin)
+        return items.under([rule.at(kept) for rule in self.rules])
 
     def as_resources(self) -> "Encoded":
-        """The same problem with no kerf and no cap on items.
+        """The same problem, with its limits as resources and no kerf.
 
-        Each item carries one cut, and a bin has room for one more than it needs. A cap is a resource in which each
-        item weighs 1.
+        Each item carries one cut, and a bin has room for one more than it needs.
         """
         weights, resources, fleet = self.weights, self.resources, self.fleet
         if self.kerf:
             weights = np.vstack([weights[0] + self.kerf, weights[1:]])
             resources = (replace(resources[0], capacity=resources[0].capacity + self.kerf), *resources[1:])
-        if self.items_per_bin is not None:
-            weights = np.vstack([weights, np.ones(self.size, np.int64)])
-            resources = (*resources, Resource(ITEM_COUNT, self.items_per_bin))
+        if self.limits:
+            weights = np.vstack([weights, *(limit.weights for limit in self.limits)])
+            resources = (*resources, *(Resource(limit.name, limit.capacity) for limit in self.limits))
         if fleet is not None:
             capacities = np.array([[resource.capacity] * len(fleet.costs) for resource in resources], np.int64)
             capacities[: len(self.resources)] = fleet.capacities
             capacities[0] += self.kerf
             fleet = replace(fleet, capacities=capacities)
-        return replace(self, weights=weights, resources=resources, kerf=0, items_per_bin=None, fleet=fleet)
+        return replace(self, weights=weights, resources=resources, kerf=0, limits=(), fleet=fleet)
 
     def merged(self) -> "Encoded":
         """As the solver sees it: resources alone, and one item for each unit, named after its first item."""
@@ -159,8 +172,3 @@ class Encoded:
     def unit_firsts(self) -> Indices:
         """For each item of `merged`, the position of its first item here."""
         return np.arange(self.size) if self.units is None else np.unique(self.units, return_index=True)[1]
-
-    def rule_of(self, opposed_row: int) -> str:
-        """The rule behind a row of `conflicts.opposed`, or behind a plain pair for -1."""
-        starts = [start for start in self.rules if start <= opposed_row]
-        return self.rules[max(starts)] if starts else "conflicts"

@@ -1,11 +1,13 @@
 """The problem to solve."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from hybrid.model.errors import InputError
+from hybrid.model.instances.draft import Draft
 from hybrid.model.instances.encoded import Encoded
-from hybrid.model.instances.keywords import draft_of
+from hybrid.model.instances.keywords import changed, draft_of, keywords_of
 from hybrid.model.notes import note_texts, warning_texts
 
 if TYPE_CHECKING:
@@ -63,27 +65,29 @@ class Instance:
         bins: int | None = None,
         pinned: Any = None,
     ) -> None:
-        draft = draft_of(
-            weights,
-            capacity,
-            conflicts,
-            groups=groups,
-            apart=apart,
-            together=together,
-            category=category,
-            incompatible=incompatible,
-            quantities=quantities,
-            unmixed=unmixed,
-            items_per_bin=items_per_bin,
-            kerf=kerf,
-            bin_types=bin_types,
-            allowed=allowed,
-            bins=bins,
-            pinned=pinned,
-        )
+        keywords = {name: value for name, value in locals().items() if name != "self"}
+        self._take(draft_of(keywords))
+
+    def _take(self, draft: Draft) -> None:
         if draft.lacks_capacity:
             raise InputError("say what a bin holds with `capacity`")
         self._encoded = draft.build()
+        self._draft: Draft | None = replace(draft, located=None)
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A copy with other arguments, as in `instance.replace(capacity=12)`. None takes an argument away.
+
+        New weights may add and drop ids, and an id that stays keeps its rules and its quantity.
+        """
+        return built(changed(self._draft or Draft.of(self._encoded), changes))
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """Each argument that the instance has, by its keyword, so that `Instance(**instance.given)` makes it again.
+
+        Where `read` took a rule from several columns or files, the value is a tuple with one for each.
+        """
+        return keywords_of(self._draft or Draft.of(self._encoded))
 
     @classmethod
     def from_networkx(cls, graph: Any, capacity: Any = None, weight: str = "weight") -> "Instance":
@@ -159,7 +163,13 @@ def encoded_of(instance: Instance) -> Encoded:
     return instance._encoded
 
 
+def built(draft: Draft) -> Instance:
+    instance = Instance.__new__(Instance)
+    instance._take(draft)
+    return instance
+
+
 def instance_of(encoded: Encoded) -> Instance:
     instance = Instance.__new__(Instance)
-    instance._encoded = encoded
+    instance._encoded, instance._draft = encoded, None
     return instance

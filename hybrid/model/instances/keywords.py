@@ -1,29 +1,115 @@
-"""Encode the keyword arguments of `Instance`."""
+"""Between the keyword arguments of `Instance` and a draft, in both directions."""
 
+from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence, Sized
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from hybrid.model.arrays import Indices, Lists
+from hybrid.model.arrays import Indices
 from hybrid.model.errors import InputError, shown, suggestion
 from hybrid.model.instances.bin_types import bin_types_of
-from hybrid.model.instances.builder import Builder
 from hybrid.model.instances.draft import Draft
 from hybrid.model.limits import check_item_count
-from hybrid.model.rules.stated import Stated
-from hybrid.model.values import as_list, as_mapping, as_rows_of_two, frame_rows, is_blank, is_frame, is_scalar, labelled
+from hybrid.model.numbers.amounts import Amount
+from hybrid.model.rules.catalogue import BY_KEYWORD, rules_of
+from hybrid.model.rules.rows import Rows
+from hybrid.model.values import as_list, as_mapping, frame_rows, is_frame, is_scalar
+
+KEYWORDS = ("weights", "capacity", "quantities", "kerf", "bin_types", "bins", *BY_KEYWORD)
 
 
-def ids_and_weights(weights: Any, capacity: Any) -> tuple[Sequence[Hashable], Sequence[Any] | np.ndarray]:
+def draft_of(keywords: Mapping[str, Any]) -> Draft:
+    return changed(Draft((), ()), keywords)
+
+
+def changed(old: Draft, changes: Mapping[str, Any]) -> Draft:
+    """The draft with these arguments in place of its own. None takes one away."""
+    for name in (name for name in changes if name not in KEYWORDS):
+        raise InputError(f"an instance has no argument {shown(name)}{suggestion(name, KEYWORDS)}")
+    draft = replace(old, **{name: changes[name] for name in ("kerf", "bins") if name in changes})
+    if changes.keys() & {"capacity", "bin_types"}:
+        _change_bins(draft, changes)
+    if "weights" in changes:
+        _change_items(draft, changes["weights"])
+    rows = Rows(draft.ids)
+    if "quantities" in changes:
+        draft.quantities = None if changes["quantities"] is None else _quantities(rows, changes["quantities"])
+    kinds = {BY_KEYWORD.get(name) for name in changes}
+    removed = {BY_KEYWORD.get(name) for name, value in changes.items() if value is None}
+    # A rule with two keywords keeps the one that is not given again.
+    halves = (rule for rule in draft.rules if type(rule) in kinds - removed and rule.further_keywords)
+    kept = {name: value for rule in halves for name, value in rule.given(draft.ids).items()}
+    draft.rules = [*(rule for rule in draft.rules if type(rule) not in kinds), *rules_of(kept | dict(changes), rows)]
+    return draft
+
+
+def _capacity(draft: Draft) -> Any:
+    return draft.bin_types[0].capacity if draft.bin_types else draft.capacity
+
+
+def _by_name(draft: Draft) -> Any:
+    """The weights, each as a dict if the resources have names."""
+    names = as_mapping(_capacity(draft))
+    if names is None:
+        return draft.weights
+    return [w if as_mapping(w) is not None else dict(zip(names, w, strict=True)) for w in draft.weights]
+
+
+def _change_bins(draft: Draft, changes: Mapping[str, Any]) -> None:
+    """Named resources keep their order, and the capacities that are not given again."""
+    before = as_mapping(_capacity(draft)) or {}
+
+    def merged(capacity: Any) -> Any:
+        named = as_mapping(capacity)
+        if named is None:
+            return capacity if capacity is None or is_scalar(capacity) else as_list(capacity, "the capacity")
+        for name in (name for name in named if before and name not in before and "weights" not in changes):
+            raise InputError(f"no item has the resource {shown(name)}{suggestion(name, before)}")
+        return dict(named) if "weights" in changes else {**before, **named}
+
+    if "capacity" in changes:
+        draft.capacity = merged(changes["capacity"])
+    if "bin_types" in changes:
+        types = changes["bin_types"]
+        draft.bin_types = (
+            None if types is None else [k._replace(capacity=merged(k.capacity)) for k in bin_types_of(types)]
+        )
+
+
+def _change_items(draft: Draft, weights: Any) -> None:
+    """An id that stays keeps its rules and its quantity. A list of as many weights as there are rows keeps the ids."""
+    ids, values = _ids_and_weights(weights, _capacity(draft))
+    if isinstance(ids, range) and len(ids) == len(draft.ids):
+        ids = draft.ids
+    elif len(draft.ids) and set(ids) == set(draft.ids):
+        by_id = dict(zip(ids, values, strict=True))
+        ids, values = draft.ids, [by_id[name] for name in draft.ids]
+    elif len(draft.ids):
+        rows, counts = {name: row for row, name in enumerate(draft.ids)}, _counts(draft)
+        draft.rules = [rule.at(np.array([rows.get(name, -1) for name in ids], np.int64)) for rule in draft.rules]
+        draft.quantities = np.array([counts.get(name, 1) for name in ids], np.int64)
+    draft.ids, draft.weights, draft.weightless, draft.origin = ids, values, False, None
+
+
+def _counts(draft: Draft) -> Counter[Hashable]:
+    counts: Counter[Hashable] = Counter()
+    for row, name in enumerate(draft.ids):
+        counts[name] += 1 if draft.quantities is None else int(draft.quantities[row])
+    return counts
+
+
+def _ids_and_weights(weights: Any, capacity: Any) -> tuple[Sequence[Hashable], Sequence[Any] | np.ndarray]:
     if isinstance(weights, Sized) and getattr(weights, "shape", None) != ():
         check_item_count(len(weights))
     if is_frame(weights):
         return _frame_weights(weights, capacity)
     if (named := as_mapping(weights)) is not None:
         return list(named), list(named.values())
-    listed = weights if isinstance(weights, np.ndarray) and weights.ndim in (1, 2) else as_list(weights, "weights")
+    listed = (
+        weights.copy() if isinstance(weights, np.ndarray) and weights.ndim in (1, 2) else as_list(weights, "weights")
+    )
     return range(len(listed)), listed
 
 
@@ -37,92 +123,43 @@ def _frame_weights(frame: Any, capacity: Any) -> tuple[Sequence[Hashable], Seque
     return list(as_mapping(frame[names[0]]) or range(len(frame))), frame_rows(frame[names])
 
 
-class KeywordBuilder(Builder):
-    """A builder whose rules name items by id."""
-
-    @cached_property
-    def _rows(self) -> dict[Hashable, int]:
-        return {name: row for row, name in enumerate(self.ids)}
-
-    def row(self, name: Any, what: str) -> int:
-        try:
-            return self._rows[name]
-        except (KeyError, TypeError):
-            raise InputError(f"{what}: there is no item {shown(name)}{suggestion(name, self.ids)}") from None
-
-    def per_row(self, values: Any, what: str, default: Any = None) -> list[Any]:
-        """One value for each row, from a sequence in the rows' order or a mapping from ids."""
-        if (named := as_mapping(values)) is not None:
-            listed = [default] * len(self.ids)
-            for name, value in named.items():
-                listed[self.row(name, what)] = value
-            return listed
-        listed = as_list(values, what)
-        if len(listed) != len(self.ids):
-            raise InputError(f"{what} has {len(listed)} values for {len(self.ids)} items")
-        return listed
-
-    def conflicts(self, pairs: Any) -> None:
-        numeric = isinstance(pairs, np.ndarray) and pairs.dtype.kind in "iu" and pairs.shape[1:] == (2,)
-        if numeric and self.ids == range(len(self.ids)) and ((pairs >= 0) & (pairs < len(self.ids))).all():
-            self.add_pairs(pairs)
-            return
-        rows = as_rows_of_two(pairs, "conflicts")
-        self.add_pairs([self.row(name, "conflicts") for pair in rows for name in pair])
-
-    def groups(self, groups: Any) -> None:
-        if is_frame(groups):
-            rows = as_rows_of_two(groups, "groups")
-            members = np.array([self.row(name, "groups") for _, name in rows], np.int64)
-            labels, numbers = labelled(group for group, _ in rows)
-            self.add_named_groups(Lists.grouped(labels, 0, members), list(numbers), "groups")
-            return
-        listed = as_list(groups.values() if isinstance(groups, Mapping) else groups, "groups")
-        lists = [[self.row(name, "groups") for name in as_list(group, "each group")] for group in listed]
-        names = list(groups) if isinstance(groups, Mapping) else [f"group {at + 1}" for at in range(len(lists))]
-        self.add_named_groups(Lists.of(lists), names, "groups")
-
-    def categories(self, category: Any, incompatible: Any) -> None:
-        if category is None or incompatible is None:
-            raise InputError("category and incompatible go together; give both or neither")
-        labels, numbers = labelled(self.per_row(category, "category"))
-        pairs = as_rows_of_two(incompatible, "incompatible")
-        opposed = [(numbers[a], numbers[b]) for a, b in pairs if a in numbers and b in numbers]
-        self.add_stated(Stated("category", "category", labels, list(numbers), opposed), "incompatible categories")
-
-    def quantities(self, quantities: Any) -> Indices:
-        counts = self.per_row(quantities, "quantities", default=1)
-        for name, count in zip(self.ids, counts, strict=True):
-            if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 0:
-                raise InputError(f"the quantity of item {shown(name)} is {shown(count)}, not a whole number")
-            check_item_count(int(count), f"item {shown(name)}: ")
-        return np.array(counts, np.int64)
+def _quantities(rows: Rows, quantities: Any) -> Indices:
+    """Of several rows with one id, the first gets the quantity that a mapping gives."""
+    counts = rows.values(quantities, "quantities", default=1)
+    for name in as_mapping(quantities) or ():
+        for row in rows.of(name, "quantities")[1:]:
+            counts[row] = 0
+    for name, count in zip(rows.ids, counts, strict=True):
+        if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 0:
+            raise InputError(f"the quantity of item {shown(name)} is {shown(count)}, not a whole number")
+        check_item_count(int(count), f"item {shown(name)}: ")
+    return np.array(counts, np.int64)
 
 
-def draft_of(weights: Any, capacity: Any = None, conflicts: Any = None, **keywords: Any) -> Draft:
-    """The keywords are those of `Instance`."""
-    given = {name: value for name, value in keywords.items() if value is not None}
-    types = bin_types_of(given["bin_types"]) if "bin_types" in given else None
-    ids, values = ids_and_weights(weights, types[0].capacity if types else capacity)
-    builder = KeywordBuilder(ids)
-    if conflicts is not None:
-        builder.conflicts(conflicts)
-    if "groups" in given:
-        builder.groups(given["groups"])
-    for kind in ("apart", "together", "unmixed"):
-        if kind in given:
-            labels, numbers = labelled(builder.per_row(given[kind], kind))
-            builder.add_stated(Stated(kind, f"'{kind}'", labels, list(numbers)), kind)
-    if "category" in given or "incompatible" in given:
-        builder.categories(given.get("category"), given.get("incompatible"))
-    quantities = builder.quantities(given["quantities"]) if "quantities" in given else None
-    if "pinned" in given:
-        builder.add_pins(builder.per_row(given["pinned"], "pinned"))
-    if "allowed" in given:
-        builder.allowed = list(map(_type_names, builder.per_row(given["allowed"], "allowed")))
-    limits: dict[str, Any] = {name: given.get(name) for name in ("kerf", "items_per_bin", "bins")}
-    return Draft(builder, values, capacity, quantities, bin_types=types, **limits)
+def _plain(value: Any) -> Any:
+    """A weight or a capacity, with each amount that has units as text."""
+    if isinstance(value, Amount):
+        return value.spelt()
+    if (named := as_mapping(value)) is not None:
+        return {name: _plain(part) for name, part in named.items()}
+    return value if is_scalar(value) else list(map(_plain, value))
 
 
-def _type_names(value: Any) -> list[Any]:
-    return [] if is_blank(value) else [value] if is_scalar(value) else as_list(value, "allowed")
+def keywords_of(draft: Draft) -> dict[str, Any]:
+    """The arguments that the draft has. Rows with one id become copies."""
+    weights = list(map(_plain, as_list(_by_name(draft), "weights")))
+    given: dict[str, Any] = {
+        "weights": weights if draft.ids == range(len(weights)) else dict(zip(draft.ids, weights, strict=True))
+    }
+    given |= {"capacity": _plain(draft.capacity), "kerf": _plain(draft.kerf), "bins": draft.bins}
+    given["quantities"] = {name: count for name, count in _counts(draft).items() if count != 1} or None
+    given["bin_types"] = [
+        {"name": kind.name, "capacity": _plain(kind.capacity), "cost": kind.cost, "count": kind.stock}
+        for kind in draft.bin_types or ()
+    ] or None
+    stated: dict[str, list[Any]] = {}
+    for rule in draft.rules:
+        for name, value in rule.given(draft.ids).items():
+            stated.setdefault(name, []).append(value)
+    given |= {name: values[0] if len(values) == 1 else tuple(values) for name, values in stated.items()}
+    return {name: value for name, value in given.items() if value is not None}

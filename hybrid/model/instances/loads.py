@@ -50,7 +50,7 @@ def suitable_types(encoded: Encoded, assignment: Indices) -> Flags:
 
 
 def excesses(encoded: Encoded, assignment: Indices, types: Indices | None = None) -> Iterator[tuple[int, Excess]]:
-    """Each bin that is over in some resource or in its number of items, once for each."""
+    """Each bin that is over in some resource, once for each."""
     loads, counts = loads_of(encoded, assignment), np.bincount(assignment[assignment >= 0])
     rooms = rooms_of(encoded, assignment, types)
     for bin_, row in np.argwhere(free_room(encoded, assignment, types).T < 0).tolist():
@@ -59,6 +59,3 @@ def excesses(encoded: Encoded, assignment: Indices, types: Indices | None = None
         if row == 0 and encoded.kerf and counts[bin_] > 1:
             load += f" and {counted(counts[bin_] - 1, 'cut')} of {resource.scale.text(encoded.kerf)}"
         yield bin_, Excess(load, resource.scale.text(rooms[row, bin_]))
-    if encoded.items_per_bin is not None:
-        for bin_ in np.flatnonzero(counts > encoded.items_per_bin).tolist():
-            yield bin_, Excess(counted(counts[bin_], "item"), counted(encoded.items_per_bin, "item"))

@@ -1,47 +1,22 @@
 """What items weigh and bins hold, as the user gave it: in one resource or in several."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from hybrid.model.errors import InputError, shown, suggestion
-from hybrid.model.instances.bin_types import BinType, check_bin_types
 from hybrid.model.instances.encoded import Form
 from hybrid.model.limits import MAX_CELLS, MAX_RESOURCES, MAX_WEIGHT
 from hybrid.model.numbers.scaling import Column, Locate
 from hybrid.model.values import as_list, as_mapping, is_scalar
 
 
-@dataclass(frozen=True)
-class Sizes:
-    columns: Sequence[Column]
-    form: Form = "number"
-    kerf: Any = None
-    items_per_bin: Any = None
-    bin_types: Sequence[BinType] | None = None
-    bins: Any = None
-
-    def check(self, items: int) -> None:
-        if not 1 <= len(self.columns) <= MAX_RESOURCES:
-            raise InputError(f"there are {len(self.columns):,} resources, and there may be 1 to {MAX_RESOURCES:,}")
-        if len(self.columns) * items > MAX_CELLS:
-            raise InputError(f"{items:,} items times {len(self.columns):,} resources pass the limit of {MAX_CELLS:,}")
-        if self.items_per_bin is not None:
-            check_count(self.items_per_bin, "the items per bin")
-        if self.bin_types is not None:
-            check_bin_types(self.bin_types, items)
-        if self.bins is not None:
-            check_count(self.bins, "the number of bins")
-            if len(self.columns) > 1 and not self.columns[0].capacities:
-                raise InputError("with several resources, --bins evens out shares of their capacities; give those")
-
-
-def check_count(count: Any, what: str) -> None:
-    if isinstance(count, bool) or not isinstance(count, Integral) or not 1 <= int(count) <= MAX_WEIGHT:
-        raise InputError(f"{what} must be a whole number from 1, not {shown(count)}")
+def check_resource_count(resources: int, items: int) -> None:
+    if not 1 <= resources <= MAX_RESOURCES:
+        raise InputError(f"there are {resources:,} resources, and there may be 1 to {MAX_RESOURCES:,}")
+    if resources * items > MAX_CELLS:
+        raise InputError(f"{items:,} items times {resources:,} resources pass the limit of {MAX_CELLS:,}")
 
 
 def named_values(value: Any, what: str) -> tuple[Form, dict[Hashable, Any]]:

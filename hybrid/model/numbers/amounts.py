@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from hybrid.model.errors import InputError, shown
-from hybrid.model.numbers.exact import Number, exact
+from hybrid.model.numbers.exact import Number, exact, plain
 
 CLOCK = ":"  # the unit of `1:30`, counted in its smaller part, which may be minutes or seconds
 _VULGAR = re.compile(r"[\xbc-\xbe\u2150-\u215e]|[\xb9\xb2\xb3\u2070\u2074-\u2079]{1,18}[\u2044/]")
@@ -40,6 +40,12 @@ class Amount(NamedTuple):
         """The same amount, with `read` turning each text into a number."""
         terms = (Term(read(value) if isinstance(value, str) else value, unit) for value, unit in self.terms)
         return Amount(tuple(terms), self.text)
+
+    def spelt(self) -> str:
+        """Text that reads back as this amount, whatever decimal mark it was written with."""
+        if self.terms[0].unit == CLOCK:
+            return self.text.replace(",", ".")
+        return " ".join(f"{plain(exact(value))} {unit}".strip() for value, unit in self.terms)
 
     def simplified(self) -> "Amount | Number":
         return self.terms[0].value if [term.unit for term in self.terms] == [""] else self

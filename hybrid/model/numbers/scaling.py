@@ -71,6 +71,7 @@ class Column(NamedTuple):
     name: str = ""  # of one among several
     heading: str = ""  # which may name the unit
     signed: bool = False  # weights may be negative
+    scale: Scale = Scale()  # whose unit the bare numbers are in
 
 
 class Scaled(NamedTuple):
@@ -178,11 +179,13 @@ def scaled(column: Column, locate: Locate, quantities: Indices | None = None, ke
     several = len(column.capacities) > 1  # types of bin, of which some may lack the resource
     numbers += [checked_capacity(c, column.name and f"{column.name}: ", several) for c in column.capacities]
     numbers.append(_checked_kerf(kerf))
-    scale, notes = Scale(), list[Note]()
+    scale, notes = Scale(unit=column.scale.unit, clock=column.scale.clock), list[Note]()
+    known = column.scale.unit or column.scale.implied
+    heading = f"({known})" if known else column.heading or column.name
     if any(isinstance(number, Amount) for number in numbers):
-        numbers, unit, clock, notes = to_one_unit(numbers, split, column.heading or column.name, place)
+        numbers, unit, clock, notes = to_one_unit(numbers, split, heading, place)
         scale = Scale(unit=unit, clock=clock)
-    scale = replace(scale, implied=heading_unit(column.heading or column.name))
+    scale = replace(scale, implied=heading_unit(heading))
     counts = np.bincount(distinct.of_row, quantities, split).astype(np.int64).tolist()
     _check_range(numbers[:split], max(numbers[split:-1], default=None), column, scale, distinct.firsts, locate)
     # The kerf counts once for each item, and the largest capacity once for each type, so that their sums stay in range.

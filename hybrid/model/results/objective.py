@@ -14,6 +14,7 @@ from hybrid.model.instances.loads import loads_of
 from hybrid.model.numbers.exact import Number
 from hybrid.model.numbers.scaling import Scale
 from hybrid.model.numbers.units import WHOLE
+from hybrid.model.rules.item_cap import ItemCap
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ class HeaviestLoad(Objective):
         """Resources alone, with `rows` the ones that are evened out."""
         encoded = self.encoded
         if self.counts_heads and encoded.items_per_bin is None:
-            encoded = replace(encoded, items_per_bin=max(1, encoded.size))
+            encoded = replace(encoded, limits=[ItemCap(max(1, encoded.size)).limit(encoded.size), *encoded.limits])
         return encoded.as_resources()
 
     @cached_property

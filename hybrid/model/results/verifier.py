@@ -8,14 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid.model.arrays import Indices, Lists
-from hybrid.model.errors import InputError, InvalidPacking, counted, printable, shown
-from hybrid.model.instances.bin_types import key_of
+from hybrid.model.errors import InputError, InvalidPacking, counted, shown
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.instances.loads import excesses, suitable_types
 from hybrid.model.results.labelled_bins import LabelledBins
-from hybrid.model.rules.clashes import clashes
-from hybrid.model.values import as_list
+from hybrid.model.rules.rule import Plan, bin_name
+from hybrid.model.values import as_list, key_of
 
 MAX_VIOLATIONS = 1000
 Labels = Sequence[Hashable] | None  # of the bins
@@ -49,9 +48,7 @@ def checked_packing(encoded: Encoded, bins: Any, type_names: Any = None) -> Plac
         type_names = bins.types if type_names is None and encoded.fleet else type_names
     assignment, faults = _place(encoded, listed, labels)
     types = _types(encoded, assignment, type_names, len(listed), labels, faults)
-    _raise_any(
-        chain(faults, _moved_pins(encoded, assignment, labels), _broken_rules(encoded, assignment, types, labels))
-    )
+    _raise_any(chain(faults, _broken_rules(encoded, assignment, types, labels)))
     used, assignment = np.unique(assignment, return_inverse=True)
     return Placed(assignment, None if types is None else types[used])
 
@@ -73,16 +70,12 @@ def _raise_any(faults: Iterable[str]) -> None:
         raise InvalidPacking(violations)
 
 
-def _label(index: int, labels: Labels) -> str:
-    return f"bin {printable(labels[index]) if labels else index + 1}"
-
-
 def _homes(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> dict[int, int]:
     """For each bin that has one, its pin. This tells apart copies that are pinned to different bins."""
     if encoded.pins is None:
         return {}
     if labels:
-        pins = {key_of(label): pin for pin, label in enumerate(encoded.pins.labels)}
+        pins = {key_of(label): pin for pin, label in enumerate(encoded.pins.names)}
         return {index: pins[key_of(label)] for index, label in enumerate(labels) if key_of(label) in pins}
     import networkx
 
@@ -92,7 +85,7 @@ def _homes(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> dict[int,
         for name in names:
             bins_with[name].append(index)
     choices: networkx.Graph[int] = networkx.Graph()
-    for pin, items in enumerate(Lists.grouped(encoded.pins.of_item).tolist()):
+    for pin, items in enumerate(Lists.grouped(encoded.pins.labels).tolist()):
         wanted = Counter(encoded.ids[item] for item in items)
         candidates = min((bins_with[name] for name in wanted), key=len, default=[])
         choices.add_edges_from((index, ~pin) for index in candidates if wanted <= held[index])
@@ -103,7 +96,7 @@ def _homes(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> dict[int,
 def _place(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> tuple[Indices, list[str]]:
     homes = _homes(encoded, bins, labels)
     housed = set(homes.values())
-    pins = encoded.pins.of_item.tolist() if encoded.pins else [-1] * encoded.size
+    pins = encoded.pins.labels.tolist() if encoded.pins else [-1] * encoded.size
     unplaced: dict[Hashable, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))  # by id and pin
     for position in reversed(range(encoded.size)):
         unplaced[encoded.ids[position]][pins[position] if pins[position] in housed else -1].append(position)
@@ -111,7 +104,7 @@ def _place(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> tuple[Ind
     for index, names in enumerate(bins):
         for name in names:
             if not isinstance(name, Hashable) or name not in unplaced:
-                faults.append(f"{_label(index, labels)} holds {shown(name)}, which is not an item")
+                faults.append(f"{bin_name(index, labels)} holds {shown(name)}, which is not an item")
             elif copies := unplaced[name].get(homes.get(index, -1)) or unplaced[name].get(-1):
                 assignment[copies.pop()] = index
             else:
@@ -120,7 +113,7 @@ def _place(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> tuple[Ind
         if copies := next(filter(None, unplaced[name].values()), None):
             assignment[copies.pop()] = index
         else:
-            faults.insert(at, f"item {shown(name)} is packed once too often, in {_label(index, labels)}")
+            faults.insert(at, f"item {shown(name)} is packed once too often, in {bin_name(index, labels)}")
     for name, count in Counter(encoded.ids[position] for position in np.flatnonzero(assignment < 0).tolist()).items():
         subject = f"item {shown(name)} is" if count == 1 else f"{count} copies of item {shown(name)} are"
         faults.append(f"{subject} in no bin")
@@ -147,51 +140,32 @@ def _types(
     if len(names := as_list(names, "the bins' types")) != bins:
         raise InputError(f"there are {counted(len(names), 'type')} for {counted(bins, 'bin')}")
     unknown = [index for index, name in enumerate(names) if key_of(name) not in known]
-    faults += [f"{_label(index, labels)} is of the unknown type {shown(names[index])}" for index in unknown]
+    faults += [f"{bin_name(index, labels)} is of the unknown type {shown(names[index])}" for index in unknown]
     return None if unknown else np.array([known[key_of(name)] for name in names], np.int64)
 
 
-def _moved_pins(encoded: Encoded, assignment: Indices, labels: Labels) -> Iterator[str]:
-    if encoded.pins is not None and labels:
-        for item in np.flatnonzero((encoded.pins.of_item >= 0) & (assignment >= 0)).tolist():
-            label = encoded.pins.labels[encoded.pins.of_item[item]]
-            if key_of(label) != key_of(labels[assignment[item]]):
-                where = _label(assignment[item], labels)
-                yield f"{shown(encoded.ids[item])} is pinned to {shown(label)} but is in {where}"
-
-
-def _wrong_bins(encoded: Encoded, assignment: Indices, types: Indices | None, labels: Labels) -> Iterator[str]:
+def _too_many_bins(encoded: Encoded, assignment: Indices, types: Indices | None) -> Iterator[str]:
     used = np.unique(assignment[assignment >= 0])
     if encoded.most_bins is not None and len(used) > encoded.most_bins:
         yield f"the plan has {len(used)} bins, and there are only {encoded.most_bins}"
-    if (fleet := encoded.fleet) is None or types is None:
-        return
-    for kind, count in enumerate(np.bincount(types[used]).tolist()):
-        if count > fleet.stock(count)[kind]:
-            yield f"the plan uses {count} of {shown(fleet.names[kind])}, and the stock has {fleet.counts[kind]}"
-    placed = np.flatnonzero(assignment >= 0)
-    for item in placed[fleet.barred[types[assignment[placed]], placed]].tolist():
-        name = shown(fleet.names[types[assignment[item]]])
-        yield f"{_label(assignment[item], labels)} is of {name}, which {shown(encoded.ids[item])} may not go in"
+    if (fleet := encoded.fleet) is not None and types is not None:
+        for kind, count in enumerate(np.bincount(types[used]).tolist()):
+            if count > fleet.stock(count)[kind]:
+                yield f"the plan uses {count} of {shown(fleet.names[kind])}, and the stock has {fleet.counts[kind]}"
 
 
 def _broken_rules(encoded: Encoded, assignment: Indices, types: Indices | None, labels: Labels) -> Iterator[str]:
-    ids = encoded.ids
+    """Each rule is asked as it was stated, so a fault in lowering one shows here."""
+    plan, fleet = Plan(encoded.ids, assignment, labels), encoded.fleet
+    if fleet is not None and types is not None:
+        names = [fleet.names[kind] for kind in types.tolist()]
+        plan = plan._replace(types=names, known_types=frozenset(map(key_of, fleet.names)))
     if not encoded.counts_bins:
-        yield from _wrong_bins(encoded, assignment, types, labels)
+        yield from _too_many_bins(encoded, assignment, types)
     for index, excess in excesses(encoded, assignment, types):
-        yield f"{_label(index, labels)} holds {excess.load}, over the capacity of {excess.capacity}"
+        yield f"{plan.bin(index)} holds {excess.load}, over the capacity of {excess.capacity}"
     seen = set()
-    for a, b, row in clashes(encoded.conflicts, assignment):
-        if (key := (min(a, b), max(a, b))) not in seen:
-            seen.add(key)
-            pair = f"{shown(ids[key[0]])} and {shown(ids[key[1]])}"
-            rule = "" if encoded.rule_of(row) == "conflicts" else f" ({encoded.rule_of(row)})"
-            yield f"{_label(assignment[a], labels)} holds {pair}, which conflict{rule}"
-    if encoded.units is not None:
-        first = np.unique(encoded.units, return_index=True)[1][encoded.units]
-        for item in np.flatnonzero(
-            (assignment != assignment[first]) & (assignment >= 0) & (assignment[first] >= 0)
-        ).tolist():
-            places = f"{_label(assignment[first[item]], labels)} and {_label(assignment[item], labels)}"
-            yield f"{shown(ids[first[item]])} and {shown(ids[item])} belong together but are in {places}"
+    for breach in (breach for rule in encoded.rules for breach in rule.breaches(plan)):
+        if breach.items not in seen:
+            seen.add(breach.items)
+            yield breach.text

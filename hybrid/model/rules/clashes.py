@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from hybrid.model.arrays import Indices, Lists, stable_order
-from hybrid.model.rules.conflicts import Conflicts
+from hybrid.model.rules.compact import Conflicts
 
-Clash = tuple[int, int, int]  # two items, and their row of `opposed` or -1 for a plain pair
+Clash = tuple[int, int]
 _BATCH = 2**22  # look-ups held in memory at once
 
 
@@ -16,7 +16,7 @@ def clashes(conflicts: Conflicts, assignment: Indices) -> Iterator[Clash]:
     one, other = conflicts.pairs.T
     for row in np.flatnonzero(assignment[one] == assignment[other]):
         if one[row] != other[row] and assignment[one[row]] >= 0:
-            yield int(one[row]), int(other[row]), -1
+            yield int(one[row]), int(other[row])
     if len(conflicts.opposed):
         yield from _set_clashes(conflicts, assignment)
 
@@ -45,4 +45,4 @@ def _set_clashes(conflicts: Conflicts, assignment: Indices) -> Iterator[Clash]:
         a = np.where(first[mine.members] != last[theirs], first[mine.members], last[mine.members])
         b = np.where(first[mine.members] != last[theirs], last[theirs], first[theirs])
         for hit in np.flatnonzero((cells[theirs] == wanted) & (a != b)):
-            yield int(a[hit]), int(b[hit]), int(row_of[hit])
+            yield int(a[hit]), int(b[hit])

@@ -45,17 +45,23 @@ class Conflicts:
         kept = as_pairs(pairs[(pairs[:, 0] >= 0) & (pairs[:, 1] >= 0)])
         return Conflicts(kept, self.sets.renamed(names).distinct(), self.opposed)
 
-    def copied(self, quantities: Indices) -> "Conflicts":
-        """Item i becomes quantities[i] consecutive items that each have its conflicts.
+    def joined(self, other: "Conflicts") -> "Conflicts":
+        if not len(self.pairs) and not self.sets.length:
+            return other
+        return self.with_pairs(other.pairs).with_sets(other.sets, other.opposed)
+
+    def copied(self, items: Indices) -> "Conflicts":
+        """Item i is a copy of items[i], with its conflicts; at -1 it has none.
 
         An item paired with itself keeps its copies apart.
         """
-        copies = Lists.sized(quantities, np.arange(quantities.sum()))
-        members = copies.take(self.sets.members)
-        sets = Lists(members.starts[self.sets.starts], members.members)
-        single = (quantities[self.pairs] == 1).all(axis=1)
-        rows, opposed = np.unique(self.pairs[~single].ravel(), return_inverse=True)
-        plain = Conflicts(as_pairs(copies.starts[self.pairs[single]]), sets, self.opposed)
+        copies = Lists.grouped(items, int(self.pairs.max(initial=-1)) + 1)
+        counts = copies.sizes[self.pairs]
+        single, several = (counts == 1).all(axis=1), counts.prod(axis=1) > 1
+        rows, opposed = np.unique(self.pairs[several].ravel(), return_inverse=True)
+        plain = Conflicts(
+            as_pairs(copies.members[copies.starts[self.pairs[single]]]), self.sets.copied(items), self.opposed
+        )
         return plain.with_sets(copies.take(rows.astype(np.int64)), opposed)
 
     def expanded(self) -> Indices:

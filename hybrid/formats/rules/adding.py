@@ -1,0 +1,105 @@
+"""Read the rules that the options state, for the items that a file gave."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any
+
+from hybrid.formats.options import ReadOptions, column_names
+from hybrid.formats.rules.categories import read_categories
+from hybrid.formats.rules.conflicts import read_avoided, read_conflicts
+from hybrid.formats.rules.groups import groups_of, read_groups
+from hybrid.formats.rules.lists import DASHES, ListColumn, listed_names
+from hybrid.formats.rules.names import NameIndex, lookalikes
+from hybrid.formats.rules.opening import rule_sheet
+from hybrid.formats.tables.item_table import ItemTable
+from hybrid.formats.tables.sheet import folded, text_of
+from hybrid.model.errors import InputError, flag_of, shown
+from hybrid.model.notes import Note
+from hybrid.model.rules.allowed import Allowed
+from hybrid.model.rules.apart import Apart
+from hybrid.model.rules.catalogue import COLUMN_RULES
+from hybrid.model.rules.categories import Categories
+from hybrid.model.rules.pinned import Pinned
+from hybrid.model.rules.rule import Rule
+from hybrid.model.rules.valued import ValuedRule
+from hybrid.model.values import first_spellings, labelled
+
+
+def _table_for(table: ItemTable | None, flag: str) -> ItemTable:
+    if table is None:
+        raise InputError(f"{flag} names a column, so it needs an item table")
+    return table
+
+
+def _cells(table: ItemTable | None, column: str, kind: type[ValuedRule]) -> list[Any]:
+    flag = flag_of(kind.keyword)
+    table = _table_for(table, flag)
+    cells, sheet, rule = table.column(column, flag), table.sheet, f"{flag} {column}"
+    if remark := lookalikes(cells):
+        sheet.warn("value", flag, f"under {rule}, {remark}; if they are one, spell them alike")
+    if not kind.dash_is_blank:
+        return cells
+    values = Counter(map(folded, cells))
+    if values["none"] > 1:
+        sheet.warn("value", flag, f"under {rule}, 'none' counts as a value; only a blank cell is under no rule")
+    if dashes := sorted(values.keys() & DASHES):
+        sheet.note("value", f"under {rule}, {shown(dashes[0])} counts as a blank, which is under no rule")
+        return [None if folded(cell) in dashes else cell for cell in cells]
+    return cells
+
+
+def _column_rule(table: ItemTable | None, column: str, kind: type[ValuedRule]) -> Rule:
+    """Cells that list several values to keep apart make groups."""
+    cells = _cells(table, column, kind)
+    if table and kind is Apart:
+        lists = ListColumn(cells)
+        if lists.has_lists:
+            table.sheet.note("lists", f"under --apart {column}, {lists.remark() or 'cells list several names'}")
+            entries = lists.entries()
+            return groups_of([name for _, name in entries], [row for row, _ in entries], column)
+        if remark := lists.remark():
+            table.sheet.warn("lists", "--apart", f"under --apart {column}, {remark}")
+    labels = labelled(map(folded, cells))[0]
+    return kind(labels, list(map(text_of, first_spellings(labels, cells))), column)
+
+
+def read_rules(
+    ids: Sequence[Hashable], table: ItemTable | None, options: ReadOptions, notes: list[Note]
+) -> Iterator[Rule]:
+    """Values in a column are compared without regard to letter case and spaces."""
+    marks = column_names(options.apart_marks)
+    if options.conflicts is not None:
+        yield read_conflicts(ids, rule_sheet(options.conflicts, "conflicts", options, notes), marks)
+    for column in column_names(options.avoid):
+        yield read_avoided(ids, _table_for(table, "--avoid"), column)
+    if options.groups is not None:
+        yield read_groups(ids, rule_sheet(options.groups, "groups", options, notes), options)
+    for kind in COLUMN_RULES:
+        yield from (_column_rule(table, column, kind) for column in column_names(getattr(options, kind.keyword)))
+    if (options.category is None) != (options.incompatible is None):
+        raise InputError("--category and --incompatible go together; give both or neither")
+    if options.category is not None:
+        cells = _cells(table, options.category, Categories)
+        sheet = rule_sheet(options.incompatible, "incompatible", options, notes)
+        yield read_categories(str(options.category), cells, sheet, marks)
+    if options.pinned is not None:
+        yield Pinned.of(map(text_of, _cells(table, options.pinned, Pinned)))
+
+
+def read_allowed(names: list[Hashable], table: ItemTable | None, column: str, tags: list[str]) -> Allowed:
+    """A cell has `names` of types, or their `tags`, such as a material. A blank cell, or "any", allows all."""
+    index = NameIndex(name for name in names if name is not None)
+    tagged = defaultdict(list)
+    for name, tag in zip(names, map(folded, tags), strict=False):
+        tagged[tag].append(name)
+
+    def is_known(cell: Any) -> bool:
+        return index.knows(cell) or (bool(text_of(cell)) and folded(cell) in tagged)
+
+    cells = _table_for(table, "--allowed").column(column, "--allowed")
+    lists = {}
+    for text, cell in {text_of(cell): cell for cell in cells}.items():
+        is_open = not is_known(text) and folded(text) in ("", "[]", "any", "all", "*", "-")
+        listed = [] if is_open else listed_names(cell, is_known) or [text]
+        lists[text] = [name for part in listed for name in tagged.get(folded(part), [text_of(part)])]
+    return Allowed.of(lists[text_of(cell)] for cell in cells)

@@ -1,0 +1,28 @@
+"""Every kind of rule. To add one, write its file and list it here."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hybrid.model.rules.allowed import Allowed
+from hybrid.model.rules.apart import Apart
+from hybrid.model.rules.categories import Categories
+from hybrid.model.rules.groups import Groups
+from hybrid.model.rules.item_cap import ItemCap
+from hybrid.model.rules.listed import Listed
+from hybrid.model.rules.pinned import Pinned
+from hybrid.model.rules.rows import Rows
+from hybrid.model.rules.rule import Rule
+from hybrid.model.rules.together import Together
+from hybrid.model.rules.unmixed import Unmixed
+from hybrid.model.rules.valued import ValuedRule
+
+COLUMN_RULES: tuple[type[ValuedRule], ...] = (Apart, Together, Unmixed)  # the reader makes these from plain columns
+RULES: tuple[type[Rule], ...] = (Listed, Groups, *COLUMN_RULES, Categories, Pinned, Allowed, ItemCap)
+BY_KEYWORD = {keyword: kind for kind in RULES for keyword in (kind.keyword, *kind.further_keywords)}
+
+
+def rules_of(keywords: Mapping[str, Any], rows: Rows) -> list[Rule]:
+    """From the arguments of `Instance`."""
+    given = {name: value for name, value in keywords.items() if value is not None}
+    kinds = {BY_KEYWORD.get(name) for name in given}
+    return [kind.from_keywords(given, rows) for kind in RULES if kind in kinds]

@@ -1,0 +1,76 @@
+"""Named groups, which may overlap. The items of one never share a bin."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from hybrid.model.arrays import Indices, Lists
+from hybrid.model.errors import counted
+from hybrid.model.rules.rows import Rows
+from hybrid.model.rules.rule import Breach, Colouring, Lowering, Plan, Rule, stored_positions, titled
+from hybrid.model.rules.valued import neighbours
+from hybrid.model.values import as_list, as_rows_of_two, hashable, is_frame, labelled
+
+
+@dataclass(frozen=True, eq=False)
+class Groups(Rule):
+    members: Lists  # none lists an item twice
+    names: Sequence[Hashable]
+    title: str = ""  # the column whose cells list the groups, if there is one
+
+    keyword = "groups"
+
+    @classmethod
+    def from_keywords(cls, given: Mapping[str, Any], rows: Rows) -> Self:
+        groups = given[cls.keyword]
+        if is_frame(groups):
+            pairs = [
+                (group, row) for group, name in as_rows_of_two(groups, "groups") for row in rows.of(name, "groups")
+            ]
+            labels, numbers = labelled(group for group, _ in pairs)
+            return cls(
+                Lists.grouped(labels, 0, np.array([row for _, row in pairs], np.int64)).distinct(), list(numbers)
+            )
+        listed = as_list(groups.values() if isinstance(groups, Mapping) else groups, "groups")
+        lists = [[row for name in as_list(group, "each group") for row in rows.of(name, "groups")] for group in listed]
+        names = list(groups) if isinstance(groups, Mapping) else [f"group {at + 1}" for at in range(len(lists))]
+        return cls(Lists.of(lists).distinct(), names)
+
+    def given(self, ids: Sequence[Hashable]) -> dict[str, Any]:
+        lists = (list(dict.fromkeys(ids[item] for item in items)) for items in self.members.tolist())
+        return {self.keyword: dict(zip(self.names, lists, strict=True))}
+
+    def at(self, items: Indices) -> Self:
+        return replace(self, members=self.members.copied(items))
+
+    def lower(self, lowering: Lowering) -> None:
+        lowering.conflicts = lowering.conflicts.with_groups(self.members)
+
+    def breaches(self, plan: Plan) -> Iterator[Breach]:
+        items = self.members.members
+        entries = neighbours(self.members.owners, plan.assignment[items], same=True)
+        return self.meetings(plan, ((int(items[a]), int(items[b])) for a, b in entries))
+
+    @property
+    def name(self) -> str:
+        return titled(self.keyword, self.title)
+
+    def sentence(self) -> str:
+        return f"Items of one {self.title or 'group'} never share a bin ({counted(len(self.names), 'group')})."
+
+    def colouring(self, size: int) -> Colouring | None:
+        """Only groups that do not overlap give each item one value."""
+        labels = np.full(size, -1)
+        labels[self.members.members] = self.members.owners
+        is_disjoint = np.array_equal(labels[self.members.members], self.members.owners)
+        return Colouring(3, self.title or "group", labels, self.names) if is_disjoint else None
+
+    def to_json(self) -> dict[str, Any]:
+        return {"title": self.title, "names": list(self.names), "members": self.members.tolist()}
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any], size: int) -> Self:
+        names = [hashable(name) for name, _ in zip(stored["names"], stored["members"], strict=True)]
+        return cls(stored_positions(stored["members"], size).distinct(), names, str(stored["title"]))

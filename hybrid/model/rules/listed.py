@@ -1,0 +1,79 @@
+"""Conflicts that are listed between items."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hybrid.model.arrays import Indices, Lists
+from hybrid.model.rules.clashes import clashes
+from hybrid.model.rules.compact import Conflicts
+from hybrid.model.rules.rows import Rows
+from hybrid.model.rules.rule import Breach, Lowering, Plan, Rule, stored_positions
+from hybrid.model.values import as_rows_of_two
+
+
+@dataclass(frozen=True, eq=False)
+class Listed(Rule):
+    conflicts: Conflicts
+
+    keyword = "conflicts"
+
+    @classmethod
+    def of(cls, pairs: ArrayLike) -> Self:
+        return cls(Conflicts().with_pairs(pairs))
+
+    @classmethod
+    def between(cls, sides: Iterable[tuple[list[int], list[int]]]) -> Self:
+        """Each of the items on one side against each on the other."""
+        single, shared = list[int](), list[list[int]]()
+        for ones, others in sides:
+            if len(ones) == len(others) == 1:
+                single += (ones[0], others[0])
+            else:
+                shared += [ones, others]
+        return cls(Conflicts().with_pairs(single).with_sets(Lists.of(shared), np.arange(len(shared))))
+
+    @classmethod
+    def from_keywords(cls, given: Mapping[str, Any], rows: Rows) -> Self:
+        pairs, size = given[cls.keyword], len(rows.ids)
+        numeric = isinstance(pairs, np.ndarray) and pairs.dtype.kind in "iu" and pairs.shape[1:] == (2,)
+        if numeric and rows.ids == range(size) and ((pairs >= 0) & (pairs < size)).all():
+            return cls.of(pairs)
+        return cls.between(
+            (rows.of(a, cls.keyword), rows.of(b, cls.keyword)) for a, b in as_rows_of_two(pairs, cls.keyword)
+        )
+
+    def given(self, ids: Sequence[Hashable]) -> dict[str, Any]:
+        of_sets = Conflicts(sets=self.conflicts.sets, opposed=self.conflicts.opposed).expanded()
+        pairs = ((ids[a], ids[b]) for a, b in (*self.conflicts.pairs.tolist(), *of_sets.tolist()))
+        return {self.keyword: list(dict.fromkeys(pairs))}
+
+    def at(self, items: Indices) -> Self:
+        return replace(self, conflicts=self.conflicts.copied(items))
+
+    def lower(self, lowering: Lowering) -> None:
+        lowering.conflicts = lowering.conflicts.joined(self.conflicts)
+
+    def breaches(self, plan: Plan) -> Iterator[Breach]:
+        return self.meetings(plan, clashes(self.conflicts, plan.assignment))
+
+    def sentence(self) -> str:
+        is_empty = not len(self.conflicts.pairs) and not len(self.conflicts.opposed)
+        return "" if is_empty else "Items that are listed as in conflict never share a bin."
+
+    def to_json(self) -> dict[str, Any]:
+        conflicts = self.conflicts
+        return {
+            "pairs": conflicts.pairs.tolist(),
+            "sets": conflicts.sets.tolist(),
+            "opposed": conflicts.opposed.tolist(),
+        }
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any], size: int) -> Self:
+        sets = stored_positions(stored["sets"], size)
+        pairs, opposed = stored_positions(stored["pairs"], size, 2), stored_positions(stored["opposed"], sets.length, 2)
+        return cls(Conflicts().with_pairs(pairs.members).with_sets(sets, opposed.members))
