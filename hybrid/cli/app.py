@@ -10,7 +10,7 @@ import typer
 from hybrid.cli import generate, reduce, replay, report, solve, sweep, verify, warmup
 from hybrid.cli.common import BAD_INPUT, say
 from hybrid.cli.help import GroupedCommand
-from hybrid.model.errors import InputError
+from hybrid.model.errors import InputError, with_flags
 from hybrid.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -40,7 +40,7 @@ def main() -> None:
     try:
         app(prog_name="hybrid")
     except InputError as error:
-        say(f"error: {error}")
+        say(f"error: {with_flags(error)}")
         sys.exit(BAD_INPUT)
     except MemoryError:
         say("error: there is not enough memory for this input, with this many threads")

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from hybrid.formats.options import OPTIONS, RULE_FILES, Option
 from hybrid.model.errors import printable
-from hybrid.model.params import Params, as_params
+from hybrid.model.params import MAX_ITEMS_HINT, Params, as_params
 
 if TYPE_CHECKING:
     from hybrid.model.instances.instance import Instance
@@ -29,39 +30,13 @@ def _flag(metavar: str, text: str, kind: Any = str) -> tuple[Any, Any]:
     return kind, typer.Option(metavar=metavar, help=text)
 
 
-READING: Flags = {
-    "capacity": _flag(
-        "[COLUMN=]NUMBER",
-        "What a bin holds, such as 6000, 8ft or 3:00. Repeat it as cpu=16 for each of several resources.",
-        list[str],
-    ),
-    "items_per_bin": _flag("N", "The most items in a bin. With no weight column, items weigh 1.", int),
-    "kerf": _flag("WIDTH", "Lost between two neighbouring pieces."),
-    "bin_types": _flag("FILE", "A row for each type of bin: capacities, and perhaps name, cost and count."),
-    "allowed": _flag("COLUMN", "Each cell lists the types of bin that the row's item may go in; blank is any."),
-    "bins": _flag("N", "At most N bins, with the heaviest load as light as can be.", int),
-    "pinned": _flag("COLUMN", "The label of the bin that an item is already in; the plan keeps it."),
-    "conflicts": _flag("FILE", "Pairs of names that never share a bin, or a matrix. With no FILE, a graph to colour."),
-    "apart": _flag("COLUMN", "Rows sharing a value never share a bin. May be repeated.", list[str]),
-    "groups": _flag("FILE", "Rows of group and item. With no FILE, an item weighs its number of groups."),
-    "category": _flag("COLUMN", "Each row's category, for --incompatible."),
-    "incompatible": _flag("FILE", "Pairs of categories that never share a bin, or a chart."),
-    "together": _flag("COLUMN", "Rows sharing a value share a bin. May be repeated.", list[str]),
-    "avoid": _flag("COLUMN", "Each cell lists names that the row's item may not meet. May be repeated.", list[str]),
-    "unmixed": _flag("COLUMN", "A bin holds one value only, such as one material. May be repeated.", list[str]),
-    "apart_marks": _flag("MARK", "A mark of a chart that means 'keep apart', or 'blank'. May be repeated.", list[str]),
-    "group_column": _flag("COLUMN", "The groups' column in a wide --groups table; --name-column is the items'."),
-    "name_column": _flag("COLUMN", "The column of names; 'none' numbers the rows."),
-    "weight_column": _flag("COLUMN", "The column of weights."),
-    "quantity_column": _flag("COLUMN", "The column of quantities, or 'none'."),
-    "sheet": _flag("NAME", "The workbook's sheet of items."),
-    "delimiter": _flag("CHAR", "The item table's delimiter, or 'tab'."),
-    "decimal": _flag("point|comma", "The decimal mark."),
-    "encoding": _flag("NAME", "The text encoding of the input files."),
-    "header": _flag("yes|no", "Whether the table's first row holds its headings."),
-    "each_once": (bool, typer.Option(help="Each row of --bin-types is one bin, such as a room; or else a type.")),
-    "strict": (bool, typer.Option("--strict", help="Refuse the input where there would be a warning.")),
-}
+def _reading_flag(name: str, option: Option) -> tuple[Any, Any]:
+    if option.kind is bool:
+        return bool, typer.Option(*["--strict"] * (name == "strict"), help=option.text)
+    return _flag(option.value, option.text + " May be repeated." * (option.kind == list[str]), option.kind)
+
+
+READING: Flags = {name: _reading_flag(name, option) for name, option in OPTIONS.items()}
 _PARAMETER_HELP = dict(re.findall(r"^ +(\w+): (.+)", Params.__doc__ or "", re.MULTILINE))
 
 
@@ -99,7 +74,7 @@ def with_flags(**groups: Flags) -> Callable[[Command], Command]:
 
 def params_from(flags: Mapping[str, Any]) -> Params:
     if "max_items" in flags:
-        say("--max-items only tunes the dominance rule; to limit the items in a bin, use --items-per-bin")
+        say(MAX_ITEMS_HINT)
     return as_params(flags.get("params")).updated({name: value for name, value in flags.items() if name != "params"})
 
 
@@ -108,8 +83,6 @@ def say(message: str) -> None:
 
 
 def input_files(file: str | None, reading: Mapping[str, Any], *others: str | None) -> list[str | None]:
-    from hybrid.formats.options import RULE_FILES
-
     return [file, *map(reading.get, RULE_FILES), *others]
 
 

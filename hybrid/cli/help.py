@@ -5,16 +5,14 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+from hybrid.formats.options import OPTIONS, PROBLEM, READING, RULES
 from hybrid.model.params import Params
 
 OTHERS = "Options"  # the heading of a command's own flags
 GROUPS = {
-    "The problem": "capacity items_per_bin kerf bin_types each_once bins",
-    "The rules": "conflicts apart groups category incompatible together avoid unmixed allowed pinned",
-    "Reading": "strict header name_column weight_column quantity_column group_column apart_marks sheet delimiter "
-    "decimal encoding",
-    "Limits and output": "",
-    "Tuning": " ".join(["params", *(field.name for field in fields(Params))]),
+    **{title: [name for name in OPTIONS if OPTIONS[name].group == title] for title in (PROBLEM, RULES, READING)},
+    "Limits and output": [],
+    "Tuning": ["params", *(field.name for field in fields(Params))],
 }
 
 
@@ -28,7 +26,7 @@ class GroupedCommand(TyperCommand):
         arguments = [str(option.name) for option in self.params if option.param_type_name == "argument"]
         groups = {"Arguments": arguments}
         if "bin_types" in records:
-            groups |= {title: names.split() for title, names in GROUPS.items()}
+            groups |= GROUPS
             groups["Tuning"] = [name for name in groups["Tuning"] if name != "q" or self.name == "solve"]
         grouped = {name for names in groups.values() for name in names}
         groups["Limits and output" if self.name == "solve" else OTHERS] = [n for n in records if n not in grouped]

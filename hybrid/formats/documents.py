@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from hybrid.formats.capacity import parse_capacity
-from hybrid.formats.options import RULE_FILES, ReadOptions
+from hybrid.formats.options import RULE_COLUMNS, RULE_FILES, ReadOptions
 from hybrid.formats.rules.names import TYPO_LIKENESS
 from hybrid.formats.source import Source
 from hybrid.formats.tables.headings import is_usual, named_columns
@@ -17,8 +17,7 @@ from hybrid.model.notes import Note
 from hybrid.model.values import is_scalar
 
 _LIMITS = ("capacity", "items_per_bin", "kerf", "bins")  # which a flag overrides
-_COLUMNS = ("allowed", "pinned", "apart", "together", "category", "avoid", "unmixed")
-_OPTIONS = (*_LIMITS, *_COLUMNS, "apart_marks", *RULE_FILES)
+_OPTIONS = (*_LIMITS, *RULE_COLUMNS, "apart_marks", *RULE_FILES)
 
 
 def instance_keywords(document: Any) -> dict[str, Any] | None:

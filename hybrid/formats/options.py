@@ -1,42 +1,74 @@
-"""The options of `read`. The command line and sweep files use the same names."""
+"""The options of `read`. The flags, their help, a sweep's `[read]` table and a JSON file's keys all come from here."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
 
-from hybrid.model.values import as_list
+PROBLEM, RULES, READING = "The problem", "The rules", "Reading"
 
-RULE_FILES = ("conflicts", "groups", "incompatible", "bin_types")  # the options that take a file or its rows
+
+class Option(NamedTuple):
+    group: str  # of the help
+    value: str  # what the flag takes
+    text: str
+    kind: Any = str  # of the flag's value; a list if it may be repeated
+
+
+def _option(group: str, value: str, text: str, kind: Any = str) -> Any:
+    return field(default=None, metadata={"option": Option(group, value, text, kind)})
+
+
+def _columns(text: str) -> Any:
+    return _option(RULES, "COLUMN", text, list[str])
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    capacity: Any = None
-    items_per_bin: int | None = None
-    kerf: Any = None
-    bin_types: Any = None
-    allowed: str | None = None
-    bins: int | None = None
-    pinned: str | None = None
-    conflicts: Any = None
-    apart: Any = None
-    groups: Any = None
-    category: str | None = None
-    incompatible: Any = None
-    together: Any = None
-    avoid: Any = None
-    unmixed: Any = None
-    apart_marks: Any = None
-    group_column: str | None = None
-    name_column: str | None = None
-    weight_column: str | None = None
-    quantity_column: str | None = None
-    sheet: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    header: Any = None
-    each_once: bool | None = None
-    strict: bool | None = None
+    capacity: Any = _option(
+        PROBLEM,
+        "[COLUMN=]NUMBER",
+        "What a bin holds, such as 6000, 8ft or 3:00. Of several resources name each, as in cpu=16.",
+        list[str],
+    )
+    items_per_bin: int | None = _option(
+        PROBLEM, "N", "The most items in a bin. With no weight column, items weigh 1.", int
+    )
+    kerf: Any = _option(PROBLEM, "WIDTH", "Lost between two neighbouring pieces.")
+    bin_types: Any = _option(
+        PROBLEM, "FILE", "A row for each type of bin: capacities, and perhaps name, cost and count."
+    )
+    each_once: bool | None = _option(
+        PROBLEM, "", "Each row of --bin-types is one bin, such as a room; or else a type.", bool
+    )
+    bins: int | None = _option(PROBLEM, "N", "At most N bins, with the heaviest load as light as can be.", int)
+
+    conflicts: Any = _option(
+        RULES, "FILE", "Pairs of names that never share a bin, or a matrix. With no items, a graph to colour."
+    )
+    apart: Any = _columns("Rows sharing a value never share a bin.")
+    groups: Any = _option(RULES, "FILE", "Rows of group and item. With no items, each weighs its number of groups.")
+    category: str | None = _option(RULES, "COLUMN", "Each row's category, for --incompatible.")
+    incompatible: Any = _option(RULES, "FILE", "Pairs of categories that never share a bin, or a chart.")
+    together: Any = _columns("Rows sharing a value share a bin.")
+    avoid: Any = _columns("Each cell lists names that the row's item may not meet.")
+    unmixed: Any = _columns("A bin holds one value only, such as one material.")
+    allowed: str | None = _option(
+        RULES, "COLUMN", "Each cell lists the types of bin that the row's item may go in; blank is any."
+    )
+    pinned: str | None = _option(RULES, "COLUMN", "The label of the bin that an item is already in; the plan keeps it.")
+
+    strict: bool | None = _option(READING, "", "Refuse the input where there would be a warning.", bool)
+    header: Any = _option(READING, "yes|no", "Whether the table's first row holds its headings.")
+    name_column: str | None = _option(READING, "COLUMN", "The column of names; 'none' numbers the rows.")
+    weight_column: str | None = _option(READING, "COLUMN", "The column of weights.")
+    quantity_column: str | None = _option(READING, "COLUMN", "The column of quantities, or 'none'.")
+    group_column: str | None = _option(
+        READING, "COLUMN", "The groups' column in a wide --groups table; --name-column is the items'."
+    )
+    apart_marks: Any = _option(READING, "MARK", "A mark of a chart that means 'keep apart', or 'blank'.", list[str])
+    sheet: str | None = _option(READING, "NAME", "The workbook's sheet of items.")
+    delimiter: str | None = _option(READING, "CHAR", "The item table's delimiter, or 'tab'.")
+    decimal: str | None = _option(READING, "point|comma", "The decimal mark.")
+    encoding: str | None = _option(READING, "NAME", "The text encoding of the input files.")
 
     @property
     def resource_columns(self) -> list[str]:
@@ -62,8 +94,7 @@ class ReadOptions:
 
     @property
     def rule_columns(self) -> list[str]:
-        rules = (self.apart, self.together, self.category, self.avoid, self.unmixed, self.allowed, self.pinned)
-        return [name for rule in rules for name in column_names(rule)]
+        return [name for rule in RULE_COLUMNS for name in column_names(getattr(self, rule))]
 
     @property
     def has_rules(self) -> bool:
@@ -71,12 +102,15 @@ class ReadOptions:
         return bool(self.rule_columns) or any(other is not None for other in others)
 
 
+OPTIONS: dict[str, Option] = {option.name: option.metadata["option"] for option in fields(ReadOptions)}
+RULE_FILES = tuple(name for name, option in OPTIONS.items() if option.value == "FILE")  # or its rows, in Python
+RULE_COLUMNS = tuple(name for name, option in OPTIONS.items() if option[:2] == (RULES, "COLUMN"))
+
+
 def column_names(option: Any) -> list[str]:
     """A rule may name one column or several, and `apart_marks` one mark or several."""
-    return (
-        []
-        if option is None
-        else [str(option)]
-        if isinstance(option, str | int)
-        else list(map(str, as_list(option, "columns")))
-    )
+    from hybrid.model.values import as_list  # which loads NumPy, and `--help` needs none
+
+    if option is None:
+        return []
+    return [str(option)] if isinstance(option, str | int) else list(map(str, as_list(option, "columns")))

@@ -5,7 +5,7 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from hybrid.formats.benchmarks.number_lines import parse_number_lines, without_c
 from hybrid.formats.benchmarks.vbp import is_vbp, read_vbp
 from hybrid.formats.capacity import override_capacity, parse_capacity
 from hybrid.formats.documents import instance_keywords, table_and_options
-from hybrid.formats.options import RULE_FILES, ReadOptions
+from hybrid.formats.options import OPTIONS, RULE_FILES, ReadOptions
 from hybrid.formats.rules.adding import read_allowed, read_rules
 from hybrid.formats.rules.conflicts import items_from_conflicts
 from hybrid.formats.rules.groups import items_from_groups
@@ -32,7 +32,17 @@ from hybrid.formats.tables.printed import read_text_table
 from hybrid.formats.tables.records import is_json, is_matrix, parse_json, table_sheet, weights_sheet
 from hybrid.formats.tables.sheet import Sheet, folded
 from hybrid.formats.tables.workbooks.opening import read_workbook
-from hybrid.model.errors import InputError, ReadWarning, counted, flag_of, respelt, shown, suggestion
+from hybrid.model.errors import (
+    InputError,
+    ReadWarning,
+    counted,
+    flag_of,
+    in_keywords,
+    respelt,
+    shown,
+    suggestion,
+    with_flags,
+)
 from hybrid.model.instances.draft import Draft
 from hybrid.model.instances.instance import Instance, built
 from hybrid.model.instances.keywords import draft_of
@@ -53,7 +63,8 @@ class _Items(NamedTuple):
 def read(source: Any = None, **options: Any) -> Instance:
     """Read an instance from a file or a table. The content decides the format.
 
-    The keywords are the command line's flags. Where a flag takes a file, its keyword also takes rows or a frame.
+    The keywords are the command line's flags. Where a flag takes a file, its keyword also takes rows or a frame,
+    and where it may be repeated, a list. Several capacities are a dict from column to capacity.
     What the input itself settled is in the instance's `notes`. A guess that could change the answer is in its
     `warnings`, and is also issued as a `ReadWarning`.
 
@@ -61,40 +72,16 @@ def read(source: Any = None, **options: Any) -> Instance:
         source: A path, "-" for standard input, an open file, a frame, or a dict or list. It may be left out with
             `groups` or `conflicts`, which then name the items.
         **options: Any of the following.
-        capacity: What a bin holds, perhaps with a unit; or a dict from column to capacity, for several resources.
-            It overrides a file's own.
-        items_per_bin: The most items in a bin. With no weight column, items weigh 1.
-        kerf: The width lost between two neighbouring items.
-        bin_types: A row for each type of bin, with a capacity under the heading of each resource, and perhaps a
-            name, a cost and a count. The objective is then the total cost.
-        allowed: The column whose cells list the types that the row's item may go in; blank is any.
-        bins: At most this many bins. The objective is then the heaviest load.
-        pinned: The column with the label of the bin that an item is already in; blank is none.
-        conflicts: Pairs of names that never share a bin, or a matrix.
-        apart: A column, or several. Rows that share a value never share a bin.
-        groups: Rows of group and item. A group's items never share a bin.
-        category: The column of categories, for `incompatible`.
-        incompatible: Pairs of categories that never share a bin, or a chart.
-        together: A column, or several. Rows that share a value share a bin.
-        avoid: A column, or several, whose cells list the names that the row's item may not meet.
-        unmixed: A column, or several. A bin holds one value only.
-        apart_marks: The mark or marks of a chart that mean "keep apart".
-        group_column: The groups' column in a wide table of `groups`.
-        name_column: The column of names; "none" numbers the rows.
-        weight_column: The column of weights.
-        quantity_column: The column of quantities, or "none".
-        sheet: The workbook's sheet of items.
-        delimiter: The item table's delimiter, or "tab".
-        decimal: The decimal mark, "point" or "comma".
-        encoding: The text encoding of the files.
-        header: "yes" or "no", or True or False: whether the table's first row holds its headings.
-        each_once: Whether each row of `bin_types` is a single bin, such as a room, and not a type.
-        strict: Refuse the input where there would be a warning.
     """
     instance = read_quietly(source, options)
     for warning in instance.warnings:
-        warnings.warn(warning, ReadWarning, stacklevel=2)
+        warnings.warn(in_keywords(warning), ReadWarning, stacklevel=2)
     return instance
+
+
+read.__doc__ = (read.__doc__ or "").rstrip() + "".join(
+    f"\n        {name}: {in_keywords(option.text)}" for name, option in OPTIONS.items()
+)
 
 
 def read_quietly(source: Any, options: Mapping[str, Any]) -> Instance:
@@ -131,7 +118,7 @@ def _instance(source: Any, options: ReadOptions, files: list[str]) -> Instance:
         draft.notes = [_without_folder(note, files) for note in dict.fromkeys(notes)]
         instance = built(draft)
     except InputError as error:
-        raise InputError(respelt(str(error), spelling)) from None
+        raise InputError(respelt(with_flags(error), spelling)) from None
     if options.strict and (doubts := warning_texts(dict.fromkeys(notes))):
         more = f" (and {counted(len(doubts) - 1, 'more warning')})" if len(doubts) > 1 else ""
         raise InputError(f"{doubts[0]}{more}; --strict allows no guess")
@@ -176,10 +163,8 @@ def _add_limits(draft: Draft, options: ReadOptions, place: str, notes: list[Note
 
 
 def read_options(options: Mapping[str, Any]) -> ReadOptions:
-    known = [field.name for field in fields(ReadOptions)]
-    for name in options:
-        if name not in known:
-            raise InputError(f"there is no reading option {shown(name)}{suggestion(name, known)}")
+    for name in (name for name in options if name not in OPTIONS):
+        raise InputError(f"there is no reading option {shown(name)}{suggestion(name, OPTIONS)}")
     settings = ReadOptions(**options)
     delimiter = "\t" if settings.delimiter in ("tab", "\\t") else settings.delimiter
     if delimiter is not None and (not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n'):
@@ -274,7 +259,7 @@ def _from_json(file: Source, document: Any, options: ReadOptions, spelling: dict
         try:
             return _Items(draft_of(keywords), None, options)
         except InputError as error:
-            raise file.error(None, str(error)) from None
+            raise file.error(None, with_flags(error)) from None
     table, options = table_and_options(file, document, options, spelling)
     options = _with_types(options, file.notes)
     return _from_sheet(_python_table(file.name, table, options), options, file.notes)

@@ -5,11 +5,22 @@ from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import islice
 
-_FLAG = re.compile(r"(?<!\w)'[^']{0,300}'|(?<![\w-])--[a-z-]{1,30}")
+_FLAG = re.compile(r"(?<!\w)'[^']{0,300}'|(?<![^\s(])--[a-z][a-z-]{0,30}(?![\w-]|\.\w)")
+_FLAG_OR_CHOICE = re.compile(
+    r"--header (?:yes|no)\b|--decimal (?:point|comma)\b|--[a-z]{1,9}-column none|" + _FLAG.pattern
+)
 
 
 class InputError(ValueError):
     """Bad input. The message is one line that names the place and the cause."""
+
+    @property
+    def _with_flags(self) -> str:
+        """Messages are written with the command line's flags, and Python sees the keywords in their place."""
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return in_keywords(self._with_flags)
 
 
 class InvalidPacking(InputError):
@@ -23,7 +34,8 @@ class InvalidPacking(InputError):
         super().__init__(violations)
         self.violations = list(violations)
 
-    def __str__(self) -> str:
+    @property
+    def _with_flags(self) -> str:
         return "; ".join(self.violations)
 
 
@@ -57,6 +69,25 @@ def flag_of(keyword: str) -> str:
 def respelt(message: str, spelling: Mapping[str, str]) -> str:
     """The message with some flags called by other names. Users' text, which stands in quotes, stays as it is."""
     return _FLAG.sub(lambda match: spelling.get(match[0], match[0]), message)
+
+
+def in_keywords(message: str) -> str:
+    """The message with each flag as the keyword that Python has for it."""
+
+    def keyword(match: re.Match[str]) -> str:
+        if not match[0].startswith("--"):
+            return match[0]
+        name, _, value = match[0][2:].replace("-", "_").partition(" ")
+        if value:
+            return f"`{name}='{value}'`"
+        return f"`{name.removeprefix('no_')}=False`" if name.startswith("no_") else f"`{name}`"
+
+    return _FLAG_OR_CHOICE.sub(keyword, message)
+
+
+def with_flags(error: BaseException) -> str:
+    """An error's message for the command line, or to go into another error."""
+    return error._with_flags if isinstance(error, InputError) else str(error)
 
 
 def counted(count: int, noun: str) -> str:

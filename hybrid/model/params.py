@@ -10,6 +10,7 @@ from typing import Any
 from hybrid.model.errors import InputError, shown, suggestion
 
 _LARGEST = 10**12
+MAX_ITEMS_HINT = "--max-items only tunes the dominance rule; to limit the items in a bin, use --items-per-bin"
 
 
 @dataclass(frozen=True, kw_only=True)

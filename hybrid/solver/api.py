@@ -1,6 +1,7 @@
 """`solve`: encode the instance, run the pipeline, and hand back a verified result."""
 
 import math
+import warnings
 from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 from typing import Any
@@ -15,11 +16,11 @@ from hybrid.core.problem import graph_of
 from hybrid.core.schedule import Task
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, ints
-from hybrid.model.errors import InvalidPacking
+from hybrid.model.errors import InvalidPacking, in_keywords
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.instances.loads import suitable_types
-from hybrid.model.params import Params, ParamsLike, as_params
+from hybrid.model.params import MAX_ITEMS_HINT, Params, ParamsLike, as_params
 from hybrid.model.results.objective import HeaviestLoad, Objective, objective_of
 from hybrid.model.results.result import Progress, Result
 from hybrid.model.results.verifier import Placed, check_assignment, checked_packing
@@ -67,6 +68,8 @@ def solve(
     """
     check_run_options(time_limit=time_limit, work_limit=work_limit, seed=seed, threads=threads, balance=balance)
     settings = as_params(params).updated(overrides)
+    if "max_items" in overrides:
+        warnings.warn(in_keywords(MAX_ITEMS_HINT), stacklevel=2)
     encoded = encoded_of(instance)
     if balance:
         encoded.refuse_negatives("--balance")

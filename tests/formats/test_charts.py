@@ -62,7 +62,7 @@ def test_marks_are_settled_by_evidence(read, marks, half):
     ],
 )
 def test_an_unsettled_chart_is_refused_until_its_marks_are_named(read, marks, cause):
-    with pytest.raises(InputError, match=f"c.csv: .*{cause}.*--apart-marks"):
+    with pytest.raises(InputError, match=f"c.csv: .*{cause}.*`apart_marks`"):
         read(chart(*marks))
     assert read(chart(*marks), apart_marks=marks[1].lower()).conflicts == [("A", "B")]
 

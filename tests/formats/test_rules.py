@@ -44,12 +44,12 @@ def test_pairs(conflicts, pairs):
         ({"conflicts": "Ash,Beech\nCedar,\n"}, "line 2: a pair needs two names"),
         ({"conflicts": "Ash,Beech,Cedar\n"}, "has 3; write a row for each pair"),
         ({"groups": "g1,Ahs\ng1,Beech\n"}, "line 1: there is no item 'Ahs'"),
-        ({"apart": "rak"}, "no column 'rak' for --apart; did you mean 'rack'"),
+        ({"apart": "rak"}, "no column 'rak' for `apart`; did you mean 'rack'"),
         ({"category": "kind"}, "go together"),
         ({"category": "kind", "incompatible": "acid,bases\n"}, "line 1: .*'bases'; did you mean 'base'"),
         (
             {"category": "kind", "incompatible": ",acid,base\nacid,,?\nbase,x,\n"},
-            "meaning of '\\?' is unknown.*--apart-marks",
+            "meaning of '\\?' is unknown.*`apart_marks`",
         ),
         (
             {"together": "rack", "apart": "rack"},
@@ -154,11 +154,11 @@ def test_pairs_alone_are_a_graph_to_colour(put, cli, text, ids, bins):
 @pytest.mark.parametrize(
     ("flag", "text", "options", "message"),
     [
-        ("conflicts", "student,exam\ns1,e1\ns1,e2\n", {}, "use --groups"),
-        ("groups", "exam1,exam2\nA1,B1\nA1,C1\n", {}, "use --conflicts"),
+        ("conflicts", "student,exam\ns1,e1\ns1,e2\n", {}, "use `groups`"),
+        ("groups", "exam1,exam2\nA1,B1\nA1,C1\n", {}, "use `conflicts`"),
         ("conflicts", "A,B\nB,C\n", {"capacity": 2}, "no weights"),
         ("conflicts", "A,B\nB,C,A\n", {}, "line 2: a pair needs two names"),
-        ("groups", "a,b,c\n1,2,3\n", {}, "--group-column and --name-column"),
+        ("groups", "a,b,c\n1,2,3\n", {}, "`group_column` and `name_column`"),
     ],
 )
 def test_a_rule_file_of_the_wrong_kind_is_refused(put, flag, text, options, message):
@@ -247,7 +247,7 @@ def test_groups_as_a_grid_of_ticks(conflicts, put, grid):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (",A,B,C\nA,0,1,0\nB,1,0,1\nC,0,1,0\n", "a matrix for --conflicts"),
+        (",A,B,C\nA,0,1,0\nB,1,0,1\nC,0,1,0\n", "a matrix for `conflicts`"),
         ("student,A,B,C\ns1,?,x,\ns2,x,x,x\ns3,x,,x\n", "expected two columns"),
         ("admn,sub,resit,paid\ns1,A,0,yes\ns1,B,1,no\n", "expected two columns"),
     ],

@@ -47,7 +47,7 @@ def test_workbooks(put):
     assert items("a.xlsx") == EXPECTED
     write_workbook("b.xlsx", {"one": ROWS, "two": [["id", "size"], [17, 0.1 + 0.2]]})
     assert items("b.xlsx", sheet="Two") == (["17"], [Decimal("0.3")])
-    with pytest.raises(InputError, match="'one' and 'two' all have weights; choose one with --sheet"):
+    with pytest.raises(InputError, match="'one' and 'two' all have weights; choose one with `sheet`"):
         items("b.xlsx")
 
 
@@ -89,15 +89,15 @@ def test_the_columns_used_and_a_guessed_encoding_are_noted(put):
 @pytest.mark.parametrize(
     ("content", "message", "cure", "weights"),
     [
-        ('name,weight\na,"1,200"\n', "line 2: '1,200' may be 1200 or 1.2.*--decimal", {"decimal": "point"}, [1200]),
+        ('name,weight\na,"1,200"\n', "line 2: '1,200' may be 1200 or 1.2.*`decimal", {"decimal": "point"}, [1200]),
         ("name;weight\na;1.200\n", "line 2: '1.200' may be 1200 or 1.2", {"decimal": "comma"}, [1200]),
         (
             "name,size,weight\na,1,2\n",
-            "'size' or 'weight'; choose with --weight-column",
+            "'size' or 'weight'; choose with `weight_column`",
             {"weight_column": "Size"},
             [1],
         ),
-        ("name,heft\na,1\n", "no weight column.*--weight-column", {"weight_column": "heft"}, [1]),
+        ("name,heft\na,1\n", "no weight column.*`weight_column`", {"weight_column": "heft"}, [1]),
         ("name,weight\na,1\na,2\n", "line 3: the name 'a' is also on line 2", {"name_column": "none"}, [1, 2]),
         ("name,weight,qty\na,1,2.5\n", "line 2: the quantity '2.5'", {"quantity_column": "none"}, [1]),
     ],
@@ -217,7 +217,7 @@ def test_a_name_like_a_total_stays_unless_it_adds_up(put):
 
 def test_a_column_without_a_heading_is_weights(put):
     assert items(put("a.csv", "1200\n800\n650\n")) == ([1, 2, 3], [1200, 800, 650])
-    with pytest.raises(InputError, match="--header no"):
+    with pytest.raises(InputError, match="`header='no'`"):
         items(put("bpplib.csv", "2\n10\n4\n3\n"))
     assert items("bpplib.csv", header="no")[1] == [2, 10, 4, 3]
 

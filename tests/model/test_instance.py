@@ -134,3 +134,17 @@ def test_public_surface_resolves_and_results_pickle():
     result = hybrid.solve(Instance([4, 5, 6], 10))
     assert pickle.loads(pickle.dumps(result)).certificate() == result.certificate()
     assert pd.DataFrame(result.rows()).groupby("bin").weight.sum().tolist() == result.loads
+
+
+def test_python_is_told_of_keywords_and_the_command_line_of_flags(put, cli):
+    put("a--b.csv", "name,weight\n--kerf,3\n")
+    with pytest.raises(hybrid.InputError, match=r"^a--b.csv: say what a bin holds with `capacity`$"):
+        hybrid.read("a--b.csv")
+    with pytest.raises(hybrid.InputError, match="'--kerf'"):
+        hybrid.read("a--b.csv", capacity=2)
+    assert cli("solve", "a--b.csv").stderr.endswith("with --capacity\n")
+
+
+def test_max_items_gets_the_hint_of_its_flag():
+    with pytest.warns(UserWarning, match="use `items_per_bin`"):
+        assert hybrid.solve(hybrid.Instance([1, 1, 1], 3), max_items=2).num_bins == 1

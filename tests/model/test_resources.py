@@ -50,7 +50,7 @@ def test_every_way_to_give_several_resources(put, make):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: hybrid.read(RECORDS, capacity={"cpu": 8, "disk": 8}), "no column 'disk' for --capacity"),
+        (lambda: hybrid.read(RECORDS, capacity={"cpu": 8, "disk": 8}), "no column 'disk' for `capacity`"),
         (lambda: Instance(RECORDS, NAMED | {"disk": 1}), "no item has the resource 'disk'"),
         (lambda: Instance(RECORDS, {"cpu": 8}), "needs 'memory', which has no capacity"),
         (lambda: Instance(RECORDS, {"cpu": 8, "memory": 5}), "item '2' needs 6 of 'memory' and a bin holds 5"),

@@ -12,7 +12,7 @@ from hybrid.formats.rules.pairs import Pair, PairList, first_wide_row, pair_list
 from hybrid.formats.tables.headings import is_total
 from hybrid.formats.tables.numbers import mostly
 from hybrid.formats.tables.sheet import SAMPLE_ROWS, Sheet, filled_columns, folded, text_of
-from hybrid.model.errors import InputError, counted, listing, shown
+from hybrid.model.errors import InputError, counted, listing, shown, with_flags
 
 _COMPATIBILITY = re.compile(r"\bcompatibility")
 
@@ -180,7 +180,7 @@ def _marked_pairs(
     try:
         apart = marks.stated_apart(stated, evidence) if stated else marks.inferred_apart(evidence)
     except InputError as error:
-        raise InputError(f"{sheet.name}: {error}") from None
+        raise InputError(f"{sheet.name}: {with_flags(error)}") from None
     if not stated:
         apart, doubt = marks.second_thoughts(evidence, apart)
         if doubt:
