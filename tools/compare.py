@@ -13,7 +13,7 @@ import hybrid
 from hybrid.markup.chart import step_chart
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import encoded_of
-from hybrid.model.results.objective import objective_of
+from hybrid.model.results.valuation import valuation_of
 from hybrid.model.results.verifier import checked_packing
 from tools.common import chosen_files, file_parser, load, prepare, print_table
 from tools.peers import PEERS
@@ -78,7 +78,7 @@ def run_peer(python: str, peer: str, instance: hybrid.Instance, time_limit: floa
     except hybrid.InvalidPacking as error:
         print(f"{peer} gave an invalid packing: {error.violations[0]}", file=sys.stderr)
         return None
-    objective = objective_of(encoded)
+    objective = valuation_of(encoded)
     value = float(objective.scale.number(objective.value(*placed)))
     return Outcome(value, answer["proven"], answer["found"], answer["seconds"])
 

@@ -160,7 +160,7 @@ def packing_solver(job: Job) -> Answer:
     from packingsolver import onedimensional as solver
 
     builder = solver.InstanceBuilder()
-    builder.set_objective(solver.Objective.VariableSizedBinPacking if job.priced else solver.Objective.BinPacking)
+    builder.set_objective(solver.Valuation.VariableSizedBinPacking if job.priced else solver.Valuation.BinPacking)
     for kind in job.types:
         length, most_weight = [*kind["capacities"], None][:2]
         builder.add_bin_type(length, maximum_weight=most_weight, cost=kind["cost"], copies=kind["count"])

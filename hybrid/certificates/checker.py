@@ -20,7 +20,7 @@ from hybrid.model.errors import counted
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.numbers.exact import simplest
-from hybrid.model.results.objective import objective_of
+from hybrid.model.results.valuation import valuation_of
 from hybrid.model.versions import check_format
 
 
@@ -56,7 +56,7 @@ def check_certificate(instance: Instance, certificate: Any, *, budget: float = D
         place, certificate = source.name, parse_json(source, source.text())
     check_format(certificate, FORMAT, VERSION, place)
     encoded = encoded_of(instance)
-    objective = objective_of(encoded)
+    objective = valuation_of(encoded)
     try:
         if certificate["num_items"] != encoded.size:
             raise Rejected(f"it is for {whole(certificate['num_items'])} items, and the instance has {encoded.size}")

@@ -10,11 +10,11 @@ from hybrid.kernels.types import ints
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import counted, listing, shown
 from hybrid.model.instances.encoded import Encoded
-from hybrid.model.results.objective import Objective
+from hybrid.model.results.valuation import Valuation
 from hybrid.model.rules.item_cap import ITEM_COUNT
 
 
-def explanation(objective: Objective, bound: Bound, certified: Bound, has_plan: bool) -> str:
+def explanation(objective: Valuation, bound: Bound, certified: Bound, has_plan: bool) -> str:
     """Why no packing is better than the bound, or why there is no plan."""
     if not has_plan and bound.value < objective.no_plan:
         return "the search ended before it found a plan or ruled one out; more time or more bins may help"
@@ -30,7 +30,7 @@ def explanation(objective: Objective, bound: Bound, certified: Bound, has_plan: 
     )
 
 
-def _sentence(objective: Objective, certified: Bound) -> str:
+def _sentence(objective: Valuation, certified: Bound) -> str:
     encoded, proof = objective.encoded, certified.proof
     if proof is None or not encoded.size:
         return "no bound was computed" if encoded.size else "there is nothing to pack"
@@ -88,7 +88,7 @@ def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
     return f"exact reductions fix {counted(fixed, 'bin')}, and of the rest {why}" if fixed else why
 
 
-def _of_fleet(objective: Objective, cuts: tuple[Cut, ...], value: int) -> str:
+def _of_fleet(objective: Valuation, cuts: tuple[Cut, ...], value: int) -> str:
     encoded = objective.encoded
     assert encoded.fleet is not None
     cut, names = cuts[-1], encoded.unit_firsts()

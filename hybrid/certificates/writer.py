@@ -13,7 +13,7 @@ from hybrid.core.problem import rows_for
 from hybrid.core.residual import RULES, Exact, Peeled
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.instances.encoded import Encoded
-from hybrid.model.results.objective import HeaviestLoad, Objective
+from hybrid.model.results.valuation import HeaviestLoad, Valuation
 
 
 def positions_along(names: Indices, proof: Proof) -> list[Indices]:
@@ -24,12 +24,12 @@ def positions_along(names: Indices, proof: Proof) -> list[Indices]:
     return stages
 
 
-def counted_instance(objective: Objective, certified: Bound) -> Encoded:
+def counted_instance(objective: Valuation, certified: Bound) -> Encoded:
     """The one whose bins the proof counts. For the heaviest load, they hold just the loads below the bound."""
     return objective.at(certified.value - 1) if isinstance(objective, HeaviestLoad) else objective.encoded
 
 
-def certificate(objective: Objective, certified: Bound, lower_bound: int) -> dict[str, Any]:
+def certificate(objective: Valuation, certified: Bound, lower_bound: int) -> dict[str, Any]:
     """Items are named by their position in the instance, from 0; a `together` unit by its first item."""
     encoded, proof = objective.encoded, certified.proof or Proof("none")
     if proof.kind in ("fleet", "oversize", "none"):

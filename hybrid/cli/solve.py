@@ -46,7 +46,7 @@ def command(
     from hybrid.formats.files import check_output, write_text
     from hybrid.formats.tables.numbers import parse_setting
     from hybrid.model.instances.instance import encoded_of
-    from hybrid.model.results.objective import objective_of
+    from hybrid.model.results.valuation import valuation_of
     from hybrid.plans.output import check_plan_output, write
     from hybrid.plans.text import plan_text
 
@@ -54,7 +54,7 @@ def command(
     check_run_options(seed=seed, threads=threads, **limits)
     params, instance = common.params_from(tuning), common.read_instance(file, reading)
     written = parse_setting(target, "target", reading.get("decimal"))
-    goal = limits["target"] = None if target is None else objective_of(encoded_of(instance)).target(written)
+    goal = limits["target"] = None if target is None else valuation_of(encoded_of(instance)).target(written)
     taken = common.input_files(file, reading, initial, tuning.get("params"))
     for path in output or ():
         check_plan_output(path, instance, taken)

@@ -30,7 +30,7 @@ def command(
     from hybrid.model.errors import counted
     from hybrid.model.instances.instance import encoded_of
     from hybrid.model.numbers.exact import for_json
-    from hybrid.model.results.objective import objective_of
+    from hybrid.model.results.valuation import valuation_of
     from hybrid.model.results.result import warning_lines
     from hybrid.model.results.verifier import checked_packing
 
@@ -41,7 +41,7 @@ def command(
     if solution is None and certificate is None:
         raise InputError("nothing to verify: give a SOLUTION, or --certificate")
     instance, violations, count, lines = common.read_instance(file, reading), [], None, []
-    objective, score = objective_of(encoded_of(instance)), None
+    objective, score = valuation_of(encoded_of(instance)), None
     if solution is not None:
         bins = labelled_solution(instance, solution)
         try:

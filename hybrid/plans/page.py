@@ -14,7 +14,7 @@ from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import encoded_of
 from hybrid.model.instances.loads import rooms_of
 from hybrid.model.numbers.exact import plain
-from hybrid.model.results.objective import objective_of
+from hybrid.model.results.valuation import valuation_of
 from hybrid.model.results.patterns import Patterns
 from hybrid.model.results.result import Result, assignment_of, headline, open_text, types_of, warning_lines
 from hybrid.model.results.usage import bins_text
@@ -125,7 +125,7 @@ def _statistics(result: Result) -> Iterator[str]:
     yield paragraph(f"It took {result.seconds:.3f} s, with seed {result.seed}.", "note")
     yield table(("bins fixed by", "at the root", "on re-triggering"), counts)
     yield paragraph("Re-triggering counts every sub-problem that the search tried, so it can exceed the bins.", "note")
-    yield step_chart(series, objective_of(encoded_of(result.instance)).name, result.seconds) + "</details>"
+    yield step_chart(series, valuation_of(encoded_of(result.instance)).name, result.seconds) + "</details>"
 
 
 def _listed(title: str, sentences: list[str]) -> Iterator[str]:

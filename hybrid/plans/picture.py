@@ -11,7 +11,7 @@ from hybrid.formats.files import PathLike, replacing
 from hybrid.markup.page import COLOURS
 from hybrid.model.errors import printable
 from hybrid.model.instances.instance import encoded_of
-from hybrid.model.results.objective import objective_of
+from hybrid.model.results.valuation import valuation_of
 from hybrid.model.results.result import Result, headline, patterns_of
 from hybrid.plans.bars import Bars
 from hybrid.plans.legend import FILLS, legend_of
@@ -67,7 +67,7 @@ def write_picture(result: Result, path: PathLike) -> None:
     for label, field, colour in (("best packing", "objective", COLOURS[0]), ("lower bound", "lower_bound", COLOURS[1])):
         values = [float(getattr(point, field)) for point in (*points, *points[-1:])]
         progress.step(times, values, ".-", where="post", label=label, color=colour)
-    progress.set(xlabel="seconds", ylabel=objective_of(encoded_of(result.instance)).name)
+    progress.set(xlabel="seconds", ylabel=valuation_of(encoded_of(result.instance)).name)
     progress.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     progress.legend()
     with replacing(path) as stream:

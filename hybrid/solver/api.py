@@ -21,7 +21,7 @@ from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.instances.loads import suitable_types
 from hybrid.model.params import MAX_ITEMS_HINT, Params, ParamsLike, as_params
-from hybrid.model.results.objective import HeaviestLoad, Objective, objective_of
+from hybrid.model.results.valuation import HeaviestLoad, Valuation, valuation_of
 from hybrid.model.results.result import Progress, Result
 from hybrid.model.results.verifier import Placed, check_assignment, checked_packing
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
@@ -73,7 +73,7 @@ def solve(
     encoded = encoded_of(instance)
     if balance:
         encoded.refuse_negatives("--balance")
-    objective = objective_of(encoded)
+    objective = valuation_of(encoded)
     run = Run(objective, on_progress)
     *rngs, last_rng = np.random.default_rng(int(seed)).spawn(int(threads) + 1)
     board, task = _start(objective, settings, rngs, run.events.append)
@@ -116,7 +116,7 @@ def solve(
 
 
 def _start(
-    objective: Objective, params: Params, rngs: list[np.random.Generator], listener: Callable[[Event], None]
+    objective: Valuation, params: Params, rngs: list[np.random.Generator], listener: Callable[[Event], None]
 ) -> tuple[Board[Graph], Task]:
     encoded = objective.encoded
     if encoded.size and isinstance(objective, HeaviestLoad):
@@ -141,7 +141,7 @@ def _placed(encoded: Encoded, merged_assignment: Ints) -> Placed:
     return Placed(assignment, None if fleet is None else fleet.cheapest_types(suitable_types(encoded, assignment)))
 
 
-def _checked(objective: Objective, merged_assignment: Ints, bound: Bound) -> Placed:
+def _checked(objective: Valuation, merged_assignment: Ints, bound: Bound) -> Placed:
     """The packing after the verifier, with the pinned bins first and the others in order of their first item."""
     encoded = objective.encoded
     assignment, types = _placed(encoded, merged_assignment)

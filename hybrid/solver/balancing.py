@@ -13,7 +13,7 @@ from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Ints, bitset_of, bitsets, ints
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.params import Params
-from hybrid.model.results.objective import HeaviestLoad
+from hybrid.model.results.valuation import HeaviestLoad
 from hybrid.solver.loads import LoadSearch
 
 SEARCH_WORK = 250_000_000  # for the heaviest load

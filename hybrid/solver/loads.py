@@ -19,7 +19,7 @@ from hybrid.kernels.sparse_fit import WORST
 from hybrid.kernels.types import Ints
 from hybrid.model.arrays import summed
 from hybrid.model.params import Params
-from hybrid.model.results.objective import HeaviestLoad
+from hybrid.model.results.valuation import HeaviestLoad
 from hybrid.search.levelling import PATIENCE, SOURCE, levelled
 from hybrid.search.sparse import by_weight, fit
 from hybrid.solver.pipeline import pipeline

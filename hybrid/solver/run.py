@@ -16,7 +16,7 @@ from hybrid.core.schedule import Task
 from hybrid.kernels.jit import compiler
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints
-from hybrid.model.results.objective import Objective
+from hybrid.model.results.valuation import Valuation
 from hybrid.model.results.result import Progress, ScoredProgress
 
 REPORT_INTERVAL = 0.1
@@ -36,7 +36,7 @@ def _plan(board: Board[Graph]) -> Ints | None:
 
 
 class Run:
-    def __init__(self, objective: Objective, on_progress: Callable[[Progress], None] | None) -> None:
+    def __init__(self, objective: Valuation, on_progress: Callable[[Progress], None] | None) -> None:
         compiler.problem_size = objective.encoded.size
         self.started = time.perf_counter() - compiler.seconds
         self.objective = objective

@@ -18,7 +18,7 @@ from hybrid.model.instances.loads import loads_of
 from hybrid.model.numbers.exact import Number, for_json
 from hybrid.model.params import Params
 from hybrid.model.results.labelled_bins import LabelledBins
-from hybrid.model.results.objective import objective_of
+from hybrid.model.results.valuation import valuation_of
 from hybrid.model.results.patterns import Patterns
 from hybrid.model.results.usage import bins_text, usage_text
 
@@ -109,7 +109,7 @@ class Result:
         """The number of bins; with `bin_types` their cost; with `bins` the heaviest load. None with no plan."""
         if len(self._assignment) < len(self.instance):
             return None
-        objective = objective_of(encoded_of(self.instance))
+        objective = valuation_of(encoded_of(self.instance))
         return objective.scale.number(objective.value(self._assignment, self._types))
 
     @property
@@ -236,7 +236,7 @@ class Result:
 
     def _second_version(self, encoded: Encoded) -> dict[str, Any]:
         return {
-            "minimises": objective_of(encoded).name,
+            "minimises": valuation_of(encoded).name,
             "kerf": for_json(encoded.resources[0].scale.number(encoded.kerf)),
             "items_per_bin": encoded.items_per_bin,
             "most_bins": encoded.most_bins,
@@ -285,7 +285,7 @@ def headline(result: Result) -> str:
     """The answer and its status, as in "3 bins (optimal)"."""
     if result.objective is None:
         return f"No plan {'exists' if result.status == 'infeasible' else 'was found'} ({result.status})"
-    objective = objective_of(encoded_of(result.instance))
+    objective = valuation_of(encoded_of(result.instance))
     least = objective.amount(objective.inner(result.lower_bound))
     verdict = "optimal" if result.status == "optimal" else f"feasible, at least {least} needed"
     score = "" if objective.name == "bins" else f" with {objective.text(objective.inner(result.objective))}"
@@ -294,7 +294,7 @@ def headline(result: Result) -> str:
 
 def open_text(result: Result) -> str:
     """What is not known of a plan without a proof."""
-    objective = objective_of(encoded_of(result.instance))
+    objective = valuation_of(encoded_of(result.instance))
     advice = "" if result.stopped_by == "exhausted" else " More time may find a better plan, or prove this one."
     return f"Still open: the optimum may be as low as {objective.text(objective.inner(result.lower_bound))}.{advice}"
 

@@ -18,7 +18,7 @@ from hybrid.model.rules.item_cap import ItemCap
 
 
 @dataclass(frozen=True)
-class Objective:
+class Valuation:
     """The number of bins."""
 
     encoded: Encoded
@@ -62,7 +62,7 @@ class Objective:
         return above * self.scale.factor // below
 
 
-class Cost(Objective):
+class Cost(Valuation):
     name = "cost"
 
     @property
@@ -93,7 +93,7 @@ class Evened(NamedTuple):
     step: int  # every load is a multiple of it
 
 
-class HeaviestLoad(Objective):
+class HeaviestLoad(Valuation):
     """With the kerf. Of several resources it is the fullest share of a capacity, and of no weights the head count."""
 
     name = "heaviest load"
@@ -174,6 +174,6 @@ class HeaviestLoad(Objective):
         return f"a heaviest load of {self.amount(value)}"
 
 
-def objective_of(encoded: Encoded) -> Objective:
-    kind = Cost if encoded.fleet is not None else Objective if encoded.most_bins is None else HeaviestLoad
+def valuation_of(encoded: Encoded) -> Valuation:
+    kind = Cost if encoded.fleet is not None else Valuation if encoded.most_bins is None else HeaviestLoad
     return kind(encoded)
