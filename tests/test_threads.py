@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import hybrid
-from hybrid.core.board import Board, Prices
+from hybrid.core.board import Board
+from hybrid.core.events import Prices
 from hybrid.core.problem import unconflicted
 from hybrid.core.schedule import IDLE, Worker, finish
 from hybrid.core.threads import LEAST_LAG, cooperate

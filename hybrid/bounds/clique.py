@@ -3,8 +3,8 @@
 import numpy as np
 
 from hybrid.core import work
-from hybrid.core.board import Bound, Proof
 from hybrid.core.classes import Classes
+from hybrid.core.events import Bound, Proof
 from hybrid.core.problem import degrees, selected
 from hybrid.core.schedule import LONGEST_SLICE, Routine
 from hybrid.kernels.clique import grow_clique, new_clique_search, search_cliques

@@ -11,7 +11,8 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.ballast import Ballasted
-from hybrid.core.board import Board, Bound, Cut, Proof
+from hybrid.core.board import Board
+from hybrid.core.events import Bound, Cut, Proof
 from hybrid.core.schedule import Routine
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, ints

@@ -4,8 +4,8 @@ import numpy as np
 
 from hybrid.bounds.clique import clique_bound
 from hybrid.core import work
-from hybrid.core.board import Bound, Proof
 from hybrid.core.classes import Classes
+from hybrid.core.events import Bound, Proof
 from hybrid.core.problem import Shape, degrees
 from hybrid.kernels.flow import Network, maximum_flow
 from hybrid.kernels.sparse import Graph

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hybrid.bounds.clique import clique_bound
-from hybrid.core.board import Bound, Proof
+from hybrid.core.events import Bound, Proof
 from hybrid.core.problem import set_members
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, ints

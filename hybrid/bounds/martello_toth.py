@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybrid.core.board import Bound, Proof
+from hybrid.core.events import Bound, Proof
 from hybrid.core.problem import Shape
 from hybrid.kernels.weights import capacity_of, weights_of
 

@@ -1,6 +1,6 @@
 """The total weight over the capacity."""
 
-from hybrid.core.board import Bound, Proof
+from hybrid.core.events import Bound, Proof
 from hybrid.core.problem import Shape
 from hybrid.kernels.weights import bins_by_weight, resource_rows
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hybrid.certificates.writer import counted_instance, positions_along
-from hybrid.core.board import Bound, Cut, Proof
+from hybrid.core.events import Bound, Cut, Proof
 from hybrid.core.problem import rows_for
 from hybrid.core.residual import Peeled
 from hybrid.kernels.types import ints

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hybrid.certificates.schema import FORMAT, NO_PLAN, VERSION
-from hybrid.core.board import Bound, Proof
+from hybrid.core.events import Bound, Proof
 from hybrid.core.problem import rows_for
 from hybrid.core.residual import RULES, Exact, Peeled
 from hybrid.model.arrays import Indices, Lists

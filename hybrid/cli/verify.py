@@ -30,8 +30,8 @@ def command(
     from hybrid.model.errors import counted
     from hybrid.model.instances.instance import encoded_of
     from hybrid.model.numbers.exact import for_json
-    from hybrid.model.results.valuation import valuation_of
     from hybrid.model.results.result import warning_lines
+    from hybrid.model.results.valuation import valuation_of
     from hybrid.model.results.verifier import checked_packing
 
     # Beside --conflicts and --certificate, a single file may be the items.

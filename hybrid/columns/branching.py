@@ -9,7 +9,8 @@ import numpy as np
 from hybrid.columns.master import Fractional
 from hybrid.columns.relaxation import Relaxation, StoppingRule, rounded
 from hybrid.core import work
-from hybrid.core.board import Board, Bound, Fixed
+from hybrid.core.board import Board
+from hybrid.core.events import Bound, Fixed
 from hybrid.core.problem import positions, reordered, sorted_problem, weight_extended, with_conflicts
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Task

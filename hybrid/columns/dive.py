@@ -8,7 +8,8 @@ import numpy as np
 from hybrid.columns.master import Fractional
 from hybrid.columns.relaxation import Relaxation, StoppingRule, rounded
 from hybrid.core import work
-from hybrid.core.board import Board, Fixed
+from hybrid.core.board import Board
+from hybrid.core.events import Fixed
 from hybrid.core.problem import renumbered
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine, Task, luby

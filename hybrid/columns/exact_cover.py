@@ -12,7 +12,8 @@ from hybrid.columns.listed_tree import ListedTree
 from hybrid.columns.pricer import ONE_BIN, Pricer
 from hybrid.columns.valuable import ValuableBins
 from hybrid.core import work
-from hybrid.core.board import Board, Bound, Prices
+from hybrid.core.board import Board
+from hybrid.core.events import Bound, Prices
 from hybrid.core.problem import ragged
 from hybrid.core.schedule import IDLE, LONGEST_SLICE, Routine, Tally, Task, counted
 from hybrid.kernels.covering import FOUND, OPEN, CoverSearch, cover, new_cover_search

@@ -10,7 +10,8 @@ from hybrid.columns.patterns import Effort, PatternLP
 from hybrid.columns.pricer import ONE_BIN, integer_prices
 from hybrid.core import work
 from hybrid.core.ballast import Ballasted
-from hybrid.core.board import Board, Cut
+from hybrid.core.board import Board
+from hybrid.core.events import Cut
 from hybrid.core.kinds import Kinds
 from hybrid.core.problem import renumbered
 from hybrid.core.schedule import Routine, Task

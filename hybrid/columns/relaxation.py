@@ -11,7 +11,7 @@ from hybrid.bounds.weight import weight_bound
 from hybrid.columns.master import Fractional, Master, values
 from hybrid.columns.pricer import ONE_BIN, ListPricer, Priced, Pricer, integer_prices
 from hybrid.core import work
-from hybrid.core.board import Bound, Prices, Proof
+from hybrid.core.events import Bound, Prices, Proof
 from hybrid.core.problem import ragged
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine

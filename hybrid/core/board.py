@@ -1,84 +1,22 @@
 """The board on which algorithms post the best packing and the best bound of one problem."""
 
 from collections import deque
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from hybrid.core.events import Bound, Event, Fixed, Packing, Prices, Proof
 from hybrid.core.problem import ShapeT, renumbered
 from hybrid.core.residual import Exact, Smaller
+from hybrid.core.ways import Through, WayBack
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, Problem
 from hybrid.kernels.weights import volume
 
 RECENT_PACKINGS = 6
 OtherT = TypeVar("OtherT", Problem, Graph)
-
-
-@dataclass(frozen=True)
-class Proof:
-    """A bound's evidence, in terms of the problem that the exact reductions of `chain` lead to."""
-
-    kind: str
-    items: Mapping[str, Ints] = field(default_factory=dict)  # named lists of items
-    numbers: Mapping[str, int | Ints] = field(default_factory=dict)
-    row: int = 0  # of the weights that it reasons about
-    chain: tuple[Exact[Any], ...] = ()
-    parts: tuple[tuple[Ints, "Bound"], ...] = ()  # that share no bin: the items of each, and its own bound
-    cuts: tuple["Cut", ...] = ()  # of a bound on the cost of a fleet
-
-
-class Cut(NamedTuple):
-    """Prices of the items, and the most that a bin of each type can be worth. A fleet must be worth all the prices."""
-
-    prices: Ints
-    worths: tuple[int, ...]
-    kind: str  # "weight", "clique" or "prices"
-    resource: int = 0  # whose weights the prices are
-
-    @property
-    def total(self) -> int:
-        return int(self.prices.sum())
-
-
-class Prices(NamedTuple):
-    of_item: Ints
-    most: int  # proven: no bin is worth more
-
-    @property
-    def bins(self) -> float:
-        return int(self.of_item.sum()) / max(1, self.most)
-
-
-class Packing(NamedTuple):
-    assignment: Ints
-    source: str
-
-
-class Bound(NamedTuple):
-    value: int
-    source: str
-    proof: Proof | None = None  # none where the bound rests on a search
-
-
-class Fixed(NamedTuple):
-    """Bins that the rules fixed, at the "root" or when "retriggered"."""
-
-    stage: str
-    counts: Mapping[str, int]
-
-
-Event = Packing | Bound | Prices | Fixed
-
-
-def _lifted(bound: Bound, residual: Exact[Any], source: str) -> Bound:
-    """Fixings that assume a ceiling are part of a search, so a bound that crosses them loses its proof."""
-    proof = bound.proof if residual.ceiling is None else None
-    proof = proof and replace(proof, chain=(residual, *proof.chain))
-    return Bound(residual.lift_bound(bound.value), source or bound.source, proof)
 
 
 class Score(NamedTuple):
@@ -156,24 +94,25 @@ class Board(Generic[ShapeT]):
         if self.listener:
             self.listener(event)
 
-    def below(self, residual: Smaller[OtherT], source: str = "") -> "Board[OtherT]":
-        """A board for a residual of this problem. It passes on packings, and bounds if it is exact."""
+    def child(self, problem: OtherT, way: WayBack) -> "Board[OtherT]":
+        """A board for another problem, whose findings come here by `way`. It is done when this one is."""
 
         def pass_on(event: Event) -> None:
-            if isinstance(event, Packing):
-                self.offer(residual.lift(event.assignment), source or event.source)
-            elif isinstance(event, Fixed):
-                self.post(event)
-            elif isinstance(event, Bound) and isinstance(residual, Exact):
-                self.post(_lifted(event, residual, source))
+            if (lifted := way.lifted(event)) is not None:
+                self.post(lifted)
 
-        child = Board(residual.problem, pass_on)
-        child.goal = max(self.bound, self.goal) - residual.num_fixed
+        child = Board(problem, pass_on)
         child.parent_done = lambda: self.done
+        return child
+
+    def below(self, residual: Smaller[OtherT], source: str = "") -> "Board[OtherT]":
+        """A board for a residual of this problem."""
+        child = self.child(residual.problem, Through(residual, source))
+        child.goal = max(self.bound, self.goal) - residual.num_fixed
         if residual.num_fixed or not residual.problem.size:
-            pass_on(Packing(child.assignment, "reductions"))
+            child._tell(Packing(child.assignment, "reductions"))
         if residual.problem.size == 0:
-            pass_on(Bound(0, "reductions", Proof("weight")))
+            child._tell(Bound(0, "reductions", Proof("weight")))
         return child
 
     def enter(self, residual: Exact[OtherT]) -> "Board[OtherT]":
@@ -184,11 +123,12 @@ class Board(Generic[ShapeT]):
         board.offer(self.assignment[residual.representatives()], "reductions")
         return board
 
-    def trial(self, problem: OtherT, bins: int, listener: Callable[[Event], None] | None = None) -> "Board[OtherT]":
+    def trial(self, problem: OtherT, bins: int, way: WayBack) -> "Board[OtherT]":
         """A board that is done once it is known whether `bins` bins suffice for another problem."""
-        trial = Board(problem, listener)
+        trial = self.child(problem, way)
         trial.goal = bins
         trial.parent_done = lambda: trial.bound > bins or self.done
+        trial._tell(Packing(trial.assignment, "a bin each"))
         return trial
 
     def twin(self, listener: Callable[[Event], None]) -> "Board[ShapeT]":

@@ -92,6 +92,13 @@ def limited(task: Task, budget: int) -> Task:
             return
 
 
+def until_done(board: Board[Any], task: Task) -> Task:
+    for work in task:
+        yield work
+        if board.done:
+            return
+
+
 def weighted(task: Task, factor: float) -> Task:
     """The task, with its work counted `factor` times."""
     for work in task:

@@ -13,7 +13,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
-from hybrid.core.board import Board, Event, Fixed
+from hybrid.core.board import Board
+from hybrid.core.events import Event, Fixed
 from hybrid.core.schedule import OVERHEAD, Task, Worker, finish, limited, share_work
 from hybrid.model.errors import InputError
 

@@ -14,10 +14,10 @@ from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import encoded_of
 from hybrid.model.instances.loads import rooms_of
 from hybrid.model.numbers.exact import plain
-from hybrid.model.results.valuation import valuation_of
 from hybrid.model.results.patterns import Patterns
 from hybrid.model.results.result import Result, assignment_of, headline, open_text, types_of, warning_lines
 from hybrid.model.results.usage import bins_text
+from hybrid.model.results.valuation import valuation_of
 from hybrid.plans.bars import Bars
 from hybrid.plans.bins import COLOUR_STYLE, BinMarkup
 from hybrid.plans.legend import rule_sentences

@@ -4,7 +4,8 @@ from itertools import count
 
 from hybrid.bounds.clique import greedy_clique, larger_clique
 from hybrid.core import work
-from hybrid.core.board import Board, Bound
+from hybrid.core.board import Board
+from hybrid.core.events import Bound
 from hybrid.core.problem import degrees, weight_extended
 from hybrid.core.schedule import IDLE, LONGEST_SLICE, Task
 from hybrid.kernels.backtracking import FOUND, OPEN, backtrack, new_backtracking

@@ -6,9 +6,11 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.ballast import Ballasted
-from hybrid.core.board import Board, Cut
+from hybrid.core.board import Board
+from hybrid.core.events import Cut
 from hybrid.core.problem import renumbered
 from hybrid.core.schedule import IDLE, Routine, Task, luby
+from hybrid.core.ways import WayBack
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.sparse_fit import FIRST
 from hybrid.kernels.types import Floats, Ints, Problem, ints
@@ -149,7 +151,7 @@ class FleetSearch:
         if new is None or len(items) > 16 * MOST_ITEMS or not ballasted.can_load(len(new)):
             return
         problem, places = ballasted.trial(items, new)
-        trial = board.trial(problem, len(new))
+        trial = board.trial(problem, len(new), WayBack())
         trial.offer(carried_over(problem, places, bins, types[released], new), SOURCE)
         yield work.sorted_matrix(problem.size) + work.NODE_BOOKKEEPING
         yield from solve_briefly(trial, self.params, self.rng, effort * SEARCH_WORK * problem.size)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from hybrid.core import work
-from hybrid.core.board import Board, Fixed
+from hybrid.core.board import Board
+from hybrid.core.events import Fixed
 from hybrid.core.problem import renumbered
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine, Task, luby

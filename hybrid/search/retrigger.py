@@ -3,7 +3,8 @@
 import numpy as np
 
 from hybrid.core import work
-from hybrid.core.board import Board, Bound, Fixed
+from hybrid.core.board import Board
+from hybrid.core.events import Bound, Fixed
 from hybrid.core.schedule import IDLE, Solver, Task
 from hybrid.kernels.types import Problem
 from hybrid.kernels.weights import bins_by_weight

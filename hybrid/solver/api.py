@@ -11,7 +11,8 @@ import numpy as np
 from hybrid.certificates.explanation import explanation
 from hybrid.certificates.writer import certificate
 from hybrid.core.ballast import Ballasted
-from hybrid.core.board import Board, Bound, Event
+from hybrid.core.board import Board
+from hybrid.core.events import Bound, Event
 from hybrid.core.problem import graph_of
 from hybrid.core.schedule import Task
 from hybrid.kernels.sparse import Graph
@@ -21,8 +22,8 @@ from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.instances.loads import suitable_types
 from hybrid.model.params import MAX_ITEMS_HINT, Params, ParamsLike, as_params
-from hybrid.model.results.valuation import HeaviestLoad, Valuation, valuation_of
 from hybrid.model.results.result import Progress, Result
+from hybrid.model.results.valuation import HeaviestLoad, Valuation, valuation_of
 from hybrid.model.results.verifier import Placed, check_assignment, checked_packing
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
 from hybrid.plans.page import notebook_view

@@ -1,6 +1,7 @@
 """Priced types of bin: search over fleets, where each trial is an ordinary instance with ballast."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
@@ -11,10 +12,12 @@ from hybrid.bounds.fleets import FleetTree, clique_cut, weight_cuts
 from hybrid.columns.fleets import FleetLP
 from hybrid.core import work
 from hybrid.core.ballast import Ballasted
-from hybrid.core.board import Board, Bound, Cut, Event
+from hybrid.core.board import Board
+from hybrid.core.events import Bound, Cut, Event, Packing
 from hybrid.core.kinds import group_kinds
-from hybrid.core.schedule import Routine, Task, Worker, finish, limited, share_work
+from hybrid.core.schedule import Routine, Task, Worker, finish, limited, share_work, until_done
 from hybrid.core.threads import cooperate
+from hybrid.core.ways import WayBack
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.model.params import Params
@@ -42,15 +45,32 @@ def fleet_pipeline(
 
 
 def _clique_cuts(ballasted: Ballasted) -> Routine[list[Cut]]:
-    cliques = [ints(0)]
-
-    def note(event: Event) -> None:
-        if isinstance(event, Bound) and event.proof and "clique" in event.proof.items:
-            cliques.append(event.proof.items["clique"])
-
+    events: list[Event] = []
     weightless = ballasted.items._replace(weights=ints(1, ballasted.size), capacities=ints(1, fill=1))
-    yield from sparse_bounds(Board(weightless, note))
-    return [clique_cut(ballasted, cliques[-1])] if len(cliques) > 1 else []
+    yield from sparse_bounds(Board(weightless, events.append))
+    proofs = [event.proof for event in events if isinstance(event, Bound) and event.proof]
+    return [clique_cut(ballasted, proof.items["clique"]) for proof in proofs if "clique" in proof.items][-1:]
+
+
+@dataclass(frozen=True)
+class _InFleet(WayBack):
+    """From a trial of one fleet. Items that are not in it get a bin each."""
+
+    size: int  # of the whole instance
+    items: Ints
+    places: Ints  # of the items in the trial
+    bins: int
+    otherwise: Bound | None  # what follows if the fleet does not suffice
+
+    def packing(self, packing: Packing) -> Packing | None:
+        if packing.assignment.max(initial=-1) >= self.bins:
+            return None
+        assignment = self.bins + np.arange(self.size)
+        assignment[self.items] = packing.assignment[self.places]
+        return Packing(assignment, SOURCE)
+
+    def bound(self, bound: Bound) -> Bound | None:
+        return self.otherwise if bound.value > self.bins else None
 
 
 def _improvers(
@@ -117,10 +137,9 @@ class _Prover:
             if lp and self.params.dive:
                 for dive in islice(lp.dives(counts), 2**box.failures):
                     yield from dive
-            items = np.arange(self.ballasted.size)
-            if trial := self._trial(items, counts):
-                yield from limited(self._decide(items, *trial), TRIAL_WORK * len(items) << box.failures)
-                if trial[0].bound > trial[0].goal:
+            if trial := self._trial(np.arange(self.ballasted.size), counts):
+                yield from limited(self._decide(trial), TRIAL_WORK * self.ballasted.size << box.failures)
+                if trial.bound > trial.goal:
                     tree.searched = True
                     continue
             tree.put_back(box._replace(failures=box.failures + 1))
@@ -136,37 +155,28 @@ class _Prover:
         if not len(items):
             self.board.offer(np.arange(ballasted.size), "a bin each")
         counts = np.minimum(ballasted.stock, suitable[:, items].sum(axis=1))
-        if not self.board.has_plan and (trial := self._trial(items, counts)):
-            for spent in self._decide(items, *trial):
+        no_plan = Bound(ballasted.score.no_plan, "trial of the whole stock")
+        if not self.board.has_plan and (trial := self._trial(items, counts, no_plan)):
+            for spent in self._decide(trial):
                 yield spent
                 if self.board.has_plan:
                     return
-            if trial[0].bound > trial[0].goal:
-                self.board.post(Bound(ballasted.score.no_plan, "trial of the whole stock"))
-                yield work.TRIFLE
 
-    def _trial(self, items: Ints, counts: Ints) -> tuple[Board[Problem], Ints] | None:
-        """The board for the items and a fleet, and the places of the items there. None if that is too large."""
+    def _trial(self, items: Ints, counts: Ints, otherwise: Bound | None = None) -> Board[Problem] | None:
+        """The board for the items and a fleet. None if that is too large."""
         types = np.repeat(np.arange(len(counts)), counts)
         if len(items) + len(types) > self.params.matrix_limit or not self.ballasted.can_load(len(types)):
             return None
         problem, places = self.ballasted.trial(items, types)
-        trial = self.board.trial(problem, len(types))
-        if self.board.has_plan and (old := self.ballasted.types_of(self.board.assignment)) is not None:
+        way = _InFleet(self.ballasted.size, items, places[: len(items)], len(types), otherwise)
+        has_plan = self.board.has_plan
+        trial = self.board.trial(problem, len(types), way)
+        if has_plan and (old := self.ballasted.types_of(self.board.assignment)) is not None:
             trial.offer(carried_over(problem, places, self.board.assignment, old, types), SOURCE)
-        return trial, places[: len(items)]
+        return trial
 
-    def _decide(self, items: Ints, trial: Board[Problem], places: Ints) -> Task:
-        def steps() -> Task:
-            yield work.sorted_matrix(trial.problem.size)
-            yield from matrix_pipeline(trial, [self.rng], self.params)
-            yield work.TRIFLE
-
-        for spent in steps():
-            if trial.num_bins <= trial.goal:
-                assignment = trial.problem.size + np.arange(self.ballasted.size)
-                assignment[items] = trial.assignment[places]
-                self.board.offer(assignment, SOURCE)
-            yield spent
-            if trial.done:
-                return
+    def _decide(self, trial: Board[Problem]) -> Task:
+        yield work.sorted_matrix(trial.problem.size)
+        if not trial.done:
+            yield from until_done(trial, matrix_pipeline(trial, [self.rng], self.params))
+        yield work.TRIFLE

@@ -1,7 +1,7 @@
 """A fixed number of bins: search over the capacity, where each trial is an ordinary instance."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from weakref import WeakValueDictionary
 
@@ -10,10 +10,12 @@ import numpy as np
 from hybrid.bounds.cheap import sparse_bounds
 from hybrid.bounds.weight import weight_bound
 from hybrid.core import work
-from hybrid.core.board import Board, Bound, Event, Packing, Proof, Score
+from hybrid.core.board import Board, Score
+from hybrid.core.events import Bound, Packing, Proof
 from hybrid.core.problem import graph_of, rows_for
 from hybrid.core.schedule import IDLE, Task, Worker, finish, limited
 from hybrid.core.threads import cooperate
+from hybrid.core.ways import WayBack
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.sparse_fit import WORST
 from hybrid.kernels.types import Ints
@@ -28,6 +30,20 @@ PROBE_WORK = 20_000  # for each item, of one step of the first bisection; each l
 LEAST_PROBE_WORK = 10_000_000
 BELOW_SHARE, BISECTING_SHARE = 0.3, 0.5  # against 1 for the trial just under the best, whose failure settles all
 Trials = Callable[[int], Task]
+
+
+@dataclass(frozen=True)
+class _AtLoad(WayBack):
+    """From a trial of one capacity. If the bins do not suffice, the heaviest load is above it."""
+
+    bins: int
+    above: int
+
+    def packing(self, packing: Packing) -> Packing:
+        return packing
+
+    def bound(self, bound: Bound) -> Bound | None:
+        return bound._replace(value=self.above) if bound.value > self.bins else None
 
 
 class LoadSearch:
@@ -109,12 +125,6 @@ class LoadSearch:
     def _trial(self, board: Board[Graph], value: int, rngs: Sequence[np.random.Generator]) -> Task:
         """Until it is known whether a packing has at most this value."""
 
-        def pass_on(event: Event) -> None:
-            if isinstance(event, Packing):
-                board.post(event)
-            elif isinstance(event, Bound) and event.value > self.bins:
-                board.post(event._replace(value=self.objective.above(value)))
-
         def steps() -> Task:
             if board.has_plan and self.params.tabu and self.params.overflow:
                 found = yield from levelled(graph, board.assignment, self.bins, PATIENCE * graph.size, rngs[0])
@@ -126,8 +136,7 @@ class LoadSearch:
             yield from pipeline(trial, rngs, self.params)
 
         graph = self.graph_at(value)
-        trial = board.trial(graph, self.bins, pass_on)
-        pass_on(Packing(trial.assignment, "a bin each"))
+        trial = board.trial(graph, self.bins, _AtLoad(self.bins, self.objective.above(value)))
         yield work.packer_setup(graph.size)
         for spent in steps():
             yield spent

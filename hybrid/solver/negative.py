@@ -1,16 +1,18 @@
 """Negative weights, which give room back: the pipeline runs on a looser and on a stricter instance that have none."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from hybrid.bounds.weight import weight_bound
-from hybrid.core.board import Board, Bound, Event, Packing
+from hybrid.core.board import Board
+from hybrid.core.events import Bound, Packing
 from hybrid.core.problem import graph_of
 from hybrid.core.schedule import Task, Worker
 from hybrid.core.threads import cooperate
+from hybrid.core.ways import WayBack
 from hybrid.kernels.sparse import Graph
 from hybrid.model.instances.encoded import Encoded, Resource
 from hybrid.model.instances.loads import free_room
@@ -45,19 +47,25 @@ def looser(merged: Encoded) -> Encoded:
     return replace(merged, weights=weights, resources=tuple(Resource("", capacity) for capacity in capacities))
 
 
+@dataclass(frozen=True)
+class _Checked(WayBack):
+    """From the stricter or the looser instance. A packing passes if it fits the true weights."""
+
+    merged: Encoded
+    bounds_hold: bool
+
+    def packing(self, packing: Packing) -> Packing | None:
+        return packing if free_room(self.merged, packing.assignment).min() >= 0 else None
+
+    def bound(self, bound: Bound) -> Bound | None:
+        return Bound(bound.value, "looser weights") if self.bounds_hold else None
+
+
 def negative_pipeline(
     board: Board[Graph], merged: Encoded, params: Params, rngs: Sequence[np.random.Generator]
 ) -> Task:
     def search(own: Board[Graph], graph: Graph, rng: np.random.Generator, bounds_hold: bool) -> Task:
-        def pass_on(event: Event) -> None:
-            if isinstance(event, Packing) and free_room(merged, event.assignment).min() >= 0:
-                own.post(event)
-            elif isinstance(event, Bound) and bounds_hold:
-                own.post(Bound(event.value, "looser weights"))
-
-        other = Board(graph, pass_on)
-        other.parent_done = lambda: own.done
-        return pipeline(other, [rng], params)
+        return pipeline(own.child(graph, _Checked(merged, bounds_hold)), [rng], params)
 
     def searches(rng: np.random.Generator, own: Board[Graph]) -> list[Worker]:
         return [

@@ -7,7 +7,8 @@ import numpy as np
 
 from hybrid.bounds.weight import weight_bound
 from hybrid.core import work
-from hybrid.core.board import Board, Bound, Event, Fixed, Proof
+from hybrid.core.board import Board
+from hybrid.core.events import Bound, Event, Fixed, Proof
 from hybrid.core.problem import part_of, unconflicted
 from hybrid.core.schedule import LONGEST_SLICE, Solver, Task
 from hybrid.core.threads import side_by_side

@@ -10,14 +10,15 @@ from contextlib import closing, contextmanager
 from typing import NamedTuple
 
 from hybrid.columns.highs import release_highs
-from hybrid.core.board import Board, Bound, Event, Fixed, Packing
+from hybrid.core.board import Board
+from hybrid.core.events import Bound, Event, Fixed, Packing
 from hybrid.core.residual import RULES
 from hybrid.core.schedule import Task
 from hybrid.kernels.jit import compiler
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints
-from hybrid.model.results.valuation import Valuation
 from hybrid.model.results.result import Progress, ScoredProgress
+from hybrid.model.results.valuation import Valuation
 
 REPORT_INTERVAL = 0.1
 

@@ -11,7 +11,8 @@ from hybrid.columns.beliefs import BeliefDive
 from hybrid.columns.exact_cover import CoverSearches, ExactCover
 from hybrid.columns.listed_tree import ListedTree
 from hybrid.columns.valuable import ValuableBins
-from hybrid.core.board import Board, Bound, Prices
+from hybrid.core.board import Board
+from hybrid.core.events import Bound, Prices
 from hybrid.core.schedule import finish, limited
 from hybrid.kernels.covering import FOUND, OPEN, REFUTED
 from hybrid.model.arrays import Lists

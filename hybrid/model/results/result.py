@@ -18,9 +18,9 @@ from hybrid.model.instances.loads import loads_of
 from hybrid.model.numbers.exact import Number, for_json
 from hybrid.model.params import Params
 from hybrid.model.results.labelled_bins import LabelledBins
-from hybrid.model.results.valuation import valuation_of
 from hybrid.model.results.patterns import Patterns
 from hybrid.model.results.usage import bins_text, usage_text
+from hybrid.model.results.valuation import valuation_of
 
 SOLUTION_FORMAT, SOLUTION_VERSION = "hybrid-solution", 2
 
