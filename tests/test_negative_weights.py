@@ -30,17 +30,14 @@ def signed_case(seed):
     return SignedCase(case.weights, case.capacity, case.pairs)
 
 
-def test_bounds_and_plans_are_true(put):
-    proven = 0
+def test_tiny_instances_are_solved_exactly(put):
     for seed in range(150):
         case = signed_case(seed)
         instance = hybrid.read(put("a.vbp", case.text()))
         result = hybrid.solve(instance, work_limit=10**8, threads=1 + seed % 2)
-        assert result.lower_bound <= case.optimum() <= result.num_bins, seed
+        assert result.lower_bound == case.optimum() == result.num_bins, seed
         assert all(case.feasible([item - 1 for item in items]) for items in result.bins), seed
         assert hybrid.check_certificate(instance, result.certificate()).bound == result.certified_bound, seed
-        proven += result.status == "optimal"
-    assert proven >= 100
 
 
 def test_room_is_given_back_and_the_note_says_so(put):

@@ -21,7 +21,7 @@ def run(monkeypatch):
     monkeypatch.setattr(Kernel, "__call__", lambda self, *args: called.add(self.__name__) or call(self, *args))
 
     # So that every stage gets a turn before the instances are solved.
-    monkeypatch.setattr("hybrid.search.neighbourhood.SEARCH_WORK", 100)
+    monkeypatch.setattr("hybrid.search.repacking.SEARCH_WORK", 100)
     monkeypatch.setattr("hybrid.columns.exact_cover.MOST_SLACK", -1)
     monkeypatch.setattr("hybrid.columns.engine.MOST_SHARE", 2)
     monkeypatch.setattr("hybrid.columns.dive.BOLD_STEP_SHARE", 0.05)

@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import Any
 
 from hybrid.certificates.bounds import proven_bins
+from hybrid.certificates.cuts import check_cost
 from hybrid.certificates.faults import Rejected, Undecided, whole
-from hybrid.certificates.fleets import check_cost
 from hybrid.certificates.loads import sizes_below
 from hybrid.certificates.resources import Sizes
 from hybrid.certificates.schema import DEFAULT_BUDGET, FORMAT, NO_PLAN, VERSION

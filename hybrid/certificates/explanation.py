@@ -14,34 +14,34 @@ from hybrid.model.results.valuation import Valuation
 from hybrid.model.rules.item_cap import ITEM_COUNT
 
 
-def explanation(objective: Valuation, bound: Bound, certified: Bound, has_plan: bool) -> str:
+def explanation(valuation: Valuation, bound: Bound, certified: Bound, has_plan: bool) -> str:
     """Why no packing is better than the bound, or why there is no plan."""
-    if not has_plan and bound.value < objective.no_plan:
+    if not has_plan and bound.value < valuation.no_plan:
         return "the search ended before it found a plan or ruled one out; more time or more bins may help"
-    sentence = _sentence(objective, certified)
+    sentence = _sentence(valuation, certified)
     if certified.value >= bound.value:
         return sentence
-    if bound.value >= objective.no_plan:
+    if bound.value >= valuation.no_plan:
         return f"a search ({bound.source}) ruled out every packing into the bins that there are"
-    beaten = counted(bound.value - 1, "bin") if objective.encoded.counts_bins else "anything better"
+    beaten = counted(bound.value - 1, "bin") if valuation.encoded.counts_bins else "anything better"
     return (
-        f"a search ({bound.source}) ruled out {beaten}; the bound of {objective.amount(bound.value)} rests "
-        f"on that search, and {objective.amount(certified.value)} is certified because {sentence}"
+        f"a search ({bound.source}) ruled out {beaten}; the bound of {valuation.amount(bound.value)} rests "
+        f"on that search, and {valuation.amount(certified.value)} is certified because {sentence}"
     )
 
 
-def _sentence(objective: Valuation, certified: Bound) -> str:
-    encoded, proof = objective.encoded, certified.proof
+def _sentence(valuation: Valuation, certified: Bound) -> str:
+    encoded, proof = valuation.encoded, certified.proof
     if proof is None or not encoded.size:
         return "no bound was computed" if encoded.size else "there is nothing to pack"
     if proof.kind == "fleet":
-        return _of_fleet(objective, proof.cuts, certified.value)
+        return _of_fleet(valuation, proof.cuts, certified.value)
     if proof.kind == "oversize":
-        return f"one item alone, with any that must be with it, makes {objective.text(certified.value)}"
+        return f"one item alone, with any that must be with it, makes {valuation.text(certified.value)}"
     if encoded.most_bins is None:
         return _of_bins(encoded, proof, certified.value)
-    why = _of_bins(counted_instance(objective, certified), proof, encoded.most_bins + 1)
-    limit = "" if certified.value >= objective.no_plan else f"short of {objective.text(certified.value)}, "
+    why = _of_bins(counted_instance(valuation, certified), proof, encoded.most_bins + 1)
+    limit = "" if certified.value >= valuation.no_plan else f"short of {valuation.text(certified.value)}, "
     return f"{limit}{why}, and there {'is' if encoded.most_bins == 1 else 'are'} {counted(encoded.most_bins, 'bin')}"
 
 
@@ -88,8 +88,8 @@ def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
     return f"exact reductions fix {counted(fixed, 'bin')}, and of the rest {why}" if fixed else why
 
 
-def _of_fleet(objective: Valuation, cuts: tuple[Cut, ...], value: int) -> str:
-    encoded = objective.encoded
+def _of_fleet(valuation: Valuation, cuts: tuple[Cut, ...], value: int) -> str:
+    encoded = valuation.encoded
     assert encoded.fleet is not None
     cut, names = cuts[-1], encoded.unit_firsts()
     kind = cut.kind if len(cuts) == 1 else "prices"
@@ -98,8 +98,8 @@ def _of_fleet(objective: Valuation, cuts: tuple[Cut, ...], value: int) -> str:
         "clique": f"{_named(encoded, names[cut.prices > 0])} all conflict with one another",
         "prices": "the items can be priced so that each type of bin holds only so much worth",
     }[kind]
-    if value < objective.no_plan:
-        return f"{why}, and bins for that cost at least {objective.amount(value)}"
+    if value < valuation.no_plan:
+        return f"{why}, and bins for that cost at least {valuation.amount(value)}"
     held = sum(map(int.__mul__, encoded.fleet.stock(len(names)), cut.worths))
     short = encoded.resources[cut.resource].scale.text if cut.resource < len(encoded.resources) else str
     return (

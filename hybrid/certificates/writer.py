@@ -24,23 +24,23 @@ def positions_along(names: Indices, proof: Proof) -> list[Indices]:
     return stages
 
 
-def counted_instance(objective: Valuation, certified: Bound) -> Encoded:
+def counted_instance(valuation: Valuation, certified: Bound) -> Encoded:
     """The one whose bins the proof counts. For the heaviest load, they hold just the loads below the bound."""
-    return objective.at(certified.value - 1) if isinstance(objective, HeaviestLoad) else objective.encoded
+    return valuation.at(certified.value - 1) if isinstance(valuation, HeaviestLoad) else valuation.encoded
 
 
-def certificate(objective: Valuation, certified: Bound, lower_bound: int) -> dict[str, Any]:
+def certificate(valuation: Valuation, certified: Bound, lower_bound: int) -> dict[str, Any]:
     """Items are named by their position in the instance, from 0; a `together` unit by its first item."""
-    encoded, proof = objective.encoded, certified.proof or Proof("none")
+    encoded, proof = valuation.encoded, certified.proof or Proof("none")
     if proof.kind in ("fleet", "oversize", "none"):
         evidence = _without_bins(encoded, proof)
     else:
-        evidence = _bin_count(counted_instance(objective, certified), proof)
+        evidence = _bin_count(counted_instance(valuation, certified), proof)
     bounds: dict[str, Any] = {"certified_bound": certified.value, "search_bound": lower_bound}
     if not encoded.counts_bins:
-        factor = objective.scale.factor
-        bounds = {key: NO_PLAN if v >= objective.no_plan else str(Fraction(v, factor)) for key, v in bounds.items()}
-        bounds["minimises"] = objective.name
+        factor = valuation.scale.factor
+        bounds = {key: NO_PLAN if v >= valuation.no_plan else str(Fraction(v, factor)) for key, v in bounds.items()}
+        bounds["minimises"] = valuation.name
     later = any("bin" not in step for step in evidence["reductions"]) or proof.parts or "grid" in proof.numbers
     version = VERSION if later or "ignored" in evidence or not encoded.counts_bins else 1
     return {"format": FORMAT, "version": version, "num_items": encoded.size, **bounds, **evidence}

@@ -50,8 +50,13 @@ class Board(Generic[ShapeT]):
         return volume(self.problem)
 
     @property
+    def enough(self) -> int:
+        """A packing of this value ends the search."""
+        return max(self.bound, self.goal)
+
+    @property
     def done(self) -> bool:
-        return self.value <= max(self.bound, self.goal) or self.parent_done()
+        return self.value <= self.enough or self.parent_done()
 
     @property
     def has_plan(self) -> bool:
@@ -108,7 +113,7 @@ class Board(Generic[ShapeT]):
     def below(self, residual: Smaller[OtherT], source: str = "") -> "Board[OtherT]":
         """A board for a residual of this problem."""
         child = self.child(residual.problem, Through(residual, source))
-        child.goal = max(self.bound, self.goal) - residual.num_fixed
+        child.goal = self.enough - residual.num_fixed
         if residual.num_fixed or not residual.problem.size:
             child._tell(Packing(child.assignment, "reductions"))
         if residual.problem.size == 0:

@@ -115,6 +115,11 @@ def finish(routine: Routine[Outcome]) -> tuple[Outcome, int]:
             return stop.value, total
 
 
+def at_once(outcome: Outcome) -> Routine[Outcome]:
+    yield from ()
+    return outcome
+
+
 def counted(routine: Routine[Outcome]) -> Routine[tuple[Outcome, int]]:
     """The same routine, which also returns its total work."""
     total = 0

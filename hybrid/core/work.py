@@ -145,6 +145,10 @@ def subset_sums(items: int, room: int) -> int:
     return 5000 + items * (150 + room // 10)
 
 
+def subset_step(bins: int) -> int:
+    return 8000 + 2 * bins
+
+
 def listed_node(entries: int) -> int:
     return 400_000 + 10 * entries
 

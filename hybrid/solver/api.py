@@ -10,27 +10,21 @@ import numpy as np
 
 from hybrid.certificates.explanation import explanation
 from hybrid.certificates.writer import certificate
-from hybrid.core.ballast import Ballasted
 from hybrid.core.board import Board
-from hybrid.core.events import Bound, Event
-from hybrid.core.problem import graph_of
-from hybrid.core.schedule import Task
-from hybrid.kernels.sparse import Graph
+from hybrid.core.events import Bound
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.errors import InvalidPacking, in_keywords
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.instances.loads import suitable_types
-from hybrid.model.params import MAX_ITEMS_HINT, Params, ParamsLike, as_params
+from hybrid.model.params import MAX_ITEMS_HINT, ParamsLike, as_params
 from hybrid.model.results.result import Progress, Result
-from hybrid.model.results.valuation import HeaviestLoad, Valuation, valuation_of
+from hybrid.model.results.valuation import Valuation, valuation_of
 from hybrid.model.results.verifier import Placed, check_assignment, checked_packing
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
 from hybrid.plans.page import notebook_view
 from hybrid.solver import balancing
-from hybrid.solver.fleets import fleet_pipeline
-from hybrid.solver.loads import LoadSearch
-from hybrid.solver.negative import negative_pipeline
+from hybrid.solver.objectives.choice import objective_for
 from hybrid.solver.pipeline import pipeline
 from hybrid.solver.run import Run
 
@@ -74,12 +68,14 @@ def solve(
     encoded = encoded_of(instance)
     if balance:
         encoded.refuse_negatives("--balance")
-    objective = valuation_of(encoded)
-    run = Run(objective, on_progress)
+    valuation = valuation_of(encoded)
+    run = Run(valuation, on_progress)
     *rngs, last_rng = np.random.default_rng(int(seed)).spawn(int(threads) + 1)
-    board, task = _start(objective, settings, rngs, run.events.append)
+    objective = objective_for(valuation)
+    board = Board(objective.graph(encoded), run.events.append, objective.score)
+    task = pipeline(board, rngs, settings, objective)
     if target is not None:
-        board.goal = min(objective.no_plan - 1, objective.inner(objective.target(target)))
+        board.goal = min(valuation.no_plan - 1, valuation.inner(valuation.target(target)))
     if initial is not None:
         placed = checked_packing(encoded, initial.bins if isinstance(initial, Result) else initial)
         board.offer(placed.assignment[encoded.unit_firsts()], "initial")
@@ -94,13 +90,13 @@ def solve(
             assignment = balancing.balanced(encoded, assignment, _placed(encoded, assignment).types, settings, last_rng)
         except KeyboardInterrupt:
             stopped_by = "interrupt"
-    placed = Placed(ints(0), None) if assignment is None else _checked(objective, assignment, bound)
+    placed = Placed(ints(0), None) if assignment is None else _checked(valuation, assignment, bound)
     return Result(
         instance=instance,
         num_bins=int(placed.assignment.max(initial=-1)) + 1,
-        lower_bound=objective.bound(bound.value),
-        certified_bound=objective.bound(certified.value),
-        reason=explanation(objective, bound, certified, has_plan=assignment is not None),
+        lower_bound=valuation.bound(bound.value),
+        certified_bound=valuation.bound(certified.value),
+        reason=explanation(valuation, bound, certified, has_plan=assignment is not None),
         seconds=run.seconds,
         work=work,
         seed=int(seed),
@@ -112,27 +108,8 @@ def solve(
         _assignment=placed.assignment,
         _types=placed.types,
         _markup=notebook_view,
-        _certify=partial(certificate, objective, certified, bound.value),
+        _certify=partial(certificate, valuation, certified, bound.value),
     )
-
-
-def _start(
-    objective: Valuation, params: Params, rngs: list[np.random.Generator], listener: Callable[[Event], None]
-) -> tuple[Board[Graph], Task]:
-    encoded = objective.encoded
-    if encoded.size and isinstance(objective, HeaviestLoad):
-        search = LoadSearch(objective, params)
-        board = Board(search.graph, listener, search.score)
-        return board, search.run(board, rngs)
-    if encoded.size and encoded.fleet is not None:
-        ballasted = Ballasted(encoded.merged(), objective.no_plan)
-        board = Board(ballasted.items, listener, ballasted.score)
-        return board, fleet_pipeline(board, ballasted, params, rngs)
-    merged = encoded.merged()
-    board = Board(graph_of(merged), listener)
-    if merged.has_negatives:
-        return board, negative_pipeline(board, merged, params, rngs)
-    return board, pipeline(board, rngs, params)
 
 
 def _placed(encoded: Encoded, merged_assignment: Ints) -> Placed:
@@ -142,9 +119,9 @@ def _placed(encoded: Encoded, merged_assignment: Ints) -> Placed:
     return Placed(assignment, None if fleet is None else fleet.cheapest_types(suitable_types(encoded, assignment)))
 
 
-def _checked(objective: Valuation, merged_assignment: Ints, bound: Bound) -> Placed:
+def _checked(valuation: Valuation, merged_assignment: Ints, bound: Bound) -> Placed:
     """The packing after the verifier, with the pinned bins first and the others in order of their first item."""
-    encoded = objective.encoded
+    encoded = valuation.encoded
     assignment, types = _placed(encoded, merged_assignment)
     rank = np.unique(assignment, return_index=True)[1]
     if encoded.pins is not None:
@@ -156,6 +133,6 @@ def _checked(objective: Valuation, merged_assignment: Ints, bound: Bound) -> Pla
         check_assignment(encoded, *placed)
     except InvalidPacking as error:
         raise RuntimeError(f"a fault in hybrid made an invalid packing: {error}") from error
-    if bound.value > objective.value(*placed):
+    if bound.value > valuation.value(*placed):
         raise RuntimeError(f"a fault in hybrid ({bound.source}) put the bound above a packing")
     return placed

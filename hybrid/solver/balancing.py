@@ -14,7 +14,8 @@ from hybrid.kernels.types import Ints, bitset_of, bitsets, ints
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.params import Params
 from hybrid.model.results.valuation import HeaviestLoad
-from hybrid.solver.loads import LoadSearch
+from hybrid.solver.objectives.load import LightestLoad
+from hybrid.solver.pipeline import pipeline
 
 SEARCH_WORK = 250_000_000  # for the heaviest load
 MOST_EVENING_WORK = 200_000_000
@@ -30,23 +31,23 @@ def seconds_for(encoded: Encoded) -> float:
 def balanced(encoded: Encoded, assignment: Ints, types: Ints | None, params: Params, rng: np.random.Generator) -> Ints:
     """The assignment is of the merged items. The bins keep their number and types; with `most_bins`, all are used."""
     bins = encoded.most_bins or int(assignment.max()) + 1
-    search = LoadSearch(HeaviestLoad(replace(encoded, most_bins=bins)), params)
+    search = LightestLoad(HeaviestLoad(replace(encoded, most_bins=bins)))
     if encoded.counts_bins:
-        board = Board(search.graph, score=search.score)
+        board = Board(search.items, score=search.score)
         board.offer(assignment, "")
-        finish(limited(search.run(board, [rng]), SEARCH_WORK))
+        finish(limited(pipeline(board, [rng], params, search), SEARCH_WORK))
         assignment = board.assignment
     return renumbered(_evened(search, assignment, types, rng))
 
 
-def _evened(search: LoadSearch, assignment: Ints, types: Ints | None, rng: np.random.Generator) -> Ints:
+def _evened(search: LightestLoad, assignment: Ints, types: Ints | None, rng: np.random.Generator) -> Ints:
     merged = search.merged
-    graph = search.graph._replace(weights=np.ascontiguousarray(merged.weights), capacities=merged.capacities)
+    graph = search.items._replace(weights=np.ascontiguousarray(merged.weights), capacities=merged.capacities)
     emphasis = np.zeros(len(merged.resources))
-    for row, *_ in search.objective.rows:
+    for row, *_ in search.valuation.rows:
         emphasis[row] = 1 / max(1, merged.weights[row].sum())
     if merged.fleet is None or types is None:
-        rooms = search.objective.capacities(search.score.of(assignment))[:, None]
+        rooms = search.valuation.capacities(search.value_of(assignment))[:, None]
         barred = bitsets(merged.size, 1)
         types = ints(search.bins)
     else:

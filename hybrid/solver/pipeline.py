@@ -1,95 +1,73 @@
-"""The design on one screen: reduce, bound, first-fit decreasing, then search and prove, reducing again on the way."""
+"""The design on one screen, for every objective and size."""
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from hybrid.bounds.cheap import matrix_bounds
-from hybrid.bounds.weight import weight_bound
-from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.residual import ExactResidual
-from hybrid.core.schedule import Task, Worker, limited, share_work
+from hybrid.core.schedule import Task, Worker
 from hybrid.core.threads import cooperate
-from hybrid.kernels.capacity import has_several
-from hybrid.kernels.sparse import Graph
-from hybrid.kernels.types import Problem, ints
+from hybrid.kernels.types import Problem
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
-from hybrid.reductions.reducer import reduce_exactly
-from hybrid.reductions.splitting import matrix_parts
-from hybrid.search.construct import complete, construct
-from hybrid.search.peeled import core_of, is_worth_entering
-from hybrid.search.tabu import tabu_searches
-from hybrid.solver import large, shares
+from hybrid.search.repacking import repacking_search
+from hybrid.solver.forms.form import Form
+from hybrid.solver.forms.lists import OnLists
+from hybrid.solver.forms.matrix import OnMatrix
+from hybrid.solver.objectives.objective import FEWEST_BINS, Objective
 from hybrid.solver.parts import solve_parts
-from hybrid.solver.shares import Thread
-
-SOLO_WORK = 5_000_000  # of search before any thread is started, which is all that an easy instance needs
+from hybrid.solver.team import Thread
 
 
-def pipeline(board: Board[Graph], rngs: Sequence[np.random.Generator], params: Params) -> Task:
-    """Solve the board's instance, on a thread for each of `rngs`. The first slice always ends with a real packing."""
-    board.post(weight_bound(board.problem))
-    if board.problem.size > params.matrix_limit:
-        left = yield from large.reduce(board, params)
-        if isinstance(left, Lists):
-            yield from solve_parts(board, left, partial(pipeline, params=params), rngs)
-            return
-        if left is not None:
-            yield from pipeline(board.enter(left), rngs, params)
-            return
-    if board.problem.size > params.matrix_limit or has_several(board.problem):
-        yield from large.start(board, params, rngs[0])
-        if board.done or not large.needs_matrix(board, params):
-            members = [Thread(index, len(rngs), params, rng) for index, rng in enumerate(rngs)]
-            yield from cooperate(board, [partial(large.improvers, thread) for thread in members])
-            return
-    whole = board.enter(ExactResidual.after_fixing(board.problem, ints(board.problem.size, fill=-1)))
-    if params.construct:
-        whole.offer(complete(whole.problem)[0], "first fit by weight")
-    yield work.first_matrix(whole.problem.size, len(board.problem.neighbours))
-    yield from matrix_pipeline(whole, rngs, params)
+def pipeline(
+    board: Board[Any], rngs: Sequence[np.random.Generator], params: Params, objective: Objective = FEWEST_BINS
+) -> Task:
+    """Solve the board's problem, on a thread for each of `rngs`."""
+    again = partial(pipeline, params=params, objective=objective)
+    form = _form(board, params, objective)
+    yield from objective.start(form, rngs[0])
 
-
-def matrix_pipeline(whole: Board[Problem], rngs: Sequence[np.random.Generator], params: Params) -> Task:
-    residual = yield from reduce_exactly(whole.problem, params, thorough=True)
-    assert isinstance(residual, ExactResidual)
-    rest = whole.enter(residual)
-    rest.post(weight_bound(rest.problem))
+    form = yield from form.reduced()  # the paper's procedures
+    rest = form.board
     if params.bounds:
-        yield from matrix_bounds(rest)
+        yield from objective.bound(form)
     if params.construct:
-        yield from construct(rest)  # first-fit decreasing
+        yield from objective.first_fit(form)
     if rest.done:
         return
 
-    if params.reductions and params.peel:
-        core = yield from core_of(rest.problem, max(rest.bound, rest.goal))
-        if is_worth_entering(core):
-            yield from matrix_pipeline(rest.enter(core), rngs, params)
-            return
-    if params.reductions and params.split and (parts := matrix_parts(rest.problem)).length > 1:
-        yield from solve_parts(rest, parts, partial(matrix_pipeline, params=params), rngs)
+    smaller = yield from form.smaller()  # split or peel, and start again
+    if isinstance(smaller, Lists):
+        yield from solve_parts(rest, smaller, again, rngs)
+        return
+    if smaller is not None:
+        yield from again(rest.enter(smaller), rngs)
         return
 
-    if len(rngs) > 1:
-        yield from limited(share_work(rest, tabu_searches(rest, params, rngs[0])), SOLO_WORK)
-    if not rest.done:
-        members = [Thread(index, len(rngs), params, rng) for index, rng in enumerate(rngs)]
-        yield from cooperate(rest, [partial(_improvers, thread) for thread in members])
+    yield from objective.warm_up(form, rngs)
+    if (matrix := (yield from form.as_matrix())) is not None:
+        yield from again(matrix, rngs)
+    elif not rest.done:
+        threads = [Thread(index, len(rngs), params, rng) for index, rng in enumerate(rngs)]
+        yield from cooperate(rest, [partial(_workers, objective, thread) for thread in threads])
 
 
-def _improvers(thread: Thread, board: Board[Problem]) -> list[Worker]:
+def _workers(objective: Objective, thread: Thread, board: Board[Any]) -> list[Worker]:
     """What one thread runs side by side, until the packing meets the bound."""
-    searches = [
-        *tabu_searches(board, thread.params, thread.rng),
-        *shares.neighbourhoods(board, thread),  # reduce again, on the items of a few released bins
-        *shares.retriggering(
-            board, thread, partial(matrix_pipeline, params=thread.params)
-        ),  # reduce again, after each improvement
-        *shares.cliques(board, thread),
-        *shares.backtracking(board, thread),
-    ]
-    return [*shares.paced(searches, thread), *shares.column_generation(board, thread)]
+    params = thread.params
+    form = _form(board, params, objective)
+    team = objective.team(form, thread)
+    searches = list(team.searches)  # tabu search
+    if team.repacking and params.tabu and params.neighbourhoods:  # reduce again, on the items of a few bins
+        release, share, delay = team.repacking
+        searches.append(Worker(repacking_search(board, release, params, thread.rng), share, delay))
+    if thread.number == 0 and params.reductions and params.retrigger:  # reduce again, after each improving move
+        searches += form.retriggering(thread, partial(pipeline, params=params))
+    return [*thread.paced(searches), *team.provers]  # bounds and column generation
+
+
+def _form(board: Board[Any], params: Params, objective: Objective) -> Form[Any]:
+    kind: type[Form[Any]] = OnMatrix if isinstance(board.problem, Problem) else OnLists
+    return kind(board, params, objective.reductions)

@@ -13,7 +13,7 @@ from hybrid.columns.highs import release_highs
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Event, Fixed, Packing
 from hybrid.core.residual import RULES
-from hybrid.core.schedule import Task
+from hybrid.core.schedule import OVERHEAD, Task
 from hybrid.kernels.jit import compiler
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints
@@ -37,10 +37,10 @@ def _plan(board: Board[Graph]) -> Ints | None:
 
 
 class Run:
-    def __init__(self, objective: Valuation, on_progress: Callable[[Progress], None] | None) -> None:
-        compiler.problem_size = objective.encoded.size
+    def __init__(self, valuation: Valuation, on_progress: Callable[[Progress], None] | None) -> None:
+        compiler.problem_size = valuation.encoded.size
         self.started = time.perf_counter() - compiler.seconds
-        self.objective = objective
+        self.valuation = valuation
         self.on_progress = on_progress
         self.reported = -math.inf
         self.events: list[Event] = []
@@ -77,8 +77,8 @@ class Run:
         if board.score is None:
             return Progress(self.seconds, self.state.work, board.num_bins, bound, source)
         bins = board.num_bins if board.has_plan else 0
-        point = ScoredProgress(self.seconds, self.state.work, bins, self.objective.bound(bound), source)
-        point.score = self.objective.scale.number(board.value) if board.has_plan else None
+        point = ScoredProgress(self.seconds, self.state.work, bins, self.valuation.bound(bound), source)
+        point.score = self.valuation.scale.number(board.value) if board.has_plan else None
         return point
 
     def drive(self, board: Board[Graph], task: Task, time_limit: float, work_limit: float) -> str:
@@ -87,7 +87,7 @@ class Run:
         try:
             with self._watching_interrupts(), closing(task):
                 for work in task:
-                    self.commit(board, work)
+                    self.commit(board, work or OVERHEAD)  # every slice counts, so a work limit always ends the run
                     if board.done or self.interrupted:
                         break
                     if self.state.work >= work_limit:

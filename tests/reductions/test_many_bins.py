@@ -19,7 +19,7 @@ from hybrid.reductions.crown import class_crown
 from hybrid.reductions.splitting import class_parts, matrix_parts
 from hybrid.search import backtracking
 from hybrid.search.peeled import core_of
-from hybrid.solver import large
+from hybrid.solver.forms import lists as large
 from tests.reference import Case, mixed_cases, mycielski, problem_of
 
 

@@ -1,55 +1,30 @@
-"""Priced types of bin: search over fleets, where each trial is an ordinary instance with ballast."""
+"""Prove a cost: each fleet that the cuts allow is tried, as an ordinary instance with ballast."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import islice
 
 import numpy as np
 
-from hybrid.bounds.cheap import sparse_bounds
-from hybrid.bounds.fleets import FleetTree, clique_cut, weight_cuts
-from hybrid.columns.fleets import FleetLP
+from hybrid.bounds.cheapest_fleet import FleetTree
+from hybrid.columns.cuts import FleetLP
 from hybrid.core import work
 from hybrid.core.ballast import Ballasted
 from hybrid.core.board import Board
-from hybrid.core.events import Bound, Cut, Event, Packing
+from hybrid.core.events import Bound, Cut, Packing
 from hybrid.core.kinds import group_kinds
-from hybrid.core.schedule import Routine, Task, Worker, finish, limited, share_work, until_done
-from hybrid.core.threads import cooperate
+from hybrid.core.schedule import Task, Worker, counted, limited, share_work, until_done
 from hybrid.core.ways import WayBack
 from hybrid.kernels.sparse import Graph
-from hybrid.kernels.types import Ints, Problem, ints
+from hybrid.kernels.types import Ints, Problem
 from hybrid.model.params import Params
-from hybrid.search.fleets import FleetSearch, carried_over, construct_fleet
-from hybrid.solver.pipeline import matrix_pipeline
+from hybrid.search.exchanges import carried_over
+from hybrid.solver.pipeline import pipeline
 
 MOST_KINDS = 2500
 MOST_CUTS = 40
 PENALTY_RISES = (1, 16, 16)  # while the LP uses bins that do not exist
 TRIAL_WORK = 100_000  # for each item, of a fleet's first trial; each later one gets twice as much
 SOURCE = "trial fleet"
-
-
-def fleet_pipeline(
-    board: Board[Graph], ballasted: Ballasted, params: Params, rngs: Sequence[np.random.Generator]
-) -> Task:
-    cuts = weight_cuts(ballasted)
-    FleetTree(board, ballasted, cuts)
-    if params.construct and not board.done:
-        yield finish(construct_fleet(board, ballasted))[1]
-    if params.bounds and not board.done:
-        cuts += yield from _clique_cuts(ballasted)
-        FleetTree(board, ballasted, cuts)
-    yield from cooperate(board, [partial(_improvers, ballasted, cuts, params, rng) for rng in rngs])
-
-
-def _clique_cuts(ballasted: Ballasted) -> Routine[list[Cut]]:
-    events: list[Event] = []
-    weightless = ballasted.items._replace(weights=ints(1, ballasted.size), capacities=ints(1, fill=1))
-    yield from sparse_bounds(Board(weightless, events.append))
-    proofs = [event.proof for event in events if isinstance(event, Bound) and event.proof]
-    return [clique_cut(ballasted, proof.items["clique"]) for proof in proofs if "clique" in proof.items][-1:]
 
 
 @dataclass(frozen=True)
@@ -73,17 +48,7 @@ class _InFleet(WayBack):
         return self.otherwise if bound.value > self.bins else None
 
 
-def _improvers(
-    ballasted: Ballasted, cuts: list[Cut], params: Params, rng: np.random.Generator, board: Board[Graph]
-) -> list[Worker]:
-    prover = _Prover(board, ballasted, cuts, params, rng)
-    workers = [Worker(prover.suffices_at_all(), share=1.0), Worker(prover.run(), share=3.0)]
-    if params.tabu and params.neighbourhoods:
-        workers.append(Worker(FleetSearch(ballasted, lambda: prover.cuts, params, rng).run(board)))
-    return workers
-
-
-class _Prover:
+class FleetTrials:
     """The LP, and then dives beside trials of the cheapest fleet that is not yet ruled out."""
 
     def __init__(
@@ -134,14 +99,17 @@ class _Prover:
                 if sum(map(int.__mul__, box.low, cut.worths)) < cut.total:
                     tree.add(cut)
                     continue
-            if lp and self.params.dive:
-                for dive in islice(lp.dives(counts), 2**box.failures):
-                    yield from dive
+            may_gain = bool(lp and self.params.dive)
+            for dive in islice(lp.dives(counts), 2**box.failures) if lp and may_gain else ():
+                yield from dive
             if trial := self._trial(np.arange(self.ballasted.size), counts):
-                yield from limited(self._decide(trial), TRIAL_WORK * self.ballasted.size << box.failures)
+                budget = TRIAL_WORK * self.ballasted.size << box.failures
+                may_gain |= (yield from counted(limited(self._decide(trial), budget)))[1] >= budget
                 if trial.bound > trial.goal:
                     tree.searched = True
                     continue
+            if box.failures and not may_gain and box.cost < self.board.value:
+                return  # each of the cheapest fleets has had a turn, and more work would decide nothing
             tree.put_back(box._replace(failures=box.failures + 1))
             yield work.NODE_BOOKKEEPING
 
@@ -178,5 +146,5 @@ class _Prover:
     def _decide(self, trial: Board[Problem]) -> Task:
         yield work.sorted_matrix(trial.problem.size)
         if not trial.done:
-            yield from until_done(trial, matrix_pipeline(trial, [self.rng], self.params))
+            yield from until_done(trial, pipeline(trial, [self.rng], self.params))
         yield work.TRIFLE

@@ -1,26 +1,28 @@
-"""Negative weights, which give room back: the pipeline runs on a looser and on a stricter instance that have none."""
+"""The fewest bins where negative weights give room back. The trials are a looser and a stricter instance."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from typing import Any
 
 import numpy as np
 
 from hybrid.bounds.weight import weight_bound
-from hybrid.core.board import Board
 from hybrid.core.events import Bound, Packing
 from hybrid.core.problem import graph_of
 from hybrid.core.schedule import Task, Worker
-from hybrid.core.threads import cooperate
 from hybrid.core.ways import WayBack
 from hybrid.kernels.sparse import Graph
 from hybrid.model.instances.encoded import Encoded, Resource
 from hybrid.model.instances.loads import free_room
 from hybrid.model.limits import MAX_WEIGHT
-from hybrid.model.params import Params
+from hybrid.model.results.valuation import Valuation
+from hybrid.search.subsets import subset_search
+from hybrid.solver.forms.form import Form
+from hybrid.solver.objectives.objective import ByTrials
 from hybrid.solver.pipeline import pipeline
+from hybrid.solver.team import Team, Thread
 
-STRICT_SHARE = 0.25
+STRICT_SHARE = 0.25  # its packings are a fallback, and its bounds are of no use
+SUBSET_DELAY = 2_000_000  # the trials mostly settle a tiny instance sooner
 
 
 def stricter(merged: Encoded) -> Encoded:
@@ -61,19 +63,20 @@ class _Checked(WayBack):
         return Bound(bound.value, "looser weights") if self.bounds_hold else None
 
 
-def negative_pipeline(
-    board: Board[Graph], merged: Encoded, params: Params, rngs: Sequence[np.random.Generator]
-) -> Task:
-    def search(own: Board[Graph], graph: Graph, rng: np.random.Generator, bounds_hold: bool) -> Task:
-        return pipeline(own.child(graph, _Checked(merged, bounds_hold)), [rng], params)
+class SignedBins(ByTrials):
+    def __init__(self, valuation: Valuation) -> None:
+        self.merged = valuation.encoded.merged()
+        self.strict, self.loose = graph_of(stricter(self.merged)), graph_of(looser(self.merged))
 
-    def searches(rng: np.random.Generator, own: Board[Graph]) -> list[Worker]:
-        return [
-            Worker(search(own, strict, rng, bounds_hold=False), STRICT_SHARE),
-            Worker(search(own, loose, rng, bounds_hold=True)),
-        ]
+    def start(self, form: Form[Any], rng: np.random.Generator) -> Task:
+        form.board.post(weight_bound(form.board.problem))
+        yield from ()
 
-    strict = graph_of(stricter(merged))
-    loose = graph_of(looser(merged))
-    board.post(weight_bound(board.problem))
-    yield from cooperate(board, [partial(searches, rng) for rng in rngs])
+    def team(self, form: Form[Any], thread: Thread) -> Team:
+        def trial(graph: Graph, bounds_hold: bool) -> Task:
+            return pipeline(form.board.child(graph, _Checked(self.merged, bounds_hold)), [thread.rng], form.params)
+
+        provers = [Worker(trial(self.strict, False), STRICT_SHARE), Worker(trial(self.loose, True))]
+        if form.params.branching and thread.number == 0:
+            provers.append(Worker(subset_search(form.board, self.merged), turn=SUBSET_DELAY))
+        return Team(provers=provers)

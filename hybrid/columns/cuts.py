@@ -19,7 +19,7 @@ from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints
 from hybrid.kernels.weights import item_shares
 from hybrid.model.arrays import Lists
-from hybrid.search.fleets import fill_types, type_orders
+from hybrid.search.fill_types import fill_types, type_orders
 
 SOURCE = "dive"
 PENALTY = 4  # the cost of a bin that does not exist, against the dearest that does

@@ -1,0 +1,50 @@
+"""First-fit decreasing into priced types of bin, one type after another."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hybrid.core.ballast import Ballasted
+from hybrid.core.board import Board
+from hybrid.core.schedule import Routine, Task
+from hybrid.kernels.sparse import Graph
+from hybrid.kernels.sparse_fit import FIRST
+from hybrid.kernels.types import Ints, ints
+from hybrid.search.sparse import by_weight, fit
+
+
+def fill_types(ballasted: Ballasted, start: Ints, order: Sequence[int]) -> Routine[Ints | None]:
+    """Pack the items at -1 first fit into one type after another, or return None if the stock runs out."""
+    fleet = ballasted.fleet
+    assignment = start.copy()
+    if (types := ballasted.types_of(start)) is None:
+        return None
+    stock = ballasted.stock - np.bincount(types, minlength=len(fleet.costs))
+    suitable = fleet.suitable(ballasted.merged.weights, np.arange(ballasted.size))
+    choices = suitable[stock > 0].sum(axis=0)
+    heaviest_first = by_weight(ballasted.items)
+    for kind in (kind for kind in order if stock[kind]):
+        items = heaviest_first[(suitable[kind] & (assignment < 0))[heaviest_first]]
+        if len(items) > stock[kind]:  # those with nowhere else to go come first
+            items = items[np.argsort(choices[items] > 1, kind="stable")]
+        if len(items):
+            packed = yield from fit(ballasted.of_type(kind), items, FIRST, hurried=True)
+            assignment = np.where((packed >= 0) & (packed < stock[kind]), assignment.max() + 1 + packed, assignment)
+        choices -= suitable[kind]
+    return assignment if (assignment >= 0).all() else None
+
+
+def type_orders(ballasted: Ballasted) -> Iterator[list[int]]:
+    """The best value first, the largest first, and the smallest first."""
+    fleet = ballasted.fleet
+    needs = np.maximum(1, ballasted.merged.weights.sum(axis=1, keepdims=True))
+    rooms = np.maximum(1e-12, (fleet.capacities / needs).min(axis=0))
+    for key in (np.array(fleet.costs, float) / rooms, -rooms, rooms):
+        yield np.lexsort((-rooms, key)).tolist()
+
+
+def construct_fleet(board: Board[Graph], ballasted: Ballasted) -> Task:
+    for order in type_orders(ballasted):
+        assignment = yield from fill_types(ballasted, ints(ballasted.size, fill=-1), order)
+        if assignment is not None:
+            board.offer(assignment, "first fit by type")

@@ -1,0 +1,159 @@
+"""Conflicts as adjacency lists and sets. Every instance starts so, and one too large for a bit matrix stays."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hybrid.bounds.cheap import sparse_bounds
+from hybrid.bounds.clique import class_clique
+from hybrid.bounds.clique_search import list_clique, sparse_clique_search
+from hybrid.bounds.weight import weight_bound
+from hybrid.columns.cutting import kinds_of, solve_by_kinds, solve_rounded
+from hybrid.core import work
+from hybrid.core.board import Board
+from hybrid.core.classes import Classes, classes_of
+from hybrid.core.problem import most_conflicts
+from hybrid.core.residual import ExactResidual
+from hybrid.core.schedule import Routine, Task, Worker, finish, limited
+from hybrid.kernels.capacity import has_several
+from hybrid.kernels.degeneracy import Degeneracy
+from hybrid.kernels.sparse import Graph
+from hybrid.kernels.types import Problem, ints
+from hybrid.model.arrays import Lists
+from hybrid.model.params import Params
+from hybrid.reductions.crown import class_crown
+from hybrid.reductions.peeling import degeneracy
+from hybrid.reductions.splitting import class_parts
+from hybrid.search.colouring import colouring_search
+from hybrid.search.construct import complete
+from hybrid.search.levelling import levelling_search, spread_start
+from hybrid.search.peeled import core_of, is_worth_entering
+from hybrid.search.repacking import EmptiestBins
+from hybrid.search.sparse import by_conflicts, first_packing, iterated_greedy, more_packings
+from hybrid.search.traits import is_loose, items_per_bin
+from hybrid.solver.forms.form import Form, Smaller
+from hybrid.solver.forms.matrix import OnMatrix
+from hybrid.solver.team import Repacking, Team, Thread
+
+DENSE = 0.05  # of the pairs in conflict
+DENSE_FACTOR = 2  # on `matrix_limit`
+SMALL_BIN = 3  # items; with no more in a bin, the tabu searches do better than spreading
+LARGE_BIN = 100  # items
+LARGE_BIN_FACTOR = 5
+MANY_KINDS = 1000  # with more, a coarse LP goes first
+GRID_STEPS = (300, 900, 2000)  # between the lightest and the heaviest weight
+CLIQUE_WORK = 1_000_000_000
+
+
+class OnLists(Form[Graph]):
+    classes: Classes | None = None  # what the bounds found, and the reductions use again
+    ordered: Degeneracy | None = None
+    parts: Lists | None = None
+
+    @property
+    def _is_small(self) -> bool:
+        return self.board.problem.size <= self.params.matrix_limit
+
+    def start(self, rng: np.random.Generator) -> Task:
+        """A small problem gets its first packing on the matrix. With several resources, spreading does better."""
+        board, params = self.board, self.params
+        board.post(weight_bound(board.problem))
+        if self._is_small and not has_several(board.problem):
+            return
+        yield finish(first_packing(board))[1] if params.construct else work.TRIFLE
+        if self._is_small:
+            yield from sparse_bounds(board) if params.bounds else ()
+            yield from self.warm_up([rng])
+
+    def reduced(self) -> Routine[Form[Any]]:
+        if not (self.holding.fixing and self._is_small) or (self.board.done and has_several(self.board.problem)):
+            return self
+        return (yield from OnMatrix((yield from self._matrix()), self.params, self.holding).reduced())
+
+    def bound(self) -> Task:
+        board = self.board
+        graph = board.problem
+        self.classes = classes = classes_of(graph) if not board.done else None
+        yield work.classing(graph.size) if classes else work.TRIFLE
+        yield from sparse_bounds(board, classes)
+        if not board.done and (classes is None or len(graph.neighbours)):
+            yield from limited(list_clique(board), CLIQUE_WORK)
+        if not board.done and not self._parts() and len(graph.neighbours) and is_loose(board):
+            self.ordered = yield from degeneracy(graph)
+            yield from limited(sparse_clique_search(board, self.ordered), CLIQUE_WORK)
+
+    def first_fit(self) -> Task:
+        """Parts get packings of their own."""
+        graph = self.board.problem
+        if (len(graph.neighbours) or len(graph.sets.members)) and not self.board.done and not self._parts():
+            yield from by_conflicts(self.board, self.ordered)
+
+    def _classes(self) -> Classes | None:
+        if not self.params.bounds and self.classes is None:
+            self.classes = classes_of(self.board.problem)
+        return self.classes
+
+    def _parts(self) -> Lists | None:
+        if self.may_split and self.parts is None and (classes := self._classes()):
+            self.parts = class_parts(classes)
+        return self.parts if self.parts is not None and self.parts.length > 1 else None
+
+    def smaller(self) -> Routine[Smaller]:
+        board, params = self.board, self.params
+        if parts := self._parts():
+            return parts
+        if self.may_peel and is_worth_entering(core := (yield from core_of(board.problem, board.enough))):
+            return core
+        if self.holding.fixing and params.reductions and params.crown and (classes := self._classes()):
+            rest = yield from class_crown(board.problem, classes, class_clique(classes), board.assignment)
+            if rest and is_worth_entering(rest):
+                return rest
+        return None
+
+    def warm_up(self, rngs: Sequence[np.random.Generator]) -> Task:
+        if self.params.construct and not has_several(self.board.problem):
+            yield from more_packings(self.board)
+        elif self.params.construct and items_per_bin(self.board) > SMALL_BIN:
+            yield from spread_start(self.board, rngs[0])
+
+    def as_matrix(self) -> Routine[Board[Problem] | None]:
+        """Past `matrix_limit`, it still pays where conflicts are dense, or bins too large for a neighbourhood."""
+        board, limit = self.board, self.params.matrix_limit
+        size = board.problem.size
+        if not self.holding.fixing or board.done:
+            return None
+        is_dense = size <= DENSE_FACTOR * limit and most_conflicts(board.problem).mean() > DENSE * size
+        has_large_bins = size <= LARGE_BIN_FACTOR * limit and (items_per_bin(board) > LARGE_BIN or is_loose(board))
+        return (yield from self._matrix()) if is_dense or has_large_bins else None
+
+    def _matrix(self) -> Routine[Board[Problem]]:
+        graph = self.board.problem
+        whole = self.board.enter(ExactResidual.after_fixing(graph, ints(graph.size, fill=-1)))
+        if self.params.construct:
+            whole.offer(complete(whole.problem)[0], "first fit by weight")
+        yield work.first_matrix(graph.size, len(graph.neighbours))
+        return whole
+
+    def team(self, thread: Thread) -> Team:
+        board, params, rng = self.board, self.params, thread.rng
+        large_bins = items_per_bin(board) > LARGE_BIN
+        searches, provers = [], []
+        if params.tabu and params.overflow and has_several(board.problem):
+            searches.append(Worker(levelling_search(board, rng), share=4.0))
+        if params.tabu and params.colouring:
+            searches.append(Worker(colouring_search(board, rng), share=4.0 if is_loose(board) else 0.5))
+        if params.construct:
+            searches.append(Worker(iterated_greedy(board, rng), share=2.0 if large_bins else 0.05))
+        if params.columns and not is_loose(board) and thread.number == min(1, thread.of - 1):
+            provers.append(Worker(_linear_programme(board, params, rng), thread.lean * (0.2 if large_bins else 4.0)))
+        return Team(searches, Repacking(EmptiestBins(board, params), share=0.2 if large_bins else 1.0), provers)
+
+
+def _linear_programme(board: Board[Graph], params: Params, rng: np.random.Generator) -> Task:
+    kinds = kinds_of(board.problem)
+    yield work.classing(board.problem.size)
+    if (kinds is None or kinds.length > MANY_KINDS) and not has_several(board.problem):
+        yield from solve_rounded(board, params, rng, GRID_STEPS if kinds is None else GRID_STEPS[:1])
+    if kinds is not None:
+        yield from solve_by_kinds(board, kinds, params, rng, dives=2**62)

@@ -1,0 +1,100 @@
+"""Conflicts as a bit matrix, on which every algorithm runs."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hybrid.bounds.cheap import matrix_bounds
+from hybrid.bounds.clique_search import clique_search
+from hybrid.bounds.weight import weight_bound
+from hybrid.columns.beliefs import belief_dives
+from hybrid.columns.engine import ColumnEngine
+from hybrid.columns.exact_cover import CoverSearches
+from hybrid.core.residual import ExactResidual
+from hybrid.core.schedule import Routine, Solver, Task, Worker, fading, limited, share_work
+from hybrid.kernels.types import Problem
+from hybrid.reductions.reducer import reduce_exactly
+from hybrid.reductions.splitting import matrix_parts
+from hybrid.search.backtracking import backtracking_search
+from hybrid.search.construct import construct
+from hybrid.search.peeled import core_of, is_worth_entering
+from hybrid.search.repacking import EmptiestBins
+from hybrid.search.retrigger import retrigger
+from hybrid.search.tabu import tabu_searches
+from hybrid.search.traits import is_colouring_like
+from hybrid.solver.forms.form import Form, Smaller
+from hybrid.solver.team import Repacking, Team, Thread
+
+SOLO_WORK = 5_000_000  # of search before any thread is started, which is all that an easy instance needs
+LP_DELAY = 10_000_000  # of tabu work before the LP starts, since easy instances need no LP
+LP_DELAY_PER_ITEM = 30_000  # the LP takes longer to start on more items
+SECOND_LP_DELAY_PER_ITEM = 3_000_000  # before even threads dive too
+ITEMS_PER_BELIEF_SHARE = 40  # the larger a dense problem, the less hope the LP has of a proof
+BELIEF_PATIENCE = 1_500_000  # work for each item, after which their share has halved
+NEIGHBOURHOOD_DELAY = 20_000_000  # the searches of the whole make the early gains
+BACKTRACKING_DELAY = 60_000_000  # after the LP, whose bounds can be certified
+MANY_ITEMS = 1500  # from here on, neighbourhoods do as much as a search of the whole
+
+
+class OnMatrix(Form[Problem]):
+    def reduced(self) -> "Routine[OnMatrix]":
+        residual = yield from reduce_exactly(self.board.problem, self.params, thorough=True)
+        assert isinstance(residual, ExactResidual)
+        rest = self.board.enter(residual)
+        rest.post(weight_bound(rest.problem))
+        return OnMatrix(rest, self.params, self.holding)
+
+    def bound(self) -> Task:
+        return matrix_bounds(self.board)
+
+    def first_fit(self) -> Task:
+        return construct(self.board)
+
+    def smaller(self) -> Routine[Smaller]:
+        board = self.board
+        if self.may_peel and is_worth_entering(core := (yield from core_of(board.problem, board.enough))):
+            return core
+        if self.may_split and (parts := matrix_parts(board.problem)).length > 1:
+            return parts
+        return None
+
+    def warm_up(self, rngs: Sequence[np.random.Generator]) -> Task:
+        if len(rngs) > 1:
+            yield from limited(share_work(self.board, tabu_searches(self.board, self.params, rngs[0])), SOLO_WORK)
+
+    def team(self, thread: Thread) -> Team:
+        board = self.board
+        share = 0.1 if board.problem.size <= MANY_ITEMS or is_colouring_like(board) else 1.0
+        return Team(
+            searches=tabu_searches(board, self.params, thread.rng),
+            repacking=Repacking(EmptiestBins(board, self.params), share, NEIGHBOURHOOD_DELAY),
+            provers=[*thread.paced(list(self._exact_searches(thread))), *self._column_generation(thread)],
+        )
+
+    def retriggering(self, thread: Thread, solver: Solver) -> list[Worker]:
+        return [Worker(retrigger(self.board, self.params, thread.rng, solver), share=0.5)]
+
+    def _exact_searches(self, thread: Thread) -> Iterator[Worker]:
+        if thread.number == 0 and self.params.bounds and is_colouring_like(self.board):
+            yield Worker(clique_search(self.board, thread.rng), share=0.04)
+        if thread.number == thread.of - 1 and self.params.backtracking:
+            yield Worker(backtracking_search(self.board), share=0.3, turn=BACKTRACKING_DELAY)
+
+    def _column_generation(self, thread: Thread) -> Iterator[Worker]:
+        """Every thread dives. Of several, the odd ones lean on the LP, and one of those branches."""
+        board, params = self.board, self.params
+        size = board.problem.size
+        if not params.columns:
+            return
+        delay = LP_DELAY + LP_DELAY_PER_ITEM * size
+        branches = thread.number == min(1, thread.of - 1) or not params.dive
+        engine = ColumnEngine(board, params if branches else params.updated({"branching": False}), thread.rng)
+        if params.dive:
+            covers = CoverSearches(board, thread.rng)
+            yield Worker(covers.run(), covers.share, turn=delay)
+            beliefs = belief_dives(board, params, thread.rng)
+            yield fading(beliefs, size / ITEMS_PER_BELIEF_SHARE, BELIEF_PATIENCE * size, delay)
+        if thread.lean > 1:
+            yield Worker(engine.run(), lambda: thread.lean * engine.share())
+        else:
+            yield Worker(engine.run(), engine.share, turn=delay if thread.of == 1 else SECOND_LP_DELAY_PER_ITEM * size)

@@ -1,0 +1,61 @@
+"""What the pipeline asks of an objective. This one counts bins, and any other overrides what differs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from hybrid.core.board import Score
+from hybrid.core.problem import graph_of
+from hybrid.core.schedule import Task
+from hybrid.kernels.sparse import Graph
+from hybrid.model.instances.encoded import Encoded
+from hybrid.solver.forms.form import Form, Reductions
+from hybrid.solver.team import Team, Thread
+
+
+class Objective:
+    score: Score | None = None  # of a packing, unless that is its number of bins
+    reductions = Reductions(fixing=True, peeling=True, splitting=True)
+
+    def graph(self, encoded: Encoded) -> Graph:
+        """The problem that the run's board holds."""
+        return graph_of(encoded.merged())
+
+    def start(self, form: Form[Any], rng: np.random.Generator) -> Task:
+        """The first bound, and first-fit decreasing. The first slice ends with a packing wherever one is easy."""
+        return form.start(rng)
+
+    def bound(self, form: Form[Any]) -> Task:
+        return form.bound()
+
+    def first_fit(self, form: Form[Any]) -> Task:
+        return form.first_fit()
+
+    def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
+        return form.warm_up(rngs)
+
+    def team(self, form: Form[Any], thread: Thread) -> Team:
+        return form.team(thread)
+
+
+class ByTrials(Objective):
+    """One that asks whether so many bins suffice for other instances, each of which goes through the pipeline.
+
+    A form's own bounds and packings count bins, so they serve it only within those trials. So do the reductions:
+    a fixed bin keeps the least number of bins, but it may be a dear or a heavy one.
+    """
+
+    reductions = Reductions()
+
+    def bound(self, form: Form[Any]) -> Task:
+        yield from ()
+
+    def first_fit(self, form: Form[Any]) -> Task:
+        yield from ()
+
+    def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
+        yield from ()
+
+
+FEWEST_BINS = Objective()
