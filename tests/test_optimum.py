@@ -15,7 +15,7 @@ from scipy.optimize import LinearConstraint, milp
 import hybrid
 from hybrid.bounds import cheap
 from hybrid.bounds.martello_toth import l2_bound
-from hybrid.columns import relaxation
+from hybrid.columns import items
 
 STAGES = ("tabu", "construct", "dive", "bounds")
 SWITCHES = [{}, *({stage: False} for stage in STAGES), dict.fromkeys(STAGES, False)]
@@ -105,6 +105,6 @@ def test_a_planted_fault_in_a_cheap_bound_is_caught(monkeypatch):
 
 
 def test_a_planted_fault_in_the_lp_bound_is_caught(monkeypatch):
-    monkeypatch.setattr(relaxation, "price_bound", one_too_high(relaxation.price_bound))
+    monkeypatch.setattr(items, "price_bound", one_too_high(items.price_bound))
     with pytest.raises((AssertionError, RuntimeError)):
         check(dict.fromkeys(STAGES, False))

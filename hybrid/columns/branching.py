@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from hybrid.columns.items import ItemLP, StoppingRule, rounded
 from hybrid.columns.master import Fractional
-from hybrid.columns.relaxation import Relaxation, StoppingRule, rounded
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Fixed
@@ -96,7 +96,7 @@ def _child(node: Residual, branch: Callable[[Problem, int, int], Residual], pair
 class Tree:
     """A depth-first search for a packing with fewer bins than the board's. If there is none, that is optimal."""
 
-    def __init__(self, board: Board[Problem], params: Params, lp: Relaxation) -> None:
+    def __init__(self, board: Board[Problem], params: Params, lp: ItemLP) -> None:
         self.board = board
         self.params = params
         self.lp = lp

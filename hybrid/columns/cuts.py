@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from hybrid.columns.descents import Descents
-from hybrid.columns.master import Fractional
-from hybrid.columns.patterns import Effort, PatternLP
+from hybrid.columns.master import Effort, Fractional
+from hybrid.columns.patterns import PatternLP
 from hybrid.columns.pricer import ONE_BIN, integer_prices
 from hybrid.core import work
 from hybrid.core.ballast import Ballasted
@@ -33,12 +33,12 @@ class FleetLP:
         self.ballasted = ballasted
         self.kinds = Kinds(ballasted.graph, members)
         self.costs = np.array(ballasted.fleet.costs, float)
-        self.unit = PENALTY * max(1.0, self.costs.max())  # the cost of a column
+        self.unit = PENALTY * max(1.0, self.costs.max())  # a cost of 1 in the LP
         shares = item_shares(self.kinds.sample)
         rooms = np.maximum(1e-9, 1 - shares[-len(self.costs) :])
         centre = shares * (self.costs / rooms).min() / self.unit
         self.lp = lp = PatternLP(self.kinds, centre, rng, types=len(self.costs))
-        lp.centre[lp.goods :] = lp.rebates = 1 - self.costs / self.unit
+        self.raise_penalty(1)
         self.everything = np.concatenate([members.sizes[: lp.goods], ballasted.stock])
 
     def _learn(self, assignment: Ints) -> None:
@@ -78,15 +78,16 @@ class FleetLP:
 
     def lacks_stock(self, solution: Fractional) -> bool:
         """Whether the LP uses bins that do not exist."""
-        bins = solution.bins
-        used = np.bincount(bins.members, solution.amounts[bins.owners], self.lp.rows)[self.lp.goods :]
-        return bool(solution.amounts.sum() > np.minimum(used, self.ballasted.stock).sum() + 1e-4)
+        _, bins, amounts, _ = solution
+        typeless = amounts[self.lp.costs_of(bins) >= 1]
+        return bool(typeless.sum() + self.lp.beyond_stock(bins, amounts).sum() > 1e-4)
 
     def raise_penalty(self, factor: float) -> None:
         lp = self.lp
         self.unit *= factor
         lp.centre /= factor
-        lp.centre[lp.goods :] = lp.rebates = 1 - self.costs / self.unit
+        lp.set_costs(self.costs / self.unit)
+        lp.centre[lp.goods :] = lp.savings
 
     def dives(self, stock: Ints) -> Iterator[Task]:
         descents = Descents(self.lp, np.concatenate([self.everything[: self.lp.goods], stock]))

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from hybrid.columns.descents import Descents
-from hybrid.columns.patterns import Effort, PatternLP
-from hybrid.columns.relaxation import price_bound
+from hybrid.columns.items import price_bound
+from hybrid.columns.master import Effort
+from hybrid.columns.patterns import PatternLP
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.kinds import Kinds, group_kinds

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.columns.master import Fractional
-from hybrid.columns.patterns import Effort, PatternLP
-from hybrid.columns.relaxation import TOLERANCE
+from hybrid.columns.master import TOLERANCE, Effort, Fractional
+from hybrid.columns.patterns import PatternLP
 from hybrid.core.schedule import Routine, luby
 from hybrid.kernels.types import Ints
 from hybrid.model.arrays import Lists
@@ -31,7 +30,7 @@ class Descents:
     def __init__(self, lp: PatternLP, wanted: Ints, goal: Callable[[], float] = lambda: -np.inf) -> None:
         self.lp = lp
         self.goal = goal  # in bins; below it, pricing may stop early
-        self.path = [Step(Lists.of([]), wanted, lp.lp.value)]
+        self.path = [Step(Lists.of([]), wanted, lp.value)]
         self.count = 0
 
     def items_left(self, step: Step) -> int:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from hybrid.columns.items import ItemLP, StoppingRule, rounded
 from hybrid.columns.master import Fractional
-from hybrid.columns.relaxation import Relaxation, StoppingRule, rounded
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.events import Fixed
@@ -33,7 +33,7 @@ BACKTRACK_ITEMS = 30  # times the Luby sequence
 @dataclass
 class _Step:
     node: Residual
-    lp: Relaxation
+    lp: ItemLP
     within: Residual  # the same node as a residual of the LP's problem
     solution: Fractional
     tried: list[int] = field(default_factory=list)
@@ -43,7 +43,7 @@ class Dive:
     """Each descent after the first goes back by a Luby sequence of distances and makes another choice."""
 
     def __init__(
-        self, board: Board[Problem], params: Params, rng: np.random.Generator, lp: Relaxation, root: Fractional
+        self, board: Board[Problem], params: Params, rng: np.random.Generator, lp: ItemLP, root: Fractional
     ) -> None:
         self.board = board
         self.params = params
@@ -113,10 +113,10 @@ class Dive:
             return None
         return _Step(node, lp, within, solution)
 
-    def _smaller_lp(self, lp: Relaxation, within: Residual, bins: int) -> tuple[Relaxation, Residual]:
+    def _smaller_lp(self, lp: ItemLP, within: Residual, bins: int) -> tuple[ItemLP, Residual]:
         problem = within.problem
-        smaller = Relaxation(problem, lp.centre[within.representatives()], bins, self.rng, exact=False)
-        smaller.master.add(lp.master.projected(within))
+        smaller = ItemLP(problem, lp.centre[within.representatives()], bins, self.rng, exact=False)
+        smaller.add(lp.projected(within))
         if lp.listed is not None:
             remains = lp.listed_in(within)
             smaller.listed = remains.take(np.flatnonzero(remains.sizes > 1)).joined(

@@ -10,9 +10,9 @@ from hybrid.columns.beliefs import DENSE
 from hybrid.columns.branching import Tree
 from hybrid.columns.cutting import kinds_of, solve_by_kinds
 from hybrid.columns.dive import Dive
+from hybrid.columns.items import ItemLP, StoppingRule
 from hybrid.columns.listing import maximal_bins
 from hybrid.columns.pricer import density
-from hybrid.columns.relaxation import Relaxation, StoppingRule
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import weight_extended
@@ -93,10 +93,10 @@ class ColumnEngine:
                 return
             yield work.TRIFLE
 
-    def _tree(self, lp: Relaxation, centre: Floats) -> Tree:
+    def _tree(self, lp: ItemLP, centre: Floats) -> Tree:
         if self.tree is None:
             self.tree = Tree(self.board, self.params, self._relaxation(centre, exact=True))
-            self.tree.lp.master.add(lp.master.columns)
+            self.tree.lp.add(lp.columns)
         return self.tree
 
     def _branching_share(self) -> float:
@@ -106,10 +106,10 @@ class ColumnEngine:
             return 2.0 if board.problem.size <= 2 * SMALL else 0.3
         return 0.0 if board.problem.size > 2 * SMALL else 0.1
 
-    def _relaxation(self, centre: Floats, exact: bool) -> Relaxation:
-        lp = Relaxation(self.board.problem, centre, self.board.num_bins, self.rng, exact)
+    def _relaxation(self, centre: Floats, exact: bool) -> ItemLP:
+        lp = ItemLP(self.board.problem, centre, self.board.num_bins, self.rng, exact)
         for assignment in (self.board.assignment, *self.board.recent):
-            lp.master.add(Lists.grouped(assignment))
+            lp.add(Lists.grouped(assignment))
         return lp
 
     def _first_prices(self) -> Floats:

@@ -4,7 +4,7 @@ Nothing here needs to be exact: a bound is recomputed in integers from whatever 
 """
 
 import threading
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,16 @@ _PRIMAL = 4  # the dual simplex stalls here, as most columns have a reduced cost
 
 
 _this_thread = threading.local()
+
+
+class Columns(NamedTuple):
+    rows: Lists
+    entries: Ints | Floats
+    costs: Floats
+
+    @classmethod
+    def of_ones(cls, rows: Lists) -> "Columns":
+        return cls(rows, np.ones(len(rows.members)), np.ones(rows.length))
 
 
 def release_highs() -> None:
@@ -47,12 +57,10 @@ def _new_highs(demands: Floats, **options: Any) -> Any:
     return highs
 
 
-def _add_columns(highs: Any, columns: Lists, copies: Ints | None = None) -> None:
-    count = columns.length
-    entries = len(columns.members)
-    coefficients = np.ones(entries) if copies is None else copies.astype(float)
-    matrix = columns.starts[:-1].astype(np.int32), columns.members.astype(np.int32), coefficients
-    highs.addCols(count, np.ones(count), np.zeros(count), np.full(count, np.inf), entries, *matrix)
+def _add_columns(highs: Any, columns: Columns) -> None:
+    rows, count = columns.rows, columns.rows.length
+    matrix = rows.starts[:-1].astype(np.int32), rows.members.astype(np.int32), columns.entries.astype(float)
+    highs.addCols(count, columns.costs, np.zeros(count), np.full(count, np.inf), len(rows.members), *matrix)
 
 
 def _allow(highs: Any, usable: Mask, before: Mask, first: int = 0) -> None:
@@ -80,28 +88,23 @@ def _solution(highs: Any) -> tuple[Floats, Floats]:
 class Simplex:
     """One model that keeps its basis from round to round and from node to node.
 
-    Each of the last `rebates` rows has a column of its own, which takes from the row and pays for that.
+    Each of the last `stocks` rows has a column of its own, which buys a bin beyond the stock.
     """
 
-    def __init__(self, rows: int, rebates: int = 0) -> None:
+    def __init__(self, rows: int, stocks: int = 0) -> None:
         self.demands = np.ones(rows)
         self.highs = _new_highs(self.demands, solver="simplex", simplex_strategy=_PRIMAL, simplex_scale_strategy=0)
         self.usable = np.zeros(0, bool)
-        self.first = rebates  # of the other columns
-        _add_columns(self.highs, Lists(np.arange(rebates + 1), np.arange(rows - rebates, rows)), np.full(rebates, -1))
+        self.first = stocks  # of the other columns
+        _add_columns(self.highs, Columns.of_ones(Lists(np.arange(stocks + 1), np.arange(rows - stocks, rows))))
 
-    @property
-    def value(self) -> float:
-        return float(self.highs.getObjectiveValue())
+    def set_costs(self, beyond_stock: Floats, of_columns: Floats) -> None:
+        costs = np.concatenate([beyond_stock, of_columns])
+        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
-    def set_rebates(self, rebates: Floats, most: Ints) -> None:
-        columns = np.arange(self.first, dtype=np.int32)
-        self.highs.changeColsCost(self.first, columns, -rebates)
-        self.highs.changeColsBounds(self.first, columns, np.zeros(self.first), most.astype(float))
-
-    def append(self, columns: Lists, copies: Ints | None = None) -> None:
-        _add_columns(self.highs, columns, copies)
-        self.usable = np.concatenate([self.usable, np.ones(columns.length, bool)])
+    def append(self, columns: Columns) -> None:
+        _add_columns(self.highs, columns)
+        self.usable = np.concatenate([self.usable, np.ones(len(columns.costs), bool)])
 
     def restrict(self, demands: Floats, usable: Mask) -> None:
         rows = np.flatnonzero(demands != self.demands).astype(np.int32)
@@ -136,9 +139,8 @@ class Partition:
         self.highs = _new_highs(np.ones(rows), solver="simplex", simplex_scale_strategy=0)
         self.highs.setOptionValue("objective_bound", cutoff + CUTOFF_MARGIN)
         self.highs.changeRowsBounds(rows, np.arange(rows, dtype=np.int32), np.ones(rows), np.ones(rows))
-        _add_columns(self.highs, columns.joined(Lists.grouped(np.arange(rows))))
-        costs = np.concatenate([costs, np.full(rows, UNCOVERED_COST)])
-        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        every = Columns.of_ones(columns.joined(Lists.grouped(np.arange(rows))))
+        _add_columns(self.highs, every._replace(costs=np.concatenate([costs, np.full(rows, UNCOVERED_COST)])))
         self.usable = np.ones(columns.length, bool)
         self.rows = rows
 
@@ -158,14 +160,14 @@ class Partition:
 
 
 class FirstOrder:
-    """A few hundred steps of PDLP from the last solution, for LPs whose bases factorise too densely."""
+    """A few hundred steps of PDLP from the last solution, for LPs of single items whose bases factorise too densely."""
 
     def __init__(self, rows: int) -> None:
         self.amounts = np.zeros(0)
         self.duals = np.zeros(rows)
 
-    def append(self, columns: Lists) -> None:
-        self.amounts = np.concatenate([self.amounts, np.zeros(columns.length)])
+    def append(self, columns: Columns) -> None:
+        self.amounts = np.concatenate([self.amounts, np.zeros(len(columns.costs))])
 
     def restrict(self, demands: Floats, usable: Mask) -> None:
         self.amounts = self.amounts * usable
@@ -181,7 +183,7 @@ class FirstOrder:
         chosen = np.flatnonzero(usable)
         model = columns.take(chosen).renamed(np.where(active, np.cumsum(active) - 1, -1))
         highs = _new_highs(np.ones(active.sum()), solver="pdlp", pdlp_iteration_limit=FIRST_ORDER_ITERATIONS)
-        _add_columns(highs, model)
+        _add_columns(highs, Columns.of_ones(model))
         start = highs.getSolution()
         start.col_value = self.amounts[chosen]
         start.row_dual = self.duals[active]

@@ -8,8 +8,8 @@ import hybrid
 from hybrid import Params
 from hybrid.columns import pricer as pricing
 from hybrid.columns.branching import Tree, apart, together
+from hybrid.columns.items import ItemLP, StoppingRule
 from hybrid.columns.pricer import ONE_BIN, Pricer
-from hybrid.columns.relaxation import Relaxation, StoppingRule
 from hybrid.core.board import Board
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import finish
@@ -17,7 +17,7 @@ from tests.reference import Case, mixed_cases, mycielski, problem_of
 
 
 def relaxation(problem):
-    return Relaxation(problem, np.zeros(problem.size), problem.size, np.random.default_rng(0), exact=True)
+    return ItemLP(problem, np.zeros(problem.size), problem.size, np.random.default_rng(0), exact=True)
 
 
 def covering_value(case):

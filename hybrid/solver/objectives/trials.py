@@ -91,7 +91,7 @@ class FleetTrials:
         tree = self.tree
         lp = root and self._new_lp()
         if lp and root:
-            lp.lp.add(root.lp.patterns)
+            lp.lp.add(root.lp.columns)
         while box := (yield from tree.cheapest()):
             counts = np.array(box.low)
             if lp and not box.failures and len(tree.demands) < MOST_CUTS:
