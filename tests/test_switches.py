@@ -78,3 +78,33 @@ def test_a_stage_that_is_off_improves_nothing(run, switch, source):
 def test_without_branching_no_tree_is_searched(run):
     assert "branch and price" in run(tabu=False, dive=False)[1]
     assert "branch and price" not in run(tabu=False, dive=False, branching=False)[1]
+
+
+@pytest.mark.parametrize(
+    "name", [*(name for name in vars(hybrid.Params()) if name.endswith("tenure")), "most_released"]
+)
+def test_a_setting_changes_the_search(name):
+    def runs(**settings):
+        results = [hybrid.solve(instance, work_limit=10**8, columns=False, **settings) for instance in INSTANCES]
+        return [(result.bins, result.work) for result in results]
+
+    assert runs(**{name: 40}) != runs()
+
+
+@pytest.mark.parametrize("name", ["overflow", "ejection", "colouring"])
+def test_a_larger_share_gives_a_search_more_turns(name, monkeypatch):
+    calls, call = [], Kernel.__call__
+    monkeypatch.setattr(Kernel, "__call__", lambda self, *args: calls.append(self.__name__) or call(self, *args))
+    turns = []
+    for share in (0.1, 10):
+        calls.clear()
+        instance = INSTANCES[1 if name == "colouring" else 2]
+        hybrid.solve(instance, work_limit=10**8, columns=False, backtracking=False, **{f"{name}_share": share})
+        turns.append(calls.count(f"run_{name}"))
+    assert turns[0] < turns[1]
+
+
+@pytest.mark.parametrize("wrong", [{"column_share": 0}, {"column_share": "2"}, {"tenure": -1}, {"most_released": 3}])
+def test_a_setting_out_of_range_is_refused(wrong):
+    with pytest.raises(hybrid.InputError, match=next(iter(wrong))):
+        hybrid.Params(**wrong)

@@ -11,7 +11,7 @@ from hybrid.kernels.colouring import new_colouring, run_colouring, start_colouri
 from hybrid.kernels.rng import stream
 from hybrid.model.instances.instance import encoded_of
 from hybrid.model.results.result import assignment_of
-from hybrid.search.colouring import TUNING, conflicts_of
+from hybrid.search.colouring import conflicts_of, moves_for
 from tools.common import chosen_files, file_parser, prepare, print_table
 
 OUR_ITERATIONS, THEIR_ITERATIONS = 1_000_000, 5000
@@ -26,7 +26,7 @@ def rates(instance: hybrid.Instance) -> tuple[int, float, float]:
     conflicts = conflicts_of(problem)
     search, started = new_colouring(conflicts, colours, problem.size, stream(rng)), time.perf_counter()
     start_colouring(conflicts, search, start[items])
-    run_colouring(conflicts, search, TUNING, OUR_ITERATIONS, 2**62)
+    run_colouring(conflicts, search, moves_for(hybrid.Params()), OUR_ITERATIONS, 2**62)
     ours = int(search.iteration[0]) / (time.perf_counter() - started)
     graph, seconds, iterations = instance.to_networkx(), [], []
     weights = {edge: 1 for a, b in graph.edges for edge in ((a, b), (b, a))}

@@ -5,7 +5,7 @@ that has nothing to do until the board changes yields IDLE.
 """
 
 from collections.abc import Callable, Generator, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import Any, TypeVar
 
@@ -30,6 +30,11 @@ class Worker:
     task: Task
     share: float | Callable[[], float] = 1.0
     turn: float = 0.0  # work done, over the share; a worker that starts above 0 joins late
+
+    def scaled(self, factor: float) -> "Worker":
+        """With so many times the share."""
+        share = self.share
+        return replace(self, share=(lambda: factor * share()) if callable(share) else factor * share)
 
 
 class Tally:

@@ -14,9 +14,14 @@ from hybrid.formats.reader import read_quietly
 from hybrid.model.errors import InputError
 from hybrid.model.instances.instance import Instance
 from hybrid.model.limits import MAX_FILE_BYTES
+from hybrid.model.params import Params
 
 Contents = dict[str, bytes]
-LATER_SWITCHES = ("crown", "split", "peel", "backtracking")  # parameters that the first release lacked
+FIRST_PARAMETERS = (  # those of the first release, which are in every run's id
+    *("reductions", "dominance", "icfr", "strengthened", "max_items", "dominance_budget", "retrigger"),
+    *("neighbourhoods", "swcr", "t", "q", "bounds", "construct", "tabu", "overflow", "ejection", "colouring"),
+    *("columns", "dive", "branching", "matrix_limit"),
+)
 
 
 def digest(value: Any) -> str:
@@ -71,7 +76,8 @@ class Settings:
 
     def identity(self) -> dict[str, Any]:
         """What came after the first release counts only away from its default, so that finished runs keep their ids."""
-        params = {name: value for name, value in self.params.items() if name not in LATER_SWITCHES or not value}
+        defaults = Params().to_dict()
+        params = {n: value for n, value in self.params.items() if n in FIRST_PARAMETERS or value != defaults.get(n)}
         return {name: value for name, value in vars(self).items() if name != "balance" or value} | {"params": params}
 
 

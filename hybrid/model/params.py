@@ -10,12 +10,26 @@ from typing import Any
 from hybrid.model.errors import InputError, shown, suggestion
 
 _LARGEST = 10**12
+_RANGES = {
+    "q": (0, _LARGEST),
+    "tenure": (0, 10**6),
+    "ejection_tenure": (1, 10**6),
+    "colouring_tenure": (1, 10**6),
+    "most_released": (1, 5000),  # a neighbourhood gets a bit matrix
+}
 MAX_ITEMS_HINT = "--max-items only tunes the dominance rule; to limit the items in a bin, use --items-per-bin"
+
+
+def _check_whole(name: str, value: object) -> None:
+    least, most = _RANGES.get(name, (1, _LARGEST))
+    if isinstance(value, bool) or not isinstance(value, int) or not least <= value <= most:
+        limit = f" to {most:,}" * (most < _LARGEST)
+        raise InputError(f"parameter {name} must be a whole number from {least}{limit}, not {shown(value)}")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Params:
-    """Switches for each stage, and the reductions' settings.
+    """Switches for each stage, and the settings that matter most.
 
     Args:
         reductions: All reductions, everywhere.
@@ -34,7 +48,7 @@ class Params:
         q: Conflicts that dominance may miss in neighbourhoods.
         bounds: The L2, clique and flow bounds.
         construct: First fit and DSATUR at the root.
-        tabu: All tabu searches, and neighbourhoods.
+        tabu: The three searches, and neighbourhoods.
         overflow: The overflow search.
         ejection: The ejection search.
         colouring: The colouring search.
@@ -43,6 +57,17 @@ class Params:
         branching: Branch and price.
         backtracking: The exact colouring search.
         matrix_limit: The most items for a bit matrix at the root.
+        tenure: The longest that the overflow search leaves a moved item alone. At 0 it only anneals.
+        ejection_tenure: The random part of the time for which an ejected item is kept from its bin.
+        colouring_tenure: The random part of the time for which the colouring search forbids a move back.
+        least_released: The fewest items in a neighbourhood.
+        most_released: The most items in a neighbourhood.
+        overflow_share: A factor on the overflow search's share of the work.
+        ejection_share: A factor on the ejection search's share.
+        colouring_share: A factor on the colouring search's share.
+        neighbourhood_share: A factor on the neighbourhoods' share.
+        retrigger_share: A factor on the share of the re-triggered reductions.
+        column_share: A factor on the share of column generation and all that stands on it.
     """
 
     reductions: bool = True
@@ -70,6 +95,17 @@ class Params:
     branching: bool = True
     backtracking: bool = True
     matrix_limit: int = 4000
+    tenure: int = 0
+    ejection_tenure: int = 5
+    colouring_tenure: int = 10
+    least_released: int = 40
+    most_released: int = 1200
+    overflow_share: float = 1.0
+    ejection_share: float = 1.0
+    colouring_share: float = 1.0
+    neighbourhood_share: float = 1.0
+    retrigger_share: float = 1.0
+    column_share: float = 1.0
 
     def __post_init__(self) -> None:
         for name, default in ((field.name, field.default) for field in fields(self)):
@@ -77,10 +113,14 @@ class Params:
             if isinstance(default, bool):
                 if not isinstance(value, bool):
                     raise InputError(f"parameter {name} must be true or false, not {shown(value)}")
-                continue
-            least = 0 if name == "q" else 1
-            if isinstance(value, bool) or not isinstance(value, int) or not least <= value <= _LARGEST:
-                raise InputError(f"parameter {name} must be a whole number from {least}, not {shown(value)}")
+            elif isinstance(default, float):
+                if isinstance(value, bool) or not isinstance(value, int | float) or not 0.001 <= value <= 1000:
+                    raise InputError(f"parameter {name} must be a number from 0.001 to 1000, not {shown(value)}")
+                object.__setattr__(self, name, float(value))
+            else:
+                _check_whole(name, value)
+        if self.least_released > self.most_released:
+            raise InputError(f"least_released ({self.least_released}) is above most_released ({self.most_released})")
 
     @classmethod
     def from_toml(cls, path: str | os.PathLike[str]) -> "Params":

@@ -17,11 +17,12 @@ from hybrid.kernels.colouring import Conflicts, Tuning, cross, new_colouring, ru
 from hybrid.kernels.rng import stream
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, Problem, ints
+from hybrid.model.params import Params
 from hybrid.search.overflow import without_bin
 from hybrid.search.peeled import core_of
 from hybrid.search.traits import is_colouring_like
 
-TUNING = Tuning(tenure=10, percent=60)
+TENURE_PERCENT = 60  # of the items in conflict, added to the tenure as Galinier and Hao do
 ITERATIONS_PER_ITEM = 12  # of one tabu run, at first; doubled each time the two parents converge
 MOST_ITERATIONS = 2**29  # the tabu table counts in 32 bits
 ELITE_CYCLE = 10
@@ -32,6 +33,10 @@ MAX_LISTED = 40_000_000  # conflicts, which a start goes through in one slice
 class _Individual(NamedTuple):
     conflicts: int
     assignment: Ints
+
+
+def moves_for(params: Params) -> Tuning:
+    return Tuning(params.colouring_tenure, TENURE_PERCENT)
 
 
 def conflicts_of(shape: Shape) -> Conflicts:
@@ -49,7 +54,10 @@ def most_neighbours(shape: Shape) -> int:
 class _MemeticSearch:
     """The search for a packing of one problem into a given number of bins."""
 
-    def __init__(self, shape: Shape, bins: int, rng: np.random.Generator, lengths: Iterator[int]) -> None:
+    def __init__(
+        self, shape: Shape, bins: int, moves: Tuning, rng: np.random.Generator, lengths: Iterator[int]
+    ) -> None:
+        self.moves = moves
         self.size = shape.size
         self.problem = conflicts_of(shape)
         self.bins = bins
@@ -66,7 +74,7 @@ class _MemeticSearch:
             return None
         while True:
             limit = int(search.work[0]) + next(self.lengths)
-            solved = run_colouring(self.problem, search, TUNING, self.iterations, limit)
+            solved = run_colouring(self.problem, search, self.moves, self.iterations, limit)
             yield int(search.work[0]) - before + work.TRIFLE
             before = int(search.work[0])
             if solved or search.iteration[0] >= self.iterations:
@@ -111,7 +119,7 @@ class _MemeticSearch:
         return None
 
 
-def _drop_a_bin(board: Board[ShapeT], rng: np.random.Generator, lengths: Iterator[int]) -> Task:
+def _drop_a_bin(board: Board[ShapeT], params: Params, rng: np.random.Generator, lengths: Iterator[int]) -> Task:
     """Ends without a packing if the core is too large."""
     bins = board.num_bins - 1
     core = yield from core_of(board.problem, bins)
@@ -120,21 +128,21 @@ def _drop_a_bin(board: Board[ShapeT], rng: np.random.Generator, lengths: Iterato
         return
     start = board.assignment[core.representatives()]
     start = without_bin(start, int(np.argmin(np.bincount(start, minlength=bins + 1))))
-    memetic = _MemeticSearch(problem, bins, rng, lengths)
+    memetic = _MemeticSearch(problem, bins, moves_for(params), rng, lengths)
     while (found := (yield from memetic.evolve(start))) is None:
         memetic.iterations = min(MOST_ITERATIONS, 2 * memetic.iterations)
     board.offer(core.lift(found), "colouring search")
     yield work.lifting(board.problem.size)
 
 
-def colouring_search(board: Board[ShapeT], rng: np.random.Generator) -> Task:
+def colouring_search(board: Board[ShapeT], params: Params, rng: np.random.Generator) -> Task:
     lengths = slices()
     while not board.done:
         incumbent = board.num_bins
         if not is_colouring_like(board):
             yield IDLE
             continue
-        for spent in _drop_a_bin(board, rng, lengths):
+        for spent in _drop_a_bin(board, params, rng, lengths):
             yield spent
             if board.num_bins < incumbent:
                 break

@@ -10,16 +10,17 @@ from hybrid.kernels.ejection import Tuning, new_ejection, run_ejection
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Problem
 from hybrid.kernels.weights import item_shares
+from hybrid.model.params import Params
 from hybrid.search.overflow import without_bin
 
-TUNING = Tuning(tenure=5, patience=1)
 BASE_PRICE = 1000
 FULL_BIN_PRICE = 10_000
 RISE_DIVISOR = 10
 RESTART_WORK = 1_000_000  # for each item, times the Luby sequence
 
 
-def ejection_search(board: Board[Problem], rng: np.random.Generator) -> Task:
+def ejection_search(board: Board[Problem], params: Params, rng: np.random.Generator) -> Task:
+    tuning = Tuning(tenure=params.ejection_tenure, patience=1)
     problem = board.problem
     lengths = slices()
     starts = 0
@@ -33,7 +34,7 @@ def ejection_search(board: Board[Problem], rng: np.random.Generator) -> Task:
         setup = work.search_setup(problem.size)
         while board.num_bins == incumbent and search.work[0] < RESTART_WORK * problem.size * luby(starts):
             before = int(search.work[0])
-            if run_ejection(problem, search, TUNING, before + next(lengths)):
+            if run_ejection(problem, search, tuning, before + next(lengths)):
                 board.offer(bins.assignment, "ejection search")
             yield int(search.work[0]) - before + setup
             setup = work.TRIFLE

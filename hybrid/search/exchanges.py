@@ -14,7 +14,8 @@ from hybrid.model.params import Params
 from hybrid.search.construct import complete
 from hybrid.search.repacking import Release, Released
 
-LEAST_ITEMS, MOST_ITEMS = 8, 300
+LEAST_DIVISOR = 5  # on `least_released`, since an exchange of a few bins can already save
+MOST_DIVISOR = 4  # on `most_released`, since a tight fleet is hard to fill
 DRAWS = 600  # of exchanges between types
 MOST_EXCHANGED = 4  # bins
 LEVEL_SHARE = 0.3  # of the exchanges, in which the cost may stay as it is
@@ -42,8 +43,9 @@ class PoorValue(Release):
         self.ballasted = ballasted
         self.cuts = cuts  # the strongest comes first
         self.costs = np.array(ballasted.fleet.costs, float)
-        self.sizes = LEAST_ITEMS, max(LEAST_ITEMS, min(MOST_ITEMS, ballasted.size))
-        self.limit = 16 * MOST_ITEMS
+        least = max(1, params.least_released // LEAST_DIVISOR)
+        self.sizes = least, max(least, min(params.most_released // MOST_DIVISOR, ballasted.size))
+        self.limit = 4 * params.most_released
         self.typed = ints(0), ints(0)  # the last packing that was asked about, and its types
 
     def _types(self, assignment: Ints) -> Ints:

@@ -10,9 +10,11 @@ from hybrid.kernels.overflow import Tuning, new_overflow, run_overflow, spread
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Ints, Problem
 from hybrid.kernels.weights import fullness, weights_of
+from hybrid.model.params import Params
 
-TUNING = Tuning(sample=6, tenure=0, shuffles=8, patience=12, reach=16, reluctance=300, heat=0.0)
-HOT, COLD = 0.45, 0.1  # in typical steps between weights
+MOVES = Tuning(sample=6, tenure=0, shuffles=8, patience=12, reach=16, reluctance=300, heat=0.0)
+HOT = 0.45  # the harm that an exchange may do as a cycle starts, in typical steps between weights
+COLD = 0.1  # and as it ends
 CYCLE_WORK = 40_000  # of one cooling, for each item, times the Luby sequence
 CYCLES_PER_START = 7
 
@@ -34,7 +36,7 @@ def _grain(problem: Problem) -> float:
     return float(steps[len(steps) // 2]) if len(steps) else 1.0
 
 
-def overflow_search(board: Board[Problem], rng: np.random.Generator) -> Task:
+def overflow_search(board: Board[Problem], params: Params, rng: np.random.Generator) -> Task:
     """Each bin count gets one cold run, which mostly does, and then cycles of heating and cooling."""
     problem = board.problem
     lengths = slices()
@@ -50,14 +52,15 @@ def overflow_search(board: Board[Problem], rng: np.random.Generator) -> Task:
         yield work.search_setup(problem.size)
         if bins is None:
             continue
-        search = new_overflow(problem, bins, stream(rng), TUNING)
+        search = new_overflow(problem, bins, stream(rng), MOVES)
         for _ in range(CYCLES_PER_START):
             hot = HOT if cycles else COLD
             cycles = cycles + 1
             length = CYCLE_WORK * problem.size * luby(cycles)
             end = int(search.work[0]) + length
             while board.num_bins == incumbent and (now := int(search.work[0])) < end:
-                tuning = TUNING._replace(heat=grain * (COLD + (hot - COLD) * (end - now) / length))
+                heat = grain * (COLD + (hot - COLD) * (end - now) / length)
+                tuning = MOVES._replace(tenure=params.tenure, heat=heat)
                 if run_overflow(problem, search, tuning, now + min(next(lengths), length // 8)):
                     board.offer(bins.assignment, "overflow search")
                 yield int(search.work[0]) - now + work.TRIFLE

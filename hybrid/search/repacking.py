@@ -20,8 +20,6 @@ from hybrid.model.params import Params
 from hybrid.reductions.reducer import Reducer
 from hybrid.search.tabu import solve_briefly
 
-LEAST_ITEMS = 40
-MOST_ITEMS = 1200
 SEARCH_WORK = 15_000  # for each released item
 SWCR_SHARE = 0.3  # of the released items that SWCR may guess a bin for
 SWCR_ENUMERATION = 20_000
@@ -65,9 +63,9 @@ class EmptiestBins(Release):
     def __init__(self, board: Board[Any], params: Params) -> None:
         self.board = board
         size = board.problem.size
-        self.limit = 4 * MOST_ITEMS  # a few huge bins can hold far more than was asked for
-        most = min(MOST_ITEMS, max(LEAST_ITEMS, size // 2))
-        self.sizes = max(LEAST_ITEMS, min(most, size // 20)), most
+        self.limit = 4 * params.most_released  # a few huge bins can hold far more than was asked for
+        most = min(params.most_released, max(params.least_released, size // 2))
+        self.sizes = max(params.least_released, min(most, size // 20)), most
 
     def waste(self, assignment: Ints) -> Floats:
         return 1 - fullness(self.board.problem, assignment)

@@ -1,4 +1,4 @@
-"""The tabu searches as a portfolio. To add one, write its file and list it here."""
+"""The local searches as a portfolio. To add one, write its file and list it here."""
 
 import numpy as np
 
@@ -25,11 +25,15 @@ def tabu_searches(board: Board[Problem], params: Params, rng: np.random.Generato
         return 0.25 if is_loose(board) else 1 - overflow_share()
 
     searches = (
-        (params.overflow, overflow_search, overflow_share),
-        (params.ejection, ejection_search, ejection_share),
-        (params.colouring, colouring_search, lambda: 0.75 if is_loose(board) else 0.25),
+        (params.overflow, overflow_search, overflow_share, params.overflow_share),
+        (params.ejection, ejection_search, ejection_share, params.ejection_share),
+        (params.colouring, colouring_search, lambda: 0.75 if is_loose(board) else 0.25, params.colouring_share),
     )
-    return [Worker(search(board, rng), share) for wanted, search, share in searches if wanted and params.tabu]
+    return [
+        Worker(search(board, params, rng), share).scaled(factor)
+        for wanted, search, share, factor in searches
+        if wanted and params.tabu
+    ]
 
 
 def solve_briefly(board: Board[Problem], params: Params, rng: np.random.Generator, budget: int) -> Task:

@@ -62,7 +62,8 @@ def _workers(objective: Objective, thread: Thread, board: Board[Any]) -> list[Wo
     searches = list(team.searches)  # tabu search
     if team.repacking and params.tabu and params.neighbourhoods:  # reduce again, on the items of a few bins
         release, share, delay = team.repacking
-        searches.append(Worker(repacking_search(board, release, params, thread.rng), share, delay))
+        task = repacking_search(board, release, params, thread.rng)
+        searches.append(Worker(task, share * params.neighbourhood_share, delay))
     if thread.number == 0 and params.reductions and params.retrigger:  # reduce again, after each improving move
         searches += form.retriggering(thread, partial(pipeline, params=params))
     return [*thread.paced(searches), *team.provers]  # bounds and column generation

@@ -24,7 +24,7 @@ def test_each_search_offers_only_valid_packings(search):
         problem, events = case.problem(), []
         board = Board(problem, events.append)
         board.bound = weight_bound(problem).value
-        finish(limited(search(board, np.random.default_rng(seed)), 5_000_000))
+        finish(limited(search(board, hybrid.Params(), np.random.default_rng(seed)), 5_000_000))
         view = Case.of(problem)
         offered += [view.valid(event.assignment) for event in events]
     assert len(offered) > 15 and all(offered)
@@ -41,7 +41,7 @@ def test_each_search_offers_only_valid_packings(search):
 def test_each_search_solves_its_own_kind(search, instance, bins):
     board = Board(problem_of(instance))
     board.bound = bins
-    finish(limited(search(board, np.random.default_rng(0)), 3 * 10**9))
+    finish(limited(search(board, hybrid.Params(), np.random.default_rng(0)), 3 * 10**9))
     assert board.num_bins == bins
 
 

@@ -140,13 +140,15 @@ class OnLists(Form[Graph]):
         large_bins = items_per_bin(board) > LARGE_BIN
         searches, provers = [], []
         if params.tabu and params.overflow and has_several(board.problem):
-            searches.append(Worker(levelling_search(board, rng), share=4.0))
+            searches.append(Worker(levelling_search(board, rng), 4.0 * params.overflow_share))
         if params.tabu and params.colouring:
-            searches.append(Worker(colouring_search(board, rng), share=4.0 if is_loose(board) else 0.5))
+            share = (4.0 if is_loose(board) else 0.5) * params.colouring_share
+            searches.append(Worker(colouring_search(board, params, rng), share))
         if params.construct:
             searches.append(Worker(iterated_greedy(board, rng), share=2.0 if large_bins else 0.05))
         if params.columns and not is_loose(board) and thread.number == min(1, thread.of - 1):
-            provers.append(Worker(_linear_programme(board, params, rng), thread.lean * (0.2 if large_bins else 4.0)))
+            share = thread.lean * (0.2 if large_bins else 4.0) * params.column_share
+            provers.append(Worker(_linear_programme(board, params, rng), share))
         return Team(searches, Repacking(EmptiestBins(board, params), share=0.2 if large_bins else 1.0), provers)
 
 

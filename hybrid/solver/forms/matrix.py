@@ -68,11 +68,14 @@ class OnMatrix(Form[Problem]):
         return Team(
             searches=tabu_searches(board, self.params, thread.rng),
             repacking=Repacking(EmptiestBins(board, self.params), share, NEIGHBOURHOOD_DELAY),
-            provers=[*thread.paced(list(self._exact_searches(thread))), *self._column_generation(thread)],
+            provers=[
+                *thread.paced(list(self._exact_searches(thread))),
+                *(worker.scaled(self.params.column_share) for worker in self._column_generation(thread)),
+            ],
         )
 
     def retriggering(self, thread: Thread, solver: Solver) -> list[Worker]:
-        return [Worker(retrigger(self.board, self.params, thread.rng, solver), share=0.5)]
+        return [Worker(retrigger(self.board, self.params, thread.rng, solver), 0.5 * self.params.retrigger_share)]
 
     def _exact_searches(self, thread: Thread) -> Iterator[Worker]:
         if thread.number == 0 and self.params.bounds and is_colouring_like(self.board):

@@ -53,5 +53,5 @@ class LeastCost(ByTrials):
         trials = FleetTrials(form.board, self.ballasted, self.cuts, form.params, thread.rng)
         return Team(
             repacking=Repacking(PoorValue(self.ballasted, lambda: trials.cuts, form.params)),
-            provers=[Worker(trials.suffices_at_all(), share=1.0), Worker(trials.run(), share=3.0)],
+            provers=[Worker(trials.suffices_at_all(), share=1.0), Worker(trials.run(), 3.0 * form.params.column_share)],
         )
