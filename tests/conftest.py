@@ -1,6 +1,7 @@
 import signal
 import subprocess
 import sys
+from importlib import import_module
 
 import pytest
 
@@ -30,6 +31,17 @@ def put(tmp_path, monkeypatch):
         return name
 
     return put
+
+
+@pytest.fixture
+def tune(monkeypatch):
+    """Change an algorithm's tuning for one test."""
+
+    def tune(name, **values):
+        module = import_module(f"hybrid.{name}")
+        monkeypatch.setattr(module, "TUNING", module.TUNING._replace(**values))
+
+    return tune
 
 
 @pytest.fixture

@@ -15,16 +15,16 @@ INSTANCES = [
 
 
 @pytest.fixture
-def run(monkeypatch):
+def run(monkeypatch, tune):
     """The kernels that were called, the sources of improvements, and the bins fixed after the root."""
     called, call = set(), Kernel.__call__
     monkeypatch.setattr(Kernel, "__call__", lambda self, *args: called.add(self.__name__) or call(self, *args))
 
     # So that every stage gets a turn before the instances are solved.
-    monkeypatch.setattr("hybrid.search.repacking.SEARCH_WORK", 100)
-    monkeypatch.setattr("hybrid.columns.exact_cover.MOST_SLACK", -1)
-    monkeypatch.setattr("hybrid.columns.engine.MOST_SHARE", 2)
-    monkeypatch.setattr("hybrid.columns.dive.BOLD_STEP_SHARE", 0.05)
+    tune("search.repacking", search_work=100)
+    tune("columns.exact_cover", most_slack=-1)
+    tune("columns.engine", most_share=2)
+    tune("columns.dive", bold_step_share=0.05)
 
     def run(**switches):
         called.clear()

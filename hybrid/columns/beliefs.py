@@ -1,5 +1,7 @@
 """Dives by belief propagation, where conflicts are so dense that the good bins can be listed."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hybrid.columns.decimation import Decimation
@@ -18,16 +20,22 @@ from hybrid.search.tabu import solve_briefly
 from hybrid.search.traits import has_large_bins, items_per_bin
 
 SOURCE = "belief propagation"
-DENSE = 0.55  # the share of pairs in conflict from which this is tried
-MOST_ITEMS = 4000
-FIRST_SHARPNESS = 16.0
-SHARPNESS = (5.5, 9.0)  # of a descent, for each item in a bin
-REACH = 12.0  # over the sharpness: the most that a listed bin lacks of being worth 1
-BINS_PER_ITEM = 100
-LISTING_WORK = 500  # for each pair of items
-STAGE = 0.8  # of the items, left when the bins are listed again
-END_ITEMS = 120
-END_WORK = 50_000_000
+
+
+class _Tuning(NamedTuple):
+    dense: float = 0.55  # the share of pairs in conflict from which this is tried
+    most_items: int = 4000  # listing takes work for each pair
+    first_sharpness: float = 16.0  # of the first list, from which the prices are learnt
+    sharpness: tuple[float, ...] = (5.5, 9.0)  # of a descent, for each item in a bin
+    reach: float = 12.0  # over the sharpness: the most that a listed bin lacks of being worth 1
+    bins_per_item: int = 100  # in a list, since each sweep goes through all
+    listing_work: int = 500  # for each pair of items
+    stage: float = 0.8  # of the items, left when the bins are listed again
+    end_items: int = 120  # are left to the tabu searches
+    end_work: int = 50_000_000  # that those get
+
+
+TUNING = _Tuning()
 
 
 class BeliefDive:
@@ -41,23 +49,27 @@ class BeliefDive:
         self.descents = 0
 
     def _list(self, problem: Problem, prices: Floats, sharpness: float, most: int) -> Routine[Lists | None]:
-        floor = int(ONE_BIN * (1 - REACH / sharpness))
-        budget = LISTING_WORK * problem.size**2
+        floor = int(ONE_BIN * (1 - TUNING.reach / sharpness))
+        budget = TUNING.listing_work * problem.size**2
         return (yield from ValuableBins(problem, integer_prices(prices), floor, most, self.rng).sample(budget))
 
     def prepare(self) -> Routine[bool]:
         """List the bins of the whole, and let the beliefs correct the prices. False if that takes too long."""
         node, prices = self.path[0]
-        self.root = yield from self._list(node.problem, prices, FIRST_SHARPNESS, 8 * BINS_PER_ITEM * node.problem.size)
+        self.root = yield from self._list(
+            node.problem, prices, TUNING.first_sharpness, 8 * TUNING.bins_per_item * node.problem.size
+        )
         if self.root is None or not self.root.length:
             return False
-        decimation = Decimation(self._best_of(self.root, prices, FIRST_SHARPNESS), prices, FIRST_SHARPNESS, self.rng)
+        decimation = Decimation(
+            self._best_of(self.root, prices, TUNING.first_sharpness), prices, TUNING.first_sharpness, self.rng
+        )
         yield from decimation.settle()
         self.path[0] = node, decimation.implied_prices()
         return True
 
     def _best_of(self, bins: Lists, prices: Floats, sharpness: float) -> Lists:
-        most = BINS_PER_ITEM * len(prices)
+        most = TUNING.bins_per_item * len(prices)
         if bins.length <= most:
             return bins
         score = sharpness * values(bins, prices) + self.rng.gumbel(size=bins.length)
@@ -69,27 +81,27 @@ class BeliefDive:
         self.descents += 1
         path = self.path[: max(1, len(self.path) - 2 * luby(self.descents))]
         node, prices = path[-1]
-        low, high = SHARPNESS
+        low, high = TUNING.sharpness
         sharpness = items_per_bin(self.board) * low * (high / low) ** rng.random()
-        while (size := node.problem.size) > END_ITEMS:
+        while (size := node.problem.size) > TUNING.end_items:
             bins = (
                 self.root
                 if len(path) == 1
-                else (yield from self._list(node.problem, prices, sharpness, 2 * BINS_PER_ITEM * size))
+                else (yield from self._list(node.problem, prices, sharpness, 2 * TUNING.bins_per_item * size))
             )
             if bins is None or not bins.length:
                 break
             yield work.restricting_list(len(bins.members))
             decimation = Decimation(self._best_of(bins, prices, sharpness), prices, sharpness, rng)
             yield from decimation.settle()
-            yield from decimation.descend(max(END_ITEMS, int(STAGE * size)))
+            yield from decimation.descend(max(TUNING.end_items, int(TUNING.stage * size)))
             child = Residual.after_fixing(node.problem, decimation.assignment)
             node = node.then(child)
             prices = decimation.implied_prices()[child.representatives()]
             path.append((node, prices))
             yield work.sorted_matrix(size)
         rest = self.board.below(node, SOURCE)
-        yield from solve_briefly(rest, self.params, rng, END_WORK)
+        yield from solve_briefly(rest, self.params, rng, TUNING.end_work)
         if (bins_used := node.num_fixed + rest.num_bins) <= self.record:
             self.path = path
             self.record = bins_used
@@ -103,8 +115,16 @@ def _even_prices(board: Board[Problem]) -> Floats:
     return bins * (by_weight * shares / max(1e-9, shares.sum()) + (1 - by_weight) / len(shares))
 
 
+def is_dense(problem: Problem) -> bool:
+    return density(problem) >= TUNING.dense
+
+
 def belief_dives(board: Board[Problem], params: Params, rng: np.random.Generator) -> Task:
-    if not END_ITEMS < board.problem.size <= MOST_ITEMS or has_large_bins(board) or density(board.problem) < DENSE:
+    if (
+        not TUNING.end_items < board.problem.size <= TUNING.most_items
+        or has_large_bins(board)
+        or not is_dense(board.problem)
+    ):
         return
     dive = BeliefDive(board, _even_prices(board), params, rng)
     if (yield from dive.prepare()):

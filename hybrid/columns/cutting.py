@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,19 +26,25 @@ from hybrid.search.tabu import solve_briefly
 
 SOURCE = "cutting-stock LP"
 ROUNDED_SOURCE = "LP over rounded weights"
-MOST_KINDS = 3000
-LEAST_COPIES = 2
-MOST_ROUNDS = 1000
-PROOF_WORK = 1e8
-STALL = 0.3  # of the slack, gained in three rounds
-MOST_CELLS = 20_000  # of a bin
-FEW_ITEMS = 60  # are left to the tabu searches at the end of a dive
-SEARCH_WORK = 50_000  # for each of them
+
+
+class _Tuning(NamedTuple):
+    most_kinds: int = 3000  # with more rows the simplex method is too slow
+    least_copies: int = 2  # of the mean kind; with fewer, the LP over items does as well
+    most_rounds: int = 1000  # of pricing at the root, so that the dives get their turn
+    proof_work: float = 1e8  # for exact pricing in one round
+    stall: float = 0.3  # of the slack, gained in three rounds
+    most_cells: int = 20_000  # of a bin on a grid, which bounds the knapsack table
+    few_items: int = 60  # are left to the tabu searches at the end of a dive
+    search_work: int = 50_000  # for each of them
+
+
+TUNING = _Tuning()
 
 
 def kinds_of(shape: Shape) -> Lists | None:
     """None unless the kinds are few."""
-    return group_kinds(shape, min(MOST_KINDS, shape.size // LEAST_COPIES))
+    return group_kinds(shape, min(TUNING.most_kinds, shape.size // TUNING.least_copies))
 
 
 def _relax(board: Board[Any], lp: PatternLP, grid: int = 0) -> Task:
@@ -58,10 +64,10 @@ def _relax(board: Board[Any], lp: PatternLP, grid: int = 0) -> Task:
         """Once the value is below the bound, further rounds only add to the slack that a dive may use up."""
         history.append(value)
         slack = board.bound - value
-        return board.done or slack > 0.7 or (len(history) > 3 and history[-4] - value < STALL * slack)
+        return board.done or slack > 0.7 or (len(history) > 3 and history[-4] - value < TUNING.stall * slack)
 
     yield from lp.focus(sizes)
-    yield from lp.relax(Effort(MOST_ROUNDS, PROOF_WORK, enough), report)
+    yield from lp.relax(Effort(TUNING.most_rounds, TUNING.proof_work, enough), report)
 
 
 def _new_lp(shape: Shape, members: Lists, rng: np.random.Generator) -> PatternLP:
@@ -76,11 +82,13 @@ def solve_by_kinds(board: Board[Any], members: Lists, params: Params, rng: np.ra
     yield from _relax(board, lp)
     descents = Descents(lp, members.sizes, lambda: board.bound)
     while params.dive and descents.count < dives and not board.done:
-        taken = yield from descents.descend(lambda bins, value: bins.length + value > board.num_bins - 0.999, FEW_ITEMS)
+        taken = yield from descents.descend(
+            lambda bins, value: bins.length + value > board.num_bins - 0.999, TUNING.few_items
+        )
         if taken is not None:
             rest = board.below(Residual.after_fixing(board.problem, renumbered(lp.kinds.packing(taken))), SOURCE)
             yield work.rounding_patterns(board.problem.size)
-            yield from solve_briefly(rest, params, rng, SEARCH_WORK * rest.problem.size)
+            yield from solve_briefly(rest, params, rng, TUNING.search_work * rest.problem.size)
 
 
 def solve_rounded(board: Board[Graph], params: Params, rng: np.random.Generator, fineness: Sequence[int]) -> Task:
@@ -89,7 +97,7 @@ def solve_rounded(board: Board[Graph], params: Params, rng: np.random.Generator,
     weights = weights_of(graph)
     span = int(weights.max() - weights.min())
     for steps in fineness:
-        grid = max(1, -(-span // steps), capacity_of(graph) // MOST_CELLS)
+        grid = max(1, -(-span // steps), capacity_of(graph) // TUNING.most_cells)
         capacity = capacity_of(graph) // grid
         for upwards in (False, True)[: 1 + params.dive]:
             cells = np.minimum(capacity, -(-weights // grid)) if upwards else weights // grid

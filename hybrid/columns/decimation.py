@@ -4,6 +4,7 @@ The LP's answer is a corner, and says little of how many packings hold a bin. Th
 """
 
 from copy import copy
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,11 +16,17 @@ from hybrid.kernels.covering import Beliefs, propagate
 from hybrid.kernels.types import Floats, Ints, ints
 from hybrid.model.arrays import Lists
 
-FIRST_SWEEPS = 20
-SWEEPS = 3  # after each step
-ITEMS_PER_CHOICE = 100  # one more bin is chosen in a step for so many items left
-NOISE = 0.15
 _CHANGING = ("messages", "totals", "odds", "alive", "num_alive", "covered")
+
+
+class _Tuning(NamedTuple):
+    first_sweeps: int = 20  # for the messages to settle
+    sweeps: int = 3  # after each step
+    items_per_choice: int = 100  # one more bin is chosen in a step for so many items left
+    noise: float = 0.15  # in the choice of a bin, so that descents differ
+
+
+TUNING = _Tuning()
 
 
 class Decimation:
@@ -62,7 +69,7 @@ class Decimation:
 
     def settle(self) -> Routine[None]:
         yield work.restricting_list(len(self.bins.members))
-        yield from self._sweep(FIRST_SWEEPS)
+        yield from self._sweep(TUNING.first_sweeps)
 
     def implied_prices(self) -> Floats:
         """Those under which the same beliefs would need no messages. An item with few good bins gets dearer."""
@@ -71,15 +78,15 @@ class Decimation:
     def alive(self) -> Ints:
         return self.beliefs.alive[: self.beliefs.num_alive[0]]
 
-    def descend(self, items_left: int, sweeps: int = SWEEPS) -> Routine[None]:
+    def descend(self, items_left: int, sweeps: int = TUNING.sweeps) -> Routine[None]:
         """Until no more than so many items are left, or no listed bin is."""
         covered = self.beliefs.covered
         left = len(covered) - int(covered.sum())
         while left > items_left and len(alive := self.alive()):
             odds = self.beliefs.odds[alive]
-            count = 1 + left // ITEMS_PER_CHOICE
+            count = 1 + left // TUNING.items_per_choice
             best = np.argpartition(-odds, min(len(alive) - 1, 3 * count))[: 3 * count + 1]
-            chances = odds[best] / (1 + odds[best]) * (1 + NOISE * self.rng.random(len(best)))
+            chances = odds[best] / (1 + odds[best]) * (1 + TUNING.noise * self.rng.random(len(best)))
             for bin_ in alive[best[np.argsort(-chances)[:count]]].tolist():
                 if not covered[items := self.bins.at(bin_)].any():
                     covered[items] = 1

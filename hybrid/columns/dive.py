@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,12 +23,21 @@ from hybrid.search.tabu import solve_briefly
 
 SOURCE = "dive"
 WHOLE = 0.999  # an amount that counts as 1
-FIRST_STEP_SHARE, STEP_SHARE = 0.07, 0.035  # of the bins left, fixed in one step; the first descent hurries
-BOLD_STEP_SHARE = 0.25  # in the first descent, while the LP still promises to meet the bound
-ROUNDS, FIRST_ORDER_ROUNDS = 12, 2  # of pricing after each step
-SHRINK, SMALLEST_LP = (0.55, 80)  # a node this much smaller gets an LP of its own, unless the LP is tiny already
-SEARCH_WORK = 10_000  # of tabu search, for each item of a residual
-BACKTRACK_ITEMS = 30  # times the Luby sequence
+
+
+class _Tuning(NamedTuple):
+    first_step_share: float = 0.07  # of the bins left, fixed in one step of the first descent, which hurries
+    step_share: float = 0.035  # in later descents
+    bold_step_share: float = 0.25  # in the first descent, while the LP still promises to meet the bound
+    rounds: int = 12  # of pricing after each step
+    first_order_rounds: int = 2  # fewer, since each solve is dear
+    shrink: float = 0.55  # a node this much smaller gets an LP of its own
+    smallest_lp: int = 80  # items; so small an LP is not worth replacing
+    search_work: int = 10_000  # of tabu search, for each item of a residual
+    backtrack_items: int = 30  # times the Luby sequence
+
+
+TUNING = _Tuning()
 
 
 @dataclass
@@ -54,7 +64,7 @@ class Dive:
 
     def descend(self) -> Task:
         if self.descents:
-            stride = max(BACKTRACK_ITEMS, self.board.problem.size // 8)
+            stride = max(TUNING.backtrack_items, self.board.problem.size // 8)
             wanted = self.path[-1].node.problem.size + stride * luby(self.descents)
             while len(self.path) > 1 and (self.path[-1].node.problem.size < wanted or self._spent(self.path[-1])):
                 self.path.pop()
@@ -77,7 +87,9 @@ class Dive:
         step.tried.append(int(order[0]) if len(order) else 0)
         assignment = rounded(step.solution, step.node.problem.size, np.concatenate([np.flatnonzero(whole), order]))
         on_course = step.node.num_fixed + step.solution.value < self.board.bound + 0.5
-        share = STEP_SHARE if self.descents > 1 else BOLD_STEP_SHARE if on_course else FIRST_STEP_SHARE
+        share = (
+            TUNING.step_share if self.descents > 1 else TUNING.bold_step_share if on_course else TUNING.first_step_share
+        )
         count = int(whole.sum()) + max(1, int(share * (step.solution.value - whole.sum())))
         return renumbered(np.where(assignment < count, assignment, -1))
 
@@ -100,13 +112,13 @@ class Dive:
         below.offer(assignment[child.representatives()], SOURCE)
         if below.done or node.problem.size == 0:
             return None
-        if node.problem.size < SHRINK * lp.problem.size and lp.problem.size > SMALLEST_LP:
-            yield from solve_briefly(below, self.params, self.rng, SEARCH_WORK * node.problem.size)
+        if node.problem.size < TUNING.shrink * lp.problem.size and lp.problem.size > TUNING.smallest_lp:
+            yield from solve_briefly(below, self.params, self.rng, TUNING.search_work * node.problem.size)
             if below.done:
                 return None
             lp, within = self._smaller_lp(lp, within, below.num_bins)
         outside = node.num_fixed - within.num_fixed
-        rounds = FIRST_ORDER_ROUNDS if lp.first_order else ROUNDS
+        rounds = TUNING.first_order_rounds if lp.first_order else TUNING.rounds
         stopping = StoppingRule(lambda: board.num_bins - outside, lambda: board.bound - outside - 0.5, rounds, 1e6)
         solution, bound, _ = yield from lp.relax(within, stopping)
         if outside + bound >= board.num_bins or node.num_fixed + math.floor(solution.value) > board.num_bins:

@@ -2,11 +2,12 @@
 
 import math
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from hybrid.bounds.flow import open_to
-from hybrid.columns.beliefs import DENSE
+from hybrid.columns.beliefs import is_dense
 from hybrid.columns.branching import Tree
 from hybrid.columns.cutting import kinds_of, solve_by_kinds
 from hybrid.columns.dive import Dive
@@ -25,19 +26,25 @@ from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
 from hybrid.search.traits import has_large_bins, items_per_bin
 
-MAX_ROWS = 4000
-# What the tabu searches do not find early, they seldom find. So the LP's share grows, to twice after this much work.
-FIRST_SHARE, MOST_SHARE, GROWTH_WORK = 5.0, 12.0, 150_000_000
-DIVES_BY_KIND = 5  # for each 100 items, before each item gets a row of its own
-ROOT_PROOF_WORK = 3e8
-ROOT_STALL, FIRST_ORDER_STALL = 0.02, 0.0007  # bins gained in ten rounds; the second is for each item
-# A first-order LP hurries to its dives, and comes back for the bound after a few of them.
-PROOF_AFTER_DESCENTS = 3
-PROOF_ROUNDS = 12
-LISTED_BIN = 4.5  # items; up to here it is worth trying to list the bins
-MAX_LISTED = 1_500_000
-LISTING_WORK = 600_000_000
-SMALL = 150  # items; up to here branching gets a full share whatever the gap
+
+class _Tuning(NamedTuple):
+    max_rows: int = 4000  # with more the LP does not converge in time
+    first_share: float = 5.0  # of the work, against 1 for the tabu searches
+    most_share: float = 12.0  # it grows, since what they do not find early they seldom find
+    growth_work: int = 150_000_000  # after which the share has doubled
+    dives_by_kind: int = 5  # for each 100 items, before each item gets a row of its own
+    root_proof_work: float = 3e8  # for exact pricing in one round at the root
+    root_stall: float = 0.02  # bins gained in ten rounds
+    first_order_stall: float = 0.0007  # the same, for each item
+    proof_after_descents: int = 3  # a first-order LP hurries to its dives, and then comes back for the bound
+    proof_rounds: int = 12  # that it then gets
+    listed_bin: float = 4.5  # items; up to here it is worth trying to list the bins
+    max_listed: int = 1_500_000  # bins, which bounds the memory
+    listing_work: int = 600_000_000  # after which the list is given up
+    small: int = 150  # items; up to here branching gets a full share whatever the gap
+
+
+TUNING = _Tuning()
 
 
 class ColumnEngine:
@@ -51,8 +58,8 @@ class ColumnEngine:
     def share(self) -> float:
         """Of the work, against 1 for the tabu searches. Where the LP is hopeless it gets little."""
         if has_large_bins(self.board):
-            return 0.3 if self.board.problem.size <= SMALL else 0.04
-        return min(MOST_SHARE, FIRST_SHARE * (1 + self.tally.spent / GROWTH_WORK))
+            return 0.3 if self.board.problem.size <= TUNING.small else 0.04
+        return min(TUNING.most_share, TUNING.first_share * (1 + self.tally.spent / TUNING.growth_work))
 
     def run(self) -> Task:
         return self.tally.count(self._run())
@@ -61,30 +68,33 @@ class ColumnEngine:
         board = self.board
         problem = self.board.problem
         if (kinds := kinds_of(problem)) is not None:
-            yield from solve_by_kinds(board, kinds, self.params, self.rng, DIVES_BY_KIND * problem.size // 100)
-        if problem.size > MAX_ROWS or board.done:
+            yield from solve_by_kinds(board, kinds, self.params, self.rng, TUNING.dives_by_kind * problem.size // 100)
+        if problem.size > TUNING.max_rows or board.done:
             return
         lp = self._relaxation(self._first_prices(), exact=density(problem) < 0.01)
-        if has_several(problem) and items_per_bin(board) < LISTED_BIN:
-            lp.listed = yield from maximal_bins(weight_extended(problem), MAX_LISTED, LISTING_WORK)
+        if has_several(problem) and items_per_bin(board) < TUNING.listed_bin:
+            lp.listed = yield from maximal_bins(weight_extended(problem), TUNING.max_listed, TUNING.listing_work)
         top = Residual.whole(problem)
         stopping = StoppingRule(
-            lambda: board.num_bins, lambda: board.bound - 0.5, proof_work=ROOT_PROOF_WORK, stall=ROOT_STALL
+            lambda: board.num_bins,
+            lambda: board.bound - 0.5,
+            proof_work=TUNING.root_proof_work,
+            stall=TUNING.root_stall,
         )
-        hurried = stopping._replace(proof_work=1e6, stall=problem.size * FIRST_ORDER_STALL)
+        hurried = stopping._replace(proof_work=1e6, stall=problem.size * TUNING.first_order_stall)
         root = yield from lp.relax(top, hurried if lp.first_order else stopping, board.post)
         centre = lp.centre
         if root.prices:
             board.post(root.prices)
         dive = Dive(board, self.params, self.rng, lp, root.solution)
         credit = 0.0 if self.params.dive else math.inf
-        proof_turn = 1 if density(problem) > DENSE else PROOF_AFTER_DESCENTS  # there, beliefs dive better
+        proof_turn = 1 if is_dense(problem) else TUNING.proof_after_descents  # there, beliefs dive better
         for turn in count(1):
             if self.params.dive:
                 credit += (yield from counted(dive.descend()))[1] * self._branching_share()
             if lp.first_order and (turn == proof_turn or not self.params.dive):
                 lp.centre = centre
-                proof = yield from lp.relax(top, stopping._replace(rounds=PROOF_ROUNDS, insist=True), board.post)
+                proof = yield from lp.relax(top, stopping._replace(rounds=TUNING.proof_rounds, insist=True), board.post)
                 if proof.prices:
                     board.post(proof.prices)
             while self.params.branching and credit > 0 and not board.done:
@@ -102,9 +112,9 @@ class ColumnEngine:
     def _branching_share(self) -> float:
         """Against 1 for dives. A tree can hope to close a small gap, or a small problem."""
         board = self.board
-        if board.problem.size <= SMALL or board.num_bins - board.bound == 1:
-            return 2.0 if board.problem.size <= 2 * SMALL else 0.3
-        return 0.0 if board.problem.size > 2 * SMALL else 0.1
+        if board.problem.size <= TUNING.small or board.num_bins - board.bound == 1:
+            return 2.0 if board.problem.size <= 2 * TUNING.small else 0.3
+        return 0.0 if board.problem.size > 2 * TUNING.small else 0.1
 
     def _relaxation(self, centre: Floats, exact: bool) -> ItemLP:
         lp = ItemLP(self.board.problem, centre, self.board.num_bins, self.rng, exact)

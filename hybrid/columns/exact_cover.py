@@ -4,6 +4,7 @@ If no bin is worth more than M, then k bins lack exactly kM less the sum of the 
 """
 
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,25 +24,34 @@ from hybrid.model.arrays import Lists
 from hybrid.search.traits import has_large_bins, is_loose
 
 SOURCE = "exact cover"
-MOST_ITEMS, MOST_IN_LARGE_BINS = 4000, 200
-MOST_SLACK = 0.5  # of a bin
-MOST_BINS = 200_000
-LISTING_WORK = 10_000_000
-LISTING_WORK_PER_PAIR = 500
-LARGE_BIN_WORK = 300_000_000  # more, where only conflicts limit a bin
-FORK_SHARE, FORK_ITEMS = 0.6, 100  # of the items, left where a descent's endings part
-TAIL_WORK = 2  # of the endings, against 1 for their start
-SWEEPS = 2
-END_ITEMS = 45  # are left to the exact search at the end of a descent
-END_WORK = 3_000_000
-SHARPNESS = (0.7, 3.0)  # over the mean slack of a bin
-MOST_PACE = 40
-FEW_ITEMS = 180  # up to here the exact search may well end
-TREE_BINS_PER_ITEM, LEAST_TREE_SLACK = 40, 1e-5
-TREE_PACE = 10  # against 1 for the other searches of the list
-FIRST_SHARE = 80.0  # of the work, against 1 for the tabu searches
-PATIENCE = 400_000_000  # its own work, after which a quarter of that share is left
-WIDEST_GAP = 0.08  # as a share of the bins, and 3 more
+
+
+class _Tuning(NamedTuple):
+    most_items: int = 4000  # listing takes work for each pair
+    most_in_large_bins: int = 200  # items, since large bins are too many to list
+    most_slack: float = 0.5  # of a bin; with more, too many bins qualify
+    most_bins: int = 200_000  # in the list, since each sweep goes through all
+    listing_work: int = 10_000_000  # after which the list is given up
+    listing_work_per_pair: int = 500  # more, for each pair of items
+    large_bin_work: int = 300_000_000  # more, where only conflicts limit a bin
+    fork_share: float = 0.6  # of the items, left where a descent's endings part
+    fork_items: int = 100  # the fewest that are left there
+    tail_work: int = 2  # of the endings, against 1 for their start
+    sweeps: int = 2  # of the messages after each step
+    end_items: int = 45  # are left to the exact search at the end of a descent
+    end_work: int = 3_000_000  # that it gets for them
+    sharpness: tuple[float, ...] = (0.7, 3.0)  # over the mean slack of a bin
+    most_pace: int = 40  # of the exact search, against 1 for the descents
+    few_items: int = 180  # up to here the exact search may well end
+    tree_bins_per_item: int = 40  # with a longer list the tree's LP is too slow
+    least_tree_slack: float = 1e-5  # of a bin; with less, the LP cannot tell bins apart
+    tree_pace: int = 10  # against 1 for the other searches of the list
+    first_share: float = 80.0  # of the work, against 1 for the tabu searches
+    patience: int = 400_000_000  # its own work, after which a quarter of that share is left
+    widest_gap: float = 0.08  # as a share of the bins, and 3 more
+
+
+TUNING = _Tuning()
 
 
 def slack_of(prices: Prices, bins: int) -> int:
@@ -64,12 +74,16 @@ class ExactCover:
     def listed(cls, board: Board[Problem], prices: Prices, rng: np.random.Generator) -> Routine["ExactCover | None"]:
         """None if the bins are too many."""
         slack, target = slack_of(prices, board.bound), board.bound
-        if not 0 <= slack <= MOST_SLACK * prices.most:
+        if not 0 <= slack <= TUNING.most_slack * prices.most:
             return None
-        budget = LISTING_WORK + LISTING_WORK_PER_PAIR * board.problem.size**2 + LARGE_BIN_WORK * is_loose(board)
-        bins = yield from ValuableBins(board.problem, prices.of_item, prices.most - slack, MOST_BINS, rng).every_one(
-            budget
+        budget = (
+            TUNING.listing_work
+            + TUNING.listing_work_per_pair * board.problem.size**2
+            + TUNING.large_bin_work * is_loose(board)
         )
+        bins = yield from ValuableBins(
+            board.problem, prices.of_item, prices.most - slack, TUNING.most_bins, rng
+        ).every_one(budget)
         return None if bins is None or board.bound != target else cls(board, prices, bins, rng)
 
     def run(self) -> Task:
@@ -78,11 +92,11 @@ class ExactCover:
         whole = new_cover_search(ragged(self.bins), self.costs, self.slack, ints(size))
         tree = self._tree()
         for turn in count():
-            spent = (yield from counted(self._descend()))[1] if size > END_ITEMS else END_WORK
-            budget = max(END_WORK, int(spent * self._pace(turn)))
+            spent = (yield from counted(self._descend()))[1] if size > TUNING.end_items else TUNING.end_work
+            budget = max(TUNING.end_work, int(spent * self._pace(turn)))
             outcome = yield from self._search(whole, ints(size, fill=-1), budget)
             if outcome == OPEN and tree is not None:
-                outcome = yield from tree.search(TREE_PACE * (spent + budget))
+                outcome = yield from tree.search(TUNING.tree_pace * (spent + budget))
                 if outcome == FOUND:
                     self._offer(ints(size, fill=-1), tree.chosen)
             if outcome != OPEN:
@@ -92,35 +106,35 @@ class ExactCover:
 
     def _tree(self) -> ListedTree | None:
         """With no slack all bins cost nothing, and an LP cannot tell them apart."""
-        is_short = 0 < self.bins.length <= TREE_BINS_PER_ITEM * self.board.problem.size
-        if not is_short or self.slack <= LEAST_TREE_SLACK * self.prices.most:
+        is_short = 0 < self.bins.length <= TUNING.tree_bins_per_item * self.board.problem.size
+        if not is_short or self.slack <= TUNING.least_tree_slack * self.prices.most:
             return None
         return ListedTree(self.bins, self.costs, self.slack, self.target, self.prices.of_item, self.rng)
 
     def _pace(self, turn: int) -> float:
         """Of the exact search, against the descents. Where they keep failing, there may be nothing to find."""
-        return min(MOST_PACE, (1 + turn) / 3) if self.board.problem.size <= FEW_ITEMS else 0.2
+        return min(TUNING.most_pace, (1 + turn) / 3) if self.board.problem.size <= TUNING.few_items else 0.2
 
     def _descend(self) -> Task:
         """The first steps cost most and the last ones fail most, so one start gets several endings."""
-        low, high = SHARPNESS
+        low, high = TUNING.sharpness
         sharpness = low * (high / low) ** self.rng.random() * self.target * self.prices.most / max(1, self.slack)
         decimation = Decimation(self.bins, self.prices.of_item / self.prices.most, min(1e9, sharpness), self.rng)
-        fork = max(FORK_ITEMS, int(FORK_SHARE * self.board.problem.size))
+        fork = max(TUNING.fork_items, int(TUNING.fork_share * self.board.problem.size))
         _, settling = yield from counted(decimation.settle())
-        _, descending = yield from counted(decimation.descend(fork, SWEEPS))
-        credit = TAIL_WORK * (settling + descending)
+        _, descending = yield from counted(decimation.descend(fork, TUNING.sweeps))
+        credit = TUNING.tail_work * (settling + descending)
         while credit > 0:
             credit -= (yield from counted(self._finish(decimation.copy())))[1]
 
     def _finish(self, decimation: Decimation) -> Task:
         yield work.scanning(len(self.bins.members))
-        yield from decimation.descend(END_ITEMS, SWEEPS)
+        yield from decimation.descend(TUNING.end_items, TUNING.sweeps)
         slack = self.slack - sum(self.costs[decimation.chosen].tolist())
         if slack >= 0:
             covered = decimation.beliefs.covered
             search = new_cover_search(ragged(self.bins), self.costs, slack, covered)
-            yield from self._search(search, decimation.assignment, END_WORK)
+            yield from self._search(search, decimation.assignment, TUNING.end_work)
 
     def _search(self, search: CoverSearch, assignment: Ints, budget: int) -> Routine[int]:
         """Go on with a search for the items that `assignment` leaves."""
@@ -149,7 +163,7 @@ class CoverSearches:
         self.simple = [Prices(weights_of(board.problem), capacity_of(board.problem))]
 
     def share(self) -> float:
-        return (1 if has_large_bins(self.board) else FIRST_SHARE) / (1 + self.tally.spent / PATIENCE) ** 2
+        return (1 if has_large_bins(self.board) else TUNING.first_share) / (1 + self.tally.spent / TUNING.patience) ** 2
 
     def _prices(self) -> Prices:
         """The LP's, unless simple ones are as good: its corner solutions leave many items without a price."""
@@ -158,19 +172,19 @@ class CoverSearches:
     def _count_items(self) -> Task:
         """Add the prices under which every item is worth the same."""
         ones = np.full(self.board.problem.size, ONE_BIN // self.board.problem.size)
-        priced = yield from Pricer(self.board.problem, self.rng).price(ones, LARGE_BIN_WORK, insist=True)
+        priced = yield from Pricer(self.board.problem, self.rng).price(ones, TUNING.large_bin_work, insist=True)
         self.simple.append(Prices(ones, priced.most))
 
     def run(self) -> Task:
         board = self.board
         tried = None
-        if board.problem.size > (MOST_IN_LARGE_BINS if has_large_bins(board) else MOST_ITEMS):
+        if board.problem.size > (TUNING.most_in_large_bins if has_large_bins(board) else TUNING.most_items):
             return
         if is_loose(board):
             yield from self._count_items()
         while True:
             prices = self._prices()
-            if tried == (board.bound, prices.bins) or board.num_bins > 3 + (1 + WIDEST_GAP) * board.bound:
+            if tried == (board.bound, prices.bins) or board.num_bins > 3 + (1 + TUNING.widest_gap) * board.bound:
                 yield IDLE
                 continue
             tried = (board.bound, prices.bins)

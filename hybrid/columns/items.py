@@ -20,10 +20,15 @@ from hybrid.kernels.types import Floats, Ints, Problem, bitsets, ints
 from hybrid.kernels.weights import new_loads, volume
 from hybrid.model.arrays import Lists
 
-FIRST_ORDER_ROWS = 200  # with fewer, the simplex method is always faster
-FIRST_ORDER_BIN = 3.3  # items; with more in a bin, the bases factorise densely
-MANY_ROWS = 600  # with more they do so whatever the bins hold
-NEAR_WHOLE = 0.1  # of the distance to a whole number; ten rounds that gain this much have not stalled
+
+class _Tuning(NamedTuple):
+    first_order_rows: int = 200  # with fewer, the simplex method is always faster
+    first_order_bin: float = 3.3  # items; with more in a bin, the bases factorise densely
+    many_rows: int = 600  # with more they do so whatever the bins hold
+    near_whole: float = 0.1  # of the distance to a whole number; ten rounds that gain this much have not stalled
+
+
+TUNING = _Tuning()
 
 
 class StoppingRule(NamedTuple):
@@ -68,7 +73,9 @@ class ItemLP(Master):
     pricer: Pricer | ListPricer
 
     def __init__(self, problem: Problem, centre: Floats, bins: int, rng: np.random.Generator, exact: bool) -> None:
-        self.first_order = not exact and problem.size > max(FIRST_ORDER_ROWS, min(MANY_ROWS, FIRST_ORDER_BIN * bins))
+        self.first_order = not exact and problem.size > max(
+            TUNING.first_order_rows, min(TUNING.many_rows, TUNING.first_order_bin * bins)
+        )
         super().__init__(problem.size, rng, first_order=self.first_order)
         self.problem = problem
         self.centre = centre
@@ -131,7 +138,9 @@ class ItemLP(Master):
 
     def _least_gain(self, stopping: StoppingRule, value: float) -> float:
         """Near a whole number small gains count: they decide the bound, and how few bins can meet it."""
-        return stopping.stall if self.first_order else min(stopping.stall, NEAR_WHOLE * abs(value - round(value)))
+        return (
+            stopping.stall if self.first_order else min(stopping.stall, TUNING.near_whole * abs(value - round(value)))
+        )
 
     def relax(
         self, node: Residual, stopping: StoppingRule, report: Callable[[Bound], None] | None = None

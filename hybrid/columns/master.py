@@ -20,10 +20,20 @@ from hybrid.kernels.types import Floats, Ints, ints
 from hybrid.model.arrays import Lists
 
 TOLERANCE = 1e-6
-COLUMNS_PER_ROW = 6  # above this many, the least promising third go
-TRIM_ROUNDS = 300  # after this many rounds no column is dropped, which guarantees an end
-SMOOTHING = (0.7, 0.3, 0.0)  # the centre's part in the prices; the next is tried when one gives no column
-SMOOTHED_PROOF_WORK = 1e7  # smoothed prices only steer, so little goes into proving their bound
+
+
+class _Tuning(NamedTuple):
+    columns_per_row: int = 6  # above this many, the least promising third go
+    trim_rounds: int = 300  # after this many rounds no column is dropped, which guarantees an end
+    smoothing: tuple[float, ...] = (
+        0.7,
+        0.3,
+        0.0,
+    )  # the centre's part in the prices; the next is tried when one gives no column
+    smoothed_proof_work: float = 1e7  # smoothed prices only steer, so little goes into proving their bound
+
+
+TUNING = _Tuning()
 
 
 class Fractional(NamedTuple):
@@ -125,7 +135,7 @@ class Master(ABC):
             beyond = self.beyond_stock(bins, amounts[used]) @ self.savings
             self.value = float(amounts[used] @ self.costs_of(bins) + beyond)
         solution = Fractional(self.value, bins, amounts[used], duals)
-        if may_trim and self.columns.length > COLUMNS_PER_ROW * self.rows + 500:
+        if may_trim and self.columns.length > TUNING.columns_per_row * self.rows + 500:
             self._trim(amounts, duals)
         return solution
 
@@ -147,13 +157,15 @@ class Master(ABC):
         record = -math.inf
         rounds = 0
         while True:
-            solution = yield from self.solve(may_trim=rounds < TRIM_ROUNDS)
+            solution = yield from self.solve(may_trim=rounds < TUNING.trim_rounds)
             rounds += 1
             if rounds > effort.rounds or effort.enough(solution.value):
                 return solution, centre
-            for smoothing in (1.0, *SMOOTHING) if rounds == 1 else SMOOTHING:
+            for smoothing in (1.0, *TUNING.smoothing) if rounds == 1 else TUNING.smoothing:
                 prices = self.whole_prices(smoothing * centre + (1 - smoothing) * solution.duals)
-                budget = min(effort.proof_work, SMOOTHED_PROOF_WORK if smoothing and not effort.insist else math.inf)
+                budget = min(
+                    effort.proof_work, TUNING.smoothed_proof_work if smoothing and not effort.insist else math.inf
+                )
                 priced = yield from self.price(prices, budget, effort.insist)
                 if report:
                     report(prices, priced.most)

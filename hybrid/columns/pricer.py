@@ -1,5 +1,6 @@
 """Find the bins that are worth most under given item prices."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -24,15 +25,22 @@ from hybrid.kernels.weights import capacity_of, most_items, new_loads, weights_a
 from hybrid.model.arrays import Lists
 
 ONE_BIN = 2**30  # the integer price of a bin
-MAX_LISTED = 60_000
-LISTING_WORK = 40_000_000
-TABLE_CELLS = {"nested": 4_000_000, "sparse": 1_000_000, "dense": 100_000}
-MOST_COLUMNS = 12_000
-MIXED_CELLS = 500  # of a table over several resources
-DENSE = 0.2  # the share of pairs in conflict from which conflicts prune more than capacity does
-USES = 3  # bins of one round that an item may be in
-EFFORT = 20_000  # work for each item's heuristic search
-LEADS_PER_SLICE = 2000
+
+
+class _Tuning(NamedTuple):
+    max_listed: int = 60_000  # maximal bins; scanning more is slower than searching
+    listing_work: int = 40_000_000  # after which the list is given up
+    # A table is exact on a nested graph, and earns less the more conflicts it ignores.
+    table_cells: Mapping[str, int] = {"nested": 4_000_000, "sparse": 1_000_000, "dense": 100_000}
+    most_columns: int = 12_000  # of the table, for a problem of few items
+    mixed_cells: int = 500  # of a table over several resources
+    dense: float = 0.2  # the share of pairs in conflict from which conflicts prune more than capacity does
+    uses: int = 3  # bins of one round that an item may be in
+    effort: int = 20_000  # work for each item's heuristic search
+    leads_per_slice: int = 2000  # items that lead a heuristic search in one round
+
+
+TUNING = _Tuning()
 
 
 class Priced(NamedTuple):
@@ -77,24 +85,24 @@ class Pricer:
         self.order = np.argsort(-degrees(problem.conflicts), kind="stable")
         self.follower = ints(problem.size)
         self.nested = self._arrange() and not has_several(problem)
-        kind = "nested" if self.nested else "dense" if self.density > DENSE else "sparse"
-        cells = min(TABLE_CELLS[kind], MOST_COLUMNS * problem.size)
+        kind = "nested" if self.nested else "dense" if self.density > TUNING.dense else "sparse"
+        cells = min(TUNING.table_cells[kind], TUNING.most_columns * problem.size)
         unit = max(1, int(np.gcd.reduce(weights_of(problem))))
         room = min(capacity_of(problem), int(weights_of(problem).sum()))
         self.unit = unit * max(1, -(-(room // unit) // max(32, cells // (problem.size + 1))))
         width = (
-            min(MIXED_CELLS, TABLE_CELLS[kind] // (problem.size + 1) + 32)
+            min(TUNING.mixed_cells, TUNING.table_cells[kind] // (problem.size + 1) + 32)
             if has_several(problem)
             else room // self.unit
         )
         self.table = ints(problem.size + 1, width + 1)
         self.levels = most_items(problem) + 2
-        self.effort = EFFORT
+        self.effort = TUNING.effort
 
     def prepare(self) -> Routine[None]:
         yield work.pricer_setup(self.problem.size)
-        if not self.nested and expected_bins(self.problem, self.density) <= MAX_LISTED:
-            self.listed = yield from maximal_bins(self.problem, MAX_LISTED, LISTING_WORK)
+        if not self.nested and expected_bins(self.problem, self.density) <= TUNING.max_listed:
+            self.listed = yield from maximal_bins(self.problem, TUNING.max_listed, TUNING.listing_work)
 
     def price(self, prices: Ints, proof_work: float, insist: bool = False) -> Routine[Priced]:
         """Up to `proof_work` goes into proving the greatest value; unless told to, little if bins were found."""
@@ -138,7 +146,7 @@ class Pricer:
             cells=self._cells(weights, prices[self.order]),
             follower=self.follower,
             table=self.table,
-            use_cover=not self.nested and self.density > DENSE / 4 and self.levels > 8,
+            use_cover=not self.nested and self.density > TUNING.dense / 4 and self.levels > 8,
         )
         fill_table(pricing)
         return pricing
@@ -180,10 +188,10 @@ class Pricer:
 
     def _price_heuristically(self, pricing: PricingProblem, search: PricingSearch) -> Routine[Lists]:
         size = self.problem.size
-        bins = Ragged(ints(size + 1), np.empty(USES * size, np.int64))
-        leads = self.rng.permutation(size)[:LEADS_PER_SLICE]
+        bins = Ragged(ints(size + 1), np.empty(TUNING.uses * size, np.int64))
+        leads = self.rng.permutation(size)[: TUNING.leads_per_slice]
         count = price_heuristically(
-            pricing, search, leads, ONE_BIN + ONE_BIN // 10**6, ints(size, fill=USES), self.effort, bins
+            pricing, search, leads, ONE_BIN + ONE_BIN // 10**6, ints(size, fill=TUNING.uses), self.effort, bins
         )
         yield int(search.work[0]) + work.pricing_setup(size, pricing.table.size, reordered=not self.nested)
         return Lists(bins.starts[: count + 1], bins.members[: bins.starts[count]])

@@ -1,6 +1,7 @@
 """Apply the three procedures and the crown rule to one problem, and keep track of which rule fixed which bin."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,11 +23,17 @@ from hybrid.reductions.completions import only_completion
 from hybrid.reductions.crown import find_crown
 
 PAUSE = LONGEST_SLICE
-FEW_RIVALS = 12
-STEP_BUDGETS = 4  # of dominance, for proposing a champion, which settles a full pair with no rivals
-PATIENCE = 5000  # budgets that a pass may spend without fixing a bin
-NEARLY_FULL = 0.995
 UNLIMITED_MISSES = 2**40
+
+
+class _Tuning(NamedTuple):
+    few_rivals: int = 12  # looked through for a champion when the greedy choice fails
+    step_budgets: int = 4  # of dominance, for proposing a champion, which settles a full pair with no rivals
+    patience: int = 5000  # budgets that a pass may spend without fixing a bin
+    nearly_full: float = 0.995  # of the capacity; subset sums pay only where every bin must be fuller
+
+
+TUNING = _Tuning()
 
 
 class Reducer:
@@ -73,7 +80,7 @@ class Reducer:
         spent = self._enumeration.work
         test = self._test
         budget = params.dominance_budget
-        step = min(STEP_BUDGETS * budget, LONGEST_SLICE)
+        step = min(TUNING.step_budgets * budget, LONGEST_SLICE)
         rule = Rule(
             max_items=params.max_items,
             misses=misses,
@@ -81,10 +88,10 @@ class Reducer:
             least=self._least_loads(),
             budget=budget,
             step=step,
-            few=FEW_RIVALS,
+            few=TUNING.few_rivals,
         )
         test.pivot[0] = test.size[0] = in_vain = 0
-        while test.pivot[0] < self.problem.size and in_vain < PATIENCE * budget and not self.hopeless:
+        while test.pivot[0] < self.problem.size and in_vain < TUNING.patience * budget and not self.hopeless:
             before = self.num_fixed
             start = int(spent[0])
             self.hopeless = not dominance_pass(self.problem, self.fixing, self._enumeration, test, rule, start + PAUSE)
@@ -97,7 +104,7 @@ class Reducer:
         problem, fixing = self.problem, self.fixing
         capacity = capacity_of(problem)
         least = int(self._least_loads()[0])
-        if not NEARLY_FULL * capacity <= least <= capacity or has_several(problem) or self.given.conflicts.any():
+        if not TUNING.nearly_full * capacity <= least <= capacity or has_several(problem) or self.given.conflicts.any():
             return
         left = np.flatnonzero(fixing.assignment < 0)
         for pivot in left[3 * weights_of(problem)[left] > capacity].tolist():

@@ -1,6 +1,7 @@
 """The exact colouring search for the last bin, where bins are too large for the LP to help."""
 
 from itertools import count
+from typing import NamedTuple
 
 from hybrid.bounds.clique import greedy_clique, larger_clique
 from hybrid.core import work
@@ -14,11 +15,17 @@ from hybrid.search.peeled import core_of
 from hybrid.search.traits import is_colouring_like
 
 SOURCE = "exact colouring search"
-MOST_ITEMS = 3000
-MOST_GAP = 2  # bins; a wider one is tried only on
-FEW_ITEMS = 100
-CLIQUE_WORK = 20_000_000
-FIRST_RUN = 1_000_000  # work; each restart gets twice as much, and keeps what was learnt of the items
+
+
+class _Tuning(NamedTuple):
+    most_items: int = 3000  # in the core; a larger one is out of reach
+    most_gap: int = 2  # bins between the packing and the bound
+    few_items: int = 100  # in a core that is tried whatever the gap
+    clique_work: int = 20_000_000  # for the clique that breaks the symmetry of the bins
+    first_run: int = 1_000_000  # work; each restart gets twice as much, and keeps what was learnt of the items
+
+
+TUNING = _Tuning()
 
 
 def _decide(board: Board[Problem]) -> Task:
@@ -26,16 +33,16 @@ def _decide(board: Board[Problem]) -> Task:
     bins = board.num_bins - 1
     core = yield from core_of(board.problem, bins)
     problem = weight_extended(core.problem)
-    if problem.size > (MOST_ITEMS if board.num_bins - board.bound <= MOST_GAP else FEW_ITEMS):
+    if problem.size > (TUNING.most_items if board.num_bins - board.bound <= TUNING.most_gap else TUNING.few_items):
         return
     clique = yield from greedy_clique(problem, ints(0))
-    larger, _ = yield from larger_clique(problem, len(clique), CLIQUE_WORK)
+    larger, _ = yield from larger_clique(problem, len(clique), TUNING.clique_work)
     urgency = 1 + degrees(problem.conflicts) / max(1, problem.size)
     outcome = OPEN
     for run in count():
         search = new_backtracking(problem, bins, max(clique, larger, key=len), urgency)
-        while outcome == OPEN and (before := int(search.work[0])) < FIRST_RUN << run:
-            outcome = backtrack(problem, search, min(FIRST_RUN << run, before + LONGEST_SLICE))
+        while outcome == OPEN and (before := int(search.work[0])) < TUNING.first_run << run:
+            outcome = backtrack(problem, search, min(TUNING.first_run << run, before + LONGEST_SLICE))
             if outcome == FOUND:
                 board.offer(core.lift(search.assignment), SOURCE)
             elif outcome != OPEN:

@@ -22,12 +22,17 @@ from hybrid.search.overflow import without_bin
 from hybrid.search.peeled import core_of
 from hybrid.search.traits import is_colouring_like
 
-TENURE_PERCENT = 60  # of the items in conflict, added to the tenure as Galinier and Hao do
-ITERATIONS_PER_ITEM = 12  # of one tabu run, at first; doubled each time the two parents converge
-MOST_ITERATIONS = 2**29  # the tabu table counts in 32 bits
-ELITE_CYCLE = 10
-MAX_TABLE = 20_000_000
-MAX_LISTED = 40_000_000  # conflicts, which a start goes through in one slice
+
+class _Tuning(NamedTuple):
+    tenure_percent: int = 60  # of the items in conflict, added to the tenure as Galinier and Hao do
+    iterations_per_item: int = 12  # of one tabu run, at first; doubled each time the two parents converge
+    most_iterations: int = 2**29  # the tabu table counts in 32 bits
+    elite_cycle: int = 10  # generations before an elite comes back, as in HEAD
+    max_table: int = 20_000_000  # cells of items by bins, which bounds the memory
+    max_listed: int = 40_000_000  # conflicts, which a start goes through in one slice
+
+
+TUNING = _Tuning()
 
 
 class _Individual(NamedTuple):
@@ -36,7 +41,7 @@ class _Individual(NamedTuple):
 
 
 def moves_for(params: Params) -> Tuning:
-    return Tuning(params.colouring_tenure, TENURE_PERCENT)
+    return Tuning(params.colouring_tenure, TUNING.tenure_percent)
 
 
 def conflicts_of(shape: Shape) -> Conflicts:
@@ -64,7 +69,7 @@ class _MemeticSearch:
         self.rng = rng
         self.lengths = lengths
         self.search = new_colouring(self.problem, bins, most_neighbours(shape), stream(rng))
-        self.iterations = ITERATIONS_PER_ITEM * shape.size
+        self.iterations = TUNING.iterations_per_item * shape.size
 
     def improve(self, assignment: Ints) -> Routine[_Individual | None]:
         search = self.search
@@ -109,7 +114,7 @@ class _MemeticSearch:
                 children.append(child)
                 elite = child if elite is None or child.conflicts < elite.conflicts else elite
             (one, other), generation = children, generation + 1
-            if generation % ELITE_CYCLE == 0 and elite:
+            if generation % TUNING.elite_cycle == 0 and elite:
                 if self.alike(old_elite, other):
                     other = old_elite
                 else:
@@ -124,13 +129,15 @@ def _drop_a_bin(board: Board[ShapeT], params: Params, rng: np.random.Generator, 
     bins = board.num_bins - 1
     core = yield from core_of(board.problem, bins)
     problem = core.problem
-    if problem.size * bins > MAX_TABLE or (isinstance(problem, Graph) and most_conflicts(problem).sum() > MAX_LISTED):
+    if problem.size * bins > TUNING.max_table or (
+        isinstance(problem, Graph) and most_conflicts(problem).sum() > TUNING.max_listed
+    ):
         return
     start = board.assignment[core.representatives()]
     start = without_bin(start, int(np.argmin(np.bincount(start, minlength=bins + 1))))
     memetic = _MemeticSearch(problem, bins, moves_for(params), rng, lengths)
     while (found := (yield from memetic.evolve(start))) is None:
-        memetic.iterations = min(MOST_ITERATIONS, 2 * memetic.iterations)
+        memetic.iterations = min(TUNING.most_iterations, 2 * memetic.iterations)
     board.offer(core.lift(found), "colouring search")
     yield work.lifting(board.problem.size)
 

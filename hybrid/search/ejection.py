@@ -1,5 +1,7 @@
 """The ejection search, which wins where conflicts and capacity both bind."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hybrid.core import work
@@ -13,10 +15,15 @@ from hybrid.kernels.weights import item_shares
 from hybrid.model.params import Params
 from hybrid.search.overflow import without_bin
 
-BASE_PRICE = 1000
-FULL_BIN_PRICE = 10_000
-RISE_DIVISOR = 10
-RESTART_WORK = 1_000_000  # for each item, times the Luby sequence
+
+class _Tuning(NamedTuple):
+    base_price: int = 1000  # of any item, so that ejecting two costs more than one
+    full_bin_price: int = 10_000  # more for an item that fills a bin, since heavy ones are hard to place
+    rise_divisor: int = 10  # a waiting item gains this part of its first price at a time
+    restart_work: int = 1_000_000  # for each item, times the Luby sequence
+
+
+TUNING = _Tuning()
 
 
 def ejection_search(board: Board[Problem], params: Params, rng: np.random.Generator) -> Task:
@@ -24,15 +31,15 @@ def ejection_search(board: Board[Problem], params: Params, rng: np.random.Genera
     problem = board.problem
     lengths = slices()
     starts = 0
-    first_price = BASE_PRICE + (item_shares(problem) * FULL_BIN_PRICE).astype(np.int64)
+    first_price = TUNING.base_price + (item_shares(problem) * TUNING.full_bin_price).astype(np.int64)
     while not board.done:
         incumbent = board.num_bins
         starts = starts + 1
         worth = np.bincount(board.assignment, first_price)
         bins = bins_of(problem, without_bin(board.assignment, int(np.argmin(worth))), incumbent - 1)
-        search = new_ejection(problem, bins, first_price.copy(), first_price // RISE_DIVISOR, stream(rng))
+        search = new_ejection(problem, bins, first_price.copy(), first_price // TUNING.rise_divisor, stream(rng))
         setup = work.search_setup(problem.size)
-        while board.num_bins == incumbent and search.work[0] < RESTART_WORK * problem.size * luby(starts):
+        while board.num_bins == incumbent and search.work[0] < TUNING.restart_work * problem.size * luby(starts):
             before = int(search.work[0])
             if run_ejection(problem, search, tuning, before + next(lengths)):
                 board.offer(bins.assignment, "ejection search")

@@ -1,6 +1,7 @@
 """What repacking releases under a cost: bins that are poor value, in exchange for a cheaper fleet."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +15,16 @@ from hybrid.model.params import Params
 from hybrid.search.construct import complete
 from hybrid.search.repacking import Release, Released
 
-LEAST_DIVISOR = 5  # on `least_released`, since an exchange of a few bins can already save
-MOST_DIVISOR = 4  # on `most_released`, since a tight fleet is hard to fill
-DRAWS = 600  # of exchanges between types
-MOST_EXCHANGED = 4  # bins
-LEVEL_SHARE = 0.3  # of the exchanges, in which the cost may stay as it is
+
+class _Tuning(NamedTuple):
+    least_divisor: int = 5  # on `least_released`, since an exchange of a few bins can already save
+    most_divisor: int = 4  # on `most_released`, since a tight fleet is hard to fill
+    draws: int = 600  # of exchanges between types, judged at once in NumPy
+    most_exchanged: int = 4  # bins that leave the fleet in one exchange
+    level_share: float = 0.3  # of the exchanges, in which the cost may stay as it is
+
+
+TUNING = _Tuning()
 
 
 def carried_over(problem: Problem, places: Ints, bins: Ints, old: Ints, new: Ints) -> Ints:
@@ -43,8 +49,8 @@ class PoorValue(Release):
         self.ballasted = ballasted
         self.cuts = cuts  # the strongest comes first
         self.costs = np.array(ballasted.fleet.costs, float)
-        least = max(1, params.least_released // LEAST_DIVISOR)
-        self.sizes = least, max(least, min(params.most_released // MOST_DIVISOR, ballasted.size))
+        least = max(1, params.least_released // TUNING.least_divisor)
+        self.sizes = least, max(least, min(params.most_released // TUNING.most_divisor, ballasted.size))
         self.limit = 4 * params.most_released
         self.typed = ints(0), ints(0)  # the last packing that was asked about, and its types
 
@@ -66,22 +72,22 @@ class PoorValue(Release):
     def _draw_fleet(self, items: Ints, old: Ints, spare: Ints, rng: np.random.Generator) -> Ints | None:
         """Exchange a few of the `old` bins for others that cost less, or failing that no more, and meet the cuts."""
         kinds = len(self.costs)
-        draws = np.arange(DRAWS)[:, None]
-        leaving = rng.integers(1, MOST_EXCHANGED + 1, (DRAWS, 1))
-        coming = leaving + rng.integers(-1, 2, (DRAWS, 1))
-        slots = np.arange(MOST_EXCHANGED + 1)
-        change = ints(DRAWS, kinds)
-        np.add.at(change, (draws, rng.choice(old, (DRAWS, len(slots)))), -1 * (slots < leaving))
-        np.add.at(change, (draws, rng.integers(kinds, size=(DRAWS, len(slots)))), slots < coming)
+        draws = np.arange(TUNING.draws)[:, None]
+        leaving = rng.integers(1, TUNING.most_exchanged + 1, (TUNING.draws, 1))
+        coming = leaving + rng.integers(-1, 2, (TUNING.draws, 1))
+        slots = np.arange(TUNING.most_exchanged + 1)
+        change = ints(TUNING.draws, kinds)
+        np.add.at(change, (draws, rng.choice(old, (TUNING.draws, len(slots)))), -1 * (slots < leaving))
+        np.add.at(change, (draws, rng.integers(kinds, size=(TUNING.draws, len(slots)))), slots < coming)
         fleets = np.bincount(old, minlength=kinds) + change
-        slack = np.full(DRAWS, np.inf)
+        slack = np.full(TUNING.draws, np.inf)
         for cut in self.cuts():
             worths = np.array(cut.worths, float)
             slack = np.minimum(slack, (fleets @ worths - int(cut.prices[items].sum())) / max(1, worths.max()))
         saving = -(change @ self.costs)
         possible = (slack >= 0) & (fleets >= 0).all(axis=1) & (change <= spare).all(axis=1) & change.any(axis=1)
         chosen = np.flatnonzero(possible & (saving > 0))
-        if not len(chosen) or rng.random() < LEVEL_SHARE:
+        if not len(chosen) or rng.random() < TUNING.level_share:
             chosen = np.flatnonzero(possible & (saving >= 0))
         if not len(chosen):
             return None
@@ -94,7 +100,7 @@ class PoorValue(Release):
         old, bins = np.unique(assignment[items], return_inverse=True)
         spare = ballasted.stock - np.bincount(types, minlength=len(self.costs))
         new = self._draw_fleet(items, types[old], spare, rng)
-        yield work.scoring(ballasted.size) + work.drawing_fleets(DRAWS * (len(self.costs) + len(self.cuts())))
+        yield work.scoring(ballasted.size) + work.drawing_fleets(TUNING.draws * (len(self.costs) + len(self.cuts())))
         if new is None or len(items) > self.limit or not ballasted.can_load(len(new)):
             return None
         problem, places = ballasted.trial(items, new)

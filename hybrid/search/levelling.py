@@ -3,6 +3,8 @@
 First fit fills a bin in one resource and strands the others. Where items are small, this comes much closer.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hybrid.core import work
@@ -17,17 +19,24 @@ from hybrid.kernels.types import Ints, ints
 from hybrid.kernels.weights import fullness, weights_of
 
 SOURCE = "levelling"
-CHOICES = 40  # random bins for each item
-SHUFFLING = 4
-PATIENCE = 3000  # work for each item, in which the overflow must fall by a tenth
+
+
+class _Tuning(NamedTuple):
+    choices: int = 40  # random bins for each item
+    shuffling: int = 4  # one exchange in so many starts from any bin, which moves free room about
+    patience: int = 3000  # work for each item, in which the overflow must fall by a tenth
+
+
+TUNING = _Tuning()
 
 
 def _total_overflow(graph: Graph, loads: Ints) -> int:
     return int(np.maximum(0, loads - graph.capacities[:, None]).sum(dtype=float))
 
 
-def levelled(graph: Graph, start: Ints, count: int, patience: int, rng: np.random.Generator) -> Routine[Ints | None]:
+def levelled(graph: Graph, start: Ints, count: int, rng: np.random.Generator, effort: int = 1) -> Routine[Ints | None]:
     """A packing into `count` bins that begins with the items that `start` places, or None if it stalls."""
+    patience = effort * TUNING.patience * graph.size
     bins = bins_of(graph, start, count, expected_size=2 * graph.size // count)
     search = new_levelling(graph, bins, stream(rng))
     order = np.flatnonzero(start < 0)
@@ -36,11 +45,11 @@ def levelled(graph: Graph, start: Ints, count: int, patience: int, rng: np.rando
     done = 0
     while 0 <= done < len(order):
         before = int(search.work[0])
-        done = spread_items(graph, search, order, done, CHOICES, before + LONGEST_SLICE)
+        done = spread_items(graph, search, order, done, TUNING.choices, before + LONGEST_SLICE)
         yield int(search.work[0]) - before
     record, deadline = _total_overflow(graph, bins.loads), int(search.work[0]) + patience
     while done >= 0 and (before := int(search.work[0])) < deadline:
-        if level(graph, search, SHUFFLING, before + min(LONGEST_SLICE, patience)):
+        if level(graph, search, TUNING.shuffling, before + min(LONGEST_SLICE, patience)):
             return bins.assignment
         yield int(search.work[0]) - before + bins.loads.size
         if (left := _total_overflow(graph, bins.loads)) < 0.9 * record:
@@ -53,7 +62,7 @@ def spread_start(board: Board[Graph], rng: np.random.Generator) -> Task:
     graph = board.problem
     count = low = max(1, board.bound)
     while low < board.num_bins and not board.done:
-        assignment = yield from levelled(graph, ints(graph.size, fill=-1), count, PATIENCE * graph.size, rng)
+        assignment = yield from levelled(graph, ints(graph.size, fill=-1), count, rng)
         if assignment is None:
             low = count + 1 + (board.num_bins - count) // 4
         else:
@@ -64,17 +73,17 @@ def spread_start(board: Board[Graph], rng: np.random.Generator) -> Task:
 def levelling_search(board: Board[Graph], rng: np.random.Generator) -> Task:
     """Dissolve the emptiest bins: more of them after a success, and after a failure fewer, or with more patience."""
     graph = board.problem
-    stride, patience = 1 + (board.num_bins - board.bound) // 8, PATIENCE * graph.size
+    stride, effort = 1 + (board.num_bins - board.bound) // 8, 1
     while not board.done:
         count = max(1, board.bound, board.num_bins - stride)
         dropped = np.argsort(fullness(graph, board.assignment), kind="stable")[: board.num_bins - count]
         start = renumbered(np.where(np.isin(board.assignment, dropped), -1, board.assignment))
-        assignment = yield from levelled(graph, start, count, patience, rng)
+        assignment = yield from levelled(graph, start, count, rng, effort)
         if assignment is not None:
             board.offer(assignment, SOURCE)
             stride += 1 + stride // 4
         elif stride > 1:
             stride //= 2
         else:
-            patience *= 2
+            effort *= 2
         yield work.lifting(graph.size)

@@ -1,5 +1,7 @@
 """The overflow search, which wins where capacity binds."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hybrid.core import work
@@ -13,10 +15,16 @@ from hybrid.kernels.weights import fullness, weights_of
 from hybrid.model.params import Params
 
 MOVES = Tuning(sample=6, tenure=0, shuffles=8, patience=12, reach=16, reluctance=300, heat=0.0)
-HOT = 0.45  # the harm that an exchange may do as a cycle starts, in typical steps between weights
-COLD = 0.1  # and as it ends
-CYCLE_WORK = 40_000  # of one cooling, for each item, times the Luby sequence
-CYCLES_PER_START = 7
+
+
+class _Tuning(NamedTuple):
+    hot: float = 0.45  # the harm that an exchange may do as a cycle starts, in typical steps between weights
+    cold: float = 0.1  # and as it ends
+    cycle_work: int = 40_000  # of one cooling, for each item, times the Luby sequence
+    cycles_per_start: int = 7  # after which another bin is dissolved
+
+
+TUNING = _Tuning()
 
 
 def without_bin(assignment: Ints, dropped: int) -> Ints:
@@ -53,13 +61,13 @@ def overflow_search(board: Board[Problem], params: Params, rng: np.random.Genera
         if bins is None:
             continue
         search = new_overflow(problem, bins, stream(rng), MOVES)
-        for _ in range(CYCLES_PER_START):
-            hot = HOT if cycles else COLD
+        for _ in range(TUNING.cycles_per_start):
+            hot = TUNING.hot if cycles else TUNING.cold
             cycles = cycles + 1
-            length = CYCLE_WORK * problem.size * luby(cycles)
+            length = TUNING.cycle_work * problem.size * luby(cycles)
             end = int(search.work[0]) + length
             while board.num_bins == incumbent and (now := int(search.work[0])) < end:
-                heat = grain * (COLD + (hot - COLD) * (end - now) / length)
+                heat = grain * (TUNING.cold + (hot - TUNING.cold) * (end - now) / length)
                 tuning = MOVES._replace(tenure=params.tenure, heat=heat)
                 if run_overflow(problem, search, tuning, now + min(next(lengths), length // 8)):
                     board.offer(bins.assignment, "overflow search")

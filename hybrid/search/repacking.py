@@ -20,9 +20,14 @@ from hybrid.model.params import Params
 from hybrid.reductions.reducer import Reducer
 from hybrid.search.tabu import solve_briefly
 
-SEARCH_WORK = 15_000  # for each released item
-SWCR_SHARE = 0.3  # of the released items that SWCR may guess a bin for
-SWCR_ENUMERATION = 20_000
+
+class _Tuning(NamedTuple):
+    search_work: int = 15_000  # for each released item
+    swcr_share: float = 0.3  # of the released items that SWCR may guess a bin for
+    swcr_enumeration: int = 20_000  # work for listing the bins of one guess
+
+
+TUNING = _Tuning()
 
 
 class Released(NamedTuple):
@@ -99,8 +104,8 @@ def _reduce(problem: Problem, params: Params, rng: np.random.Generator, turn: in
     if params.reductions and params.retrigger:
         yield from reducer.to_fixed_point(params.q if turn % 4 == 1 else 0, thorough=turn % 4 == 0)
         if params.swcr and turn % 4 == 3:
-            pivots = rng.permutation(problem.size)[: int(SWCR_SHARE * problem.size / 3)]
-            yield from reducer.swcr(np.sort(pivots), SWCR_ENUMERATION)
+            pivots = rng.permutation(problem.size)[: int(TUNING.swcr_share * problem.size / 3)]
+            yield from reducer.swcr(np.sort(pivots), TUNING.swcr_enumeration)
     return reducer.residual()
 
 
@@ -119,7 +124,7 @@ def _repack(
     local.goal = released.goal - reduced.num_fixed
     if not reduced.num_fixed:
         local.offer(released.start[reduced.representatives()], release.source)
-    yield from solve_briefly(local, params, rng, effort * SEARCH_WORK * released.problem.size)
+    yield from solve_briefly(local, params, rng, effort * TUNING.search_work * released.problem.size)
     if reduced.num_fixed + local.num_bins <= released.most:
         board.offer(released.put_back(reduced.lift(local.assignment)), release.source, ties=True)
         yield release.work_to_score(board.problem.size)

@@ -1,6 +1,7 @@
 """Even out the loads of a finished packing. The work is fixed in advance, so that a run still repeats exactly."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,15 +18,22 @@ from hybrid.model.results.valuation import HeaviestLoad
 from hybrid.solver.objectives.load import LightestLoad
 from hybrid.solver.pipeline import pipeline
 
-SEARCH_WORK = 250_000_000  # for the heaviest load
-MOST_EVENING_WORK = 200_000_000
-ROUND_WORK = 3000  # for each item; evening ends with a round that gains nothing
-LEAST_ROUND_WORK = 1_000_000
+
+class _Tuning(NamedTuple):
+    search_work: int = 250_000_000  # for the heaviest load; a quarter of a second
+    most_evening_work: int = 200_000_000  # so that balancing stays within half a second
+    round_work: int = 3000  # for each item; evening ends with a round that gains nothing
+    least_round_work: int = 1_000_000  # a shorter round misses gains by chance
+
+
+TUNING = _Tuning()
 
 
 def seconds_for(encoded: Encoded) -> float:
     """About the most that balancing takes, which is kept back from a time limit."""
-    return (SEARCH_WORK * encoded.counts_bins + min(MOST_EVENING_WORK, 100 * ROUND_WORK * encoded.size)) / 1e9
+    return (
+        TUNING.search_work * encoded.counts_bins + min(TUNING.most_evening_work, 100 * TUNING.round_work * encoded.size)
+    ) / 1e9
 
 
 def balanced(encoded: Encoded, assignment: Ints, types: Ints | None, params: Params, rng: np.random.Generator) -> Ints:
@@ -35,7 +43,7 @@ def balanced(encoded: Encoded, assignment: Ints, types: Ints | None, params: Par
     if encoded.counts_bins:
         board = Board(search.items, score=search.score)
         board.offer(assignment, "")
-        finish(limited(pipeline(board, [rng], params, search), SEARCH_WORK))
+        finish(limited(pipeline(board, [rng], params, search), TUNING.search_work))
         assignment = board.assignment
     return renumbered(_evened(search, assignment, types, rng))
 
@@ -55,9 +63,12 @@ def _evened(search: LightestLoad, assignment: Ints, types: Ints | None, rng: np.
         barred = np.stack([bitset_of(items) for items in merged.fleet.barred])
     evening = Evening(rooms=rooms.take(types, axis=1), emphasis=emphasis, barred=barred, types=types)
     state = new_levelling(graph, bins_of(graph, assignment, search.bins), stream(rng))
-    while (spent := int(state.work[0])) < MOST_EVENING_WORK:
+    while (spent := int(state.work[0])) < TUNING.most_evening_work:
         if not even_out(
-            graph, state, evening, min(MOST_EVENING_WORK, spent + LEAST_ROUND_WORK + ROUND_WORK * graph.size)
+            graph,
+            state,
+            evening,
+            min(TUNING.most_evening_work, spent + TUNING.least_round_work + TUNING.round_work * graph.size),
         ):
             break
     return state.bins.assignment

@@ -26,9 +26,9 @@ def covering_value(case):
 
 
 @pytest.mark.parametrize(("listed", "cells"), [(60_000, 10**6), (0, 10**6), (3, 10**6), (0, 1)])
-def test_pricing_against_brute_force(listed, cells, monkeypatch):
-    monkeypatch.setattr(pricing, "MAX_LISTED", listed)
-    monkeypatch.setattr(pricing, "TABLE_CELLS", dict.fromkeys(pricing.TABLE_CELLS, cells))
+def test_pricing_against_brute_force(listed, cells, tune):
+    tune("columns.pricer", max_listed=listed)
+    tune("columns.pricer", table_cells=dict.fromkeys(pricing.TUNING.table_cells, cells))
     rng, kinds = np.random.default_rng(0), set()
     for case in mixed_cases(250, 3, 12):
         problem = case.problem()

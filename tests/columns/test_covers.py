@@ -6,7 +6,6 @@ import pytest
 
 import hybrid
 from hybrid import Params
-from hybrid.columns import exact_cover
 from hybrid.columns.beliefs import BeliefDive
 from hybrid.columns.exact_cover import CoverSearches, ExactCover
 from hybrid.columns.listed_tree import ListedTree
@@ -34,9 +33,9 @@ def test_every_valuable_bin_is_listed():
 
 
 @pytest.mark.parametrize("end_items", [60, 4])
-def test_the_exact_cover_meets_a_bound_or_raises_it(monkeypatch, end_items):
-    monkeypatch.setattr(exact_cover, "MOST_SLACK", 0.999)
-    monkeypatch.setattr(exact_cover, "END_ITEMS", end_items)
+def test_the_exact_cover_meets_a_bound_or_raises_it(tune, end_items):
+    tune("columns.exact_cover", most_slack=0.999)
+    tune("columns.exact_cover", end_items=end_items)
     rng, outcomes = np.random.default_rng(0), set()
     for case in mixed_cases(200, 6, 11):
         problem = case.problem()

@@ -5,9 +5,9 @@ from hybrid.columns import cutting
 from tests.reference import Case
 
 
-def test_bounds_by_kind_against_brute_force(monkeypatch):
-    monkeypatch.setattr(cutting, "LEAST_COPIES", 1)
-    monkeypatch.setattr(cutting, "FEW_ITEMS", 0)
+def test_bounds_by_kind_against_brute_force(tune):
+    tune("columns.cutting", least_copies=1)
+    tune("columns.cutting", few_items=0)
     used = 0
     for seed in range(300):
         rng = random.Random(seed)

@@ -19,7 +19,6 @@ from hybrid.reductions.crown import class_crown
 from hybrid.reductions.splitting import class_parts, matrix_parts
 from hybrid.search import backtracking
 from hybrid.search.peeled import core_of
-from hybrid.solver.forms import lists as large
 from tests.reference import Case, mixed_cases, mycielski, problem_of
 
 
@@ -89,9 +88,9 @@ def test_peeled_items_need_no_further_bin(on_lists):
 
 
 @pytest.mark.parametrize("settings", [{}, {"tabu": False, "construct": False}, {"threads": 2}])
-def test_the_solver_without_a_matrix(settings, monkeypatch):
-    monkeypatch.setattr(large, "MANY_KINDS", 0)
-    monkeypatch.setattr(large, "GRID_STEPS", (3,))
+def test_the_solver_without_a_matrix(settings, tune):
+    tune("solver.forms.lists", many_kinds=0)
+    tune("solver.forms.lists", grid_steps=(3,))
     kinds = Counter()
     for instance, case in categorised(100):
         result = hybrid.solve(instance, work_limit=10**7, matrix_limit=1, **settings)
@@ -125,9 +124,9 @@ def test_forged_crowns_and_parts_prove_nothing_false():
     assert min(verdicts["valid"], verdicts["invalid"]) > 50
 
 
-def test_the_exact_colouring_search_finds_and_proves_the_optimum(monkeypatch):
+def test_the_exact_colouring_search_finds_and_proves_the_optimum(monkeypatch, tune):
     monkeypatch.setattr(backtracking, "is_colouring_like", lambda board: True)
-    monkeypatch.setattr(backtracking, "FIRST_RUN", 100)
+    tune("search.backtracking", first_run=100)
     for case in mixed_cases(300, 4, 11):
         board = Board(case.problem())
         board.bound = 1

@@ -1,7 +1,7 @@
 """Conflicts as adjacency lists and sets. Every instance starts so, and one too large for a bit matrix stays."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,14 +36,19 @@ from hybrid.solver.forms.form import Form, Smaller
 from hybrid.solver.forms.matrix import OnMatrix
 from hybrid.solver.team import Repacking, Team, Thread
 
-DENSE = 0.05  # of the pairs in conflict
-DENSE_FACTOR = 2  # on `matrix_limit`
-SMALL_BIN = 3  # items; with no more in a bin, the tabu searches do better than spreading
-LARGE_BIN = 100  # items
-LARGE_BIN_FACTOR = 5
-MANY_KINDS = 1000  # with more, a coarse LP goes first
-GRID_STEPS = (300, 900, 2000)  # between the lightest and the heaviest weight
-CLIQUE_WORK = 1_000_000_000
+
+class _Tuning(NamedTuple):
+    dense: float = 0.05  # of the pairs in conflict, from which a matrix is faster than lists
+    dense_factor: int = 2  # on `matrix_limit`, for dense conflicts
+    small_bin: int = 3  # items; with no more in a bin, the tabu searches do better than spreading
+    large_bin: int = 100  # items; a neighbourhood then holds too few bins
+    large_bin_factor: int = 5  # on `matrix_limit`, for large bins
+    many_kinds: int = 1000  # with more, a coarse LP goes first
+    grid_steps: tuple[int, ...] = (300, 900, 2000)  # between the lightest and the heaviest weight
+    clique_work: int = 1_000_000_000  # about a second, since packings have to wait for it
+
+
+TUNING = _Tuning()
 
 
 class OnLists(Form[Graph]):
@@ -78,10 +83,10 @@ class OnLists(Form[Graph]):
         yield work.classing(graph.size) if classes else work.TRIFLE
         yield from sparse_bounds(board, classes)
         if not board.done and (classes is None or len(graph.neighbours)):
-            yield from limited(list_clique(board), CLIQUE_WORK)
+            yield from limited(list_clique(board), TUNING.clique_work)
         if not board.done and not self._parts() and len(graph.neighbours) and is_loose(board):
             self.ordered = yield from degeneracy(graph)
-            yield from limited(sparse_clique_search(board, self.ordered), CLIQUE_WORK)
+            yield from limited(sparse_clique_search(board, self.ordered), TUNING.clique_work)
 
     def first_fit(self) -> Task:
         """Parts get packings of their own."""
@@ -114,7 +119,7 @@ class OnLists(Form[Graph]):
     def warm_up(self, rngs: Sequence[np.random.Generator]) -> Task:
         if self.params.construct and not has_several(self.board.problem):
             yield from more_packings(self.board)
-        elif self.params.construct and items_per_bin(self.board) > SMALL_BIN:
+        elif self.params.construct and items_per_bin(self.board) > TUNING.small_bin:
             yield from spread_start(self.board, rngs[0])
 
     def as_matrix(self) -> Routine[Board[Problem] | None]:
@@ -123,8 +128,10 @@ class OnLists(Form[Graph]):
         size = board.problem.size
         if not self.holding.fixing or board.done:
             return None
-        is_dense = size <= DENSE_FACTOR * limit and most_conflicts(board.problem).mean() > DENSE * size
-        has_large_bins = size <= LARGE_BIN_FACTOR * limit and (items_per_bin(board) > LARGE_BIN or is_loose(board))
+        is_dense = size <= TUNING.dense_factor * limit and most_conflicts(board.problem).mean() > TUNING.dense * size
+        has_large_bins = size <= TUNING.large_bin_factor * limit and (
+            items_per_bin(board) > TUNING.large_bin or is_loose(board)
+        )
         return (yield from self._matrix()) if is_dense or has_large_bins else None
 
     def _matrix(self) -> Routine[Board[Problem]]:
@@ -137,7 +144,7 @@ class OnLists(Form[Graph]):
 
     def team(self, thread: Thread) -> Team:
         board, params, rng = self.board, self.params, thread.rng
-        large_bins = items_per_bin(board) > LARGE_BIN
+        large_bins = items_per_bin(board) > TUNING.large_bin
         searches, provers = [], []
         if params.tabu and params.overflow and has_several(board.problem):
             searches.append(Worker(levelling_search(board, rng), 4.0 * params.overflow_share))
@@ -155,7 +162,7 @@ class OnLists(Form[Graph]):
 def _linear_programme(board: Board[Graph], params: Params, rng: np.random.Generator) -> Task:
     kinds = kinds_of(board.problem)
     yield work.classing(board.problem.size)
-    if (kinds is None or kinds.length > MANY_KINDS) and not has_several(board.problem):
-        yield from solve_rounded(board, params, rng, GRID_STEPS if kinds is None else GRID_STEPS[:1])
+    if (kinds is None or kinds.length > TUNING.many_kinds) and not has_several(board.problem):
+        yield from solve_rounded(board, params, rng, TUNING.grid_steps if kinds is None else TUNING.grid_steps[:1])
     if kinds is not None:
         yield from solve_by_kinds(board, kinds, params, rng, dives=2**62)

@@ -1,6 +1,7 @@
 """Conflicts as a bit matrix, on which every algorithm runs."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,15 +26,20 @@ from hybrid.search.traits import is_colouring_like
 from hybrid.solver.forms.form import Form, Smaller
 from hybrid.solver.team import Repacking, Team, Thread
 
-SOLO_WORK = 5_000_000  # of search before any thread is started, which is all that an easy instance needs
-LP_DELAY = 10_000_000  # of tabu work before the LP starts, since easy instances need no LP
-LP_DELAY_PER_ITEM = 30_000  # the LP takes longer to start on more items
-SECOND_LP_DELAY_PER_ITEM = 3_000_000  # before even threads dive too
-ITEMS_PER_BELIEF_SHARE = 40  # the larger a dense problem, the less hope the LP has of a proof
-BELIEF_PATIENCE = 1_500_000  # work for each item, after which their share has halved
-NEIGHBOURHOOD_DELAY = 20_000_000  # the searches of the whole make the early gains
-BACKTRACKING_DELAY = 60_000_000  # after the LP, whose bounds can be certified
-MANY_ITEMS = 1500  # from here on, neighbourhoods do as much as a search of the whole
+
+class _Tuning(NamedTuple):
+    solo_work: int = 5_000_000  # of search before any thread is started, which is all that an easy instance needs
+    lp_delay: int = 10_000_000  # of tabu work before the LP starts, since easy instances need no LP
+    lp_delay_per_item: int = 30_000  # the LP takes longer to start on more items
+    second_lp_delay_per_item: int = 3_000_000  # before even threads dive too
+    items_per_belief_share: int = 40  # the larger a dense problem, the less hope the LP has of a proof
+    belief_patience: int = 1_500_000  # work for each item, after which their share has halved
+    neighbourhood_delay: int = 20_000_000  # the searches of the whole make the early gains
+    backtracking_delay: int = 60_000_000  # after the LP, whose bounds can be certified
+    many_items: int = 1500  # from here on, neighbourhoods do as much as a search of the whole
+
+
+TUNING = _Tuning()
 
 
 class OnMatrix(Form[Problem]):
@@ -60,14 +66,16 @@ class OnMatrix(Form[Problem]):
 
     def warm_up(self, rngs: Sequence[np.random.Generator]) -> Task:
         if len(rngs) > 1:
-            yield from limited(share_work(self.board, tabu_searches(self.board, self.params, rngs[0])), SOLO_WORK)
+            yield from limited(
+                share_work(self.board, tabu_searches(self.board, self.params, rngs[0])), TUNING.solo_work
+            )
 
     def team(self, thread: Thread) -> Team:
         board = self.board
-        share = 0.1 if board.problem.size <= MANY_ITEMS or is_colouring_like(board) else 1.0
+        share = 0.1 if board.problem.size <= TUNING.many_items or is_colouring_like(board) else 1.0
         return Team(
             searches=tabu_searches(board, self.params, thread.rng),
-            repacking=Repacking(EmptiestBins(board, self.params), share, NEIGHBOURHOOD_DELAY),
+            repacking=Repacking(EmptiestBins(board, self.params), share, TUNING.neighbourhood_delay),
             provers=[
                 *thread.paced(list(self._exact_searches(thread))),
                 *(worker.scaled(self.params.column_share) for worker in self._column_generation(thread)),
@@ -81,7 +89,7 @@ class OnMatrix(Form[Problem]):
         if thread.number == 0 and self.params.bounds and is_colouring_like(self.board):
             yield Worker(clique_search(self.board, thread.rng), share=0.04)
         if thread.number == thread.of - 1 and self.params.backtracking:
-            yield Worker(backtracking_search(self.board), share=0.3, turn=BACKTRACKING_DELAY)
+            yield Worker(backtracking_search(self.board), share=0.3, turn=TUNING.backtracking_delay)
 
     def _column_generation(self, thread: Thread) -> Iterator[Worker]:
         """Every thread dives. Of several, the odd ones lean on the LP, and one of those branches."""
@@ -89,15 +97,17 @@ class OnMatrix(Form[Problem]):
         size = board.problem.size
         if not params.columns:
             return
-        delay = LP_DELAY + LP_DELAY_PER_ITEM * size
+        delay = TUNING.lp_delay + TUNING.lp_delay_per_item * size
         branches = thread.number == min(1, thread.of - 1) or not params.dive
         engine = ColumnEngine(board, params if branches else params.updated({"branching": False}), thread.rng)
         if params.dive:
             covers = CoverSearches(board, thread.rng)
             yield Worker(covers.run(), covers.share, turn=delay)
             beliefs = belief_dives(board, params, thread.rng)
-            yield fading(beliefs, size / ITEMS_PER_BELIEF_SHARE, BELIEF_PATIENCE * size, delay)
+            yield fading(beliefs, size / TUNING.items_per_belief_share, TUNING.belief_patience * size, delay)
         if thread.lean > 1:
             yield Worker(engine.run(), lambda: thread.lean * engine.share())
         else:
-            yield Worker(engine.run(), engine.share, turn=delay if thread.of == 1 else SECOND_LP_DELAY_PER_ITEM * size)
+            yield Worker(
+                engine.run(), engine.share, turn=delay if thread.of == 1 else TUNING.second_lp_delay_per_item * size
+            )

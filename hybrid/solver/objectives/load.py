@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -22,17 +22,23 @@ from hybrid.model.arrays import summed
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.params import Params
 from hybrid.model.results.valuation import HeaviestLoad
-from hybrid.search.levelling import PATIENCE, SOURCE, levelled
+from hybrid.search.levelling import SOURCE, levelled
 from hybrid.search.sparse import by_weight, fit
 from hybrid.solver.forms.form import Form
 from hybrid.solver.objectives.objective import ByTrials
 from hybrid.solver.pipeline import pipeline
 from hybrid.solver.team import Team, Thread
 
-PROBE_WORK = 20_000  # for each item, of one step of the first bisection; each later one gets twice as much
-LEAST_PROBE_WORK = 10_000_000
-BISECTING_SHARE = 0.8  # against 1 for the trial just under the best, whose failure settles all
 Trials = Callable[[int], Task]
+
+
+class _Tuning(NamedTuple):
+    probe_work: int = 20_000  # for each item, of one step of the first bisection; each later one gets twice as much
+    least_probe_work: int = 10_000_000  # enough for a small trial to reach its LP
+    bisecting_share: float = 0.8  # against 1 for the trial just under the best, whose failure settles all
+
+
+TUNING = _Tuning()
 
 
 @dataclass(frozen=True)
@@ -101,7 +107,7 @@ class LightestLoad(ByTrials):
             """Searches that meet at one value take turns at one trial."""
             return running.setdefault(value, self._trial(board, value, form.params, [thread.rng]))
 
-        bisecting = Worker(self._bisecting(board, trial_at), BISECTING_SHARE)
+        bisecting = Worker(self._bisecting(board, trial_at), TUNING.bisecting_share)
         return Team(provers=[bisecting, Worker(self._from_above(board, trial_at))])
 
     def _from_above(self, board: Board[Graph], trial_at: Trials) -> Task:
@@ -114,7 +120,7 @@ class LightestLoad(ByTrials):
     def _bisecting(self, board: Board[Graph], trial_at: Trials) -> Task:
         """Each bisection tries the bound first. A trial that runs out of work counts as failed, until the next."""
         above = self.valuation.above
-        budget = LEAST_PROBE_WORK + PROBE_WORK * self.merged.size
+        budget = TUNING.least_probe_work + TUNING.probe_work * self.merged.size
         while above(board.bound) < board.value:
             low, value, most_spent = board.bound, board.enough, 0
             while True:
@@ -132,7 +138,7 @@ class LightestLoad(ByTrials):
 
         def steps() -> Task:
             if board.has_plan and params.tabu and params.overflow:
-                found = yield from levelled(graph, board.assignment, self.bins, PATIENCE * graph.size, rngs[0])
+                found = yield from levelled(graph, board.assignment, self.bins, rngs[0])
                 if found is not None:
                     trial.offer(found, SOURCE)
                     return
