@@ -1,4 +1,4 @@
-"""First, best and worst fit in near-linear time and memory."""
+"""First and worst fit in near-linear time and memory."""
 
 from typing import NamedTuple
 
@@ -13,8 +13,7 @@ from hybrid.kernels.types import BitRows, Ints, IntTable, bitsets, ints
 from hybrid.kernels.weights import capacity_of, new_loads
 
 FIRST = 0
-BEST = 1
-WORST = 2
+WORST = 1
 _PROBE_WORK = 60
 _LOOKUP_WORK = 30
 _SCAN_WORK = 5
@@ -62,7 +61,7 @@ def new_packer(graph: Graph, rule: int, opened: int) -> Packer:
     size = graph.size + opened
     ready = new_heap(size)
     ready[0, 0] = opened
-    ready[1 : opened + 1, 0] = range(opened) if rule == FIRST else capacity_of(graph) * (1 if rule == BEST else -1)
+    ready[1 : opened + 1, 0] = range(opened) if rule == FIRST else -capacity_of(graph)
     ready[1 : opened + 1, 1] = range(opened)
     facing = _facing(graph)
     return Packer(
@@ -113,8 +112,7 @@ def _welcome(graph: Graph, packer: Packer, item: int, bin_: int) -> bool:
 
 @step
 def _make_ready(graph: Graph, packer: Packer, bin_: int) -> None:
-    space = room(graph, packer.loads, bin_)
-    key = bin_ if packer.rule == FIRST else space if packer.rule == BEST else -space
+    key = bin_ if packer.rule == FIRST else -room(graph, packer.loads, bin_)
     push(packer.ready, key, bin_)
 
 

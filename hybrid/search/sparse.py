@@ -1,7 +1,5 @@
 """Packings of instances that are too large for a bit matrix."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from hybrid.core import work
@@ -10,7 +8,7 @@ from hybrid.core.problem import most_conflicts
 from hybrid.core.schedule import Routine, Task
 from hybrid.kernels.degeneracy import Degeneracy
 from hybrid.kernels.sparse import Graph
-from hybrid.kernels.sparse_fit import BEST, FIRST, WORST, Packer, has_few_sets, new_packer, pack
+from hybrid.kernels.sparse_fit import FIRST, WORST, Packer, has_few_sets, new_packer, pack
 from hybrid.kernels.types import Ints
 from hybrid.kernels.weights import fullness, weights_of
 from hybrid.model.arrays import Lists
@@ -67,14 +65,6 @@ def first_packing(board: Board[Graph]) -> Task:
     board.offer((yield from fit(board.problem, by_weight(board.problem), FIRST, hurried=True)), "first fit by weight")
 
 
-def _other_orders(graph: Graph) -> Iterator[tuple[str, Ints, int]]:
-    if _cost_of_a_try(graph) > 2:
-        yield "first fit by weight", by_weight(graph), FIRST
-    yield "best fit by weight", by_weight(graph), BEST
-    if len(graph.opposed.members):
-        yield "first fit by category", np.lexsort((-weights_of(graph), _first_set(graph))), FIRST
-
-
 def by_conflicts(board: Board[Graph], ordered: Degeneracy | None) -> Task:
     """First fit with the most conflicts first, and in the order in which peeled items go back."""
     graph = board.problem
@@ -84,12 +74,11 @@ def by_conflicts(board: Board[Graph], ordered: Degeneracy | None) -> Task:
         board.offer((yield from fit(graph, ordered.order[::-1].copy(), FIRST)), "first fit by degeneracy")
 
 
-def more_packings(board: Board[Graph]) -> Task:
-    """Other orders, and then worst fit, which spreads out groups, into as few bins as bisection finds."""
+def worst_fit(board: Board[Graph]) -> Task:
+    """It spreads out groups, into as few bins as bisection finds. Where items face many sets it is slow and poor."""
     graph = board.problem
-    for source, order, rule in _other_orders(graph):
-        if not board.done:
-            board.offer((yield from fit(graph, order, rule)), source)
+    if _cost_of_a_try(graph) > 2:
+        return
     order = by_weight(graph)
     low = board.bound
     stride = 0

@@ -7,7 +7,7 @@ from hybrid.bounds.weight import weight_bound
 from hybrid.core.board import Board
 from hybrid.core.problem import graph_of
 from hybrid.core.schedule import finish, limited
-from hybrid.kernels.sparse_fit import BEST, FIRST, WORST
+from hybrid.kernels.sparse_fit import FIRST, WORST
 from hybrid.model.instances.instance import encoded_of
 from hybrid.model.results.verifier import check_assignment
 from hybrid.search import sparse
@@ -45,7 +45,7 @@ def test_each_search_solves_its_own_kind(search, instance, bins):
     assert board.num_bins == bins
 
 
-@pytest.mark.parametrize("rule", [FIRST, BEST, WORST])
+@pytest.mark.parametrize("rule", [FIRST, WORST])
 def test_sparse_fit_follows_its_rule(rule):
     for case in cases(100, 3, 30):
         graph = graph_of(encoded_of(case.instance()))
@@ -63,7 +63,7 @@ def test_sparse_fit_follows_its_rule(rule):
             elif rule == FIRST:
                 assert assignment[item] == min(loads)
             else:
-                assert loads[assignment[item]] == (max if rule == BEST else min)(loads.values())
+                assert loads[assignment[item]] == min(loads.values())
             bins[assignment[item]].append(item)
 
 
@@ -78,7 +78,7 @@ def test_sparse_fit_is_valid_however_few_its_probes(probes, monkeypatch):
             "apart": rng.integers(0, 90, 200),
         }
         encoded = encoded_of(hybrid.Instance(rng.integers(0, 9, 200), 20, rng.integers(0, 200, (30, 2)), **rules))
-        for rule in (FIRST, BEST, WORST):
+        for rule in (FIRST, WORST):
             assignment, _ = finish(sparse.fit(graph_of(encoded), rng.permutation(200), rule, opened=5))
             assert check_assignment(encoded, assignment) is None
 

@@ -30,7 +30,7 @@ from hybrid.search.construct import complete
 from hybrid.search.levelling import levelling_search, spread_start
 from hybrid.search.peeled import core_of, is_worth_entering
 from hybrid.search.repacking import EmptiestBins
-from hybrid.search.sparse import by_conflicts, first_packing, iterated_greedy, more_packings
+from hybrid.search.sparse import by_conflicts, first_packing, iterated_greedy, worst_fit
 from hybrid.search.traits import is_loose, items_per_bin
 from hybrid.solver.forms.form import Form, Smaller
 from hybrid.solver.forms.matrix import OnMatrix
@@ -118,7 +118,7 @@ class OnLists(Form[Graph]):
 
     def warm_up(self, rngs: Sequence[np.random.Generator]) -> Task:
         if self.params.construct and not has_several(self.board.problem):
-            yield from more_packings(self.board)
+            yield from worst_fit(self.board)
         elif self.params.construct and items_per_bin(self.board) > TUNING.small_bin:
             yield from spread_start(self.board, rngs[0])
 
