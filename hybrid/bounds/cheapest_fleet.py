@@ -114,9 +114,6 @@ class FleetTree:
         self.post_cut(cut)
         self.demands.append(Demand(cut, self.costs))
 
-    def allows(self, counts: Counts) -> bool:
-        return all(demand.missing(counts) <= 0 for demand in self.demands)
-
     def _cost(self, cover: _Cover | None, box: Box) -> int:
         """Rounded up to what the costs of the types that are still open can add up to."""
         if cover is None:

@@ -52,10 +52,6 @@ def colouring_setup(cells: int) -> int:
     return 50_000 + cells
 
 
-def peeled_core(size: int) -> int:
-    return matrix(size) + 50_000
-
-
 def packer_setup(size: int) -> int:
     return 100_000 + 100 * size
 
