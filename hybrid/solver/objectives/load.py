@@ -35,7 +35,7 @@ Trials = Callable[[int], Task]
 class _Tuning(NamedTuple):
     probe_work: int = 20_000  # for each item, of one step of the first bisection; each later one gets twice as much
     least_probe_work: int = 10_000_000  # enough for a small trial to reach its LP
-    bisecting_share: float = 0.8  # against 1 for the trial just under the best, whose failure settles all
+    bisecting_share: float = 0.5  # against 1 for the trial just under the best, whose failure settles all
 
 
 TUNING = _Tuning()
@@ -121,7 +121,7 @@ class LightestLoad(ByTrials):
         """Each bisection tries the bound first. A trial that runs out of work counts as failed, until the next."""
         above = self.valuation.above
         budget = TUNING.least_probe_work + TUNING.probe_work * self.merged.size
-        while above(board.bound) < board.value:
+        while above(above(board.bound)) < board.value:  # the other search closes a smaller gap sooner alone
             low, value, most_spent = board.bound, board.enough, 0
             while True:
                 probe = trial_at(value)  # kept, in case the next probe has the same value
