@@ -122,8 +122,7 @@ def _repack(
     board.post(Fixed("retriggered", reduced.counts()))
     local = board.trial(reduced.problem, released.most - reduced.num_fixed, WayBack())
     local.goal = released.goal - reduced.num_fixed
-    if not reduced.num_fixed:
-        local.offer(released.start[reduced.representatives()], release.source)
+    local.offer(released.start[reduced.representatives()], release.source)
     yield from solve_briefly(local, params, rng, effort * TUNING.search_work * released.problem.size)
     if reduced.num_fixed + local.num_bins <= released.most:
         board.offer(released.put_back(reduced.lift(local.assignment)), release.source, ties=True)
