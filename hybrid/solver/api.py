@@ -14,9 +14,7 @@ from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.errors import InvalidPacking, in_keywords
-from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import Instance, encoded_of
-from hybrid.model.instances.loads import suitable_types
 from hybrid.model.params import MAX_ITEMS_HINT, ParamsLike, as_params
 from hybrid.model.results.result import Progress, Result
 from hybrid.model.results.valuation import Valuation, valuation_of
@@ -87,7 +85,8 @@ def solve(
     assignment, bound, certified, work = run.state
     if balance and encoded.size and assignment is not None and stopped_by != "interrupt":
         try:
-            assignment = balancing.balanced(encoded, assignment, _placed(encoded, assignment).types, settings, last_rng)
+            types = valuation.types(encoded.unmerged(assignment))
+            assignment = balancing.balanced(encoded, assignment, types, settings, last_rng)
         except KeyboardInterrupt:
             stopped_by = "interrupt"
     placed = Placed(ints(0), None) if assignment is None else _checked(valuation, assignment, bound)
@@ -112,17 +111,11 @@ def solve(
     )
 
 
-def _placed(encoded: Encoded, merged_assignment: Ints) -> Placed:
-    """The packing over the user's items, with the cheapest types."""
-    assignment = merged_assignment if encoded.units is None else merged_assignment[encoded.units]
-    fleet = encoded.fleet
-    return Placed(assignment, None if fleet is None else fleet.cheapest_types(suitable_types(encoded, assignment)))
-
-
 def _checked(valuation: Valuation, merged_assignment: Ints, bound: Bound) -> Placed:
     """The packing after the verifier, with the pinned bins first and the others in order of their first item."""
     encoded = valuation.encoded
-    assignment, types = _placed(encoded, merged_assignment)
+    assignment = encoded.unmerged(merged_assignment)
+    types = valuation.types(assignment)
     rank = np.unique(assignment, return_index=True)[1]
     if encoded.pins is not None:
         pins = encoded.pins.of_bins(assignment)

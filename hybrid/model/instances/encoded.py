@@ -169,6 +169,10 @@ class Encoded:
         conflicts = self.conflicts.renamed(self.units)
         return Encoded(ids, weights, plain.resources, conflicts, form=self.form, fleet=fleet, most_bins=self.most_bins)
 
+    def unmerged(self, assignment: Indices) -> Indices:
+        """A packing of the merged items as one of all the items."""
+        return assignment if self.units is None else assignment[self.units]
+
     def unit_firsts(self) -> Indices:
         """For each item of `merged`, the position of its first item here."""
         return np.arange(self.size) if self.units is None else np.unique(self.units, return_index=True)[1]

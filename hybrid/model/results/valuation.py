@@ -10,7 +10,7 @@ import numpy as np
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import InputError, counted, shown
 from hybrid.model.instances.encoded import Encoded
-from hybrid.model.instances.loads import loads_of
+from hybrid.model.instances.loads import loads_of, suitable_types
 from hybrid.model.numbers.exact import Number
 from hybrid.model.numbers.scaling import Scale
 from hybrid.model.numbers.units import WHOLE
@@ -35,6 +35,10 @@ class Valuation:
 
     def value(self, assignment: Indices, types: Indices | None) -> int:
         return int(assignment.max(initial=-1)) + 1
+
+    def types(self, assignment: Indices) -> Indices | None:
+        """The best type for each bin, if bins have types."""
+        return None
 
     def bound(self, value: int) -> Number | float:
         """A lower bound in the user's unit."""
@@ -79,6 +83,10 @@ class Cost(Valuation):
         assert self.encoded.fleet is not None
         assert types is not None
         return self.encoded.fleet.cost_of(types)
+
+    def types(self, assignment: Indices) -> Indices | None:
+        assert self.encoded.fleet is not None
+        return self.encoded.fleet.cheapest_types(suitable_types(self.encoded, assignment))
 
     def text(self, value: int) -> str:
         return f"a cost of {self.amount(value)}"
