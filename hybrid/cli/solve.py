@@ -1,16 +1,18 @@
 """`hybrid solve`."""
 
 import json
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from hybrid.cli import common
 from hybrid.cli.common import AsJson, InstanceFile
-from hybrid.model.errors import InputError, InvalidPacking
+from hybrid.model.errors import InputError, InvalidPacking, shown
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
 
 if TYPE_CHECKING:
@@ -30,6 +32,7 @@ def command(
     target: Annotated[
         str | None, typer.Option(metavar="NUMBER", help="Stop at these bins, this cost or this load; exit 1 if missed.")
     ] = None,
+    gap: Annotated[str | None, typer.Option(metavar="PERCENT", help="Stop this near the bound, such as 0.5.")] = None,
     balance: Annotated[bool, typer.Option("--balance", help="Then even out the loads, with the same bins.")] = False,
     initial: Annotated[str | None, typer.Option(metavar="FILE", help="A plan to start from.")] = None,
     output: Annotated[
@@ -51,6 +54,7 @@ def command(
     from hybrid.plans.text import plan_text
 
     limits: dict[str, Any] = {"time_limit": time_limit, "work_limit": work_limit, "balance": balance}
+    limits["gap"] = None if gap is None else _fraction(gap)
     check_run_options(seed=seed, threads=threads, **limits)
     params, instance = common.params_from(tuning), common.read_instance(file, reading)
     written = parse_setting(target, "target", reading.get("decimal"))
@@ -84,6 +88,12 @@ def command(
     if goal is not None and result.objective > goal:
         common.say(f"the target of {target} {'is impossible' if result.lower_bound > goal else 'was missed'}")
         raise typer.Exit(common.FAILED)
+
+
+def _fraction(percent: str) -> Fraction:
+    if not (number := re.fullmatch(r"\s*(\d{1,9}(?:[.,]\d{0,9})?|[.,]\d{1,9})\s*%?", percent)):
+        raise InputError(f"--gap takes a percentage from 0, such as 0.5, not {shown(percent)}")
+    return Fraction(number[1].replace(",", ".")) / 100
 
 
 def _initial(instance: "Instance", file: str) -> Any:

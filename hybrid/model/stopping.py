@@ -9,8 +9,8 @@ from hybrid.model.limits import MAX_THREADS
 
 DEFAULT_TIME_LIMIT = 10.0
 _RANGES = {"threads": (1, MAX_THREADS)}
-_KINDS: dict[str, tuple[Any, str]] = {"time_limit": (Real, "number of seconds")}
-_OPTIONAL = ("time_limit", "work_limit")
+_KINDS: dict[str, tuple[Any, str]] = {"time_limit": (Real, "number of seconds"), "gap": (Real, "number")}
+_OPTIONAL = ("time_limit", "work_limit", "gap")
 
 
 def check_run_options(**options: Any) -> None:

@@ -35,6 +35,7 @@ def solve(
     seed: int = 0,
     threads: int = 1,
     target: Any = None,
+    gap: float | None = None,
     balance: bool = False,
     initial: Result | Iterable[Iterable[Hashable]] | None = None,
     params: ParamsLike = None,
@@ -43,8 +44,8 @@ def solve(
 ) -> Result:
     """Pack the instance into the fewest bins; with `bin_types` the cheapest, and with `bins` the least loaded.
 
-    It stops early at a proven optimum, at the target, or on Ctrl-C, and returns a verified packing. Only
-    where the bins are limited can there be none, and the result's `status` then says so.
+    It stops early at a proven optimum, at the target or the gap, or on Ctrl-C, and returns a verified packing.
+    Only where the bins are limited can there be none, and the result's `status` then says so.
 
     Args:
         instance: What to pack, from `Instance` or `read`.
@@ -53,13 +54,16 @@ def solve(
         seed: Of all random choices.
         threads: How many searches cooperate.
         target: Stop once a packing has an objective of at most this. It may have a unit, as the weights do.
+        gap: Stop once a packing is within this fraction of the bound, such as 0.01.
         balance: Then even out the loads, with the same bins. That takes up to half a second.
         initial: A valid packing to start from: a `Result`, or lists of ids.
         params: A `Params`, a dict of its fields, or the path of a TOML file.
         on_progress: Called with a `Progress` on each improvement, and about ten times a second.
         **overrides: Single fields of `Params`, such as `tabu=False`.
     """
-    check_run_options(time_limit=time_limit, work_limit=work_limit, seed=seed, threads=threads, balance=balance)
+    check_run_options(
+        time_limit=time_limit, work_limit=work_limit, gap=gap, seed=seed, threads=threads, balance=balance
+    )
     settings = as_params(params).updated(overrides)
     if "max_items" in overrides:
         warnings.warn(in_keywords(MAX_ITEMS_HINT), stacklevel=2)
@@ -81,7 +85,7 @@ def solve(
         time_limit = DEFAULT_TIME_LIMIT if work_limit is None else math.inf
     if balance := balance or encoded.most_bins is not None:
         time_limit -= min(time_limit / 2, balancing.seconds_for(encoded))
-    stopped_by = run.drive(board, task, time_limit, math.inf if work_limit is None else work_limit)
+    stopped_by = run.drive(board, task, time_limit, math.inf if work_limit is None else work_limit, gap)
     assignment, bound, certified, work = run.state
     if balance and encoded.size and assignment is not None and stopped_by != "interrupt":
         try:

@@ -7,6 +7,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from fractions import Fraction
 from typing import NamedTuple
 
 from hybrid.columns.highs import release_highs
@@ -34,6 +35,11 @@ class State(NamedTuple):
 
 def _plan(board: Board[Graph]) -> Ints | None:
     return board.assignment if board.has_plan else None
+
+
+def _is_within(value: int, bound: int, gap: float) -> bool:
+    """A float counts as its shortest decimal, so that 103 is within 0.03 of 100."""
+    return gap == math.inf or value - bound <= Fraction(str(gap)) * bound
 
 
 class Run:
@@ -81,7 +87,7 @@ class Run:
         point.score = self.valuation.scale.number(board.value) if board.has_plan else None
         return point
 
-    def drive(self, board: Board[Graph], task: Task, time_limit: float, work_limit: float) -> str:
+    def drive(self, board: Board[Graph], task: Task, time_limit: float, work_limit: float, gap: float | None) -> str:
         """Run slices until something says stop, and return what did."""
         self.state = State(_plan(board), board.certified, board.certified, work=0)
         try:
@@ -90,6 +96,8 @@ class Run:
                     self.commit(board, work or OVERHEAD)  # every slice counts, so a work limit always ends the run
                     if board.done or self.interrupted:
                         break
+                    if gap is not None and board.has_plan and _is_within(board.value, board.bound, gap):
+                        return "gap"
                     if self.state.work >= work_limit:
                         return "work_limit"
                     if self.seconds >= time_limit:
