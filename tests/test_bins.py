@@ -255,3 +255,19 @@ def test_refusals(keywords, message):
 def test_a_label_is_one_bin_however_its_letters_are_composed():
     result = hybrid.solve(hybrid.Instance([1, 1, 1], 9, pinned=["Caf\xe9", "cafe\u0301", "\uff23af\xe9"]))
     assert (result.labels, result.bins) == (["Caf\xe9"], [[0, 1, 2]])
+
+
+def test_counting_bounds_nearly_equal_jobs():
+    counted = 0
+    for seed in range(60):
+        rng = random.Random(seed)
+        weights, bins = [rng.randint(90, 100) for _ in range(rng.randint(4, 7))], rng.randint(2, 3)
+        instance = hybrid.Instance(weights, bins=bins, kerf=seed % 3 or None)
+        loads = (
+            [sum(weights[item] + seed % 3 for item in items) - seed % 3 for items in packing]
+            for packing in partitions(len(weights), lambda items: True)
+        )
+        agrees(lambda: instance, min(max(each) for each in loads if len(each) <= bins))  # noqa: B023
+        certificate = hybrid.solve(instance).certificate()
+        counted += (certificate["bound"]["kind"], certificate["version"]) == ("counting", 3)
+    assert counted > 20

@@ -82,6 +82,17 @@ def _prices(view: View, evidence: Evidence) -> int:
     return -(-total // most)
 
 
+def _counting(view: View, evidence: Evidence) -> int:
+    """However the items go into so many bins, the fullest few hold so many of them that the lightest are too heavy."""
+    row, bins = whole(evidence["resource"]), whole(evidence["bins"])
+    weights = sorted(view.all_weights[row][item] for item in view.items(evidence["items"]))
+    if not bins or not weights:
+        raise Rejected("it counts no items or no bins")
+    each, fullest = divmod(len(weights) - 1, bins)
+    is_too_heavy = sum(weights[: (fullest + 1) * (each + 1)]) > (fullest + 1) * view.all_capacities[row]
+    return bins + 1 if is_too_heavy else 0
+
+
 def _parts(view: View, evidence: Evidence) -> int:
     view.items([item for part in evidence["parts"] for item in part["items"]])
     parts = [view.items(part["items"]) for part in evidence["parts"]]
@@ -109,5 +120,6 @@ BOUNDS: dict[str, Callable[[View, Evidence], int]] = {
     "flow": _flow,
     "categories": _categories,
     "prices": _prices,
+    "counting": _counting,
     "parts": _parts,
 }

@@ -42,6 +42,8 @@ def _sentence(valuation: Valuation, certified: Bound) -> str:
         return _of_bins(encoded, proof, certified.value)
     why = _of_bins(counted_instance(valuation, certified), proof, encoded.most_bins + 1)
     limit = "" if certified.value >= valuation.no_plan else f"short of {valuation.text(certified.value)}, "
+    if proof.kind == "counting":
+        return f"{limit}{why}, with only {counted(encoded.most_bins, 'bin')}"
     return f"{limit}{why}, and there {'is' if encoded.most_bins == 1 else 'are'} {counted(encoded.most_bins, 'bin')}"
 
 
@@ -80,6 +82,7 @@ def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
         "clique": f"these {len(clique)} items all conflict with one another{heavy}: {_named(encoded, clique)}",
         "flow": f"{len(clique)} items need a bin each, and with the {load} that cannot join them that takes {rest}",
         "categories": f"incompatible categories share no bin, and their weights take {rest}",
+        "counting": f"some bins must hold more of the {len(proof.items.get('items', ()))} heaviest items than fit",
         "parts": f"{len(proof.parts)} parts can share no bin, and their own bounds add up to {rest}",
         "prices": f"the items can be priced so that no bin is worth more than 1, and they then need {rest}",
     }[proof.kind]

@@ -42,7 +42,8 @@ def certificate(valuation: Valuation, certified: Bound, lower_bound: int) -> dic
         bounds = {key: NO_PLAN if v >= valuation.no_plan else str(Fraction(v, factor)) for key, v in bounds.items()}
         bounds["minimises"] = valuation.name
     later = any("bin" not in step for step in evidence["reductions"]) or proof.parts or "grid" in proof.numbers
-    version = VERSION if later or "ignored" in evidence or not encoded.counts_bins else 1
+    version = 2 if later or "ignored" in evidence or not encoded.counts_bins else 1
+    version = VERSION if proof.kind == "counting" else version
     return {"format": FORMAT, "version": version, "num_items": encoded.size, **bounds, **evidence}
 
 

@@ -8,6 +8,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from hybrid.bounds.cheap import sparse_bounds
+from hybrid.bounds.counting import counting_bound
 from hybrid.bounds.weight import weight_bound
 from hybrid.core import work
 from hybrid.core.board import Board, Score
@@ -17,7 +18,7 @@ from hybrid.core.schedule import IDLE, Task, Worker, counted, finish, limited
 from hybrid.core.ways import WayBack
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.sparse_fit import WORST
-from hybrid.kernels.types import Ints
+from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import summed
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.params import Params
@@ -93,6 +94,15 @@ class LightestLoad(ByTrials):
         elif (value := self.valuation.value_of(even)) <= heaviest:
             return Bound(heaviest, "heaviest item", Proof("oversize"))
         return weight_bound(self._graph_at(value - 1))._replace(value=self.valuation.above(value - 1))
+
+    def bound(self, form: Form[Any]) -> Task:
+        for row, *_ in self.valuation.rows if not form.board.done else ():
+            loads = ints(len(self.merged.resources), 1)
+            loads[row], proof = counting_bound(self.merged.weights[row], self.bins, row)
+            value = min(self.valuation.no_plan, self.valuation.value_of(loads))
+            if value > form.board.bound:
+                form.board.post(Bound(self.valuation.above(value - 1), "counting", proof))
+            yield work.weight_bounds(self.merged.size)
 
     def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
         """Until there is a plan, all threads ask whether the bins suffice at all."""
