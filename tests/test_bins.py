@@ -271,3 +271,36 @@ def test_counting_bounds_nearly_equal_jobs():
         certificate = hybrid.solve(instance).certificate()
         counted += (certificate["bound"]["kind"], certificate["version"]) == ("counting", 3)
     assert counted > 20
+
+
+def test_splitting_keeps_the_cheapest_cost():
+    seen = Counter()
+    for seed in range(150):
+        case = Case(3 * seed + 1)
+        rng, names = case.rng, ["w", "x", "y", "z"]
+        sorts = [rng.randrange(3) for _ in case.weights]
+        types = [
+            {
+                "name": name,
+                "room": [rng.randint(9, 16) for _ in range(case.resources)],
+                "cost": rng.choice([0, 2, 3, 5, 7]),
+                "count": rng.choice([None, None, None, 1, 2]),
+            }
+            for name in names
+        ]
+        allowed = [names if seed % 2 else [["w", "x"], ["y"], ["z"]][sort] for sort in sorts]
+        given = [{"capacity": case.form(t["room"]), **{k: t[k] for k in ("name", "cost", "count")}} for t in types]
+        instance = case.instance(bin_types=given, allowed=allowed, unmixed=sorts if seed % 2 else None)
+        case.pairs += [(a, b) for a, b in combinations(range(case.size), 2) if sorts[a] != sorts[b]]
+        status = agrees(lambda: instance, cheapest(case, types, allowed))  # noqa: B023
+        seen[status, seed % 2, hybrid.solve(instance).certificate()["bound"]["kind"]] += 1
+    assert min(seen["optimal", 0, "parts"], seen["optimal", 1, "parts"], seen["infeasible", 0, "parts"]) > 0
+
+
+def test_parts_that_can_share_a_bin_prove_no_cost():
+    types = [{"capacity": 10, "cost": 5}]
+    split = hybrid.Instance([2, 2, 2, 2], bin_types=types, unmixed=["a", "a", "b", "b"])
+    certificate = hybrid.solve(split, bounds=False).certificate()
+    assert (certificate["bound"]["kind"], certificate["version"]) == ("parts", 3)
+    assert hybrid.check_certificate(split, certificate).bound == 10
+    assert "can share" in hybrid.check_certificate(split.replace(unmixed=None), certificate).message

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from operator import mul
+from functools import reduce
+from operator import mul, or_
 from typing import Any
 
 import numpy as np
@@ -12,21 +13,20 @@ from hybrid.certificates.bounds import BOUNDS
 from hybrid.certificates.faults import Rejected, whole
 from hybrid.certificates.prices import check_no_bin_exceeds
 from hybrid.certificates.resources import unit_weights
-from hybrid.certificates.view import View, set_of
+from hybrid.certificates.view import View, members, set_of
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.fleet import Fleet
 
 Need = tuple[int, list[int]]  # the items' total, and the most that a bin of each type is worth
 
 
-def _need(encoded: Encoded, fleet: Fleet, view: View, cut: Mapping[str, Any]) -> Need:
-    kinds = range(len(fleet.costs))
+def _need(encoded: Encoded, fleet: Fleet, view: View, cut: Mapping[str, Any], kinds: list[int]) -> Need:
     if cut["kind"] == "weight":
         row = whole(cut["resource"])
-        rooms = (
-            fleet.capacities[row].tolist() if row < len(fleet.capacities) else [view.all_capacities[row]] * len(kinds)
-        )
-        return sum(view.all_weights[row]), [room + (0 if row else encoded.kerf) for room in rooms]
+        is_cap = row >= len(fleet.capacities)
+        rooms = [view.all_capacities[row]] * len(kinds) if is_cap else fleet.capacities[row, kinds].tolist()
+        total = sum(view.all_weights[row][item] for item in members(view.alive))
+        return total, [room + (0 if row else encoded.kerf) for room in rooms]
     if cut["kind"] == "clique":
         size = BOUNDS["clique"](view, dict(cut))
         clique = set_of(view.items(cut["clique"]))
@@ -35,10 +35,10 @@ def _need(encoded: Encoded, fleet: Fleet, view: View, cut: Mapping[str, Any]) ->
     worths = list(map(whole, cut["worths"]))
     if sum(prices.values()) >= 2**62 or len(worths) != len(kinds):
         raise Rejected("the prices are out of range")
-    for kind in (kind for kind in kinds if fleet.counts[kind] != 0):
+    for kind, worth in ((kind, worth) for kind, worth in zip(kinds, worths, strict=True) if fleet.counts[kind] != 0):
         taken = _taken_by(encoded, fleet, view, kind)
         own = view.with_capacities(unit_weights(encoded, kind)[1])
-        check_no_bin_exceeds(own, {item: price for item, price in prices.items() if taken >> item & 1}, worths[kind])
+        check_no_bin_exceeds(own, {item: price for item, price in prices.items() if taken >> item & 1}, worth)
         view.budget = own.budget
     return sum(prices.values()), worths
 
@@ -70,13 +70,47 @@ def _cheapest_cover(need: Need, costs: list[int]) -> Callable[[list[int], list[i
 
 
 def check_cost(encoded: Encoded, view: View, evidence: Mapping[str, Any], claim: Fraction | None) -> None:
-    """Split the ranges of the counts until the cuts rule out each part. None claims that no fleet will do."""
+    """None claims that no fleet will do."""
     fleet = encoded.fleet
     assert fleet is not None
-    costs, limit = list(fleet.costs), math.inf if claim is None else claim * fleet.scale.factor
-    needs = [(0, [0] * len(costs)), *(_need(encoded, fleet, view, cut) for cut in evidence.get("cuts", ()))]
+    limit = math.inf if claim is None else claim * fleet.scale.factor
+    _check(encoded, fleet, view, evidence, limit, list(range(len(fleet.costs))))
+
+
+def _check(
+    encoded: Encoded, fleet: Fleet, view: View, evidence: Mapping[str, Any], limit: Fraction | float, kinds: list[int]
+) -> None:
+    """That the alive items cost at least `limit` in these types, which are all that can take any of them."""
+    if evidence["kind"] != "parts":
+        return _check_cuts(encoded, fleet, view, evidence, limit, kinds)
+    view.items([item for part in evidence["parts"] for item in part["items"]])
+    parts = [view.items(part["items"]) for part in evidence["parts"]]
+    taken = {kind: _taken_by(encoded, fleet, view, kind) for kind in kinds if fleet.counts[kind] != 0}
+    for items in parts:
+        inside = set_of(items)
+        suited = [others for others in taken.values() if others & inside and others & ~inside]
+        outside = reduce(or_, suited, 0) & ~inside
+        met = ((item, view.companions(item) & outside) for item in items if outside)
+        if any(others & rest and others >> item & 1 for item, rest in met if rest for others in suited):
+            raise Rejected("items of two parts can share a bin")
+    total: float = 0
+    for items, part in zip(parts, evidence["parts"], strict=True):
+        view.alive = set_of(items)
+        own, cost = [kind for kind, others in taken.items() if others & view.alive], whole(part["cost"])
+        _check(encoded, fleet, view, part["bound"], cost, own)
+        total += math.inf if cost > len(items) * max(fleet.costs[kind] for kind in own) else cost  # a bin each is less
+    if total < limit:
+        raise Rejected("its parts allow a cheaper fleet")
+
+
+def _check_cuts(
+    encoded: Encoded, fleet: Fleet, view: View, evidence: Mapping[str, Any], limit: Fraction | float, kinds: list[int]
+) -> None:
+    """Split the ranges of the counts until the cuts rule out each piece."""
+    costs, size = [fleet.costs[kind] for kind in kinds], view.alive.bit_count()
+    needs = [(0, [0] * len(costs)), *(_need(encoded, fleet, view, cut, kinds) for cut in evidence.get("cuts", ()))]
     covers = [_cheapest_cover(need, costs) for need in needs]
-    stock = [view.size if count is None else min(count, view.size) for count in fleet.counts]
+    stock = [size if (count := fleet.counts[kind]) is None else min(count, size) for kind in kinds]
     ranges = [([0 if cost else most for cost, most in zip(costs, stock, strict=True)], stock)]
     while ranges:
         low, high = ranges.pop()

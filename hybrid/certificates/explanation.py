@@ -36,6 +36,10 @@ def _sentence(valuation: Valuation, certified: Bound) -> str:
         return "no bound was computed" if encoded.size else "there is nothing to pack"
     if proof.kind == "fleet":
         return _of_fleet(valuation, proof.cuts, certified.value)
+    if proof.parts and encoded.fleet is not None:
+        total = f"their own bounds add up to {valuation.text(certified.value)}"
+        why = total if certified.value < valuation.no_plan else "the stock does not hold one of them"
+        return f"{len(proof.parts)} parts can share no bin, and {why}"
     if proof.kind == "oversize":
         return f"one item alone, with any that must be with it, makes {valuation.text(certified.value)}"
     if encoded.most_bins is None:

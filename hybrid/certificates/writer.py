@@ -32,8 +32,8 @@ def counted_instance(valuation: Valuation, certified: Bound) -> Encoded:
 def certificate(valuation: Valuation, certified: Bound, lower_bound: int) -> dict[str, Any]:
     """Items are named by their position in the instance, from 0; a `together` unit by its first item."""
     encoded, proof = valuation.encoded, certified.proof or Proof("none")
-    if proof.kind in ("fleet", "oversize", "none"):
-        evidence = _without_bins(encoded, proof)
+    if encoded.fleet is not None or proof.kind in ("oversize", "none"):
+        evidence = {"reductions": [], "bound": _without_bins(encoded.unit_firsts(), proof)}
     else:
         evidence = _bin_count(counted_instance(valuation, certified), proof)
     bounds: dict[str, Any] = {"certified_bound": certified.value, "search_bound": lower_bound}
@@ -43,18 +43,28 @@ def certificate(valuation: Valuation, certified: Bound, lower_bound: int) -> dic
         bounds["minimises"] = valuation.name
     later = any("bin" not in step for step in evidence["reductions"]) or proof.parts or "grid" in proof.numbers
     version = 2 if later or "ignored" in evidence or not encoded.counts_bins else 1
-    version = VERSION if proof.kind == "counting" else version
+    version = VERSION if proof.kind == "counting" or (proof.parts and encoded.fleet) else version
     return {"format": FORMAT, "version": version, "num_items": encoded.size, **bounds, **evidence}
 
 
-def _without_bins(encoded: Encoded, proof: Proof) -> dict[str, Any]:
-    names, cuts = encoded.unit_firsts(), []
+def _without_bins(names: Indices, proof: Proof) -> dict[str, Any]:
+    if proof.parts:
+        parts = [
+            {
+                "items": names[items].tolist(),
+                "cost": own.value,
+                "bound": _without_bins(names[items], own.proof or Proof("none")),
+            }
+            for items, own in proof.parts
+        ]
+        return {"kind": proof.kind, "parts": parts}
+    cuts = []
     for cut in proof.cuts:
         priced = np.flatnonzero(cut.prices)
         prices = {"items": names[priced].tolist(), "prices": cut.prices[priced].tolist(), "worths": list(cut.worths)}
         own = {"weight": {"resource": cut.resource}, "clique": {"clique": prices["items"]}}
         cuts.append({"kind": cut.kind, **own.get(cut.kind, prices)})
-    return {"reductions": [], "bound": {"kind": proof.kind, **({"cuts": cuts} if cuts else {})}}
+    return {"kind": proof.kind, **({"cuts": cuts} if cuts else {})}
 
 
 def _bin_count(encoded: Encoded, proof: Proof) -> dict[str, Any]:

@@ -5,6 +5,7 @@ the items and k pieces of ballast exactly if that fleet of k bins suffices for t
 """
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from hybrid.kernels.types import Ints, Problem
 from hybrid.kernels.weights import weights_at
 from hybrid.model.arrays import Lists, summed
 from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.fleet import Flags
 from hybrid.model.limits import MAX_WEIGHT
 
 
@@ -52,6 +54,18 @@ class Ballasted:
     def _score(self, assignment: Ints) -> int:
         types = self.types_of(assignment)
         return self.score.no_plan if types is None else self.fleet.cost_of(types)
+
+    @cached_property
+    def usable(self) -> Flags:
+        """[type, item]: the type is in stock, and takes the item alone."""
+        return self.fleet.suitable(self.merged.weights, np.arange(self.size)) & (self.stock > 0)[:, None]
+
+    def part(self, items: Ints) -> Encoded:
+        """These items alone, with the types that they can use."""
+        merged = self.merged
+        fleet = self.fleet.restricted(np.flatnonzero(self.usable[:, items].any(axis=1)), items)
+        conflicts = merged.conflicts.renamed(positions(items, self.size))
+        return Encoded(range(len(items)), merged.weights[:, items], merged.resources, conflicts, fleet=fleet)
 
     def of_type(self, kind: int) -> Graph:
         """The items, in bins of one type."""

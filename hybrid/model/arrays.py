@@ -24,6 +24,22 @@ def summed(table: Indices, labels: Indices, count: int) -> Indices:
     return sums[:, :count].copy()
 
 
+def components(size: int, ties: Sequence[Indices]) -> Indices:
+    """Numbered by first appearance. Each tie joins the positions that have one label in it, from 0."""
+    lowest = np.arange(size)
+    while True:
+        before = lowest.copy()
+        for labels in ties:
+            held = np.flatnonzero(labels >= 0)
+            least = np.full(int(labels.max(initial=0)) + 1, size)
+            np.minimum.at(least, labels[held], lowest[held])
+            np.minimum.at(lowest, lowest[held], least[labels[held]])
+            lowest[held] = np.minimum(lowest[held], least[labels[held]])
+        lowest = lowest[lowest]
+        if np.array_equal(before, lowest):
+            return np.unique(lowest, return_inverse=True)[1]
+
+
 def stable_order(keys: Indices) -> Indices:
     """The stable argsort of keys from 0. Sorting each key with its position is several times as fast."""
     bits = len(keys).bit_length()

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from hybrid.core.ballast import Ballasted
 from hybrid.core.classes import Classes
 from hybrid.core.problem import weight_extended
 from hybrid.kernels.types import BitRows, Ints, Problem, full_bitset, ints, mask_of
-from hybrid.model.arrays import Lists
+from hybrid.model.arrays import Lists, components
 
 
 def _components(conflicts: BitRows) -> Ints:
@@ -33,3 +34,17 @@ def matrix_parts(problem: Problem) -> Lists:
 
 def class_parts(classes: Classes) -> Lists:
     return Lists.grouped(_components(classes.conflicts)[classes.of_item])
+
+
+def priced_parts(ballasted: Ballasted, apart: Lists | None) -> Lists:
+    """Items with no type in common cannot share either. But parts that compete for a limited stock stay together.
+
+    `apart` holds the parts by conflicts, if there are any.
+    """
+    labels = ints(ballasted.size)
+    if apart is not None:
+        labels[apart.members] = apart.owners
+    usable = ballasted.usable
+    is_plentiful = ballasted.stock >= usable.sum(axis=1)
+    ties = [np.where(takes, labels * plenty, -1) for takes, plenty in zip(usable, is_plentiful, strict=True)]
+    return Lists.grouped(components(ballasted.size, ties))

@@ -1,19 +1,19 @@
 """Solve the parts of a split problem apart, and add up their packings and bounds."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from hybrid.bounds.weight import weight_bound
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Event, Fixed, Proof
-from hybrid.core.problem import part_of, unconflicted
-from hybrid.core.schedule import LONGEST_SLICE, Solver, Task
+from hybrid.core.problem import unconflicted
+from hybrid.core.schedule import LONGEST_SLICE, Task
 from hybrid.core.threads import side_by_side
 from hybrid.kernels.weights import weights_at
 from hybrid.model.arrays import Lists
+from hybrid.solver.objectives.objective import Objective
 
 SOURCE = "independent parts"
 TURN = 5 * LONGEST_SLICE
@@ -22,25 +22,35 @@ TURN = 5 * LONGEST_SLICE
 class _Part:
     """It has a board of its own only once its turn comes."""
 
-    def __init__(self, parent: Board[Any], items: np.ndarray) -> None:
+    def __init__(self, parent: Board[Any], items: np.ndarray, objective: Objective) -> None:
         self.items = items
         self.whole = parent.problem
+        self.objective = objective.of_part(items)
         self.events: list[Event] = []
         weights = unconflicted(weights_at(parent.problem, items), parent.problem.capacities)
-        self.board: Board[Any] = Board(weights, self.events.append)
-        self.board.post(weight_bound(weights))
+        self.board: Board[Any] = Board(weights, self.events.append, self.objective.score)
+        self.objective.post_first_bound(self.board)
         self.board.offer(np.unique(parent.assignment[items], return_inverse=True)[1], SOURCE)
 
-    def solve(self, solver: Solver, rngs: Sequence[np.random.Generator]) -> Task:
-        self.board.problem = part_of(self.whole, self.items)
+    def solve(self, solver: Callable[..., Task], rngs: Sequence[np.random.Generator]) -> Task:
+        self.board.problem = self.objective.problem_of_part(self.whole, self.items)
         yield work.subgraph(len(self.items), 0) + self.whole.size
-        yield from solver(self.board, rngs)
+        yield from solver(self.board, rngs, objective=self.objective)
+
+    def rules_out_all(self, bound: int) -> bool:
+        return self.board.score is not None and bound >= self.board.score.no_plan
 
 
-def solve_parts(board: Board[Any], members: Lists, solver: Solver, rngs: Sequence[np.random.Generator]) -> Task:
+def solve_parts(
+    board: Board[Any],
+    members: Lists,
+    objective: Objective,
+    solver: Callable[..., Task],
+    rngs: Sequence[np.random.Generator],
+) -> Task:
     parts = []
     for index in range(members.length):
-        parts.append(_Part(board, members.at(index)))
+        parts.append(_Part(board, members.at(index), objective))
         yield work.NODE_BOOKKEEPING
     unsettled = [part for part in parts if not part.board.done]
     if len(unsettled) == 1:
@@ -76,5 +86,11 @@ def _add_up(board: Board[Any], parts: list[_Part]) -> None:
         part.events.clear()
     board.offer(assignment, SOURCE)
     proof = Proof("parts", parts=tuple((part.items, part.board.certified) for part in parts))
-    board.post(Bound(sum(part.board.certified.value for part in parts), SOURCE, proof))
-    board.post(Bound(sum(part.board.bound for part in parts), SOURCE))
+    board.post(Bound(_total(board, parts, [part.board.certified.value for part in parts]), SOURCE, proof))
+    board.post(Bound(_total(board, parts, [part.board.bound for part in parts]), SOURCE))
+
+
+def _total(board: Board[Any], parts: list[_Part], bounds: list[int]) -> int:
+    """If one part has no plan, the whole has none."""
+    is_hopeless = board.score is not None and any(map(_Part.rules_out_all, parts, bounds))
+    return board.score.no_plan if board.score and is_hopeless else sum(bounds)

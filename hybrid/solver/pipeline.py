@@ -27,6 +27,7 @@ def pipeline(
     """Solve the board's problem, on a thread for each of `rngs`."""
     again = partial(pipeline, params=params, objective=objective)
     form = _form(board, params, objective)
+    objective.post_first_bound(board)
     yield from objective.start(form, rngs[0])
 
     form = yield from form.reduced()  # the paper's procedures
@@ -38,9 +39,9 @@ def pipeline(
     if rest.done:
         return
 
-    smaller = yield from form.smaller()  # split or peel, and start again
+    smaller = yield from objective.smaller(form)  # split or peel, and start again
     if isinstance(smaller, Lists):
-        yield from solve_parts(rest, smaller, again, rngs)
+        yield from solve_parts(rest, smaller, objective, partial(pipeline, params=params), rngs)
         return
     if smaller is not None:
         yield from again(rest.enter(smaller), rngs)

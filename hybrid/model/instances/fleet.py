@@ -39,6 +39,15 @@ class Fleet:
     def merged(self, units: Indices, count: int) -> "Fleet":
         return replace(self, barred=self.barred_from(units, count))
 
+    def restricted(self, types: Indices, items: Indices) -> "Fleet":
+        kept = types.tolist()
+        names, costs, counts = (
+            [self.names[t] for t in kept],
+            [self.costs[t] for t in kept],
+            [self.counts[t] for t in kept],
+        )
+        return Fleet(names, self.capacities[:, types], costs, counts, self.scale, self.barred[types][:, items])
+
     def suitable(self, loads: Indices, assignment: Indices) -> Flags:
         """[type, bin]: the type has room for the bin's loads, and takes all of its items."""
         suitable = ~self.barred_from(assignment, loads.shape[1])

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from hybrid.model.arrays import Indices, Lists
+from hybrid.model.arrays import Indices, Lists, components
 from hybrid.model.errors import printable, shown
 from hybrid.model.notes import Note
 from hybrid.model.rules.compact import Conflicts
@@ -39,20 +39,7 @@ class Lowering:
         self.barred: NDArray[np.bool_] = np.zeros((len(self.type_names or ()), self.size), bool)  # [type, item]
 
     def units(self) -> Indices | None:
-        """The connected components of the ties, found by passing each label's lowest position around."""
-        lowest = np.arange(self.size)
-        while self.ties:
-            before = lowest.copy()
-            for labels in self.ties:
-                held = np.flatnonzero(labels >= 0)
-                least = np.full(int(labels.max(initial=0)) + 1, len(lowest))
-                np.minimum.at(least, labels[held], lowest[held])
-                np.minimum.at(lowest, lowest[held], least[labels[held]])
-                lowest[held] = np.minimum(lowest[held], least[labels[held]])
-            lowest = lowest[lowest]
-            if np.array_equal(before, lowest):
-                return np.unique(lowest, return_inverse=True)[1]
-        return None
+        return components(self.size, self.ties) if self.ties else None
 
 
 def bin_name(index: int, labels: Sequence[Hashable] | None) -> str:

@@ -35,7 +35,7 @@ class Form(ABC, Generic[ShapeT]):
         self.may_split = holding.splitting and params.reductions and params.split
 
     def start(self, rng: np.random.Generator) -> Task:
-        """A first bound and a first packing, in one slice."""
+        """A first packing, in one slice."""
         yield from ()
 
     @abstractmethod
@@ -49,6 +49,10 @@ class Form(ABC, Generic[ShapeT]):
     @abstractmethod
     def first_fit(self) -> Task:
         """First-fit decreasing, in the orders that suit the conflicts."""
+
+    @abstractmethod
+    def parts(self) -> Lists | None:
+        """Two or more that can share no bin, if splitting is on and finds them."""
 
     @abstractmethod
     def smaller(self) -> Routine[Smaller]:

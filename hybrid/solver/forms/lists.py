@@ -1,6 +1,7 @@
 """Conflicts as adjacency lists and sets. Every instance starts so, and one too large for a bit matrix stays."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,6 @@ import numpy as np
 from hybrid.bounds.cheap import sparse_bounds
 from hybrid.bounds.clique import class_clique
 from hybrid.bounds.clique_search import list_clique, sparse_clique_search
-from hybrid.bounds.weight import weight_bound
 from hybrid.columns.cutting import kinds_of, solve_by_kinds, solve_rounded
 from hybrid.core import work
 from hybrid.core.board import Board
@@ -52,9 +52,19 @@ TUNING = _Tuning()
 
 
 class OnLists(Form[Graph]):
-    classes: Classes | None = None  # what the bounds found, and the reductions use again
-    ordered: Degeneracy | None = None
-    parts: Lists | None = None
+    ordered: Degeneracy | None = None  # which the bounds find, and first fit uses again
+
+    @cached_property
+    def _classes(self) -> Classes | None:
+        return classes_of(self.board.problem)
+
+    @cached_property
+    def _parts(self) -> Lists | None:
+        parts = class_parts(self._classes) if self.may_split and self._classes else None
+        return parts if parts is not None and parts.length > 1 else None
+
+    def parts(self) -> Lists | None:
+        return self._parts
 
     @property
     def _is_small(self) -> bool:
@@ -63,7 +73,6 @@ class OnLists(Form[Graph]):
     def start(self, rng: np.random.Generator) -> Task:
         """A small problem gets its first packing on the matrix. With several resources, spreading does better."""
         board, params = self.board, self.params
-        board.post(weight_bound(board.problem))
         if self._is_small and not has_several(board.problem):
             return
         yield finish(first_packing(board))[1] if params.construct else work.TRIFLE
@@ -79,38 +88,28 @@ class OnLists(Form[Graph]):
     def bound(self) -> Task:
         board = self.board
         graph = board.problem
-        self.classes = classes = classes_of(graph) if not board.done else None
+        classes = self._classes if not board.done else None
         yield work.classing(graph.size) if classes else work.TRIFLE
         yield from sparse_bounds(board, classes)
         if not board.done and (classes is None or len(graph.neighbours)):
             yield from limited(list_clique(board), TUNING.clique_work)
-        if not board.done and not self._parts() and len(graph.neighbours) and is_loose(board):
+        if not board.done and not self._parts and len(graph.neighbours) and is_loose(board):
             self.ordered = yield from degeneracy(graph)
             yield from limited(sparse_clique_search(board, self.ordered), TUNING.clique_work)
 
     def first_fit(self) -> Task:
         """Parts get packings of their own."""
         graph = self.board.problem
-        if (len(graph.neighbours) or len(graph.sets.members)) and not self.board.done and not self._parts():
+        if (len(graph.neighbours) or len(graph.sets.members)) and not self.board.done and not self._parts:
             yield from by_conflicts(self.board, self.ordered)
-
-    def _classes(self) -> Classes | None:
-        if not self.params.bounds and self.classes is None:
-            self.classes = classes_of(self.board.problem)
-        return self.classes
-
-    def _parts(self) -> Lists | None:
-        if self.may_split and self.parts is None and (classes := self._classes()):
-            self.parts = class_parts(classes)
-        return self.parts if self.parts is not None and self.parts.length > 1 else None
 
     def smaller(self) -> Routine[Smaller]:
         board, params = self.board, self.params
-        if parts := self._parts():
+        if parts := self._parts:
             return parts
         if self.may_peel and is_worth_entering(core := (yield from core_of(board.problem, board.enough))):
             return core
-        if self.holding.fixing and params.reductions and params.crown and (classes := self._classes()):
+        if self.holding.fixing and params.reductions and params.crown and (classes := self._classes):
             rest = yield from class_crown(board.problem, classes, class_clique(classes), board.assignment)
             if rest and is_worth_entering(rest):
                 return rest

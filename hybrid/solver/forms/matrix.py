@@ -14,6 +14,7 @@ from hybrid.columns.exact_cover import CoverSearches
 from hybrid.core.residual import ExactResidual
 from hybrid.core.schedule import Routine, Solver, Task, Worker, fading, limited, share_work
 from hybrid.kernels.types import Problem
+from hybrid.model.arrays import Lists
 from hybrid.reductions.reducer import reduce_exactly
 from hybrid.reductions.splitting import matrix_parts
 from hybrid.search.backtracking import backtracking_search
@@ -60,9 +61,10 @@ class OnMatrix(Form[Problem]):
         board = self.board
         if self.may_peel and is_worth_entering(core := (yield from core_of(board.problem, board.enough))):
             return core
-        if self.may_split and (parts := matrix_parts(board.problem)).length > 1:
-            return parts
-        return None
+        return self.parts()
+
+    def parts(self) -> Lists | None:
+        return parts if self.may_split and (parts := matrix_parts(self.board.problem)).length > 1 else None
 
     def warm_up(self, rngs: Sequence[np.random.Generator]) -> Task:
         if len(rngs) > 1:

@@ -9,20 +9,26 @@ from hybrid.bounds.cheapest_fleet import FleetTree, clique_cut, weight_cuts
 from hybrid.core.ballast import Ballasted
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Event
-from hybrid.core.schedule import Task, Worker, finish
+from hybrid.core.problem import Shape
+from hybrid.core.schedule import Routine, Task, Worker, at_once, finish
 from hybrid.kernels.sparse import Graph
-from hybrid.kernels.types import ints
+from hybrid.kernels.types import Ints, ints
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.results.valuation import Cost
+from hybrid.reductions.splitting import priced_parts
 from hybrid.search.exchanges import PoorValue
 from hybrid.search.fill_types import construct_fleet
-from hybrid.solver.forms.form import Form
+from hybrid.solver.forms.form import Form, Reductions, Smaller
 from hybrid.solver.objectives.objective import ByTrials
 from hybrid.solver.objectives.trials import FleetTrials
 from hybrid.solver.team import Repacking, Team, Thread
 
+MOST_PARTS = 1000  # each takes some milliseconds to set up
+
 
 class LeastCost(ByTrials):
+    reductions = Reductions(splitting=True)
+
     def __init__(self, valuation: Cost) -> None:
         self.ballasted = Ballasted(valuation.encoded.merged(), valuation.no_plan)
         self.score = self.ballasted.score
@@ -31,8 +37,10 @@ class LeastCost(ByTrials):
     def graph(self, encoded: Encoded) -> Graph:
         return self.ballasted.items
 
+    def post_first_bound(self, board: Board[Any]) -> None:
+        FleetTree(board, self.ballasted, self.cuts)  # which posts the bound of each cut
+
     def start(self, form: Form[Any], rng: np.random.Generator) -> Task:
-        FleetTree(form.board, self.ballasted, self.cuts)  # which posts the bound of each cut
         if form.params.construct and not form.board.done:
             yield finish(construct_fleet(form.board, self.ballasted))[1]
 
@@ -47,7 +55,19 @@ class LeastCost(ByTrials):
         proofs = [event.proof for event in events if isinstance(event, Bound) and event.proof]
         cliques = [proof.items["clique"] for proof in proofs if "clique" in proof.items]
         self.cuts += [clique_cut(ballasted, clique) for clique in cliques[-1:]]
-        FleetTree(form.board, ballasted, self.cuts)
+        self.post_first_bound(form.board)
+
+    def smaller(self, form: Form[Any]) -> Routine[Smaller]:
+        if not form.may_split or not self.ballasted.usable.any(axis=0).all():
+            return at_once(None)
+        parts = priced_parts(self.ballasted, form.parts())
+        return at_once(parts if 1 < parts.length <= MOST_PARTS else None)
+
+    def of_part(self, items: Ints) -> "LeastCost":
+        return LeastCost(Cost(self.ballasted.part(items)))
+
+    def problem_of_part(self, whole: Shape, items: Ints) -> Graph:
+        return self.ballasted.items
 
     def team(self, form: Form[Any], thread: Thread) -> Team:
         trials = FleetTrials(form.board, self.ballasted, self.cuts, form.params, thread.rng)

@@ -76,8 +76,10 @@ class LightestLoad(ByTrials):
         rows = rows_for(replace(self.merged, resources=self.valuation.at(value).resources))
         return self.items._replace(weights=rows.weights, capacities=rows.capacities)
 
+    def post_first_bound(self, board: Board[Any]) -> None:
+        board.post(self._first_bound())
+
     def start(self, form: Form[Any], rng: np.random.Generator) -> Task:
-        form.board.post(self._first_bound())
         if form.params.construct and not form.board.done:
             graph = self._graph_at(self.valuation.no_plan - 1)
             assignment, spent = finish(fit(graph, by_weight(graph), WORST, self.bins, hurried=True))

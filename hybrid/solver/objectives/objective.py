@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.core.board import Score
-from hybrid.core.problem import graph_of
-from hybrid.core.schedule import Task
+from hybrid.bounds.weight import weight_bound
+from hybrid.core.board import Board, Score
+from hybrid.core.problem import ShapeT, graph_of, part_of
+from hybrid.core.schedule import Routine, Task
 from hybrid.kernels.sparse import Graph
+from hybrid.kernels.types import Ints
 from hybrid.model.instances.encoded import Encoded
-from hybrid.solver.forms.form import Form, Reductions
+from hybrid.solver.forms.form import Form, Reductions, Smaller
 from hybrid.solver.team import Team, Thread
 
 
@@ -22,8 +24,12 @@ class Objective:
         """The problem that the run's board holds."""
         return graph_of(encoded.merged())
 
+    def post_first_bound(self, board: Board[Any]) -> None:
+        """From the weights alone."""
+        board.post(weight_bound(board.problem))
+
     def start(self, form: Form[Any], rng: np.random.Generator) -> Task:
-        """The first bound, and first-fit decreasing. The first slice ends with a packing wherever one is easy."""
+        """First-fit decreasing. The first slice ends with a packing wherever one is easy."""
         return form.start(rng)
 
     def bound(self, form: Form[Any]) -> Task:
@@ -31,6 +37,17 @@ class Objective:
 
     def first_fit(self, form: Form[Any]) -> Task:
         return form.first_fit()
+
+    def smaller(self, form: Form[Any]) -> Routine[Smaller]:
+        return form.smaller()
+
+    def of_part(self, items: Ints) -> "Objective":
+        """The same aim for one part of a split problem."""
+        return self
+
+    def problem_of_part(self, whole: ShapeT, items: Ints) -> ShapeT | Graph:
+        """Asked of the part's own objective."""
+        return part_of(whole, items)
 
     def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
         return form.warm_up(rngs)
@@ -42,11 +59,14 @@ class Objective:
 class ByTrials(Objective):
     """One that asks whether so many bins suffice for other instances, each of which goes through the pipeline.
 
-    A form's own bounds and packings count bins, so they serve it only within those trials. So do the reductions:
-    a fixed bin keeps the least number of bins, but it may be a dear or a heavy one.
+    A form's own bounds and packings count bins, so they serve it only within those trials. So do the rules that
+    fix bins: a fixed bin keeps the least number of bins, but it may be a dear or a heavy one.
     """
 
     reductions = Reductions()
+
+    def start(self, form: Form[Any], rng: np.random.Generator) -> Task:
+        yield from ()
 
     def bound(self, form: Form[Any]) -> Task:
         yield from ()

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.bounds.weight import weight_bound
 from hybrid.core.events import Bound, Packing
 from hybrid.core.problem import graph_of
 from hybrid.core.schedule import Task, Worker
@@ -67,10 +66,6 @@ class SignedBins(ByTrials):
     def __init__(self, valuation: Valuation) -> None:
         self.merged = valuation.encoded.merged()
         self.strict, self.loose = graph_of(stricter(self.merged)), graph_of(looser(self.merged))
-
-    def start(self, form: Form[Any], rng: np.random.Generator) -> Task:
-        form.board.post(weight_bound(form.board.problem))
-        yield from ()
 
     def team(self, form: Form[Any], thread: Thread) -> Team:
         def trial(graph: Graph, bounds_hold: bool) -> Task:

@@ -123,9 +123,8 @@ class FleetTrials:
     def suffices_at_all(self) -> Task:
         """An item that suits an unlimited type can have a bin to itself. So the others must fit in the stock."""
         ballasted = self.ballasted
-        fleet = ballasted.fleet
         unlimited = ballasted.stock >= ballasted.size
-        suitable = fleet.suitable(ballasted.merged.weights, np.arange(ballasted.size))
+        suitable = ballasted.usable
         items = np.flatnonzero(~suitable[unlimited].any(axis=0))
         if not len(items):
             self.board.offer(np.arange(ballasted.size), "a bin each")
