@@ -28,3 +28,9 @@ def test_tens_of_thousands_of_copies_are_proven():
     result = hybrid.solve(instance, work_limit=3 * 10**9)
     assert result.status == "optimal" and result.num_bins > sum(instance.weights) / 100 + 1000
     assert hybrid.check_certificate(instance, result.certificate()).bound == result.num_bins
+
+
+def test_many_copies_are_solved_by_kind_first():
+    weights, copies = [1880, 1530, 1240, 910, 640, 370], [9000, 4000, 7000, 3000, 8000, 2000]
+    result = hybrid.solve(hybrid.Instance(weights, 5600, quantities=copies, items_per_bin=6), work_limit=3 * 10**8)
+    assert result.status == "optimal" and result.trace[-1].source == "cutting-stock LP"

@@ -13,6 +13,7 @@ from hybrid.columns.cutting import kinds_of, solve_by_kinds, solve_rounded
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.classes import Classes, classes_of
+from hybrid.core.kinds import group_kinds
 from hybrid.core.problem import most_conflicts
 from hybrid.core.residual import ExactResidual
 from hybrid.core.schedule import Routine, Task, Worker, finish, limited
@@ -43,6 +44,9 @@ class _Tuning(NamedTuple):
     small_bin: int = 3  # items; with no more in a bin, the tabu searches do better than spreading
     large_bin: int = 100  # items; a neighbourhood then holds too few bins
     large_bin_factor: int = 5  # on `matrix_limit`, for large bins
+    few_kinds: int = 200  # their LP takes a fraction of a second
+    many_copies: int = 50  # of the mean kind, from which rounding the LP loses little
+    kinds_work: int = 2_000_000_000  # after which the other starts get their turn
     many_kinds: int = 1000  # with more, a coarse LP goes first
     grid_steps: tuple[int, ...] = (300, 900, 2000)  # between the lightest and the heaviest weight
     clique_work: int = 1_000_000_000  # about a second, since packings have to wait for it
@@ -116,6 +120,15 @@ class OnLists(Form[Graph]):
         return None
 
     def warm_up(self, rngs: Sequence[np.random.Generator]) -> Task:
+        """Where a few kinds have many copies, one dive through their LP comes closer than any greedy packing."""
+        board, params = self.board, self.params
+        most_kinds = min(TUNING.few_kinds, board.problem.size // TUNING.many_copies)
+        if params.columns and params.dive and not self._is_small and not is_loose(board):
+            if kinds := group_kinds(board.problem, most_kinds):
+                yield from limited(solve_by_kinds(board, kinds, params, rngs[0], dives=1), TUNING.kinds_work)
+            yield work.classing(board.problem.size)
+        if board.done:
+            return
         if self.params.construct and not has_several(self.board.problem):
             yield from worst_fit(self.board)
         elif self.params.construct and items_per_bin(self.board) > TUNING.small_bin:
