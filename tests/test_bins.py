@@ -304,3 +304,25 @@ def test_parts_that_can_share_a_bin_prove_no_cost():
     assert (certificate["bound"]["kind"], certificate["version"]) == ("parts", 3)
     assert hybrid.check_certificate(split, certificate).bound == 10
     assert "can share" in hybrid.check_certificate(split.replace(unmixed=None), certificate).message
+
+
+MACHINES = [{"capacity": [9, 2], "cost": 10}, {"capacity": [2, 9], "cost": 10}]
+
+
+def test_all_resources_bound_the_cost_at_once():
+    instance = hybrid.Instance([[1, 0]] * 110 + [[0, 1]] * 110, bin_types=MACHINES)
+    result = hybrid.solve(instance, gap=0.5)
+    certificate = result.certificate()
+    assert (result.certified_bound, certificate["version"]) == (200, 3)  # either resource alone gives 130
+    assert hybrid.check_certificate(instance, certificate).bound == 200
+    certificate["bound"]["cuts"] = [{"kind": "weights", "multipliers": [1, 0]}]
+    assert not hybrid.check_certificate(instance, certificate)
+
+
+def test_levelling_fills_a_fleet_that_covers_the_totals():
+    rng = random.Random(0)
+    weights = [[rng.randint(1, 60), rng.randint(1, 60)] for _ in range(3000)]
+    types = [{"capacity": [900, 500], "cost": 10}, {"capacity": [500, 900], "cost": 10}]
+    instance = hybrid.Instance(weights, bin_types=types, apart=[item // 5 for item in range(3000)])
+    result = hybrid.solve(instance, work_limit=3 * 10**8, neighbourhoods=False, dive=False)
+    assert "levelling" in {point.source for point in result.trace} and result.gap < 0.04

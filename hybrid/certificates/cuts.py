@@ -27,6 +27,12 @@ def _need(encoded: Encoded, fleet: Fleet, view: View, cut: Mapping[str, Any], ki
         rooms = [view.all_capacities[row]] * len(kinds) if is_cap else fleet.capacities[row, kinds].tolist()
         total = sum(view.all_weights[row][item] for item in members(view.alive))
         return total, [room + (0 if row else encoded.kerf) for room in rooms]
+    if cut["kind"] == "weights":
+        factors = list(map(whole, cut["multipliers"]))
+        needs = [_need(encoded, fleet, view, {"kind": "weight", "resource": r}, kinds) for r in range(len(factors))]
+        totals, rooms_by_resource = zip(*needs, strict=True)
+        worths = [sum(map(mul, factors, rooms)) for rooms in zip(*rooms_by_resource, strict=True)]
+        return sum(map(mul, factors, totals)), worths
     if cut["kind"] == "clique":
         size = BOUNDS["clique"](view, dict(cut))
         clique = set_of(view.items(cut["clique"]))

@@ -99,7 +99,7 @@ def _of_fleet(valuation: Valuation, cuts: tuple[Cut, ...], value: int) -> str:
     encoded = valuation.encoded
     assert encoded.fleet is not None
     cut, names = cuts[-1], encoded.unit_firsts()
-    kind = cut.kind if len(cuts) == 1 else "prices"
+    kind = cut.kind if len(cuts) == 1 and not cut.multipliers else "prices"
     why = {
         "weight": _total(encoded, cut.resource, names),
         "clique": f"{_named(encoded, names[cut.prices > 0])} all conflict with one another",

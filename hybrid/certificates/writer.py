@@ -43,7 +43,8 @@ def certificate(valuation: Valuation, certified: Bound, lower_bound: int) -> dic
         bounds["minimises"] = valuation.name
     later = any("bin" not in step for step in evidence["reductions"]) or proof.parts or "grid" in proof.numbers
     version = 2 if later or "ignored" in evidence or not encoded.counts_bins else 1
-    version = VERSION if proof.kind == "counting" or (proof.parts and encoded.fleet) else version
+    if proof.kind == "counting" or (proof.parts and encoded.fleet) or any(cut.multipliers for cut in proof.cuts):
+        version = VERSION
     return {"format": FORMAT, "version": version, "num_items": encoded.size, **bounds, **evidence}
 
 
@@ -62,7 +63,8 @@ def _without_bins(names: Indices, proof: Proof) -> dict[str, Any]:
     for cut in proof.cuts:
         priced = np.flatnonzero(cut.prices)
         prices = {"items": names[priced].tolist(), "prices": cut.prices[priced].tolist(), "worths": list(cut.worths)}
-        own = {"weight": {"resource": cut.resource}, "clique": {"clique": prices["items"]}}
+        own: dict[str, Any] = {"weight": {"resource": cut.resource}, "clique": {"clique": prices["items"]}}
+        own["weights"] = {"multipliers": list(cut.multipliers)}
         cuts.append({"kind": cut.kind, **own.get(cut.kind, prices)})
     return {"kind": proof.kind, **({"cuts": cuts} if cuts else {})}
 

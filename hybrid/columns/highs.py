@@ -20,6 +20,7 @@ SIMPLEX_SLICE = 60_000_000
 MOST_SLICES = 100
 FIRST_ORDER_ITERATIONS = 200
 UNCOVERED_COST, MOST_DUAL, CUTOFF_MARGIN = 50.0, 1e4, 0.01  # where the cutoff is at most 2
+_LARGEST_ENTRY = 1e9  # HiGHS refuses far larger ones
 _PRIMAL = 4  # the dual simplex stalls here, as most columns have a reduced cost of zero
 
 
@@ -83,6 +84,17 @@ def _run(highs: Any, columns: int, each: int) -> Routine[None]:
 def _solution(highs: Any) -> tuple[Floats, Floats]:
     solution = highs.getSolution()
     return np.fmax(solution.col_value, 0.0), np.fmax(solution.row_dual, 0.0)  # fmax also clears a NaN
+
+
+def cheapest_cover(entries: Floats, demand: float, costs: Floats, most: Ints) -> tuple[Floats, Floats] | None:
+    """The amounts and duals of a small dense LP, in which each row must reach `demand`. None if none can."""
+    rows, count = entries.shape
+    highs = _new_highs(np.full(rows, demand), solver="simplex")
+    every_row = Lists.sized(np.full(count, rows), np.tile(np.arange(rows), count))
+    _add_columns(highs, Columns(every_row, entries.T.ravel().clip(max=_LARGEST_ENTRY), costs))
+    highs.changeColsBounds(count, np.arange(count, dtype=np.int32), np.zeros(count), most.astype(float))
+    highs.run()
+    return _solution(highs) if highs.getModelStatus().name == "kOptimal" else None
 
 
 class Simplex:

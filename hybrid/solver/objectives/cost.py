@@ -6,11 +6,14 @@ import numpy as np
 
 from hybrid.bounds.cheap import sparse_bounds
 from hybrid.bounds.cheapest_fleet import FleetTree, clique_cut, weight_cuts
+from hybrid.columns.totals import Totals
+from hybrid.core import work
 from hybrid.core.ballast import Ballasted
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Event
 from hybrid.core.problem import Shape
-from hybrid.core.schedule import Routine, Task, Worker, at_once, finish
+from hybrid.core.schedule import Routine, Task, Worker, at_once, fading, finish
+from hybrid.kernels.capacity import has_several
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.instances.encoded import Encoded
@@ -18,12 +21,15 @@ from hybrid.model.results.valuation import Cost
 from hybrid.reductions.splitting import priced_parts
 from hybrid.search.exchanges import PoorValue
 from hybrid.search.fill_types import construct_fleet
+from hybrid.search.levelled_fleets import levelled_fleets
 from hybrid.solver.forms.form import Form, Reductions, Smaller
 from hybrid.solver.objectives.objective import ByTrials
 from hybrid.solver.objectives.trials import FleetTrials
 from hybrid.solver.team import Repacking, Team, Thread
 
 MOST_PARTS = 1000  # each takes some milliseconds to set up
+LEVELLING_SHARE = 8.0  # at first, since it comes far closer than first fit where items are small
+LEVELLING_PATIENCE = 200_000  # work for each item, after which that share has halved
 
 
 class LeastCost(ByTrials):
@@ -45,10 +51,13 @@ class LeastCost(ByTrials):
             yield finish(construct_fleet(form.board, self.ballasted))[1]
 
     def bound(self, form: Form[Any]) -> Task:
-        """The largest clique needs a bin for each of its items."""
+        """A cut from all resources at once, and one from the largest clique."""
         if form.board.done:
             return
         ballasted = self.ballasted
+        if has_several(ballasted.graph) and form.params.columns:
+            self.cuts += filter(None, [Totals(ballasted).cut()])
+            yield work.adding_columns(len(ballasted.stock)) + work.lifting(ballasted.size)
         events: list[Event] = []
         weightless = ballasted.items._replace(weights=ints(1, ballasted.size), capacities=ints(1, fill=1))
         yield from sparse_bounds(Board(weightless, events.append))
@@ -71,7 +80,12 @@ class LeastCost(ByTrials):
 
     def team(self, form: Form[Any], thread: Thread) -> Team:
         trials = FleetTrials(form.board, self.ballasted, self.cuts, form.params, thread.rng)
+        params, searches = form.params, []
+        if has_several(self.ballasted.graph) and params.tabu and params.overflow and params.columns:
+            task = levelled_fleets(form.board, self.ballasted, Totals(self.ballasted).fleet, thread.rng)
+            searches.append(fading(task, LEVELLING_SHARE, LEVELLING_PATIENCE * self.ballasted.size, 0))
         return Team(
+            searches=[search.scaled(params.overflow_share) for search in searches],
             repacking=Repacking(PoorValue(self.ballasted, lambda: trials.cuts, form.params)),
             provers=[Worker(trials.suffices_at_all(), share=1.0), Worker(trials.run(), 3.0 * form.params.column_share)],
         )
