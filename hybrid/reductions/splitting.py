@@ -4,9 +4,12 @@ import numpy as np
 
 from hybrid.core.ballast import Ballasted
 from hybrid.core.classes import Classes
-from hybrid.core.problem import weight_extended
+from hybrid.core.problem import set_members, weight_extended
+from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import BitRows, Ints, Problem, full_bitset, ints, mask_of
 from hybrid.model.arrays import Lists, components
+
+MOST_SIDES = 64  # more than it takes to tell any number of values apart
 
 
 def _components(conflicts: BitRows) -> Ints:
@@ -34,6 +37,28 @@ def matrix_parts(problem: Problem) -> Lists:
 
 def class_parts(classes: Classes) -> Lists:
     return Lists.grouped(_components(classes.conflicts)[classes.of_item])
+
+
+def sided_parts(graph: Graph) -> Lists:
+    """Two opposed sets that hold each item once cut every part in two. This needs no matrix of classes."""
+    members, opposed = set_members(graph), Lists(*graph.opposed)
+    ones, others = opposed.owners, opposed.members
+    sizes = members.sizes
+    halves = (ones < others) & (sizes[ones] + sizes[others] == graph.size)
+    labels = ints(graph.size)
+    for one, other in zip(ones[halves][:MOST_SIDES].tolist(), others[halves].tolist(), strict=False):
+        side = ints(graph.size)
+        side[members.at(one)] = 1
+        if not side[members.at(other)].any():
+            labels = np.unique(2 * labels + side, return_inverse=True)[1]
+    return Lists.grouped(labels)
+
+
+def batched(parts: Lists, items: int) -> Lists:
+    """Neighbouring parts joined to about so many items. The batches can share no bin either."""
+    labels = ints(len(parts.members))
+    labels[parts.members] = np.unique(parts.starts[:-1] // items, return_inverse=True)[1][parts.owners]
+    return Lists.grouped(labels)
 
 
 def priced_parts(ballasted: Ballasted, apart: Lists | None) -> Lists:

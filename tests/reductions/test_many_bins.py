@@ -180,3 +180,14 @@ def test_each_rule_has_a_switch(switch):
         return switch in rules or certificate["bound"]["kind"] == "parts"
 
     assert (used(), used(**{switch: False}), used(reductions=False)) == (True, False, False)
+
+
+@pytest.mark.parametrize("blanks", [0, 1])
+def test_thousands_of_parts_add_up(blanks):
+    """One item with no value can join any part, so nothing may be split then."""
+    orders = [order for order in range(3200) for _ in range(2)] + [None] * blanks
+    instance = hybrid.Instance([3, 4] * 3200 + [3] * blanks, 10, unmixed=orders)
+    result = hybrid.solve(instance, work_limit=10**9)
+    assert result.lower_bound <= 3200 <= result.num_bins
+    assert blanks or (result.status, result.certificate()["bound"]["kind"]) == ("optimal", "parts")
+    assert hybrid.check_certificate(instance, result.certificate()).bound == result.certified_bound

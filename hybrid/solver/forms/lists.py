@@ -25,7 +25,7 @@ from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
 from hybrid.reductions.crown import class_crown
 from hybrid.reductions.peeling import degeneracy
-from hybrid.reductions.splitting import class_parts
+from hybrid.reductions.splitting import batched, class_parts, sided_parts
 from hybrid.search.colouring import colouring_search
 from hybrid.search.construct import complete
 from hybrid.search.levelling import levelling_search, spread_start
@@ -44,6 +44,8 @@ class _Tuning(NamedTuple):
     small_bin: int = 3  # items; with no more in a bin, the tabu searches do better than spreading
     large_bin: int = 100  # items; a neighbourhood then holds too few bins
     large_bin_factor: int = 5  # on `matrix_limit`, for large bins
+    many_parts: int = 300  # with more, they go in batches, and one pass of the reductions serves a whole batch
+    batch_items: int = 500  # a larger matrix costs more for each item
     few_kinds: int = 200  # their LP takes a fraction of a second
     many_copies: int = 50  # of the mean kind, from which rounding the LP loses little
     kinds_work: int = 2_000_000_000  # after which the other starts get their turn
@@ -64,8 +66,12 @@ class OnLists(Form[Graph]):
 
     @cached_property
     def _parts(self) -> Lists | None:
-        parts = class_parts(self._classes) if self.may_split and self._classes else None
-        return parts if parts is not None and parts.length > 1 else None
+        if not self.may_split or not len(self.board.problem.sets.members):
+            return None
+        parts = class_parts(self._classes) if self._classes else sided_parts(self.board.problem)
+        if parts.length > TUNING.many_parts and self.holding.fixing:
+            parts = batched(parts, TUNING.batch_items)
+        return parts if parts.length > 1 else None
 
     def parts(self) -> Lists | None:
         return self._parts
@@ -95,7 +101,7 @@ class OnLists(Form[Graph]):
         classes = self._classes if not board.done else None
         yield work.classing(graph.size) if classes else work.TRIFLE
         yield from sparse_bounds(board, classes)
-        if not board.done and (classes is None or len(graph.neighbours)):
+        if not board.done and (len(graph.neighbours) or not (classes or self._parts)):
             yield from limited(list_clique(board), TUNING.clique_work)
         if not board.done and not self._parts and len(graph.neighbours) and is_loose(board):
             self.ordered = yield from degeneracy(graph)
