@@ -57,7 +57,7 @@ def with_flags(**groups: Flags) -> Callable[[Command], Command]:
         @wraps(function)
         def command(**given: Any) -> None:
             values = {group: {name: given.pop(name) for name in flags} for group, flags in groups.items()}
-            function(**given, **{g: {n: v for n, v in values[g].items() if v not in (None, [])} for g in groups})
+            function(**given, **{g: {n: v for n, v in values[g].items() if v not in (None, [], ())} for g in groups})
 
         parameters = [p for p in inspect.signature(function).parameters.values() if p.name not in groups]
         for name, (kind, option) in (flag for flags in groups.values() for flag in flags.items()):

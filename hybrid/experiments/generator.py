@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hybrid.model.arrays import Indices, Lists, ranges
+from hybrid.model.arrays import Indices, Lists
 from hybrid.model.errors import InputError, shown
 from hybrid.model.instances.draft import Draft
 from hybrid.model.instances.instance import Instance, built
@@ -13,11 +13,11 @@ from hybrid.model.limits import MAX_PAIRS, MAX_WEIGHT, check_count, check_item_c
 from hybrid.model.rules.compact import Conflicts
 from hybrid.model.rules.item_cap import ItemCap
 from hybrid.model.rules.listed import Listed
+from hybrid.model.rules.overlap import Overlap
 from hybrid.model.rules.rule import Rule
 
 WEIGHTS = ("uniform", "triplets")
 CONFLICTS = ("none", "random", "threshold", "interval", "groups")
-MOST_LISTED_PAIRS = 5_000_000  # beyond this, threshold and interval graphs are held as opposed sets
 
 
 def generate(
@@ -63,7 +63,7 @@ def generate(
         size = 1 + round(share * max(0, items - 1))
         rules.append(Listed(Conflicts().with_groups(Lists.grouped(rng.permutation(items) // size))))
     elif conflicts != "none":
-        rules.append(_ranges(rng.permutation(items), _range_ends(conflicts, items, share, rng)))
+        rules.append(_windows(rng.permutation(items), _range_ends(conflicts, items, share, rng)))
     if items_per_bin is not None:
         rules.append(ItemCap.of(items_per_bin))
     if weights == "triplets":
@@ -150,18 +150,7 @@ def _range_ends(kind: str, items: int, share: float, rng: np.random.Generator) -
     return np.maximum(np.searchsorted(points, reach), np.arange(items) + 1)
 
 
-def _ranges(names: Indices, ends: Indices) -> Listed:
-    starts = np.arange(len(names)) + 1
-    if (ends - starts).sum() <= MOST_LISTED_PAIRS:
-        return Listed.of(np.column_stack([np.repeat(names, ends - starts), names[ranges(starts, ends - starts)]]))
-    conflicts, level = Conflicts(), 0
-    while (starts < ends).any():  # a range is a few aligned blocks, as in a segment tree
-        left, right = (starts < ends) & (starts % 2 == 1), (starts < ends) & (ends % 2 == 1)
-        blocks, block_of = np.unique(np.concatenate([starts[left], ends[right] - 1]), return_inverse=True)
-        facing = Lists.grouped(block_of, len(blocks), np.concatenate([names[left], names[right]]))
-        sizes = np.full(len(blocks), 1 << level)
-        inside = Lists.sized(sizes, names[ranges(blocks << level, sizes)])
-        opposed = np.column_stack([np.arange(len(blocks)), np.arange(len(blocks)) + len(blocks)])
-        conflicts = conflicts.with_sets(facing.joined(inside), opposed)
-        starts, ends, level = (starts + 1) // 2, ends // 2, level + 1
-    return Listed(conflicts)
+def _windows(names: Indices, ends: Indices) -> Overlap:
+    windows = np.empty((2, len(names)), np.int64)
+    windows[:, names] = np.arange(len(names)), ends
+    return Overlap(windows, range(len(names) + 1), range(len(names) + 1))

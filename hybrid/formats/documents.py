@@ -23,7 +23,7 @@ _OPTIONS = (*_LIMITS, *RULE_COLUMNS, "apart_marks", *RULE_FILES)
 def instance_keywords(document: Any) -> dict[str, Any] | None:
     """The document, if it holds the keywords of `Instance`."""
     stated = {key.casefold(): value for key, value in document.items()} if isinstance(document, dict) else {}
-    has_limit = stated.keys() & {"capacity", "items_per_bin", "bins", "bin_types"}
+    has_limit = stated.keys() & {"capacity", "items_per_bin", "bins", "bin_types", "overlap"}
     return stated if "weights" in stated and stated.keys() <= {*KEYWORDS} and has_limit else None
 
 

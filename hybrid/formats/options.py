@@ -51,6 +51,12 @@ class ReadOptions:
     together: Any = _columns("Rows sharing a value share a bin.")
     avoid: Any = _columns("Each cell lists names that the row's item may not meet.")
     unmixed: Any = _columns("A bin holds one value only, such as one material.")
+    overlap: Any = _option(
+        RULES,
+        "START END",
+        "Two columns of numbers, times or dates. Rows that overlap never share a bin.",
+        tuple[str, str],
+    )
     allowed: str | None = _option(
         RULES, "COLUMN", "Each cell lists the types of bin that the row's item may go in; blank is any."
     )
@@ -68,6 +74,7 @@ class ReadOptions:
     sheet: str | None = _option(READING, "NAME", "The workbook's sheet of items.")
     delimiter: str | None = _option(READING, "CHAR", "The item table's delimiter, or 'tab'.")
     decimal: str | None = _option(READING, "point|comma", "The decimal mark.")
+    dates: str | None = _option(READING, "day-first|month-first", "How to read a date such as 01/02/2026.")
     encoding: str | None = _option(READING, "NAME", "The text encoding of the input files.")
 
     @property
@@ -104,7 +111,7 @@ class ReadOptions:
 
 OPTIONS: dict[str, Option] = {option.name: option.metadata["option"] for option in fields(ReadOptions)}
 RULE_FILES = tuple(name for name, option in OPTIONS.items() if option.value == "FILE")  # or its rows, in Python
-RULE_COLUMNS = tuple(name for name, option in OPTIONS.items() if option[:2] == (RULES, "COLUMN"))
+RULE_COLUMNS = tuple(name for name, option in OPTIONS.items() if option.group == RULES and name not in RULE_FILES)
 
 
 def column_names(option: Any) -> list[str]:

@@ -48,6 +48,7 @@ from hybrid.model.instances.instance import Instance, built
 from hybrid.model.instances.keywords import draft_of
 from hybrid.model.limits import MAX_ITEMS
 from hybrid.model.notes import Note, warning_texts
+from hybrid.model.numbers.moments import DAY_FIRST, MONTH_FIRST
 from hybrid.model.rules.item_cap import ItemCap
 
 _NUMBERS_FIRST = re.compile(r"\s*[-+]?[\d.]+([eE][-+]?\d+)?([^\S\n]+[-+]?[\d.]+([eE][-+]?\d+)?)*[^\S\n]*(\n|$)")
@@ -175,6 +176,8 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
     header = {"yes": True, "no": False}.get(folded(settings.header), settings.header)
     if not isinstance(header, bool | None):
         raise InputError(f"--header takes 'yes' or 'no', not {shown(header)}")
+    if settings.dates not in (None, DAY_FIRST, MONTH_FIRST):
+        raise InputError(f"--dates takes '{DAY_FIRST}' or '{MONTH_FIRST}', not {shown(settings.dates)}")
     decimal_mark(settings.decimal)
     capacity = parse_capacity(settings.capacity, settings.decimal)
     return replace(settings, delimiter=delimiter, capacity=capacity, header=header)

@@ -3,7 +3,6 @@ import pytest
 from networkx.algorithms.threshold import is_threshold_graph
 
 import hybrid
-from hybrid.experiments import generator
 
 
 @pytest.mark.parametrize("density", [0, 0.1, 0.7])
@@ -22,10 +21,10 @@ def test_graph_classes():
 
 
 @pytest.mark.parametrize("kind", ["threshold", "interval"])
-def test_sets_hold_the_same_graph_as_pairs(kind, monkeypatch):
-    pairs = hybrid.generate(150, conflicts=kind, density=0.6).conflicts
-    monkeypatch.setattr(generator, "MOST_LISTED_PAIRS", 0)
-    assert hybrid.generate(150, conflicts=kind, density=0.6).conflicts == pairs
+def test_windows_have_the_density_asked_for(kind):
+    instance = hybrid.generate(400, conflicts=kind, density=0.6)
+    assert len(instance.given["overlap"]) == 400
+    assert len(instance.conflicts) == pytest.approx(0.6 * 400 * 399 / 2, rel=0.1)
 
 
 def test_triplets_fill_their_bins(cli, put):

@@ -1,5 +1,6 @@
 """Read the rules that the options state, for the items that a file gave."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
@@ -12,13 +13,16 @@ from hybrid.formats.rules.lists import DASHES, ListColumn, listed_names
 from hybrid.formats.rules.names import NameIndex, lookalikes
 from hybrid.formats.rules.opening import rule_sheet
 from hybrid.formats.tables.item_table import ItemTable
+from hybrid.formats.tables.numbers import decimal_mark
 from hybrid.formats.tables.sheet import folded, text_of
-from hybrid.model.errors import InputError, flag_of, shown
+from hybrid.model.errors import InputError, counted, flag_of, shown
 from hybrid.model.notes import Note
+from hybrid.model.numbers.moments import date_order
 from hybrid.model.rules.allowed import Allowed
 from hybrid.model.rules.apart import Apart
 from hybrid.model.rules.catalogue import COLUMN_RULES
 from hybrid.model.rules.categories import Categories
+from hybrid.model.rules.overlap import Overlap
 from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rule import Rule
 from hybrid.model.rules.valued import ValuedRule
@@ -63,6 +67,24 @@ def _column_rule(table: ItemTable | None, column: str, kind: type[ValuedRule]) -
     return kind(labels, list(map(text_of, first_spellings(labels, cells))), column)
 
 
+def _windows(ids: Sequence[Hashable], table: ItemTable, options: ReadOptions) -> Overlap:
+    if len(columns := column_names(options.overlap)) != 2:
+        raise InputError("--overlap takes two columns: the start and the end")
+    starts, ends = ([cell if text_of(cell) else None for cell in table.column(name, "--overlap")] for name in columns)
+    if decimal_mark(options.decimal) == ",":
+        starts, ends = ([_with_point(cell) for cell in cells] for cells in (starts, ends))
+    if options.dates is None and (order := date_order([*starts, *ends])):
+        table.sheet.note("value", f"under --overlap, the dates are {order}")
+    if blank := sum(start is None for start in starts):
+        table.sheet.note("value", f"under --overlap, {counted(blank, 'row')} with no times, and so under no such rule")
+    pairs = list(zip(starts, ends, strict=True))
+    return Overlap.of(pairs, lambda row: f"{table.place(row)}{shown(ids[row])}: ", options.dates)
+
+
+def _with_point(cell: Any) -> Any:
+    return cell.replace(",", ".") if isinstance(cell, str) and re.fullmatch(r"\s*-?\d+,\d+\s*", cell) else cell
+
+
 def read_rules(
     ids: Sequence[Hashable], table: ItemTable | None, options: ReadOptions, notes: list[Note]
 ) -> Iterator[Rule]:
@@ -82,6 +104,8 @@ def read_rules(
         cells = _cells(table, options.category, Categories)
         sheet = rule_sheet(options.incompatible, "incompatible", options, notes)
         yield read_categories(str(options.category), cells, sheet, marks)
+    if options.overlap is not None:
+        yield _windows(ids, _table_for(table, "--overlap"), options)
     if options.pinned is not None:
         yield Pinned.of(map(text_of, _cells(table, options.pinned, Pinned)))
 

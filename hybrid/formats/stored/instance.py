@@ -107,7 +107,7 @@ def _lowered(rules: list[Rule], size: int) -> tuple[Any, ...]:
     conflicts, units = lowering.conflicts, lowering.units()
     return tuple(
         None if array is None else array.tobytes()
-        for array in (conflicts.pairs, *conflicts.sets, conflicts.opposed, units)
+        for array in (conflicts.pairs, *conflicts.sets.distinct(), conflicts.opposed, units)
     )
 
 

@@ -20,6 +20,7 @@ from hybrid.model.numbers.amounts import Amount
 from hybrid.model.numbers.scaling import Column, Locate, Scale, scaled
 from hybrid.model.numbers.units import heading_unit
 from hybrid.model.rules.item_cap import ItemCap
+from hybrid.model.rules.overlap import Overlap
 from hybrid.model.rules.rule import Rule
 
 
@@ -71,7 +72,8 @@ class Draft:
     @property
     def lacks_capacity(self) -> bool:
         limits = (self.capacity, self._cap, self.bin_types, self.bins)
-        return all(limit is None for limit in limits) and not (self.capacity_optional or self.weightless)
+        has_windows = any(isinstance(rule, Overlap) for rule in self.rules) and self.origin is None
+        return all(limit is None for limit in limits) and not (self.capacity_optional or self.weightless or has_windows)
 
     @property
     def units(self) -> list[str]:

@@ -43,6 +43,8 @@ class Instance:
         allowed: A value for each item: the name of the type that it may go in, or a list of such.
         bins: At most this many bins. The objective is then the heaviest load, and the capacity may be left out.
         pinned: A value for each item: the label of the bin that it must be in. The plan keeps the labels.
+        overlap: A value for each item: a start and an end, as numbers, times of day or dates. Items whose windows
+            overlap never share a bin. With it, the capacity may be left out.
     """
 
     def __init__(
@@ -64,6 +66,7 @@ class Instance:
         allowed: Any = None,
         bins: int | None = None,
         pinned: Any = None,
+        overlap: Any = None,
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name != "self"}
         self._take(draft_of(keywords))

@@ -9,6 +9,7 @@ from hybrid.model.rules.categories import Categories
 from hybrid.model.rules.groups import Groups
 from hybrid.model.rules.item_cap import ItemCap
 from hybrid.model.rules.listed import Listed
+from hybrid.model.rules.overlap import Overlap
 from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Rule
@@ -17,7 +18,7 @@ from hybrid.model.rules.unmixed import Unmixed
 from hybrid.model.rules.valued import ValuedRule
 
 COLUMN_RULES: tuple[type[ValuedRule], ...] = (Apart, Together, Unmixed)  # the reader makes these from plain columns
-RULES: tuple[type[Rule], ...] = (Listed, Groups, *COLUMN_RULES, Categories, Pinned, Allowed, ItemCap)
+RULES: tuple[type[Rule], ...] = (Listed, Groups, *COLUMN_RULES, Categories, Overlap, Pinned, Allowed, ItemCap)
 BY_KEYWORD = {keyword: kind for kind in RULES for keyword in (kind.keyword, *kind.further_keywords)}
 
 

@@ -1,6 +1,6 @@
 """Conflicts between item positions, held as compactly as they were stated."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,19 +22,40 @@ class Conflicts:
 
     A set opposed to itself is a group: all against all. Repeats are harmless, and no item conflicts with
     itself. No set lists an item twice.
+
+    `windows` adds no conflicts. It says that the sets keep apart any two items whose windows overlap, which
+    algorithms can use.
     """
 
     pairs: Pairs = field(default_factory=as_pairs)
     sets: Lists = field(default_factory=lambda: Lists.of([]))
     opposed: Pairs = field(default_factory=as_pairs)
+    windows: Indices | None = None  # [start or end, item], from 0; both are -1 for an item with none
 
     def with_pairs(self, pairs: ArrayLike) -> "Conflicts":
-        return Conflicts(np.concatenate([self.pairs, as_pairs(pairs)]), self.sets, self.opposed)
+        return replace(self, pairs=np.concatenate([self.pairs, as_pairs(pairs)]))
 
     def with_sets(self, sets: Lists, opposed: ArrayLike) -> "Conflicts":
         shifted = as_pairs(as_pairs(opposed) + self.sets.length)
         joined = self.sets.joined(sets.distinct())
-        return Conflicts(self.pairs, joined, np.concatenate([self.opposed, shifted]))
+        return replace(self, sets=joined, opposed=np.concatenate([self.opposed, shifted]))
+
+    def with_windows(self, windows: Indices) -> "Conflicts":
+        """By their starts, the later items that one overlaps are a range, which is a few blocks of a segment tree."""
+        items = np.flatnonzero(windows[0] >= 0)
+        items = items[np.argsort(windows[0, items], kind="stable")]
+        starts, ends = np.arange(len(items)) + 1, np.searchsorted(windows[0, items], windows[1, items])
+        sets, opposed, level = self.sets, [self.opposed], 0
+        while (starts < ends).any():
+            left, right = (starts < ends) & (starts % 2 == 1), (starts < ends) & (ends % 2 == 1)
+            blocks, block_of = np.unique(np.concatenate([starts[left], ends[right] - 1]), return_inverse=True)
+            facing = Lists.grouped(block_of, len(blocks), np.concatenate([items[left], items[right]]))
+            sizes = np.full(len(blocks), 1 << level)
+            inside = Lists.sized(sizes, items[ranges(blocks << level, sizes)])
+            opposed.append(as_pairs(sets.length + np.arange(len(blocks))[:, None] + [0, len(blocks)]))
+            sets = sets.joined(facing.joined(inside))
+            starts, ends, level = (starts + 1) // 2, ends // 2, level + 1
+        return Conflicts(self.pairs, sets, np.concatenate(opposed), windows)
 
     def with_groups(self, groups: Lists) -> "Conflicts":
         return self.with_sets(groups, np.repeat(np.arange(groups.length), 2))
@@ -43,7 +64,13 @@ class Conflicts:
         """Item i becomes names[i], or is dropped where that is negative."""
         pairs = names[self.pairs]
         kept = as_pairs(pairs[(pairs[:, 0] >= 0) & (pairs[:, 1] >= 0)])
-        return Conflicts(kept, self.sets.renamed(names).distinct(), self.opposed)
+        windows = None
+        if self.windows is not None:  # of items that become one, any one's window will do
+            known = np.flatnonzero((names >= 0) & (self.windows[0] >= 0))
+            new, firsts = np.unique(names[known], return_index=True)
+            windows = np.full((2, int(names.max(initial=-1)) + 1), -1)
+            windows[:, new] = self.windows[:, known[firsts]]
+        return Conflicts(kept, self.sets.renamed(names).distinct(), self.opposed, windows)
 
     def joined(self, other: "Conflicts") -> "Conflicts":
         if not len(self.pairs) and not self.sets.length:
