@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -117,7 +118,7 @@ class Result:
         """How far the packing may be above the optimum, as a fraction of the bound."""
         if self.objective is None:
             return math.inf
-        return float(self.objective) / float(self.lower_bound) - 1 if self.lower_bound else 0.0
+        return float(Fraction(self.objective) / Fraction(self.lower_bound) - 1) if self.lower_bound else 0.0
 
     @property
     def warnings(self) -> Sequence[str]:
