@@ -72,7 +72,7 @@ def test_headings_of_types(put):
 
 def test_heads_are_counted_only_where_no_numbers_are_left_over(put):
     put("a.csv", "test,runtime\na,9\nb,1\nc,1\n")
-    with pytest.raises(hybrid.InputError, match="--weight-column none"):
+    with pytest.raises(hybrid.InputError, match="weight_column='none'"):
         hybrid.read("a.csv", bins=2)
     assert hybrid.solve(hybrid.read("a.csv", bins=2, weight_column="none")).objective == 2
     assert hybrid.solve(hybrid.read("a.csv", bins=2, weight_column="runtime")).objective == 9

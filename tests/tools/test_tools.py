@@ -27,6 +27,6 @@ def test_a_peer_is_run_and_checked(monkeypatch):
 
 @pytest.mark.parametrize("path", sorted((ROOT / "runs").glob("*.toml")), ids=lambda path: path.name)
 def test_the_published_sweeps_load(path, put):
-    for name in ("muritiba/BPPC_1_0_1.txt", "hard28/a.txt", "sparse/a.col"):
+    for name in ("muritiba/BPPC_1_0_1.txt", "hard28/a.txt", "bpplib/a.txt", "sparse/a.col"):
         put(name, "1 1\n1 1\n")
     assert load_sweep(path, ".").runs
