@@ -5,6 +5,7 @@ from html import escape
 
 from hybrid.model.results.patterns import Pattern
 from hybrid.model.results.result import Result, patterns_of
+from hybrid.model.rules.overlap import Overlap
 from hybrid.plans.bars import Bars
 from hybrid.plans.legend import FILLS, MOST_NAMED, legend_of
 from hybrid.plans.text import bin_facts, bin_title
@@ -21,6 +22,7 @@ class BinMarkup:
         self.patterns = patterns_of(result)
         self.legend = legend_of(self.patterns)
         self.bars = Bars(self.patterns, self.legend)
+        self.windows = next((rule for rule in self.patterns.encoded.rules if isinstance(rule, Overlap)), None)
 
     def _tag(self, name: str, value: int, text: str, attributes: str = "") -> str:
         colour = f' class="c{value % len(FILLS)}"' if value >= 0 else ""
@@ -44,6 +46,22 @@ class BinMarkup:
             f'<div class="bar" aria-hidden="true" style="width:{self.bars.length(pattern):.1%}">{"".join(drawn)}</div>'
         )
 
+    def _timeline(self, pattern: Pattern) -> str:
+        """All bins share one axis, from the first start to the last end."""
+        rule = self.windows
+        if rule is None or not len(rule.places) or len(self.patterns.all) > MANY_PATTERNS:
+            return ""
+        first, span = rule.places[0], (rule.places[-1] - rule.places[0]) or 1
+        drawn = []
+        for item, (start, end) in zip(pattern.items, rule.windows[:, pattern.items].T.tolist(), strict=True):
+            if start >= 0:
+                name = escape(self.patterns.name(item))
+                left, width = (rule.places[start] - first) / span, (rule.places[end] - rule.places[start]) / span
+                title = escape(f": {rule.moments[start]} to {rule.moments[end]}")
+                attributes = f' style="left:{left:.2%};width:{width:.2%}" title="{name}{title}"'
+                drawn.append(self._tag("i", int(self.legend.of_item[item]), name, attributes))
+        return f'<div class="bar times" aria-hidden="true">{"".join(drawn)}</div>'
+
     def _chips(self, pattern: Pattern) -> Iterator[str]:
         for item, copies in pattern.contents:
             times = f"<small> \xd7{copies}</small>" if copies > 1 else ""
@@ -56,5 +74,5 @@ class BinMarkup:
             labels = ", ".join(str(self.result.labels[index]) for index in pattern.bins[:MOST_LABELS])
             facts.append(f"numbers {labels}{', …' * (len(pattern.bins) > MOST_LABELS)}")
         head = f"<h3>{escape(bin_title(self.result, pattern))}</h3> {escape(' · '.join(facts))}"
-        chips = " ".join(self._chips(pattern))
-        return f'<div class="bin"><div>{head}</div>{self._bar(pattern)}<p class="chips">{chips}</p></div>'
+        chips, bars = " ".join(self._chips(pattern)), self._bar(pattern) + self._timeline(pattern)
+        return f'<div class="bin"><div>{head}</div>{bars}<p class="chips">{chips}</p></div>'

@@ -3,6 +3,7 @@
 import random
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -113,3 +114,11 @@ def test_conflicts_and_breaches_against_brute_force(put):
 
 def test_copies_overlap_one_another():
     assert hybrid.solve(Instance([1, 1], overlap=[(0, 2), (2, 3)], quantities=[3, 1])).num_bins == 3
+
+
+def test_the_page_draws_each_bin_as_a_timeline(put):
+    instance = Instance({"<a>": 0, "b": 0}, overlap=[("08:00", "09:00"), ("10:00", "12:00")])
+    hybrid.write(hybrid.solve(instance), "plan.html")
+    page = Path("plan.html").read_text(encoding="utf-8")
+    assert 'style="left:0.00%;width:25.00%" title="&lt;a&gt;: 08:00 to 09:00"' in page
+    assert 'style="left:50.00%;width:50.00%"' in page

@@ -48,6 +48,7 @@ class Patterns:
         encoded = self.encoded
         conflicts, fleet = encoded.conflicts, encoded.fleet
         ruled = len(conflicts.pairs) or len(conflicts.opposed) or encoded.units is not None
+        ruled = ruled or conflicts.windows is not None
         return self.is_unnamed and encoded.has_weights and not ruled and not (fleet and fleet.barred.any())
 
     @cached_property
