@@ -8,6 +8,7 @@ from hybrid.core.events import Bound, Proof
 from hybrid.core.problem import degrees, selected
 from hybrid.core.schedule import LONGEST_SLICE, Routine
 from hybrid.kernels.clique import grow_clique, new_clique_search, search_cliques
+from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Bits, Ints, Problem, full_bitset, ints, mask_of
 from hybrid.model.arrays import ranges
 
@@ -62,6 +63,15 @@ def class_clique(classes: Classes) -> Ints:
         candidates &= ~gone
         reach -= counts[gone] @ conflicting[gone]
     return classes.members.members[ranges(classes.members.starts[chosen], counts[chosen])]
+
+
+def window_clique(graph: Graph) -> Ints:
+    """The items at the moment when most windows overlap."""
+    starts, ends = graph.windows
+    timed, moments = starts >= 0, int(ends.max()) + 2
+    depths = np.cumsum(np.bincount(starts[timed], minlength=moments) - np.bincount(ends[timed], minlength=moments))
+    moment = np.argmax(depths)
+    return np.flatnonzero(timed & (starts <= moment) & (moment < ends))
 
 
 def clique_bound(clique: Ints) -> Bound:

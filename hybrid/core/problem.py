@@ -27,6 +27,14 @@ def rows_for(encoded: Encoded) -> Rows:
     return rows_of(encoded.weights, encoded.capacities, [resource.limitless for resource in encoded.resources])
 
 
+def _padded(windows: IntTable | None, size: int) -> IntTable:
+    if windows is None:
+        return ints(2, 0)
+    padded = ints(2, size, fill=-1)
+    padded[:, : windows.shape[1]] = windows
+    return padded
+
+
 def graph_of(encoded: Encoded, rows: Rows | None = None) -> Graph:
     rows = rows or rows_for(encoded)
     size = encoded.size
@@ -44,6 +52,7 @@ def graph_of(encoded: Encoded, rows: Rows | None = None) -> Graph:
         neighbours=neighbours,
         sets=ragged(sets),
         opposed=ragged(opposed.distinct()),
+        windows=_padded(conflicts.windows, size),
     )
     if size <= FEW_ITEMS:
         return graph
@@ -126,7 +135,8 @@ def subgraph(graph: Graph, items: Ints) -> Graph:
     ends = np.concatenate([[0], np.cumsum(degrees)])
     starts = ends - np.searchsorted(np.flatnonzero(~kept), ends)
     sets = ragged(Lists(*graph.sets).take(items))
-    return Graph(weights_at(graph, items), graph.capacities, starts, local[kept], sets, graph.opposed)
+    windows = graph.windows.take(items, axis=1) if graph.windows.size else graph.windows
+    return Graph(weights_at(graph, items), graph.capacities, starts, local[kept], sets, graph.opposed, windows)
 
 
 def without_pairs(graph: Graph) -> Graph:
@@ -135,7 +145,8 @@ def without_pairs(graph: Graph) -> Graph:
 
 def unconflicted(weights: IntTable, capacities: Ints) -> Graph:
     starts = ints(weights.shape[1] + 1)
-    return Graph(weights, capacities, starts, np.zeros(0, np.int32), Ragged(starts, ints(0)), Ragged(ints(1), ints(0)))
+    sets, opposed = Ragged(starts, ints(0)), Ragged(ints(1), ints(0))
+    return Graph(weights, capacities, starts, np.zeros(0, np.int32), sets, opposed, ints(2, 0))
 
 
 def part_of(shape: ShapeT, items: Ints) -> ShapeT:

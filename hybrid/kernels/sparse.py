@@ -14,6 +14,7 @@ class Graph(NamedTuple):
     neighbours: Shorts
     sets: Ragged  # for each item, the sets that it is in
     opposed: Ragged  # for each set, the sets whose items conflict with its own
+    windows: IntTable  # [start or end, item], if any are known to keep items apart; -1 for an item with none
 
     @property
     def size(self) -> int:

@@ -1,6 +1,8 @@
 """The crown rule. Let no two items of K share a bin. If all that can share with any of them fits in their bins,
 those bins are fixed: in any packing they hold nothing else, so this only takes items out of other bins."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from hybrid.core import work
@@ -15,6 +17,10 @@ from hybrid.kernels.weights import capacity_of, weights_of
 from hybrid.model.arrays import Lists
 
 MOST_ROUNDS = 300
+NOBODY = 2**62  # as a weight, above any capacity
+# Hears of more items outside the crown. Returns, for each of the clique, at most the weight of the lightest of all
+# such items that it does not conflict with; and the work.
+Companions = Callable[[Ints, Ints], tuple[Ints, int]]
 
 
 def find_crown(extended: Problem, alive: Bits, clique: Ints) -> Routine[tuple[Ints, Ints]]:
@@ -45,21 +51,44 @@ def find_crown(extended: Problem, alive: Bits, clique: Ints) -> Routine[tuple[In
     return ints(0), ints(size, fill=-1)
 
 
-def class_crown(graph: Graph, classes: Classes, clique: Ints, assignment: Ints) -> Routine[Exact[Graph] | None]:
+def class_companions(graph: Graph, classes: Classes) -> Companions:
+    sharing, weights = classes.can_share(), weights_of(graph)
+    lightest = ints(classes.members.length, fill=NOBODY)  # of each class, outside the crown
+
+    def companions(outside: Ints, clique: Ints) -> tuple[Ints, int]:
+        np.minimum.at(lightest, classes.of_item[outside], weights[outside])
+        of_class = np.where(sharing, lightest, NOBODY).min(axis=1)
+        return of_class[classes.of_item[clique]], work.class_matrix(len(lightest), len(clique))
+
+    return companions
+
+
+def window_companions(graph: Graph) -> Companions:
+    """An item can share only with those that end by its start, or start from its end."""
+    starts, ends = graph.windows
+    weights, moments = weights_of(graph), int(ends.max()) + 1
+    ending, starting = ints(moments, fill=NOBODY), ints(moments, fill=NOBODY)  # the lightest outside the crown
+
+    def companions(outside: Ints, clique: Ints) -> tuple[Ints, int]:
+        np.minimum.at(ending, np.maximum(0, ends[outside]), weights[outside])  # one with no window ends before all
+        np.minimum.at(starting, starts[outside], weights[outside])
+        before, after = np.minimum.accumulate(ending), np.minimum.accumulate(starting[::-1])[::-1]
+        return np.minimum(before[starts[clique]], after[ends[clique]]), work.lifting(moments)
+
+    return companions
+
+
+def packed_crown(graph: Graph, companions: Companions, clique: Ints, assignment: Ints) -> Routine[Exact[Graph] | None]:
     """The same rule on a packing that is given. A member that might share with an item of another bin drops out."""
-    sharing = classes.can_share()
     weights = weights_of(graph)
-    too_heavy = capacity_of(graph) + 1
-    lightest = ints(classes.members.length, fill=too_heavy)  # of each class, outside the crown
     in_crown = np.zeros(int(assignment.max()) + 1, bool)
     in_crown[assignment[clique]] = True
     bins = Lists.grouped(assignment)
     outside = np.flatnonzero(~in_crown[assignment])
     for _ in range(MOST_ROUNDS):
-        np.minimum.at(lightest, classes.of_item[outside], weights[outside])
-        companion = np.where(sharing, lightest, too_heavy).min(axis=1)
-        stays = companion[classes.of_item[clique]] > capacity_of(graph) - weights[clique]
-        yield work.class_matrix(len(lightest), len(clique))
+        lightest, spent = companions(outside, clique)
+        stays = lightest > capacity_of(graph) - weights[clique]
+        yield spent
         if not stays.any():
             break
         if stays.all():

@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 
 import hybrid
-from hybrid.bounds.clique import class_clique, larger_clique
+from hybrid.bounds.clique import class_clique, larger_clique, window_clique
 from hybrid.core.board import Board
 from hybrid.core.classes import classes_of
 from hybrid.core.problem import graph_of
 from hybrid.core.schedule import finish, limited
-from hybrid.reductions.crown import class_crown
+from hybrid.reductions.crown import class_companions, packed_crown, window_companions
 from hybrid.reductions.splitting import class_parts, matrix_parts
 from hybrid.search import backtracking
 from hybrid.search.peeled import core_of
@@ -58,10 +58,31 @@ def test_crowns_and_parts_of_classes_keep_the_optimum():
         parts = class_parts(classes).tolist()
         assert sum(map(case.optimum, parts)) == best
         assignment = hybrid.solve(instance, work_limit=1)._assignment
-        if rest := finish(class_crown(graph, classes, class_clique(classes), assignment))[0]:
+        if rest := finish(packed_crown(graph, class_companions(graph, classes), class_clique(classes), assignment))[0]:
             assert rest.num_fixed + case.optimum(rest.representatives().tolist()) == best
         seen.update(crown=rest is not None, split=len(parts) > 1)
     assert min(seen.values()) > 100
+
+
+def test_windows_on_lists_keep_the_optimum():
+    crowns = 0
+    for seed in range(300):
+        rng = random.Random(seed)
+        weights = [rng.randint(1, 7) for _ in range(rng.randint(2, 8))]
+        windows = [
+            sorted(rng.sample(range(7), 2)) if at == 0 or rng.random() < 0.9 else None for at in range(len(weights))
+        ]
+        instance = hybrid.Instance(weights, 10, [(0, 1)] * (seed % 2), overlap=windows)
+        case = Case(weights, 10, set(instance.conflicts))
+        best, graph = case.optimum(), graph_of(instance._encoded.merged())
+        assignment = hybrid.solve(instance, work_limit=1, matrix_limit=1)._assignment
+        if rest := finish(packed_crown(graph, window_companions(graph), window_clique(graph), assignment))[0]:
+            assert rest.num_fixed + case.optimum(rest.representatives().tolist()) == best, seed
+            crowns += 1
+        result = hybrid.solve(instance, work_limit=10**6, matrix_limit=1)
+        assert result.lower_bound <= best <= result.num_bins, seed
+        assert hybrid.check_certificate(instance, result.certificate()).bound == result.certified_bound, seed
+    assert crowns > 50
 
 
 def test_parts_of_a_matrix_keep_the_optimum():

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybrid.bounds.cheap import sparse_bounds
-from hybrid.bounds.clique import class_clique
+from hybrid.bounds.cheap import sparse_bounds, weight_bounds
+from hybrid.bounds.clique import class_clique, clique_bound, window_clique
 from hybrid.bounds.clique_search import list_clique, sparse_clique_search
 from hybrid.columns.cutting import kinds_of, solve_by_kinds, solve_rounded
 from hybrid.core import work
@@ -15,15 +15,15 @@ from hybrid.core.board import Board
 from hybrid.core.classes import Classes, classes_of
 from hybrid.core.kinds import group_kinds
 from hybrid.core.problem import most_conflicts
-from hybrid.core.residual import ExactResidual
-from hybrid.core.schedule import Routine, Task, Worker, finish, limited
+from hybrid.core.residual import Exact, ExactResidual
+from hybrid.core.schedule import Routine, Task, Worker, at_once, finish, limited
 from hybrid.kernels.capacity import has_several
 from hybrid.kernels.degeneracy import Degeneracy
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Problem, ints
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
-from hybrid.reductions.crown import class_crown
+from hybrid.reductions.crown import class_companions, packed_crown, window_companions
 from hybrid.reductions.peeling import degeneracy
 from hybrid.reductions.splitting import batched, class_parts, sided_parts
 from hybrid.search.colouring import colouring_search
@@ -32,6 +32,7 @@ from hybrid.search.levelling import levelling_search, spread_start
 from hybrid.search.peeled import core_of, is_worth_entering
 from hybrid.search.repacking import EmptiestBins
 from hybrid.search.sparse import by_conflicts, first_packing, iterated_greedy, worst_fit
+from hybrid.search.sweep import sweep_packing
 from hybrid.search.traits import is_loose, items_per_bin
 from hybrid.solver.forms.form import Form, Smaller
 from hybrid.solver.forms.matrix import OnMatrix
@@ -62,7 +63,11 @@ class OnLists(Form[Graph]):
 
     @cached_property
     def _classes(self) -> Classes | None:
-        return classes_of(self.board.problem)
+        return None if self._has_windows else classes_of(self.board.problem)
+
+    @property
+    def _has_windows(self) -> bool:
+        return bool(self.board.problem.windows.max(initial=-1) >= 0)
 
     @cached_property
     def _parts(self) -> Lists | None:
@@ -85,7 +90,8 @@ class OnLists(Form[Graph]):
         board, params = self.board, self.params
         if self._is_small and not has_several(board.problem):
             return
-        yield finish(first_packing(board))[1] if params.construct else work.TRIFLE
+        packing = sweep_packing if self._has_windows else first_packing
+        yield finish(packing(board))[1] if params.construct else work.TRIFLE
         if self._is_small:
             yield from sparse_bounds(board) if params.bounds else ()
             yield from self.warm_up([rng])
@@ -98,6 +104,10 @@ class OnLists(Form[Graph]):
     def bound(self) -> Task:
         board = self.board
         graph = board.problem
+        if self._has_windows:
+            board.post(clique_bound(window_clique(graph)))
+            yield weight_bounds(board) + work.lifting(graph.size)
+            return
         classes = self._classes if not board.done else None
         yield work.classing(graph.size) if classes else work.TRIFLE
         yield from sparse_bounds(board, classes)
@@ -110,7 +120,8 @@ class OnLists(Form[Graph]):
     def first_fit(self) -> Task:
         """Parts get packings of their own."""
         graph = self.board.problem
-        if (len(graph.neighbours) or len(graph.sets.members)) and not self.board.done and not self._parts:
+        has_conflicts = len(graph.neighbours) or len(graph.sets.members)
+        if has_conflicts and not self.board.done and not self._has_windows and not self._parts:
             yield from by_conflicts(self.board, self.ordered)
 
     def smaller(self) -> Routine[Smaller]:
@@ -119,11 +130,19 @@ class OnLists(Form[Graph]):
             return parts
         if self.may_peel and is_worth_entering(core := (yield from core_of(board.problem, board.enough))):
             return core
-        if self.holding.fixing and params.reductions and params.crown and (classes := self._classes):
-            rest = yield from class_crown(board.problem, classes, class_clique(classes), board.assignment)
+        if self.holding.fixing and params.reductions and params.crown:
+            rest = yield from self._crown()
             if rest and is_worth_entering(rest):
                 return rest
         return None
+
+    def _crown(self) -> Routine[Exact[Graph] | None]:
+        graph, assignment = self.board.problem, self.board.assignment
+        if self._has_windows:
+            return packed_crown(graph, window_companions(graph), window_clique(graph), assignment)
+        if classes := self._classes:
+            return packed_crown(graph, class_companions(graph, classes), class_clique(classes), assignment)
+        return at_once(None)
 
     def warm_up(self, rngs: Sequence[np.random.Generator]) -> Task:
         """Where a few kinds have many copies, one dive through their LP comes closer than any greedy packing."""
