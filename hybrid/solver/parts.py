@@ -92,5 +92,6 @@ def _add_up(board: Board[Any], parts: list[_Part]) -> None:
 
 def _total(board: Board[Any], parts: list[_Part], bounds: list[int]) -> int:
     """If one part has no plan, the whole has none."""
-    is_hopeless = board.score is not None and any(map(_Part.rules_out_all, parts, bounds))
-    return board.score.no_plan if board.score and is_hopeless else sum(bounds)
+    if board.score is not None and any(map(_Part.rules_out_all, parts, bounds)):
+        return board.score.no_plan
+    return sum(bounds)

@@ -41,7 +41,7 @@ def pipeline(
 
     smaller = yield from objective.smaller(form)  # split or peel, and start again
     if isinstance(smaller, Lists):
-        yield from solve_parts(rest, smaller, objective, partial(pipeline, params=params), rngs)
+        yield from solve_parts(rest, smaller, objective, again, rngs)
         return
     if smaller is not None:
         yield from again(rest.enter(smaller), rngs)

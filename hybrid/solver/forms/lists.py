@@ -65,7 +65,7 @@ class OnLists(Form[Graph]):
     def _classes(self) -> Classes | None:
         return None if self._has_windows else classes_of(self.board.problem)
 
-    @property
+    @cached_property
     def _has_windows(self) -> bool:
         return bool(self.board.problem.windows.max(initial=-1) >= 0)
 
