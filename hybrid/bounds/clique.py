@@ -7,8 +7,7 @@ from hybrid.core.classes import Classes
 from hybrid.core.events import Bound, Proof
 from hybrid.core.problem import degrees, selected
 from hybrid.core.schedule import LONGEST_SLICE, Routine
-from hybrid.kernels.clique import grow_clique, new_clique_search, search_cliques
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.clique import GreedyClique, grow_clique, new_clique_search, search_cliques
 from hybrid.kernels.types import Bits, Ints, Problem, full_bitset, ints, mask_of
 from hybrid.model.arrays import ranges
 
@@ -21,8 +20,9 @@ def greedy_clique(problem: Problem, start: Ints, among: Bits | None = None) -> R
     candidates = (full_bitset(problem.size) if among is None else among) & np.bitwise_and.reduce(
         problem.conflicts[start], axis=0
     )
+    state = GreedyClique(clique, candidates, dropped=full_bitset(problem.size), sharing=ints(problem.size))
     while candidates.any():
-        size, spent = grow_clique(problem.conflicts, candidates, clique, size, LONGEST_SLICE)
+        size, spent = grow_clique(problem.conflicts, state, size, LONGEST_SLICE)
         yield spent + work.KERNEL_CALL
     return clique[:size]
 

@@ -4,35 +4,65 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.kernels.bits import after, copy, count_common, discard, intersect, subtract, unsigned
+from hybrid.kernels.bits import after, copy, count_common, discard, intersect, lowest_bit, popcount, subtract, unsigned
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.sparse import Graph, entries, paired
 from hybrid.kernels.types import BitRows, Bits, Ints, Ragged, ShortTable, bitsets, full_bitset, ints
 
 
-@kernel
-def grow_clique(conflicts: BitRows, candidates: Bits, clique: Ints, size: int, work_limit: int) -> tuple[int, int]:
-    """Extend clique[:size] by the candidate with most conflicts among the candidates, until none is left.
+class GreedyClique(NamedTuple):
+    members: Ints
+    candidates: Bits  # each conflicts with all of the members
+    dropped: Bits  # the candidates that the last member ruled out
+    sharing: Ints  # for each candidate, how many candidates it does not conflict with
 
-    Every candidate conflicts with all of the clique. Returns the size and the work, and may stop at `work_limit`.
+
+@step
+def _count_sharing(conflicts: BitRows, clique: GreedyClique) -> int:
+    """Where the last member ruled out only a few, it is cheaper to take those off the counts. Returns the work."""
+    candidates = clique.candidates
+    left = count_common(candidates, candidates)
+    dropped = count_common(clique.dropped, clique.dropped)
+    if 8 * dropped > len(candidates):
+        item = after(candidates, -1)
+        while item >= 0:
+            clique.sharing[item] = left - count_common(candidates, conflicts[item])
+            item = after(candidates, item)
+        return left * (5 + len(candidates) // 4)
+    work = 0
+    gone = after(clique.dropped, -1)
+    while gone >= 0:
+        for index in range(len(candidates)):
+            word = candidates[index] & ~conflicts[gone, index]
+            work += 1 + 2 * popcount(word)
+            while word:
+                clique.sharing[(index << 6) + lowest_bit(word)] -= 1
+                word &= word - 1
+        gone = after(clique.dropped, gone)
+    return work
+
+
+@kernel
+def grow_clique(conflicts: BitRows, clique: GreedyClique, size: int, work_limit: int) -> tuple[int, int]:
+    """Extend members[:size] by the candidate with most conflicts among the candidates, until none is left.
+
+    Returns the size and the work, and may stop at `work_limit`.
     """
+    candidates = clique.candidates
     work = 0
     while work < work_limit:
-        best = -1
-        most = -1
-        others = count_common(candidates, candidates) - 1
-        item = after(candidates, -1)
-        while item >= 0 and most < others:
-            work += 5 + len(candidates) // 4
-            degree = count_common(candidates, conflicts[item])
-            if degree > most:
-                best = item
-                most = degree
-            item = after(candidates, item)
+        item = best = after(candidates, -1)
         if best < 0:
             break
-        clique[size] = best
+        work += len(candidates) + _count_sharing(conflicts, clique)
+        while item >= 0 and clique.sharing[best] > 1:
+            work += 3
+            best = item if clique.sharing[item] < clique.sharing[best] else best
+            item = after(candidates, item)
+        clique.members[size] = best
         size += 1
+        discard(candidates, best)
+        subtract(clique.dropped, candidates, conflicts[best])
         intersect(candidates, candidates, conflicts[best])
     return size, work
 
