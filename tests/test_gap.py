@@ -1,10 +1,13 @@
 """Stopping near the bound."""
 
 import json
+from pathlib import Path
 
 import pytest
 
 import hybrid
+from hybrid.experiments.store import Store
+from hybrid.experiments.sweep_file import load_sweep
 
 WEIGHTS = hybrid.generate(120, weights="triplets", conflicts="none", seed=3).weights
 TYPES = [{"capacity": 1000, "cost": 10}, {"capacity": 700, "cost": 8}]
@@ -30,3 +33,12 @@ def test_the_flag_is_a_percentage(put, cli):
 def test_any_other_gap_is_refused(gap):
     with pytest.raises(hybrid.InputError, match="gap must be"):
         hybrid.solve(hybrid.Instance([1], 1), gap=gap)
+
+
+def test_a_sweep_takes_a_gap_and_keeps_its_ids_without_one(put, cli):
+    recipe = "work_limit = 100000000\n"
+    recipe += "[[generate]]\nitems = 220\nlow = 500\nhigh = 2500\ncapacity = 10000\ndensity = 0.7\n"
+    assert cli("sweep", put("near.toml", "gap = 0.9\n" + recipe), "--out", "near").returncode == 0
+    (record,) = Store(Path("near")).records()
+    assert (record["stopped_by"], record["settings"]["gap"]) == ("gap", 0.9)
+    assert "gap" not in load_sweep(Path(put("far.toml", recipe))).runs[0].settings.identity()

@@ -12,14 +12,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from hybrid.experiments.runs import Contents, Origin, Run, Settings
+from hybrid.experiments.runs import FIRST_SETTINGS, RUN_OPTIONS, Contents, Origin, Run, Settings
 from hybrid.model.errors import InputError
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.results.result import jsonable, solution_of
 from hybrid.model.results.verifier import verify
 from hybrid.version import __version__
 
-FORMAT, VERSION = "hybrid-record", 2
+FORMAT, VERSION = "hybrid-record", 3
 Record = dict[str, Any]
 _RESULT_FIELDS = (
     "status",
@@ -56,7 +56,7 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
     if settings.balance and settings.reduce is not None:
         raise InputError("balance would even out only what the reductions leave, so it cannot go with reduce_rules")
     reduction = None if settings.reduce is None else reduce(instance, params=settings.params, **settings.reduce)
-    limits = {name: getattr(settings, name) for name in ("time_limit", "work_limit", "threads", "balance")}
+    limits = {name: getattr(settings, name) for name in RUN_OPTIONS}
     rest = instance if reduction is None else reduction.residual
     result = solution_of(solve(rest, seed=seed, params=settings.params, **limits))
     if result["stopped_by"] == "interrupt":
@@ -81,10 +81,17 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
     return outcome
 
 
+def _version(run: Run, outcome: Record) -> int:
+    """The earliest that can hold the record."""
+    minimises, later = outcome.get("minimises", "bins"), run.settings.identity().keys() - FIRST_SETTINGS
+    if later - {"balance"}:
+        return VERSION
+    return 1 if minimises == "bins" and not later else 2
+
+
 def _record(run: Run, outcome: Record) -> str:
     finished = datetime.now(UTC).isoformat(timespec="seconds")
-    first = outcome.get("minimises", "bins") == "bins" and not run.settings.balance  # all that version 1 can hold
-    record = {"format": FORMAT, "version": 1 if first else VERSION, "run": run.id, **asdict(run), "finished": finished}
+    record = {"format": FORMAT, "version": _version(run, outcome), "run": run.id, **asdict(run), "finished": finished}
     record["settings"] = run.settings.identity()
     return json.dumps(record | environment() | outcome, default=jsonable)
 

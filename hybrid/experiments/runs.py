@@ -4,7 +4,7 @@ import hashlib
 import io
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,8 @@ from hybrid.model.limits import MAX_FILE_BYTES
 from hybrid.model.params import Params
 
 Contents = dict[str, bytes]
+RUN_OPTIONS = ("time_limit", "work_limit", "threads", "balance", "gap")  # of `solve`
+FIRST_SETTINGS = ("params", "time_limit", "work_limit", "threads", "reduce")
 FIRST_PARAMETERS = (  # those of the first release, which are in every run's id
     *("reductions", "dominance", "icfr", "strengthened", "max_items", "dominance_budget", "retrigger"),
     *("neighbourhoods", "swcr", "t", "q", "bounds", "construct", "tabu", "overflow", "ejection", "colouring"),
@@ -73,12 +75,15 @@ class Settings:
     threads: int = 1
     reduce: Mapping[str, Any] | None = None
     balance: bool = False
+    gap: float | None = None
 
     def identity(self) -> dict[str, Any]:
         """What came after the first release counts only away from its default, so that finished runs keep their ids."""
         defaults = Params().to_dict()
         params = {n: value for n, value in self.params.items() if n in FIRST_PARAMETERS or value != defaults.get(n)}
-        return {name: value for name, value in vars(self).items() if name != "balance" or value} | {"params": params}
+        later = {option.name: option.default for option in fields(self) if option.name not in FIRST_SETTINGS}
+        own = {name: value for name, value in vars(self).items() if name not in later or value is not later[name]}
+        return own | {"params": params}
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import Any
 
 from hybrid.experiments.best_known import Known, read_best_known
 from hybrid.experiments.generator import check_recipe, generate
-from hybrid.experiments.runs import Origin, Run, Settings
+from hybrid.experiments.runs import RUN_OPTIONS, Origin, Run, Settings
 from hybrid.formats.options import RULE_FILES, ReadOptions
 from hybrid.formats.reader import read_options
 from hybrid.model.errors import InputError, shown, suggestion
@@ -22,9 +22,8 @@ from hybrid.model.versions import check_format
 
 FORMAT, VERSION = "hybrid-sweep", 1
 MAX_RUNS = 1_000_000
-_LIMITS = ("time_limit", "work_limit", "threads", "balance")
 _REDUCE = ("reduce_rules", "reduce_q", "reduce_enumeration")
-_SETTINGS = (*_LIMITS, *_REDUCE, *(field.name for field in fields(Params)))
+_SETTINGS = (*RUN_OPTIONS, *_REDUCE, *(field.name for field in fields(Params)))
 _KEYS = (
     "version",
     "instances",
@@ -36,7 +35,7 @@ _KEYS = (
     "configurations",
     "best_known",
     "class_pattern",
-    *_LIMITS,
+    *RUN_OPTIONS,
 )
 
 
@@ -90,7 +89,7 @@ def _label(values: Mapping[str, Any]) -> str:
 
 
 def _settings(values: dict[str, Any]) -> Settings:
-    limits = {key: values.pop(key) for key in _LIMITS if key in values}
+    limits = {key: values.pop(key) for key in RUN_OPTIONS if key in values}
     check_run_options(**limits)
     if "time_limit" in limits or "work_limit" not in limits:
         limits["time_limit"] = float(limits.get("time_limit", DEFAULT_TIME_LIMIT))
@@ -104,7 +103,7 @@ def _settings(values: dict[str, Any]) -> Settings:
 
 
 def _configurations(document: dict[str, Any]) -> Iterator[tuple[str, Settings]]:
-    base = {key: document[key] for key in _LIMITS if key in document}
+    base = {key: document[key] for key in RUN_OPTIONS if key in document}
     base |= _table(document.get("params", {}), "[params]", _SETTINGS)
     grid = _table(document.get("grid", {}), "[grid]", _SETTINGS)
     for name, own in (_table(document.get("configurations", {}), "[configurations]", None) or {"": {}}).items():
