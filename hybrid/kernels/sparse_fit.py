@@ -9,7 +9,7 @@ from hybrid.kernels.capacity import Loads, fits, load, room, weight
 from hybrid.kernels.heap import heap_size, least_key, new_heap, pop, push
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.sparse import Graph, entries, paired
-from hybrid.kernels.types import BitRows, Ints, IntTable, bitsets, ints
+from hybrid.kernels.types import BitRows, Bits, Ints, IntTable, bitsets, ints
 from hybrid.kernels.weights import capacity_of, new_loads
 
 FIRST = 0
@@ -35,6 +35,7 @@ class Packer(NamedTuple):
     banned: BitRows  # and for each bin, the sets that are shut out of it
     held: Ints  # where they are many: a hash set of (bin, set) for each set that has an item in a bin
     wish: Ints  # an item that has a bin here goes there or nowhere
+    closing: Bits  # neither these items nor later ones can share a bin with any earlier item
     latest: Ints  # for each set, the bin that its last item went to
     bins: Ints  # how many are open
     waiting: Ints  # how many are parked
@@ -76,6 +77,7 @@ def new_packer(graph: Graph, rule: int, opened: int) -> Packer:
         banned=bitsets(len(facing), size),
         held=ints(1 if len(facing) else 1 << (2 * len(graph.sets.members)).bit_length(), fill=-1),
         wish=ints(graph.size, fill=-1),
+        closing=bitsets(graph.size),
         latest=ints(len(graph.opposed.starts), fill=-1),
         bins=ints(1, fill=opened),
         waiting=ints(1),
@@ -197,6 +199,8 @@ def pack(graph: Graph, packer: Packer, order: Ints, done: int, probes: int, work
     """
     while done < len(order) and packer.work[0] < work_limit:
         item = order[done]
+        if has(packer.closing, item):
+            packer.ready[0, 0] = packer.full[0, 0] = packer.waiting[0] = 0
         if packer.waiting[0] and not _same_kind(graph, order[done - 1], item):
             _unpark(graph, packer, item)
         for other in paired(graph, item):

@@ -8,12 +8,14 @@ from hybrid.core.ballast import Ballasted
 from hybrid.core.board import Board
 from hybrid.core.schedule import Routine, Task
 from hybrid.kernels.sparse import Graph
-from hybrid.kernels.sparse_fit import FIRST
 from hybrid.kernels.types import Ints, ints
-from hybrid.search.sparse import by_weight, fit
+from hybrid.model.arrays import Lists
+from hybrid.search.sparse import by_weight, fit_by_parts
 
 
-def fill_types(ballasted: Ballasted, start: Ints, order: Sequence[int]) -> Routine[Ints | None]:
+def fill_types(
+    ballasted: Ballasted, start: Ints, order: Sequence[int], parts: Lists | None = None
+) -> Routine[Ints | None]:
     """Pack the items at -1 first fit into one type after another, or return None if the stock runs out."""
     fleet = ballasted.fleet
     assignment = start.copy()
@@ -25,10 +27,10 @@ def fill_types(ballasted: Ballasted, start: Ints, order: Sequence[int]) -> Routi
     heaviest_first = by_weight(ballasted.items)
     for kind in (kind for kind in order if stock[kind]):
         items = heaviest_first[(suitable[kind] & (assignment < 0))[heaviest_first]]
-        if len(items) > stock[kind]:  # those with nowhere else to go come first
+        if is_scarce := len(items) > stock[kind]:  # those with nowhere else to go come first
             items = items[np.argsort(choices[items] > 1, kind="stable")]
         if len(items):
-            packed = yield from fit(ballasted.of_type(kind), items, FIRST, hurried=True)
+            packed = yield from fit_by_parts(ballasted.of_type(kind), items, None if is_scarce else parts)
             assignment = np.where((packed >= 0) & (packed < stock[kind]), assignment.max() + 1 + packed, assignment)
         choices -= suitable[kind]
     return assignment if (assignment >= 0).all() else None
@@ -43,8 +45,8 @@ def type_orders(ballasted: Ballasted) -> Iterator[list[int]]:
         yield np.lexsort((-rooms, key)).tolist()
 
 
-def construct_fleet(board: Board[Graph], ballasted: Ballasted) -> Task:
+def construct_fleet(board: Board[Graph], ballasted: Ballasted, parts: Lists | None) -> Task:
     for order in type_orders(ballasted):
-        assignment = yield from fill_types(ballasted, ints(ballasted.size, fill=-1), order)
+        assignment = yield from fill_types(ballasted, ints(ballasted.size, fill=-1), order, parts)
         if assignment is not None:
             board.offer(assignment, "first fit by type")

@@ -4,14 +4,14 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.problem import most_conflicts
+from hybrid.core.problem import most_conflicts, positions
 from hybrid.core.schedule import Routine, Task
 from hybrid.kernels.degeneracy import Degeneracy
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.sparse_fit import FIRST, WORST, Packer, has_few_sets, new_packer, pack
-from hybrid.kernels.types import Ints
+from hybrid.kernels.types import Ints, bitset_of, ints
 from hybrid.kernels.weights import fullness, weights_of
-from hybrid.model.arrays import Lists
+from hybrid.model.arrays import Lists, stable_order
 
 PROBES = 40
 SLICE = 20_000_000
@@ -30,6 +30,19 @@ def fit(graph: Graph, order: Ints, rule: int, opened: int = 0, *, hurried: bool 
     packer = new_packer(graph, rule, opened)
     yield work.packer_setup(graph.size)
     return (yield from _pack(graph, packer, order, probes))
+
+
+def fit_by_parts(graph: Graph, order: Ints, parts: Lists | None) -> Routine[Ints]:
+    """First fit, one part after another if there are any, so that no item tries the bins of the other parts."""
+    if parts is None:
+        return (yield from fit(graph, order, FIRST, hurried=True))
+    labels = ints(graph.size)
+    labels[parts.members] = parts.owners
+    order = order[stable_order(labels[order])]
+    packer = new_packer(graph, FIRST, 0)
+    packer.closing[:] = bitset_of(positions(order[np.diff(labels[order], prepend=-1) > 0], graph.size) >= 0)
+    yield 2 * work.packer_setup(graph.size)
+    return (yield from _pack(graph, packer, order, PROBES))
 
 
 def refit(graph: Graph, start: Ints, order: Ints, probes: int = PROBES) -> Routine[Ints]:
@@ -61,8 +74,8 @@ def by_weight(graph: Graph) -> Ints:
     return np.lexsort((_first_set(graph), -weights_of(graph)))
 
 
-def first_packing(board: Board[Graph]) -> Task:
-    board.offer((yield from fit(board.problem, by_weight(board.problem), FIRST, hurried=True)), "first fit by weight")
+def first_packing(board: Board[Graph], parts: Lists | None = None) -> Task:
+    board.offer((yield from fit_by_parts(board.problem, by_weight(board.problem), parts)), "first fit by weight")
 
 
 def by_conflicts(board: Board[Graph], ordered: Degeneracy | None) -> Task:

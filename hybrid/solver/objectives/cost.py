@@ -1,6 +1,6 @@
 """The cheapest priced types of bin."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.results.valuation import Cost
-from hybrid.reductions.splitting import priced_parts
+from hybrid.reductions.splitting import batched, priced_parts
 from hybrid.search.exchanges import PoorValue
 from hybrid.search.fill_types import construct_fleet
 from hybrid.search.levelled_fleets import levelled_fleets
@@ -27,9 +27,14 @@ from hybrid.solver.objectives.objective import ByTrials
 from hybrid.solver.objectives.trials import FleetTrials
 from hybrid.solver.team import Repacking, Team, Thread
 
-MOST_PARTS = 1000  # each takes some milliseconds to set up
-LEVELLING_SHARE = 8.0  # at first, since it comes far closer than first fit where items are small
-LEVELLING_PATIENCE = 200_000  # work for each item, after which that share has halved
+
+class _Tuning(NamedTuple):
+    most_parts: int = 100  # with more they go in batches, which split again; a part's set-up passes over all items
+    levelling_share: float = 8.0  # at first, since it comes far closer than first fit where items are small
+    levelling_patience: int = 200_000  # work for each item, after which that share has halved
+
+
+TUNING = _Tuning()
 
 
 class LeastCost(ByTrials):
@@ -48,7 +53,7 @@ class LeastCost(ByTrials):
 
     def start(self, form: Form[Any], rng: np.random.Generator) -> Task:
         if form.params.construct and not form.board.done:
-            yield finish(construct_fleet(form.board, self.ballasted))[1]
+            yield finish(construct_fleet(form.board, self.ballasted, form.parts()))[1]
 
     def bound(self, form: Form[Any]) -> Task:
         """A cut from all resources at once, and one from the largest clique."""
@@ -70,7 +75,9 @@ class LeastCost(ByTrials):
         if not form.may_split or not self.ballasted.usable.any(axis=0).all():
             return at_once(None)
         parts = priced_parts(self.ballasted, form.parts())
-        return at_once(parts if 1 < parts.length <= MOST_PARTS else None)
+        if parts.length > TUNING.most_parts:
+            parts = batched(parts, 1 + self.ballasted.size // TUNING.most_parts)
+        return at_once(parts if parts.length > 1 else None)
 
     def of_part(self, items: Ints) -> "LeastCost":
         return LeastCost(Cost(self.ballasted.part(items)))
@@ -83,7 +90,7 @@ class LeastCost(ByTrials):
         params, searches = form.params, []
         if has_several(self.ballasted.graph) and params.tabu and params.overflow and params.columns:
             task = levelled_fleets(form.board, self.ballasted, Totals(self.ballasted).fleet, thread.rng)
-            searches.append(fading(task, LEVELLING_SHARE, LEVELLING_PATIENCE * self.ballasted.size, 0))
+            searches.append(fading(task, TUNING.levelling_share, TUNING.levelling_patience * self.ballasted.size, 0))
         return Team(
             searches=[search.scaled(params.overflow_share) for search in searches],
             repacking=Repacking(PoorValue(self.ballasted, lambda: trials.cuts, form.params)),
