@@ -65,14 +65,5 @@ def class_clique(classes: Classes) -> Ints:
     return classes.members.members[ranges(classes.members.starts[chosen], counts[chosen])]
 
 
-def window_clique(graph: Graph) -> Ints:
-    """The items at the moment when most windows overlap."""
-    starts, ends = graph.windows
-    timed, moments = starts >= 0, int(ends.max()) + 2
-    depths = np.cumsum(np.bincount(starts[timed], minlength=moments) - np.bincount(ends[timed], minlength=moments))
-    moment = np.argmax(depths)
-    return np.flatnonzero(timed & (starts <= moment) & (moment < ends))
-
-
 def clique_bound(clique: Ints) -> Bound:
     return Bound(len(clique), "clique", Proof("clique", {"clique": clique}))

@@ -14,9 +14,8 @@ from hybrid.core.problem import graph_of, induce, positions, reordered, rows_for
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, Problem
 from hybrid.kernels.weights import weights_at
-from hybrid.model.arrays import Lists, summed
+from hybrid.model.arrays import Flags, Lists, summed
 from hybrid.model.instances.encoded import Encoded
-from hybrid.model.instances.fleet import Flags
 from hybrid.model.limits import MAX_WEIGHT
 
 

@@ -14,6 +14,7 @@ from hybrid.model.arrays import Lists, ranges
 from hybrid.model.instances.encoded import Encoded
 
 FEW_ITEMS = 2000  # for so few, a pair that is listed twice does no harm
+DENSE = 0.05  # of the pairs in conflict, from which a matrix or windows serve better than lists
 Shape = Problem | Graph
 ShapeT = TypeVar("ShapeT", Problem, Graph)
 
@@ -56,8 +57,34 @@ def graph_of(encoded: Encoded, rows: Rows | None = None) -> Graph:
     )
     if size <= FEW_ITEMS:
         return graph
-    drop_repeats(graph, ints(size, fill=-1))
-    return graph._replace(neighbours=neighbours[: starts[-1]])
+    graph = _dropping_repeats(graph)
+    return graph if graph.windows.size or starts[-1] < DENSE * size * size else with_threshold_windows(graph)
+
+
+def _dropping_repeats(graph: Graph) -> Graph:
+    drop_repeats(graph, ints(graph.size, fill=-1))
+    return graph._replace(neighbours=graph.neighbours[: graph.starts[-1]])
+
+
+def without_repeats(graph: Graph) -> Graph:
+    """A copy that lists each pair once, as any large graph does."""
+    if graph.size > FEW_ITEMS:
+        return graph
+    return _dropping_repeats(graph._replace(starts=graph.starts.copy(), neighbours=graph.neighbours.copy()))
+
+
+def with_threshold_windows(graph: Graph) -> Graph:
+    """The graph with windows, if its pairs, each listed once, are a threshold graph.
+
+    In order of falling degree, each item of such a graph conflicts with the later ones up to the place of its degree.
+    No other graph has the same degrees as a threshold graph, so it is enough to compare those.
+    """
+    degrees = np.diff(graph.starts)
+    places = positions(np.argsort(-degrees, kind="stable"), graph.size)
+    ends = np.maximum(places, degrees) + 1
+    ended = np.cumsum(np.bincount(ends, minlength=graph.size))[places]
+    overlaps = (places - ended) + (ends - places - 1)
+    return graph._replace(windows=np.stack([places, ends])) if np.array_equal(overlaps, degrees) else graph
 
 
 def degrees(conflicts: BitRows) -> Ints:

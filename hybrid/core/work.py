@@ -133,6 +133,10 @@ def class_matrix(classes: int, size: int) -> int:
     return 50_000 + 3 * classes * classes + 20 * size
 
 
+def counting_partners(size: int, classes: int) -> int:
+    return 100_000 + 40 * size + 2 * classes * classes
+
+
 def crown_round(size: int) -> int:
     return 100_000 + 60 * size
 

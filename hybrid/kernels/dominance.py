@@ -243,7 +243,7 @@ def dominance_pass(
     """
     while test.pivot[0] < len(problem.conflicts) and enumeration.work[0] <= pause:
         size = test.size[0]
-        if size == 0 and has(fixing.alive, test.pivot[0]):
+        if size == 0 and has(fixing.pivotal, test.pivot[0]):
             enumeration.work[0] += 60
             test.deadline[0] = enumeration.work[0] + rule.budget
             size = _find_champion(problem, fixing.alive, enumeration, test, rule)

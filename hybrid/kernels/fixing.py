@@ -9,13 +9,20 @@ from hybrid.kernels.types import Bits, Ints, Problem, full_bitset, ints
 
 class Fixing(NamedTuple):
     alive: Bits
+    pivotal: Bits  # the items that a rule may be tested on, since all that can share with them are in the problem
     assignment: Ints  # the fixed bin of each item, or -1
     pivots: Ints  # for each fixed bin, the item whose test succeeded
     bins: Ints  # how many are fixed
 
 
 def new_fixing(size: int) -> Fixing:
-    return Fixing(alive=full_bitset(size), assignment=ints(size, fill=-1), pivots=ints(size), bins=ints(1))
+    return Fixing(
+        alive=full_bitset(size),
+        pivotal=full_bitset(size),
+        assignment=ints(size, fill=-1),
+        pivots=ints(size),
+        bins=ints(1),
+    )
 
 
 @step
@@ -29,6 +36,7 @@ def fix(fixing: Fixing, item: int) -> None:
     """Move an item to the bin opened last."""
     fixing.assignment[item] = fixing.bins[0] - 1
     discard(fixing.alive, item)
+    discard(fixing.pivotal, item)
 
 
 @step

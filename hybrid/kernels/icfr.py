@@ -28,7 +28,7 @@ def icfr_pass(
 ) -> tuple[int, int]:
     """Test the alive items from `first` on. Returns the next one to test, or -1 after the last, and the work."""
     work = 0
-    pivot = after(fixing.alive, first - 1)
+    pivot = after(fixing.pivotal, first - 1)
     while pivot >= 0 and work < work_limit:
         non_conflicting(problem, fixing.alive, pivot, scratch)
         feasible, checking = _check_feasible(problem, scratch, loads)
@@ -39,5 +39,5 @@ def icfr_pass(
             while item >= 0:
                 fix(fixing, item)
                 item = after(scratch, item)
-        pivot = after(fixing.alive, pivot)
+        pivot = after(fixing.pivotal, pivot)
     return pivot, work

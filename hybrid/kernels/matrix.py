@@ -50,3 +50,18 @@ def add_weight_conflicts(problem: Problem, too_heavy: Bits) -> None:
                     word |= ((space - block[bit]) >> 63 & 1) << bit
                 problem.conflicts[item, index] |= word
             discard(problem.conflicts[item], item)
+
+
+@kernel
+def find_non_subsets(rows: BitRows, target: BitRows) -> int:
+    """Row i of `target` gets each j whose row lacks some member of row i. Returns the work."""
+    work = 0
+    for one in range(len(rows)):
+        for other in range(len(rows)):
+            index = 0
+            while index < rows.shape[1] and not rows[one, index] & ~rows[other, index]:
+                index += 1
+            if index < rows.shape[1]:
+                add(target[one], other)
+            work += 3 + index
+    return work

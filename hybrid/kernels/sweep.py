@@ -41,8 +41,8 @@ def _best_free_bin(graph: Graph, state: Sweep, item: int) -> tuple[int, int]:
 
 
 @kernel
-def sweep(graph: Graph, state: Sweep, order: Ints, starts: Ints, ends: Ints) -> int:
-    """Pack the items of `order`, which is by rising start, with no regard to other conflicts. Returns the work."""
+def sweep(graph: Graph, state: Sweep, order: Ints, starts: Ints, ends: Ints, most_bins: int) -> int:
+    """Pack the items of `order`, which is by rising start, as far as the bins suffice. Returns the work."""
     opened = work = 0
     for item in order:
         while heap_size(state.busy) and least_key(state.busy) <= starts[item]:
@@ -51,11 +51,13 @@ def sweep(graph: Graph, state: Sweep, order: Ints, starts: Ints, ends: Ints) -> 
             state.under[bin_] = state.top[level]
             state.top[level] = bin_
         bin_, tried = _best_free_bin(graph, state, item)
+        work += 200 + tried
+        if bin_ == _NONE and opened == most_bins:
+            continue
         if bin_ == _NONE:
             bin_ = opened
             opened += 1
         load(graph, state.loads, bin_, item)
         state.assignment[item] = bin_
         push(state.busy, ends[item], bin_)
-        work += 200 + tried
     return work

@@ -45,9 +45,10 @@ def bitsets(size: int, *rows: int) -> Bits:
 
 
 def bitset_of(chosen: NDArray[np.bool_]) -> Bits:
-    bits = bitsets(len(chosen))
-    packed = np.packbits(chosen, bitorder="little")
-    bits.view(np.uint8)[: len(packed)] = packed
+    """Or a row of bits for each row of flags."""
+    bits = bitsets(chosen.shape[-1], *chosen.shape[:-1])
+    packed = np.packbits(chosen, axis=-1, bitorder="little")
+    bits.view(np.uint8)[..., : packed.shape[-1]] = packed
     return bits
 
 

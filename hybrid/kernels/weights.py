@@ -59,9 +59,9 @@ def bins_by_weight(problem: Weighted) -> Ints:
     return -(-problem.weights.sum(axis=1) // problem.capacities)
 
 
-def least_loads(problem: Weighted, items: np.ndarray, bins: int) -> Ints:
-    """A packing of the items into `bins` bins wastes a known total, and none of its bins can waste more."""
-    totals = problem.weights[:, items].sum(axis=1).tolist()
+def least_loads(problem: Weighted, items: np.ndarray, bins: int, others: Ints | int = 0) -> Ints:
+    """The items, and `others` of so much weight, waste a known total in `bins` bins. No one bin can waste more."""
+    totals = (problem.weights[:, items].sum(axis=1) + others).tolist()
     rooms = problem.capacities.tolist()
     loads = (total - (bins - 1) * room for total, room in zip(totals, rooms, strict=True))
     return np.array([min(room + 1, max(0, load)) for load, room in zip(loads, rooms, strict=True)], np.int64)

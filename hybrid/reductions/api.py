@@ -7,22 +7,26 @@ from typing import Any
 
 import numpy as np
 
+from hybrid.core.classes import classes_of
 from hybrid.core.problem import graph_of, induce, positions
 from hybrid.core.residual import EXACT_RULES, RULES
 from hybrid.core.schedule import finish
+from hybrid.core.windows import has_windows
 from hybrid.kernels.dominance import Rule, bin_dominates, new_dominance_test
 from hybrid.kernels.jit import compiler
-from hybrid.kernels.types import Ints, bitset_of, ints
+from hybrid.kernels.sparse import Graph
+from hybrid.kernels.types import bitset_of, ints
 from hybrid.kernels.weights import no_least_loads
 from hybrid.model.arrays import Lists
 from hybrid.model.errors import InputError, shown
 from hybrid.model.instances.instance import Instance, encoded_of, instance_of
 from hybrid.model.params import Params, ParamsLike, as_params
 from hybrid.model.values import as_list
+from hybrid.reductions.batches import BatchReducer
 from hybrid.reductions.reducer import UNLIMITED_MISSES, Reducer
 
 PROCEDURES = ("icfr", "dominance", "crown", "swcr")
-MAX_REDUCE_ITEMS = 50_000
+MOST_MATRIX_ITEMS = 50_000  # without windows; a whole matrix also finds the bins of items with many partners
 ENUMERATION_WORK = 2_000_000
 
 
@@ -74,15 +78,34 @@ def check_options(rules: Any = None, q: float = 0, enumeration: bool = False) ->
     return names
 
 
-def _reducer(instance: Instance, params: Params) -> tuple[Reducer, Ints]:
+def _graph(instance: Instance) -> Graph:
     merged = encoded_of(instance).merged()
     if not merged.counts_bins:
         raise InputError("the reductions keep the fewest bins, so they have no meaning with --bin-types or --bins")
     merged.refuse_negatives("the reductions")
-    if merged.size > MAX_REDUCE_ITEMS:
-        raise InputError(f"reduce takes at most {MAX_REDUCE_ITEMS:,} items, and this has {merged.size:,}")
-    problem, items = induce(graph_of(merged), np.arange(merged.size))
-    return Reducer(problem, params), positions(items, len(items))
+    return graph_of(merged)
+
+
+def _reduced(graph: Graph, params: Params, misses: int, names: Sequence[str], listing_work: int) -> BatchReducer:
+    """What is too large for a matrix goes in batches. The approximate rules then guess within samples of the rest."""
+    most = params.matrix_limit if has_windows(graph) else MOST_MATRIX_ITEMS
+    whole = BatchReducer(graph, None if graph.size <= most or has_windows(graph) else classes_of(graph), params)
+    if graph.size > most:
+        finish(whole.to_fixed_point(misses, "crown" in names))
+        if "crown" in names:
+            finish(whole.crown())
+    left = whole.left
+    samples = 1 if len(left) <= most else -(-len(left) // params.matrix_limit)
+    for first in range(samples if samples == 1 or misses or "swcr" in names else 0):
+        problem, items = induce(graph, left[first::samples].copy())
+        reducer = Reducer(problem, params)
+        finish(reducer.to_fixed_point(misses, thorough="crown" in names))
+        if "swcr" in names:
+            finish(reducer.swcr(np.argsort(items), listing_work, effort=2**62))
+        if samples > 1:  # what is exact for a sample is a guess for the whole
+            reducer.rules[:] = RULES.index("swcr" if "swcr" in names else "q_dominance")
+        whole.take_over(reducer, items)
+    return whole
 
 
 def reduce(
@@ -111,14 +134,11 @@ def reduce(
     if names is not None:
         icfr = "icfr" in names or ("swcr" in names and settings.icfr)  # ICFR is a step of SWCR
         settings = settings.updated({"icfr": icfr, "dominance": "dominance" in names, "crown": True})
-    reducer, local = _reducer(instance, settings)
-    finish(reducer.to_fixed_point(_misses(q), thorough="crown" in (names or ())))
-    if names and "swcr" in names:
-        finish(reducer.swcr(local, ENUMERATION_WORK if enumeration else 0, effort=2**62))
+    reducer = _reduced(_graph(instance), settings, _misses(q), names or (), ENUMERATION_WORK if enumeration else 0)
     encoded = encoded_of(instance)
-    assignment = reducer.fixing.assignment[local if encoded.units is None else local[encoded.units]]
+    assignment = encoded.unmerged(reducer.assignment)
     bins = [[encoded.ids[item] for item in items] for items in Lists.grouped(assignment).tolist()]
-    fired = [RULES[rule] for rule in reducer.rules[: reducer.num_fixed]]
+    fired = [RULES[rule] for rule in reducer.rules.tolist()]
     residual = instance_of(encoded.restricted(np.flatnonzero(assignment < 0)))
     return Reduction(bins, fired, residual, time.perf_counter() - compiler.seconds - started)
 
@@ -140,7 +160,11 @@ def dominates(
         q: Conflicts that the test may miss.
         strengthened: The strengthened rule, or else the paper's plain one.
     """
-    reducer, local = _reducer(instance, Params(strengthened=strengthened))
+    graph = _graph(instance)
+    if graph.size > MOST_MATRIX_ITEMS:
+        raise InputError(f"dominates takes at most {MOST_MATRIX_ITEMS:,} items, and this has {graph.size:,}")
+    problem, items = induce(graph, np.arange(graph.size))
+    reducer, local = Reducer(problem, Params(strengthened=strengthened)), positions(items, graph.size)
     index = dict(zip(encoded_of(instance).merged().ids, local.tolist(), strict=True))
     try:
         champion, rival = (np.array([index[name] for name in bin_], np.int64) for bin_ in (first, second))

@@ -10,10 +10,11 @@ from hybrid.core.classes import Classes
 from hybrid.core.problem import degrees, positions, subgraph
 from hybrid.core.residual import RULES, Exact, route_of
 from hybrid.core.schedule import Routine
+from hybrid.core.windows import Sweeper, window_clique
 from hybrid.kernels.fit import first_fit, new_open_bins
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Bits, Ints, Problem, bitset_of, ints, mask_of
-from hybrid.kernels.weights import capacity_of, weights_of
+from hybrid.kernels.weights import capacity_of, loads_of, weights_of
 from hybrid.model.arrays import Lists
 
 MOST_ROUNDS = 300
@@ -76,6 +77,38 @@ def window_companions(graph: Graph) -> Companions:
         return np.minimum(before[starts[clique]], after[ends[clique]]), work.lifting(moments)
 
     return companions
+
+
+def swept_crown(graph: Graph) -> Routine[tuple[Ints, Ints]]:
+    """As `find_crown`, where windows are all the conflicts. The choosiest companions lie nearest to the clique.
+
+    So they go in by two sweeps, which start at the clique and lead away from it.
+    """
+    weights, clique = weights_of(graph), window_clique(graph)
+    is_later = graph.windows[0] > graph.windows[0, clique].max(initial=0)
+    onwards, backwards = Sweeper(graph, backwards=False), Sweeper(graph, backwards=True)
+    yield 2 * work.packer_setup(graph.size)
+    for _ in range(MOST_ROUNDS):
+        if not len(clique):
+            break
+        is_member = positions(clique, graph.size) >= 0
+        lightest, spent = window_companions(graph)(clique, np.arange(graph.size))
+        is_companion = ~is_member & (lightest <= capacity_of(graph) - weights)
+        later, first = onwards.pack(is_member | is_companion & is_later, len(clique))
+        filled = graph.weights.copy()
+        filled[:, clique] = loads_of(graph, later, len(clique))[:, later[clique]]
+        earlier, second = backwards.pack(is_member | is_companion & ~is_later, len(clique), filled)
+        bins = np.maximum(_by_member(later, clique), _by_member(earlier, clique))
+        yield 4 * spent + first + second
+        if not len(left_over := np.flatnonzero(is_companion & (bins < 0))):
+            return clique, bins
+        clique = clique[window_companions(graph)(left_over, clique)[0] > capacity_of(graph) - weights[clique]]
+    return ints(0), ints(graph.size, fill=-1)
+
+
+def _by_member(assignment: Ints, clique: Ints) -> Ints:
+    """The same bins, numbered as their members are in the clique."""
+    return np.append(np.argsort(assignment[clique]), -1)[assignment]
 
 
 def packed_crown(graph: Graph, companions: Companions, clique: Ints, assignment: Ints) -> Routine[Exact[Graph] | None]:

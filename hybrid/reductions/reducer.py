@@ -10,13 +10,14 @@ from hybrid.core import work
 from hybrid.core.problem import weight_extended
 from hybrid.core.residual import EXACT_RULES, RULES, ExactResidual, Residual
 from hybrid.core.schedule import LONGEST_SLICE, Routine
+from hybrid.kernels.bits import has
 from hybrid.kernels.capacity import has_several
 from hybrid.kernels.dominance import DominanceTest, Rule, dominance_pass, new_dominance_test
 from hybrid.kernels.fixing import new_fixing
 from hybrid.kernels.icfr import icfr_pass
 from hybrid.kernels.stable_sets import Enumeration, new_enumeration
 from hybrid.kernels.swcr import SwcrSettings, new_classes, swcr_guess
-from hybrid.kernels.types import Ints, Problem, bitset_of, bitsets, ints
+from hybrid.kernels.types import Bits, Ints, Problem, bitset_of, bitsets, ints
 from hybrid.kernels.weights import bins_by_weight, capacity_of, least_loads, new_loads, no_least_loads, weights_of
 from hybrid.model.params import Params
 from hybrid.reductions.completions import only_completion
@@ -36,15 +37,27 @@ class _Tuning(NamedTuple):
 TUNING = _Tuning()
 
 
+class Scope(NamedTuple):
+    """Where a problem is one batch of a larger one."""
+
+    pivotal: Bits  # the items that can share with none outside
+    outside: Ints | int = 0  # the weight of the items there in each row, which only a ceiling needs
+
+
 class Reducer:
     """With a `ceiling`, only packings of fewer bins than that are of interest, which tightens dominance."""
 
-    def __init__(self, problem: Problem, params: Params, ceiling: int | None = None) -> None:
+    def __init__(
+        self, problem: Problem, params: Params, ceiling: int | None = None, scope: Scope | None = None
+    ) -> None:
         self.given = problem
         self.params = params
         self.ceiling = ceiling
         self.problem = weight_extended(problem) if params.strengthened else problem
         self.fixing = new_fixing(problem.size)
+        self.outside = 0 if scope is None else scope.outside
+        if scope is not None:
+            self.fixing.pivotal[:] = scope.pivotal
         self.rules = ints(problem.size, fill=-1)
         self.hopeless = False  # proven: no packing has fewer bins than the ceiling
 
@@ -108,7 +121,7 @@ class Reducer:
             return
         left = np.flatnonzero(fixing.assignment < 0)
         for pivot in left[3 * weights_of(problem)[left] > capacity].tolist():
-            if fixing.assignment[pivot] < 0:
+            if has(fixing.pivotal, pivot):
                 at = int(np.searchsorted(left, pivot))
                 if partners := (yield from only_completion(weights_of(problem)[left], at, capacity, least)):
                     bins = ints(problem.size, fill=-1)
@@ -122,6 +135,7 @@ class Reducer:
         before = self.num_fixed
         fixing.assignment[bins >= 0] = before + bins[bins >= 0]
         fixing.alive[:] = bitset_of(fixing.assignment < 0)
+        fixing.pivotal[:] &= fixing.alive
         fixing.pivots[before : before + len(pivots)] = pivots
         fixing.bins[0] += len(pivots)
         self._credit(rule, before)
@@ -131,8 +145,8 @@ class Reducer:
         fixing = self.fixing
         extended = self.problem if self.params.strengthened else weight_extended(self.problem)
         for graph in (self.given, extended):
-            clique = yield from greedy_clique(graph, ints(0), fixing.alive)
-            clique = yield from greedy_clique(extended, clique, fixing.alive)
+            clique = yield from greedy_clique(graph, ints(0), fixing.pivotal)
+            clique = yield from greedy_clique(extended, clique, fixing.pivotal)
             members, bins = yield from find_crown(extended, fixing.alive, clique)
             if len(members):
                 self._fix("crown", members, bins)
@@ -141,7 +155,7 @@ class Reducer:
     def _least_loads(self) -> Ints:
         if self.ceiling is None:
             return no_least_loads(self.problem)
-        return least_loads(self.problem, self.fixing.assignment < 0, self.ceiling - 1 - self.num_fixed)
+        return least_loads(self.problem, self.fixing.assignment < 0, self.ceiling - 1 - self.num_fixed, self.outside)
 
     def to_fixed_point(self, misses: int = 0, thorough: bool = False) -> Routine[None]:
         """Run the rules until none fixes a bin. Exact, unless dominance may miss conflicts.
@@ -149,7 +163,7 @@ class Reducer:
         Only a `thorough` run has the rules that take milliseconds: the crown, and dominance by subset sums.
         """
         before = -1
-        while before < self.num_fixed and self.fixing.alive.any() and not self.hopeless:
+        while before < self.num_fixed and self.fixing.pivotal.any() and not self.hopeless:
             before = self.num_fixed
             if self.params.icfr:
                 yield from self.icfr()

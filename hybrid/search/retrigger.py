@@ -1,15 +1,18 @@
 """Run the exact reductions again after each improving move, against the tightened target."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Fixed
-from hybrid.core.schedule import IDLE, Solver, Task
+from hybrid.core.residual import Smaller
+from hybrid.core.schedule import IDLE, Routine, Solver, Task
 from hybrid.kernels.types import Problem
 from hybrid.kernels.weights import bins_by_weight
 from hybrid.model.params import Params
-from hybrid.reductions.reducer import reduce_exactly
 from hybrid.search.tabu import solve_briefly
 
 SOURCE = "re-triggered reductions"
@@ -17,8 +20,11 @@ SEARCH_WORK = 20_000  # for each item left
 MUCH_SMALLER = 0.6
 
 
-def retrigger(board: Board[Problem], params: Params, rng: np.random.Generator, solver: Solver) -> Task:
-    """A residual that is much smaller goes to `solver`, and any other to a short search."""
+Reduce = Callable[[int], Routine[Smaller[Any] | None]]  # under a ceiling; None if no packing stays below it
+
+
+def retrigger(board: Board[Any], reduce: Reduce, params: Params, rng: np.random.Generator, solver: Solver) -> Task:
+    """A residual that is much smaller goes to `solver`, and any other with a matrix to a short search."""
     problem = board.problem
     tried = None
     while True:
@@ -28,14 +34,15 @@ def retrigger(board: Board[Problem], params: Params, rng: np.random.Generator, s
             yield IDLE
             continue
         tried = ceiling
-        residual = yield from reduce_exactly(problem, params, ceiling, thorough=True)
+        residual = yield from reduce(ceiling)
         if residual is None:
             board.post(Bound(ceiling, SOURCE))
         elif residual.num_fixed:
             board.post(Fixed("retriggered", residual.counts()))
             child = board.below(residual, SOURCE)
             if residual.problem.size > MUCH_SMALLER * problem.size:
-                yield from solve_briefly(child, params, rng, SEARCH_WORK * residual.problem.size)
+                if isinstance(residual.problem, Problem):
+                    yield from solve_briefly(child, params, rng, SEARCH_WORK * residual.problem.size)
                 continue
             for spent in solver(child, [rng]):
                 yield spent

@@ -9,6 +9,7 @@ import numpy as np
 from hybrid.core.board import Board
 from hybrid.core.schedule import Task, Worker
 from hybrid.core.threads import cooperate
+from hybrid.core.windows import has_windows
 from hybrid.kernels.types import Problem
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
@@ -16,6 +17,7 @@ from hybrid.search.repacking import repacking_search
 from hybrid.solver.forms.form import Form
 from hybrid.solver.forms.lists import OnLists
 from hybrid.solver.forms.matrix import OnMatrix
+from hybrid.solver.forms.windows import OnWindows
 from hybrid.solver.objectives.objective import FEWEST_BINS, Objective
 from hybrid.solver.parts import solve_parts
 from hybrid.solver.team import Thread
@@ -71,5 +73,6 @@ def _workers(objective: Objective, thread: Thread, board: Board[Any]) -> list[Wo
 
 
 def _form(board: Board[Any], params: Params, objective: Objective) -> Form[Any]:
-    kind: type[Form[Any]] = OnMatrix if isinstance(board.problem, Problem) else OnLists
+    problem = board.problem
+    kind: type[Form[Any]] = OnMatrix if isinstance(problem, Problem) else OnWindows if has_windows(problem) else OnLists
     return kind(board, params, objective.reductions)

@@ -55,7 +55,7 @@ def test_large_groups_and_categories_are_proven_without_a_matrix():
     )
     replicas = hybrid.Instance({"a": 1, "b": 1}, 9, quantities=[5000, 10], apart=["a", "b"])
     for instance, bins, kind in ((categories, 860, "categories"), (replicas, 5000, "clique")):
-        result = hybrid.solve(instance)
+        result = hybrid.solve(instance, icfr=False, dominance=False)
         assert (result.num_bins, result.status, result.certificate()["bound"]["kind"]) == (bins, "optimal", kind)
         assert hybrid.check_certificate(instance, result.certificate()).bound == bins
 

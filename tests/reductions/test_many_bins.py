@@ -10,11 +10,12 @@ import numpy as np
 import pytest
 
 import hybrid
-from hybrid.bounds.clique import class_clique, larger_clique, window_clique
+from hybrid.bounds.clique import class_clique, larger_clique
 from hybrid.core.board import Board
 from hybrid.core.classes import classes_of
 from hybrid.core.problem import graph_of
 from hybrid.core.schedule import finish, limited
+from hybrid.core.windows import window_clique
 from hybrid.reductions.crown import class_companions, packed_crown, window_companions
 from hybrid.reductions.splitting import class_parts, matrix_parts
 from hybrid.search import backtracking
@@ -179,7 +180,7 @@ def test_a_large_network_is_coloured_on_lists():
 
 def test_distinct_weights_get_a_bound_from_a_grid():
     instance = hybrid.Instance(np.random.default_rng(0).integers(340_000, 700_000, 5000), 10**6 + 1)
-    result = hybrid.solve(instance, work_limit=10**9, bounds=False)
+    result = hybrid.solve(instance, work_limit=10**9, bounds=False, reductions=False)
     certificate = result.certificate()
     assert "grid" in certificate["bound"] and result.gap < 0.01
     assert hybrid.check_certificate(instance, certificate).bound == result.lower_bound

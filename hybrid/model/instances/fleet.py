@@ -4,12 +4,9 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hybrid.model.arrays import Indices, Lists
+from hybrid.model.arrays import Flags, Indices, Lists
 from hybrid.model.numbers.scaling import Scale
-
-Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.model.arrays import Indices, summed
+from hybrid.model.arrays import Flags, Indices, summed
 from hybrid.model.errors import counted, shown
 from hybrid.model.instances.encoded import Encoded
-from hybrid.model.instances.fleet import Flags
 
 
 class Excess(NamedTuple):

@@ -6,24 +6,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybrid.bounds.cheap import sparse_bounds, weight_bounds
-from hybrid.bounds.clique import class_clique, clique_bound, window_clique
+from hybrid.bounds.cheap import sparse_bounds
+from hybrid.bounds.clique import class_clique
 from hybrid.bounds.clique_search import list_clique, sparse_clique_search
+from hybrid.bounds.weight import weight_bound
 from hybrid.columns.cutting import kinds_of, solve_by_kinds, solve_rounded
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.classes import Classes, classes_of
 from hybrid.core.kinds import group_kinds
-from hybrid.core.problem import most_conflicts
+from hybrid.core.problem import DENSE, most_conflicts
 from hybrid.core.residual import Exact, ExactResidual
-from hybrid.core.schedule import Routine, Task, Worker, at_once, finish, limited
+from hybrid.core.schedule import Routine, Solver, Task, Worker, at_once, finish, limited
+from hybrid.core.windows import has_windows
 from hybrid.kernels.capacity import has_several
 from hybrid.kernels.degeneracy import Degeneracy
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Problem, ints
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
-from hybrid.reductions.crown import class_companions, packed_crown, window_companions
+from hybrid.reductions.batches import reduce_in_batches
+from hybrid.reductions.crown import class_companions, packed_crown
 from hybrid.reductions.peeling import degeneracy
 from hybrid.reductions.splitting import batched, class_parts, sided_parts
 from hybrid.search.colouring import colouring_search
@@ -31,8 +34,8 @@ from hybrid.search.construct import complete
 from hybrid.search.levelling import levelling_search, spread_start
 from hybrid.search.peeled import core_of, is_worth_entering
 from hybrid.search.repacking import EmptiestBins
+from hybrid.search.retrigger import retrigger
 from hybrid.search.sparse import by_conflicts, first_packing, iterated_greedy, worst_fit
-from hybrid.search.sweep import sweep_packing
 from hybrid.search.traits import is_loose, items_per_bin
 from hybrid.solver.forms.form import Form, Smaller
 from hybrid.solver.forms.matrix import OnMatrix
@@ -40,8 +43,8 @@ from hybrid.solver.team import Repacking, Team, Thread
 
 
 class _Tuning(NamedTuple):
-    dense: float = 0.05  # of the pairs in conflict, from which a matrix is faster than lists
     dense_factor: int = 2  # on `matrix_limit`, for dense conflicts
+    half_listed: float = 0.5  # of the pairs; the lists are then sixteen times as large as a matrix, at any size
     small_bin: int = 3  # items; with no more in a bin, the tabu searches do better than spreading
     large_bin: int = 100  # items; a neighbourhood then holds too few bins
     large_bin_factor: int = 5  # on `matrix_limit`, for large bins
@@ -52,6 +55,7 @@ class _Tuning(NamedTuple):
     kinds_work: int = 2_000_000_000  # after which the other starts get their turn
     many_kinds: int = 1000  # with more, a coarse LP goes first
     grid_steps: tuple[int, ...] = (300, 900, 2000)  # between the lightest and the heaviest weight
+    retrigger_share: float = 0.1  # a pass over all the items costs as much as many neighbourhoods
     clique_work: int = 1_000_000_000  # about a second, since packings have to wait for it
 
 
@@ -62,20 +66,14 @@ class OnLists(Form[Graph]):
     ordered: Degeneracy | None = None  # which the bounds find, and first fit uses again
 
     @cached_property
-    def _classes(self) -> Classes | None:
-        return None if self._has_windows else classes_of(self.board.problem)
-
-    @cached_property
-    def _has_windows(self) -> bool:
-        return bool(self.board.problem.windows.max(initial=-1) >= 0)
+    def classes(self) -> Classes | None:
+        return classes_of(self.board.problem)
 
     @cached_property
     def _parts(self) -> Lists | None:
         if not self.may_split or not len(self.board.problem.sets.members):
             return None
-        parts = class_parts(self._classes) if self._classes else sided_parts(self.board.problem)
-        if parts.length > TUNING.many_parts and self.holding.fixing:
-            parts = batched(parts, TUNING.batch_items)
+        parts = class_parts(self.classes) if self.classes else sided_parts(self.board.problem)
         return parts if parts.length > 1 else None
 
     def parts(self) -> Lists | None:
@@ -90,25 +88,37 @@ class OnLists(Form[Graph]):
         board, params = self.board, self.params
         if self._is_small and not has_several(board.problem):
             return
-        packing = sweep_packing if self._has_windows else first_packing
-        yield finish(packing(board))[1] if params.construct else work.TRIFLE
+        yield finish(self.first_packing())[1] if params.construct else work.TRIFLE
         if self._is_small:
             yield from sparse_bounds(board) if params.bounds else ()
             yield from self.warm_up([rng])
 
+    def first_packing(self) -> Task:
+        return first_packing(self.board, None if self._is_small else self._parts)
+
     def reduced(self) -> Routine[Form[Any]]:
-        if not (self.holding.fixing and self._is_small) or (self.board.done and has_several(self.board.problem)):
+        board, params = self.board, self.params
+        if not self.holding.fixing or (board.done and has_several(board.problem)):
             return self
-        return (yield from OnMatrix((yield from self._matrix()), self.params, self.holding).reduced())
+        if self._is_small:
+            return (yield from OnMatrix((yield from self._matrix()), params, self.holding).reduced())
+        if board.done or not params.reductions or self._parts:
+            return self
+        residual = yield from self.reduce_exactly(None)
+        if residual is None or not is_worth_entering(residual):
+            return self
+        kind = type(self) if has_windows(residual.problem) else OnLists
+        rest = kind(board.enter(residual), params, self.holding)
+        rest.board.post(weight_bound(residual.problem))
+        return (yield from rest.reduced()) if rest._is_small else rest
+
+    def reduce_exactly(self, ceiling: int | None) -> Routine[Exact[Graph] | None]:
+        return reduce_in_batches(self.board.problem, self.classes, self.params, ceiling)
 
     def bound(self) -> Task:
         board = self.board
         graph = board.problem
-        if self._has_windows:
-            board.post(clique_bound(window_clique(graph)))
-            yield weight_bounds(board) + work.lifting(graph.size)
-            return
-        classes = self._classes if not board.done else None
+        classes = self.classes if not board.done else None
         yield work.classing(graph.size) if classes else work.TRIFLE
         yield from sparse_bounds(board, classes)
         if not board.done and (len(graph.neighbours) or not (classes or self._parts)):
@@ -121,26 +131,25 @@ class OnLists(Form[Graph]):
         """Parts get packings of their own."""
         graph = self.board.problem
         has_conflicts = len(graph.neighbours) or len(graph.sets.members)
-        if has_conflicts and not self.board.done and not self._has_windows and not self._parts:
+        if has_conflicts and not self.board.done and not self._parts:
             yield from by_conflicts(self.board, self.ordered)
 
     def smaller(self) -> Routine[Smaller]:
         board, params = self.board, self.params
         if parts := self._parts:
-            return parts
+            batches = batched(parts, TUNING.batch_items) if parts.length > TUNING.many_parts else parts
+            return batches if batches.length > 1 else parts
         if self.may_peel and is_worth_entering(core := (yield from core_of(board.problem, board.enough))):
             return core
         if self.holding.fixing and params.reductions and params.crown:
-            rest = yield from self._crown()
+            rest = yield from self.packed_crown()
             if rest and is_worth_entering(rest):
                 return rest
         return None
 
-    def _crown(self) -> Routine[Exact[Graph] | None]:
+    def packed_crown(self) -> Routine[Exact[Graph] | None]:
         graph, assignment = self.board.problem, self.board.assignment
-        if self._has_windows:
-            return packed_crown(graph, window_companions(graph), window_clique(graph), assignment)
-        if classes := self._classes:
+        if classes := self.classes:
             return packed_crown(graph, class_companions(graph, classes), class_clique(classes), assignment)
         return at_once(None)
 
@@ -165,7 +174,8 @@ class OnLists(Form[Graph]):
         size = board.problem.size
         if not self.holding.fixing or board.done:
             return None
-        is_dense = size <= TUNING.dense_factor * limit and most_conflicts(board.problem).mean() > TUNING.dense * size
+        is_dense = size <= TUNING.dense_factor * limit and most_conflicts(board.problem).mean() > DENSE * size
+        is_dense |= len(board.problem.neighbours) > TUNING.half_listed * size * size and limit > 1
         has_large_bins = size <= TUNING.large_bin_factor * limit and (
             items_per_bin(board) > TUNING.large_bin or is_loose(board)
         )
@@ -178,6 +188,12 @@ class OnLists(Form[Graph]):
             whole.offer(complete(whole.problem)[0], "first fit by weight")
         yield work.first_matrix(graph.size, len(graph.neighbours))
         return whole
+
+    def retriggering(self, thread: Thread, solver: Solver) -> list[Worker]:
+        if not self.holding.fixing:
+            return []
+        task = retrigger(self.board, self.reduce_exactly, self.params, thread.rng, solver)
+        return [Worker(task, TUNING.retrigger_share * self.params.retrigger_share)]
 
     def team(self, thread: Thread) -> Team:
         board, params, rng = self.board, self.params, thread.rng

@@ -1,6 +1,7 @@
 """Conflicts as a bit matrix, on which every algorithm runs."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -85,7 +86,9 @@ class OnMatrix(Form[Problem]):
         )
 
     def retriggering(self, thread: Thread, solver: Solver) -> list[Worker]:
-        return [Worker(retrigger(self.board, self.params, thread.rng, solver), 0.5 * self.params.retrigger_share)]
+        reduce = partial(reduce_exactly, self.board.problem, self.params, thorough=True)
+        task = retrigger(self.board, reduce, self.params, thread.rng, solver)
+        return [Worker(task, 0.5 * self.params.retrigger_share)]
 
     def _exact_searches(self, thread: Thread) -> Iterator[Worker]:
         if thread.number == 0 and self.params.bounds and is_colouring_like(self.board):
