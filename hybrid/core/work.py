@@ -155,3 +155,13 @@ def listed_node(entries: int) -> int:
 
 def dual_iteration(rows: int, columns: int) -> int:
     return 6000 + 130 * rows + 7 * columns
+
+
+def annealing_tables(cells: int) -> int:
+    """Find the links of some items, or fill the tables from them."""
+    return 500_000 + 60 * cells
+
+
+def selecting(cells: int) -> int:
+    """Sort the items for a search of the choices."""
+    return 200_000 + 20 * cells

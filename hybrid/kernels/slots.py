@@ -1,0 +1,93 @@
+"""Items in a fixed number of slots, with the cost, the clashes and the overflow of where they stand.
+
+A slot is a bin with capacities of its own. One of them may stand for being left out, where no item meets another.
+"""
+
+from typing import NamedTuple
+
+from hybrid.kernels.bits import copy, unsigned
+from hybrid.kernels.fields import Field, add_to, met
+from hybrid.kernels.jit import step
+from hybrid.kernels.types import Floats, Ints, IntTable, ShortTable
+
+NOBODY = -1
+BARRED = 1 << 20  # clashes of an item with a slot that it may not go in
+COST, RECORD, CLASHES, OVERFULL, WORK = range(5)  # the totals
+
+
+class Slots(NamedTuple):
+    weights: IntTable  # [item, resource], with a last row of zeros for NOBODY
+    free: IntTable  # [slot, resource]; negative where it overflows
+    prices: Floats  # of a unit of overflow in each resource
+    excess: Floats  # for each slot, its priced overflow
+    clashes: Field
+    costs: Field
+    slot_of: Ints
+    members: ShortTable  # slot s holds the items members[s, :sizes[s]]
+    sizes: Ints
+    places: Ints  # of the items among their slot's members
+    outside: int  # the slot of the items that are left out, or -1
+    totals: Ints
+    best: Ints  # the slots of the items at the record cost
+
+
+@step
+def excess_after(slots: Slots, slot: int, entering: int, leaving: int) -> float:
+    """The slot's priced overflow if one item came and one went. Either may be NOBODY."""
+    total = 0.0
+    if slot != slots.outside:
+        free, coming, going = slots.free[slot], slots.weights[entering], slots.weights[leaving]
+        for resource in range(len(free)):
+            total += slots.prices[resource] * max(0, coming[resource] - going[resource] - free[resource])
+    return total
+
+
+@step
+def clashes_at_home(slots: Slots, item: int) -> int:
+    slot = slots.slot_of[unsigned(item)]
+    return 0 if slot == slots.outside else met(slots.clashes, item, slot) - int(slots.clashes.own[unsigned(item)])
+
+
+@step
+def cost_at_home(slots: Slots, item: int) -> int:
+    slot = slots.slot_of[unsigned(item)]
+    return met(slots.costs, item, slot) - (0 if slot == slots.outside else int(slots.costs.own[unsigned(item)]))
+
+
+@step
+def _change(slots: Slots, item: int, slot: int, times: int) -> None:
+    """The item enters the slot, or with -1 leaves it."""
+    if slot == slots.outside:
+        return
+    slots.totals[WORK] += 10 + add_to(slots.clashes, item, slot, times) + add_to(slots.costs, item, slot, times)
+    for resource in range(len(slots.prices)):
+        slots.free[slot, resource] -= times * slots.weights[item, resource]
+    excess = excess_after(slots, slot, NOBODY, NOBODY)
+    slots.totals[OVERFULL] += int(excess > 0) - int(slots.excess[slot] > 0)
+    slots.excess[slot] = excess
+
+
+@step
+def relocate(slots: Slots, item: int, target: int) -> None:
+    source = slots.slot_of[item]
+    slots.totals[COST] += met(slots.costs, item, target) - cost_at_home(slots, item)
+    slots.totals[CLASHES] += met(slots.clashes, item, target) - clashes_at_home(slots, item)
+    for times in range(-1, 2, 2):
+        _change(slots, item, source if times < 0 else target, times)
+    slots.sizes[source] -= 1
+    last = slots.members[source, slots.sizes[source]]
+    slots.members[source, slots.places[item]] = last
+    slots.places[last] = slots.places[item]
+    slots.members[target, slots.sizes[target]] = item
+    slots.places[item] = slots.sizes[target]
+    slots.sizes[target] += 1
+    slots.slot_of[item] = target
+
+
+@step
+def note_record(slots: Slots) -> None:
+    totals = slots.totals
+    if totals[COST] < totals[RECORD] and totals[CLASHES] == 0 and totals[OVERFULL] == 0:
+        totals[RECORD] = totals[COST]
+        totals[WORK] += len(slots.best) // 2
+        copy(slots.best, slots.slot_of)

@@ -1,0 +1,173 @@
+"""A fixed number of slots and what it costs to stand in each, and the annealing kernels' tables for them."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid.core.problem import positions, ragged
+from hybrid.kernels.fields import Field
+from hybrid.kernels.slots import BARRED, CLASHES, COST, OVERFULL, RECORD, Slots
+from hybrid.kernels.types import Floats, Ints, IntTable, ShortTable, ints
+from hybrid.model.arrays import Flags, Lists, summed
+from hybrid.model.rules.compact import Conflicts
+from hybrid.model.rules.links import Links
+
+SPELT_OUT = 12  # pairs for each member, up to which opposed sets become pairs, whose table is quicker to read
+LARGEST_COST = 2**29  # in a table of 32 bits
+
+
+@dataclass(frozen=True)
+class Layout:
+    weights: IntTable  # [resource, item]
+    rooms: IntTable  # [resource, type]
+    barred: Flags  # [type, item]
+    types: Ints  # of the slots
+    conflicts: Conflicts
+    own_costs: IntTable  # [item, slot or cost; entry]: what an item costs in a slot, whoever else is there
+    links: Links = field(default_factory=Links)  # what two items cost in one slot
+    outside: int = -1  # the slot of the items that are left out
+
+    @property
+    def size(self) -> int:
+        return self.weights.shape[1]
+
+    def within(self, items: Ints, slots: Ints) -> "Layout":
+        """Some of the slots, with items that are in them."""
+        local, local_slots = positions(items, self.size), np.append(positions(slots, len(self.types)), -1)
+        own = np.stack([local[self.own_costs[0]], local_slots[self.own_costs[1]], self.own_costs[2]])
+        return replace(
+            self,
+            weights=self.weights[:, items],
+            barred=self.barred[:, items],
+            types=self.types[slots],
+            conflicts=self.conflicts.renamed(local),
+            own_costs=own[:, (own[:2] >= 0).all(axis=0)],
+            links=self.links.renamed(local),
+            outside=int(local_slots[self.outside]),
+        )
+
+
+def slots_for(types: Ints, of_slots: Ints) -> Ints:
+    """A slot of its type for each bin. The slots are in order of type, and there are enough."""
+    bins = Lists.grouped(types)
+    slots = ints(len(types))
+    slots[bins.members] = np.searchsorted(of_slots, bins.owners) + np.arange(len(types)) - bins.starts[bins.owners]
+    return slots
+
+
+def _summed(keys: Ints, weights: Ints) -> tuple[Ints, Ints]:
+    distinct, index = np.unique(keys, return_inverse=True)
+    sums = summed(weights[None], index, len(distinct))[0]
+    return distinct[sums != 0], sums[sums != 0]
+
+
+class Pushes(NamedTuple):
+    """A field without its table."""
+
+    rows: Lists
+    strengths: Ints
+    sets: Lists
+    own: Ints
+    height: int
+
+    @classmethod
+    def of(cls, links: Links, size: int) -> "Pushes":
+        links = links.spelt_out(SPELT_OUT)
+        proper = links.pairs[:, 0] != links.pairs[:, 1]
+        (one, other), weights = links.pairs[proper].T.astype(np.int64), links.pair_weights[proper]
+        used, opposed = np.unique(links.opposed.ravel(), return_inverse=True)
+        sets, (left, right) = links.sets.take(used.astype(np.int64)), opposed.reshape(-1, 2).T
+        pushing, pushed = np.append(left, right[left != right]), np.append(right, left[left != right])
+        set_weights, members = np.append(links.set_weights, links.set_weights[left != right]), sets.take(pushing)
+        height = size + len(used)
+        items, rows = np.concatenate([one, other, members.members]), [other, one, size + pushed[members.owners]]
+        keys, strengths = _summed(
+            items * height + np.concatenate(rows), np.concatenate([weights, weights, set_weights[members.owners]])
+        )
+        read = sets.members * height + size + sets.owners
+        at = np.searchsorted(keys, read)
+        own = summed((np.append(strengths, 0)[at] * (np.append(keys, -1)[at] == read))[None], sets.members, size)[0]
+        lists = Lists.sized(np.bincount(keys // height, minlength=size), keys % height)
+        return cls(lists, strengths, Lists.grouped(sets.members, size, size + sets.owners), own, height)
+
+    def totals(self) -> Floats:
+        """For each item, about the most that it can meet."""
+        column = np.bincount(self.rows.members, np.abs(self.strengths), self.height)
+        size = len(self.own)
+        return np.add(column[:size], np.bincount(self.sets.owners, column[self.sets.members], size), dtype=float)
+
+    def field(self, slot_of: Ints, slots: int, outside: int) -> Field:
+        table = np.zeros((self.height, slots), np.int32)
+        rows, strengths = self.rows.members.astype(np.int32), self.strengths.astype(np.int32)
+        np.add.at(table.reshape(-1), self.rows.members * slots + slot_of[self.rows.owners], strengths)
+        if outside >= 0:
+            table[:, outside] = 0
+        return Field(table, self.rows.starts, rows, strengths, ragged(self.sets), self.own)
+
+    def at_home(self, table: ShortTable, slot_of: Ints, outside: int) -> int:
+        """The weight of all the links within slots, before any item's own costs go in the table."""
+        own = table[np.arange(len(slot_of)), slot_of].sum(dtype=np.int64) - self.own[slot_of != outside].sum()
+        return int(own + table[self.sets.members, slot_of[self.sets.owners]].sum(dtype=np.int64)) // 2
+
+
+class Tables:
+    """Costs that 32 bits cannot hold are scaled down here. The board still scores each plan exactly."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.clashes = Pushes.of(Links.of(layout.conflicts), layout.size)
+        rooms = np.delete(layout.rooms[:, layout.types], [layout.outside] * (layout.outside >= 0), axis=1)
+        self.binding = layout.weights.sum(axis=1) > rooms.min(axis=1)  # of the resources
+        costs, (items, _, own) = Pushes.of(layout.links, layout.size), layout.own_costs
+        self.stakes = costs.totals() + np.bincount(items, np.abs(own), layout.size)  # of each item
+        self.divisor = 1 + int(self.stakes.max()) // LARGEST_COST
+        links = layout.links
+        links = replace(
+            links, pair_weights=links.pair_weights // self.divisor, set_weights=links.set_weights // self.divisor
+        )
+        self.costs = costs if self.divisor == 1 else Pushes.of(links, layout.size)
+        self.stakes /= self.divisor
+
+    @property
+    def cells(self) -> int:
+        """A measure of the work of making slots."""
+        pushes = (self.clashes, self.costs)
+        return sum(own.height * len(self.layout.types) // 8 + len(own.strengths) for own in pushes)
+
+    def slots(self, start: Ints) -> Slots:
+        layout = self.layout
+        count, outside = len(layout.types), layout.outside
+        clashes, costs = (own.field(start, count, outside) for own in (self.clashes, self.costs))
+        totals = ints(5)
+        totals[CLASHES] = self.clashes.at_home(clashes.table, start, outside)
+        items, slots, own = layout.own_costs
+        totals[COST] = self.costs.at_home(costs.table, start, outside)
+        totals[COST] += (own // self.divisor)[start[items] == slots].sum()
+        np.add.at(costs.table, (items, slots), (own // self.divisor).astype(np.int32))
+        if layout.barred.any():
+            clashes.table[: layout.size] += np.int32(BARRED) * layout.barred[layout.types].T
+        rooms, binding = layout.rooms[:, layout.types], self.binding
+        free = (rooms - summed(layout.weights, start, count))[binding].T.copy()
+        lists = Lists.grouped(start, count)
+        places, members = ints(layout.size), np.zeros((count, layout.size), np.int32)
+        places[lists.members] = np.arange(layout.size) - lists.starts[lists.owners]
+        members[start, places] = np.arange(layout.size)
+        totals[OVERFULL] = (free < 0).any(axis=1).sum()
+        totals[RECORD] = 2**62 if totals[CLASHES] or totals[OVERFULL] else totals[COST]
+        weights = np.vstack([layout.weights[binding].T, ints(int(binding.sum()))])
+        return Slots(
+            weights=np.ascontiguousarray(weights),
+            free=free,
+            prices=np.zeros(weights.shape[1]),
+            excess=np.zeros(count),
+            clashes=clashes,
+            costs=costs,
+            slot_of=start.copy(),
+            members=members,
+            sizes=lists.sizes.copy(),
+            places=places,
+            outside=outside,
+            totals=totals,
+            best=start.copy(),
+        )
