@@ -13,6 +13,7 @@ from hybrid.certificates.faults import Rejected, Undecided, whole
 from hybrid.certificates.loads import sizes_below
 from hybrid.certificates.resources import Sizes
 from hybrid.certificates.schema import DEFAULT_BUDGET, FORMAT, NO_PLAN, VERSION
+from hybrid.certificates.values import check_left_out
 from hybrid.certificates.view import View
 from hybrid.formats.source import is_file, load
 from hybrid.formats.tables.records import parse_json
@@ -20,7 +21,7 @@ from hybrid.model.errors import counted
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.numbers.exact import simplest
-from hybrid.model.results.valuation import valuation_of
+from hybrid.model.results.valuation import LeftOut, valuation_of
 from hybrid.model.versions import check_format
 
 
@@ -66,7 +67,7 @@ def check_certificate(instance: Instance, certificate: Any, *, budget: float = D
         _check(encoded, certificate, bound, budget)
     except Rejected as error:
         return Verdict("invalid", 0, str(error))
-    except (AttributeError, LookupError, TypeError, ValueError) as error:
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         return Verdict("invalid", 0, f"it is malformed ({type(error).__name__}: {error})")
     except (Undecided, RecursionError):
         return Verdict("undecided", 0, "the checker's budget ran out before it found a fault or a proof")
@@ -89,7 +90,9 @@ def _number(encoded: Encoded, value: Any) -> Fraction | None:
 
 
 def _check(encoded: Encoded, certificate: Mapping[str, Any], claim: Fraction | None, budget: float) -> None:
-    if encoded.fleet is not None:
+    if isinstance(valuation := valuation_of(encoded), LeftOut):
+        check_left_out(valuation, View(encoded, budget), certificate["bound"], claim)
+    elif encoded.fleet is not None:
         check_cost(encoded, View(encoded, budget), certificate["bound"], claim)
     elif encoded.most_bins is None:
         proven = _fewest_bins(encoded, certificate, budget)

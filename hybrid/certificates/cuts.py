@@ -20,23 +20,22 @@ from hybrid.model.instances.fleet import Fleet
 Need = tuple[int, list[int]]  # the items' total, and the most that a bin of each type is worth
 
 
-def _need(encoded: Encoded, fleet: Fleet, view: View, cut: Mapping[str, Any], kinds: list[int]) -> Need:
-    if cut["kind"] == "weight":
-        row = whole(cut["resource"])
-        is_cap = row >= len(fleet.capacities)
-        rooms = [view.all_capacities[row]] * len(kinds) if is_cap else fleet.capacities[row, kinds].tolist()
-        total = sum(view.all_weights[row][item] for item in members(view.alive))
-        return total, [room + (0 if row else encoded.kerf) for room in rooms]
-    if cut["kind"] == "weights":
-        factors = list(map(whole, cut["multipliers"]))
-        needs = [_need(encoded, fleet, view, {"kind": "weight", "resource": r}, kinds) for r in range(len(factors))]
-        totals, rooms_by_resource = zip(*needs, strict=True)
-        worths = [sum(map(mul, factors, rooms)) for rooms in zip(*rooms_by_resource, strict=True)]
-        return sum(map(mul, factors, totals)), worths
+def priced(
+    encoded: Encoded, fleet: Fleet, view: View, cut: Mapping[str, Any], kinds: list[int]
+) -> tuple[dict[int, int], list[int]]:
+    """The prices of a cut's items, and the most that a bin of each type is worth, once that is checked."""
+    if cut["kind"] in ("weight", "weights"):
+        factors = (
+            [0] * whole(cut["resource"]) + [1] if cut["kind"] == "weight" else list(map(whole, cut["multipliers"]))
+        )
+        rows = [(row, factor) for row, factor in enumerate(factors) if factor]
+        prices = {item: sum(f * view.all_weights[row][item] for row, f in rows) for item in members(view.alive)}
+        return prices, [sum(f * _room(encoded, fleet, view, row, kind) for row, f in rows) for kind in kinds]
     if cut["kind"] == "clique":
-        size = BOUNDS["clique"](view, dict(cut))
-        clique = set_of(view.items(cut["clique"]))
-        return size, [int(bool(clique & _taken_by(encoded, fleet, view, kind))) for kind in kinds]
+        BOUNDS["clique"](view, dict(cut))
+        items = view.items(cut["clique"])
+        clique = set_of(items)
+        return dict.fromkeys(items, 1), [int(bool(clique & _taken_by(encoded, fleet, view, kind))) for kind in kinds]
     prices = dict(zip(view.items(cut["items"]), map(whole, cut["prices"]), strict=True))
     worths = list(map(whole, cut["worths"]))
     if sum(prices.values()) >= 2**62 or len(worths) != len(kinds):
@@ -46,12 +45,18 @@ def _need(encoded: Encoded, fleet: Fleet, view: View, cut: Mapping[str, Any], ki
         own = view.with_capacities(unit_weights(encoded, kind)[1])
         check_no_bin_exceeds(own, {item: price for item, price in prices.items() if taken >> item & 1}, worth)
         view.budget = own.budget
-    return sum(prices.values()), worths
+    return prices, worths
+
+
+def _room(encoded: Encoded, fleet: Fleet, view: View, row: int, kind: int) -> int:
+    if row >= len(fleet.capacities):  # a rule's limit, which is the same in every type
+        return view.all_capacities[row]
+    return int(fleet.capacities[row, kind]) + (0 if row else encoded.kerf)
 
 
 def _taken_by(encoded: Encoded, fleet: Fleet, view: View, kind: int) -> int:
     view.spend(10 + view.size // 20)
-    barred = set_of(view.number[np.flatnonzero(fleet.barred[kind])].tolist())
+    barred = set_of(item for item in view.number[np.flatnonzero(fleet.barred[kind])].tolist() if item >= 0)
     return view.fitting(tuple(unit_weights(encoded, kind)[1])) & ~barred
 
 
@@ -114,7 +119,8 @@ def _check_cuts(
 ) -> None:
     """Split the ranges of the counts until the cuts rule out each piece."""
     costs, size = [fleet.costs[kind] for kind in kinds], view.alive.bit_count()
-    needs = [(0, [0] * len(costs)), *(_need(encoded, fleet, view, cut, kinds) for cut in evidence.get("cuts", ()))]
+    cuts = (priced(encoded, fleet, view, cut, kinds) for cut in evidence.get("cuts", ()))
+    needs = [(0, [0] * len(costs)), *((sum(prices.values()), worths) for prices, worths in cuts)]
     covers = [_cheapest_cover(need, costs) for need in needs]
     stock = [size if (count := fleet.counts[kind]) is None else min(count, size) for kind in kinds]
     ranges = [([0 if cost else most for cost, most in zip(costs, stock, strict=True)], stock)]

@@ -10,8 +10,9 @@ from hybrid.kernels.types import ints
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import counted, listing, shown
 from hybrid.model.instances.encoded import Encoded
-from hybrid.model.results.valuation import Valuation
+from hybrid.model.results.valuation import LeftOut, Valuation
 from hybrid.model.rules.item_cap import ITEM_COUNT
+from hybrid.model.rules.leave_out import LeaveOut
 
 
 def explanation(valuation: Valuation, bound: Bound, certified: Bound, has_plan: bool) -> str:
@@ -32,8 +33,10 @@ def explanation(valuation: Valuation, bound: Bound, certified: Bound, has_plan: 
 
 def _sentence(valuation: Valuation, certified: Bound) -> str:
     encoded, proof = valuation.encoded, certified.proof
-    if proof is None or not encoded.size:
-        return "no bound was computed" if encoded.size else "there is nothing to pack"
+    if isinstance(valuation, LeftOut) and encoded.size:
+        return _of_values(valuation, certified)
+    if proof is None or not len(encoded.unit_firsts()):
+        return "no bound was computed" if len(encoded.unit_firsts()) else "there is nothing to pack"
     if proof.kind == "fleet":
         return _of_fleet(valuation, proof.cuts, certified.value)
     if proof.parts and encoded.fleet is not None:
@@ -52,7 +55,9 @@ def _sentence(valuation: Valuation, certified: Bound) -> str:
 
 
 def _total(encoded: Encoded, row: int, items: Indices) -> str:
-    plain = encoded.as_resources()
+    plain, items = encoded.as_resources(), items[items < encoded.size]
+    if row >= len(encoded.resources) and plain.resources[row].name != ITEM_COUNT:
+        return f"a bin can hold only so many of {plain.resources[row].name}"
     chosen = items if encoded.units is None else np.isin(encoded.units, encoded.units[items])
     resource = plain.resources[row]
     total = resource.scale.text(int(plain.weights[row, chosen].sum()))
@@ -67,7 +72,7 @@ def _total(encoded: Encoded, row: int, items: Indices) -> str:
 
 
 def _named(encoded: Encoded, items: Indices) -> str:
-    return listing([encoded.ids[item] for item in np.sort(items).tolist()])
+    return listing([encoded.ids[item] for item in np.sort(items[items < encoded.size]).tolist()])
 
 
 def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
@@ -79,6 +84,7 @@ def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
     clique = items[proof.items["clique"]] if "clique" in proof.items else ints(0)
     row = int(np.argmax(rows_for(encoded.merged()).multipliers[proof.row])) if proof.kind == "weight" else 0
     heavy = ", or are too heavy to share" if encoded.has_weights else ""
+    heavy += ", or count against one limit" if any(not isinstance(r, LeaveOut) for r in encoded.further_rules) else ""
     load = "weight" if encoded.has_weights else "items"
     why = {
         "weight": f"{_total(encoded, row, items)}, which takes {rest}",
@@ -117,3 +123,19 @@ def _of_fleet(valuation: Valuation, cuts: tuple[Cut, ...], value: int) -> str:
             "prices": ", and the whole stock holds too little",
         }[kind]
     )
+
+
+def _of_values(valuation: LeftOut, certified: Bound) -> str:
+    encoded, proof = valuation.encoded, certified.proof
+    if proof is None or not proof.cuts:
+        return "what is left out fits in no bin" if certified.value else "nothing is less than leaving nothing out"
+    (cut,), names = proof.cuts, encoded.unit_firsts()
+    if cut.kind == "weight":
+        why = f"{_total(encoded, cut.resource, names)}, which is more than the bins hold"
+    elif cut.kind == "clique":
+        why = f"{_named(encoded, names[cut.prices > 0])} all conflict with one another, and the bins are too few"
+    else:
+        why = "the bins have room for only so much, even with the best choice for each"
+    if certified.value >= valuation.no_plan:
+        return f"{why}, even for the items that must be packed"
+    return f"{why}, and that makes at least {valuation.text(certified.value)}"

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from hybrid.certificates.resources import Sizes, unit_weights, units_of
+from hybrid.certificates.resources import Sizes, unit_totals, unit_weights
 from hybrid.model.instances.encoded import Encoded
 
 
@@ -14,11 +14,12 @@ def sizes_below(encoded: Encoded, claim: Fraction | None) -> Sizes:
     table, capacities = unit_weights(encoded)
     resources = encoded.resources
     if not table[: len(resources)].any():
+        heads = len(resources)  # a cap on items is the first limit
         if encoded.items_per_bin is None:
-            table = np.vstack([table, np.bincount(units_of(encoded))])
-            capacities.append(encoded.size)
+            table = np.insert(table, heads, unit_totals(encoded, np.ones((1, encoded.size), np.int64)), axis=0)
+            capacities.insert(heads, encoded.size)
         if claim is not None:
-            capacities[-1] = min(capacities[-1], math.ceil(claim) - 1)
+            capacities[heads] = min(capacities[heads], math.ceil(claim) - 1)
         return table, capacities
     for row, resource in enumerate(resources):
         if claim is not None:

@@ -14,19 +14,30 @@ Sizes = tuple[Indices, list[int]]  # [resource, unit], and the capacities
 
 
 def units_of(encoded: Encoded) -> Indices:
-    return np.arange(encoded.size) if encoded.units is None else encoded.units
+    """For each item and then each helper; -1 for an item that fits in no bin."""
+    units = np.arange(encoded.size) if encoded.merging is None else encoded.merging
+    helpers = 0 if encoded.helpers is None else encoded.helpers.shape[1]
+    return np.append(units, units.max(initial=-1) + 1 + np.arange(helpers))
+
+
+def unit_totals(encoded: Encoded, table: Indices) -> Indices:
+    """From a column for each item, and perhaps each helper, to one for each unit."""
+    units = units_of(encoded)
+    return summed(table, units[: table.shape[1]], int(units.max(initial=-1)) + 1)
 
 
 def unit_weights(encoded: Encoded, kind: int | None = None) -> Sizes:
     """Of a type of bin, if `kind` is one. n pieces and n - 1 cuts fit exactly if n of each fit in one cut more."""
     rooms = encoded.capacities if encoded.fleet is None or kind is None else encoded.fleet.capacities[:, kind]
-    table, capacities, units = encoded.weights.copy(), rooms.tolist(), units_of(encoded)
+    table, capacities = encoded.weights.copy(), rooms.tolist()
     table[0] += encoded.kerf
     capacities[0] += encoded.kerf
     for limit in encoded.limits:
         table = np.vstack([table, limit.weights])
         capacities.append(limit.capacity)
-    return summed(table, units, int(units.max(initial=-1)) + 1), capacities
+    if (helpers := encoded.helpers) is not None:
+        table = np.hstack([table, np.pad(helpers, ((len(table) - len(helpers), 0), (0, 0)))])
+    return unit_totals(encoded, table), capacities
 
 
 def binding_resources(table: Indices, capacities: list[int], ignored: Any) -> list[int]:

@@ -63,13 +63,14 @@ class View:
         self._rows = [self.all_weights[resource] for resource in binding]
         self._arrays = table[binding][:, order]
         self.weights: list[Vector] = list(zip(*self._rows, strict=True)) or [()] * self.size
-        self.number = np.argsort(order)[units]
+        self.number = np.append(np.argsort(order), -1)[units]
         self.alive = (1 << self.size) - 1
         pairs = self.number[encoded.conflicts.pairs]
+        pairs = pairs[(pairs >= 0).all(axis=1)]
         ends = np.concatenate([pairs, pairs[:, ::-1]])
         self._ends = ends[np.argsort(ends[:, 0], kind="stable")].T.copy()
         self._paired = set(np.unique(pairs).tolist())
-        self._sets = [self.number[items].tolist() for items in encoded.conflicts.sets.tolist()]
+        self._sets = encoded.conflicts.sets.renamed(self.number).tolist()
         self._sets_of, self._facing = defaultdict(set), defaultdict(set)
         for index, items in enumerate(self._sets):
             for item in items:
@@ -145,6 +146,6 @@ class View:
         if not isinstance(positions, list) or any(whole(position) >= len(self.number) for position in positions):
             raise Rejected("a list of items is malformed")
         items: list[int] = self.number[positions].tolist()
-        if len(set(items)) < len(items) or set_of(items) & ~self.alive:
+        if len(set(items)) < len(items) or -1 in items or set_of(items) & ~self.alive:
             raise Rejected("an item is listed twice, or is in a bin that was already fixed")
         return items

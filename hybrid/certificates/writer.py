@@ -32,7 +32,7 @@ def counted_instance(valuation: Valuation, certified: Bound) -> Encoded:
 def certificate(valuation: Valuation, certified: Bound, lower_bound: int) -> dict[str, Any]:
     """Items are named by their position in the instance, from 0; a `together` unit by its first item."""
     encoded, proof = valuation.encoded, certified.proof or Proof("none")
-    if encoded.fleet is not None or proof.kind in ("oversize", "none"):
+    if encoded.fleet is not None or proof.kind in ("oversize", "none", "value"):
         evidence = {"reductions": [], "bound": _without_bins(encoded.unit_firsts(), proof)}
     else:
         evidence = _bin_count(counted_instance(valuation, certified), proof)
@@ -45,6 +45,7 @@ def certificate(valuation: Valuation, certified: Bound, lower_bound: int) -> dic
     version = 2 if later or "ignored" in evidence or not encoded.counts_bins else 1
     if proof.kind == "counting" or (proof.parts and encoded.fleet) or any(cut.multipliers for cut in proof.cuts):
         version = VERSION
+    version = VERSION if encoded.further_rules else version
     return {"format": FORMAT, "version": version, "num_items": encoded.size, **bounds, **evidence}
 
 
@@ -66,7 +67,8 @@ def _without_bins(names: Indices, proof: Proof) -> dict[str, Any]:
         own: dict[str, Any] = {"weight": {"resource": cut.resource}, "clique": {"clique": prices["items"]}}
         own["weights"] = {"multipliers": list(cut.multipliers)}
         cuts.append({"kind": cut.kind, **own.get(cut.kind, prices)})
-    return {"kind": proof.kind, **({"cuts": cuts} if cuts else {})}
+    rate = {"rate": [proof.numbers["value"], proof.numbers["price"]]} if proof.kind == "value" else {}
+    return {"kind": proof.kind, **({"cuts": cuts} if cuts else {}), **rate}
 
 
 def _bin_count(encoded: Encoded, proof: Proof) -> dict[str, Any]:

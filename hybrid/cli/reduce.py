@@ -36,8 +36,9 @@ def command(
     """Fix the bins that the reductions find, and say which rule fixed which."""
     from hybrid.model.errors import counted
     from hybrid.model.instances.instance import encoded_of
-    from hybrid.model.results.result import jsonable, warning_lines
+    from hybrid.model.results.result import jsonable
     from hybrid.plans.output import check_instance_output, write
+    from hybrid.plans.summary import warning_lines
 
     params, instance = common.params_from(tuning), common.read_instance(file, reading)
     if output:

@@ -27,12 +27,13 @@ def command(
     """Check a plan, a certificate or both. With --groups or --conflicts, a single file is the plan."""
     from hybrid.certificates.checker import check_certificate
     from hybrid.formats.stored.plans import is_plan, labelled_solution
-    from hybrid.model.errors import counted
+    from hybrid.model.errors import counted, listing
     from hybrid.model.instances.instance import encoded_of
     from hybrid.model.numbers.exact import for_json
-    from hybrid.model.results.result import warning_lines
+    from hybrid.model.results.result import jsonable
     from hybrid.model.results.valuation import valuation_of
     from hybrid.model.results.verifier import checked_packing
+    from hybrid.plans.summary import warning_lines
 
     # Beside --conflicts and --certificate, a single file may be the items.
     pairs_alone = "conflicts" in reading and (certificate is None or is_plan(file))
@@ -41,14 +42,17 @@ def command(
     if solution is None and certificate is None:
         raise InputError("nothing to verify: give a SOLUTION, or --certificate")
     instance, violations, count, lines = common.read_instance(file, reading), [], None, []
-    objective, score = valuation_of(encoded_of(instance)), None
+    objective, score, left_out = valuation_of(encoded_of(instance)), None, []
     if solution is not None:
         bins = labelled_solution(instance, solution)
         try:
-            value = objective.value(*checked_packing(objective.encoded, bins))
+            placed = checked_packing(objective.encoded, bins)
+            value = objective.value(*placed)
+            left_out = [objective.encoded.ids[item] for item in (placed.assignment < 0).nonzero()[0].tolist()]
             count, score = sum(map(bool, bins)), objective.scale.number(value)
             more = "" if objective.encoded.counts_bins else f", with {objective.text(value)}"
-            lines.append(f"valid: {counted(len(instance), 'item')} in {counted(count, 'bin')}{more}")
+            lines.append(f"valid: {counted(len(instance) - len(left_out), 'item')} in {counted(count, 'bin')}{more}")
+            lines += [f"left out, {counted(len(left_out), 'item')}: {listing(left_out, 20)}"] * bool(left_out)
         except InvalidPacking as error:
             violations = error.violations
             lines += [f"invalid: {counted(len(violations), 'violation')}", *violations]
@@ -60,7 +64,11 @@ def command(
     valid = not violations and status == "valid"
     checked = None if verdict is None else asdict(verdict) | {"bound": for_json(verdict.bound)}
     document = {"valid": valid, "num_bins": count, "objective": for_json(score), "violations": violations}
-    document |= {"certificate": checked, "optimal": optimal, "warnings": instance.warnings}
-    print(json.dumps(document) if as_json else "\n".join(map(printable, [*lines, *warning_lines(instance)])))
+    document |= {"certificate": checked, "optimal": optimal, "warnings": instance.warnings, "left_out": left_out}
+    print(
+        json.dumps(document, default=jsonable)
+        if as_json
+        else "\n".join(map(printable, [*lines, *warning_lines(instance)]))
+    )
     if not valid:
         raise typer.Exit(common.FAILED if violations or status == "invalid" else common.UNDECIDED)

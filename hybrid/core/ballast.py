@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from hybrid.core.board import Score
-from hybrid.core.problem import graph_of, induce, positions, reordered, rows_for, with_conflicts
+from hybrid.core.problem import graph_of, induce, positions, reordered, rows_for, subgraph, with_conflicts
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, Problem
 from hybrid.kernels.weights import weights_at
@@ -61,10 +61,8 @@ class Ballasted:
 
     def part(self, items: Ints) -> Encoded:
         """These items alone, with the types that they can use."""
-        merged = self.merged
         fleet = self.fleet.restricted(np.flatnonzero(self.usable[:, items].any(axis=1)), items)
-        conflicts = merged.conflicts.renamed(positions(items, self.size))
-        return Encoded(range(len(items)), merged.weights[:, items], merged.resources, conflicts, fleet=fleet)
+        return replace(self.merged.part(items), fleet=fleet)
 
     def of_type(self, kind: int) -> Graph:
         """The items, in bins of one type."""
@@ -75,6 +73,10 @@ class Ballasted:
         """Whether the ballast of so many bins stays within 64 bits."""
         ballast = int(self.graph.weights[:, self.size :].max()) * bins
         return ballast + int(self.graph.weights.sum(axis=1).max()) <= MAX_WEIGHT
+
+    def with_fleet(self, items: Ints, types: Ints) -> Graph:
+        """The items, and after them a piece of ballast for each of `types`."""
+        return subgraph(self.graph, np.concatenate([items, self.size + types]))
 
     def trial(self, items: Ints, types: Ints) -> tuple[Problem, Ints]:
         """The items with a piece of ballast for each of `types`, and the place of each item and then each piece."""

@@ -37,7 +37,9 @@ class Board(Generic[ShapeT]):
         self.assignment: Ints = np.arange(problem.size)
         self.num_bins: int = problem.size
         self.score = score
-        self.value: int = score.no_plan if score and problem.size else problem.size
+        self.value: int = problem.size
+        if score:
+            self.value = score.no_plan if problem.size else score.of(self.assignment)
         self.bound: int = 0
         self.certified: Bound = Bound(0, "")  # the best bound that has a proof
         self.prices: Prices | None = None  # the best of an LP that has come to rest
@@ -99,14 +101,14 @@ class Board(Generic[ShapeT]):
         if self.listener:
             self.listener(event)
 
-    def child(self, problem: OtherT, way: WayBack) -> "Board[OtherT]":
+    def child(self, problem: OtherT, way: WayBack, score: Score | None = None) -> "Board[OtherT]":
         """A board for another problem, whose findings come here by `way`. It is done when this one is."""
 
         def pass_on(event: Event) -> None:
             if (lifted := way.lifted(event)) is not None:
                 self.post(lifted)
 
-        child = Board(problem, pass_on)
+        child = Board(problem, pass_on, score)
         child.parent_done = lambda: self.done
         return child
 

@@ -16,7 +16,15 @@ from hybrid.model.instances.keywords import KEYWORDS
 from hybrid.model.notes import Note
 from hybrid.model.values import is_scalar
 
-_LIMITS = ("capacity", "items_per_bin", "kerf", "bins")  # which a flag overrides
+_LIMITS = (
+    "capacity",
+    "items_per_bin",
+    "kerf",
+    "bins",
+    "min_items_per_bin",
+    "leave_out",
+    "value",
+)  # which a flag overrides
 _OPTIONS = (*_LIMITS, *RULE_COLUMNS, "apart_marks", *RULE_FILES)
 
 

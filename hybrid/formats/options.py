@@ -1,7 +1,10 @@
 """The options of `read`. The flags, their help, a sweep's `[read]` table and a JSON file's keys all come from here."""
 
+import re
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
+
+from hybrid.model.errors import InputError, shown
 
 PROBLEM, RULES, READING = "The problem", "The rules", "Reading"
 
@@ -41,6 +44,13 @@ class ReadOptions:
     )
     bins: int | None = _option(PROBLEM, "N", "At most N bins, with the heaviest load as light as can be.", int)
 
+    min_items_per_bin: int | None = _option(PROBLEM, "N", "With --bins: each of them gets at least N items.", int)
+    leave_out: bool | None = _option(
+        PROBLEM, "", "Leave out the least weight where the bins are limited, or else what fits in none.", bool
+    )
+    value: str | None = _option(
+        PROBLEM, "COLUMN", "Leave out the least of this; a blank must be packed, and 'none' counts the items."
+    )
     conflicts: Any = _option(
         RULES, "FILE", "Pairs of names that never share a bin, or a matrix. With no items, a graph to colour."
     )
@@ -51,6 +61,8 @@ class ReadOptions:
     together: Any = _columns("Rows sharing a value share a bin.")
     avoid: Any = _columns("Each cell lists names that the row's item may not meet.")
     unmixed: Any = _columns("A bin holds one value only, such as one material.")
+    at_most: Any = _option(RULES, "COLUMN=K", "A bin holds at most K items of one value. K may be a column.", list[str])
+    spread: Any = _columns("With --bins: the counts of each value differ by at most one between bins.")
     overlap: Any = _option(
         RULES,
         "START END",
@@ -101,7 +113,26 @@ class ReadOptions:
 
     @property
     def rule_columns(self) -> list[str]:
-        return [name for rule in RULE_COLUMNS for name in column_names(getattr(self, rule))]
+        plain = (name for rule in RULE_COLUMNS if rule != "at_most" for name in column_names(getattr(self, rule)))
+        limited = (name for pair in self.count_limits for name in pair if isinstance(name, str))
+        return [*plain, *limited, *(name for name in column_names(self.value) if name != "none")]
+
+    @property
+    def count_limits(self) -> list[tuple[str, int | str]]:
+        """For each `at_most` its column, and the limit or the column of that."""
+        stated = self.at_most
+        texts = [f"{column}={most}" for column, most in stated.items()] if isinstance(stated, dict) else stated
+        limits: list[tuple[str, int | str]] = []
+        for text in column_names(texts):
+            column, _, most = (part.strip() for part in text.rpartition("="))
+            if (
+                not column
+                or not most
+                or (re.fullmatch(r"[-+.,\d]+", most) and not re.fullmatch(r"0*[1-9]\d{0,17}", most))
+            ):
+                raise InputError(f"--at-most takes COLUMN=K, with K from 1 or a column, not {shown(text)}")
+            limits.append((column, int(most) if most.isdecimal() else most))
+        return limits
 
     @property
     def has_rules(self) -> bool:

@@ -17,7 +17,7 @@ from hybrid.formats.benchmarks.vbp import is_vbp, read_vbp
 from hybrid.formats.capacity import override_capacity, parse_capacity
 from hybrid.formats.documents import instance_keywords, table_and_options
 from hybrid.formats.options import OPTIONS, RULE_FILES, ReadOptions
-from hybrid.formats.rules.adding import read_allowed, read_rules
+from hybrid.formats.rules.adding import read_allowed, read_rules, read_values
 from hybrid.formats.rules.conflicts import items_from_conflicts
 from hybrid.formats.rules.groups import items_from_groups
 from hybrid.formats.rules.opening import rule_sheet
@@ -50,6 +50,8 @@ from hybrid.model.limits import MAX_ITEMS
 from hybrid.model.notes import Note, warning_texts
 from hybrid.model.numbers.moments import DAY_FIRST, MONTH_FIRST
 from hybrid.model.rules.item_cap import ItemCap
+from hybrid.model.rules.item_floor import ItemFloor
+from hybrid.model.rules.leave_out import LeaveOut
 
 _NUMBERS_FIRST = re.compile(r"\s*[-+]?[\d.]+([eE][-+]?\d+)?([^\S\n]+[-+]?[\d.]+([eE][-+]?\d+)?)*[^\S\n]*(\n|$)")
 SPARE_LINES = 1000  # for titles, headings and comments
@@ -142,6 +144,10 @@ def _with_rules(items: _Items, notes: list[Note]) -> Draft:
     if options.allowed is not None:
         names = [kind.name for kind in draft.bin_types or ()]
         draft.rules.append(read_allowed(names, table, options.allowed, types.tags(options.allowed) if types else []))
+    if options.value is not None:
+        draft.set_rule(read_values(draft, table, options))
+    elif options.leave_out and not any(isinstance(rule, LeaveOut) for rule in draft.rules):
+        draft.set_rule(LeaveOut())
     _add_limits(draft, options, f"{table.sheet.name}: " if table else "", notes)
     return draft
 
@@ -155,6 +161,8 @@ def _add_limits(draft: Draft, options: ReadOptions, place: str, notes: list[Note
         draft.kerf = parse_setting(options.kerf, "kerf", options.decimal)
     if options.items_per_bin is not None:
         draft.set_rule(ItemCap.of(options.items_per_bin))
+    if options.min_items_per_bin is not None:
+        draft.set_rule(ItemFloor.of(options.min_items_per_bin))
     if options.bins is not None:
         draft.bins = options.bins
     if draft.lacks_capacity:
@@ -170,7 +178,9 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
     delimiter = "\t" if settings.delimiter in ("tab", "\\t") else settings.delimiter
     if delimiter is not None and (not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n'):
         raise InputError(f"--delimiter takes one character or 'tab', not {shown(delimiter)}")
-    for name in ("strict", "each_once"):
+    if settings.value is not None and settings.leave_out is False:
+        raise InputError("--value says what to leave out, so it cannot go with --no-leave-out")
+    for name in (name for name, option in OPTIONS.items() if option.kind is bool):
         if not isinstance(value := getattr(settings, name), bool | None):
             raise InputError(f"{flag_of(name)} is true or false, not {shown(value)}")
     header = {"yes": True, "no": False}.get(folded(settings.header), settings.header)

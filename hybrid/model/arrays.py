@@ -56,7 +56,7 @@ class Lists(NamedTuple):
     members: Indices
 
     @classmethod
-    def of(cls, lists: Sequence[Sequence[int]]) -> "Lists":
+    def of(cls, lists: Sequence[Sequence[int] | Indices]) -> "Lists":
         sizes = np.fromiter(map(len, lists), np.int64, len(lists))
         return cls.sized(sizes, np.fromiter(chain.from_iterable(lists), np.int64))
 

@@ -17,9 +17,9 @@ def check_run_options(**options: Any) -> None:
     for name, value in options.items():
         if value is None and name in _OPTIONAL:
             continue
-        if name == "balance":
+        if name in ("balance", "gather"):
             if not isinstance(value, bool):
-                raise InputError(f"balance must be true or false, not {shown(value)}")
+                raise InputError(f"{name} must be true or false, not {shown(value)}")
             continue
         kind, noun = _KINDS.get(name, (Integral, "whole number"))
         least, most = _RANGES.get(name, (0, math.inf))

@@ -1,8 +1,9 @@
 """A plan's legend and patterns as markup, for the page and for notebooks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from html import escape
 
+from hybrid.model.errors import counted
 from hybrid.model.results.patterns import Pattern
 from hybrid.model.results.result import Result, patterns_of
 from hybrid.model.rules.overlap import Overlap
@@ -62,11 +63,20 @@ class BinMarkup:
                 drawn.append(self._tag("i", int(self.legend.of_item[item]), name, attributes))
         return f'<div class="bar times" aria-hidden="true">{"".join(drawn)}</div>'
 
-    def _chips(self, pattern: Pattern) -> Iterator[str]:
-        for item, copies in pattern.contents:
+    def _chips(self, sorts: Sequence[tuple[int, int]]) -> Iterator[str]:
+        for item, copies in sorts:
             times = f"<small> \xd7{copies}</small>" if copies > 1 else ""
             text = f"<u>{escape(self.patterns.name(item))}</u>{times}"
             yield self._tag("span", int(self.legend.of_item[item]), text, f' data-i="{item}"')
+
+    def left_out(self, most: int) -> str:
+        """A row like a bin's, so that the page's search finds these items too."""
+        if not (sorts := self.patterns.left_out):
+            return ""
+        more = f" and {len(sorts) - most:,} more, which a plan as CSV lists" if len(sorts) > most else ""
+        head = f"<h3>Left out</h3> {counted(len(self.result.left_out), 'item')}"
+        chips = " ".join(self._chips(sorts[:most]))
+        return f'<div class="bin out"><div>{head}</div><p class="chips">{chips}{more}</p></div>'
 
     def row(self, pattern: Pattern) -> str:
         facts = bin_facts(self.result, pattern)
@@ -74,5 +84,5 @@ class BinMarkup:
             labels = ", ".join(str(self.result.labels[index]) for index in pattern.bins[:MOST_LABELS])
             facts.append(f"numbers {labels}{', …' * (len(pattern.bins) > MOST_LABELS)}")
         head = f"<h3>{escape(bin_title(self.result, pattern))}</h3> {escape(' · '.join(facts))}"
-        chips, bars = " ".join(self._chips(pattern)), self._bar(pattern) + self._timeline(pattern)
+        chips, bars = " ".join(self._chips(pattern.contents)), self._bar(pattern) + self._timeline(pattern)
         return f'<div class="bin"><div>{head}</div>{bars}<p class="chips">{chips}</p></div>'

@@ -10,7 +10,7 @@ from hybrid.formats.benchmarks.muritiba import muritiba_lines
 from hybrid.formats.benchmarks.vbp import vbp_lines
 from hybrid.formats.files import PathLike, check_output, write_text
 from hybrid.formats.stored.instance import native_text
-from hybrid.formats.stored.plan_tables import bin_rows, order_rows, pattern_rows, plan_rows, plan_width
+from hybrid.formats.stored.plan_tables import bin_rows, left_out_rows, order_rows, pattern_rows, plan_rows, plan_width
 from hybrid.formats.tables.writing import EXCEL_ROWS, Rows, check_excel_text, write_csv, write_workbook
 from hybrid.model.errors import InputError
 from hybrid.model.instances.instance import Instance, encoded_of
@@ -51,6 +51,8 @@ def write(subject: Result | Instance, path: PathLike) -> None:
         encoded = encoded_of(subject)
         if suffix != ".json" and not encoded.counts_bins:
             raise InputError(f"{path}: only .json can hold types of bin or a number of bins")
+        if suffix != ".json":
+            encoded.refuse_further_rules(f"{path}: a {suffix or 'text'} file")
         lines = vbp_lines if suffix == ".vbp" else muritiba_lines
         write_text(path, native_text(encoded) + "\n" if suffix == ".json" else lines(encoded.merged()))
         return
@@ -72,8 +74,10 @@ def write(subject: Result | Instance, path: PathLike) -> None:
 
 
 def _write_excel_plan(result: Result, path: PathLike) -> None:
-    """A workbook with warnings opens at them. The plan stays the first sheet, for programs that read just that."""
+    """It opens at its warnings, or else at what is left out. The plan stays first, for programs that read it."""
     sheets: dict[str, Rows] = {"plan": plan_rows(result)}
+    if result.left_out:
+        sheets["left out"] = left_out_rows(result)
     if result.warnings:
         sheets["warnings"] = [["warning"], *([warning] for warning in result.warnings)]
     sheets |= {"bins": bin_rows(result), "patterns": pattern_rows(result)}
@@ -81,7 +85,7 @@ def _write_excel_plan(result: Result, path: PathLike) -> None:
         sheets["order"] = order_rows(result)
     if result.instance.notes:
         sheets["notes"] = [["note"], *([note] for note in result.instance.notes)]
-    write_workbook(path, sheets, opened="warnings")
+    write_workbook(path, sheets, opened="warnings" if result.warnings else "left out")
 
 
 def check_instance_output(path: PathLike, inputs: Iterable[Any] = ()) -> None:

@@ -15,15 +15,17 @@ from hybrid.model.instances.instance import encoded_of
 from hybrid.model.instances.loads import rooms_of
 from hybrid.model.numbers.exact import plain
 from hybrid.model.results.patterns import Patterns
-from hybrid.model.results.result import Result, assignment_of, headline, open_text, types_of, warning_lines
+from hybrid.model.results.result import Result, assignment_of, types_of
 from hybrid.model.results.usage import bins_text
 from hybrid.model.results.valuation import valuation_of
 from hybrid.plans.bars import Bars
 from hybrid.plans.bins import COLOUR_STYLE, BinMarkup
 from hybrid.plans.legend import rule_sentences
+from hybrid.plans.summary import headline, later_text, left_out_text, open_text, warning_lines
 
 FOLD = 250  # patterns; each further so many are folded, so that the browser lays out few at a time
 MOST_ENTRIES = 250_000  # items named in the patterns
+MOST_LEFT_OUT = 5000  # sorts of item that are named
 MOST_PAIRS = 100_000  # of conflicts that the page can point out
 PROFILE_FROM, PROFILE_POINTS = 40, 500  # patterns, and columns
 NOTEBOOK_PATTERNS, NOTEBOOK_ENTRIES = 30, 2000
@@ -43,17 +45,19 @@ def _asset(name: str) -> str:
 def _answer(result: Result) -> Iterator[str]:
     yield from (paragraph(line, "warning") for line in warning_lines(result))
     yield paragraph(f"For {counted(len(result.instance), 'item')}{bins_text(encoded_of(result.instance))}.")
-    if result.status == "feasible":
-        yield paragraph(open_text(result), "open")
+    if out := left_out_text(result):
+        yield paragraph(out, "warning")
+    yield from (paragraph(text, "open") for text in (open_text(result), later_text(result)) if text)
 
 
 def _totals(result: Result) -> Iterator[str]:
     encoded = encoded_of(result.instance)
     if encoded.has_weights:
         rooms = rooms_of(encoded, assignment_of(result), types_of(result)).astype(object).sum(axis=1)
-        cuts = [encoded.kerf * (encoded.size - result.num_bins), *[0] * (len(rooms) - 1)]
+        packed = encoded.weights[:, assignment_of(result) >= 0]
+        cuts = [encoded.kerf * (packed.shape[1] - result.num_bins), *[0] * (len(rooms) - 1)]
         rows = []
-        for resource, used, room, cut in zip(encoded.resources, encoded.weights.sum(axis=1), rooms, cuts, strict=True):
+        for resource, used, room, cut in zip(encoded.resources, packed.sum(axis=1), rooms, cuts, strict=True):
             text, used = resource.scale.text, int(used)
             spare = [] if resource.limitless else [text(room), text(room - used - cut), f"{used / max(1, room):.1%}"]
             rows.append([resource.name or "load", text(used), *spare])
@@ -76,7 +80,7 @@ def _profile(bars: Bars) -> Iterator[str]:
 
 def _conflict_pairs(encoded: Encoded, patterns: Patterns) -> list[int]:
     """Flat pairs of the items that stand for their copies; none if they are too many."""
-    conflicts = encoded.conflicts.renamed(patterns.samples)
+    conflicts = encoded.basic.conflicts.renamed(patterns.samples)
     sizes = conflicts.sets.sizes[conflicts.opposed].astype(float)
     return (
         conflicts.expanded().ravel().tolist() if len(conflicts.pairs) + sizes.prod(axis=1).sum() <= MOST_PAIRS else []
@@ -89,7 +93,7 @@ def _rows(markup: BinMarkup, most_entries: int, most_patterns: int | None = None
     return [markup.row(pattern) for pattern in patterns[: np.searchsorted(entries, most_entries, side="right")]]
 
 
-def _left_out(markup: BinMarkup, shown: int, advice: str) -> Iterator[str]:
+def _not_shown(markup: BinMarkup, shown: int, advice: str) -> Iterator[str]:
     if left := sum(len(pattern.bins) for pattern in markup.patterns.all[shown:]):
         yield paragraph(f"Not shown here: {counted(left, 'bin')}. {advice}", "open")
 
@@ -106,12 +110,13 @@ def _bins(markup: BinMarkup) -> Iterator[str]:
         f'<div id="bins" data-pairs="{json.dumps(pairs, separators=(",", ":"))}">'
     )
     rows = _rows(markup, MOST_ENTRIES)
+    yield markup.left_out(MOST_LEFT_OUT)
     yield from rows[:FOLD]
     for start in range(FOLD, len(rows), FOLD):
         title = f"Patterns {start + 1:,} to {min(len(rows), start + FOLD):,}"
         yield f"<details><summary>{title}</summary>{''.join(rows[start : start + FOLD])}</details>"
     yield "</div>"
-    yield from _left_out(markup, len(rows), "A plan as CSV lists them all.")
+    yield from _not_shown(markup, len(rows), "A plan as CSV lists them all.")
 
 
 def _statistics(result: Result) -> Iterator[str]:
@@ -159,5 +164,5 @@ def notebook_view(result: Result) -> str:
         markup = BinMarkup(result)
         rows = _rows(markup, NOTEBOOK_ENTRIES, NOTEBOOK_PATTERNS)
         advice = "hybrid.write(result, 'plan.html') has the whole plan."
-        parts += [*_totals(result), markup.key(), *rows, *_left_out(markup, len(rows), advice)]
+        parts += [*_totals(result), markup.key(), *rows, *_not_shown(markup, len(rows), advice)]
     return f'<div class="plan"><style>{_asset("plan.css")}{COLOUR_STYLE}</style>{"".join(parts)}</div>'

@@ -11,10 +11,11 @@ from hybrid.formats.files import PathLike, replacing
 from hybrid.markup.page import COLOURS
 from hybrid.model.errors import printable
 from hybrid.model.instances.instance import encoded_of
-from hybrid.model.results.result import Result, headline, patterns_of
+from hybrid.model.results.result import Result, patterns_of
 from hybrid.model.results.valuation import valuation_of
 from hybrid.plans.bars import Bars
 from hybrid.plans.legend import FILLS, legend_of
+from hybrid.plans.summary import headline
 from hybrid.plans.text import bin_title
 
 MOST_BARS, MOST_PIECES = 60, 30

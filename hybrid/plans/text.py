@@ -4,7 +4,8 @@ from hybrid.model.errors import printable
 from hybrid.model.instances.instance import encoded_of
 from hybrid.model.numbers.exact import plain
 from hybrid.model.results.patterns import Pattern
-from hybrid.model.results.result import Result, headline, patterns_of, summary_lines, warning_lines
+from hybrid.model.results.result import Result, patterns_of
+from hybrid.plans.summary import MOST_NAMED, headline, summary_lines, warning_lines
 
 SCREEN = 20  # lines; a longer list ends with the answer again
 
@@ -17,7 +18,9 @@ def plan_text(result: Result, list_bins: bool) -> str:
     for pattern in patterns.all:
         facts = ", ".join(bin_facts(result, pattern))
         details = f" ({facts})" if facts else ""
-        lines.append(printable(f"{bin_title(result, pattern)}{details}: {patterns.contents(pattern)}"))
+        lines.append(printable(f"{bin_title(result, pattern)}{details}: {patterns.contents(pattern.contents)}"))
+    if len(patterns.left_out) > MOST_NAMED:
+        lines.append(printable(f"left out: {patterns.contents(patterns.left_out)}"))
     if len(lines) > SCREEN:
         lines.append(f"In all: {headline(result)}.")
     return "\n".join([*lines, *warning_lines(result)])

@@ -5,6 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from hybrid.formats.options import ReadOptions, column_names
 from hybrid.formats.rules.categories import read_categories
 from hybrid.formats.rules.conflicts import read_avoided, read_conflicts
@@ -12,16 +14,22 @@ from hybrid.formats.rules.groups import groups_of, read_groups
 from hybrid.formats.rules.lists import DASHES, ListColumn, listed_names
 from hybrid.formats.rules.names import NameIndex, lookalikes
 from hybrid.formats.rules.opening import rule_sheet
+from hybrid.formats.tables.costs import money_of
 from hybrid.formats.tables.item_table import ItemTable
-from hybrid.formats.tables.numbers import decimal_mark
+from hybrid.formats.tables.numbers import decimal_mark, parse_counts
 from hybrid.formats.tables.sheet import folded, text_of
+from hybrid.model.arrays import Indices, Lists
 from hybrid.model.errors import InputError, counted, flag_of, shown
+from hybrid.model.instances.draft import Draft
+from hybrid.model.limits import check_count
 from hybrid.model.notes import Note
 from hybrid.model.numbers.moments import date_order
 from hybrid.model.rules.allowed import Allowed
 from hybrid.model.rules.apart import Apart
+from hybrid.model.rules.at_most import AtMost
 from hybrid.model.rules.catalogue import COLUMN_RULES
 from hybrid.model.rules.categories import Categories
+from hybrid.model.rules.leave_out import LeaveOut
 from hybrid.model.rules.overlap import Overlap
 from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rule import Rule
@@ -35,8 +43,8 @@ def _table_for(table: ItemTable | None, flag: str) -> ItemTable:
     return table
 
 
-def _cells(table: ItemTable | None, column: str, kind: type[ValuedRule]) -> list[Any]:
-    flag = flag_of(kind.keyword)
+def _cells(table: ItemTable | None, column: str, kind: type[ValuedRule], flag: str = "") -> list[Any]:
+    flag = flag or flag_of(kind.keyword)
     table = _table_for(table, flag)
     cells, sheet, rule = table.column(column, flag), table.sheet, f"{flag} {column}"
     if remark := lookalikes(cells):
@@ -63,8 +71,42 @@ def _column_rule(table: ItemTable | None, column: str, kind: type[ValuedRule]) -
             return groups_of([name for _, name in entries], [row for row, _ in entries], column)
         if remark := lists.remark():
             table.sheet.warn("lists", "--apart", f"under --apart {column}, {remark}")
+    return kind(*_labelled(cells), column)
+
+
+def _labelled(cells: list[Any]) -> tuple[Indices, list[str]]:
     labels = labelled(map(folded, cells))[0]
-    return kind(labels, list(map(text_of, first_spellings(labels, cells))), column)
+    return labels, list(map(text_of, first_spellings(labels, cells)))
+
+
+def _at_most(table: ItemTable, column: str, most: int | str, options: ReadOptions) -> AtMost:
+    """A value's rows must agree on its limit. Where they are all blank, it has none."""
+    values = Apart(*_labelled(_cells(table, column, Apart, "--at-most")))
+    limits = dict.fromkeys(range(len(values.names)), most) if isinstance(most, int) else {}
+    cells = [] if isinstance(most, int) else table.column(most, "--at-most")
+    filled = [row for row, cell in enumerate(cells) if text_of(cell) and values.labels[row] >= 0]
+    numbers = parse_counts(
+        [cells[row] for row in filled], lambda at: table.place(filled[at]), "limit", decimal_mark(options.decimal)
+    )
+    for row, number in zip(filled, numbers, strict=True):
+        check_count(number, f"{table.place(row)}the limit")
+        if (before := limits.setdefault(label := int(values.labels[row]), number)) != number:
+            name = shown(values.names[label])
+            raise InputError(f"{table.place(row)}the limit of {name} is {number} here, and {before} above")
+    members = Lists.grouped(values.labels).take(np.array(list(limits), np.int64))
+    return AtMost(members, list(limits.values()), [values.names[label] for label in limits], column)
+
+
+def read_values(draft: Draft, table: ItemTable | None, options: ReadOptions) -> LeaveOut:
+    if options.value == "none":
+        return LeaveOut(np.ones(len(draft.ids), np.int64))
+    table = _table_for(table, "--value")
+    cells = table.column(str(options.value), "--value")
+    values = money_of(table, [cell if text_of(cell) else 0 for cell in cells], "value", options)
+    if blank := sum(not text_of(cell) for cell in cells):
+        table.sheet.note("value", f"under --value, {counted(blank, 'row')} with a blank, which must be packed")
+    values = [value if text_of(cell) else None for cell, value in zip(cells, values, strict=True)]
+    return LeaveOut.of(values, draft.locate, draft.quantities)
 
 
 def _windows(ids: Sequence[Hashable], table: ItemTable, options: ReadOptions) -> Overlap:
@@ -104,6 +146,8 @@ def read_rules(
         cells = _cells(table, options.category, Categories)
         sheet = rule_sheet(options.incompatible, "incompatible", options, notes)
         yield read_categories(str(options.category), cells, sheet, marks)
+    for column, most in options.count_limits:
+        yield _at_most(_table_for(table, "--at-most"), column, most, options)
     if options.overlap is not None:
         yield _windows(ids, _table_for(table, "--overlap"), options)
     if options.pinned is not None:

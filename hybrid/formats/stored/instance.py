@@ -1,7 +1,7 @@
 """The package's own JSON instance, which keeps names, copies, units and unexpanded rules."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -26,7 +26,7 @@ from hybrid.model.rules.together import Together
 from hybrid.model.values import hashable
 from hybrid.model.versions import check_format
 
-FORMAT, VERSION = "hybrid-instance", 2
+FORMAT, VERSION = "hybrid-instance", 3
 _OWN_KEYS = (Pinned, Allowed, ItemCap)  # the rules that version 2 has keys for
 
 
@@ -39,16 +39,16 @@ def _texts(value: Any) -> Any:
 def native_text(encoded: Encoded) -> str:
     """Weights are written as text, so that no reader rounds them. Rules name items by position, from 0.
 
-    The conflicts and units are the whole problem, which every release can read. "rules" only says how they were stated.
+    The conflicts and units hold all the basic rules, and "rules" only says how those were stated.
     """
     encoded.refuse_negatives("a .json instance")
     document: dict[str, Any] = {
         "format": FORMAT,
-        "version": 1 if encoded.is_plain else VERSION,
+        "version": encoded.version,
         "capacity": _texts(encoded.for_users(encoded.capacities[:, None])[0]),
         "ids": list(encoded.ids),
         "weights": _texts(encoded.for_users(encoded.weights)),
-        **Listed(encoded.conflicts).to_json(),
+        **Listed(encoded.basic.conflicts).to_json(),
         "units": None if encoded.units is None else encoded.units.tolist(),
     }
     if not encoded.is_plain:
@@ -63,9 +63,19 @@ def native_text(encoded: Encoded) -> str:
     scales = [resource.scale for resource in encoded.resources]
     if any(scale.unit or scale.clock or scale.implied for scale in scales):
         document["measures"] = [{"unit": s.unit, "clock": s.clock, "implied": s.implied} for s in scales]
-    if not all(isinstance(rule, Listed | Allowed | ItemCap) for rule in encoded.rules):
-        document["rules"] = [{"kind": rule.keyword, **rule.to_json()} for rule in encoded.rules]
+    if not all(isinstance(rule, Listed | Allowed | ItemCap) for rule in encoded.basic.rules):
+        document["rules"] = _stored(encoded.basic.rules)
+    if encoded.further_rules:
+        document["further_rules"] = _stored(encoded.further_rules)
     return json.dumps(document, default=jsonable)
+
+
+def _stored(rules: Sequence[Rule]) -> list[dict[str, Any]]:
+    return [{"kind": rule.keyword, **rule.to_json()} for rule in rules]
+
+
+def _restored(entries: Any, size: int) -> list[Rule]:
+    return [BY_KEYWORD[entry["kind"]].from_json(entry, size) for entry in entries]
 
 
 def _fleet(encoded: Encoded, fleet: Fleet) -> dict[str, Any]:
@@ -88,7 +98,7 @@ def _rules(document: Mapping[str, Any], size: int) -> list[Rule]:
     if document["units"] is not None:
         units = stored_positions([document["units"]], size, size).members
         rules.append(Together(units, range(1, int(units.max(initial=0)) + 2)))
-    stated = [BY_KEYWORD[entry["kind"]].from_json(entry, size) for entry in document.get("rules", ())]
+    stated = _restored(document.get("rules", ()), size)
     if stated and _lowered(stated, size) == _lowered(rules, size):
         rules = [rule for rule in stated if not isinstance(rule, _OWN_KEYS)]
     if document.get("items_per_bin") is not None:
@@ -97,7 +107,7 @@ def _rules(document: Mapping[str, Any], size: int) -> list[Rule]:
         rules.append(Pinned.of(hashable(label) for label, _ in zip(document["pinned"], range(size), strict=True)))
     if "bin_types" in document and any(document["allowed"]):
         rules.append(Allowed.of(hashable(names) for names, _ in zip(document["allowed"], range(size), strict=True)))
-    return rules
+    return rules + _restored(document.get("further_rules", ()), size)
 
 
 def _lowered(rules: list[Rule], size: int) -> tuple[Any, ...]:

@@ -66,7 +66,10 @@ def _type_cells(result: Result) -> list[Sequence[Any]]:
 
 
 def plan_rows(result: Result) -> Iterator[list[Any]]:
-    """Headings, then a row for each item in order of bin. Each copy has a row, with a quantity of 1."""
+    """Headings, then a row for each item in order of bin. Each copy has a row, with a quantity of 1.
+
+    The items that are left out come first, with a blank bin.
+    """
     encoded, assignment = encoded_of(result.instance), assignment_of(result)
     weights, loads = _numbers(encoded, encoded.weights), _numbers(encoded, loads_of(encoded, assignment))
     numbered = encoded.origin is None or encoded.origin.name_column is None
@@ -75,10 +78,17 @@ def plan_rows(result: Result) -> Iterator[list[Any]]:
     stale = {f"input_{folded(heading)}" for heading in ours} if encoded.pins else set()
     kept = [column for column, heading in enumerate(own) if folded(heading) not in stale]
     bins = [[label, *load, *kind] for label, load, kind in zip(result.labels, loads, _type_cells(result), strict=True)]
+    bins.append([None] * len(ours))
     yield [*[ITEM] * numbered, *(own[column] for column in kept), *ours]
     for item in assignment.argsort(kind="stable").tolist():
         cells = _own_cells(encoded, item, weights[item])
         yield [*[encoded.ids[item]] * numbered, *(cells[column] for column in kept), *bins[assignment[item]]]
+
+
+def left_out_rows(result: Result) -> Iterator[list[Any]]:
+    patterns = patterns_of(result)
+    yield ["left out", "count"]
+    yield from ([patterns.name(item), copies] for item, copies in patterns.left_out)
 
 
 def bin_rows(result: Result) -> Iterator[list[Any]]:
@@ -103,7 +113,7 @@ def pattern_rows(result: Result) -> Iterator[list[Any]]:
         triples = zip(resources, pattern.load, pattern.free, strict=False)
         pairs = ((r.scale.number(used), None if r.limitless else r.scale.number(free)) for r, used, free in triples)
         labels = ", ".join(str(result.labels[index]) for index in pattern.bins)
-        contents = _within_a_cell(patterns.contents(pattern))
+        contents = _within_a_cell(patterns.contents(pattern.contents))
         yield [len(pattern.bins), contents, *chain(*pairs), *kinds[pattern.bins[0]], _within_a_cell(labels)]
 
 

@@ -1,4 +1,4 @@
-"""The column of money in a table of types of bin."""
+"""Columns of money: the costs of types of bin, and the values of items."""
 
 import re
 from typing import Any
@@ -47,11 +47,16 @@ def costs_of(table: ItemTable, column: int, options: ReadOptions) -> list[Any]:
     for unit in _PER.findall(folded(heading).replace("_", " ")):
         if are_convertible([unit]) and (unit == "m" or not is_time(unit)):
             raise table.headings.error(f"{shown(heading)} is a price for each {unit}; give the cost of a whole bin")
-    currencies = sorted({sign for cell in cells if isinstance(cell, str) for sign in _CURRENCY.findall(cell)})
-    if len(currencies) > 1:
-        raise InputError(f"{table.sheet.name}: the costs are in {' and '.join(currencies)}; convert them to one")
-    bare = [_CURRENCY.sub("", cell).strip() if isinstance(cell, str) else cell for cell in cells]
-    costs = parse_numbers(bare, table.place, "cost", decimal_mark(options.decimal), table.sheet.delimiter != ";")
+    costs = money_of(table, cells, "cost", options)
     for row in (row for row, cost in enumerate(costs) if isinstance(cost, Amount)):
         raise InputError(f"{table.place(row)}the cost {shown(cells[row])} is not a plain number")
     return costs
+
+
+def money_of(table: ItemTable, cells: list[Any], what: str, options: ReadOptions) -> list[Any]:
+    """The cells' numbers, without the one currency that they may have."""
+    currencies = sorted({sign for cell in cells if isinstance(cell, str) for sign in _CURRENCY.findall(cell)})
+    if len(currencies) > 1:
+        raise InputError(f"{table.sheet.name}: the {what}s are in {' and '.join(currencies)}; convert them to one")
+    bare = [_CURRENCY.sub("", cell).strip() if isinstance(cell, str) else cell for cell in cells]
+    return parse_numbers(bare, table.place, what, decimal_mark(options.decimal), table.sheet.delimiter != ";")

@@ -1,38 +1,66 @@
-"""Refuse items that can be in no bin at all, alone or with those that they must be with."""
+"""Find the items that can be in no bin at all, alone or with those that they must be with."""
 
-from collections.abc import Callable, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
-from hybrid.model.errors import InputError, listing, shown
+from hybrid.model.arrays import Indices, Lists
+from hybrid.model.errors import InputError, flag_of, listing, shown
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.loads import excesses, suitable_types
+from hybrid.model.numbers.scaling import LEAVE_OUT_HINT
+from hybrid.model.rules.leave_out import MUST
 from hybrid.model.rules.rule import Plan
 
 
-def check_placeable(encoded: Encoded, place: Callable[[int], str]) -> None:
-    """A bin for each unit must break no rule. `place` says where an item was read."""
+def placeable(encoded: Encoded, place: Callable[[int], str]) -> Encoded:
+    """A bin for each unit must break no rule, unless it may be left out. `place` says where an item was read."""
     units = np.arange(encoded.size) if encoded.units is None else encoded.units
+    values = encoded.leave_out and encoded.leave_out.values
+    if values is None:
+        for _, cause in _misfits(encoded, units, place):
+            raise InputError(cause)
+        return encoded
+    for rule in (rule for rule in encoded.rules if rule.needs_all_items):
+        raise InputError(f"{flag_of(rule.keyword)} counts on all items being packed, so it cannot go with --leave-out")
+    musts, misfits = set(units[values == MUST].tolist()), []
+    for unit, cause in _misfits(encoded, units, place):
+        if unit in musts:
+            raise InputError(
+                f"{cause.removesuffix(LEAVE_OUT_HINT)}; with no value or with a pin, it cannot be left out"
+            )
+        misfits.append(unit)
+    return replace(encoded, misfits=np.isin(units, misfits) if misfits else None)
+
+
+def _misfits(encoded: Encoded, units: Indices, place: Callable[[int], str]) -> Iterator[tuple[int, str]]:
+    """Each such unit, and why."""
+    members = cache(lambda: Lists.grouped(units))
 
     def subject(items: Sequence[int]) -> str:
         ties = " and ".join(rule.name for rule in encoded.rules if rule.ties_items)
-        pins = np.unique(encoded.pins.labels[units == units[items[0]]]).tolist() if encoded.pins else []
+        pins = np.unique(encoded.pins.labels[members().at(units[items[0]])]).tolist() if encoded.pins else []
         labels = [encoded.pins.names[pin] for pin in pins if encoded.pins and pin >= 0]
         why = f"{ties}, to {listing(labels)}" if labels else ties
         return f"{place(items[0])}{listing([encoded.ids[item] for item in items])} must share a bin ({why})"
 
-    if encoded.units is not None:
-        for rule in encoded.rules:
-            for breach in rule.breaches(Plan(encoded.ids, units)):
-                raise InputError(f"{subject(breach.items)} but may not ({rule.name})")
-        for unit, excess in islice(excesses(encoded, units), 1):
-            cause = f"but they weigh {excess.load} and a bin holds {excess.capacity}"
-            raise InputError(f"{subject(np.flatnonzero(units == unit).tolist())}, {cause}")
-    if encoded.fleet is not None:
-        for unit in np.flatnonzero(~suitable_types(encoded, units).any(axis=0))[:1].tolist():
-            items = np.flatnonzero(units == unit).tolist()
-            if len(items) > 1:
-                raise InputError(f"{subject(items)}, but no type of bin has room for them and takes them all")
+    def item(position: int) -> str:
+        return f"{place(position)}item {shown(encoded.ids[position])}"
+
+    for rule in encoded.rules if encoded.units is not None else ():
+        for breach in rule.breaches(Plan(encoded.ids, units)):
+            yield int(units[breach.items[0]]), f"{subject(breach.items)} but may not ({rule.name})"
+    for unit, excess in excesses(encoded, units) if encoded.units is not None or encoded.leave_out else ():
+        items = members().at(unit).tolist()
+        weighs = f"{subject(items)}, but they weigh" if len(items) > 1 else f"{item(items[0])} weighs"
+        yield unit, f"{weighs} {excess.load} and a bin holds {excess.capacity}{LEAVE_OUT_HINT}"
+    for unit in np.flatnonzero(~suitable_types(encoded, units).any(axis=0)).tolist() if encoded.fleet else ():
+        assert encoded.fleet is not None
+        items = members().at(unit).tolist()
+        if len(items) > 1:
+            yield unit, f"{subject(items)}, but no type of bin has room for them and takes them all{LEAVE_OUT_HINT}"
+        else:
             kinds = "that it may go in" if encoded.fleet.barred[:, items[0]].any() else "in every resource"
-            raise InputError(f"{place(items[0])}item {shown(encoded.ids[items[0]])} fits no type of bin {kinds}")
+            yield unit, f"{item(items[0])} fits no type of bin {kinds}{LEAVE_OUT_HINT}"

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from hybrid.model.arrays import Indices
-from hybrid.model.errors import InputError, shown
+from hybrid.model.errors import InputError, flag_of, shown
 from hybrid.model.instances.bin_types import BinType, check_bin_types, fleet_of
-from hybrid.model.instances.contradictions import check_placeable
+from hybrid.model.instances.contradictions import placeable
 from hybrid.model.instances.encoded import Encoded, Form, Origin, Resource
 from hybrid.model.instances.sizes import check_resource_count, columns_of
 from hybrid.model.limits import check_count, check_item_count
@@ -20,6 +20,7 @@ from hybrid.model.numbers.amounts import Amount
 from hybrid.model.numbers.scaling import Column, Locate, Scale, scaled
 from hybrid.model.numbers.units import heading_unit
 from hybrid.model.rules.item_cap import ItemCap
+from hybrid.model.rules.leave_out import LeaveOut
 from hybrid.model.rules.overlap import Overlap
 from hybrid.model.rules.rule import Rule
 
@@ -111,8 +112,9 @@ class Draft:
             return self.locate(int(rows[item]))[0]
 
         encoded = items.under([rule.at(rows) for rule in rules] if has_copies else rules, place)
-        check_placeable(encoded, place)
-        return encoded
+        if encoded.further_rules:
+            encoded.refuse_negatives(flag_of(encoded.further_rules[0].keyword))
+        return placeable(encoded, place)
 
     def _rows(self) -> Indices:
         """The row of each item."""
@@ -139,6 +141,8 @@ class Draft:
             columns = [column._replace(scale=scale) for column, scale in zip(columns, self.scales, strict=True)]
         if self.signed and self.bin_types is None and self.bins is None:
             columns = [column._replace(signed=True) for column in columns]
+        if any(isinstance(rule, LeaveOut) for rule in rules):
+            columns = [column._replace(may_exceed=True) for column in columns]
         return columns, form, rules
 
     def _capacities(self) -> list[Any]:

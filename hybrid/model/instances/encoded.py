@@ -7,13 +7,15 @@ from typing import Any, Literal
 
 import numpy as np
 
-from hybrid.model.arrays import Indices, summed
-from hybrid.model.errors import InputError
+from hybrid.model.arrays import Flags, Indices, summed
+from hybrid.model.errors import InputError, flag_of
 from hybrid.model.instances.fleet import Fleet
 from hybrid.model.notes import Note
 from hybrid.model.numbers.scaling import Scale
 from hybrid.model.rules.compact import Conflicts
+from hybrid.model.rules.counts import lower_counts
 from hybrid.model.rules.item_cap import ItemCap
+from hybrid.model.rules.leave_out import MUST, LeaveOut
 from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rule import Limit, Lowering, Rule
 
@@ -57,13 +59,16 @@ class Encoded:
     kerf: int = 0  # of the first resource, lost between two items
     fleet: Fleet | None = None  # with it, a resource's capacity is that of its largest type
     most_bins: int | None = None
+    helpers: Indices | None = None  # [limit, helper]: further items, which weigh nothing but in the last limits
+    stricter: Conflicts | None = None  # if the limits say too little: further conflicts, which say too much
+    misfits: Flags | None = None  # the items that fit in no bin, and that the solver never sees
 
     def under(self, rules: Sequence[Rule], place: Callable[[int], str] = lambda item: "") -> "Encoded":
         """The same items and bins, with these rules and what they lower to. `place` says where an item was read."""
-        lowering = Lowering(self.size, None if self.fleet is None else self.fleet.names, place)
+        lowering = Lowering(self.size, None if self.fleet is None else self.fleet.names, place, self.most_bins)
         for rule in rules:
             rule.lower(lowering)
-        return replace(
+        lowered = replace(
             self,
             rules=rules,
             conflicts=lowering.conflicts,
@@ -71,7 +76,67 @@ class Encoded:
             limits=lowering.limits,
             fleet=self.fleet and replace(self.fleet, barred=lowering.barred),
             notes=list(dict.fromkeys([*self.notes, *lowering.notes])),
+            helpers=None,
+            stricter=None,
         )
+        return lowered._with_counts(lowering) if lowering.counts else lowered
+
+    def _with_counts(self, lowering: Lowering) -> "Encoded":
+        plain = self.as_resources()
+        fitting = np.cumsum(np.sort(plain.weights, axis=1), axis=1) <= plain.capacities[:, None]
+        counts = lower_counts(lowering, self.ids, self.weights[0], max(1, int(fitting.sum(axis=1).min())))
+        return replace(
+            self,
+            conflicts=self.conflicts.with_groups(counts.groups),
+            limits=[*self.limits, *counts.limits],
+            helpers=counts.helpers if counts.helpers.size else None,
+            stricter=Conflicts().with_groups(counts.stricter) if counts.stricter.length else None,
+        )
+
+    @property
+    def further_rules(self) -> list[Rule]:
+        return [rule for rule in self.rules if not rule.is_basic]
+
+    @cached_property
+    def basic(self) -> "Encoded":
+        """Without the further rules, whose lowering means nothing to a user."""
+        return self.under([rule for rule in self.rules if rule.is_basic]) if self.further_rules else self
+
+    def refuse_further_rules(self, what: str) -> None:
+        for rule in self.further_rules:
+            raise InputError(f"{what} cannot hold {flag_of(rule.keyword)}")
+
+    def strict(self) -> "Encoded":
+        """The same items, lowered so that every packing is valid."""
+        return replace(self, conflicts=self.conflicts.joined(self.stricter), stricter=None) if self.stricter else self
+
+    @cached_property
+    def leave_out(self) -> LeaveOut | None:
+        """With a value for each item. One that is pinned must be packed."""
+        if (rule := next((rule for rule in self.rules if isinstance(rule, LeaveOut)), None)) is None:
+            return None
+        values, scale = rule.values, rule.scale
+        if values is None and self.has_weights:
+            values, scale = self.weights[0], self.resources[0].scale
+        values = np.ones(self.size, np.int64) if values is None else values
+        return LeaveOut(values if self.pins is None else np.where(self.pins.labels >= 0, MUST, values), scale)
+
+    @property
+    def may_stay_out(self) -> Flags:
+        values = self.leave_out.values if self.leave_out else None
+        if values is None or not self.has_limited_bins:
+            return np.zeros(self.size, bool) if self.misfits is None else self.misfits
+        return np.not_equal(values, MUST)
+
+    @property
+    def has_limited_bins(self) -> bool:
+        return self.most_bins is not None or (self.fleet is not None and None not in self.fleet.counts)
+
+    @property
+    def limited_fleet(self) -> Fleet:
+        """The types of bin, or a fixed number of bins as one type that is free."""
+        barred = np.zeros((1, self.size), bool)
+        return self.fleet or Fleet(["bin"], self.capacities[:, None], [0], [self.most_bins], Scale(), barred)
 
     @cached_property
     def pins(self) -> Pinned | None:
@@ -93,7 +158,12 @@ class Encoded:
     def is_plain(self) -> bool:
         """The textbook problem, which version 1 of each stored format can hold."""
         extras = (self.items_per_bin, self.fleet, self.most_bins, self.pins)
-        return self.form == "number" and not self.kerf and all(extra is None for extra in extras)
+        return self.form == "number" and not self.kerf and all(e is None for e in extras) and not self.further_rules
+
+    @property
+    def version(self) -> int:
+        """The earliest version of the stored formats that can hold it."""
+        return 1 if self.is_plain else 3 if self.further_rules else 2
 
     @cached_property
     def has_weights(self) -> bool:
@@ -136,6 +206,7 @@ class Encoded:
         """The items at the increasing positions `kept`."""
         origin = self.origin and replace(self.origin, row_of=self.origin.row_of[kept])
         items = replace(self, ids=[self.ids[at] for at in kept.tolist()], weights=self.weights[:, kept], origin=origin)
+        items = replace(items, misfits=None if self.misfits is None else self.misfits[kept])
         return items.under([rule.at(kept) for rule in self.rules])
 
     def as_resources(self) -> "Encoded":
@@ -157,22 +228,62 @@ class Encoded:
             fleet = replace(fleet, capacities=capacities)
         return replace(self, weights=weights, resources=resources, kerf=0, limits=(), fleet=fleet)
 
+    @cached_property
+    def merging(self) -> Indices | None:
+        """For each item its item in `merged`, or -1 for a misfit. None if they are the same."""
+        if self.misfits is None:
+            return self.units
+        units = np.arange(self.size) if self.units is None else self.units
+        merging = np.full(self.size, -1)
+        merging[~self.misfits] = np.unique(units[~self.misfits], return_inverse=True)[1]
+        return merging
+
+    def without(self, absent: Flags) -> "Encoded":
+        """The same lowering, of which the solver sees only the other items."""
+        return replace(self, misfits=absent) if absent.any() else self
+
     def merged(self) -> "Encoded":
-        """As the solver sees it: resources alone, and one item for each unit, named after its first item."""
+        """As the solver sees it: resources alone, an item for each unit, named after its first, and the helpers."""
         plain = self.as_resources()
-        if self.units is None:
+        if self.merging is None and self.helpers is None:
             return plain
+        merging = np.arange(self.size) if self.merging is None else self.merging
         firsts = self.unit_firsts()
-        ids = [self.ids[position] for position in firsts.tolist()]
-        weights = summed(plain.weights, self.units, len(firsts))
-        fleet = plain.fleet and plain.fleet.merged(self.units, len(firsts))
-        conflicts = self.conflicts.renamed(self.units)
+        ids = [self.ids[position] if position < self.size else None for position in firsts.tolist()]
+        weights = summed(plain.weights, merging, len(firsts))
+        if self.helpers is not None:
+            weights[-len(self.helpers) :, -self.helpers.shape[1] :] = self.helpers
+        fleet = plain.fleet and plain.fleet.merged(merging, len(firsts))
+        conflicts = self.conflicts.renamed(merging)
         return Encoded(ids, weights, plain.resources, conflicts, form=self.form, fleet=fleet, most_bins=self.most_bins)
+
+    def part(self, items: Indices) -> "Encoded":
+        """Some items of a merged instance, in rising order."""
+        local = np.full(self.size, -1)
+        local[items] = np.arange(len(items))
+        fleet = self.fleet and replace(self.fleet, barred=self.fleet.barred[:, items])
+        conflicts, weights = self.conflicts.renamed(local), self.weights[:, items]
+        return Encoded(range(len(items)), weights, self.resources, conflicts, fleet=fleet, most_bins=self.most_bins)
 
     def unmerged(self, assignment: Indices) -> Indices:
         """A packing of the merged items as one of all the items."""
-        return assignment if self.units is None else assignment[self.units]
+        return assignment[: self.size] if self.merging is None else np.append(assignment, -1)[self.merging]
+
+    def merged_assignment(self, assignment: Indices) -> Indices:
+        """A valid packing of all the items as one of the merged items. The helpers fill each bin up to its limit."""
+        firsts = self.unit_firsts()
+        bins = [assignment[firsts[firsts < self.size]]]
+        if self.helpers is not None:
+            for row in np.unique(self.helpers.argmax(axis=0)).tolist():
+                limit = self.limits[row - len(self.helpers)]
+                lacking = limit.capacity - summed(limit.weights[None], assignment, self.most_bins or 0)[0]
+                bins.append(np.repeat(np.arange(len(lacking)), lacking))
+        return np.concatenate(bins)
 
     def unit_firsts(self) -> Indices:
-        """For each item of `merged`, the position of its first item here."""
-        return np.arange(self.size) if self.units is None else np.unique(self.units, return_index=True)[1]
+        """For each item of `merged`, the position of its first item here. The helpers count on from the last."""
+        firsts = np.arange(self.size)
+        if self.merging is not None:
+            units, firsts = np.unique(self.merging, return_index=True)
+            firsts = firsts[units >= 0]
+        return firsts if self.helpers is None else np.append(firsts, self.size + np.arange(self.helpers.shape[1]))

@@ -45,6 +45,11 @@ class Instance:
         pinned: A value for each item: the label of the bin that it must be in. The plan keeps the labels.
         overlap: A value for each item: a start and an end, as numbers, times of day or dates. Items whose windows
             overlap never share a bin. With it, the capacity may be left out.
+        at_most: A list of `(ids, limit)`. A bin holds at most so many of those items, copies included.
+        spread: A value for each item. With `bins`, the counts of each value differ by at most one between bins.
+        min_items_per_bin: With `bins`, each of them gets at least so many items.
+        leave_out: True, or a value for each item, of which None means that it must be packed. Where the bins are
+            limited, the objective is then the value left out. Otherwise only what fits in no bin is left out.
     """
 
     def __init__(
@@ -67,6 +72,10 @@ class Instance:
         bins: int | None = None,
         pinned: Any = None,
         overlap: Any = None,
+        at_most: Any = None,
+        spread: Any = None,
+        min_items_per_bin: int | None = None,
+        leave_out: Any = None,
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name != "self"}
         self._take(draft_of(keywords))
@@ -117,6 +126,7 @@ class Instance:
             raise InputError("a graph cannot hold copies of an item or a `together` rule")
         if self._encoded.kerf or self._encoded.items_per_bin is not None or not self._encoded.counts_bins:
             raise InputError("a graph cannot hold a kerf, a cap on items, types of bin or a number of bins")
+        self._encoded.refuse_further_rules("a graph")
         graph: networkx.Graph[Any] = networkx.Graph(capacity=self.capacity)
         graph.add_nodes_from((name, {"weight": w}) for name, w in zip(self.ids, self.weights, strict=True))
         graph.add_edges_from(self.conflicts)
@@ -141,7 +151,7 @@ class Instance:
     def conflicts(self) -> list[tuple[Hashable, Hashable]]:
         """Every conflicting pair once. Groups and categories are spelt out, so this can be long."""
         ids = self._encoded.ids
-        return [(ids[a], ids[b]) for a, b in self._encoded.conflicts.expanded().tolist()]
+        return [(ids[a], ids[b]) for a, b in self._encoded.basic.conflicts.expanded().tolist()]
 
     @property
     def notes(self) -> Sequence[str]:

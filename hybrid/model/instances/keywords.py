@@ -36,6 +36,7 @@ def changed(old: Draft, changes: Mapping[str, Any]) -> Draft:
     rows = Rows(draft.ids)
     if "quantities" in changes:
         draft.quantities = None if changes["quantities"] is None else _quantities(rows, changes["quantities"])
+    rows.quantities = draft.quantities
     kinds = {BY_KEYWORD.get(name) for name in changes}
     removed = {BY_KEYWORD.get(name) for name, value in changes.items() if value is None}
     # A rule with two keywords keeps the one that is not given again.

@@ -19,6 +19,7 @@ from hybrid.model.numbers.units import heading_unit, to_one_unit
 
 # For an item's position: where it was read ("cargo.csv, line 3: ", or nothing) and its name.
 Locate = Callable[[int], tuple[str, object]]
+LEAVE_OUT_HINT = "; --leave-out packs the rest"
 ROUNDED_CAPACITY = 10**15  # at most; a float's last digits are noise, which would keep 5/6 and 1/6 apart
 
 
@@ -72,6 +73,7 @@ class Column(NamedTuple):
     heading: str = ""  # which may name the unit
     signed: bool = False  # weights may be negative
     scale: Scale = Scale()  # whose unit the bare numbers are in
+    may_exceed: bool = False  # weights may be above the capacity
 
 
 class Scaled(NamedTuple):
@@ -214,7 +216,7 @@ def _check_range(
 ) -> None:
     resource = column.name
     least = -math.inf if column.signed else 0
-    most = math.inf if limit is None else limit
+    most = math.inf if limit is None or column.may_exceed else limit
     if outside := [(row, weight) for row, weight in zip(rows, weights, strict=True) if not least <= weight <= most]:
         row, weight = min(outside)
         place, name = locate(row)
@@ -223,7 +225,7 @@ def _check_range(
                 f"{place}item {shown(name)} has the negative {resource or 'weight'} {scale.written(weight)}"
             )
         needs = f"needs {scale.written(weight)} of {shown(resource)}" if resource else f"weighs {scale.written(weight)}"
-        raise InputError(f"{place}item {shown(name)} {needs} and a bin holds {scale.written(limit)}")
+        raise InputError(f"{place}item {shown(name)} {needs} and a bin holds {scale.written(limit)}{LEAVE_OUT_HINT}")
 
 
 def _to_integers(numbers: list[Number], counts: list[int], scale: Scale) -> tuple[list[int], Scale] | None:

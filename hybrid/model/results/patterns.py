@@ -1,7 +1,7 @@
 """The distinct bins of a packing, and what people call the items in them."""
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.loads import free_room, loads_of, rooms_of
+from hybrid.model.rules.leave_out import LeaveOut
 
 
 class Pattern(NamedTuple):
@@ -49,6 +50,7 @@ class Patterns:
         conflicts, fleet = encoded.conflicts, encoded.fleet
         ruled = len(conflicts.pairs) or len(conflicts.opposed) or encoded.units is not None
         ruled = ruled or conflicts.windows is not None
+        ruled = ruled or any(not isinstance(r, LeaveOut) or r.values is not None for r in encoded.further_rules)
         return self.is_unnamed and encoded.has_weights and not ruled and not (fleet and fleet.barred.any())
 
     @cached_property
@@ -66,14 +68,19 @@ class Patterns:
         size = encoded.text(encoded.weights[:, item])
         return size if self.by_size else f"#{encoded.ids[item]} ({size})"
 
-    def contents(self, pattern: Pattern) -> str:
-        return "; ".join(self.name(item) + f" x{copies}" * (copies > 1) for item, copies in pattern.contents)
+    def contents(self, sorts: Sequence[tuple[int, int]]) -> str:
+        return "; ".join(self.name(item) + f" x{copies}" * (copies > 1) for item, copies in sorts)
+
+    @cached_property
+    def left_out(self) -> list[tuple[int, int]]:
+        """A sample item of each sort that is left out, and how many of that sort are."""
+        return list(Counter(self.samples[: len(self.assignment)][self.assignment < 0].tolist()).items())
 
     @cached_property
     def all(self) -> list[Pattern]:
         """The most repeated first."""
         encoded, assignment, types = self.encoded, self.assignment, self.types
-        if not len(assignment):
+        if assignment.max(initial=-1) < 0:
             return []
         loads = loads_of(encoded, assignment).T.tolist()
         free, rooms = (amounts(encoded, assignment, types).T.tolist() for amounts in (free_room, rooms_of))

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid.model.arrays import Indices, Lists
-from hybrid.model.errors import counted, printable
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.instances.loads import loads_of
@@ -20,10 +19,9 @@ from hybrid.model.numbers.exact import Number, for_json
 from hybrid.model.params import Params
 from hybrid.model.results.labelled_bins import LabelledBins
 from hybrid.model.results.patterns import Patterns
-from hybrid.model.results.usage import bins_text, usage_text
 from hybrid.model.results.valuation import valuation_of
 
-SOLUTION_FORMAT, SOLUTION_VERSION = "hybrid-solution", 2
+SOLUTION_FORMAT, SOLUTION_VERSION = "hybrid-solution", 3
 
 
 class Progress(NamedTuple):
@@ -94,6 +92,7 @@ class Result:
     params: Params = field(repr=False)
     _assignment: Indices = field(repr=False)  # empty if there is no plan
     _certify: Callable[[], dict[str, Any]] = field(repr=False)
+    _summarise: Callable[["Result"], list[str]] = field(repr=False)
     _types: Indices | None = field(default=None, repr=False)
     _markup: Callable[["Result"], str] | None = field(default=None, repr=False)
 
@@ -107,7 +106,8 @@ class Result:
 
     @cached_property
     def objective(self) -> Any:
-        """The number of bins; with `bin_types` their cost; with `bins` the heaviest load. None with no plan."""
+        """The number of bins; with `bin_types` their cost; with `bins` the heaviest load; and where limited bins may
+        leave items out, the value of those. None with no plan."""
         if len(self._assignment) < len(self.instance):
             return None
         objective = valuation_of(encoded_of(self.instance))
@@ -116,7 +116,7 @@ class Result:
     @property
     def gap(self) -> float:
         """How far the packing may be above the optimum, as a fraction of the bound."""
-        if self.objective is None:
+        if self.objective is None or (self.objective and not self.lower_bound):
             return math.inf
         return float(Fraction(self.objective) / Fraction(self.lower_bound) - 1) if self.lower_bound else 0.0
 
@@ -131,6 +131,12 @@ class Result:
         encoded = encoded_of(self.instance)
         bins = [[encoded.ids[item] for item in items] for items in Lists.grouped(self._assignment).tolist()]
         return LabelledBins(bins, self.labels, self.bin_types) if encoded.pins or encoded.fleet else bins
+
+    @cached_property
+    def left_out(self) -> list[Hashable]:
+        """The ids of the items that are in no bin, once for each copy."""
+        ids = encoded_of(self.instance).ids
+        return [ids[item] for item in np.flatnonzero(self._assignment < 0).tolist()]
 
     @cached_property
     def labels(self) -> list[Hashable]:
@@ -197,7 +203,10 @@ class Result:
         return self._certify()
 
     def rows(self) -> list[dict[str, Any]]:
-        """A dict for each item, in the instance's order, ready for a frame. Bins go by their `labels`."""
+        """A dict for each item, in the instance's order, ready for a frame. Bins go by their `labels`.
+
+        An item that is left out has None for its bin.
+        """
         encoded = encoded_of(self.instance)
         weights = [_by_heading(encoded, "weight", "", weight) for weight in self.instance.weights]
         bins = [
@@ -206,6 +215,7 @@ class Result:
         ]
         for cells, name, cost in zip(bins, self.bin_types or (), self.costs or (), strict=False):
             cells.update(bin_type=name, bin_cost=for_json(cost))
+        bins.append(dict.fromkeys(bins[0] if bins else ["bin"]))
         placed = zip(encoded.ids, weights, self._assignment.tolist(), strict=False)
         return [{"item": name, **weight, **bins[bin_]} for name, weight, bin_ in placed]
 
@@ -221,7 +231,7 @@ class Result:
         names = "status num_bins reason seconds work seed threads stopped_by fixed"
         return {
             "format": SOLUTION_FORMAT,
-            "version": 1 if encoded.is_plain else SOLUTION_VERSION,
+            "version": encoded.version,
             **{name: for_json(getattr(self, name)) for name in ("objective", "lower_bound", "certified_bound")},
             **{name: getattr(self, name) for name in names.split()},
             "capacity": for_json(self.instance.capacity),
@@ -230,6 +240,7 @@ class Result:
             "warnings": list(self.warnings),
             "notes": list(self.instance.notes),
             "bins": list(self.bins),
+            "left_out": self.left_out,
             "loads": [for_json(load) for load in self.loads],
             "trace": [_point(point) for point in self.trace],
             "params": self.params.to_dict(),
@@ -251,53 +262,13 @@ class Result:
         return json.dumps(self.to_dict(), default=jsonable)
 
     def summary(self) -> str:
-        return "\n".join([*summary_lines(self), *warning_lines(self)])
+        return "\n".join(self._summarise(self))
 
     def __str__(self) -> str:
         return self.summary()
 
     def _repr_html_(self) -> str | None:
         return self._markup(self) if self._markup else None
-
-
-def summary_lines(result: Result) -> list[str]:
-    encoded = encoded_of(result.instance)
-    lines = [
-        f"{headline(result)} for {counted(encoded.size, 'item')}{bins_text(encoded)}, in {result.seconds:.3f} s",
-        printable(f"Why: {result.reason}."),
-    ]
-    if result.status == "feasible":
-        lines.append(open_text(result))
-    if order := [f"{line['count']} x {printable(line['type'])}" for line in result.order]:
-        lines.append(f"Order: {', '.join(order)}.")
-    if result.num_bins and (usage := usage_text(encoded, result._assignment, result._types)):
-        lines.append(usage)
-    for stage, title in (("root", "Fixed at the root"), ("retriggered", "Fixed on re-triggering")):
-        if counts := [f"{count} by {rule}" for rule, count in result.fixed[stage].items() if count]:
-            lines.append(f"{title}: {', '.join(counts)}.")
-    return lines
-
-
-def warning_lines(subject: Result | Instance) -> list[str]:
-    return [f"Warning: {warning}." for warning in subject.warnings]
-
-
-def headline(result: Result) -> str:
-    """The answer and its status, as in "3 bins (optimal)"."""
-    if result.objective is None:
-        return f"No plan {'exists' if result.status == 'infeasible' else 'was found'} ({result.status})"
-    objective = valuation_of(encoded_of(result.instance))
-    least = objective.amount(objective.inner(result.lower_bound))
-    verdict = "optimal" if result.status == "optimal" else f"feasible, at least {least} needed"
-    score = "" if objective.name == "bins" else f" with {objective.text(objective.inner(result.objective))}"
-    return printable(f"{counted(result.num_bins, 'bin')}{score} ({verdict})")
-
-
-def open_text(result: Result) -> str:
-    """What is not known of a plan without a proof."""
-    objective = valuation_of(encoded_of(result.instance))
-    advice = "" if result.stopped_by == "exhausted" else " More time may find a better plan, or prove this one."
-    return f"Still open: the optimum may be as low as {objective.text(objective.inner(result.lower_bound))}.{advice}"
 
 
 def _point(point: Progress) -> dict[str, Any]:

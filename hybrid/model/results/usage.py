@@ -38,8 +38,9 @@ def bins_text(encoded: Encoded) -> str:
 
 def uses(encoded: Encoded, assignment: Indices, types: Indices | None) -> list[Use]:
     """Of each resource that has a limit, a cap on items included. The kerf counts as used."""
-    plain = encoded.as_resources()
-    shares = plain.weights.sum(axis=1) / np.maximum(1, rooms_of(plain, assignment, types).sum(axis=1, dtype=float))
+    plain = encoded.basic.as_resources()
+    packed = plain.weights[:, assignment >= 0].sum(axis=1)
+    shares = packed / np.maximum(1, rooms_of(plain, assignment, types).sum(axis=1, dtype=float))
     return [
         Use(resource.name or "weight", share)
         for resource, share in zip(plain.resources, shares.tolist(), strict=True)

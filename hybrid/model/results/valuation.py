@@ -1,4 +1,4 @@
-"""What is minimised: the number of bins, their cost, or the heaviest load. Inside, each is a whole number."""
+"""What is minimised, such as the number of bins or their cost. Inside, each is a whole number."""
 
 import math
 from dataclasses import dataclass, replace
@@ -38,7 +38,8 @@ class Valuation:
 
     def types(self, assignment: Indices) -> Indices | None:
         """The best type for each bin, if bins have types."""
-        return None
+        fleet = self.encoded.fleet
+        return None if fleet is None else fleet.cheapest_types(suitable_types(self.encoded, assignment))
 
     def bound(self, value: int) -> Number | float:
         """A lower bound in the user's unit."""
@@ -84,12 +85,36 @@ class Cost(Valuation):
         assert types is not None
         return self.encoded.fleet.cost_of(types)
 
-    def types(self, assignment: Indices) -> Indices | None:
-        assert self.encoded.fleet is not None
-        return self.encoded.fleet.cheapest_types(suitable_types(self.encoded, assignment))
-
     def text(self, value: int) -> str:
         return f"a cost of {self.amount(value)}"
+
+
+class LeftOut(Valuation):
+    name = "value left out"
+
+    @cached_property
+    def values(self) -> Indices:
+        """Of each item, or MUST."""
+        assert self.encoded.leave_out is not None
+        assert self.encoded.leave_out.values is not None
+        return self.encoded.leave_out.values
+
+    @property
+    def scale(self) -> Scale:
+        assert self.encoded.leave_out is not None
+        return self.encoded.leave_out.scale
+
+    @cached_property
+    def no_plan(self) -> int:
+        return int(np.maximum(0, self.values).sum()) + 1
+
+    def value(self, assignment: Indices, types: Indices | None) -> int:
+        return int(self.values[assignment < 0].sum())
+
+    def text(self, value: int) -> str:
+        if self.scale == Scale() and (np.abs(self.values) == 1).all():
+            return f"{counted(value, 'item')} left out"
+        return f"a value of {self.amount(value)} left out"
 
 
 class Evened(NamedTuple):
@@ -114,7 +139,7 @@ class HeaviestLoad(Valuation):
     def plain(self) -> Encoded:
         """Resources alone, with `rows` the ones that are evened out."""
         encoded = self.encoded
-        if self.counts_heads and encoded.items_per_bin is None:
+        if self.counts_heads and encoded.items_per_bin is None:  # a cap is the first limit
             encoded = replace(encoded, limits=[ItemCap(max(1, encoded.size)).limit(encoded.size), *encoded.limits])
         return encoded.as_resources()
 
@@ -183,5 +208,7 @@ class HeaviestLoad(Valuation):
 
 
 def valuation_of(encoded: Encoded) -> Valuation:
+    if encoded.leave_out and encoded.has_limited_bins:
+        return LeftOut(encoded)
     kind = Cost if encoded.fleet is not None else Valuation if encoded.most_bins is None else HeaviestLoad
     return kind(encoded)

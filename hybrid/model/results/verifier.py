@@ -14,6 +14,7 @@ from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.instances.loads import excesses, suitable_types
 from hybrid.model.results.labelled_bins import LabelledBins
 from hybrid.model.rules.rule import Plan, bin_name
+from hybrid.model.rules.valued import neighbours
 from hybrid.model.values import as_list, key_of
 
 MAX_VIOLATIONS = 1000
@@ -32,7 +33,7 @@ def verify(instance: Instance, bins: Iterable[Iterable[Hashable]], bin_types: It
 
     Args:
         instance: Whose rules apply.
-        bins: The ids in each bin. Copies repeat their id.
+        bins: The ids in each bin. Copies repeat their id. With `leave_out`, an item in no bin is left out.
         bin_types: The name of each bin's type. By default those that a result's bins or a stored plan came with,
             and failing that any that suit.
     """
@@ -49,17 +50,25 @@ def checked_packing(encoded: Encoded, bins: Any, type_names: Any = None) -> Plac
     assignment, faults = _place(encoded, listed, labels)
     types = _types(encoded, assignment, type_names, len(listed), labels, faults)
     _raise_any(chain(faults, _broken_rules(encoded, assignment, types, labels)))
-    used, assignment = np.unique(assignment, return_inverse=True)
+    used, assignment[assignment >= 0] = np.unique(assignment[assignment >= 0], return_inverse=True)
     return Placed(assignment, None if types is None else types[used])
 
 
 def check_assignment(encoded: Encoded, assignment: Indices, types: Indices | None = None) -> None:
     """The same check for a packing that gives each item's bin."""
-    if assignment.shape != (encoded.size,) or (assignment < 0).any():
+    if assignment.shape != (encoded.size,) or ((assignment < 0) & ~encoded.may_stay_out).any():
         raise InvalidPacking(["some items are in no bin"])
     if encoded.fleet is not None and types is None:
         raise InvalidPacking(["the bins have no types"])
     _raise_any(_broken_rules(encoded, assignment, types, None))
+
+
+def is_valid(encoded: Encoded, assignment: Indices, types: Indices | None) -> bool:
+    try:
+        check_assignment(encoded, assignment, types)
+    except InvalidPacking:
+        return False
+    return True
 
 
 def _raise_any(faults: Iterable[str]) -> None:
@@ -114,9 +123,11 @@ def _place(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> tuple[Ind
             assignment[copies.pop()] = index
         else:
             faults.insert(at, f"item {shown(name)} is packed once too often, in {bin_name(index, labels)}")
-    for name, count in Counter(encoded.ids[position] for position in np.flatnonzero(assignment < 0).tolist()).items():
+    missing = np.flatnonzero((assignment < 0) & ~encoded.may_stay_out)
+    for name, count in Counter(encoded.ids[position] for position in missing.tolist()).items():
         subject = f"item {shown(name)} is" if count == 1 else f"{count} copies of item {shown(name)} are"
-        faults.append(f"{subject} in no bin")
+        why = ", and must be packed" if encoded.has_limited_bins else ", though the bins are not limited"
+        faults.append(f"{subject} in no bin{why if encoded.leave_out else ''}")
     return assignment, faults
 
 
@@ -156,7 +167,7 @@ def _too_many_bins(encoded: Encoded, assignment: Indices, types: Indices | None)
 
 def _broken_rules(encoded: Encoded, assignment: Indices, types: Indices | None, labels: Labels) -> Iterator[str]:
     """Each rule is asked as it was stated, so a fault in lowering one shows here."""
-    plan, fleet = Plan(encoded.ids, assignment, labels), encoded.fleet
+    plan, fleet = Plan(encoded.ids, assignment, labels, bins=encoded.most_bins), encoded.fleet
     if fleet is not None and types is not None:
         names = [fleet.names[kind] for kind in types.tolist()]
         plan = plan._replace(types=names, known_types=frozenset(map(key_of, fleet.names)))
@@ -164,6 +175,9 @@ def _broken_rules(encoded: Encoded, assignment: Indices, types: Indices | None, 
         yield from _too_many_bins(encoded, assignment, types)
     for index, excess in excesses(encoded, assignment, types):
         yield f"{plan.bin(index)} holds {excess.load}, over the capacity of {excess.capacity}"
+    if encoded.leave_out and encoded.units is not None:
+        for one, other in neighbours(encoded.units, (assignment >= 0).astype(np.int64), same=False):
+            yield f"{plan.name(one)} and {plan.name(other)} belong together, but only {plan.name(other)} is packed"
     seen = set()
     for breach in (breach for rule in encoded.rules for breach in rule.breaches(plan)):
         if breach.items not in seen:

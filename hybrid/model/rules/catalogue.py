@@ -5,25 +5,43 @@ from typing import Any
 
 from hybrid.model.rules.allowed import Allowed
 from hybrid.model.rules.apart import Apart
+from hybrid.model.rules.at_most import AtMost
 from hybrid.model.rules.categories import Categories
 from hybrid.model.rules.groups import Groups
 from hybrid.model.rules.item_cap import ItemCap
+from hybrid.model.rules.item_floor import ItemFloor
+from hybrid.model.rules.leave_out import LeaveOut
 from hybrid.model.rules.listed import Listed
 from hybrid.model.rules.overlap import Overlap
 from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Rule
+from hybrid.model.rules.spread import Spread
 from hybrid.model.rules.together import Together
 from hybrid.model.rules.unmixed import Unmixed
 from hybrid.model.rules.valued import ValuedRule
 
-COLUMN_RULES: tuple[type[ValuedRule], ...] = (Apart, Together, Unmixed)  # the reader makes these from plain columns
-RULES: tuple[type[Rule], ...] = (Listed, Groups, *COLUMN_RULES, Categories, Overlap, Pinned, Allowed, ItemCap)
+COLUMN_RULES: tuple[type[ValuedRule], ...] = (Apart, Together, Unmixed, Spread)  # read from plain columns
+RULES: tuple[type[Rule], ...] = (
+    Listed,
+    Groups,
+    *COLUMN_RULES,
+    Categories,
+    Overlap,
+    Pinned,
+    Allowed,
+    ItemCap,
+    ItemFloor,
+    AtMost,
+    LeaveOut,
+)
 BY_KEYWORD = {keyword: kind for kind in RULES for keyword in (kind.keyword, *kind.further_keywords)}
 
 
 def rules_of(keywords: Mapping[str, Any], rows: Rows) -> list[Rule]:
     """From the arguments of `Instance`."""
     given = {name: value for name, value in keywords.items() if value is not None}
+    if given.get(LeaveOut.keyword) is False:
+        del given[LeaveOut.keyword]
     kinds = {BY_KEYWORD.get(name) for name in given}
     return [kind.from_keywords(given, rows) for kind in RULES if kind in kinds]

@@ -69,7 +69,7 @@ class Pinned(Together):
     def of_bins(self, assignment: Indices) -> Indices:
         """Each bin's label, or -1."""
         labels = np.full(int(assignment.max(initial=-1)) + 1, -1)
-        np.maximum.at(labels, assignment, self.labels)
+        np.maximum.at(labels, assignment[assignment >= 0], self.labels[assignment >= 0])
         return labels
 
     def bin_labels(self, assignment: Indices) -> list[Hashable]:

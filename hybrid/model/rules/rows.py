@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any
 
+from hybrid.model.arrays import Indices
 from hybrid.model.errors import InputError, shown, suggestion
 from hybrid.model.values import as_list, as_mapping
 
@@ -12,8 +13,9 @@ from hybrid.model.values import as_list, as_mapping
 class Rows:
     """An id on several rows, as a table may have it, stands for them all."""
 
-    def __init__(self, ids: Sequence[Hashable]) -> None:
+    def __init__(self, ids: Sequence[Hashable], quantities: Indices | None = None) -> None:
         self.ids = ids
+        self.quantities = quantities
 
     @cached_property
     def _rows(self) -> dict[Hashable, list[int]]:

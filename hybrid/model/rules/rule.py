@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybrid.model.arrays import Indices, Lists, components
-from hybrid.model.errors import printable, shown
+from hybrid.model.errors import InputError, flag_of, printable, shown
 from hybrid.model.notes import Note
 from hybrid.model.rules.compact import Conflicts
 from hybrid.model.rules.rows import Rows
@@ -23,6 +23,16 @@ class Limit(NamedTuple):
     capacity: int
 
 
+class Count(NamedTuple):
+    """Each bin holds between so many of some items. A least number holds for all of a fixed number of bins."""
+
+    name: str
+    members: Indices
+    most: int
+    least: int = 0
+    flag: str = ""  # of a rule that only a whole plan can break, and so no check of one bin
+
+
 @dataclass
 class Lowering:
     """All that the solver knows of the rules. Each rule adds to it."""
@@ -30,13 +40,22 @@ class Lowering:
     size: int
     type_names: Sequence[Hashable] | None = None
     place: Callable[[int], str] = lambda item: ""  # where an item was read
+    bins: int | None = None  # if their number is fixed
     conflicts: Conflicts = field(default_factory=Conflicts)
     ties: list[Indices] = field(default_factory=list)  # items with one label, from 0, share a bin
     limits: list[Limit] = field(default_factory=list)
+    counts: list[Count] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.barred: NDArray[np.bool_] = np.zeros((len(self.type_names or ()), self.size), bool)  # [type, item]
+
+        self.singled_out = np.zeros(self.size, bool)  # items that a rule tells from their copies, other than by a tie
+
+    def fixed_bins(self, keyword: str) -> int:
+        if self.bins is None:
+            raise InputError(f"{flag_of(keyword)} needs a fixed number of bins; give --bins")
+        return self.bins
 
     def units(self) -> Indices | None:
         return components(self.size, self.ties) if self.ties else None
@@ -54,6 +73,7 @@ class Plan(NamedTuple):
     labels: Sequence[Hashable] | None = None  # of the bins, if the plan came with any
     types: Sequence[Hashable] | None = None  # the name of each bin's type
     known_types: frozenset[str] = frozenset()  # the keys of all that there are
+    bins: int | None = None  # how many there are, used or not, if that is fixed
 
     def bin(self, index: int) -> str:
         return bin_name(index, self.labels)
@@ -85,6 +105,8 @@ class Rule(ABC):
     keyword: ClassVar[str]  # of `Instance` and `read`, and its kind in JSON
     further_keywords: ClassVar[tuple[str, ...]] = ()
     ties_items: ClassVar[bool] = False  # it keeps some items in one bin
+    is_basic: ClassVar[bool] = True  # conflicts, ties, types and a cap can say it, as every stored format can
+    needs_all_items: ClassVar[bool] = False  # its lowering assumes that none is left out
 
     @classmethod
     @abstractmethod

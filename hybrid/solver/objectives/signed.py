@@ -1,26 +1,27 @@
 """The fewest bins where negative weights give room back. The trials are a looser and a stricter instance."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from hybrid.core.events import Bound, Packing
+from hybrid.bounds.weight import weight_bound
+from hybrid.core.board import Board
+from hybrid.core.events import Bound
 from hybrid.core.problem import graph_of
-from hybrid.core.schedule import Task, Worker
-from hybrid.core.ways import WayBack
+from hybrid.core.schedule import Worker
 from hybrid.kernels.sparse import Graph
+from hybrid.kernels.types import Ints
 from hybrid.model.instances.encoded import Encoded, Resource
 from hybrid.model.instances.loads import free_room
 from hybrid.model.limits import MAX_WEIGHT
 from hybrid.model.results.valuation import Valuation
 from hybrid.search.subsets import subset_search
 from hybrid.solver.forms.form import Form
-from hybrid.solver.objectives.objective import ByTrials
-from hybrid.solver.pipeline import pipeline
+from hybrid.solver.objectives.bracketed import Bracketed, Side
+from hybrid.solver.objectives.objective import FEWEST_BINS
 from hybrid.solver.team import Team, Thread
 
-STRICT_SHARE = 0.25  # its packings are a fallback, and its bounds are of no use
 SUBSET_DELAY = 2_000_000  # the trials mostly settle a tiny instance sooner
 
 
@@ -48,30 +49,28 @@ def looser(merged: Encoded) -> Encoded:
     return replace(merged, weights=weights, resources=tuple(Resource("", capacity) for capacity in capacities))
 
 
-@dataclass(frozen=True)
-class _Checked(WayBack):
-    """From the stricter or the looser instance. A packing passes if it fits the true weights."""
+class SignedBins(Bracketed):
+    strict_share = 0.25  # its packings are only a fallback
 
-    merged: Encoded
-    bounds_hold: bool
-
-    def packing(self, packing: Packing) -> Packing | None:
-        return packing if free_room(self.merged, packing.assignment).min() >= 0 else None
-
-    def bound(self, bound: Bound) -> Bound | None:
-        return Bound(bound.value, "looser weights") if self.bounds_hold else None
-
-
-class SignedBins(ByTrials):
     def __init__(self, valuation: Valuation) -> None:
-        self.merged = valuation.encoded.merged()
-        self.strict, self.loose = graph_of(stricter(self.merged)), graph_of(looser(self.merged))
+        self.merged = merged = valuation.encoded.merged()
+        super().__init__(valuation, *(Side(FEWEST_BINS, graph_of(side(merged))) for side in (stricter, looser)))
+
+    def is_valid(self, merged_assignment: Ints) -> bool:
+        return bool(free_room(self.merged, merged_assignment).min() >= 0)
+
+    def lift_bound(self, bound: Bound) -> Bound:
+        """A proof would speak of other weights than the instance has."""
+        return Bound(bound.value, "looser weights")
+
+    def graph(self, encoded: Encoded) -> Graph:
+        return graph_of(self.merged)
+
+    def post_first_bound(self, board: Board[Any]) -> None:
+        board.post(weight_bound(board.problem))
 
     def team(self, form: Form[Any], thread: Thread) -> Team:
-        def trial(graph: Graph, bounds_hold: bool) -> Task:
-            return pipeline(form.board.child(graph, _Checked(self.merged, bounds_hold)), [thread.rng], form.params)
-
-        provers = [Worker(trial(self.strict, False), STRICT_SHARE), Worker(trial(self.loose, True))]
+        provers = list(super().team(form, thread).provers)
         if form.params.branching and thread.number == 0:
             provers.append(Worker(subset_search(form.board, self.merged), turn=SUBSET_DELAY))
         return Team(provers=provers)
