@@ -34,6 +34,9 @@ def command(
     ] = None,
     gap: Annotated[str | None, typer.Option(metavar="PERCENT", help="Stop this near the bound, such as 0.5.")] = None,
     balance: Annotated[bool, typer.Option("--balance", help="Then even out the loads, with the same bins.")] = False,
+    gather: Annotated[
+        bool, typer.Option("--gather", help="Then gather the free room, to leave the longest offcut.")
+    ] = False,
     initial: Annotated[str | None, typer.Option(metavar="FILE", help="A plan to start from.")] = None,
     output: Annotated[
         list[str] | None,
@@ -51,9 +54,10 @@ def command(
     from hybrid.model.instances.instance import encoded_of
     from hybrid.model.results.valuation import valuation_of
     from hybrid.plans.output import check_plan_output, write
+    from hybrid.plans.summary import left_out_text, remedy_text
     from hybrid.plans.text import plan_text
 
-    limits: dict[str, Any] = {"time_limit": time_limit, "work_limit": work_limit, "balance": balance}
+    limits: dict[str, Any] = {"time_limit": time_limit, "work_limit": work_limit, "balance": balance, "gather": gather}
     limits["gap"] = None if gap is None else _fraction(gap)
     check_run_options(seed=seed, threads=threads, **limits)
     params, instance = common.params_from(tuning), common.read_instance(file, reading)
@@ -71,6 +75,8 @@ def command(
     common.announce_compiling()
     with _progress_bar(DEFAULT_TIME_LIMIT if time_limit is work_limit is None else time_limit) as show:
         result = solve(instance, seed=seed, threads=threads, initial=start, params=params, on_progress=show, **limits)
+    if result.left_out and as_json:
+        common.say(left_out_text(result))
     try:
         for path in output if output and result.objective is not None else ():
             write(result, path)
@@ -84,6 +90,8 @@ def command(
         raise typer.Exit(common.INTERRUPTED)
     if result.objective is None:
         common.say(f"{result.status}: {result.reason}{'; no plan was written' if output else ''}")
+        if remedy := remedy_text(result):
+            common.say(remedy)
         raise typer.Exit(common.FAILED)
     if goal is not None and result.objective > goal:
         common.say(f"the target of {target} {'is impossible' if result.lower_bound > goal else 'was missed'}")

@@ -34,6 +34,7 @@ _RESULT_FIELDS = (
     "bins",
     "trace",
 )
+_THIRD_FIELDS = ("left_out",)  # that came with version 3
 _last_instance: dict[str, Instance] = {}  # runs come in order of instance
 
 
@@ -53,8 +54,8 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
     from hybrid.reductions.api import reduce
     from hybrid.solver.api import solve
 
-    if settings.balance and settings.reduce is not None:
-        raise InputError("balance would even out only what the reductions leave, so it cannot go with reduce_rules")
+    for name in (name for name in ("balance", "gather") if getattr(settings, name) and settings.reduce is not None):
+        raise InputError(f"{name} would act only on what the reductions leave, so it cannot go with reduce_rules")
     reduction = None if settings.reduce is None else reduce(instance, params=settings.params, **settings.reduce)
     limits = {name: getattr(settings, name) for name in RUN_OPTIONS}
     rest = instance if reduction is None else reduction.residual
@@ -62,10 +63,12 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
     if result["stopped_by"] == "interrupt":
         raise KeyboardInterrupt
     outcome: Record = {name: result[name] for name in _RESULT_FIELDS} | {"num_items": len(instance)}
-    outcome |= {name: result[name] for name in ("minimises", "bin_types", "warnings") if result.get(name)}
+    outcome |= {
+        name: result[name] for name in ("minimises", "bin_types", "warnings", *_THIRD_FIELDS) if result.get(name)
+    }
     if reduction is not None:
         # After an approximate fixing, the residual's bound says nothing about the instance.
-        encoded, fixed = encoded_of(instance).as_resources(), len(reduction.fixed_bins)
+        encoded, fixed = encoded_of(instance).merged(), len(reduction.fixed_bins)
         by_weight = int((-(-encoded.weights.sum(axis=1) // encoded.capacities)).max())
         for point in (outcome, *outcome["trace"]):
             point["num_bins"] += fixed
@@ -84,7 +87,7 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
 def _version(run: Run, outcome: Record) -> int:
     """The earliest that can hold the record."""
     minimises, later = outcome.get("minimises", "bins"), run.settings.identity().keys() - FIRST_SETTINGS
-    if later - {"balance"}:
+    if later - {"balance"} or outcome.keys() & _THIRD_FIELDS or minimises not in ("bins", "cost", "heaviest load"):
         return VERSION
     return 1 if minimises == "bins" and not later else 2
 

@@ -17,7 +17,7 @@ from hybrid.model.limits import MAX_FILE_BYTES
 from hybrid.model.params import Params
 
 Contents = dict[str, bytes]
-RUN_OPTIONS = ("time_limit", "work_limit", "threads", "balance", "gap")  # of `solve`
+RUN_OPTIONS = ("time_limit", "work_limit", "threads", "balance", "gap", "gather")  # of `solve`
 FIRST_SETTINGS = ("params", "time_limit", "work_limit", "threads", "reduce")
 FIRST_PARAMETERS = (  # those of the first release, which are in every run's id
     *("reductions", "dominance", "icfr", "strengthened", "max_items", "dominance_budget", "retrigger"),
@@ -76,6 +76,7 @@ class Settings:
     reduce: Mapping[str, Any] | None = None
     balance: bool = False
     gap: float | None = None
+    gather: bool = False
 
     def identity(self) -> dict[str, Any]:
         """What came after the first release counts only away from its default, so that finished runs keep their ids."""

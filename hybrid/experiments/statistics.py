@@ -148,7 +148,7 @@ def summarise(rows: list[Row]) -> Summary:
     notes = ["Hits, excess and gap are against the best known value, or without one the sweep's own best."]
     notes.append("An sd is the standard deviation over seeds, averaged over the instances.")
     if any(row["objective"] != row["num_bins"] for row in done):
-        notes.append("Where the objective is a cost or a load, the columns that speak of bins are in that unit.")
+        notes.append("Where the objective is not the number of bins, the columns that speak of bins are in that unit.")
     configurations = _grouped(done, lambda row: row["configuration"])
     if pairs := _pairs(configurations):
         test = "A p is from Wilcoxon's signed-rank test over instances, two-sided and not corrected for multiple tests."

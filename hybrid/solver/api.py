@@ -12,6 +12,7 @@ from hybrid.certificates.explanation import explanation
 from hybrid.certificates.writer import certificate
 from hybrid.core.board import Board
 from hybrid.core.events import Bound
+from hybrid.core.problem import renumbered
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.errors import InvalidPacking, in_keywords
 from hybrid.model.instances.instance import Instance, encoded_of
@@ -21,7 +22,8 @@ from hybrid.model.results.valuation import Valuation, valuation_of
 from hybrid.model.results.verifier import Placed, check_assignment, checked_packing
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
 from hybrid.plans.page import notebook_view
-from hybrid.solver import balancing
+from hybrid.plans.summary import all_summary_lines
+from hybrid.solver.finishing import improved, later_aims
 from hybrid.solver.objectives.choice import objective_for
 from hybrid.solver.pipeline import pipeline
 from hybrid.solver.run import Run
@@ -37,6 +39,7 @@ def solve(
     target: Any = None,
     gap: float | None = None,
     balance: bool = False,
+    gather: bool = False,
     initial: Result | Iterable[Iterable[Hashable]] | None = None,
     params: ParamsLike = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -56,21 +59,27 @@ def solve(
         target: Stop once a packing has an objective of at most this. It may have a unit, as the weights do.
         gap: Stop once a packing is within this fraction of the bound, such as 0.01.
         balance: Then even out the loads, with the same bins. That takes up to half a second.
+        gather: Then gather the free room, with the same bins, to leave the longest offcut. That takes as long.
         initial: A valid packing to start from: a `Result`, or lists of ids.
         params: A `Params`, a dict of its fields, or the path of a TOML file.
         on_progress: Called with a `Progress` on each improvement, and about ten times a second.
         **overrides: Single fields of `Params`, such as `tabu=False`.
     """
     check_run_options(
-        time_limit=time_limit, work_limit=work_limit, gap=gap, seed=seed, threads=threads, balance=balance
+        time_limit=time_limit,
+        work_limit=work_limit,
+        gap=gap,
+        seed=seed,
+        threads=threads,
+        balance=balance,
+        gather=gather,
     )
     settings = as_params(params).updated(overrides)
     if "max_items" in overrides:
         warnings.warn(in_keywords(MAX_ITEMS_HINT), stacklevel=2)
     encoded = encoded_of(instance)
-    if balance:
-        encoded.refuse_negatives("--balance")
     valuation = valuation_of(encoded)
+    aims = later_aims(valuation, balance, gather)
     run = Run(valuation, on_progress)
     *rngs, last_rng = np.random.default_rng(int(seed)).spawn(int(threads) + 1)
     objective = objective_for(valuation)
@@ -80,19 +89,18 @@ def solve(
         board.goal = min(valuation.no_plan - 1, valuation.inner(valuation.target(target)))
     if initial is not None:
         placed = checked_packing(encoded, initial.bins if isinstance(initial, Result) else initial)
-        board.offer(placed.assignment[encoded.unit_firsts()], "initial")
+        board.offer(encoded.merged_assignment(placed.assignment), "initial")
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT if work_limit is None else math.inf
-    if balance := balance or encoded.most_bins is not None:
-        time_limit -= min(time_limit / 2, balancing.seconds_for(encoded))
+    time_limit -= min(time_limit / 2, sum(aim.seconds for aim in aims))
     stopped_by = run.drive(board, task, time_limit, math.inf if work_limit is None else work_limit, gap)
     assignment, bound, certified, work = run.state
-    if balance and encoded.size and assignment is not None and stopped_by != "interrupt":
-        try:
-            types = valuation.types(encoded.unmerged(assignment))
-            assignment = balancing.balanced(encoded, assignment, types, settings, last_rng)
-        except KeyboardInterrupt:
-            stopped_by = "interrupt"
+    try:
+        for aim in aims:
+            if assignment is not None and stopped_by != "interrupt":
+                assignment = improved(valuation, assignment, aim, settings, last_rng)
+    except KeyboardInterrupt:
+        stopped_by = "interrupt"
     placed = Placed(ints(0), None) if assignment is None else _checked(valuation, assignment, bound)
     return Result(
         instance=instance,
@@ -111,6 +119,7 @@ def solve(
         _assignment=placed.assignment,
         _types=placed.types,
         _markup=notebook_view,
+        _summarise=all_summary_lines,
         _certify=partial(certificate, valuation, certified, bound.value),
     )
 
@@ -118,14 +127,14 @@ def solve(
 def _checked(valuation: Valuation, merged_assignment: Ints, bound: Bound) -> Placed:
     """The packing after the verifier, with the pinned bins first and the others in order of their first item."""
     encoded = valuation.encoded
-    assignment = encoded.unmerged(merged_assignment)
+    assignment = renumbered(encoded.unmerged(merged_assignment))
     types = valuation.types(assignment)
-    rank = np.unique(assignment, return_index=True)[1]
+    rank = np.unique(assignment[assignment >= 0], return_index=True)[1]
     if encoded.pins is not None:
         pins = encoded.pins.of_bins(assignment)
         rank = np.where(pins < 0, rank + len(encoded.pins.names), pins)
     order = np.argsort(rank)
-    placed = Placed(np.argsort(order)[assignment], None if types is None else types[order])
+    placed = Placed(np.append(np.argsort(order), -1)[assignment], None if types is None else types[order])
     try:
         check_assignment(encoded, *placed)
     except InvalidPacking as error:
