@@ -2,7 +2,8 @@
 
 An item is a kind with one copy. The last kinds may be the ballast of priced types of bin. A column with a type's
 ballast has that type's cost, and the type's row holds such columns to its stock. Any other column costs 1, and so
-does a bin beyond the stock: under costs, that is a penalty which keeps both out wherever the stock suffices.
+does a bin beyond the stock: under costs, that is a penalty which keeps both out wherever the stock suffices. Where
+items may be left out, an item's own column costs its value.
 """
 
 import math
@@ -71,6 +72,7 @@ class Master(ABC):
         self.rows = rows
         self.goods = rows - types  # the kinds that are no ballast
         self.savings = np.zeros(types)  # what a bin of each type costs less than 1
+        self.alone: Floats | None = None  # for each kind, the cost of its column of one item, if that is not 1
         self.solver = FirstOrder(rows) if first_order else Simplex(rows, stocks=types)
         self.salt = rng.integers(0, 2**63, rows)
         self.columns = Lists.of([])  # each lists a kind once for each copy
@@ -88,7 +90,11 @@ class Master(ABC):
         """The prices, lowered until no bin is worth more than 1, and about the bound that they give."""
 
     def costs_of(self, patterns: Lists) -> Floats:
-        return 1 - values(patterns, np.concatenate([np.zeros(self.goods), self.savings]))
+        costs = 1 - values(patterns, np.concatenate([np.zeros(self.goods), self.savings]))
+        if self.alone is not None:
+            singles = np.flatnonzero(patterns.sizes == 1)
+            costs[singles] = np.append(self.alone, 1 - self.savings)[patterns.members[patterns.starts[singles]]]
+        return costs
 
     def set_costs(self, costs: Floats) -> None:
         """Of each type, below 1."""

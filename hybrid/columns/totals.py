@@ -34,9 +34,14 @@ class Totals:
         """The duals weigh the resources into one. Any whole multipliers give a true cut, so they need not be exact."""
         if (solved := self._solved(0, self.shares)) is None or (solved[1] > 0).sum() < 2:
             return None
-        multipliers = (solved[1] / solved[1].sum() * FINEST_WORTH / self.totals).astype(np.int64)
-        if not multipliers.any():
-            return None
-        factors = multipliers.tolist()
-        worths = (sum(map(int.__mul__, factors, rooms)) for rooms in self.ballasted.fleet.capacities.T.tolist())
-        return Cut(multipliers @ self.ballasted.merged.weights, tuple(worths), "weights", multipliers=tuple(factors))
+        return weighed_cut(self.ballasted, solved[1] / solved[1].sum() / self.totals)
+
+
+def weighed_cut(ballasted: Ballasted, rates: Floats) -> Cut | None:
+    """At these rates for each resource, all the items together are worth about 1."""
+    multipliers = (rates * FINEST_WORTH).astype(np.int64)
+    if not multipliers.any():
+        return None
+    factors = multipliers.tolist()
+    worths = (sum(map(int.__mul__, factors, rooms)) for rooms in ballasted.fleet.capacities.T.tolist())
+    return Cut(multipliers @ ballasted.merged.weights, tuple(worths), "weights", multipliers=tuple(factors))

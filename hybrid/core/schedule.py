@@ -88,7 +88,7 @@ def share_work(board: Board[Any], portfolio: Iterable[Worker]) -> Task:
             idle.clear()
 
 
-def limited(task: Task, budget: int) -> Task:
+def limited(task: Task, budget: float) -> Task:
     """The task, until it has used the budget or falls idle."""
     for work in takewhile(lambda work: work != IDLE, task):
         yield work

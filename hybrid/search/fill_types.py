@@ -17,6 +17,19 @@ def fill_types(
     ballasted: Ballasted, start: Ints, order: Sequence[int], parts: Lists | None = None
 ) -> Routine[Ints | None]:
     """Pack the items at -1 first fit into one type after another, or return None if the stock runs out."""
+    assignment = yield from fill_stock(ballasted, start, order, by_weight(ballasted.items), parts, needs_all=True)
+    return assignment if assignment is not None and (assignment >= 0).all() else None
+
+
+def fill_stock(
+    ballasted: Ballasted,
+    start: Ints,
+    order: Sequence[int],
+    ranked: Ints,
+    parts: Lists | None = None,
+    needs_all: bool = False,
+) -> Routine[Ints | None]:
+    """The same for the `ranked` items, of which those that find no bin stay at -1."""
     fleet = ballasted.fleet
     assignment = start.copy()
     if (types := ballasted.types_of(start)) is None:
@@ -24,16 +37,16 @@ def fill_types(
     stock = ballasted.stock - np.bincount(types, minlength=len(fleet.costs))
     suitable = fleet.suitable(ballasted.merged.weights, np.arange(ballasted.size))
     choices = suitable[stock > 0].sum(axis=0)
-    heaviest_first = by_weight(ballasted.items)
     for kind in (kind for kind in order if stock[kind]):
-        items = heaviest_first[(suitable[kind] & (assignment < 0))[heaviest_first]]
-        if is_scarce := len(items) > stock[kind]:  # those with nowhere else to go come first
+        items = ranked[(suitable[kind] & (assignment < 0))[ranked]]
+        is_scarce = len(items) > stock[kind]
+        if is_scarce and needs_all:  # those with nowhere else to go come first
             items = items[np.argsort(choices[items] > 1, kind="stable")]
         if len(items):
             packed = yield from fit_by_parts(ballasted.of_type(kind), items, None if is_scarce else parts)
             assignment = np.where((packed >= 0) & (packed < stock[kind]), assignment.max() + 1 + packed, assignment)
         choices -= suitable[kind]
-    return assignment if (assignment >= 0).all() else None
+    return assignment
 
 
 def type_orders(ballasted: Ballasted) -> Iterator[list[int]]:

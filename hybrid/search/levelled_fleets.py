@@ -10,7 +10,6 @@ import numpy as np
 from hybrid.core import work
 from hybrid.core.ballast import Ballasted
 from hybrid.core.board import Board
-from hybrid.core.problem import subgraph
 from hybrid.core.schedule import Routine, Task
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints, ints
@@ -32,7 +31,7 @@ def _fits(
     """Each bin starts with its type's ballast."""
     if not len(types) or not ballasted.can_load(len(types)):
         return False
-    graph = subgraph(ballasted.graph, np.concatenate([np.arange(ballasted.size), ballasted.size + types]))
+    graph = ballasted.with_fleet(np.arange(ballasted.size), types)
     start = np.concatenate([ints(ballasted.size, fill=-1), np.arange(len(types))])
     yield work.subgraph(graph.size, len(graph.neighbours))
     if (assignment := (yield from levelled(graph, start, len(types), rng, effort))) is None:

@@ -1,17 +1,28 @@
 """The objective that an instance asks for. To add one, write its file and list it here."""
 
-from hybrid.model.results.valuation import Cost, HeaviestLoad, Valuation
+from dataclasses import replace
+
+from hybrid.model.results.valuation import Cost, HeaviestLoad, LeftOut, Valuation
+from hybrid.solver.objectives.bracketed import Bracketed, Side
 from hybrid.solver.objectives.cost import LeastCost
+from hybrid.solver.objectives.left_out import LeastLeftOut
 from hybrid.solver.objectives.load import LightestLoad
 from hybrid.solver.objectives.objective import FEWEST_BINS, Objective
 from hybrid.solver.objectives.signed import SignedBins
 
 
 def objective_for(valuation: Valuation) -> Objective:
-    if not valuation.encoded.size:
+    encoded = valuation.encoded
+    if not len(encoded.unit_firsts()) and not isinstance(valuation, LeftOut):
         return FEWEST_BINS
+    if encoded.stricter:
+        sides = (encoded.strict(), replace(encoded, stricter=None))
+        objectives = [objective_for(type(valuation)(side)) for side in sides]
+        return Bracketed(valuation, *(Side(own, own.graph(side)) for own, side in zip(objectives, sides, strict=True)))
+    if isinstance(valuation, LeftOut):
+        return LeastLeftOut(valuation)
     if isinstance(valuation, HeaviestLoad):
         return LightestLoad(valuation)
     if isinstance(valuation, Cost):
         return LeastCost(valuation)
-    return SignedBins(valuation) if valuation.encoded.has_negatives else FEWEST_BINS
+    return SignedBins(valuation) if encoded.has_negatives else FEWEST_BINS

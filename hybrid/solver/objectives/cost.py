@@ -4,18 +4,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybrid.bounds.cheap import sparse_bounds
-from hybrid.bounds.cheapest_fleet import FleetTree, clique_cut, weight_cuts
+from hybrid.bounds.cheapest_fleet import FleetTree, clique_cuts, weight_cuts
 from hybrid.columns.totals import Totals
 from hybrid.core import work
 from hybrid.core.ballast import Ballasted
 from hybrid.core.board import Board
-from hybrid.core.events import Bound, Event
 from hybrid.core.problem import Shape
 from hybrid.core.schedule import Routine, Task, Worker, at_once, fading, finish
 from hybrid.kernels.capacity import has_several
 from hybrid.kernels.sparse import Graph
-from hybrid.kernels.types import Ints, ints
+from hybrid.kernels.types import Ints
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.results.valuation import Cost
 from hybrid.reductions.splitting import batched, priced_parts
@@ -63,12 +61,7 @@ class LeastCost(ByTrials):
         if has_several(ballasted.graph) and form.params.columns:
             self.cuts += filter(None, [Totals(ballasted).cut()])
             yield work.adding_columns(len(ballasted.stock)) + work.lifting(ballasted.size)
-        events: list[Event] = []
-        weightless = ballasted.items._replace(weights=ints(1, ballasted.size), capacities=ints(1, fill=1))
-        yield from sparse_bounds(Board(weightless, events.append))
-        proofs = [event.proof for event in events if isinstance(event, Bound) and event.proof]
-        cliques = [proof.items["clique"] for proof in proofs if "clique" in proof.items]
-        self.cuts += [clique_cut(ballasted, clique) for clique in cliques[-1:]]
+        self.cuts += yield from clique_cuts(ballasted)
         self.post_first_bound(form.board)
 
     def smaller(self, form: Form[Any]) -> Routine[Smaller]:
