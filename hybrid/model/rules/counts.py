@@ -44,13 +44,18 @@ def _helpers_for(count: Count, bins: int) -> int:
 
 
 def _stricter_groups(count: Count, stated_most: int, bins: int, weights: Indices, units: Indices) -> list[Indices]:
-    """A group as large as the number of bins gives each bin an item. The heaviest and the lightest items make those."""
+    """A group as large as the number of bins gives each bin an item. Such groups are dealt out in turn.
+
+    The items beyond them come from the light end, since they go on top of a bin's share.
+    """
     if not _helpers_for(count, bins):
         return _in_turn(count.members[np.argsort(units[count.members], kind="stable")], count.most)
-    order = np.roll(count.members[np.argsort(weights[count.members], kind="stable")], bins)
-    full, rest = np.split(order, [count.least * bins])
+    order = count.members[np.argsort(weights[count.members], kind="stable")]
+    beyond = len(order) - count.least * bins
+    places = np.linspace(0, min(2 * beyond, len(order)), beyond, endpoint=False).astype(np.int64)
+    full, rest = np.delete(order, places), order[places]
     has_most = stated_most < len(order)
-    return [*full.reshape(count.least, bins), *(_in_turn(rest, count.most - count.least) if has_most else ())]
+    return [*full.reshape(bins, count.least).T, *(_in_turn(rest, count.most - count.least) if has_most else ())]
 
 
 def _check_ties(count: Count, units: Indices, ids: Sequence[Hashable], place: Callable[[int], str], most: int) -> None:
