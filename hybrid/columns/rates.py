@@ -10,7 +10,7 @@ from hybrid.core.events import Cut
 from hybrid.core.knapsack import Budget, Knapsack
 from hybrid.kernels.types import Floats, ints
 
-MOST_CELLS = 300_000  # with more, a sample of the items sets the rates
+MOST_ITEMS, MOST_CELLS = 4000, 100_000  # with more, a sample of the items sets the rates
 
 
 def best_rates(knapsack: Knapsack, budgets: Sequence[Budget]) -> Floats:
@@ -19,7 +19,7 @@ def best_rates(knapsack: Knapsack, budgets: Sequence[Budget]) -> Floats:
     free, over = np.flatnonzero(~knapsack.musts), np.flatnonzero(excess > 0)
     rates = np.zeros(len(budgets))
     if len(over) and knapsack.total:
-        stride = 1 + len(free) * len(over) // MOST_CELLS
+        stride = 1 + max(len(free) // MOST_ITEMS, len(free) * len(over) // MOST_CELLS)
         entries = np.stack([budgets[row].prices[free[::stride]] / excess[row] for row in over.tolist()])
         values = knapsack.values[free[::stride]]
         unit = max(1.0, float(values.max()))

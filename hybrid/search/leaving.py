@@ -27,10 +27,11 @@ class _Tuning(NamedTuple):
     growth: float = 1.3  # of the length, from run to run
     longest: int = 12  # runs, after which they grow no more
     hot: tuple[float, float] = (0.01, 0.12)  # the range of first temperatures, as shares of the mean value
-    hot_with_conflicts: tuple[float, float] = (0.08, 0.35)  # where an item must leave before another can come
-    span: float = 3.0  # by which a run cools
-    clash: float = 0.3  # the least fine for one, as a share of the mean value
-    one_bin: Style = Style(hinting=0, swapping=13, kicking=0, pace=0.1, faulty=0.7, tolerance=0)
+    hot_with_conflicts: tuple[float, float] = (0.03, 0.2)  # where an item must leave before another can come
+    repeating: float = 0.5  # the chance that a run starts about as hot as the last that gained
+    span: float = 2.0  # by which a run cools
+    clash: float = 0.15  # the least fine for one, as a share of the mean value
+    one_bin: Style = Style(hinting=0, swapping=13, kicking=0, pace=0.1, faulty=0.85, tolerance=0)
     several_bins: Style = Style(hinting=4, swapping=13, kicking=4, pace=0.1, faulty=0.6, tolerance=0)
     released: tuple[int, int] = (20, 300)  # items in the bins of a neighbourhood
     neighbourhood_length: int = 40_000  # work for each of its items
@@ -77,6 +78,7 @@ class LeavingSearch:
         self.gains = knapsack.values - rates @ weights
         self.style = TUNING.one_bin if knapsack.has_one_bin else TUNING.several_bins
         self.hot = self.mean * np.array(TUNING.hot_with_conflicts if knapsack.has_conflicts else TUNING.hot)
+        self.lucky = 0.0  # the first temperature of the last run that gained
 
     def _start(self) -> Ints:
         """The slot of each item in the best plan."""
@@ -99,8 +101,12 @@ class LeavingSearch:
 
         hints = Lists.sized(ints(len(items), fill=1), ints(len(items), fill=~(len(slots) - 1)))
         hot = float(np.exp(self.rng.uniform(*np.log(self.hot))))
+        if self.lucky and self.rng.random() < TUNING.repeating:
+            hot = self.lucky * self.rng.uniform(0.8, 1.25)
         cooling = Cooling(tables, state, hints, self.style, self.rates, TUNING.clash * self.mean, self.rng)
         yield from cooling.run(hot, hot / TUNING.span, length, offer, before - self.board.enough)
+        if self.board.value < before:
+            self.lucky = hot
 
     def _until_planned(self) -> Task:
         while not self.board.has_plan:

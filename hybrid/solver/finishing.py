@@ -51,7 +51,7 @@ def later_aims(valuation: Valuation, balance: bool, gather: bool) -> list[LaterA
         aims.append(LaterAim(_cheaper, COST_WORK / 1e9))
     if gather:
         aims.append(LaterAim(gathering.gathered, gathering.SECONDS))
-    elif balance or encoded.most_bins is not None:
+    elif balance or (encoded.most_bins or 0) > 1:
         aims.append(LaterAim(balancing.balanced, balancing.seconds_for(encoded)))
     return aims
 

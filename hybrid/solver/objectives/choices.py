@@ -28,7 +28,7 @@ SOURCE = "trial of a choice of items"
 
 class _Tuning(NamedTuple):
     trial_work: int = 100_000  # for each item, of a choice's first trial; each later one gets twice as much
-    most_waiting: int = 30  # choices whose trials ran out of work, before the listing pauses
+    most_waiting: int = 30  # choices whose trials ran out of work, before each new one takes turns with one of them
     widening: float = 0.2  # of the range of values so far, by which each pass goes further
 
 
@@ -142,10 +142,12 @@ class ChoiceTrials:
             for found in selections.between(
                 self.listed, partial(self._below, end), kinds, knapsack.musts, knapsack.musts
             ):
-                yield from [found] if isinstance(found, int) else self._try(found, 0)
-                while len(self.waiting) > TUNING.most_waiting:
-                    if not (yield from self._retry()) and len(self.waiting) > TUNING.most_waiting:
-                        return
+                if isinstance(found, int):
+                    yield found
+                    continue
+                yield from self._try(found, 0)
+                if len(self.waiting) > TUNING.most_waiting and not (yield from self._retry()) and self.waiting:
+                    return
             self.listed = max(board.bound, knapsack.bound_from(end - knapsack.misfits))
             self._post()
         while (yield from self._retry()):

@@ -1,5 +1,6 @@
 """The least value left out of limited bins."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,7 +15,7 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Cut
 from hybrid.core.knapsack import Budget, Knapsack
-from hybrid.core.schedule import Task, Worker, finish, limited, share_work
+from hybrid.core.schedule import Task, Worker, fading, finish, limited, share_work
 from hybrid.kernels.capacity import has_several
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Floats, ints
@@ -34,6 +35,7 @@ class _Tuning(NamedTuple):
     classic_share: float = (
         0.2  # of annealing in one bin without conflicts, where the search near the margin does better
     )
+    best_bin_patience: float = 2e9  # work after which that search's share has halved, as it ends early or not at all
     dive_share: float = 0.5  # against 1 for the trials of choices
 
 
@@ -98,7 +100,9 @@ class LeastLeftOut(ByTrials):
         elif params.tabu and params.neighbourhoods:
             searches.append(Worker(search.of_neighbourhoods(), params.neighbourhood_share))
         is_prover = thread.number == thread.of - 1
-        return Team(searches, provers=[Worker(self._prove(board, thread), params.column_share)] * is_prover)
+        patience = TUNING.best_bin_patience if knapsack.has_one_bin and knapsack.has_conflicts else math.inf
+        prover = fading(self._prove(board, thread), params.column_share, patience, 0)
+        return Team(searches, provers=[prover] * is_prover)
 
     def _selections(self, cuts: Sequence[Cut]) -> Selections:
         budgets = self.knapsack.budgets(cuts)
