@@ -79,7 +79,7 @@ def run_peer(python: str, peer: str, instance: hybrid.Instance, time_limit: floa
         print(f"{peer} gave an invalid packing: {error.violations[0]}", file=sys.stderr)
         return None
     objective = valuation_of(encoded)
-    value = float(objective.scale.number(objective.value(*placed)))
+    value = float(objective.scale.number(objective.of(placed)))
     return Outcome(value, answer["proven"], answer["found"], answer["seconds"])
 
 

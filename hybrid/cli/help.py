@@ -5,12 +5,14 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-from hybrid.formats.options import OPTIONS, PROBLEM, READING, RULES
+from hybrid.formats.options import OPTIONS, PROBLEM, READING, RULES, WISHES
 from hybrid.model.params import Params
 
 OTHERS = "Options"  # the heading of a command's own flags
 GROUPS = {
-    **{title: [name for name in OPTIONS if OPTIONS[name].group == title] for title in (PROBLEM, RULES, READING)},
+    **{
+        title: [name for name in OPTIONS if OPTIONS[name].group == title] for title in (PROBLEM, RULES, WISHES, READING)
+    },
     "Limits and output": [],
     "Tuning": ["params", *(field.name for field in fields(Params))],
 }

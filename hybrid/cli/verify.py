@@ -30,10 +30,11 @@ def command(
     from hybrid.model.errors import counted, listing
     from hybrid.model.instances.instance import encoded_of
     from hybrid.model.numbers.exact import for_json
+    from hybrid.model.results.harm import Harm
     from hybrid.model.results.result import jsonable
     from hybrid.model.results.valuation import valuation_of
     from hybrid.model.results.verifier import checked_packing
-    from hybrid.plans.summary import warning_lines
+    from hybrid.plans.summary import MOST_UNMET, warning_lines
 
     # Beside --conflicts and --certificate, a single file may be the items.
     pairs_alone = "conflicts" in reading and (certificate is None or is_plan(file))
@@ -42,17 +43,23 @@ def command(
     if solution is None and certificate is None:
         raise InputError("nothing to verify: give a SOLUTION, or --certificate")
     instance, violations, count, lines = common.read_instance(file, reading), [], None, []
-    objective, score, left_out = valuation_of(encoded_of(instance)), None, []
+    objective, score, left_out, harm = valuation_of(encoded_of(instance)), None, [], None
     if solution is not None:
         bins = labelled_solution(instance, solution)
         try:
             placed = checked_packing(objective.encoded, bins)
-            value = objective.value(*placed)
+            value = objective.of(placed)
             left_out = [objective.encoded.ids[item] for item in (placed.assignment < 0).nonzero()[0].tolist()]
             count, score = sum(map(bool, bins)), objective.scale.number(value)
             more = "" if objective.encoded.counts_bins else f", with {objective.text(value)}"
             lines.append(f"valid: {counted(len(instance) - len(left_out), 'item')} in {counted(count, 'bin')}{more}")
             lines += [f"left out, {counted(len(left_out), 'item')}: {listing(left_out, 20)}"] * bool(left_out)
+            if placed.slots is not None:
+                labels = [
+                    label for label, items in zip(bins.labels or range(1, len(bins) + 1), bins, strict=True) if items
+                ]
+                harm = Harm(objective.penalty, placed.assignment, placed.slots, labels)
+                lines += harm.lines(MOST_UNMET)
         except InvalidPacking as error:
             violations = error.violations
             lines += [f"invalid: {counted(len(violations), 'violation')}", *violations]
@@ -65,6 +72,9 @@ def command(
     checked = None if verdict is None else asdict(verdict) | {"bound": for_json(verdict.bound)}
     document = {"valid": valid, "num_bins": count, "objective": for_json(score), "violations": violations}
     document |= {"certificate": checked, "optimal": optimal, "warnings": instance.warnings, "left_out": left_out}
+    if harm:
+        broken = (entry | {"cost": for_json(entry["cost"])} for entry in map(harm.entry, harm.unmet))
+        document |= {"penalty": for_json(harm.total), "broken": list(broken)}
     print(
         json.dumps(document, default=jsonable)
         if as_json

@@ -34,7 +34,7 @@ _RESULT_FIELDS = (
     "bins",
     "trace",
 )
-_THIRD_FIELDS = ("left_out",)  # that came with version 3
+_THIRD_FIELDS = ("left_out", "penalty", "penalties")  # that came with version 3
 _last_instance: dict[str, Instance] = {}  # runs come in order of instance
 
 
@@ -66,6 +66,7 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
     outcome |= {
         name: result[name] for name in ("minimises", "bin_types", "warnings", *_THIRD_FIELDS) if result.get(name)
     }
+    outcome |= {"labels": result["labels"]} if result["penalties"] else {}
     if reduction is not None:
         # After an approximate fixing, the residual's bound says nothing about the instance.
         encoded, fixed = encoded_of(instance).merged(), len(reduction.fixed_bins)

@@ -24,6 +24,8 @@ _LIMITS = (
     "min_items_per_bin",
     "leave_out",
     "value",
+    "soft",
+    "spacing",
 )  # which a flag overrides
 _OPTIONS = (*_LIMITS, *RULE_COLUMNS, "apart_marks", *RULE_FILES)
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from hybrid.model.errors import InputError, shown
 
 PROBLEM, RULES, READING = "The problem", "The rules", "Reading"
+WISHES = "The wishes"
 
 
 class Option(NamedTuple):
@@ -74,6 +75,14 @@ class ReadOptions:
     )
     pinned: str | None = _option(RULES, "COLUMN", "The label of the bin that an item is already in; the plan keeps it.")
 
+    prefer_apart: Any = _option(WISHES, "FILE", "Pairs that would rather not share a bin, each perhaps with a weight.")
+    prefer_together: Any = _option(WISHES, "FILE", "Pairs that would rather share a bin, each perhaps with a weight.")
+    soft: Any = _option(
+        WISHES, "RULE[=WEIGHT]", "A rule of conflicts, or 'pinned', is only a wish, as in groups=5.", list[str]
+    )
+    spacing: Any = _option(
+        WISHES, "COSTS", "With --bins as slots in order: what a conflict costs 1, 2, ... slots apart, as in 16,8,4."
+    )
     strict: bool | None = _option(READING, "", "Refuse the input where there would be a warning.", bool)
     header: Any = _option(READING, "yes|no", "Whether the table's first row holds its headings.")
     name_column: str | None = _option(READING, "COLUMN", "The column of names; 'none' numbers the rows.")
@@ -136,7 +145,15 @@ class ReadOptions:
 
     @property
     def has_rules(self) -> bool:
-        others = (self.conflicts, self.groups, self.items_per_bin, self.bins, self.bin_types)
+        others = (
+            self.conflicts,
+            self.groups,
+            self.items_per_bin,
+            self.bins,
+            self.bin_types,
+            self.prefer_apart,
+            self.prefer_together,
+        )
         return bool(self.rule_columns) or any(other is not None for other in others)
 
 

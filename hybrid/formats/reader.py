@@ -17,7 +17,7 @@ from hybrid.formats.benchmarks.vbp import is_vbp, read_vbp
 from hybrid.formats.capacity import override_capacity, parse_capacity
 from hybrid.formats.documents import instance_keywords, table_and_options
 from hybrid.formats.options import OPTIONS, RULE_FILES, ReadOptions
-from hybrid.formats.rules.adding import read_allowed, read_rules, read_values
+from hybrid.formats.rules.adding import read_allowed, read_rules, read_values, read_wishes
 from hybrid.formats.rules.conflicts import items_from_conflicts
 from hybrid.formats.rules.groups import items_from_groups
 from hybrid.formats.rules.opening import rule_sheet
@@ -52,6 +52,9 @@ from hybrid.model.numbers.moments import DAY_FIRST, MONTH_FIRST
 from hybrid.model.rules.item_cap import ItemCap
 from hybrid.model.rules.item_floor import ItemFloor
 from hybrid.model.rules.leave_out import LeaveOut
+from hybrid.model.rules.listed import Listed
+from hybrid.model.rules.soft import soft_weights, softened
+from hybrid.model.rules.wishes import Spacing
 
 _NUMBERS_FIRST = re.compile(r"\s*[-+]?[\d.]+([eE][-+]?\d+)?([^\S\n]+[-+]?[\d.]+([eE][-+]?\d+)?)*[^\S\n]*(\n|$)")
 SPARE_LINES = 1000  # for titles, headings and comments
@@ -144,6 +147,11 @@ def _with_rules(items: _Items, notes: list[Note]) -> Draft:
     if options.allowed is not None:
         names = [kind.name for kind in draft.bin_types or ()]
         draft.rules.append(read_allowed(names, table, options.allowed, types.tags(options.allowed) if types else []))
+    draft.rules += read_wishes(draft.ids, options, notes)
+    if options.spacing is not None:
+        draft.set_rule(Spacing.of(options.spacing))
+    if options.soft is not None:
+        draft.rules = softened(draft.rules, soft_weights(options.soft), list(OPTIONS))
     if options.value is not None:
         draft.set_rule(read_values(draft, table, options))
     elif options.leave_out and not any(isinstance(rule, LeaveOut) for rule in draft.rules):
@@ -210,6 +218,8 @@ def _items(source: Any, options: ReadOptions, notes: list[Note], spelling: dict[
     if is_markup(text):
         return _from_sheet(read_junit(file, text), options, notes)
     if options.header is not False and (benchmark := _benchmark(file, without_comments(text))):
+        if options.soft is not None or options.spacing is not None:
+            benchmark.rules = [rule.once() if isinstance(rule, Listed) else rule for rule in benchmark.rules]
         return _Items(benchmark, None, options)
     return _from_sheet(*read_text_table(file, text, options), notes)
 

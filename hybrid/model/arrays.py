@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +39,16 @@ def components(size: int, ties: Sequence[Indices]) -> Indices:
         lowest = lowest[lowest]
         if np.array_equal(before, lowest):
             return np.unique(lowest, return_inverse=True)[1]
+
+
+def linked_components(size: int, pairs: NDArray[np.integer[Any]]) -> Indices:
+    """The same where each pair joins two positions."""
+    lowest = np.arange(size)
+    while len(pairs := (ends := lowest[pairs])[ends[:, 0] != ends[:, 1]]):
+        np.minimum.at(lowest, pairs.max(axis=1), pairs.min(axis=1))
+        while not np.array_equal(lowest, lowest[lowest]):
+            lowest = lowest[lowest]
+    return np.unique(lowest, return_inverse=True)[1]
 
 
 def stable_order(keys: Indices) -> Indices:

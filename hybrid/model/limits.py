@@ -16,6 +16,7 @@ MAX_COLUMNS = 16_384  # as in Excel
 MAX_THREADS = 256
 MAX_RESOURCES = 1000
 MAX_BIN_TYPES = 2000
+MAX_SLOTS = 2000  # bins in order, under a spacing
 
 # Compressed data may always expand to FREE_EXPANSION bytes, and past that by MAX_EXPANSION to one.
 FREE_EXPANSION = 2**26

@@ -5,8 +5,9 @@ from html import escape
 
 from hybrid.model.errors import counted
 from hybrid.model.results.patterns import Pattern
-from hybrid.model.results.result import Result, patterns_of
+from hybrid.model.results.result import Result, harm_of, patterns_of
 from hybrid.model.rules.overlap import Overlap
+from hybrid.model.rules.soft import as_stated
 from hybrid.plans.bars import Bars
 from hybrid.plans.legend import FILLS, MOST_NAMED, legend_of
 from hybrid.plans.text import bin_facts, bin_title
@@ -14,6 +15,7 @@ from hybrid.plans.text import bin_facts, bin_title
 MOST_PIECES = 60  # in one bar
 MANY_PATTERNS = 1000  # with more, bars show colours alone
 MOST_LABELS = 30  # of the bins of one pattern
+UNMET_MARK = ' <em title="in an unmet wish">!</em>'
 COLOUR_STYLE = "".join(f".plan .c{index} {{ background: {fill}; }}\n" for index, fill in enumerate(FILLS))
 
 
@@ -23,7 +25,10 @@ class BinMarkup:
         self.patterns = patterns_of(result)
         self.legend = legend_of(self.patterns)
         self.bars = Bars(self.patterns, self.legend)
-        self.windows = next((rule for rule in self.patterns.encoded.rules if isinstance(rule, Overlap)), None)
+        rules = map(as_stated, self.patterns.encoded.rules)
+        self.windows = next((rule for rule in rules if isinstance(rule, Overlap)), None)
+        harm = harm_of(result)
+        self.harmed = {item for unmet in harm.unmet for item in unmet.items} if harm else set()
 
     def _tag(self, name: str, value: int, text: str, attributes: str = "") -> str:
         colour = f' class="c{value % len(FILLS)}"' if value >= 0 else ""
@@ -63,10 +68,11 @@ class BinMarkup:
                 drawn.append(self._tag("i", int(self.legend.of_item[item]), name, attributes))
         return f'<div class="bar times" aria-hidden="true">{"".join(drawn)}</div>'
 
-    def _chips(self, sorts: Sequence[tuple[int, int]]) -> Iterator[str]:
+    def _chips(self, sorts: Sequence[tuple[int, int]], items: Sequence[int] = ()) -> Iterator[str]:
+        harmed = {self.patterns.samples[item] for item in items if item in self.harmed}
         for item, copies in sorts:
             times = f"<small> \xd7{copies}</small>" if copies > 1 else ""
-            text = f"<u>{escape(self.patterns.name(item))}</u>{times}"
+            text = f"<u>{escape(self.patterns.name(item))}</u>{times}" + UNMET_MARK * (item in harmed)
             yield self._tag("span", int(self.legend.of_item[item]), text, f' data-i="{item}"')
 
     def left_out(self, most: int) -> str:
@@ -84,5 +90,8 @@ class BinMarkup:
             labels = ", ".join(str(self.result.labels[index]) for index in pattern.bins[:MOST_LABELS])
             facts.append(f"numbers {labels}{', …' * (len(pattern.bins) > MOST_LABELS)}")
         head = f"<h3>{escape(bin_title(self.result, pattern))}</h3> {escape(' · '.join(facts))}"
-        chips, bars = " ".join(self._chips(pattern.contents)), self._bar(pattern) + self._timeline(pattern)
+        chips, bars = (
+            " ".join(self._chips(pattern.contents, pattern.items)),
+            self._bar(pattern) + self._timeline(pattern),
+        )
         return f'<div class="bin"><div>{head}</div>{bars}<p class="chips">{chips}</p></div>'

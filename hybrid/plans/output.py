@@ -10,7 +10,15 @@ from hybrid.formats.benchmarks.muritiba import muritiba_lines
 from hybrid.formats.benchmarks.vbp import vbp_lines
 from hybrid.formats.files import PathLike, check_output, write_text
 from hybrid.formats.stored.instance import native_text
-from hybrid.formats.stored.plan_tables import bin_rows, left_out_rows, order_rows, pattern_rows, plan_rows, plan_width
+from hybrid.formats.stored.plan_tables import (
+    bin_rows,
+    left_out_rows,
+    order_rows,
+    pattern_rows,
+    plan_rows,
+    plan_width,
+    unmet_rows,
+)
 from hybrid.formats.tables.writing import EXCEL_ROWS, Rows, check_excel_text, write_csv, write_workbook
 from hybrid.model.errors import InputError
 from hybrid.model.instances.instance import Instance, encoded_of
@@ -81,6 +89,8 @@ def _write_excel_plan(result: Result, path: PathLike) -> None:
     if result.warnings:
         sheets["warnings"] = [["warning"], *([warning] for warning in result.warnings)]
     sheets |= {"bins": bin_rows(result), "patterns": pattern_rows(result)}
+    if result.broken:
+        sheets["unmet wishes"] = unmet_rows(result)
     if result.order:
         sheets["order"] = order_rows(result)
     if result.instance.notes:

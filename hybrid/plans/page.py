@@ -15,7 +15,7 @@ from hybrid.model.instances.instance import encoded_of
 from hybrid.model.instances.loads import rooms_of
 from hybrid.model.numbers.exact import plain
 from hybrid.model.results.patterns import Patterns
-from hybrid.model.results.result import Result, assignment_of, types_of
+from hybrid.model.results.result import Result, assignment_of, harm_of, types_of
 from hybrid.model.results.usage import bins_text
 from hybrid.model.results.valuation import valuation_of
 from hybrid.plans.bars import Bars
@@ -26,6 +26,7 @@ from hybrid.plans.summary import headline, later_text, left_out_text, open_text,
 FOLD = 250  # patterns; each further so many are folded, so that the browser lays out few at a time
 MOST_ENTRIES = 250_000  # items named in the patterns
 MOST_LEFT_OUT = 5000  # sorts of item that are named
+OPEN_UNMET, MOST_UNMET = 10, 2000  # wishes that are listed at first sight, and in all
 MOST_PAIRS = 100_000  # of conflicts that the page can point out
 PROFILE_FROM, PROFILE_POINTS = 40, 500  # patterns, and columns
 NOTEBOOK_PATTERNS, NOTEBOOK_ENTRIES = 30, 2000
@@ -64,6 +65,18 @@ def _totals(result: Result) -> Iterator[str]:
         yield table(("", "packed", "capacity", "left over", "used")[: len(rows[0])], rows)
     if result.order:
         yield table(("type", "count", "cost"), ((o["type"], o["count"], plain(o["cost"])) for o in result.order))
+
+
+def _unmet(result: Result) -> Iterator[str]:
+    if not (harm := harm_of(result)):
+        return
+    yield "<h2>Unmet wishes</h2>"
+    yield paragraph(next(harm.lines(0)) + " Their items are marked with ! below." * bool(harm.total))
+    items = [f"<li>{escape(harm.sentence(unmet))}</li>" for unmet in harm.unmet[:MOST_UNMET]]
+    yield f"<ul>{''.join(items[:OPEN_UNMET])}</ul>"
+    if len(items) > OPEN_UNMET:
+        title = f"The next {len(items) - OPEN_UNMET:,} of {len(harm.unmet):,}"
+        yield f"<details><summary>{title}</summary><ul>{''.join(items[OPEN_UNMET:])}</ul></details>"
 
 
 def _profile(bars: Bars) -> Iterator[str]:
@@ -147,6 +160,7 @@ def plan_page(result: Result) -> str:
         *_answer(result),
         *_totals(result),
         *(_profile(markup.bars) if count >= PROFILE_FROM and encoded.has_weights else ()),
+        *_unmet(result),
         *_listed("Rules", list(rule_sentences(encoded))),
         *_listed("How the input was read", list(result.instance.notes)),
         f"<h2>Bins, in {counted(count, 'pattern')}</h2>" if count < result.num_bins else "<h2>Bins</h2>",
@@ -164,5 +178,12 @@ def notebook_view(result: Result) -> str:
         markup = BinMarkup(result)
         rows = _rows(markup, NOTEBOOK_ENTRIES, NOTEBOOK_PATTERNS)
         advice = "hybrid.write(result, 'plan.html') has the whole plan."
-        parts += [*_totals(result), markup.key(), *rows, *_not_shown(markup, len(rows), advice)]
+        harm = harm_of(result)
+        parts += [
+            *map(paragraph, harm.lines(OPEN_UNMET) if harm else ()),
+            *_totals(result),
+            markup.key(),
+            *rows,
+            *_not_shown(markup, len(rows), advice),
+        ]
     return f'<div class="plan"><style>{_asset("plan.css")}{COLOUR_STYLE}</style>{"".join(parts)}</div>'

@@ -3,11 +3,14 @@
 from hybrid.model.errors import counted, printable
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.numbers.exact import plain
-from hybrid.model.results.result import Result, patterns_of
+from hybrid.model.results.result import Result, harm_of, patterns_of
 from hybrid.model.results.usage import bins_text, usage_text
-from hybrid.model.results.valuation import LeftOut, valuation_of
+from hybrid.model.results.valuation import LeftOut, Unwished, valuation_of
+from hybrid.model.rules.soft import SOFT_RULES
 
 MOST_NAMED = 20  # sorts of item in a sentence
+WEAK_GAP = 0.1
+MOST_UNMET = 10  # wishes that a summary lists
 
 
 def summary_lines(result: Result) -> list[str]:
@@ -17,6 +20,8 @@ def summary_lines(result: Result) -> list[str]:
         printable(f"Why: {result.reason}."),
     ]
     lines += filter(None, [left_out_text(result), open_text(result), later_text(result), remedy_text(result)])
+    if harm := harm_of(result):
+        lines += harm.lines(MOST_UNMET)
     if order := [f"{line['count']} x {printable(line['type'])}" for line in result.order]:
         lines.append(f"Order: {', '.join(order)}.")
     if result.num_bins and (usage := usage_text(encoded, result._assignment, result._types)):
@@ -38,6 +43,7 @@ def headline(result: Result) -> str:
     objective = valuation_of(encoded_of(result.instance))
     least = objective.amount(objective.inner(result.lower_bound))
     verdict = "optimal" if result.status == "optimal" else f"feasible, at least {least} needed"
+    verdict = "the best found" if has_weak_bound(result) else verdict
     score = "" if objective.name == "bins" else f" with {objective.text(objective.inner(result.objective))}"
     out = len(result.left_out)
     misfits = f", and {counted(out, 'item')} left out" if out and not isinstance(objective, LeftOut) else ""
@@ -56,19 +62,36 @@ def left_out_text(result: Result) -> str:
 
 def later_text(result: Result) -> str:
     """The status speaks of the objective alone."""
-    if not isinstance(valuation_of(encoded_of(result.instance)), LeftOut) or not (cost := sum(result.costs or ())):
-        return ""
-    return f"The bins cost {plain(cost)}. That came second to the value left out, and is not proven to be the least."
+    valuation, aims = valuation_of(encoded_of(result.instance)), []
+    if isinstance(valuation, LeftOut) and (cost := sum(result.costs or ())):
+        aims.append(f"the cost of {plain(cost)}")
+    if result.penalty and not isinstance(valuation, Unwished):
+        if result._is_least_penalty:
+            return f"No plan with as few bins has a penalty below {plain(result.penalty)}."
+        aims.append(f"the penalty of {plain(result.penalty)}")
+    return f"The {valuation.name} came first, so {' and '.join(aims)} may not be the least." if aims else ""
+
+
+def has_weak_bound(result: Result) -> bool:
+    """Bounds on a penalty are often far below the optimum, and a gap would then alarm for nothing."""
+    is_penalty = isinstance(valuation_of(encoded_of(result.instance)), Unwished)
+    return is_penalty and result.status == "feasible" and result.gap > WEAK_GAP
 
 
 def remedy_text(result: Result) -> str:
     """The flags that could give a plan where there is none."""
     encoded = encoded_of(result.instance)
-    if result.objective is not None or any(rule.needs_all_items for rule in encoded.rules):
+    if result.objective is not None:
         return ""
-    if encoded.leave_out is None:
-        return "With --leave-out the plan would hold as much as fits." * encoded.has_limited_bins
-    return "Items that are pinned or have no value must be packed; give some of them a value."
+    remedies = []
+    if encoded.leave_out:
+        remedies.append("Items that are pinned or have no value must be packed; give some of them a value.")
+    elif not any(rule.needs_all_items for rule in encoded.rules):
+        remedies.append("With --leave-out the plan would hold as much as fits.")
+    hard = (rule for rule in encoded.rules if isinstance(rule, SOFT_RULES) and (rule.pairs() or rule is encoded.pins))
+    if flags := " or ".join(dict.fromkeys(f"--soft {rule.flag_name}" for rule in hard)):
+        remedies.append(f"With {flags} the plan would break that rule as little as it can.")
+    return " ".join(remedies)
 
 
 def open_text(result: Result) -> str:
@@ -77,6 +100,8 @@ def open_text(result: Result) -> str:
         return ""
     objective = valuation_of(encoded_of(result.instance))
     advice = "" if result.stopped_by == "exhausted" else " More time may find a better plan, or prove this one."
+    if has_weak_bound(result):
+        return f"Not proven: bounds on a penalty are weak, so this plan may well be near the best.{advice}"
     return f"Still open: the optimum may be as low as {objective.text(objective.inner(result.lower_bound))}.{advice}"
 
 

@@ -83,6 +83,8 @@ def _graph(instance: Instance) -> Graph:
     if not merged.counts_bins:
         raise InputError("the reductions keep the fewest bins, so they have no meaning with --bin-types or --bins")
     merged.refuse_negatives("the reductions")
+    if encoded_of(instance).wishes:
+        raise InputError("the reductions alone keep the fewest bins and not the penalty, so they take no wishes")
     if encoded_of(instance).stricter:
         raise InputError("the reductions alone cannot take so many sets of --at-most; solve takes them")
     return graph_of(merged)

@@ -14,6 +14,7 @@ from hybrid.formats.rules.groups import groups_of, read_groups
 from hybrid.formats.rules.lists import DASHES, ListColumn, listed_names
 from hybrid.formats.rules.names import NameIndex, lookalikes
 from hybrid.formats.rules.opening import rule_sheet
+from hybrid.formats.rules.preferences import read_preferences
 from hybrid.formats.tables.costs import money_of
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import decimal_mark, parse_counts
@@ -34,7 +35,8 @@ from hybrid.model.rules.overlap import Overlap
 from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rule import Rule
 from hybrid.model.rules.valued import ValuedRule
-from hybrid.model.values import first_spellings, labelled
+from hybrid.model.rules.wishes import PreferApart, PreferTogether
+from hybrid.model.values import first_spellings, is_graph, labelled
 
 
 def _table_for(table: ItemTable | None, flag: str) -> ItemTable:
@@ -152,6 +154,14 @@ def read_rules(
         yield _windows(ids, _table_for(table, "--overlap"), options)
     if options.pinned is not None:
         yield Pinned.of(map(text_of, _cells(table, options.pinned, Pinned)))
+
+
+def read_wishes(ids: Sequence[Hashable], options: ReadOptions, notes: list[Note]) -> Iterator[Rule]:
+    for kind in (PreferApart, PreferTogether):
+        if (stated := getattr(options, kind.keyword)) is not None:
+            if is_graph(stated):
+                stated = list(stated.edges(data="weight", default=1))
+            yield read_preferences(kind, ids, rule_sheet(stated, kind.keyword, options, notes), options)
 
 
 def read_allowed(names: list[Hashable], table: ItemTable | None, column: str, tags: list[str]) -> Allowed:

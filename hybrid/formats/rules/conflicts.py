@@ -28,9 +28,10 @@ def _listed(index: NameIndex, pairs: Iterable[tuple[Hashable, Hashable]]) -> Lis
     return Listed.between((index.rows[one], index.rows[other]) for one, other in pairs)
 
 
-def _named_pairs(index: NameIndex, sheet: Sheet, pairs: list[Pair]) -> Listed:
+def _named_pairs(index: NameIndex, sheet: Sheet, pairs: list[Pair], is_chart: bool) -> Listed:
+    """A chart may have a pair in both of its halves, and means it once."""
     named = ((index.name(one, sheet.place(row)), index.name(other, sheet.place(row))) for row, one, other in pairs)
-    return _listed(index, named)
+    return _listed(index, {frozenset(pair): pair for pair in named}.values() if is_chart else named)
 
 
 def read_conflicts(ids: Sequence[Hashable], sheet: Sheet, apart_marks: list[str]) -> Listed:
@@ -38,12 +39,12 @@ def read_conflicts(ids: Sequence[Hashable], sheet: Sheet, apart_marks: list[str]
     sheet, layout = with_headings(sheet, list(ids))
     layout = layout or chart_layout(sheet, index.knows, counts=True)
     if layout is None and sheet.rows and not sheet.headed and not sheet.exact:
-        _refuse_misspelt_first_pair(sheet, index)
+        refuse_misspelt_first_pair(sheet, index)
     pairs = apart_pairs(sheet, index.knows, apart_marks, counts=True, layout=layout)
-    return _named_pairs(index, sheet, pairs)
+    return _named_pairs(index, sheet, pairs, bool(layout))
 
 
-def _refuse_misspelt_first_pair(sheet: Sheet, index: NameIndex) -> None:
+def refuse_misspelt_first_pair(sheet: Sheet, index: NameIndex) -> None:
     """It would pass for a header, since it names no item."""
     row = first_wide_row(sheet)
     cells = [cell for cell in sheet.rows[row] if text_of(cell)]
@@ -58,7 +59,7 @@ def read_avoided(ids: Sequence[Hashable], table: ItemTable, column: str) -> List
         for item, cell in enumerate(table.column(column, "--avoid"))
         for name in listed_names(cell, index.knows)
     ]
-    return _listed(index, pairs)
+    return replace(_listed(index, pairs), source="avoid")
 
 
 def _is_header(first: list[str], below: list[str]) -> bool:
@@ -116,7 +117,7 @@ def items_from_conflicts(sheet: Sheet, options: ReadOptions, from_python: bool) 
         sheet = replace(sheet, rows=sheet.rows[start:], lines=sheet.lines[start:], headed=False, exact=True)
     # No name counts as known, so that the first two columns are the pair even if a weight equals a node's number.
     pairs = apart_pairs(sheet, lambda cell: False, column_names(options.apart_marks), counts=True, layout=layout)
-    draft.rules.append(_named_pairs(index, sheet, pairs))
+    draft.rules.append(_named_pairs(index, sheet, pairs, bool(layout)))
     sheet.note("layout", f"with no table of items, the {len(draft.ids)} named here have no weight")
     return draft
 

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from hybrid.formats.tables.sheet import Formatted, folded
-from hybrid.formats.tables.writing import EXCEL_TEXT
+from hybrid.formats.tables.writing import EXCEL_ROWS, EXCEL_TEXT
 from hybrid.model.arrays import Indices
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import encoded_of
@@ -75,7 +75,7 @@ def plan_rows(result: Result) -> Iterator[list[Any]]:
     numbered = encoded.origin is None or encoded.origin.name_column is None
     own, ours = own_headings(encoded), _bin_headings(encoded)
     # A plan that came back as items would otherwise gain stale columns each time.
-    stale = {f"input_{folded(heading)}" for heading in ours} if encoded.pins else set()
+    stale = {f"input_{folded(heading)}" for heading in ours} if encoded.any_pins else set()
     kept = [column for column, heading in enumerate(own) if folded(heading) not in stale]
     bins = [[label, *load, *kind] for label, load, kind in zip(result.labels, loads, _type_cells(result), strict=True)]
     bins.append([None] * len(ours))
@@ -89,6 +89,13 @@ def left_out_rows(result: Result) -> Iterator[list[Any]]:
     patterns = patterns_of(result)
     yield ["left out", "count"]
     yield from ([patterns.name(item), copies] for item, copies in patterns.left_out)
+
+
+def unmet_rows(result: Result) -> Iterator[list[Any]]:
+    yield ["rule", "items", "bins", "from", "to", "cost"]
+    for entry in result.broken[: EXCEL_ROWS - 1]:
+        items, bins = (_within_a_cell("; ".join(map(str, entry[key]))) for key in ("items", "bins"))
+        yield [entry["rule"], items, bins, entry.get("from"), entry.get("to"), entry["cost"]]
 
 
 def bin_rows(result: Result) -> Iterator[list[Any]]:

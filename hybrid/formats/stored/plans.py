@@ -33,7 +33,7 @@ def read_solution(instance: Instance, file: Any, *, encoding: str | None = None)
     """
     encoded = encoded_of(instance)
     bins = labelled_solution(instance, file, encoding)
-    return bins if encoded.pins or encoded.fleet else list(bins)
+    return bins if encoded.has_named_bins else list(bins)
 
 
 def is_plan(file: str | None) -> bool:

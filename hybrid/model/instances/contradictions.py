@@ -13,6 +13,10 @@ from hybrid.model.instances.loads import excesses, suitable_types
 from hybrid.model.numbers.scaling import LEAVE_OUT_HINT
 from hybrid.model.rules.leave_out import MUST
 from hybrid.model.rules.rule import Plan
+from hybrid.model.rules.wishes import Spacing
+from hybrid.model.values import key_of
+
+SOFT_HINT = "; --soft makes a rule a wish"
 
 
 def placeable(encoded: Encoded, place: Callable[[int], str]) -> Encoded:
@@ -35,6 +39,16 @@ def placeable(encoded: Encoded, place: Callable[[int], str]) -> Encoded:
     return replace(encoded, misfits=np.isin(units, misfits) if misfits else None)
 
 
+def check_wishes(encoded: Encoded) -> None:
+    if not any(isinstance(rule, Spacing) for rule in encoded.rules):
+        return
+    if all(rule.pairs() is None for rule in encoded.rules):
+        raise InputError("--spacing keeps items in conflict far apart, so it needs a rule such as --groups")
+    for label in encoded.any_pins.names if encoded.any_pins else ():
+        if not (key_of(label).isdecimal() and 1 <= int(key_of(label)[:9]) <= (encoded.most_bins or 0)):
+            raise InputError(f"under --spacing a pin is a slot from 1 to {encoded.most_bins}, not {shown(label)}")
+
+
 def _misfits(encoded: Encoded, units: Indices, place: Callable[[int], str]) -> Iterator[tuple[int, str]]:
     """Each such unit, and why."""
     members = cache(lambda: Lists.grouped(units))
@@ -51,7 +65,10 @@ def _misfits(encoded: Encoded, units: Indices, place: Callable[[int], str]) -> I
 
     for rule in encoded.rules if encoded.units is not None else ():
         for breach in rule.breaches(Plan(encoded.ids, units)):
-            yield int(units[breach.items[0]]), f"{subject(breach.items)} but may not ({rule.name})"
+            yield (
+                int(units[breach.items[0]]),
+                f"{subject(breach.items)} but may not ({rule.name}){SOFT_HINT * (rule.pairs() is not None)}",
+            )
     for unit, excess in excesses(encoded, units) if encoded.units is not None or encoded.leave_out else ():
         items = members().at(unit).tolist()
         weighs = f"{subject(items)}, but they weigh" if len(items) > 1 else f"{item(items[0])} weighs"

@@ -11,7 +11,7 @@ import numpy as np
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import InputError, flag_of, shown
 from hybrid.model.instances.bin_types import BinType, check_bin_types, fleet_of
-from hybrid.model.instances.contradictions import placeable
+from hybrid.model.instances.contradictions import check_wishes, placeable
 from hybrid.model.instances.encoded import Encoded, Form, Origin, Resource
 from hybrid.model.instances.sizes import check_resource_count, columns_of
 from hybrid.model.limits import check_count, check_item_count
@@ -23,6 +23,7 @@ from hybrid.model.rules.item_cap import ItemCap
 from hybrid.model.rules.leave_out import LeaveOut
 from hybrid.model.rules.overlap import Overlap
 from hybrid.model.rules.rule import Rule
+from hybrid.model.rules.soft import as_stated
 
 
 @dataclass
@@ -73,7 +74,7 @@ class Draft:
     @property
     def lacks_capacity(self) -> bool:
         limits = (self.capacity, self._cap, self.bin_types, self.bins)
-        has_windows = any(isinstance(rule, Overlap) for rule in self.rules) and self.origin is None
+        has_windows = any(isinstance(as_stated(rule), Overlap) for rule in self.rules) and self.origin is None
         return all(limit is None for limit in limits) and not (self.capacity_optional or self.weightless or has_windows)
 
     @property
@@ -114,6 +115,8 @@ class Draft:
         encoded = items.under([rule.at(rows) for rule in rules] if has_copies else rules, place)
         if encoded.further_rules:
             encoded.refuse_negatives(flag_of(encoded.further_rules[0].keyword))
+        if encoded.wishes:
+            check_wishes(encoded)
         return placeable(encoded, place)
 
     def _rows(self) -> Indices:

@@ -18,6 +18,8 @@ from hybrid.model.rules.item_cap import ItemCap
 from hybrid.model.rules.leave_out import MUST, LeaveOut
 from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rule import Limit, Lowering, Rule
+from hybrid.model.rules.soft import as_stated
+from hybrid.model.rules.wishes import Wish
 
 Form = Literal["number", "list", "dict"]  # in which the user gives and gets a weight, a capacity or a load
 
@@ -141,6 +143,20 @@ class Encoded:
     @cached_property
     def pins(self) -> Pinned | None:
         return next((rule for rule in self.rules if isinstance(rule, Pinned)), None)
+
+    @cached_property
+    def wishes(self) -> list[Wish]:
+        return [rule for rule in self.rules if isinstance(rule, Wish)]
+
+    @cached_property
+    def any_pins(self) -> Pinned | None:
+        """Hard or soft."""
+        return next((rule for rule in map(as_stated, self.rules) if isinstance(rule, Pinned)), None)
+
+    @property
+    def has_named_bins(self) -> bool:
+        """Whether a plan says more of its bins than what they hold."""
+        return bool(self.pins or self.fleet or self.wishes)
 
     @property
     def items_per_bin(self) -> int | None:

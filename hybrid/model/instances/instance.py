@@ -50,6 +50,11 @@ class Instance:
         min_items_per_bin: With `bins`, each of them gets at least so many items.
         leave_out: True, or a value for each item, of which None means that it must be packed. Where the bins are
             limited, the objective is then the value left out. Otherwise only what fits in no bin is left out.
+        prefer_apart: Wishes that two items share no bin: rows of two ids and perhaps a weight, or a networkx graph.
+            The weights of the unmet wishes add up to the penalty, which is the objective with `bins`.
+        prefer_together: The same, for wishes that two items share a bin.
+        soft: The keywords of the rules that are only wishes, or a dict from those to their weights.
+        spacing: With `bins`, which are then slots in order: what two items in conflict cost 1, 2, ... slots apart.
     """
 
     def __init__(
@@ -76,6 +81,10 @@ class Instance:
         spread: Any = None,
         min_items_per_bin: int | None = None,
         leave_out: Any = None,
+        prefer_apart: Any = None,
+        prefer_together: Any = None,
+        soft: Any = None,
+        spacing: Any = None,
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name != "self"}
         self._take(draft_of(keywords))

@@ -15,6 +15,7 @@ from hybrid.model.limits import check_item_count
 from hybrid.model.numbers.amounts import Amount
 from hybrid.model.rules.catalogue import BY_KEYWORD, rules_of
 from hybrid.model.rules.rows import Rows
+from hybrid.model.rules.soft import Softened, as_stated, soft_weights, softened
 from hybrid.model.values import as_list, as_mapping, frame_rows, is_frame, is_scalar
 
 KEYWORDS = ("weights", "capacity", "quantities", "kerf", "bin_types", "bins", *BY_KEYWORD)
@@ -37,13 +38,22 @@ def changed(old: Draft, changes: Mapping[str, Any]) -> Draft:
     if "quantities" in changes:
         draft.quantities = None if changes["quantities"] is None else _quantities(rows, changes["quantities"])
     rows.quantities = draft.quantities
+    _change_rules(draft, changes, rows)
+    return draft
+
+
+def _change_rules(draft: Draft, changes: Mapping[str, Any], rows: Rows) -> None:
+    """A rule that is given again stays soft, and one with two keywords keeps the other."""
     kinds = {BY_KEYWORD.get(name) for name in changes}
     removed = {BY_KEYWORD.get(name) for name, value in changes.items() if value is None}
-    # A rule with two keywords keeps the one that is not given again.
-    halves = (rule for rule in draft.rules if type(rule) in kinds - removed and rule.further_keywords)
+    old = list(map(as_stated, draft.rules)) if Softened in kinds else draft.rules
+    halves = (rule for rule in map(as_stated, old) if type(rule) in kinds - removed and rule.further_keywords)
     kept = {name: value for rule in halves for name, value in rule.given(draft.ids).items()}
-    draft.rules = [*(rule for rule in draft.rules if type(rule) not in kinds), *rules_of(kept | dict(changes), rows)]
-    return draft
+    weights = {type(rule.rule): rule.weight for rule in old if isinstance(rule, Softened)}
+    new = [Softened(r, weights[type(r)]) if type(r) in weights else r for r in rules_of(kept | dict(changes), rows)]
+    draft.rules = [*(rule for rule in old if type(as_stated(rule)) not in kinds), *new]
+    if changes.get(Softened.keyword) is not None:
+        draft.rules = softened(draft.rules, soft_weights(changes[Softened.keyword]), KEYWORDS)
 
 
 def _capacity(draft: Draft) -> Any:
@@ -162,5 +172,7 @@ def keywords_of(draft: Draft) -> dict[str, Any]:
     for rule in draft.rules:
         for name, value in rule.given(draft.ids).items():
             stated.setdefault(name, []).append(value)
+    if soft := stated.pop(Softened.keyword, None):
+        given[Softened.keyword] = {name: weight for weights in soft for name, weight in weights.items()}
     given |= {name: values[0] if len(values) == 1 else tuple(values) for name, values in stated.items()}
     return {name: value for name, value in given.items() if value is not None}

@@ -29,7 +29,9 @@ class Patterns:
     Items that have no names and are under no rule differ in their size alone.
     """
 
-    def __init__(self, encoded: Encoded, assignment: Indices, types: Indices | None) -> None:
+    def __init__(self, encoded: Encoded, assignment: Indices, types: Indices | None, in_order: bool = False) -> None:
+        """With `in_order`, each bin is a pattern of its own."""
+        self.in_order = in_order
         self.encoded = encoded
         self.assignment = assignment
         self.types = types
@@ -88,7 +90,7 @@ class Patterns:
         found: dict[Hashable, Pattern] = {}
         for index, items in enumerate(Lists.grouped(assignment).tolist()):
             sorts = sorted(samples[item] for item in items)
-            if (key := (None if types is None else types[index], *sorts)) not in found:
+            if (key := (None if types is None else types[index], index * self.in_order, *sorts)) not in found:
                 found[key] = Pattern([], items, list(Counter(sorts).items()), loads[index], free[index], rooms[index])
             found[key].bins.append(index)
         return sorted(found.values(), key=lambda pattern: -len(pattern.bins))

@@ -17,9 +17,10 @@ from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.instances.loads import loads_of
 from hybrid.model.numbers.exact import Number, for_json
 from hybrid.model.params import Params
+from hybrid.model.results.harm import Harm
 from hybrid.model.results.labelled_bins import LabelledBins
 from hybrid.model.results.patterns import Patterns
-from hybrid.model.results.valuation import valuation_of
+from hybrid.model.results.valuation import Placed, Valuation, valuation_of
 
 SOLUTION_FORMAT, SOLUTION_VERSION = "hybrid-solution", 3
 
@@ -94,6 +95,8 @@ class Result:
     _certify: Callable[[], dict[str, Any]] = field(repr=False)
     _summarise: Callable[["Result"], list[str]] = field(repr=False)
     _types: Indices | None = field(default=None, repr=False)
+    _slots: Indices | None = field(default=None, repr=False)  # of the bins, where there are wishes
+    _is_least_penalty: bool = field(default=False, repr=False)  # proven, where the penalty is a later aim
     _markup: Callable[["Result"], str] | None = field(default=None, repr=False)
 
     @property
@@ -106,12 +109,39 @@ class Result:
 
     @cached_property
     def objective(self) -> Any:
-        """The number of bins; with `bin_types` their cost; with `bins` the heaviest load; and where limited bins may
-        leave items out, the value of those. None with no plan."""
+        """The number of bins; with `bin_types` their cost; with `bins` the heaviest load, or the penalty if there
+        are wishes; and where limited bins may leave items out, the value of those. None with no plan."""
         if len(self._assignment) < len(self.instance):
             return None
-        objective = valuation_of(encoded_of(self.instance))
-        return objective.scale.number(objective.value(self._assignment, self._types))
+        return self._valuation.scale.number(self._valuation.of(Placed(self._assignment, self._types, self._slots)))
+
+    @cached_property
+    def _valuation(self) -> Valuation:
+        return valuation_of(encoded_of(self.instance))
+
+    @cached_property
+    def _harm(self) -> Harm | None:
+        if self._slots is None:
+            return None
+        return Harm(self._valuation.penalty, self._assignment, self._slots, self.labels)
+
+    @property
+    def penalty(self) -> Any:
+        """What the unmet wishes cost in all. None with no plan."""
+        return self._harm.total if self._harm else None if self.objective is None else 0
+
+    @property
+    def penalties(self) -> dict[str, Any]:
+        """The same for each rule that makes wishes."""
+        return dict(self._harm.totals) if self._harm else {}
+
+    @cached_property
+    def broken(self) -> list[dict[str, Any]]:
+        """A dict for each unmet wish, the dearest first: its "rule", the "items", their "bins" and the "cost".
+
+        A move has "from" and "to" as well. Where a rule has very many, one dict stands for a "count" of them.
+        """
+        return list(map(self._harm.entry, self._harm.unmet)) if self._harm else []
 
     @property
     def gap(self) -> float:
@@ -130,7 +160,7 @@ class Result:
         """The ids in each bin."""
         encoded = encoded_of(self.instance)
         bins = [[encoded.ids[item] for item in items] for items in Lists.grouped(self._assignment).tolist()]
-        return LabelledBins(bins, self.labels, self.bin_types) if encoded.pins or encoded.fleet else bins
+        return LabelledBins(bins, self.labels, self.bin_types) if encoded.has_named_bins else bins
 
     @cached_property
     def left_out(self) -> list[Hashable]:
@@ -142,6 +172,8 @@ class Result:
     def labels(self) -> list[Hashable]:
         """What each bin is called: the label that its items are pinned to, or a number from 1."""
         pins = encoded_of(self.instance).pins
+        if self._slots is not None and self._valuation.penalty.named:
+            return self._valuation.penalty.labels(self._slots)
         return pins.bin_labels(self._assignment) if pins and self.num_bins else list(range(1, self.num_bins + 1))
 
     @cached_property
@@ -174,7 +206,8 @@ class Result:
 
     @cached_property
     def _patterns(self) -> Patterns:
-        return Patterns(encoded_of(self.instance), self._assignment, self._types)
+        is_spaced = self._slots is not None and self._valuation.penalty.is_spaced
+        return Patterns(encoded_of(self.instance), self._assignment, self._types, is_spaced)
 
     @property
     def patterns(self) -> list[dict[str, Any]]:
@@ -223,7 +256,8 @@ class Result:
         """The object that `--json` prints."""
         amounts = ("weights", "load", "free")
         patterns = [pattern | {key: for_json(pattern[key]) for key in amounts} for pattern in self.patterns]
-        return self._solution() | {"patterns": patterns}
+        broken = [entry | {"cost": for_json(entry["cost"])} for entry in self.broken]
+        return self._solution() | {"patterns": patterns, "broken": broken}
 
     def _solution(self) -> dict[str, Any]:
         encoded = encoded_of(self.instance)
@@ -241,6 +275,8 @@ class Result:
             "notes": list(self.instance.notes),
             "bins": list(self.bins),
             "left_out": self.left_out,
+            "penalty": for_json(self.penalty),
+            "penalties": {rule: for_json(cost) for rule, cost in self.penalties.items()},
             "loads": [for_json(load) for load in self.loads],
             "trace": [_point(point) for point in self.trace],
             "params": self.params.to_dict(),
@@ -248,7 +284,7 @@ class Result:
 
     def _second_version(self, encoded: Encoded) -> dict[str, Any]:
         return {
-            "minimises": valuation_of(encoded).name,
+            "minimises": self._valuation.name,
             "kerf": for_json(encoded.resources[0].scale.number(encoded.kerf)),
             "items_per_bin": encoded.items_per_bin,
             "most_bins": encoded.most_bins,
@@ -292,6 +328,10 @@ def jsonable(value: Any) -> Any:
 def solution_of(result: Result) -> dict[str, Any]:
     """As `to_dict`, without the patterns."""
     return result._solution()
+
+
+def harm_of(result: Result) -> Harm | None:
+    return result._harm
 
 
 def patterns_of(result: Result) -> Patterns:

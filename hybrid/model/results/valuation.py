@@ -14,7 +14,20 @@ from hybrid.model.instances.loads import loads_of, suitable_types
 from hybrid.model.numbers.exact import Number
 from hybrid.model.numbers.scaling import Scale
 from hybrid.model.numbers.units import WHOLE
+from hybrid.model.results.penalty import Penalty
 from hybrid.model.rules.item_cap import ItemCap
+
+
+class Placed(NamedTuple):
+    """A valid packing, with no gaps in its bin numbers."""
+
+    assignment: Indices
+    types: Indices | None  # of each bin
+    slots: Indices | None = None  # of each bin, where there are wishes
+
+    @property
+    def item_slots(self) -> Indices:
+        return self.assignment if self.slots is None else np.append(self.slots, -1)[self.assignment]
 
 
 @dataclass(frozen=True)
@@ -35,6 +48,14 @@ class Valuation:
 
     def value(self, assignment: Indices, types: Indices | None) -> int:
         return int(assignment.max(initial=-1)) + 1
+
+    def of(self, placed: Placed) -> int:
+        return self.value(placed.assignment, placed.types)
+
+    @cached_property
+    def penalty(self) -> Penalty:
+        """Of the wishes, whether or not they are the objective."""
+        return Penalty(self.encoded)
 
     def types(self, assignment: Indices) -> Indices | None:
         """The best type for each bin, if bins have types."""
@@ -115,6 +136,29 @@ class LeftOut(Valuation):
         if self.scale == Scale() and (np.abs(self.values) == 1).all():
             return f"{counted(value, 'item')} left out"
         return f"a value of {self.amount(value)} left out"
+
+
+class Unwished(Valuation):
+    """Its assignments are to slots."""
+
+    name = "penalty"
+
+    @property
+    def scale(self) -> Scale:
+        return self.penalty.scale
+
+    @property
+    def no_plan(self) -> int:
+        return self.penalty.most + 1
+
+    def of(self, placed: Placed) -> int:
+        return self.penalty.value(placed.item_slots)
+
+    def value(self, assignment: Indices, types: Indices | None) -> int:
+        return self.penalty.value(assignment)
+
+    def text(self, value: int) -> str:
+        return f"a penalty of {self.amount(value)}"
 
 
 class Evened(NamedTuple):
@@ -210,5 +254,7 @@ class HeaviestLoad(Valuation):
 def valuation_of(encoded: Encoded) -> Valuation:
     if encoded.leave_out and encoded.has_limited_bins:
         return LeftOut(encoded)
+    if encoded.wishes and encoded.most_bins is not None:
+        return Unwished(encoded)
     kind = Cost if encoded.fleet is not None else Valuation if encoded.most_bins is None else HeaviestLoad
     return kind(encoded)

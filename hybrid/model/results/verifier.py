@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,19 +13,14 @@ from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.instances.loads import excesses, suitable_types
 from hybrid.model.results.labelled_bins import LabelledBins
+from hybrid.model.results.penalty import Penalty, matched_slots
+from hybrid.model.results.valuation import Placed
 from hybrid.model.rules.rule import Plan, bin_name
 from hybrid.model.rules.valued import neighbours
 from hybrid.model.values import as_list, key_of
 
 MAX_VIOLATIONS = 1000
 Labels = Sequence[Hashable] | None  # of the bins
-
-
-class Placed(NamedTuple):
-    """A valid packing, with no gaps in its bin numbers."""
-
-    assignment: Indices
-    types: Indices | None  # of each bin
 
 
 def verify(instance: Instance, bins: Iterable[Iterable[Hashable]], bin_types: Iterable[Hashable] | None = None) -> None:
@@ -47,20 +42,37 @@ def checked_packing(encoded: Encoded, bins: Any, type_names: Any = None) -> Plac
     if isinstance(bins, LabelledBins) and len(bins.labels or bins) == len(bins.types or bins) == len(bins):
         labels = bins.labels
         type_names = bins.types if type_names is None and encoded.fleet else type_names
+    penalty = Penalty(encoded) if encoded.wishes else None
+    if penalty and penalty.is_spaced and not labels:
+        labels = range(1, len(listed) + 1)
     assignment, faults = _place(encoded, listed, labels)
+    slots = _slots(penalty, assignment, labels, faults) if penalty else None
     types = _types(encoded, assignment, type_names, len(listed), labels, faults)
     _raise_any(chain(faults, _broken_rules(encoded, assignment, types, labels)))
     used, assignment[assignment >= 0] = np.unique(assignment[assignment >= 0], return_inverse=True)
-    return Placed(assignment, None if types is None else types[used])
+    return Placed(assignment, None if types is None else types[used], None if slots is None else slots[used])
 
 
-def check_assignment(encoded: Encoded, assignment: Indices, types: Indices | None = None) -> None:
+def _slots(penalty: Penalty, assignment: Indices, labels: Labels, faults: list[str]) -> Indices:
+    """Of each bin. Without labels, a bin is taken for the one that many of its items were pinned to."""
+    if not labels:
+        return matched_slots(assignment, penalty.homes, penalty.named)
+    slots, used = penalty.slots_named(labels), np.unique(assignment[assignment >= 0])
+    faults += [f"{bin_name(b, labels)} is no slot from 1 to {penalty.named}" for b in used[slots[used] < 0].tolist()]
+    repeated = (key for key, count in Counter(key_of(labels[b]) for b in used.tolist()).items() if count > 1)
+    faults += [f"two bins have the label {shown(key)}" for key in repeated]
+    return slots
+
+
+def check_assignment(
+    encoded: Encoded, assignment: Indices, types: Indices | None = None, labels: Labels = None
+) -> None:
     """The same check for a packing that gives each item's bin."""
     if assignment.shape != (encoded.size,) or ((assignment < 0) & ~encoded.may_stay_out).any():
         raise InvalidPacking(["some items are in no bin"])
     if encoded.fleet is not None and types is None:
         raise InvalidPacking(["the bins have no types"])
-    _raise_any(_broken_rules(encoded, assignment, types, None))
+    _raise_any(_broken_rules(encoded, assignment, types, labels))
 
 
 def is_valid(encoded: Encoded, assignment: Indices, types: Indices | None) -> bool:
@@ -81,10 +93,10 @@ def _raise_any(faults: Iterable[str]) -> None:
 
 def _homes(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> dict[int, int]:
     """For each bin that has one, its pin. This tells apart copies that are pinned to different bins."""
-    if encoded.pins is None:
+    if encoded.any_pins is None:
         return {}
     if labels:
-        pins = {key_of(label): pin for pin, label in enumerate(encoded.pins.names)}
+        pins = {key_of(label): pin for pin, label in enumerate(encoded.any_pins.names)}
         return {index: pins[key_of(label)] for index, label in enumerate(labels) if key_of(label) in pins}
     import networkx
 
@@ -94,7 +106,7 @@ def _homes(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> dict[int,
         for name in names:
             bins_with[name].append(index)
     choices: networkx.Graph[int] = networkx.Graph()
-    for pin, items in enumerate(Lists.grouped(encoded.pins.labels).tolist()):
+    for pin, items in enumerate(Lists.grouped(encoded.any_pins.labels).tolist()):
         wanted = Counter(encoded.ids[item] for item in items)
         candidates = min((bins_with[name] for name in wanted), key=len, default=[])
         choices.add_edges_from((index, ~pin) for index in candidates if wanted <= held[index])
@@ -105,7 +117,7 @@ def _homes(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> dict[int,
 def _place(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> tuple[Indices, list[str]]:
     homes = _homes(encoded, bins, labels)
     housed = set(homes.values())
-    pins = encoded.pins.labels.tolist() if encoded.pins else [-1] * encoded.size
+    pins = encoded.any_pins.labels.tolist() if encoded.any_pins else [-1] * encoded.size
     unplaced: dict[Hashable, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))  # by id and pin
     for position in reversed(range(encoded.size)):
         unplaced[encoded.ids[position]][pins[position] if pins[position] in housed else -1].append(position)

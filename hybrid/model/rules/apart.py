@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from hybrid.model.arrays import Lists
+from hybrid.model.rules.compact import Conflicts
+from hybrid.model.rules.links import Links
 from hybrid.model.rules.rule import Breach, Lowering, Plan
 from hybrid.model.rules.valued import ValuedRule, neighbours
 
@@ -14,6 +16,9 @@ class Apart(ValuedRule):
 
     def lower(self, lowering: Lowering) -> None:
         lowering.conflicts = lowering.conflicts.with_groups(Lists.grouped(self.labels))
+
+    def pairs(self) -> Links:
+        return Links.of(Conflicts().with_groups(Lists.grouped(self.labels)))
 
     def breaches(self, plan: Plan) -> Iterator[Breach]:
         return self.meetings(plan, neighbours(plan.assignment, self.labels, same=True))

@@ -16,10 +16,12 @@ from hybrid.model.rules.overlap import Overlap
 from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Rule
+from hybrid.model.rules.soft import Softened
 from hybrid.model.rules.spread import Spread
 from hybrid.model.rules.together import Together
 from hybrid.model.rules.unmixed import Unmixed
 from hybrid.model.rules.valued import ValuedRule
+from hybrid.model.rules.wishes import PreferApart, PreferTogether, Spacing
 
 COLUMN_RULES: tuple[type[ValuedRule], ...] = (Apart, Together, Unmixed, Spread)  # read from plain columns
 RULES: tuple[type[Rule], ...] = (
@@ -34,6 +36,10 @@ RULES: tuple[type[Rule], ...] = (
     ItemFloor,
     AtMost,
     LeaveOut,
+    PreferApart,
+    PreferTogether,
+    Spacing,
+    Softened,
 )
 BY_KEYWORD = {keyword: kind for kind in RULES for keyword in (kind.keyword, *kind.further_keywords)}
 
@@ -43,5 +49,5 @@ def rules_of(keywords: Mapping[str, Any], rows: Rows) -> list[Rule]:
     given = {name: value for name, value in keywords.items() if value is not None}
     if given.get(LeaveOut.keyword) is False:
         del given[LeaveOut.keyword]
-    kinds = {BY_KEYWORD.get(name) for name in given}
+    kinds = {BY_KEYWORD.get(name) for name in given} - {Softened}
     return [kind.from_keywords(given, rows) for kind in RULES if kind in kinds]

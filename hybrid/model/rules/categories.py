@@ -8,6 +8,7 @@ from hybrid.model.arrays import Lists
 from hybrid.model.errors import InputError
 from hybrid.model.rules.clashes import clashes
 from hybrid.model.rules.compact import Conflicts, as_pairs
+from hybrid.model.rules.links import Links
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Breach, Colouring, Lowering, Plan, stored_positions
 from hybrid.model.rules.valued import ValuedRule
@@ -51,6 +52,10 @@ class Categories(ValuedRule):
 
     def lower(self, lowering: Lowering) -> None:
         lowering.conflicts = lowering.conflicts.with_sets(Lists.grouped(self.labels), self._pairs)
+
+    def pairs(self) -> Links:
+        opposed = sorted({tuple(sorted(pair)) for pair in self._pairs})
+        return Links.of(Conflicts().with_sets(Lists.grouped(self.labels), opposed))
 
     def breaches(self, plan: Plan) -> Iterator[Breach]:
         stated = Conflicts(sets=Lists.grouped(self.labels), opposed=as_pairs(self._pairs))

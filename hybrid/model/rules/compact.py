@@ -66,7 +66,7 @@ class Conflicts:
         kept = as_pairs(pairs[(pairs[:, 0] >= 0) & (pairs[:, 1] >= 0)])
         windows = None
         if self.windows is not None:  # of items that become one, any one's window will do
-            known = np.flatnonzero((names >= 0) & (self.windows[0] >= 0))
+            known = np.flatnonzero((names[: self.windows.shape[1]] >= 0) & (self.windows[0] >= 0))
             new, firsts = np.unique(names[known], return_index=True)
             windows = np.full((2, int(names.max(initial=-1)) + 1), -1)
             windows[:, new] = self.windows[:, known[firsts]]

@@ -8,6 +8,8 @@ import numpy as np
 
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.errors import counted
+from hybrid.model.rules.compact import Conflicts
+from hybrid.model.rules.links import Links
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Breach, Colouring, Lowering, Plan, Rule, stored_positions, titled
 from hybrid.model.rules.valued import neighbours
@@ -47,6 +49,13 @@ class Groups(Rule):
 
     def lower(self, lowering: Lowering) -> None:
         lowering.conflicts = lowering.conflicts.with_groups(self.members)
+
+    @property
+    def flag_name(self) -> str:
+        return "apart" if self.title else self.keyword
+
+    def pairs(self) -> Links:
+        return Links.of(Conflicts().with_groups(self.members))
 
     def breaches(self, plan: Plan) -> Iterator[Breach]:
         items = self.members.members

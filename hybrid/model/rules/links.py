@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hybrid.model.arrays import Indices, Lists, ranges
+from hybrid.model.arrays import Indices, Lists, ranges, summed
 from hybrid.model.rules.compact import Conflicts, Pairs, as_pairs
 
 
@@ -16,7 +16,8 @@ def _none() -> Indices:
 class Links:
     """The weight between two items is the sum over the pairs, and over the opposed sets, that have them both.
 
-    A set opposed to itself links each two of its entries once. Repeats count, and no item is linked to itself.
+    A set opposed to itself links each two of its entries once. Repeats count. Items that become one stay linked to
+    each other, as a pair of that item with itself.
     """
 
     pairs: Pairs = field(default_factory=as_pairs)
@@ -32,6 +33,49 @@ class Links:
 
     def __bool__(self) -> bool:
         return bool(len(self.pairs) or len(self.opposed))
+
+    def times(self, factor: int) -> "Links":
+        return replace(self, pair_weights=factor * self.pair_weights, set_weights=factor * self.set_weights)
+
+    def at_least(self, weight: int) -> Conflicts:
+        """The links that weigh so much, as conflicts."""
+        sets = Conflicts().with_sets(self.sets, self.opposed[self.set_weights >= weight])
+        return sets.with_pairs(self.pairs[self.pair_weights >= weight])
+
+    @property
+    def set_sizes(self) -> Indices:
+        """How many pairs each of the opposed sets makes."""
+        one, other = self.sets.sizes[self.opposed].T
+        return np.where(self.opposed[:, 0] == self.opposed[:, 1], one * (one - 1) // 2, one * other)
+
+    @property
+    def total(self) -> int:
+        """Of all the weights, which may pass 64 bits."""
+        of_sets = sum(map(int.__mul__, self.set_sizes.tolist(), self.set_weights.tolist()))
+        return int(sum(self.pair_weights.tolist()) + of_sets)
+
+    def summed_pairs(self) -> "Links":
+        """The same weights, with each pair once and its lower item first."""
+        pairs = np.sort(self.pairs, axis=1).astype(np.int64)
+        keys, index = np.unique(pairs[:, 0] << 32 | pairs[:, 1], return_inverse=True)
+        weights = summed(self.pair_weights[None], index, len(keys))[0]
+        return replace(self, pairs=as_pairs(np.column_stack([keys >> 32, keys & 0xFFFFFFFF])), pair_weights=weights)
+
+    def copied(self, items: Indices) -> "Links":
+        """Item i is a copy of items[i]. An item that is paired with itself links its copies."""
+        copies = Lists.grouped(items, int(self.pairs.max(initial=-1)) + 1)
+        counts = copies.sizes[self.pairs]
+        single, several = (counts == 1).all(axis=1), counts.prod(axis=1) > 1
+        rows, opposed = np.unique(self.pairs[several].ravel(), return_inverse=True)
+        pairs = as_pairs(copies.members[copies.starts[self.pairs[single]]])
+        kept = Links(pairs, self.pair_weights[single], self.sets.copied(items), self.opposed, self.set_weights)
+        sets = copies.take(rows.astype(np.int64))
+        return kept.joined(Links(sets=sets, opposed=as_pairs(opposed), set_weights=self.pair_weights[several]))
+
+    def proper(self) -> "Links":
+        """Without the pairs of an item with itself."""
+        kept = self.pairs[:, 0] != self.pairs[:, 1]
+        return replace(self, pairs=self.pairs[kept], pair_weights=self.pair_weights[kept])
 
     def joined(self, other: "Links") -> "Links":
         return Links(

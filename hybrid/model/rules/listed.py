@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.rules.clashes import clashes
 from hybrid.model.rules.compact import Conflicts
+from hybrid.model.rules.links import Links
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Breach, Lowering, Plan, Rule, stored_positions
 from hybrid.model.values import as_rows_of_two
@@ -18,6 +19,7 @@ from hybrid.model.values import as_rows_of_two
 @dataclass(frozen=True, eq=False)
 class Listed(Rule):
     conflicts: Conflicts
+    source: str = "conflicts"  # or "avoid"
 
     keyword = "conflicts"
 
@@ -28,13 +30,14 @@ class Listed(Rule):
     @classmethod
     def between(cls, sides: Iterable[tuple[list[int], list[int]]]) -> Self:
         """Each of the items on one side against each on the other."""
-        single, shared = list[int](), list[list[int]]()
+        single, shared, opposed = list[int](), list[list[int]](), list[int]()
         for ones, others in sides:
             if len(ones) == len(others) == 1:
                 single += (ones[0], others[0])
             else:
+                opposed += (len(shared), len(shared) + (ones != others))
                 shared += [ones, others]
-        return cls(Conflicts().with_pairs(single).with_sets(Lists.of(shared), np.arange(len(shared))))
+        return cls(Conflicts().with_pairs(single).with_sets(Lists.of(shared), opposed))
 
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], rows: Rows) -> Self:
@@ -46,10 +49,24 @@ class Listed(Rule):
             (rows.of(a, cls.keyword), rows.of(b, cls.keyword)) for a, b in as_rows_of_two(pairs, cls.keyword)
         )
 
-    def given(self, ids: Sequence[Hashable]) -> dict[str, Any]:
+    def listed(self, ids: Sequence[Hashable]) -> list[tuple[Hashable, Hashable]]:
         of_sets = Conflicts(sets=self.conflicts.sets, opposed=self.conflicts.opposed).expanded()
-        pairs = ((ids[a], ids[b]) for a, b in (*self.conflicts.pairs.tolist(), *of_sets.tolist()))
-        return {self.keyword: list(dict.fromkeys(pairs))}
+        shared = dict.fromkeys((ids[a], ids[b]) for a, b in of_sets.tolist())
+        return [*((ids[a], ids[b]) for a, b in self.conflicts.pairs.tolist()), *shared]
+
+    def given(self, ids: Sequence[Hashable]) -> dict[str, Any]:
+        return {self.keyword: list(dict.fromkeys(self.listed(ids)))}
+
+    def once(self) -> Self:
+        """For a format that may list a pair from both sides."""
+        return replace(self, conflicts=Conflicts().with_pairs(self.conflicts.expanded()))
+
+    @property
+    def flag_name(self) -> str:
+        return self.source
+
+    def pairs(self) -> Links:
+        return Links.of(self.conflicts).proper()
 
     def at(self, items: Indices) -> Self:
         return replace(self, conflicts=self.conflicts.copied(items))

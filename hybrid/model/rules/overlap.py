@@ -10,6 +10,8 @@ import numpy as np
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import InputError, shown, with_flags
 from hybrid.model.numbers.moments import CLOCK, date_order, moment_of
+from hybrid.model.rules.compact import Conflicts
+from hybrid.model.rules.links import Links
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Breach, Lowering, Plan, Rule, stored_positions
 from hybrid.model.values import as_list, frame_rows, is_blank, is_frame
@@ -72,6 +74,9 @@ class Overlap(Rule):
 
     def lower(self, lowering: Lowering) -> None:
         lowering.conflicts = lowering.conflicts.with_windows(self.windows)
+
+    def pairs(self) -> Links:
+        return Links.of(Conflicts().with_windows(self.windows))
 
     def breaches(self, plan: Plan) -> Iterator[Breach]:
         """If any two windows of a bin overlap, then so do two that are next to each other by their starts."""

@@ -12,6 +12,7 @@ from hybrid.model.arrays import Indices, Lists, components
 from hybrid.model.errors import InputError, flag_of, printable, shown
 from hybrid.model.notes import Note
 from hybrid.model.rules.compact import Conflicts
+from hybrid.model.rules.links import Links
 from hybrid.model.rules.rows import Rows
 
 
@@ -145,6 +146,15 @@ class Rule(ABC):
     def name(self) -> str:
         """For messages."""
         return self.keyword
+
+    @property
+    def flag_name(self) -> str:
+        """The keyword of `read` that stated it."""
+        return self.keyword
+
+    def pairs(self) -> Links | None:
+        """For a rule of conflicts, how often it keeps each two items apart. Wishes count them so."""
+        return None
 
     def colouring(self, size: int) -> Colouring | None:
         return None

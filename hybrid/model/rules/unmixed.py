@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hybrid.model.arrays import Lists
+from hybrid.model.rules.compact import Conflicts
+from hybrid.model.rules.links import Links
 from hybrid.model.rules.rule import Breach, Lowering, Plan
 from hybrid.model.rules.valued import ValuedRule, neighbours
 
@@ -27,6 +29,14 @@ class Unmixed(ValuedRule):
         for bit in range((count - 1).bit_length()):
             sides = Lists.grouped(np.where(labels < 0, -1, labels >> bit & 1), 2)
             lowering.conflicts = lowering.conflicts.with_sets(sides, [0, 1])
+
+    def pairs(self) -> Links:
+        """Two values are opposed once, at the highest bit in which they differ."""
+        conflicts = Conflicts()
+        for bit in range(max(0, len(self.names) - 1).bit_length()):
+            halves = 2 * (1 + ((len(self.names) - 1) >> bit + 1))
+            conflicts = conflicts.with_sets(Lists.grouped(self.labels >> bit, halves), np.arange(halves))
+        return Links.of(conflicts)
 
     def breaches(self, plan: Plan) -> Iterator[Breach]:
         return self.meetings(plan, neighbours(plan.assignment, self.labels, same=False))
