@@ -24,6 +24,7 @@ class Score(NamedTuple):
 
     of: Callable[[Ints], int]
     no_plan: int  # the value of a packing that the bins do not suffice for
+    keeps_numbers: bool = False  # it matters which number a bin has
 
 
 class Board(Generic[ShapeT]):
@@ -66,8 +67,9 @@ class Board(Generic[ShapeT]):
 
     def offer(self, assignment: Ints, source: str, *, ties: bool = False) -> bool:
         """Post a valid packing. True if it is better; with `ties`, one as good replaces the best too."""
-        assignment = renumbered(assignment)
-        count = int(assignment.max(initial=-1)) + 1
+        compact = renumbered(assignment)
+        count = int(compact.max(initial=-1)) + 1
+        assignment = assignment.copy() if self.score and self.score.keeps_numbers else compact
         value = self.score.of(assignment) if self.score else count
         better = value < self.value
         if better or (ties and value == self.value):

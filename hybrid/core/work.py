@@ -165,3 +165,8 @@ def annealing_tables(cells: int) -> int:
 def selecting(cells: int) -> int:
     """Sort the items for a search of the choices."""
     return 200_000 + 20 * cells
+
+
+def penalty(entries: int) -> int:
+    """Score a plan's wishes."""
+    return 100_000 + 30 * entries

@@ -15,7 +15,7 @@ from hybrid.kernels.slots import (
     WORK,
     Slots,
     clashes_at_home,
-    cost_at_home,
+    cost_change,
     excess_after,
     note_record,
     relocate,
@@ -32,11 +32,13 @@ class Heat(NamedTuple):
     temperature: float
     fines: Floats  # a factor on the priced overflow, and the price of a clash
     limits: Floats  # the least of each fine, and then the greatest
-    tolerated: int  # overfull slots, or clashes; with more their fine rises, and otherwise it falls
-    rise: float
-    fall: float
+    rise: float  # the factor on a fine while there are such faults
+    fall: float  # and while there are none
     thresholds: Floats  # samples of the exponential distribution
     hints: Ragged  # for each item, others whose slot is worth a try, and ~slot for a slot that is
+    most_gain: float  # about the most that one move can save
+    pool: Ints  # the items to draw from, some of them several times
+    looks: int  # at so many items, for one that is not at rest
     hinting: int  # the chance of following a hint
     swapping: int  # that an item of the target makes way
     kicking: int  # that it goes to a third slot
@@ -50,10 +52,26 @@ def threshold(heat: Heat) -> float:
 
 
 @step
+def _draw_item(slots: Slots, heat: Heat) -> int:
+    """An item is at rest in the slot of its first hint, if nothing is amiss there."""
+    item = heat.pool[unsigned(below(heat.rng, len(heat.pool)))]
+    for _ in range(heat.looks):
+        slot, hints = slots.slot_of[unsigned(item)], entries(heat.hints, item)
+        if not len(hints) or hints[0] != ~slot or slots.excess[unsigned(slot)] > 0:
+            break
+        if slots.totals[CLASHES] and clashes_at_home(slots, item):
+            break
+        item = heat.pool[unsigned(below(heat.rng, len(heat.pool)))]
+        slots.totals[WORK] += 15
+    return int(item)
+
+
+@step
 def _target(slots: Slots, heat: Heat, item: int) -> int:
     if heat.hinting and below(heat.rng, SHARES) < heat.hinting and len(entries(heat.hints, item)):
         hint = entries(heat.hints, item)[below(heat.rng, len(entries(heat.hints, item)))]
         slot = int(~hint if hint < 0 else slots.slot_of[hint])
+        slots.totals[WORK] += 15
         if slot != slots.slot_of[item]:
             return slot
     slot = below(heat.rng, len(slots.sizes) - 1)
@@ -87,23 +105,27 @@ def _try(slots: Slots, heat: Heat, item: int, target: int) -> None:
     clashes = met(slots.clashes, item, target)
     clash_change = clashes - clashes_at_home(slots, item)
     if clashes >= BARRED or (
-        clash_change > 1 and heat.fines[OF_CLASHES] * (clash_change - 1) > allowed + cost_at_home(slots, item)
+        clash_change > 1 and heat.fines[OF_CLASHES] * (clash_change - 1) > allowed + heat.most_gain
     ):
         return
-    change = met(slots.costs, item, target) - cost_at_home(slots, item)
+    change = cost_change(slots, item, target)
+    slots.totals[WORK] += 10 + 8 * slots.reach
     other = _partner(slots, heat, item, target, clashes)
     onward = source
     if other != NOBODY:
         if heat.kicking and below(heat.rng, SHARES) < heat.kicking:
             onward = _target(slots, heat, other)
-        slots.totals[WORK] += 15
-        change += met(slots.costs, other, onward) - cost_at_home(slots, other)
+        slots.totals[WORK] += 45 + 16 * slots.reach + 30 * (len(slots.costs.rows) > 0)
+        change += cost_change(slots, other, onward)
         onward_clashes = met(slots.clashes, other, onward)
         if onward_clashes >= BARRED:
             return
         clash_change += onward_clashes - clashes_at_home(slots, other)
         terms = _pair_terms(slots, source, target, onward)
         change -= terms * between(slots.costs, item, other)
+        if slots.reach:
+            before, after = slots.spacing[abs(source - target)], slots.spacing[abs(onward - target)]
+            change += (before + after - slots.spacing[abs(onward - source)]) * between(slots.spaced, item, other)
         clash_change -= terms * between(slots.clashes, item, other) if clashes or onward_clashes else 0
     allowed -= change + heat.fines[OF_CLASHES] * clash_change
     if len(slots.prices):
@@ -126,7 +148,7 @@ def _try(slots: Slots, heat: Heat, item: int, target: int) -> None:
 def adapt_fines(slots: Slots, heat: Heat) -> None:
     for kind in range(2):
         faults = slots.totals[CLASHES if kind == OF_CLASHES else OVERFULL]
-        fine = heat.fines[kind] * (heat.rise if faults > heat.tolerated else heat.fall)
+        fine = heat.fines[kind] * (heat.rise if faults else heat.fall)
         heat.fines[kind] = min(max(fine, heat.limits[kind]), heat.limits[2 + kind])
 
 
@@ -135,7 +157,7 @@ def anneal(slots: Slots, heat: Heat, floor: int, work_limit: int) -> None:
     """Until the work is spent, or a plan costs no more than `floor`."""
     while slots.totals[WORK] < work_limit and slots.totals[RECORD] > floor:
         for _ in range(ROUND):
-            item = below(heat.rng, len(slots.slot_of))
+            item = _draw_item(slots, heat)
             _try(slots, heat, item, _target(slots, heat, item))
         slots.totals[WORK] += 20 * ROUND
         adapt_fines(slots, heat)

@@ -30,11 +30,32 @@ def met(field: Field, item: int, slot: int) -> int:
 
 
 @step
-def add_to(field: Field, item: int, slot: int, times: int) -> int:
-    """The item enters the slot, or with -1 leaves it. Returns the work."""
+def _windowed(table: ShortTable, row: int, slot: int, window: Ints) -> int:
+    total, first = 0, slot - len(window) // 2
+    for other in range(max(0, first), min(table.shape[1], first + len(window))):
+        total += int(window[unsigned(other - first)] * table[unsigned(row), unsigned(other)])
+    return total
+
+
+@step
+def met_nearby(field: Field, item: int, slot: int, window: Ints) -> int:
+    """What it meets in the slots around this one, each times the window's entry for it."""
+    total = _windowed(field.table, item, slot, window)
+    if len(field.sets.members):
+        for row in entries(field.sets, item):
+            total += _windowed(field.table, row, slot, window)
+    return total
+
+
+@step
+def carry(field: Field, item: int, source: int, target: int, outside: int) -> int:
+    """The item moves, and adds nothing to the slot `outside`. Returns the work."""
+    leaves, enters = int(source != outside), int(target != outside)
     for at in range(field.starts[item], field.starts[item + 1]):
-        field.table[unsigned(field.rows[unsigned(at)]), unsigned(slot)] += times * field.strengths[unsigned(at)]
-    return int(field.starts[item + 1] - field.starts[item])
+        row, strength = unsigned(field.rows[unsigned(at)]), field.strengths[unsigned(at)]
+        field.table[row, unsigned(source)] -= leaves * strength
+        field.table[row, unsigned(target)] += enters * strength
+    return 3 * int(field.starts[item + 1] - field.starts[item])
 
 
 @step

@@ -6,7 +6,7 @@ A slot is a bin with capacities of its own. One of them may stand for being left
 from typing import NamedTuple
 
 from hybrid.kernels.bits import copy, unsigned
-from hybrid.kernels.fields import Field, add_to, met
+from hybrid.kernels.fields import Field, carry, met, met_nearby
 from hybrid.kernels.jit import step
 from hybrid.kernels.types import Floats, Ints, IntTable, ShortTable
 
@@ -22,6 +22,11 @@ class Slots(NamedTuple):
     excess: Floats  # for each slot, its priced overflow
     clashes: Field
     costs: Field
+    spaced: Field  # the links that cost at a distance
+    is_spaced_apart: bool  # false where those are just the clashes, whose table then serves both
+    spacing: Ints  # the cost at each distance that there is
+    window: Ints  # the same from -reach to reach
+    reach: int  # the greatest distance that has a cost; 0 if the slots have no order
     slot_of: Ints
     members: ShortTable  # slot s holds the items members[s, :sizes[s]]
     sizes: Ints
@@ -49,17 +54,28 @@ def clashes_at_home(slots: Slots, item: int) -> int:
 
 
 @step
-def cost_at_home(slots: Slots, item: int) -> int:
-    slot = slots.slot_of[unsigned(item)]
-    return met(slots.costs, item, slot) - (0 if slot == slots.outside else int(slots.costs.own[unsigned(item)]))
+def cost_in(slots: Slots, item: int, slot: int) -> int:
+    """What the item would cost there, or does."""
+    home = slots.slot_of[unsigned(item)]
+    cost = met(slots.costs, item, slot)
+    if slot == home and slot != slots.outside:
+        cost -= slots.costs.own[unsigned(item)]
+    if slots.reach:
+        cost += met_nearby(slots.spaced, item, slot, slots.window)
+        cost -= slots.spaced.own[unsigned(item)] * slots.spacing[abs(slot - home)]
+    return cost
 
 
 @step
-def _change(slots: Slots, item: int, slot: int, times: int) -> None:
+def cost_change(slots: Slots, item: int, target: int) -> int:
+    return cost_in(slots, item, target) - cost_in(slots, item, slots.slot_of[unsigned(item)])
+
+
+@step
+def _load(slots: Slots, item: int, slot: int, times: int) -> None:
     """The item enters the slot, or with -1 leaves it."""
     if slot == slots.outside:
         return
-    slots.totals[WORK] += 10 + add_to(slots.clashes, item, slot, times) + add_to(slots.costs, item, slot, times)
     for resource in range(len(slots.prices)):
         slots.free[slot, resource] -= times * slots.weights[item, resource]
     excess = excess_after(slots, slot, NOBODY, NOBODY)
@@ -70,10 +86,15 @@ def _change(slots: Slots, item: int, slot: int, times: int) -> None:
 @step
 def relocate(slots: Slots, item: int, target: int) -> None:
     source = slots.slot_of[item]
-    slots.totals[COST] += met(slots.costs, item, target) - cost_at_home(slots, item)
+    slots.totals[COST] += cost_change(slots, item, target)
     slots.totals[CLASHES] += met(slots.clashes, item, target) - clashes_at_home(slots, item)
-    for times in range(-1, 2, 2):
-        _change(slots, item, source if times < 0 else target, times)
+    spent = carry(slots.clashes, item, source, target, slots.outside)
+    spent += carry(slots.costs, item, source, target, slots.outside)
+    if slots.is_spaced_apart:
+        spent += carry(slots.spaced, item, source, target, slots.outside)
+    slots.totals[WORK] += 40 + spent + 6 * slots.reach
+    for times in range(-1, 2 if len(slots.prices) else -1, 2):
+        _load(slots, item, source if times < 0 else target, times)
     slots.sizes[source] -= 1
     last = slots.members[source, slots.sizes[source]]
     slots.members[source, slots.places[item]] = last

@@ -27,13 +27,15 @@ class Layout:
     own_costs: IntTable  # [item, slot or cost; entry]: what an item costs in a slot, whoever else is there
     links: Links = field(default_factory=Links)  # what two items cost in one slot
     outside: int = -1  # the slot of the items that are left out
+    spaced: Links = field(default_factory=Links)  # what two items cost, times the spacing at their distance
+    spacing: Ints = field(default_factory=lambda: ints(0))
 
     @property
     def size(self) -> int:
         return self.weights.shape[1]
 
     def within(self, items: Ints, slots: Ints) -> "Layout":
-        """Some of the slots, with items that are in them."""
+        """Some of the slots, with items that are in them. They have no order."""
         local, local_slots = positions(items, self.size), np.append(positions(slots, len(self.types)), -1)
         own = np.stack([local[self.own_costs[0]], local_slots[self.own_costs[1]], self.own_costs[2]])
         return replace(
@@ -45,6 +47,7 @@ class Layout:
             own_costs=own[:, (own[:2] >= 0).all(axis=0)],
             links=self.links.renamed(local),
             outside=int(local_slots[self.outside]),
+            spaced=Links(),
         )
 
 
@@ -105,10 +108,20 @@ class Pushes(NamedTuple):
             table[:, outside] = 0
         return Field(table, self.rows.starts, rows, strengths, ragged(self.sets), self.own)
 
+    def is_like(self, other: "Pushes") -> bool:
+        return all(
+            map(np.array_equal, (*self.rows, self.strengths, *self.sets), (*other.rows, other.strengths, *other.sets))
+        )
+
+    def ahead(self, table: ShortTable, slot_of: Ints, distance: int) -> int:
+        """The weight of the links from each item to the slot so far after its own."""
+        items = np.append(np.arange(len(slot_of)), self.sets.owners)
+        rows, slots = np.append(np.arange(len(slot_of)), self.sets.members), slot_of[items] + distance
+        return int(table[rows[slots < table.shape[1]], slots[slots < table.shape[1]]].sum(dtype=np.int64))
+
     def at_home(self, table: ShortTable, slot_of: Ints, outside: int) -> int:
         """The weight of all the links within slots, before any item's own costs go in the table."""
-        own = table[np.arange(len(slot_of)), slot_of].sum(dtype=np.int64) - self.own[slot_of != outside].sum()
-        return int(own + table[self.sets.members, slot_of[self.sets.owners]].sum(dtype=np.int64)) // 2
+        return (self.ahead(table, slot_of, 0) - int(self.own[slot_of != outside].sum())) // 2
 
 
 class Tables:
@@ -120,19 +133,21 @@ class Tables:
         rooms = np.delete(layout.rooms[:, layout.types], [layout.outside] * (layout.outside >= 0), axis=1)
         self.binding = layout.weights.sum(axis=1) > rooms.min(axis=1)  # of the resources
         costs, (items, _, own) = Pushes.of(layout.links, layout.size), layout.own_costs
-        self.stakes = costs.totals() + np.bincount(items, np.abs(own), layout.size)  # of each item
-        self.divisor = 1 + int(self.stakes.max()) // LARGEST_COST
+        self.spaced = Pushes.of(layout.spaced, layout.size)
+        stakes = costs.totals() + np.bincount(items, np.abs(own), layout.size)
+        self.most_gain = float((stakes + self.spaced.totals() * layout.spacing.max(initial=0)).max())
+        self.divisor = 1 + int(stakes.max()) // LARGEST_COST
         links = layout.links
         links = replace(
             links, pair_weights=links.pair_weights // self.divisor, set_weights=links.set_weights // self.divisor
         )
         self.costs = costs if self.divisor == 1 else Pushes.of(links, layout.size)
-        self.stakes /= self.divisor
+        self.spacing = np.append(layout.spacing // self.divisor, ints(len(layout.types))) if layout.spaced else ints(0)
 
     @property
     def cells(self) -> int:
         """A measure of the work of making slots."""
-        pushes = (self.clashes, self.costs)
+        pushes = (self.clashes, self.costs, self.spaced)
         return sum(own.height * len(self.layout.types) // 8 + len(own.strengths) for own in pushes)
 
     def slots(self, start: Ints) -> Slots:
@@ -144,6 +159,11 @@ class Tables:
         items, slots, own = layout.own_costs
         totals[COST] = self.costs.at_home(costs.table, start, outside)
         totals[COST] += (own // self.divisor)[start[items] == slots].sum()
+        reach = int(np.flatnonzero(self.spacing).max(initial=0))
+        is_shared = self.spaced.is_like(self.clashes) and not layout.barred.any()
+        spaced = clashes if is_shared or not layout.spaced else self.spaced.field(start, count, outside)
+        for distance in np.flatnonzero(self.spacing[:count]).tolist():
+            totals[COST] += self.spacing[distance] * self.spaced.ahead(spaced.table, start, distance)
         np.add.at(costs.table, (items, slots), (own // self.divisor).astype(np.int32))
         if layout.barred.any():
             clashes.table[: layout.size] += np.int32(BARRED) * layout.barred[layout.types].T
@@ -163,6 +183,11 @@ class Tables:
             excess=np.zeros(count),
             clashes=clashes,
             costs=costs,
+            spaced=spaced,
+            is_spaced_apart=spaced is not clashes,
+            spacing=self.spacing,
+            window=np.append(self.spacing[reach:0:-1], self.spacing[: reach + 1]),
+            reach=reach,
             slot_of=start.copy(),
             members=members,
             sizes=lists.sizes.copy(),

@@ -31,8 +31,8 @@ class _Tuning(NamedTuple):
     repeating: float = 0.5  # the chance that a run starts about as hot as the last that gained
     span: float = 2.0  # by which a run cools
     clash: float = 0.15  # the least fine for one, as a share of the mean value
-    one_bin: Style = Style(hinting=0, swapping=13, kicking=0, pace=0.1, faulty=0.85, tolerance=0)
-    several_bins: Style = Style(hinting=4, swapping=13, kicking=4, pace=0.1, faulty=0.6, tolerance=0)
+    one_bin: Style = Style(hinting=0, swapping=13, kicking=0, pace=0.1, faulty=0.85)
+    several_bins: Style = Style(hinting=4, swapping=13, kicking=4, pace=0.1, faulty=0.6)
     released: tuple[int, int] = (20, 300)  # items in the bins of a neighbourhood
     neighbourhood_length: int = 40_000  # work for each of its items
     most_cells: int = 4_000_000  # items times bins, for a run on the whole

@@ -1,0 +1,100 @@
+"""The wishes on the merged items, and the slots that those may go in. An assignment gives each item's slot here."""
+
+from functools import cached_property
+
+import numpy as np
+
+from hybrid.core.board import Score
+from hybrid.core.problem import graph_of, positions
+from hybrid.kernels.sparse import Graph
+from hybrid.kernels.types import Ints, IntTable, ints
+from hybrid.model.arrays import Flags
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.results.penalty import Penalty, matched_slots
+from hybrid.model.values import key_of
+
+SPARE_BINS = 20  # of one type, beyond as many as a packing has in all
+
+
+class Wishing:
+    def __init__(self, encoded: Encoded, penalty: Penalty, slots: Ints, types: Ints | None, most: int) -> None:
+        """`slots` are the penalty's numbers for them, and at most `most` of them may hold anything."""
+        self.encoded = encoded
+        self.penalty = penalty
+        self.slots = slots
+        self.count = len(slots)
+        self.most = min(most, self.count)
+        self.merged = merged = encoded.merged()
+        self.size = merged.size
+        merging = np.arange(encoded.size) if encoded.merging is None else encoded.merging
+        self.apart, self.together, self.spaced = (
+            links.renamed(merging) for links in (penalty.apart, penalty.together, penalty.spaced)
+        )
+        local = np.append(positions(slots, max(penalty.named, int(slots.max()) + 1)), -1)
+        homes = np.column_stack([merging, local[penalty.homes]])
+        pairs, counts = np.unique(homes[(homes >= 0).all(axis=1)], axis=0, return_counts=True)
+        self.homes: IntTable = np.vstack([pairs.T, counts * penalty.move_cost])  # [item, slot or weight; entry]
+        self.fixed = ints(self.size, fill=-1)  # for each item, the only slot that it may go in
+        self.fixed[merging[penalty.fixed >= 0]] = local[penalty.fixed[penalty.fixed >= 0]]
+        self.is_typed = types is not None
+        self.types = ints(self.count) if types is None else types
+        self.rooms: IntTable = merged.limited_fleet.capacities
+        self.barred: Flags = merged.limited_fleet.barred
+        if (self.fixed >= 0).any():
+            self.types, self.rooms = np.arange(self.count), np.repeat(self.rooms, self.count, axis=1)
+            self.barred = (self.fixed >= 0) & (self.fixed != self.types[:, None])
+        self.score = Score(self._score, penalty.most + 1, keeps_numbers=True)
+
+    @classmethod
+    def of_bins(cls, encoded: Encoded, penalty: Penalty, bins: int) -> "Wishing":
+        """So many bins that are all alike."""
+        others = len(encoded.unit_firsts())
+        return cls(encoded, penalty, np.arange(max(penalty.named, min(bins, penalty.named + others))), None, bins)
+
+    @classmethod
+    def of_fleet(cls, encoded: Encoded, penalty: Penalty, assignment: Ints, types: Ints) -> "Wishing":
+        """The bins of a packing of all the items, and the free ones that are still in stock.
+
+        A label that is the name of a type goes to a bin of that type, and any other to a bin with many of its items.
+        """
+        fleet = encoded.limited_fleet
+        spare = np.array(fleet.stock(len(types) + SPARE_BINS)) - np.bincount(types, minlength=len(fleet.costs))
+        types = np.append(types, np.repeat(np.arange(len(spare)), spare * (np.array(fleet.costs) == 0)))
+        kinds = {key_of(name): kind for kind, name in enumerate(fleet.names)}
+        typed = {
+            slot: kinds[key]
+            for slot, key in enumerate(map(key_of, penalty.labels(np.arange(penalty.named))))
+            if key in kinds
+        }
+        forced = {int(np.argmax(types == kind)): slot for slot, kind in typed.items() if kind in types}
+        bins, wanted = np.append(assignment, len(types) - 1), np.append(penalty.homes, -1)
+        slots = matched_slots(bins, wanted, penalty.named, lambda bin_, slot: bin_ not in forced and slot not in typed)
+        slots[list(forced)] = list(forced.values())
+        return cls(encoded, penalty, slots, types, len(types))
+
+    def _score(self, assignment: Ints) -> int:
+        if assignment.max() >= self.count or np.count_nonzero(np.bincount(assignment)) > self.most:
+            return self.score.no_plan
+        return self.penalty.value(self.encoded.unmerged(self.slots[assignment]))
+
+    @cached_property
+    def items(self) -> Graph:
+        return graph_of(self.merged)
+
+    @cached_property
+    def first_homes(self) -> Ints:
+        """For each item its fixed slot or its weightiest home, or -1."""
+        wanted = self.fixed.copy()
+        items, slots, _ = self.homes[:, np.argsort(-self.homes[2], kind="stable")]
+        distinct, firsts = np.unique(items, return_index=True)
+        wanted[distinct] = slots[firsts]
+        return wanted
+
+    def open_slots(self, wanted: Ints) -> Ints:
+        """As many as may be used: those that most items want, and then the weightiest homes."""
+        homes = np.bincount(self.homes[1], self.homes[2], self.count)
+        return np.sort(np.lexsort((-homes, -np.bincount(wanted[wanted >= 0], minlength=self.count)))[: self.most])
+
+    def slotted(self, packing: Ints) -> Ints:
+        """A packing into bins that are all alike, with each in a slot that its items want."""
+        return matched_slots(packing, self.first_homes, 0)[packing]
