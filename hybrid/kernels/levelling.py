@@ -10,7 +10,7 @@ from hybrid.kernels.capacity import Loads, alignment, empty, exchange_harm, load
 from hybrid.kernels.jit import kernel, step
 from hybrid.kernels.rng import below
 from hybrid.kernels.sparse import Graph, entries, paired
-from hybrid.kernels.types import BitRows, Floats, Ints, ints
+from hybrid.kernels.types import BitRows, Bits, Floats, Ints, ints
 from hybrid.kernels.weights import new_loads
 
 NOBODY = -1
@@ -56,7 +56,7 @@ def _may_enter(graph: Graph, search: Levelling, item: int, bin_: int, leaving: i
             faced += 1
     search.work[0] += faced
     for member in bins.members[bin_, : bins.size[bin_] if faced else 0]:
-        search.work[0] += 4
+        search.work[0] += max(4, 2 * len(entries(graph.sets, member)))
         for own in entries(graph.sets, member):
             if search.faced_by[own] == item and member != leaving:
                 return False
@@ -180,6 +180,7 @@ class Evening(NamedTuple):
     emphasis: Floats  # for each resource; 0 if it is only a limit
     barred: BitRows  # for each type, the items that may not go in it
     types: Ints  # of the bins
+    frozen: Bits  # the items that stay where they are
 
 
 @kernel
@@ -197,7 +198,9 @@ def even_out(graph: Graph, search: Levelling, evening: Evening, work_limit: int)
         change = unevenness_change(
             evening.rooms, evening.emphasis, bins.loads, giver, taker, search.offers, _OUT, _BACK
         )
-        if change > 0 or has(evening.barred[evening.types[taker]], out):
+        if change > 0 or has(evening.barred[evening.types[taker]], out) or has(evening.frozen, out):
+            continue
+        if back != NOBODY and has(evening.frozen, back):
             continue
         refused = bins.size[giver] == 1 if back == NOBODY else has(evening.barred[evening.types[giver]], back)
         if not refused and _exchange(graph, search, out, back, taker):

@@ -17,13 +17,14 @@ from hybrid.kernels.types import Ints, ints
 from hybrid.model.errors import InvalidPacking, in_keywords
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.params import MAX_ITEMS_HINT, ParamsLike, as_params
+from hybrid.model.results.penalty import Penalty
 from hybrid.model.results.result import Progress, Result
-from hybrid.model.results.valuation import Valuation, valuation_of
+from hybrid.model.results.valuation import Unwished, Valuation, valuation_of
 from hybrid.model.results.verifier import Placed, check_assignment, checked_packing
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
 from hybrid.plans.page import notebook_view
 from hybrid.plans.summary import all_summary_lines
-from hybrid.solver.finishing import improved, later_aims
+from hybrid.solver.finishing import Finishing
 from hybrid.solver.objectives.choice import objective_for
 from hybrid.solver.pipeline import pipeline
 from hybrid.solver.run import Run
@@ -79,8 +80,8 @@ def solve(
         warnings.warn(in_keywords(MAX_ITEMS_HINT), stacklevel=2)
     encoded = encoded_of(instance)
     valuation = valuation_of(encoded)
-    aims = later_aims(valuation, balance, gather)
-    run = Run(valuation, on_progress)
+    finishing = Finishing(valuation, settings, balance, gather)
+    run = Run(valuation, on_progress, int(threads))
     *rngs, last_rng = np.random.default_rng(int(seed)).spawn(int(threads) + 1)
     objective = objective_for(valuation)
     board = Board(objective.graph(encoded), run.events.append, objective.score)
@@ -89,19 +90,19 @@ def solve(
         board.goal = min(valuation.no_plan - 1, valuation.inner(valuation.target(target)))
     if initial is not None:
         placed = checked_packing(encoded, initial.bins if isinstance(initial, Result) else initial)
-        board.offer(encoded.merged_assignment(placed.assignment), "initial")
+        start = encoded.merged_assignment(placed.assignment)
+        is_slotted = isinstance(valuation, Unwished) and len(start) and valuation.penalty.named
+        board.offer(_in_slots(valuation.penalty, start, placed) if is_slotted else start, "initial")
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT if work_limit is None else math.inf
-    time_limit -= min(time_limit / 2, sum(aim.seconds for aim in aims))
-    stopped_by = run.drive(board, task, time_limit, math.inf if work_limit is None else work_limit, gap)
-    assignment, bound, certified, work = run.state
-    try:
-        for aim in aims:
-            if assignment is not None and stopped_by != "interrupt":
-                assignment = improved(valuation, assignment, aim, settings, last_rng)
-    except KeyboardInterrupt:
-        stopped_by = "interrupt"
-    placed = Placed(ints(0), None) if assignment is None else _checked(valuation, assignment, bound)
+    time_limit -= min(time_limit / 2, finishing.seconds)
+    limits = time_limit, math.inf if work_limit is None else work_limit
+    stopped_by = run.drive(board, task, *limits, gap)
+    assignment, bound, certified, _ = run.state
+    placed = Placed(ints(0), None)
+    if assignment is not None:
+        placed = _checked(valuation, finishing.finished(run, stopped_by, limits, last_rng), bound)
+        stopped_by = finishing.stopped_by
     return Result(
         instance=instance,
         num_bins=int(placed.assignment.max(initial=-1)) + 1,
@@ -109,7 +110,7 @@ def solve(
         certified_bound=valuation.bound(certified.value),
         reason=explanation(valuation, bound, certified, has_plan=assignment is not None),
         seconds=run.seconds,
-        work=work,
+        work=run.state.work,
         seed=int(seed),
         threads=int(threads),
         stopped_by=stopped_by,
@@ -118,27 +119,42 @@ def solve(
         params=settings,
         _assignment=placed.assignment,
         _types=placed.types,
+        _slots=placed.slots,
+        _is_least_penalty=finishing.is_least_penalty,
         _markup=notebook_view,
         _summarise=all_summary_lines,
         _certify=partial(certificate, valuation, certified, bound.value),
     )
 
 
-def _checked(valuation: Valuation, merged_assignment: Ints, bound: Bound) -> Placed:
-    """The packing after the verifier, with the pinned bins first and the others in order of their first item."""
-    encoded = valuation.encoded
-    assignment = renumbered(encoded.unmerged(merged_assignment))
-    types = valuation.types(assignment)
-    rank = np.unique(assignment[assignment >= 0], return_index=True)[1]
-    if encoded.pins is not None:
+def _in_slots(penalty: Penalty, start: Ints, placed: Placed) -> Ints:
+    """A bin whose label names no slot takes the first that is free. One of helpers alone has no label."""
+    assert placed.slots is not None
+    slots = np.append(placed.slots, np.full(int(start.max()) + 1 - len(placed.slots), penalty.named))
+    others = slots >= penalty.named
+    slots[others] = np.setdiff1d(np.arange(len(slots)), slots[~others])[: others.sum()]
+    return slots[start]
+
+
+def _checked(valuation: Valuation, found: Placed, bound: Bound) -> Placed:
+    """The packing after the verifier. Slots and pinned bins come first, and the others in order of their first item."""
+    encoded, labels = valuation.encoded, None
+    assignment = renumbered(found.assignment)
+    used, rank = np.unique(found.assignment[found.assignment >= 0], return_index=True)
+    types = valuation.types(assignment) if found.types is None else found.types[used]
+    if found.slots is not None and valuation.penalty.named:
+        rank = found.slots[used]
+        labels = valuation.penalty.labels(np.sort(rank))
+    elif encoded.pins is not None:
         pins = encoded.pins.of_bins(assignment)
         rank = np.where(pins < 0, rank + len(encoded.pins.names), pins)
     order = np.argsort(rank)
-    placed = Placed(np.append(np.argsort(order), -1)[assignment], None if types is None else types[order])
+    slots = None if found.slots is None else found.slots[used][order]
+    placed = Placed(np.append(np.argsort(order), -1)[assignment], None if types is None else types[order], slots)
     try:
-        check_assignment(encoded, *placed)
+        check_assignment(encoded, placed.assignment, placed.types, labels)
     except InvalidPacking as error:
         raise RuntimeError(f"a fault in hybrid made an invalid packing: {error}") from error
-    if bound.value > valuation.value(*placed):
+    if bound.value > valuation.of(placed):
         raise RuntimeError(f"a fault in hybrid ({bound.source}) put the bound above a packing")
     return placed

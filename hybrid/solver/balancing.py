@@ -6,14 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.core.board import Board
-from hybrid.core.problem import renumbered
+from hybrid.core.problem import positions, renumbered
 from hybrid.core.schedule import finish, limited
+from hybrid.core.wishing import Wishing
 from hybrid.kernels.bins import bins_of
 from hybrid.kernels.levelling import Evening, even_out, new_levelling
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Ints, bitset_of, bitsets, ints
+from hybrid.model.arrays import Flags, components, linked_components
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.params import Params
+from hybrid.model.results.meetings import pair_distances
 from hybrid.model.results.valuation import HeaviestLoad
 from hybrid.solver.objectives.load import LightestLoad
 from hybrid.solver.pipeline import pipeline
@@ -45,10 +48,36 @@ def balanced(encoded: Encoded, assignment: Ints, types: Ints | None, params: Par
         board.offer(assignment, "")
         finish(limited(pipeline(board, [rng], params, search), TUNING.search_work))
         assignment = board.assignment
-    return renumbered(_evened(search, assignment, types, rng))
+    return renumbered(_evened(search, assignment, types, np.zeros(len(assignment), bool), rng))
 
 
-def _evened(search: LightestLoad, assignment: Ints, types: Ints | None, rng: np.random.Generator) -> Ints:
+def balanced_slots(wishing: Wishing, assignment: Ints, rng: np.random.Generator) -> Ints:
+    """No wish that is met can be lost: friends move as one, no item joins one that it would avoid, and some stay."""
+    encoded, penalty, slots = wishing.encoded, wishing.penalty, wishing.open_slots(assignment)
+    bins = encoded.unmerged(positions(slots, wishing.count)[assignment])
+    pairs = penalty.together.pairs[pair_distances(penalty.together, bins) == 0]
+    units = linked_components(encoded.size, pairs)
+    units = units if encoded.units is None else components(encoded.size, [units, encoded.units])
+    conflicts = encoded.conflicts.joined(penalty.apart.at_least(1))
+    tied = replace(encoded, conflicts=conflicts, units=units, most_bins=len(slots))
+    stays = (penalty.homes >= 0) | (penalty.fixed >= 0)
+    stays[
+        np.concatenate([penalty.spaced.pairs.ravel(), penalty.spaced.sets.members, penalty.together.sets.members])
+    ] = True
+    search, firsts = LightestLoad(HeaviestLoad(tied)), tied.unit_firsts()
+    search.bins, helpers = len(slots), slice(int((firsts < encoded.size).sum()), None)
+    local = positions(slots, wishing.count)[assignment]
+    start = np.append(bins[firsts[firsts < encoded.size]], local[len(local) - len(firsts[helpers]) :])
+    assert tied.merging is not None
+    frozen = np.isin(np.arange(len(start)), tied.merging[stays])
+    evened = _evened(search, start, wishing.types[slots] if wishing.is_typed else None, frozen, rng)
+    own = encoded.unit_firsts()
+    return slots[np.append(tied.unmerged(evened)[own[own < encoded.size]], evened[helpers])]
+
+
+def _evened(
+    search: LightestLoad, assignment: Ints, types: Ints | None, frozen: Flags, rng: np.random.Generator
+) -> Ints:
     merged = search.merged
     graph = search.items._replace(weights=np.ascontiguousarray(merged.weights), capacities=merged.capacities)
     emphasis = np.zeros(len(merged.resources))
@@ -61,7 +90,9 @@ def _evened(search: LightestLoad, assignment: Ints, types: Ints | None, rng: np.
     else:
         rooms = merged.fleet.capacities
         barred = np.stack([bitset_of(items) for items in merged.fleet.barred])
-    evening = Evening(rooms=rooms.take(types, axis=1), emphasis=emphasis, barred=barred, types=types)
+    evening = Evening(
+        rooms=rooms.take(types, axis=1), emphasis=emphasis, barred=barred, types=types, frozen=bitset_of(frozen)
+    )
     state = new_levelling(graph, bins_of(graph, assignment, search.bins), stream(rng))
     while (spent := int(state.work[0])) < TUNING.most_evening_work:
         if not even_out(

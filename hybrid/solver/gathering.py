@@ -28,7 +28,6 @@ class _Tuning(NamedTuple):
 
 
 TUNING = _Tuning()
-SECONDS = TUNING.work / 1e9
 
 
 class _Gathering:

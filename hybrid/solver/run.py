@@ -14,7 +14,7 @@ from hybrid.columns.highs import release_highs
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Event, Fixed, Packing
 from hybrid.core.residual import RULES
-from hybrid.core.schedule import OVERHEAD, Task
+from hybrid.core.schedule import OVERHEAD, Task, until_done
 from hybrid.kernels.jit import compiler
 from hybrid.kernels.sparse import Graph
 from hybrid.kernels.types import Ints
@@ -43,7 +43,8 @@ def _is_within(value: int, bound: int, gap: float) -> bool:
 
 
 class Run:
-    def __init__(self, valuation: Valuation, on_progress: Callable[[Progress], None] | None) -> None:
+    def __init__(self, valuation: Valuation, on_progress: Callable[[Progress], None] | None, threads: int) -> None:
+        self.threads = threads
         compiler.problem_size = valuation.encoded.size
         self.started = time.perf_counter() - compiler.seconds
         self.valuation = valuation
@@ -114,6 +115,23 @@ class Run:
         if board.done:
             return "proof" if board.value <= board.bound else "target"
         return "interrupt" if self.interrupted else "exhausted"
+
+    def go_on(self, board: Board[Graph], task: Task, free_work: int, time_limit: float, work_limit: float) -> str:
+        """Pursue a later aim for some work that is not counted, and then within the limits. Returns what stopped it."""
+        try:
+            with closing(task):
+                for work in until_done(board, task):
+                    counted, free_work = max(0, min(work, work - free_work)), free_work - work
+                    self.state = self.state._replace(work=self.state.work + counted)
+                    if free_work <= 0 and self.state.work >= work_limit:
+                        return "work_limit"
+                    if free_work <= 0 and self.seconds >= time_limit:
+                        return "time_limit"
+        except KeyboardInterrupt:
+            return "interrupt"
+        finally:
+            release_highs()
+        return "proof" if board.done else "exhausted"
 
     @contextmanager
     def _watching_interrupts(self) -> Iterator[None]:

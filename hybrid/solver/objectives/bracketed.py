@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Packing
+from hybrid.core.problem import renumbered
 from hybrid.core.schedule import Task, Worker
 from hybrid.core.ways import WayBack
 from hybrid.kernels.sparse import Graph
@@ -50,7 +51,7 @@ class Bracketed(ByTrials):
 
     def is_valid(self, merged_assignment: Ints) -> bool:
         encoded = self.valuation.encoded
-        assignment = encoded.unmerged(merged_assignment)
+        assignment = renumbered(encoded.unmerged(merged_assignment))
         return is_valid(encoded, assignment, self.valuation.types(assignment))
 
     def lift_bound(self, bound: Bound) -> Bound:

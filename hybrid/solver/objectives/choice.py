@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
-from hybrid.model.results.valuation import Cost, HeaviestLoad, LeftOut, Valuation
+from hybrid.core.wishing import Wishing
+from hybrid.model.results.valuation import Cost, HeaviestLoad, LeftOut, Unwished, Valuation
 from hybrid.solver.objectives.bracketed import Bracketed, Side
 from hybrid.solver.objectives.cost import LeastCost
 from hybrid.solver.objectives.left_out import LeastLeftOut
 from hybrid.solver.objectives.load import LightestLoad
 from hybrid.solver.objectives.objective import FEWEST_BINS, Objective
+from hybrid.solver.objectives.penalty import LeastPenalty
 from hybrid.solver.objectives.signed import SignedBins
 
 
@@ -21,6 +23,8 @@ def objective_for(valuation: Valuation) -> Objective:
         return Bracketed(valuation, *(Side(own, own.graph(side)) for own, side in zip(objectives, sides, strict=True)))
     if isinstance(valuation, LeftOut):
         return LeastLeftOut(valuation)
+    if isinstance(valuation, Unwished):
+        return LeastPenalty(Wishing.of_bins(encoded, valuation.penalty, encoded.most_bins or 0))
     if isinstance(valuation, HeaviestLoad):
         return LightestLoad(valuation)
     if isinstance(valuation, Cost):
