@@ -106,6 +106,14 @@ def announce_compiling() -> None:
     from hybrid.kernels.jit import compiler
 
     compiler.notice = lambda: say("compiling kernels; this happens once, and no time limit is charged for it")
+    compiler.progress = _show_compiling if sys.stderr.isatty() else None
+
+
+def _show_compiling(ready: int, expected: int) -> None:
+    from tqdm import tqdm
+
+    bar = tqdm.format_meter(ready, expected, 0, ncols=60, bar_format="compiling |{bar}| {n} of {total}")
+    print(f"\r{bar if ready < expected else '':60}\r", end="", file=sys.stderr, flush=True)
 
 
 def suggest_warmup() -> None:

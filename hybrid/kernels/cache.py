@@ -89,6 +89,10 @@ def _copy_files(source: Path, target: Path) -> None:
         shutil.copyfile(path, target / path.parent.name / path.name)
 
 
+def is_cached(folder: Path, module: str, kernel: str) -> bool:
+    return any(folder.glob(f"*/{module}.{kernel}-*.nbc"))
+
+
 class Account:
     """How long all processes have interpreted a kernel, as a byte in a file for each `_TICK`."""
 
@@ -97,7 +101,7 @@ class Account:
         self.path = folder and folder / f"{kernel}.interpreted"
         self.noted = 0  # ticks, by this process
         # Whether the kernel is in the cache, or has lost as much time as compiling it would take.
-        self.is_due = folder is not None and any(folder.glob(f"*/{module}.{kernel}-*.nbi"))
+        self.is_due = folder is not None and is_cached(folder, module, kernel)
         with suppress(OSError):
             self.is_due |= self.path is not None and self.path.stat().st_size * _TICK >= _COMPILE_SECONDS
 

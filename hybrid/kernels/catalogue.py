@@ -4,7 +4,7 @@ import importlib
 import pkgutil
 
 import hybrid.kernels
-from hybrid.kernels.jit import Kernel
+from hybrid.kernels.jit import Kernel, compiler
 
 
 def all_kernels() -> list[Kernel]:
@@ -14,6 +14,9 @@ def all_kernels() -> list[Kernel]:
 
 
 def warmup() -> None:
-    """Compile every kernel now, or load it from the cache."""
-    for kernel in all_kernels():
-        kernel.load()
+    """Compile every kernel now, on all cores, or load it from the cache."""
+    kernels = all_kernels()
+    with compiler.working():
+        compiler.expect([kernel.name for kernel in reversed(kernels)])
+        for kernel in kernels:
+            kernel.load()

@@ -4,19 +4,25 @@ All compile without Numba's runtime. A kernel therefore cannot allocate and coun
 hands it all the memory it needs. Kernels return or count *work*, in units of roughly a nanosecond.
 """
 
+import gc
 import math
 import shutil
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property, partial, update_wrapper
+from importlib import import_module
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 from numba.extending import register_jitable
 
-from hybrid.kernels.cache import Account, cache_folder
+from hybrid.kernels.cache import Account, cache_folder, is_cached
+from hybrid.kernels.forecast import FOLLOWERS
+from hybrid.kernels.helpers import Helpers, claimed
 from hybrid.kernels.interpreter import interpret
 from hybrid.kernels.step_compiler import StepCompiler
 
@@ -27,6 +33,8 @@ SMALL_PROBLEM = 400  # items; with more, a single interpreted call can take long
 # For all kernels of a process together. What comes next is compiling both tabu searches, which takes as long or longer.
 INTERPRETED_SECONDS = 8.0
 LIGHT_KERNEL_SECONDS = 0.05  # a kernel that has taken less stays interpreted even then
+HEAVY_KERNEL_SECONDS = 1.0  # one that has taken more is compiled at once, and at half of it the helpers start
+WAITING_SECONDS = 0.02  # between two looks at a kernel that another process is compiling
 
 
 class _Compiler(event.Listener):
@@ -35,13 +43,46 @@ class _Compiler(event.Listener):
     def __init__(self) -> None:
         self.lock = threading.RLock()
         self.notice: Callable[[], None] | None = None  # called once, when real compiling starts
+        self.progress: Callable[[int, int], None] | None = None  # hears how many of the expected kernels are ready
+        self.expected: dict[str, Kernel] = {}  # those that were not in the cache
+        self.has_waited = False
+        self._helpers = Helpers()
+        self._workers = 0
         self._clock: tuple[float, float | None] = (0.0, None)
         self.problem_size = math.inf  # of the latest run
         self.interpreted = 0.0  # seconds
 
     def may_interpret(self, kernels_own_seconds: float) -> bool:
-        is_early = self.interpreted < INTERPRETED_SECONDS or kernels_own_seconds < LIGHT_KERNEL_SECONDS
+        is_early = self.interpreted < INTERPRETED_SECONDS and kernels_own_seconds < HEAVY_KERNEL_SECONDS
+        is_early = is_early or kernels_own_seconds < LIGHT_KERNEL_SECONDS
         return is_early and self.problem_size <= SMALL_PROBLEM and not numba.config.DISABLE_JIT
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """Helpers may run within this, and no longer."""
+        with self.lock:
+            self._workers += 1
+        try:
+            yield
+        finally:
+            with self.lock:
+                self._workers -= 1
+                if not self._workers:
+                    self._helpers.stop()
+                    self.expected.clear()
+
+    def expect(self, names: Sequence[str]) -> None:
+        """Have helpers compile those of these kernels that nobody has yet."""
+        kernels = (getattr(import_module(f"hybrid.kernels.{m}"), n) for m, n in (name.split(".") for name in names))
+        with self.lock:
+            new = {kernel.name: kernel for kernel in kernels if kernel.name not in self.expected and kernel.is_missing}
+            if new and self._workers and (folder := next(iter(new.values())).folder):
+                self.expected |= new
+                self._helpers.ask(list(new), folder.parent)
+
+    def report(self) -> None:
+        if self.progress and self.expected:
+            self.progress(sum(not kernel.is_missing for kernel in self.expected.values()), len(self.expected))
 
     @property
     def seconds(self) -> float:
@@ -50,10 +91,14 @@ class _Compiler(event.Listener):
 
     def timed(self, function: Callable[[], Any]) -> Any:
         self._clock = (self.seconds, time.perf_counter())
+        was_collecting = gc.isenabled()
+        gc.disable()  # the compiler makes millions of objects, and looking through them takes a tenth of its time
         try:
             with event.install_listener("numba:compile", self):
                 return function()
         finally:
+            if was_collecting:
+                gc.enable()
             self._clock = (self.seconds, None)
 
     def on_start(self, _: object) -> None:
@@ -91,13 +136,33 @@ class Kernel:
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._dispatcher is None and compiler.may_interpret(self._interpreted) and not self._account.is_due:
+        if self._dispatcher is None and compiler.may_interpret(self._interpreted) and not self._is_due:
             return self._interpret(*arguments)
         return (self._dispatcher or self.load())(*arguments)
 
     @property
     def _module(self) -> str:
         return self.function.__module__.rpartition(".")[2]
+
+    @property
+    def name(self) -> str:
+        return f"{self._module}.{self.function.__name__}"
+
+    @cached_property
+    def folder(self) -> Path | None:
+        return None if numba.config.DISABLE_JIT else cache_folder(self._module)
+
+    @property
+    def is_missing(self) -> bool:
+        """Whether it could be in the cache, and is not."""
+        folder = None if self._dispatcher else self.folder
+        return folder is not None and not is_cached(folder, self._module, self.function.__name__)
+
+    @property
+    def _is_due(self) -> bool:
+        """Once a run waits for the compiler, a heavy kernel is not worth a try in Python."""
+        is_expected = self.name in compiler.expected and (compiler.has_waited or not self.is_missing)
+        return self._account.is_due or is_expected
 
     @cached_property
     def _account(self) -> Account:
@@ -110,6 +175,8 @@ class Kernel:
             self._interpreted += compiler.seconds - before
             compiler.interpreted += compiler.seconds - before
             self._account.note(self._interpreted)
+            if compiler.has_waited or self._interpreted > HEAVY_KERNEL_SECONDS / 2:
+                compiler.expect(FOLLOWERS.get(self.name, ()))
         return result
 
     def load(self) -> Any:
@@ -117,14 +184,39 @@ class Kernel:
             self._dispatcher = self._dispatcher or compiler.timed(self._load)
         return self._dispatcher
 
+    def prepare(self) -> bool:
+        """Compile it into the cache, unless it is there. False if another process is doing so."""
+        if self.folder is None or not self.is_missing:
+            return True
+        if (lock := claimed(self.folder / f"{self.function.__name__}.lock")) is None:
+            return False
+        try:
+            self._dispatcher = self._from_cache()
+        finally:
+            lock.release()
+        return True
+
     def _load(self) -> Any:
         if numba.config.DISABLE_JIT:
             return partial(interpret, self.function)
-        if folder := cache_folder(self._module):
+        if self.is_missing:
+            compiler.on_start(None)
+            compiler.has_waited = True
+            compiler.expect([name for name in FOLLOWERS.get(self.name, ()) if name != self.name])
+            compiler.report()
+            while not self.prepare():  # meanwhile this process does another, from the end that the helpers reach last
+                if not any(k.is_missing and k.prepare() for k in reversed(compiler.expected.values())):
+                    time.sleep(WAITING_SECONDS)
+                compiler.report()
+            compiler.report()
+        return self._dispatcher or self._from_cache()
+
+    def _from_cache(self) -> Any:
+        if self.folder:
             try:
-                return self.compile(str(folder))
+                return self.compile(str(self.folder))
             except Exception:  # a damaged cache or a full disk; a fault in the kernel is raised again below
-                shutil.rmtree(folder, ignore_errors=True)
+                shutil.rmtree(self.folder, ignore_errors=True)
         return self.compile(None)
 
     def compile(self, folder: str | None) -> Any:

@@ -13,6 +13,7 @@ from hybrid.certificates.writer import certificate
 from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.core.problem import renumbered
+from hybrid.kernels.jit import compiler
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.errors import InvalidPacking, in_keywords
 from hybrid.model.instances.instance import Instance, encoded_of
@@ -30,6 +31,7 @@ from hybrid.solver.pipeline import pipeline
 from hybrid.solver.run import Run
 
 
+@compiler.working()
 def solve(
     instance: Instance,
     time_limit: float | None = None,
@@ -77,7 +79,7 @@ def solve(
     )
     settings = as_params(params).updated(overrides)
     if "max_items" in overrides:
-        warnings.warn(in_keywords(MAX_ITEMS_HINT), stacklevel=2)
+        warnings.warn(in_keywords(MAX_ITEMS_HINT), stacklevel=3)
     encoded = encoded_of(instance)
     valuation = valuation_of(encoded)
     finishing = Finishing(valuation, settings, balance, gather)
