@@ -132,6 +132,8 @@ class Params:
 
     def updated(self, values: Mapping[str, Any]) -> "Params":
         """A copy with `values` in place. An unknown name is an error."""
+        if not values:
+            return self
         known = self.to_dict()
         for name in values:
             if name not in known:

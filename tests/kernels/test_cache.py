@@ -4,12 +4,18 @@ import os
 import shutil
 import subprocess
 import sys
+import time
+from itertools import chain
 from pathlib import Path
 
 import pytest
 
 import hybrid
 from hybrid.kernels import cache
+from hybrid.kernels.catalogue import all_kernels
+from hybrid.kernels.forecast import FOLLOWERS
+from hybrid.kernels.jit import Kernel
+from tests.reference import hard_instance
 
 SCRIPT = """
 import numpy as np
@@ -73,3 +79,55 @@ def test_a_read_only_cache_is_copied(tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "_writable", lambda folder: folder.parent.name == "user" and writable(folder))
     folder = cache.cache_folder("fit")
     assert folder.parent.name == "user" and (folder / "sub/kernel.nbc").read_text() == "code"
+
+
+HELPED = """
+import os, sys, time
+from hybrid.kernels import helpers
+from hybrid.kernels.jit import compiler
+from hybrid.kernels.matrix import count_degrees
+helpers.spare_cores = lambda: 1
+with compiler.working():
+    compiler.expect([count_degrees.name])
+    ((process, _),) = compiler._helpers.running
+    print(process.pid, flush=True)
+    while count_degrees.is_missing:
+        assert process.poll() is None
+        time.sleep(0.05)
+    if sys.argv[1] == "killed":
+        os._exit(0)
+print(process.poll() is not None)
+"""
+
+
+def is_running(pid):
+    try:
+        return "zombie" not in Path(f"/proc/{pid}/status").read_text()
+    except OSError:
+        return False
+
+
+@pytest.mark.parametrize("ending", ["ordinary", "killed"])
+def test_a_helper_fills_the_cache_and_ends_with_a_script_that_has_no_guard(tmp_path, ending):
+    (tmp_path / "script.py").write_text(HELPED)
+    env = os.environ | {"HYBRID_CACHE_DIR": str(tmp_path / "cache")}
+    done = subprocess.run([sys.executable, "script.py", ending], cwd=tmp_path, env=env, capture_output=True, text=True)
+    pid, *ended = done.stdout.split()
+    assert ended == ["True"] * (ending == "ordinary")
+    while is_running(pid):
+        time.sleep(0.05)
+    assert len(list(tmp_path.rglob("*.nbc"))) == 1
+
+
+def test_each_forecast_names_kernels():
+    assert {*FOLLOWERS, *chain(*FOLLOWERS.values())} <= {kernel.name for kernel in all_kernels()}
+
+
+def test_an_instance_without_wishes_needs_none_of_their_kernels(monkeypatch):
+    called, call = set(), Kernel.__call__
+    monkeypatch.setattr(Kernel, "__call__", lambda self, *arguments: called.add(self.name) or call(self, *arguments))
+    for limits in ({}, {"bins": 60}):
+        hybrid.solve(hard_instance().replace(**limits), work_limit=300_000_000)
+    modules = {name.split(".")[0] for name in (*called, *chain(*FOLLOWERS.values()))}
+    assert "ejection" in modules
+    assert not modules & {"annealing", "chains", "sweeps", "dolls"}
