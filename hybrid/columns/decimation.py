@@ -67,9 +67,9 @@ class Decimation:
         for _ in range(sweeps // each):
             yield propagate(self.beliefs, each) + work.KERNEL_CALL
 
-    def settle(self) -> Routine[None]:
+    def settle(self, sweeps: int = TUNING.first_sweeps) -> Routine[None]:
         yield work.restricting_list(len(self.bins.members))
-        yield from self._sweep(TUNING.first_sweeps)
+        yield from self._sweep(sweeps)
 
     def implied_prices(self) -> Floats:
         """Those under which the same beliefs would need no messages. An item with few good bins gets dearer."""
@@ -78,13 +78,15 @@ class Decimation:
     def alive(self) -> Ints:
         return self.beliefs.alive[: self.beliefs.num_alive[0]]
 
-    def descend(self, items_left: int, sweeps: int = TUNING.sweeps) -> Routine[None]:
+    def descend(
+        self, items_left: int, sweeps: int = TUNING.sweeps, items_per_choice: int = TUNING.items_per_choice
+    ) -> Routine[None]:
         """Until no more than so many items are left, or no listed bin is."""
         covered = self.beliefs.covered
         left = len(covered) - int(covered.sum())
         while left > items_left and len(alive := self.alive()):
             odds = self.beliefs.odds[alive]
-            count = 1 + left // TUNING.items_per_choice
+            count = 1 + left // items_per_choice
             best = np.argpartition(-odds, min(len(alive) - 1, 3 * count))[: 3 * count + 1]
             chances = odds[best] / (1 + odds[best]) * (1 + TUNING.noise * self.rng.random(len(best)))
             for bin_ in alive[best[np.argsort(-chances)[:count]]].tolist():

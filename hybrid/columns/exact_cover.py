@@ -34,10 +34,14 @@ class _Tuning(NamedTuple):
     listing_work: int = 10_000_000  # after which the list is given up
     listing_work_per_pair: int = 500  # more, for each pair of items
     large_bin_work: int = 300_000_000  # more, where only conflicts limit a bin
-    fork_share: float = 0.6  # of the items, left where a descent's endings part
-    fork_items: int = 100  # the fewest that are left there
+    fork_share: float = 0.4  # of the items, left where a descent's endings part
+    fork_items: int = 90  # the fewest that are left there
     tail_work: int = 2  # of the endings, against 1 for their start
-    sweeps: int = 2  # of the messages after each step
+    first_sweeps: int = 10  # for the messages to settle
+    early_sweeps: int = 1  # after each step before the fork, where most choices are safe
+    sweeps: int = 2  # and after each later one
+    items_per_choice: int = 50  # one more bin is chosen in a step for so many items left
+    snug: float = 0.01  # of a bin; with so little slack and three items to a bin, the search needs no packing first
     end_items: int = 45  # are left to the exact search at the end of a descent
     end_work: int = 3_000_000  # that it gets for them
     sharpness: tuple[float, ...] = (0.7, 3.0)  # over the mean slack of a bin
@@ -48,6 +52,7 @@ class _Tuning(NamedTuple):
     tree_pace: int = 10  # against 1 for the other searches of the list
     first_share: float = 80.0  # of the work, against 1 for the tabu searches
     patience: int = 400_000_000  # its own work, after which a quarter of that share is left
+    early_patience: int = 300  # the same for each pair of items, before the LP has prices
     widest_gap: float = 0.08  # as a share of the bins, and 3 more
 
 
@@ -121,15 +126,15 @@ class ExactCover:
         sharpness = low * (high / low) ** self.rng.random() * self.target * self.prices.most / max(1, self.slack)
         decimation = Decimation(self.bins, self.prices.of_item / self.prices.most, min(1e9, sharpness), self.rng)
         fork = max(TUNING.fork_items, int(TUNING.fork_share * self.board.problem.size))
-        _, settling = yield from counted(decimation.settle())
-        _, descending = yield from counted(decimation.descend(fork, TUNING.sweeps))
+        _, settling = yield from counted(decimation.settle(TUNING.first_sweeps))
+        _, descending = yield from counted(decimation.descend(fork, TUNING.early_sweeps, TUNING.items_per_choice))
         credit = TUNING.tail_work * (settling + descending)
         while credit > 0:
             credit -= (yield from counted(self._finish(decimation.copy())))[1]
 
     def _finish(self, decimation: Decimation) -> Task:
         yield work.scanning(len(self.bins.members))
-        yield from decimation.descend(TUNING.end_items, TUNING.sweeps)
+        yield from decimation.descend(TUNING.end_items, TUNING.sweeps, TUNING.items_per_choice)
         slack = self.slack - sum(self.costs[decimation.chosen].tolist())
         if slack >= 0:
             covered = decimation.beliefs.covered
@@ -162,8 +167,17 @@ class CoverSearches:
         self.tally = Tally()  # of the latest cover
         self.simple = [Prices(weights_of(board.problem), capacity_of(board.problem))]
 
+    @property
+    def is_snug(self) -> bool:
+        board, (weights, *_) = self.board, self.simple
+        return slack_of(weights, board.bound) <= TUNING.snug * weights.most and board.problem.size <= 3 * board.bound
+
     def share(self) -> float:
-        return (1 if has_large_bins(self.board) else TUNING.first_share) / (1 + self.tally.spent / TUNING.patience) ** 2
+        """Until the LP has had its say, the bound that a cover aims at may be too low."""
+        board, patience = self.board, TUNING.patience
+        if board.prices is None:
+            patience = min(patience, TUNING.early_patience * board.problem.size**2)
+        return (1 if has_large_bins(board) else TUNING.first_share) / (1 + self.tally.spent / patience) ** 2
 
     def _prices(self) -> Prices:
         """The LP's, unless simple ones are as good: its corner solutions leave many items without a price."""
@@ -184,7 +198,8 @@ class CoverSearches:
             yield from self._count_items()
         while True:
             prices = self._prices()
-            if tried == (board.bound, prices.bins) or board.num_bins > 3 + (1 + TUNING.widest_gap) * board.bound:
+            is_far = board.num_bins > 3 + (1 + TUNING.widest_gap) * board.bound
+            if tried == (board.bound, prices.bins) or (is_far and not self.is_snug):
                 yield IDLE
                 continue
             tried = (board.bound, prices.bins)

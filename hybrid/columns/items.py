@@ -24,7 +24,7 @@ from hybrid.model.arrays import Lists
 class _Tuning(NamedTuple):
     first_order_rows: int = 200  # with fewer, the simplex method is always faster
     first_order_bin: float = 3.3  # items; with more in a bin, the bases factorise densely
-    many_rows: int = 600  # with more they do so whatever the bins hold
+    many_rows: int = 250  # with more they do so whatever the bins hold
     near_whole: float = 0.1  # of the distance to a whole number; ten rounds that gain this much have not stalled
 
 

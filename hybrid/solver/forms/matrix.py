@@ -107,7 +107,7 @@ class OnMatrix(Form[Problem]):
         engine = ColumnEngine(board, params if branches else params.updated({"branching": False}), thread.rng)
         if params.dive:
             covers = CoverSearches(board, thread.rng)
-            yield Worker(covers.run(), covers.share, turn=delay)
+            yield Worker(covers.run(), covers.share, turn=0 if covers.is_snug else delay)
             beliefs = belief_dives(board, params, thread.rng)
             yield fading(beliefs, size / TUNING.items_per_belief_share, TUNING.belief_patience * size, delay)
         if thread.lean > 1:
