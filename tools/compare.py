@@ -40,7 +40,7 @@ def job_for(peer: str, encoded: Encoded) -> dict[str, Any] | None:
     """None if the peer cannot state the problem."""
     pairs, fleet = encoded.conflicts.expanded().tolist(), encoded.fleet
     weights, *others = encoded.weights.tolist()
-    if encoded.most_bins or (pairs or len(others) > 1 if peer == "packingsolver" else others or fleet):
+    if encoded.most_bins or (len(others) > 1 if peer.startswith("packingsolver") else others or fleet):
         return None
     rooms = (fleet.capacities.T if fleet else encoded.capacities[None]).tolist()
     costs, counts = (fleet.costs, fleet.counts) if fleet else ([1], [encoded.size])

@@ -8,10 +8,11 @@ import json
 import sys
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import import_module
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -155,33 +156,54 @@ def gcol_tabu(job: Job) -> Answer:
     return [colours[item] for item in graph], False, job.elapsed()
 
 
-def packing_solver(job: Job) -> Answer:
-    """Equal items go in as copies of one type. A second resource is its weight, beside the length."""
+def packing_solver(job: Job, options: Sequence[str] = ()) -> Answer:
+    """Equal items go in as copies of one type. A second resource is its weight, beside the length.
+
+    Each clique of conflicts is a resource of capacity 1. There are no more bins than first fit needs.
+    """
     from packingsolver import onedimensional as solver
 
     builder = solver.InstanceBuilder()
-    builder.set_objective(solver.Valuation.VariableSizedBinPacking if job.priced else solver.Valuation.BinPacking)
+    builder.set_objective(solver.Objective.VariableSizedBinPacking if job.priced else solver.Objective.BinPacking)
+    cliques, cliques_of = _clique_cover(job), defaultdict(list)
+    for index, clique in enumerate(cliques):
+        for item in clique:
+            cliques_of[item].append(index)
+    most = (
+        max(first_fit_decreasing(job)[0]) + 1 if job.pairs and not job.priced and not job.second else len(job.weights)
+    )
     for kind in job.types:
         length, most_weight = [*kind["capacities"], None][:2]
-        builder.add_bin_type(length, maximum_weight=most_weight, cost=kind["cost"], copies=kind["count"])
+        added = builder.add_bin_type(
+            length, maximum_weight=most_weight, cost=kind["cost"], copies=min(most, kind["count"])
+        )
+        for _ in cliques:
+            builder.add_bin_type_resource(added, 1)
     copies = defaultdict(list)
     for item, length in enumerate(job.weights):
-        copies[length, job.second[item] if job.second else None].append(item)
-    for (length, weight), items in copies.items():
-        builder.add_item_type(length, weight=weight, copies=len(items))
+        copies[length, job.second[item] if job.second else None, tuple(cliques_of[item])].append(item)
+    for (length, weight, own), items in copies.items():
+        added = builder.add_item_type(length, weight=weight, copies=len(items))
+        for bin_type, resource in product(range(len(job.types)), own):
+            builder.add_resource_consumption(bin_type, resource, added, [1])
     parameters = solver.OptimizeParameters()
     parameters.verbosity_level = 0
     parameters.time_limit = job.time_limit
+    for option in options:
+        setattr(parameters, option, True)
     output = solver.optimize(builder.build(), parameters)
     patterns = map(output.solution.bin, range(output.solution.number_of_different_bins()))
     waiting, assignment = list(copies.values()), [-1] * len(job.weights)
     for index, pattern in enumerate(each for each in patterns for _ in range(each.copies)):
         for placed in pattern.items:
             assignment[waiting[placed.item_type_id].pop()] = index
+    if -1 in assignment:  # it found nothing within first fit's bins
+        return first_fit_decreasing(job)[0], False, job.elapsed()
     return assignment, output.is_proven_optimal(), job.elapsed()
 
 
 _DO = "discrete_optimization.binpack.solvers"
+_PS = "packingsolver.onedimensional"
 PEERS: dict[str, tuple[str, Callable[[Job], Answer]]] = {
     "ffd": ("networkx", first_fit_decreasing),
     "cp-sat": ("ortools.sat.python.cp_model", cp_sat),
@@ -191,7 +213,10 @@ PEERS: dict[str, tuple[str, Callable[[Job], Answer]]] = {
     "do-asp": (f"{_DO}.asp", partial(discrete_optimization, "asp", "AspBinPackingSolver")),
     "do-mip": (f"{_DO}.lp", partial(discrete_optimization, "lp", "MathOptBinPackSolver")),
     "gcol": ("gcol", gcol_tabu),
-    "packingsolver": ("packingsolver.onedimensional", packing_solver),
+    "packingsolver": (_PS, packing_solver),
+    "packingsolver-columns": (_PS, partial(packing_solver, options=["use_column_generation"])),
+    "packingsolver-tree": (_PS, partial(packing_solver, options=["use_tree_search"])),
+    "packingsolver-values": (_PS, partial(packing_solver, options=["use_sequential_value_correction"])),
 }
 
 
