@@ -87,9 +87,13 @@ class EmptiestBins(Release):
 
 
 def without_some_bins(assignment: Ints, waste: Floats, items: int, rng: np.random.Generator) -> Ints:
-    """The packing without some bins that hold about `items` items. Bins with more waste are likelier to go."""
-    race = rng.exponential(size=len(waste)) / (waste + waste.mean() / 2 + 1e-9)
-    most = min(items, len(race) - 1)
+    """The packing without some bins that hold about `items` items. Bins with more waste are likelier to go.
+
+    A bin with a negative waste stays, and at least two have none.
+    """
+    race = rng.exponential(size=len(waste)) / (waste + waste[waste >= 0].mean() / 2 + 1e-9)
+    race[waste < 0] = np.inf
+    most = min(items, int((waste >= 0).sum()) - 1)
     order = np.argpartition(race, most)[: most + 1]
     order = order[np.argsort(race[order])]
     sizes = np.cumsum(np.bincount(assignment)[order])
@@ -129,13 +133,25 @@ def _repack(
         yield release.work_to_score(board.problem.size)
 
 
-def repacking_search(board: Board[Any], release: Release, params: Params, rng: np.random.Generator) -> Task:
+class Repacker:
     """Neighbourhoods of varied size, searched longer while they fail."""
+
+    def __init__(self, params: Params, rng: np.random.Generator) -> None:
+        self.params = params
+        self.rng = rng
+        self.turns = count()
+        self.failures = 0
+
+    def once(self, board: Board[Any], release: Release) -> Task:
+        incumbent, effort = board.value, luby(1 + self.failures // release.patience)
+        yield from _repack(board, release, self.params, self.rng, next(self.turns), effort)
+        self.failures = self.failures + 1 if board.value == incumbent else 0
+        yield work.TRIFLE
+
+
+def repacking_search(board: Board[Any], release: Release, params: Params, rng: np.random.Generator) -> Task:
     while not board.has_plan:
         yield IDLE
-    failures = 0
-    for turn in count():
-        incumbent = board.value
-        yield from _repack(board, release, params, rng, turn, luby(1 + failures // release.patience))
-        failures = failures + 1 if board.value == incumbent else 0
-        yield work.TRIFLE
+    repacker = Repacker(params, rng)
+    while True:
+        yield from repacker.once(board, release)

@@ -20,6 +20,7 @@ from hybrid.solver.forms.matrix import OnMatrix
 from hybrid.solver.forms.windows import OnWindows
 from hybrid.solver.objectives.objective import FEWEST_BINS, Objective
 from hybrid.solver.parts import solve_parts
+from hybrid.solver.rounds import in_rounds
 from hybrid.solver.team import Thread
 
 
@@ -52,18 +53,21 @@ def pipeline(
     yield from objective.warm_up(form, rngs)
     if (matrix := (yield from form.as_matrix())) is not None:
         yield from again(matrix, rngs)
+    elif not rest.done and len(rngs) > 1 and objective.repacks_in_shares(form):
+        alone = Thread(0, 1, params, rngs[0].spawn(1)[0])
+        yield from in_rounds(rest, partial(_workers, objective, alone, repacks=False), params, rngs)
     elif not rest.done:
         threads = [Thread(index, len(rngs), params, rng) for index, rng in enumerate(rngs)]
         yield from cooperate(rest, [partial(_workers, objective, thread) for thread in threads])
 
 
-def _workers(objective: Objective, thread: Thread, board: Board[Any]) -> list[Worker]:
+def _workers(objective: Objective, thread: Thread, board: Board[Any], repacks: bool = True) -> list[Worker]:
     """What one thread runs side by side, until the packing meets the bound."""
     params = thread.params
     form = _form(board, params, objective)
     team = objective.team(form, thread)
     searches = list(team.searches)  # tabu search
-    if team.repacking and params.tabu and params.neighbourhoods:  # reduce again, on the items of a few bins
+    if repacks and team.repacking and params.tabu and params.neighbourhoods:  # reduce again, on the items of a few bins
         release, share, delay = team.repacking
         task = repacking_search(board, release, params, thread.rng)
         searches.append(Worker(task, share * params.neighbourhood_share, delay))

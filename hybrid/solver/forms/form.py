@@ -66,6 +66,11 @@ class Form(ABC, Generic[ShapeT]):
         """A board below with a bit matrix, if the searches would do better there."""
         return at_once(None)
 
+    @property
+    def repacks_in_shares(self) -> bool:
+        """Whether neighbourhoods do most of the work, so that threads should share out the bins."""
+        return False
+
     @abstractmethod
     def team(self, thread: Thread) -> Team: ...
 

@@ -55,6 +55,7 @@ class _Tuning(NamedTuple):
     kinds_work: int = 2_000_000_000  # after which the other starts get their turn
     many_kinds: int = 1000  # with more, a coarse LP goes first
     grid_steps: tuple[int, ...] = (300, 900, 2000)  # between the lightest and the heaviest weight
+    shared_bins: int = 1000  # from which each thread's share of them has enough for a neighbourhood
     retrigger_share: float = 0.1  # a pass over all the items costs as much as many neighbourhoods
     clique_work: int = 1_000_000_000  # about a second, since packings have to wait for it
 
@@ -194,6 +195,12 @@ class OnLists(Form[Graph]):
             return []
         task = retrigger(self.board, self.reduce_exactly, self.params, thread.rng, solver)
         return [Worker(task, TUNING.retrigger_share * self.params.retrigger_share)]
+
+    @property
+    def repacks_in_shares(self) -> bool:
+        board, params = self.board, self.params
+        has_better = has_several(board.problem) or is_loose(board) or items_per_bin(board) > TUNING.large_bin
+        return params.tabu and params.neighbourhoods and not has_better and board.num_bins >= TUNING.shared_bins
 
     def team(self, thread: Thread) -> Team:
         board, params, rng = self.board, self.params, thread.rng

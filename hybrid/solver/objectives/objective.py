@@ -52,6 +52,9 @@ class Objective:
     def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
         return form.warm_up(rngs)
 
+    def repacks_in_shares(self, form: Form[Any]) -> bool:
+        return form.repacks_in_shares
+
     def team(self, form: Form[Any], thread: Thread) -> Team:
         return form.team(thread)
 
@@ -64,6 +67,9 @@ class ByTrials(Objective):
     """
 
     reductions = Reductions()
+
+    def repacks_in_shares(self, form: Form[Any]) -> bool:
+        return False
 
     def start(self, form: Form[Any], rng: np.random.Generator) -> Task:
         yield from ()
