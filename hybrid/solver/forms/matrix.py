@@ -9,7 +9,7 @@ import numpy as np
 from hybrid.bounds.cheap import matrix_bounds
 from hybrid.bounds.clique_search import clique_search
 from hybrid.bounds.weight import weight_bound
-from hybrid.columns.beliefs import belief_dives
+from hybrid.columns.beliefs import belief_dives, is_dense
 from hybrid.columns.engine import ColumnEngine
 from hybrid.columns.exact_cover import CoverSearches
 from hybrid.core.residual import ExactResidual
@@ -24,7 +24,7 @@ from hybrid.search.peeled import core_of, is_worth_entering
 from hybrid.search.repacking import EmptiestBins
 from hybrid.search.retrigger import retrigger
 from hybrid.search.tabu import tabu_searches
-from hybrid.search.traits import is_colouring_like
+from hybrid.search.traits import is_colouring_like, items_per_bin
 from hybrid.solver.forms.form import Form, Smaller
 from hybrid.solver.team import Repacking, Team, Thread
 
@@ -34,6 +34,7 @@ class _Tuning(NamedTuple):
     lp_delay: int = 10_000_000  # of tabu work before the LP starts, since easy instances need no LP
     lp_delay_per_item: int = 30_000  # the LP takes longer to start on more items
     second_lp_delay_per_item: int = 3_000_000  # before even threads dive too
+    small_bin: float = 3  # items; a large dense problem with fewer waits as long, since the searches gain far more
     items_per_belief_share: int = 40  # the larger a dense problem, the less hope the LP has of a proof
     belief_patience: int = 1_500_000  # work for each item, after which their share has halved
     neighbourhood_delay: int = 20_000_000  # the searches of the whole make the early gains
@@ -103,6 +104,8 @@ class OnMatrix(Form[Problem]):
         if not params.columns:
             return
         delay = TUNING.lp_delay + TUNING.lp_delay_per_item * size
+        if size > TUNING.many_items and items_per_bin(board) < TUNING.small_bin and is_dense(board.problem):
+            delay = TUNING.second_lp_delay_per_item * size
         branches = thread.number == min(1, thread.of - 1) or not params.dive
         engine = ColumnEngine(board, params if branches else params.updated({"branching": False}), thread.rng)
         if params.dive:
