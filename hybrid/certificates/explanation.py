@@ -26,11 +26,11 @@ def explanation(valuation: Valuation, bound: Bound, certified: Bound, has_plan: 
     if certified.value >= bound.value:
         return sentence
     if bound.value >= valuation.no_plan:
-        return f"a search ({bound.source}) ruled out every packing into the bins that there are"
+        return "a complete search ruled out every packing into the bins that there are"
     beaten = counted(bound.value - 1, "bin") if valuation.encoded.counts_bins else "anything better"
     return (
-        f"a search ({bound.source}) ruled out {beaten}; the bound of {valuation.amount(bound.value)} rests "
-        f"on that search, and {valuation.amount(certified.value)} is certified because {sentence}"
+        f"a complete search ruled out {beaten}; the bound of {valuation.amount(bound.value)} rests "
+        f"on that search, and {valuation.amount(certified.value)} can be checked without it, because {sentence}"
     )
 
 
@@ -82,7 +82,7 @@ def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
     fixed = sum(residual.num_fixed for residual in proof.chain)
     items = positions_along(encoded.unit_firsts(), proof)[-1]
     if not len(items) and fixed:
-        return f"exact reductions fix {'the only bin' if fixed == 1 else f'all {fixed} bins'}"
+        return f"what can share with what settles {'the only bin' if fixed == 1 else f'all {fixed} bins'}"
     rest = counted(bins - fixed, "bin") if encoded.most_bins is None else "too many bins"
     clique = items[proof.items["clique"]] if "clique" in proof.items else ints(0)
     row = int(np.argmax(rows_for(encoded.merged()).multipliers[proof.row])) if proof.kind == "weight" else 0
@@ -97,11 +97,11 @@ def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
         "categories": f"incompatible categories share no bin, and their weights take {rest}",
         "counting": f"some bins must hold more of the {len(proof.items.get('items', ()))} heaviest items than fit",
         "parts": f"{len(proof.parts)} parts can share no bin, and their own bounds add up to {rest}",
-        "prices": f"the items can be priced so that no bin is worth more than 1, and they then need {rest}",
+        "prices": f"even the best combinations of items that may share take {rest}",
     }[proof.kind]
     if proof.kind == "weight" and any(isinstance(residual, Peeled) for residual in proof.chain):
-        why = f"after peeling, {why}"
-    return f"exact reductions fix {counted(fixed, 'bin')}, and of the rest {why}" if fixed else why
+        why = f"without those that always find a place, {why}"
+    return f"what can share with what settles {counted(fixed, 'bin')}, and of the rest {why}" if fixed else why
 
 
 def _of_fleet(valuation: Valuation, cuts: tuple[Cut, ...], value: int) -> str:
@@ -112,7 +112,7 @@ def _of_fleet(valuation: Valuation, cuts: tuple[Cut, ...], value: int) -> str:
     why = {
         "weight": _total(encoded, cut.resource, names),
         "clique": f"{_named(encoded, names[cut.prices > 0])} all conflict with one another",
-        "prices": "the items can be priced so that each type of bin holds only so much worth",
+        "prices": "each type of bin can take only so much of these items",
     }[kind]
     if value < valuation.no_plan:
         return f"{why}, and bins for that cost at least {valuation.amount(value)}"

@@ -18,6 +18,7 @@ from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
 if TYPE_CHECKING:
     from hybrid.model.instances.instance import Instance
     from hybrid.model.results.result import Progress
+    from hybrid.model.results.valuation import Valuation
 
 EXAMPLE = "hybrid solve services.csv --capacity 32 --apart service -o plan.html"
 
@@ -44,6 +45,7 @@ def command(
     ] = None,
     certificate: Annotated[str | None, typer.Option(metavar="FILE", help="Write why nothing better exists.")] = None,
     as_json: AsJson = False,
+    verbose: Annotated[bool, typer.Option("--verbose", help="Also say how the solver got there.")] = False,
     *,
     reading: dict[str, Any],
     tuning: dict[str, Any],
@@ -73,7 +75,8 @@ def command(
     from hybrid.solver.api import solve
 
     common.announce_compiling()
-    with _progress_bar(DEFAULT_TIME_LIMIT if time_limit is work_limit is None else time_limit) as show:
+    seconds = DEFAULT_TIME_LIMIT if time_limit is work_limit is None else time_limit
+    with _progress_bar(seconds, valuation_of(encoded_of(instance))) as show:
         result = solve(instance, seed=seed, threads=threads, initial=start, params=params, on_progress=show, **limits)
     if result.left_out and as_json:
         common.say(left_out_text(result))
@@ -84,7 +87,8 @@ def command(
             write_text(certificate, json.dumps(result.certificate()) + "\n")
     finally:  # if the disk has filled up meanwhile, the packing is at least printed
         common.suggest_warmup()
-        print(result.to_json() if as_json else plan_text(result, list_bins=not output or sys.exception() is not None))
+        list_bins = not output or sys.exception() is not None
+        print(result.to_json() if as_json else plan_text(result, list_bins, verbose))
     if result.stopped_by == "interrupt":
         common.say("interrupted" + "; this is the best packing so far" * (result.objective is not None))
         raise typer.Exit(common.INTERRUPTED)
@@ -119,18 +123,20 @@ def _initial(instance: "Instance", file: str) -> Any:
 
 
 @contextmanager
-def _progress_bar(seconds: float | None) -> Iterator[Callable[["Progress"], None] | None]:
+def _progress_bar(seconds: float | None, valuation: "Valuation") -> Iterator[Callable[["Progress"], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
     from tqdm import tqdm
+
+    from hybrid.plans.summary import progress_text
 
     total = seconds if seconds and seconds < 1e9 else None
     layout = "{desc} |{bar}| {n:.1f} of {total:g} s" if total else "{desc} {n:.1f} s"
     with tqdm(total=total, bar_format=layout, leave=False, delay=0.01, miniters=0) as bar:
 
         def show(progress: "Progress") -> None:
-            bar.set_description_str(f"best {progress.objective}, bound {progress.lower_bound}", refresh=False)
+            bar.set_description_str(progress_text(valuation, progress), refresh=False)
             bar.update(min(progress.seconds, total or progress.seconds) - bar.n)
 
         yield show

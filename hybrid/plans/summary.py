@@ -1,11 +1,13 @@
 """A result in a few sentences."""
 
+from itertools import islice
+
 from hybrid.model.errors import counted, printable
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.numbers.exact import plain
-from hybrid.model.results.result import Result, harm_of, patterns_of
+from hybrid.model.results.result import Progress, Result, harm_of, patterns_of
 from hybrid.model.results.usage import bins_text, usage_text
-from hybrid.model.results.valuation import LeftOut, Unwished, valuation_of
+from hybrid.model.results.valuation import LeftOut, Unwished, Valuation, valuation_of
 from hybrid.model.rules.soft import SOFT_RULES
 
 MOST_NAMED = 20  # sorts of item in a sentence
@@ -26,6 +28,15 @@ def summary_lines(result: Result) -> list[str]:
         lines.append(f"Order: {', '.join(order)}.")
     if result.num_bins and (usage := usage_text(encoded, result._assignment, result._types)):
         lines.append(usage)
+    return lines
+
+
+def statistics_lines(result: Result) -> list[str]:
+    """How the solver got there, in its own terms."""
+    lines = [f"Work: {result.work:,}, with seed {result.seed}; stopped by {result.stopped_by}."]
+    for title, field in (("packing", "objective"), ("bound", "lower_bound")):
+        points = (point for point in result.trace if getattr(point, field) == getattr(result.trace[-1], field))
+        lines += [f"The {title} came after {point.seconds:.3f} s, with {point.source}." for point in islice(points, 1)]
     for stage, title in (("root", "Fixed at the root"), ("retriggered", "Fixed on re-triggering")):
         if counts := [f"{count} by {rule}" for rule, count in result.fixed[stage].items() if count]:
             lines.append(f"{title}: {', '.join(counts)}.")
@@ -105,5 +116,12 @@ def open_text(result: Result) -> str:
     return f"Still open: the optimum may be as low as {objective.text(objective.inner(result.lower_bound))}.{advice}"
 
 
-def all_summary_lines(result: Result) -> list[str]:
-    return [*summary_lines(result), *warning_lines(result)]
+def all_summary_lines(result: Result, verbose: bool) -> list[str]:
+    return [*summary_lines(result), *(statistics_lines(result) if verbose else ()), *warning_lines(result)]
+
+
+def progress_text(valuation: Valuation, progress: Progress) -> str:
+    if progress.objective is None:
+        return "looking for a first plan"
+    best, least = valuation.text(valuation.inner(progress.objective)), valuation.inner(progress.lower_bound)
+    return f"{best} so far" + f", at least {valuation.amount(least)} needed" * (not isinstance(valuation, Unwished))

@@ -5,15 +5,15 @@ from hybrid.model.instances.instance import encoded_of
 from hybrid.model.numbers.exact import plain
 from hybrid.model.results.patterns import Pattern
 from hybrid.model.results.result import Result, patterns_of
-from hybrid.plans.summary import MOST_NAMED, headline, summary_lines, warning_lines
+from hybrid.plans.summary import MOST_NAMED, headline, statistics_lines, summary_lines, warning_lines
 
 SCREEN = 20  # lines; a longer list ends with the answer again
 
 
-def plan_text(result: Result, list_bins: bool) -> str:
+def plan_text(result: Result, list_bins: bool, verbose: bool = False) -> str:
     if not list_bins or not result.num_bins:
-        return result.summary()
-    lines = summary_lines(result)
+        return result.summary(verbose)
+    lines = [*summary_lines(result), *(statistics_lines(result) if verbose else ())]
     patterns = patterns_of(result)
     for pattern in patterns.all:
         facts = ", ".join(bin_facts(result, pattern))

@@ -155,3 +155,9 @@ def test_the_reference_covers_the_public_surface():
     reference = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
     names = [*hybrid.__all__, *(field.name for kind in (hybrid.Params, ReadOptions) for field in fields(kind))]
     assert [name for name in names if not re.search(f"`(--|hybrid.)?{name.replace('_', '[-_]')}\\b", reference)] == []
+
+
+def test_the_solvers_own_words_wait_for_verbose(cli):
+    plain, verbose = (cli("solve", ROOT / "instances/example.txt", *flags).stdout for flags in ([], ["--verbose"]))
+    assert not re.search("dominance|icfr|re-trigger|priced|reductions", plain, re.IGNORECASE)
+    assert "Fixed at the root" in verbose

@@ -7,6 +7,7 @@ import pytest
 
 import hybrid
 from hybrid import InputError
+from hybrid.experiments.store import load_record
 from hybrid.formats.files import replacing
 
 NAMES = [
@@ -127,3 +128,13 @@ def test_files_of_version_2_still_open(cli, tmp_path):
         assert sorted(result.bins[result.labels.index("rack 7")]) == ["007", "=first"]
     assert "| default | 2 | 0 | 2 | 2 |" in cli("report", folder / "finished", "-o", tmp_path / "r.md").stdout
     assert cli("replay", folder / "finished", "--data", folder).stdout.count("4 bins") == 2
+
+
+def test_version_3_opens(cli):
+    folder = STORED / "v3"
+    done = cli("verify", folder / "instance.json", folder / "plan.json", "--certificate", folder / "certificate.json")
+    assert done.returncode == 0
+    assert "the packing is optimal" in done.stdout
+    assert "Unmet wishes cost 1.5" in done.stdout
+    assert (folder / "record.json").read_text().count('"version": 3') == 1
+    assert load_record(folder / "record.json")["left_out"] == ["e"]

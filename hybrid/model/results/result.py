@@ -93,7 +93,7 @@ class Result:
     params: Params = field(repr=False)
     _assignment: Indices = field(repr=False)  # empty if there is no plan
     _certify: Callable[[], dict[str, Any]] = field(repr=False)
-    _summarise: Callable[["Result"], list[str]] = field(repr=False)
+    _summarise: Callable[["Result", bool], list[str]] = field(repr=False)
     _types: Indices | None = field(default=None, repr=False)
     _slots: Indices | None = field(default=None, repr=False)  # of the bins, where there are wishes
     _is_least_penalty: bool = field(default=False, repr=False)  # proven, where the penalty is a later aim
@@ -297,8 +297,9 @@ class Result:
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), default=jsonable)
 
-    def summary(self) -> str:
-        return "\n".join(self._summarise(self))
+    def summary(self, verbose: bool = False) -> str:
+        """A few sentences for people. `verbose` adds how the solver got there."""
+        return "\n".join(self._summarise(self, verbose))
 
     def __str__(self) -> str:
         return self.summary()

@@ -21,7 +21,7 @@ from hybrid.model.params import Params
 from hybrid.model.rules.clashes import clashes
 from hybrid.solver.pipeline import pipeline
 
-SOURCE = "a trial with the dearest wishes as rules"
+SOURCE = "wishes that cannot all be met"
 
 
 @dataclass(frozen=True)
