@@ -9,7 +9,7 @@ import hybrid
 from hybrid.experiments.store import Store
 from hybrid.experiments.sweep_file import load_sweep
 
-WEIGHTS = hybrid.generate(120, weights="triplets", conflicts="none", seed=3).weights
+WEIGHTS = [weight - 1 for weight in hybrid.generate(120, weights="triplets", conflicts="none", seed=3).weights]
 TYPES = [{"capacity": 1000, "cost": 10}, {"capacity": 700, "cost": 8}]
 
 

@@ -141,7 +141,7 @@ def test_the_cost_comes_second():
     types = [{"name": name, "capacity": 10, "cost": cost, "count": 2} for name, cost in (("dear", 9), ("cheap", 2))]
     result = hybrid.solve(Instance([5, 5, 5, 5, 20], bin_types=types, leave_out=True))
     assert (result.objective, result.bin_types) == (20, ["cheap", "cheap"])
-    assert "not proven" in result.summary()
+    assert "may not be the least" in result.summary()
 
 
 @pytest.mark.parametrize("plan", ["plan.csv", "plan.xlsx", "plan.json"])

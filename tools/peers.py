@@ -214,8 +214,6 @@ PEERS: dict[str, tuple[str, Callable[[Job], Answer]]] = {
     "do-mip": (f"{_DO}.lp", partial(discrete_optimization, "lp", "MathOptBinPackSolver")),
     "gcol": ("gcol", gcol_tabu),
     "packingsolver": (_PS, packing_solver),
-    "packingsolver-columns": (_PS, partial(packing_solver, options=["use_column_generation"])),
-    "packingsolver-tree": (_PS, partial(packing_solver, options=["use_tree_search"])),
     "packingsolver-values": (_PS, partial(packing_solver, options=["use_sequential_value_correction"])),
 }
 

@@ -91,4 +91,12 @@ def test_help_has_every_flag_and_an_example_that_parses(cli, name):
     command.make_context(name, words[words.index(name) + 1 :])
     if name == "solve":
         headings = [line[:-1] for line in text.splitlines() if line.endswith(":") and line[0] != " "]
-        assert headings[1:] == ["The problem", "The rules", "Reading", "Limits and output", "Tuning", "Example"]
+        assert headings[1:] == [
+            "The problem",
+            "The rules",
+            "The wishes",
+            "Reading",
+            "Limits and output",
+            "Tuning",
+            "Example",
+        ]
