@@ -139,9 +139,8 @@ def test_the_worked_examples(cli, tmp_path, monkeypatch):
     """Each `$ hybrid` line runs with no warning, and prints the lines under it; `...` stands for anything."""
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
     monkeypatch.chdir(tmp_path)
-    examples = re.findall(
-        r"^\$ hybrid (.*)\n((?:[^$`].*\n)*)", (ROOT / "instances/README.md").read_text(), re.MULTILINE
-    )
+    pages = (ROOT / "instances/README.md").read_text() + (ROOT / "docs/paper.md").read_text()
+    examples = re.findall(r"^\$ hybrid (.*)\n((?:[^$`].*\n)*)", pages, re.MULTILINE)
     examples += [(line, "(optimal)") for line in re.findall(r"hybrid (solve .*)", (ROOT / "README.md").read_text())]
     assert len(examples) >= 12
     for command, expected in examples:
