@@ -38,7 +38,7 @@ class Decimation:
         self.sharpness = sharpness
         self.rng = rng
         self.assignment = ints(len(prices), fill=-1)
-        self.chosen: list[int] = []
+        self.num_chosen = 0
         merits = self._merits(values(bins, prices))
         self.beliefs = Beliefs(
             bins=ragged(bins),
@@ -55,9 +55,16 @@ class Decimation:
     def copy(self) -> "Decimation":
         twin = copy(self)
         twin.assignment = self.assignment.copy()
-        twin.chosen = self.chosen.copy()
         twin.beliefs = self.beliefs._replace(**{name: getattr(self.beliefs, name).copy() for name in _CHANGING})
         return twin
+
+    def going_on_with(self, bins: Lists) -> "Decimation":
+        """The same choices so far, and other bins to choose from."""
+        other = Decimation(bins, self.prices, self.sharpness, self.rng)
+        other.assignment = self.assignment.copy()
+        other.num_chosen = self.num_chosen
+        other.beliefs.covered[:] = self.beliefs.covered
+        return other
 
     def _merits(self, worth: Floats) -> Floats:
         return np.exp(np.clip(self.sharpness * (worth - 1), -25, 15))
@@ -92,8 +99,8 @@ class Decimation:
             for bin_ in alive[best[np.argsort(-chances)[:count]]].tolist():
                 if not covered[items := self.bins.at(bin_)].any():
                     covered[items] = 1
-                    self.assignment[items] = len(self.chosen)
-                    self.chosen.append(bin_)
+                    self.assignment[items] = self.num_chosen
+                    self.num_chosen += 1
                     left -= len(items)
             yield work.scanning(3 * len(alive))
             yield from self._sweep(sweeps)

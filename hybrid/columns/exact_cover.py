@@ -21,7 +21,7 @@ from hybrid.kernels.covering import FOUND, OPEN, CoverSearch, cover, new_cover_s
 from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.kernels.weights import capacity_of, weights_of
 from hybrid.model.arrays import Lists
-from hybrid.search.traits import has_large_bins, is_loose
+from hybrid.search.traits import has_large_bins, is_loose, is_snug
 
 SOURCE = "exact cover"
 
@@ -38,10 +38,12 @@ class _Tuning(NamedTuple):
     fork_items: int = 90  # the fewest that are left there
     tail_work: int = 2  # of the endings, against 1 for their start
     first_sweeps: int = 10  # for the messages to settle
-    early_sweeps: int = 1  # after each step before the fork, where most choices are safe
-    sweeps: int = 2  # and after each later one
+    more_sweeps: int = 4  # after a step, for each descent that has failed; a tight clique is felt only slowly
+    most_sweeps: int = 20
+    sample_per_item: int = 25  # bins that the first descent starts from; later ones get more
+    early_share: float = 0.3  # of a snug cover, since the overflow search is often done before the list is
+    early_work: int = 12_000  # for each item, after which the cover has its full share
     items_per_choice: int = 50  # one more bin is chosen in a step for so many items left
-    snug: float = 0.01  # of a bin; with so little slack and three items to a bin, the search needs no packing first
     end_items: int = 45  # are left to the exact search at the end of a descent
     end_work: int = 3_000_000  # that it gets for them
     sharpness: tuple[float, ...] = (0.7, 3.0)  # over the mean slack of a bin
@@ -97,13 +99,13 @@ class ExactCover:
         whole = new_cover_search(ragged(self.bins), self.costs, self.slack, ints(size))
         tree = self._tree()
         for turn in count():
-            spent = (yield from counted(self._descend()))[1] if size > TUNING.end_items else TUNING.end_work
+            spent = (yield from counted(self._descend(turn)))[1] if size > TUNING.end_items else TUNING.end_work
             budget = max(TUNING.end_work, int(spent * self._pace(turn)))
             outcome = yield from self._search(whole, ints(size, fill=-1), budget)
             if outcome == OPEN and tree is not None:
                 outcome = yield from tree.search(TUNING.tree_pace * (spent + budget))
                 if outcome == FOUND:
-                    self._offer(ints(size, fill=-1), tree.chosen)
+                    self._offer(ints(size, fill=-1), self.bins.take(tree.chosen))
             if outcome != OPEN:
                 self.board.post(Bound(self.target + (outcome != FOUND), SOURCE))
                 yield work.TRIFLE
@@ -120,25 +122,37 @@ class ExactCover:
         """Of the exact search, against the descents. Where they keep failing, there may be nothing to find."""
         return min(TUNING.most_pace, (1 + turn) / 3) if self.board.problem.size <= TUNING.few_items else 0.2
 
-    def _descend(self) -> Task:
+    def _descend(self, turn: int) -> Task:
         """The first steps cost most and the last ones fail most, so one start gets several endings."""
         low, high = TUNING.sharpness
         sharpness = low * (high / low) ** self.rng.random() * self.target * self.prices.most / max(1, self.slack)
-        decimation = Decimation(self.bins, self.prices.of_item / self.prices.most, min(1e9, sharpness), self.rng)
+        sample = self._sample(TUNING.sample_per_item * (1 + turn) ** 2)
+        start = Decimation(sample, self.prices.of_item / self.prices.most, min(1e9, sharpness), self.rng)
         fork = max(TUNING.fork_items, int(TUNING.fork_share * self.board.problem.size))
-        _, settling = yield from counted(decimation.settle(TUNING.first_sweeps))
-        _, descending = yield from counted(decimation.descend(fork, TUNING.early_sweeps, TUNING.items_per_choice))
+        sweeps = min(TUNING.most_sweeps, 1 + TUNING.more_sweeps * turn)
+        _, settling = yield from counted(start.settle(TUNING.first_sweeps))
+        _, descending = yield from counted(start.descend(fork, sweeps, TUNING.items_per_choice))
+        left = np.flatnonzero(np.add.reduceat(start.beliefs.covered[self.bins.members], self.bins.starts[:-1]) == 0)
+        yield work.restricting_list(len(self.bins.members))
+        decimation = start.going_on_with(self.bins.take(left))
+        yield from decimation.settle(TUNING.first_sweeps)
         credit = TUNING.tail_work * (settling + descending)
         while credit > 0:
-            credit -= (yield from counted(self._finish(decimation.copy())))[1]
+            credit -= (yield from counted(self._finish(decimation.copy(), self.costs[left], sweeps + 1)))[1]
 
-    def _finish(self, decimation: Decimation) -> Task:
-        yield work.scanning(len(self.bins.members))
-        yield from decimation.descend(TUNING.end_items, TUNING.sweeps, TUNING.items_per_choice)
-        slack = self.slack - sum(self.costs[decimation.chosen].tolist())
-        if slack >= 0:
-            covered = decimation.beliefs.covered
-            search = new_cover_search(ragged(self.bins), self.costs, slack, covered)
+    def _sample(self, per_item: int) -> Lists:
+        """The bins of an item that has few, and about so many for each of the others."""
+        counts = np.bincount(self.bins.members)
+        fewest = np.minimum.reduceat(counts[self.bins.members], self.bins.starts[:-1])
+        return self.bins.take(np.flatnonzero(self.rng.random(self.bins.length) * fewest < per_item))
+
+    def _finish(self, decimation: Decimation, costs: Ints, sweeps: int) -> Task:
+        yield work.scanning(len(decimation.bins.members))
+        yield from decimation.descend(TUNING.end_items, sweeps, TUNING.items_per_choice)
+        covered = decimation.beliefs.covered
+        rest = Prices(self.prices.of_item * (1 - covered), self.prices.most)
+        if (slack := slack_of(rest, self.target - decimation.num_chosen)) >= 0:
+            search = new_cover_search(ragged(decimation.bins), costs, slack, covered)
             yield from self._search(search, decimation.assignment, TUNING.end_work)
 
     def _search(self, search: CoverSearch, assignment: Ints, budget: int) -> Routine[int]:
@@ -148,12 +162,11 @@ class ExactCover:
         while outcome == OPEN and (before := int(search.work[0])) < end:
             outcome = cover(search, min(end, before + LONGEST_SLICE))
             if outcome == FOUND:
-                self._offer(assignment, search.chosen[: search.depth[0]])
+                self._offer(assignment, Lists(*search.bins).take(search.chosen[: search.depth[0]]))
             yield int(search.work[0]) - before + work.KERNEL_CALL
         return outcome
 
-    def _offer(self, assignment: Ints, chosen: Ints) -> None:
-        bins = self.bins.take(chosen)
+    def _offer(self, assignment: Ints, bins: Lists) -> None:
         assignment[bins.members] = assignment.max() + 1 + bins.owners
         self.board.offer(assignment, SOURCE)
 
@@ -164,17 +177,15 @@ class CoverSearches:
     def __init__(self, board: Board[Problem], rng: np.random.Generator) -> None:
         self.board = board
         self.rng = rng
+        self.whole = Tally()
         self.tally = Tally()  # of the latest cover
         self.simple = [Prices(weights_of(board.problem), capacity_of(board.problem))]
-
-    @property
-    def is_snug(self) -> bool:
-        board, (weights, *_) = self.board, self.simple
-        return slack_of(weights, board.bound) <= TUNING.snug * weights.most and board.problem.size <= 3 * board.bound
 
     def share(self) -> float:
         """Until the LP has had its say, the bound that a cover aims at may be too low."""
         board, patience = self.board, TUNING.patience
+        if self.whole.spent < TUNING.early_work * board.problem.size and is_snug(board):
+            return TUNING.early_share
         if board.prices is None:
             patience = min(patience, TUNING.early_patience * board.problem.size**2)
         return (1 if has_large_bins(board) else TUNING.first_share) / (1 + self.tally.spent / patience) ** 2
@@ -190,6 +201,9 @@ class CoverSearches:
         self.simple.append(Prices(ones, priced.most))
 
     def run(self) -> Task:
+        return self.whole.count(self._run())
+
+    def _run(self) -> Task:
         board = self.board
         tried = None
         if board.problem.size > (TUNING.most_in_large_bins if has_large_bins(board) else TUNING.most_items):
@@ -199,7 +213,7 @@ class CoverSearches:
         while True:
             prices = self._prices()
             is_far = board.num_bins > 3 + (1 + TUNING.widest_gap) * board.bound
-            if tried == (board.bound, prices.bins) or (is_far and not self.is_snug):
+            if tried == (board.bound, prices.bins) or (is_far and not is_snug(board)):
                 yield IDLE
                 continue
             tried = (board.bound, prices.bins)

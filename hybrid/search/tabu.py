@@ -12,14 +12,16 @@ from hybrid.search.colouring import colouring_search
 from hybrid.search.construct import construct
 from hybrid.search.ejection import ejection_search
 from hybrid.search.overflow import overflow_search
-from hybrid.search.traits import is_colouring_like, is_loose, tightness
+from hybrid.search.traits import is_colouring_like, is_loose, is_snug, tightness
 
 
 def tabu_searches(board: Board[Problem], params: Params, rng: np.random.Generator) -> list[Worker]:
     """Shares add up to about one, and lean towards the search that suits the best packing so far."""
 
     def overflow_share() -> float:
-        return 0.02 if is_colouring_like(board) else 0.5 if tightness(board) > 0.9 else 0.15
+        if is_colouring_like(board):
+            return 0.02
+        return 0.95 if is_snug(board) else 0.5 if tightness(board) > 0.9 else 0.15
 
     def ejection_share() -> float:
         return 0.25 if is_loose(board) else 1 - overflow_share()

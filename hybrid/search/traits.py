@@ -29,3 +29,8 @@ def is_loose(board: Board[Any]) -> bool:
 def is_colouring_like(board: Board[Any]) -> bool:
     """Bins hold many items and have room to spare, so it is the conflicts that bind."""
     return is_loose(board) or (tightness(board) < 0.9 and items_per_bin(board) > 7)
+
+
+def is_snug(board: Board[Any]) -> bool:
+    """To meet the bound, bins of about three items must be filled to the brim."""
+    return board.volume > board.bound - 0.01 and board.problem.size <= 3 * board.bound

@@ -24,7 +24,7 @@ from hybrid.search.peeled import core_of, is_worth_entering
 from hybrid.search.repacking import EmptiestBins
 from hybrid.search.retrigger import retrigger
 from hybrid.search.tabu import tabu_searches
-from hybrid.search.traits import is_colouring_like, items_per_bin
+from hybrid.search.traits import is_colouring_like, is_snug, items_per_bin
 from hybrid.solver.forms.form import Form, Smaller
 from hybrid.solver.team import Repacking, Team, Thread
 
@@ -110,7 +110,7 @@ class OnMatrix(Form[Problem]):
         engine = ColumnEngine(board, params if branches else params.updated({"branching": False}), thread.rng)
         if params.dive:
             covers = CoverSearches(board, thread.rng)
-            yield Worker(covers.run(), covers.share, turn=0 if covers.is_snug else delay)
+            yield Worker(covers.run(), covers.share, turn=0 if is_snug(board) else delay)
             beliefs = belief_dives(board, params, thread.rng)
             yield fading(beliefs, size / TUNING.items_per_belief_share, TUNING.belief_patience * size, delay)
         if thread.lean > 1:
