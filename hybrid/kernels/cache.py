@@ -22,7 +22,6 @@ from llvmlite import binding
 _KERNELS = Path(__file__).parent
 _IMPORT = re.compile(rb"^from hybrid\.kernels\.(\w+) import", re.MULTILINE)
 _TICK = 0.05  # seconds
-_COMPILE_SECONDS = 3.0  # of a typical kernel
 
 
 @cache
@@ -100,10 +99,10 @@ class Account:
         folder = cache_folder(module)
         self.path = folder and folder / f"{kernel}.interpreted"
         self.noted = 0  # ticks, by this process
-        # Whether the kernel is in the cache, or has lost as much time as compiling it would take.
-        self.is_due = folder is not None and is_cached(folder, module, kernel)
+        self.is_cached = folder is not None and is_cached(folder, module, kernel)
+        self.earlier = 0.0  # seconds, by other processes
         with suppress(OSError):
-            self.is_due |= self.path is not None and self.path.stat().st_size * _TICK >= _COMPILE_SECONDS
+            self.earlier = self.path.stat().st_size * _TICK if self.path else 0.0
 
     def note(self, seconds: float) -> None:
         """All that this process has spent on the kernel so far."""

@@ -21,19 +21,18 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from hybrid.kernels.cache import Account, cache_folder, is_cached
-from hybrid.kernels.forecast import FOLLOWERS
+from hybrid.kernels.forecast import FIRST, FOLLOWERS, SEARCHES
 from hybrid.kernels.helpers import Helpers, claimed
-from hybrid.kernels.interpreter import interpret
+from hybrid.kernels.interpreter import compile_seconds, interpret
 from hybrid.kernels.step_compiler import StepCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
-SMALL_PROBLEM = 400  # items; with more, a single interpreted call can take longer than compiling
-# For all kernels of a process together. What comes next is compiling both tabu searches, which takes as long or longer.
-INTERPRETED_SECONDS = 8.0
-LIGHT_KERNEL_SECONDS = 0.05  # a kernel that has taken less stays interpreted even then
-HEAVY_KERNEL_SECONDS = 1.0  # one that has taken more is compiled at once, and at half of it the helpers start
+MEDIUM_PROBLEM = 1200  # items; with more, a single interpreted call can take longer than compiling
+SMALL_PROBLEM = 400  # with more, the searches are not worth a try in Python
+PATIENCE = 0.6  # of the time to compile a kernel, for which it is interpreted; the helpers start halfway
+HEAVY_SECONDS = 3.0  # to compile; a run that has waited so long for one kernel will need others
 WAITING_SECONDS = 0.02  # between two looks at a kernel that another process is compiling
 
 
@@ -50,12 +49,6 @@ class _Compiler(event.Listener):
         self._workers = 0
         self._clock: tuple[float, float | None] = (0.0, None)
         self.problem_size = math.inf  # of the latest run
-        self.interpreted = 0.0  # seconds
-
-    def may_interpret(self, kernels_own_seconds: float) -> bool:
-        is_early = self.interpreted < INTERPRETED_SECONDS and kernels_own_seconds < HEAVY_KERNEL_SECONDS
-        is_early = is_early or kernels_own_seconds < LIGHT_KERNEL_SECONDS
-        return is_early and self.problem_size <= SMALL_PROBLEM and not numba.config.DISABLE_JIT
 
     @contextmanager
     def working(self) -> Iterator[None]:
@@ -136,7 +129,7 @@ class Kernel:
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._dispatcher is None and compiler.may_interpret(self._interpreted) and not self._is_due:
+        if self._dispatcher is None and not self._is_due:
             return self._interpret(*arguments)
         return (self._dispatcher or self.load())(*arguments)
 
@@ -160,9 +153,15 @@ class Kernel:
 
     @property
     def _is_due(self) -> bool:
-        """Once a run waits for the compiler, a heavy kernel is not worth a try in Python."""
-        is_expected = self.name in compiler.expected and (compiler.has_waited or not self.is_missing)
-        return self._account.is_due or is_expected
+        """Whether to stop interpreting it."""
+        if numba.config.DISABLE_JIT or compiler.problem_size > (
+            SMALL_PROBLEM if self.name in SEARCHES else MEDIUM_PROBLEM
+        ):
+            return True
+        if self._account.is_cached or (self.name in compiler.expected and (compiler.has_waited or not self.is_missing)):
+            return True
+        cost = compile_seconds(self.function)
+        return self._interpreted >= PATIENCE * cost or self._account.earlier >= 2 * PATIENCE * cost
 
     @cached_property
     def _account(self) -> Account:
@@ -170,12 +169,14 @@ class Kernel:
 
     def _interpret(self, *arguments: Any) -> Any:
         with compiler.lock:
+            if compiler.problem_size > SMALL_PROBLEM and self.name == FIRST:
+                compiler.expect(SEARCHES)
             before = compiler.seconds
             result = compiler.timed(partial(interpret, self.function, *arguments))
             self._interpreted += compiler.seconds - before
-            compiler.interpreted += compiler.seconds - before
             self._account.note(self._interpreted)
-            if compiler.has_waited or self._interpreted > HEAVY_KERNEL_SECONDS / 2:
+            is_slow = self._interpreted > PATIENCE / 2 * compile_seconds(self.function)
+            if compiler.has_waited or is_slow:
                 compiler.expect(FOLLOWERS.get(self.name, ()))
         return result
 
@@ -201,7 +202,9 @@ class Kernel:
             return partial(interpret, self.function)
         if self.is_missing:
             compiler.on_start(None)
-            compiler.has_waited = True
+            compiler.has_waited |= (
+                compile_seconds(self.function) > HEAVY_SECONDS or compiler.problem_size > MEDIUM_PROBLEM
+            )
             compiler.expect([name for name in FOLLOWERS.get(self.name, ()) if name != self.name])
             compiler.report()
             while not self.prepare():  # meanwhile this process does another, from the end that the helpers reach last

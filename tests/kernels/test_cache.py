@@ -13,8 +13,11 @@ import pytest
 import hybrid
 from hybrid.kernels import cache
 from hybrid.kernels.catalogue import all_kernels
+from hybrid.kernels.dominance import dominance_pass
+from hybrid.kernels.fit import dsatur, first_fit
 from hybrid.kernels.forecast import FOLLOWERS
-from hybrid.kernels.jit import Kernel
+from hybrid.kernels.interpreter import compile_seconds
+from hybrid.kernels.jit import Kernel, compiler
 from tests.reference import hard_instance
 
 SCRIPT = """
@@ -63,12 +66,18 @@ def test_install_that_cannot_be_written(start, tmp_path):
 
 def test_a_kernel_falls_due_once_interpreting_has_cost_as_much_as_compiling(tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "_roots", lambda: [tmp_path])
+    monkeypatch.setattr(compiler, "problem_size", 10)
+    cost = compile_seconds(first_fit.function)
     for _ in range(2):
+        assert not Kernel(first_fit.function)._is_due
         account = cache.Account("fit", "first_fit")
-        assert not account.is_due
-        account.note(1.0)
-        account.note(1.8)
-    assert cache.Account("fit", "first_fit").is_due and not cache.Account("fit", "dsatur").is_due
+        account.note(0.3 * cost)
+        account.note(0.7 * cost)
+    assert Kernel(first_fit.function)._is_due and not Kernel(dsatur.function)._is_due
+
+
+def test_a_kernel_with_many_steps_is_expected_to_compile_for_longer():
+    assert compile_seconds(dominance_pass.function) > 3 * compile_seconds(first_fit.function)
 
 
 def test_a_read_only_cache_is_copied(tmp_path, monkeypatch):
