@@ -9,8 +9,10 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from filelock import BaseFileLock, FileLock, Timeout
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
 
 MOST_HELPERS = 7  # each takes some 300 MB, and the longest kernel bounds the gain
 
@@ -20,8 +22,10 @@ def spare_cores() -> int:
     return min(MOST_HELPERS, cores - 1)
 
 
-def claimed(path: Path) -> BaseFileLock | None:
+def claimed(path: Path) -> "BaseFileLock | None":
     """The lock, unless another process holds it. The system frees it however a process ends."""
+    from filelock import FileLock, Timeout  # which only a run that compiles needs
+
     lock = FileLock(path, timeout=0, thread_local=False)
     try:
         lock.acquire()
@@ -48,7 +52,7 @@ class Helpers:
             with suppress(OSError):
                 print(*names, sep="\n", file=process.stdin, flush=True)
 
-    def _start(self, lock: BaseFileLock) -> None:
+    def _start(self, lock: "BaseFileLock") -> None:
         paths = [str(Path(__file__).parents[2]), *filter(None, map(str, sys.path))]
         try:
             process = subprocess.Popen(
