@@ -16,13 +16,14 @@ from hybrid.kernels.covering import Beliefs, propagate
 from hybrid.kernels.types import Floats, Ints, ints
 from hybrid.model.arrays import Lists
 
-_CHANGING = ("messages", "totals", "odds", "alive", "num_alive", "covered")
+_CHANGING = ("messages", "growth", "totals", "odds", "alive", "num_alive", "covered")
 
 
 class _Tuning(NamedTuple):
     first_sweeps: int = 20  # for the messages to settle
     sweeps: int = 3  # after each step
     items_per_choice: int = 100  # one more bin is chosen in a step for so many items left
+    momentum: float = 0.55  # of the messages; with more they swing
     noise: float = 0.15  # in the choice of a bin, so that descents differ
 
 
@@ -45,6 +46,7 @@ class Decimation:
             merits=merits,
             alone=self._merits(prices),
             messages=np.repeat(merits, bins.sizes),
+            growth=np.zeros(len(bins.members)),
             totals=np.zeros(len(prices)),
             odds=np.zeros(bins.length),
             alive=np.arange(bins.length),
@@ -72,7 +74,7 @@ class Decimation:
     def _sweep(self, sweeps: int) -> Routine[None]:
         each = sweeps if self.beliefs.num_alive[0] < 50_000 else 1
         for _ in range(sweeps // each):
-            yield propagate(self.beliefs, each) + work.KERNEL_CALL
+            yield propagate(self.beliefs, each, TUNING.momentum) + work.KERNEL_CALL
 
     def settle(self, sweeps: int = TUNING.first_sweeps) -> Routine[None]:
         yield work.restricting_list(len(self.bins.members))

@@ -11,6 +11,7 @@ from hybrid.kernels.types import Floats, Ints, Ragged, ints
 
 OPEN, FOUND, REFUTED = 0, 1, 2
 _NONE = 2**62
+MOST_GROWTH = 0.1  # a greater step is a correction and no trend
 CAVITY = 0.9  # how much of a bin's own message is left out; less than 1 keeps the messages from running away
 
 
@@ -134,6 +135,7 @@ class Beliefs(NamedTuple):
     merits: Floats
     alone: Floats  # each item's merit in a bin of its own
     messages: Floats  # for each entry, the odds of its bin if only its other items had a say
+    growth: Floats  # of each message in the last sweep, less 1
     totals: Floats  # for each item, `alone` and the messages to it
     odds: Floats  # of each bin
     alive: Ints  # the bins that hold no covered item come first, and there are
@@ -147,8 +149,11 @@ def _without(total: float, message: float) -> float:
 
 
 @kernel
-def propagate(beliefs: Beliefs, sweeps: int) -> int:
-    """Drop the bins with a covered item, and update the others' messages by half a step a sweep. Returns the work."""
+def propagate(beliefs: Beliefs, sweeps: int, momentum: float) -> int:
+    """Drop the bins with a covered item, and update the others' messages by half a step a sweep. Returns the work.
+
+    Each also repeats `momentum` of its last step. Otherwise a shortage that all bins share is felt only very slowly.
+    """
     starts = beliefs.bins.starts
     members = beliefs.bins.members
     messages = beliefs.messages
@@ -176,8 +181,10 @@ def propagate(beliefs: Beliefs, sweeps: int) -> int:
             for entry in range(starts[bin_], starts[bin_ + 1]):
                 item = unsigned(members[unsigned(entry)])
                 old = messages[unsigned(entry)]
-                new = min(1e15, np.sqrt(old * odds * _without(totals[item], old))) + 1e-30
+                push = 1 + momentum * beliefs.growth[unsigned(entry)]
+                new = min(1e15, push * np.sqrt(old * odds * _without(totals[item], old))) + 1e-30
+                beliefs.growth[unsigned(entry)] = max(-MOST_GROWTH, min(MOST_GROWTH, new / old - 1))
                 totals[item] = max(totals[item] + new - old, new)
                 messages[unsigned(entry)] = new
-            work += 10 + 6 * (starts[bin_ + 1] - starts[bin_])
+            work += 10 + 7 * (starts[bin_ + 1] - starts[bin_])
     return work

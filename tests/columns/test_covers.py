@@ -7,6 +7,7 @@ import pytest
 import hybrid
 from hybrid import Params
 from hybrid.columns.beliefs import BeliefDive
+from hybrid.columns.decimation import Decimation
 from hybrid.columns.exact_cover import CoverSearches, ExactCover
 from hybrid.columns.listed_tree import ListedTree
 from hybrid.columns.valuable import ValuableBins
@@ -98,3 +99,24 @@ def test_beliefs_beat_first_fit_on_a_dense_graph():
     assert finish(dive.prepare())[0]
     finish(dive.descend())
     assert board.num_bins <= 0.85 * first and Case.of(board.problem).valid(board.assignment)
+
+
+def test_momentum_lets_beliefs_feel_a_tight_clique_sooner(tune):
+    """A bin holds one of the first 9 items at most, so just 1 of the 10 bins can be without."""
+    bins = Lists.of([bin_ for bin_ in combinations(range(30), 3) if bin_[1] >= 9])
+    without = bins.members[bins.starts[:-1]] >= 9
+
+    def expected_without(momentum):
+        tune("columns.decimation", momentum=momentum)
+        decimation = Decimation(bins, np.full(30, 1 / 3), 100, np.random.default_rng(0))
+        finish(decimation.settle(30))
+        odds = decimation.beliefs.odds[without]
+        return (odds / (1 + odds)).sum()
+
+    assert abs(expected_without(0.55) - 1) < 0.7 * abs(expected_without(0) - 1)
+
+
+def test_a_thinned_list_still_leads_to_planted_triplets():
+    instance = hybrid.generate(201, weights="triplets", conflicts="none", seed=3)
+    result = hybrid.solve(instance, work_limit=10**9, tabu=False)
+    assert (result.num_bins, result.trace[-1].source) == (67, "exact cover")
