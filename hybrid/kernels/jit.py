@@ -49,6 +49,7 @@ class _Compiler(event.Listener):
         self._workers = 0
         self._clock: tuple[float, float | None] = (0.0, None)
         self.problem_size = math.inf  # of the latest run
+        self.interpreted = 0.0  # seconds
 
     @contextmanager
     def working(self) -> Iterator[None]:
@@ -174,6 +175,7 @@ class Kernel:
             before = compiler.seconds
             result = compiler.timed(partial(interpret, self.function, *arguments))
             self._interpreted += compiler.seconds - before
+            compiler.interpreted += compiler.seconds - before
             self._account.note(self._interpreted)
             is_slow = self._interpreted > PATIENCE / 2 * compile_seconds(self.function)
             if compiler.has_waited or is_slow:
