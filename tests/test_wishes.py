@@ -273,3 +273,9 @@ def test_refusals(cli, put, flags, cause):
     done = cli("solve", put("a.csv", "name,weight,team\na,1,x\nb,2,x\nc,3,y\n"), *flags.split())
     assert done.returncode == 2
     assert cause in done.stderr
+
+
+def test_items_that_meet_in_several_groups_are_listed_once():
+    instance = hybrid.Instance({"a": 1, "b": 1}, bins=1, groups=[["a", "b"], ["b", "a"]], soft=["groups"])
+    (entry,) = hybrid.solve(instance).broken
+    assert (entry["count"], entry["cost"]) == (2, 2)

@@ -190,10 +190,14 @@ class Penalty:
         return totals | ({Pinned.keyword: moves} if self.pins else {})
 
     def unmet(self, slots: Indices) -> list[Unmet]:
-        """The dearest first."""
+        """The dearest first. Items that meet in several groups of one rule are listed once."""
         moved = np.flatnonzero((self.homes >= 0) & (self.homes != slots) & (self.move_cost > 0)).tolist()
         moves = (Unmet(Pinned.keyword, [item], self.move_cost, home=int(self.homes[item])) for item in moved)
-        return sorted([*moves, *(unmet for term in self.terms for unmet in term.unmet(slots))], key=lambda u: -u.cost)
+        merged: dict[tuple[str, frozenset[int]], Unmet] = {}
+        for unmet in (unmet for term in self.terms for unmet in term.unmet(slots)):
+            old = merged.get(key := (unmet.rule, frozenset(unmet.items)))
+            merged[key] = old._replace(wishes=old.wishes + unmet.wishes, cost=old.cost + unmet.cost) if old else unmet
+        return sorted([*moves, *merged.values()], key=lambda unmet: -unmet.cost)
 
 
 def matched_slots(
