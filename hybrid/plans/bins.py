@@ -26,7 +26,8 @@ class BinMarkup:
         self.legend = legend_of(self.patterns)
         self.bars = Bars(self.patterns, self.legend)
         rules = map(as_stated, self.patterns.encoded.rules)
-        self.windows = next((rule for rule in rules if isinstance(rule, Overlap)), None)
+        timed = (rule for rule in rules if isinstance(rule, Overlap) and len(rule.places))
+        self.windows = next(timed, None) if len(self.patterns.all) <= MANY_PATTERNS else None
         harm = harm_of(result)
         self.harmed = {item for unmet in harm.unmet for item in unmet.items} if harm else set()
 
@@ -52,10 +53,15 @@ class BinMarkup:
             f'<div class="bar" aria-hidden="true" style="width:{self.bars.length(pattern):.1%}">{"".join(drawn)}</div>'
         )
 
+    def axis(self) -> str:
+        """All bins share one, from the first start to the last end."""
+        if self.windows is None:
+            return ""
+        first, last = (escape(str(self.windows.moments[at])) for at in (0, -1))
+        return f'<p class="note">Each timeline runs from {first} to {last}. Point at an item to see its times.</p>'
+
     def _timeline(self, pattern: Pattern) -> str:
-        """All bins share one axis, from the first start to the last end."""
-        rule = self.windows
-        if rule is None or not len(rule.places) or len(self.patterns.all) > MANY_PATTERNS:
+        if (rule := self.windows) is None:
             return ""
         first, span = rule.places[0], (rule.places[-1] - rule.places[0]) or 1
         drawn = []

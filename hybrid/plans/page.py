@@ -114,7 +114,7 @@ def _not_shown(markup: BinMarkup, shown: int, advice: str) -> Iterator[str]:
 def _bins(markup: BinMarkup) -> Iterator[str]:
     pairs = _conflict_pairs(markup.patterns.encoded, markup.patterns)
     hint = "Click an item to see what it must stay apart from." if pairs else ""
-    yield markup.key()
+    yield markup.key() + markup.axis()
     if len(markup.patterns.encoded.resources) > 1:
         yield paragraph(f"Bars show {markup.bars.resource.name}, the most used resource.", "note")
     yield (
@@ -182,7 +182,7 @@ def notebook_view(result: Result) -> str:
         parts += [
             *map(paragraph, harm.lines(OPEN_UNMET) if harm else ()),
             *_totals(result),
-            markup.key(),
+            markup.key() + markup.axis(),
             *rows,
             *_not_shown(markup, len(rows), advice),
         ]

@@ -122,3 +122,9 @@ def test_the_page_draws_each_bin_as_a_timeline(put):
     page = Path("plan.html").read_text(encoding="utf-8")
     assert 'style="left:0.00%;width:25.00%" title="&lt;a&gt;: 08:00 to 09:00"' in page
     assert 'style="left:50.00%;width:50.00%"' in page
+
+
+def test_the_page_says_where_a_timeline_starts_and_ends(tmp_path):
+    instance = hybrid.Instance({"a": 0, "b": 0}, overlap={"a": ("9:00", "10:30"), "b": ("10:00", "11:15")})
+    hybrid.write(hybrid.solve(instance), tmp_path / "plan.html")
+    assert "runs from 9:00 to 11:15" in (tmp_path / "plan.html").read_text()
