@@ -181,3 +181,9 @@ def test_dead_ends_name_the_flag(cli, put):
 def test_bad_values(put, cell, cause):
     with pytest.raises(InputError, match=cause):
         hybrid.read(put("a.csv", f"name,weight,worth\na,1,$2\nb,1,{cell}\n"), capacity=1, bins=1, value="worth")
+
+
+def test_what_is_left_out_is_called_a_weight_unless_it_has_values():
+    instance = hybrid.Instance({"a": 6, "b": 7}, capacity=10, bins=1, leave_out=True)
+    assert "a weight of 6 left out" in str(hybrid.solve(instance))
+    assert "a value of 2 left out" in str(hybrid.solve(instance.replace(leave_out={"a": 3, "b": 2})))

@@ -82,7 +82,7 @@ def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
     fixed = sum(residual.num_fixed for residual in proof.chain)
     items = positions_along(encoded.unit_firsts(), proof)[-1]
     if not len(items) and fixed:
-        return f"what can share with what settles {'the only bin' if fixed == 1 else f'all {fixed} bins'}"
+        return f"checking which items can share settles {'the only bin' if fixed == 1 else f'all {fixed} bins'}"
     rest = counted(bins - fixed, "bin") if encoded.most_bins is None else "too many bins"
     clique = items[proof.items["clique"]] if "clique" in proof.items else ints(0)
     row = int(np.argmax(rows_for(encoded.merged()).multipliers[proof.row])) if proof.kind == "weight" else 0
@@ -101,7 +101,7 @@ def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
     }[proof.kind]
     if proof.kind == "weight" and any(isinstance(residual, Peeled) for residual in proof.chain):
         why = f"without those that always find a place, {why}"
-    return f"what can share with what settles {counted(fixed, 'bin')}, and of the rest {why}" if fixed else why
+    return f"checking which items can share settles {counted(fixed, 'bin')}, and of the rest {why}" if fixed else why
 
 
 def _of_fleet(valuation: Valuation, cuts: tuple[Cut, ...], value: int) -> str:
@@ -141,4 +141,4 @@ def _of_values(valuation: LeftOut, certified: Bound) -> str:
         why = "the bins have room for only so much, even with the best choice for each"
     if certified.value >= valuation.no_plan:
         return f"{why}, even for the items that must be packed"
-    return f"{why}, and that makes at least {valuation.text(certified.value)}"
+    return f"{why}, so no plan does better than {valuation.text(certified.value)}"

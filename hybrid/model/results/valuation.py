@@ -135,7 +135,8 @@ class LeftOut(Valuation):
     def text(self, value: int) -> str:
         if self.scale == Scale() and (np.abs(self.values) == 1).all():
             return f"{counted(value, 'item')} left out"
-        return f"a value of {self.amount(value)} left out"
+        is_weight = self.scale == self.encoded.resources[0].scale and (self.values == self.encoded.weights[0]).all()
+        return f"a {'weight' if is_weight else 'value'} of {self.amount(value)} left out"
 
 
 class Unwished(Valuation):
