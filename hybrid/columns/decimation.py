@@ -23,7 +23,6 @@ class _Tuning(NamedTuple):
     first_sweeps: int = 20  # for the messages to settle
     sweeps: int = 3  # after each step
     items_per_choice: int = 100  # one more bin is chosen in a step for so many items left
-    momentum: float = 0.55  # of the messages; with more they swing
     noise: float = 0.15  # in the choice of a bin, so that descents differ
 
 
@@ -33,7 +32,10 @@ TUNING = _Tuning()
 class Decimation:
     """A bin's merit falls with what it lacks of being worth 1, the faster the greater `sharpness` is."""
 
-    def __init__(self, bins: Lists, prices: Floats, sharpness: float, rng: np.random.Generator) -> None:
+    def __init__(
+        self, bins: Lists, prices: Floats, sharpness: float, rng: np.random.Generator, momentum: float = 0.0
+    ) -> None:
+        self.momentum = momentum
         self.bins = bins
         self.prices = prices
         self.sharpness = sharpness
@@ -62,7 +64,7 @@ class Decimation:
 
     def going_on_with(self, bins: Lists) -> "Decimation":
         """The same choices so far, and other bins to choose from."""
-        other = Decimation(bins, self.prices, self.sharpness, self.rng)
+        other = Decimation(bins, self.prices, self.sharpness, self.rng, self.momentum)
         other.assignment = self.assignment.copy()
         other.num_chosen = self.num_chosen
         other.beliefs.covered[:] = self.beliefs.covered
@@ -74,7 +76,7 @@ class Decimation:
     def _sweep(self, sweeps: int) -> Routine[None]:
         each = sweeps if self.beliefs.num_alive[0] < 50_000 else 1
         for _ in range(sweeps // each):
-            yield propagate(self.beliefs, each, TUNING.momentum) + work.KERNEL_CALL
+            yield propagate(self.beliefs, each, self.momentum) + work.KERNEL_CALL
 
     def settle(self, sweeps: int = TUNING.first_sweeps) -> Routine[None]:
         yield work.restricting_list(len(self.bins.members))

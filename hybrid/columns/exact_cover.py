@@ -40,6 +40,7 @@ class _Tuning(NamedTuple):
     first_sweeps: int = 14  # for the messages to settle
     more_sweeps: int = 4  # after a step, for each descent that has failed; a tight clique is felt only slowly
     most_sweeps: int = 20
+    momentum: float = 0.55  # of the messages; with more they swing
     sample_per_item: int = 25  # bins that the first descent starts from; later ones get more
     early_share: float = 0.3  # of a snug cover, since the overflow search is often done before the list is
     early_work: int = 12_000  # for each item, after which the cover has its full share
@@ -126,10 +127,12 @@ class ExactCover:
         """The first steps cost most and the last ones fail most, so one start gets several endings."""
         low, high = TUNING.sharpness
         sharpness = low * (high / low) ** self.rng.random() * self.target * self.prices.most / max(1, self.slack)
-        sample = self._sample(TUNING.sample_per_item * (1 + turn) ** 2)
-        start = Decimation(sample, self.prices.of_item / self.prices.most, min(1e9, sharpness), self.rng)
+        sample, sweeps, momentum = self.bins, 1, 0.0
+        if is_snug(self.board):  # the bins are then many and all as good, and only the conflicts tell them apart
+            sample, momentum = self._sample(TUNING.sample_per_item * (1 + turn) ** 2), TUNING.momentum
+            sweeps = min(TUNING.most_sweeps, 1 + TUNING.more_sweeps * turn)
+        start = Decimation(sample, self.prices.of_item / self.prices.most, min(1e9, sharpness), self.rng, momentum)
         fork = max(TUNING.fork_items, int(TUNING.fork_share * self.board.problem.size))
-        sweeps = min(TUNING.most_sweeps, 1 + TUNING.more_sweeps * turn)
         _, settling = yield from counted(start.settle(TUNING.first_sweeps))
         _, descending = yield from counted(start.descend(fork, sweeps, TUNING.items_per_choice))
         left = np.flatnonzero(np.add.reduceat(start.beliefs.covered[self.bins.members], self.bins.starts[:-1]) == 0)

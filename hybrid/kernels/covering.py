@@ -181,10 +181,11 @@ def propagate(beliefs: Beliefs, sweeps: int, momentum: float) -> int:
             for entry in range(starts[bin_], starts[bin_ + 1]):
                 item = unsigned(members[unsigned(entry)])
                 old = messages[unsigned(entry)]
-                push = 1 + momentum * beliefs.growth[unsigned(entry)]
-                new = min(1e15, push * np.sqrt(old * odds * _without(totals[item], old))) + 1e-30
-                beliefs.growth[unsigned(entry)] = max(-MOST_GROWTH, min(MOST_GROWTH, new / old - 1))
+                new = min(1e15, np.sqrt(old * odds * _without(totals[item], old))) + 1e-30
+                if momentum:
+                    new *= 1 + momentum * beliefs.growth[unsigned(entry)]
+                    beliefs.growth[unsigned(entry)] = max(-MOST_GROWTH, min(MOST_GROWTH, new / old - 1))
                 totals[item] = max(totals[item] + new - old, new)
                 messages[unsigned(entry)] = new
-            work += 10 + 7 * (starts[bin_ + 1] - starts[bin_])
+            work += 10 + (7 if momentum else 6) * (starts[bin_ + 1] - starts[bin_])
     return work

@@ -101,14 +101,13 @@ def test_beliefs_beat_first_fit_on_a_dense_graph():
     assert board.num_bins <= 0.85 * first and Case.of(board.problem).valid(board.assignment)
 
 
-def test_momentum_lets_beliefs_feel_a_tight_clique_sooner(tune):
+def test_momentum_lets_beliefs_feel_a_tight_clique_sooner():
     """A bin holds one of the first 9 items at most, so just 1 of the 10 bins can be without."""
     bins = Lists.of([bin_ for bin_ in combinations(range(30), 3) if bin_[1] >= 9])
     without = bins.members[bins.starts[:-1]] >= 9
 
     def expected_without(momentum):
-        tune("columns.decimation", momentum=momentum)
-        decimation = Decimation(bins, np.full(30, 1 / 3), 100, np.random.default_rng(0))
+        decimation = Decimation(bins, np.full(30, 1 / 3), 100, np.random.default_rng(0), momentum)
         finish(decimation.settle(30))
         odds = decimation.beliefs.odds[without]
         return (odds / (1 + odds)).sum()
