@@ -35,18 +35,18 @@ class _Tuning(NamedTuple):
     listing_work_per_pair: int = 500  # more, for each pair of items
     large_bin_work: int = 300_000_000  # more, where only conflicts limit a bin
     fork_share: float = 0.4  # of the items, left where a descent's endings part
-    fork_items: int = 70  # the fewest that are left there
+    fork_items: int = 90  # the fewest that are left there
     tail_work: int = 2  # of the endings, against 1 for their start
     first_sweeps: int = 14  # for the messages to settle
-    more_sweeps: int = 4  # after a step, for each descent that has failed; a tight clique is felt only slowly
+    more_sweeps: int = 2  # after a step, for each descent that has failed; a tight clique is felt only slowly
     most_sweeps: int = 20
     momentum: float = 0.55  # of the messages; with more they swing
     sample_per_item: int = 25  # bins that the first descent starts from; later ones get more
     early_share: float = 0.3  # of a snug cover, since the overflow search is often done before the list is
-    early_work: int = 12_000  # for each item, after which the cover has its full share
+    early_work: int = 24  # for each pair of items, after which the cover has its full share
     items_per_choice: int = 50  # one more bin is chosen in a step for so many items left
-    end_items: int = 30  # are left to the exact search at the end of a descent
-    end_work: int = 1_000_000  # that it gets for them
+    end_items: int = 45  # are left to the exact search at the end of a descent
+    end_work: int = 3_000_000  # that it gets for them
     sharpness: tuple[float, ...] = (0.7, 3.0)  # over the mean slack of a bin
     most_pace: int = 40  # of the exact search, against 1 for the descents
     few_items: int = 180  # up to here the exact search may well end
@@ -187,7 +187,7 @@ class CoverSearches:
     def share(self) -> float:
         """Until the LP has had its say, the bound that a cover aims at may be too low."""
         board, patience = self.board, TUNING.patience
-        if self.whole.spent < TUNING.early_work * board.problem.size and is_snug(board):
+        if self.whole.spent < TUNING.early_work * board.problem.size**2 and is_snug(board):
             return TUNING.early_share
         if board.prices is None:
             patience = min(patience, TUNING.early_patience * board.problem.size**2)
