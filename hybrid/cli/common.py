@@ -119,5 +119,5 @@ def _show_compiling(ready: int, expected: int) -> None:
 def suggest_warmup() -> None:
     from hybrid.kernels.jit import compiler
 
-    if compiler.interpreted > 1:
+    if compiler.interpreted > 1 and not compiler.has_waited:
         say("this ran without waiting for the compiler; after `hybrid warmup` it is faster")

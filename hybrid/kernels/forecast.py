@@ -6,6 +6,12 @@ _DOMINANCE = "dominance.dominance_pass"
 _LIGHT = ("overflow.spread", "peeling.peel", "flow.maximum_flow", "clique.grow_clique")
 _PRICING = ("pricing.maximise", "covering.propagate", "pricing.price_heuristically", "covering.cover", _DOMINANCE)
 
+# With more items, these are not worth a try in Python.
+MOST_INTERPRETED = {
+    **dict.fromkeys(SEARCHES, 400),
+    **dict.fromkeys((_DOMINANCE, "matrix.select", "fit.first_fit", "clique.grow_clique"), 700),
+}
+
 # The run itself gets to the last of each list soonest, so the helpers start from the first.
 FOLLOWERS = {
     "sparse.list_neighbours": SEARCHES[:1],

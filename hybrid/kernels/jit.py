@@ -21,7 +21,7 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from hybrid.kernels.cache import Account, cache_folder, is_cached
-from hybrid.kernels.forecast import FIRST, FOLLOWERS, SEARCHES
+from hybrid.kernels.forecast import FIRST, FOLLOWERS, MOST_INTERPRETED, SEARCHES
 from hybrid.kernels.helpers import Helpers, claimed
 from hybrid.kernels.interpreter import compile_seconds, interpret
 from hybrid.kernels.step_compiler import StepCompiler
@@ -30,7 +30,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 MEDIUM_PROBLEM = 1200  # items; with more, a single interpreted call can take longer than compiling
-SMALL_PROBLEM = 400  # with more, the searches are not worth a try in Python
 PATIENCE = 0.6  # of the time to compile a kernel, for which it is interpreted; the helpers start halfway
 HEAVY_SECONDS = 3.0  # to compile; a run that has waited so long for one kernel will need others
 WAITING_SECONDS = 0.02  # between two looks at a kernel that another process is compiling
@@ -155,9 +154,7 @@ class Kernel:
     @property
     def _is_due(self) -> bool:
         """Whether to stop interpreting it."""
-        if numba.config.DISABLE_JIT or compiler.problem_size > (
-            SMALL_PROBLEM if self.name in SEARCHES else MEDIUM_PROBLEM
-        ):
+        if numba.config.DISABLE_JIT or compiler.problem_size > MOST_INTERPRETED.get(self.name, MEDIUM_PROBLEM):
             return True
         if self._account.is_cached or (self.name in compiler.expected and (compiler.has_waited or not self.is_missing)):
             return True
@@ -170,7 +167,7 @@ class Kernel:
 
     def _interpret(self, *arguments: Any) -> Any:
         with compiler.lock:
-            if compiler.problem_size > SMALL_PROBLEM and self.name == FIRST:
+            if compiler.problem_size > MOST_INTERPRETED[SEARCHES[0]] and self.name == FIRST:
                 compiler.expect(SEARCHES)
             before = compiler.seconds
             result = compiler.timed(partial(interpret, self.function, *arguments))
