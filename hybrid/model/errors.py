@@ -1,7 +1,8 @@
 """The exceptions that users can catch, and helpers for their messages."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 from itertools import islice
 
@@ -88,6 +89,18 @@ def in_keywords(message: str) -> str:
 def with_flags(error: BaseException) -> str:
     """An error's message for the command line, or to go into another error."""
     return error._with_flags if isinstance(error, InputError) else str(error)
+
+
+@contextmanager
+def naming(*keywords: str) -> Iterator[None]:
+    """Whatever a container raises while an argument is read becomes our error, and names the argument."""
+    try:
+        yield
+    except (ValueError, TypeError, LookupError, NotImplementedError) as error:
+        if isinstance(error, InputError) and any(keyword in str(error) for keyword in keywords):
+            raise
+        cause = with_flags(error) if isinstance(error, InputError) else f"this cannot be read ({shown(error, 100)})"
+        raise InputError(f"{keywords[0]}: {cause}") from error
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,4 +1,4 @@
-"""Read Python, NumPy, pandas and Polars containers without importing the frame libraries."""
+"""Read Python, NumPy, pandas, Polars and Arrow containers without importing the frame libraries."""
 
 import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -12,7 +12,7 @@ from hybrid.model.numbers.amounts import Amount
 
 
 def is_frame(value: Any) -> bool:
-    return hasattr(value, "columns") and hasattr(value, "shape")
+    return hasattr(value, "shape") and hasattr(value, "columns")
 
 
 def is_scalar(value: Any) -> bool:
@@ -29,23 +29,44 @@ def is_blank(value: Any) -> bool:
         return not value.strip()
     if isinstance(value, float | np.floating):
         return bool(np.isnan(value))
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        return bool(np.isnat(value))
     return value is None or type(value).__name__ in ("NAType", "NaTType")
 
 
 def as_list(values: Any, what: str) -> list[Any]:
     if isinstance(values, np.ndarray) and values.ndim:
-        # A float32 must keep its own shortest decimal, which a Python float would not.
-        return list(values) if values.dtype == np.float32 else values.tolist()
+        # As Python's own, a float32 would lose its shortest decimal and a time its unit.
+        keeps_type = values.dtype == np.float32 or values.dtype.kind in "mM"
+        return list(np.asarray(values)) if keeps_type else values.tolist()
+    if hasattr(values, "to_pylist"):
+        if str(getattr(values, "type", "")) == "float":
+            return as_list(np.asarray(values), what)
+        return list(values.to_pylist())
     if hasattr(values, "to_list"):
-        return as_list(values.to_numpy(), what) if str(values.dtype).lower() == "float32" else values.to_list()
+        if str(values.dtype).lower() == "float32":
+            return as_list(values.to_numpy(), what)
+        return list(values.to_list())
     if isinstance(values, str | bytes | np.ndarray) or not isinstance(values, Iterable):
         raise InputError(f"{what} must be a collection, not {shown(values)}")
     return list(values)
 
 
-def frame_rows(frame: Any) -> list[tuple[Any, ...]]:
-    columns = (frame[name] for name in frame.columns)
-    return list(zip(*(as_list(column, "a column") for column in columns), strict=True))
+def frame_headings(frame: Any) -> list[Any]:
+    return list(frame.column_names if hasattr(frame, "to_pylist") else frame.columns)
+
+
+def frame_rows(frame: Any, headings: Sequence[Any] | None = None) -> list[tuple[Any, ...]]:
+    headings = frame_headings(frame) if headings is None else headings
+    if len(set(headings)) < len(headings):
+        raise InputError("two columns have the same heading")
+    return list(zip(*(as_list(frame[name], "a column") for name in headings), strict=True))
+
+
+def index_of(values: Any) -> list[Any] | None:
+    """The labels of a pandas frame or Series."""
+    index = getattr(values, "index", None)
+    return index.to_list() if index is not None and hasattr(index, "to_list") else None
 
 
 def as_mapping(values: Any) -> Mapping[Any, Any] | None:
@@ -55,20 +76,6 @@ def as_mapping(values: Any) -> Mapping[Any, Any] | None:
             raise InputError(f"the index repeats {shown(values.index[values.index.duplicated()][0])}")
         return dict(zip(values.index.to_list(), as_list(values, "a series"), strict=True))
     return values if isinstance(values, Mapping) else None
-
-
-def as_rows_of_two(values: Any, what: str) -> list[tuple[Any, Any]]:
-    if is_graph(values):
-        return list(values.edges())
-    if isinstance(values, Mapping):
-        return [(key, other) for key, others in values.items() for other in as_list(others, f"{what}[{key!r}]")]
-    pairs = []
-    for number, row in enumerate(frame_rows(values) if is_frame(values) else as_list(values, what)):
-        cells = row if isinstance(row, tuple | list) else as_list(row, f"{what}[{number}]")
-        if len(cells) != 2:
-            raise InputError(f"{what}[{number}] has {len(cells)} entries; a pair has 2")
-        pairs.append((cells[0], cells[1]))
-    return pairs
 
 
 def labelled(values: Iterable[Any]) -> tuple[Indices, dict[Hashable, int]]:

@@ -57,21 +57,25 @@ class BinMarkup:
         """All bins share one, from the first start to the last end."""
         if self.windows is None:
             return ""
-        first, last = (escape(str(self.windows.moments[at])) for at in (0, -1))
+        first, last = (escape(self._moment(at)) for at in (0, -1))
         return f'<p class="note">Each timeline runs from {first} to {last}. Point at an item to see its times.</p>'
+
+    def _moment(self, at: int) -> str:
+        assert self.windows is not None
+        moment, tracks = self.windows.moments[at], self.windows.tracks
+        return ("an open end" if moment is None else str(moment)) + (f" on {tracks[at]}" if tracks else "")
 
     def _timeline(self, pattern: Pattern) -> str:
         if (rule := self.windows) is None:
             return ""
         first, span = rule.places[0], (rule.places[-1] - rule.places[0]) or 1
         drawn = []
-        for item, (start, end) in zip(pattern.items, rule.windows[:, pattern.items].T.tolist(), strict=True):
-            if start >= 0:
-                name = escape(self.patterns.name(item))
-                left, width = (rule.places[start] - first) / span, (rule.places[end] - rule.places[start]) / span
-                title = escape(f": {rule.moments[start]} to {rule.moments[end]}")
-                attributes = f' style="left:{left:.2%};width:{width:.2%}" title="{name}{title}"'
-                drawn.append(self._tag("i", int(self.legend.of_item[item]), name, attributes))
+        for item, start, end in rule.listed(pattern.items):
+            name = escape(self.patterns.name(item))
+            left, width = (rule.places[start] - first) / span, (rule.places[end] - rule.places[start]) / span
+            title = escape(f": {self._moment(start)} to {self._moment(end)}")
+            attributes = f' style="left:{left:.2%};width:{width:.2%}" title="{name}{title}"'
+            drawn.append(self._tag("i", int(self.legend.of_item[item]), name, attributes))
         return f'<div class="bar times" aria-hidden="true">{"".join(drawn)}</div>'
 
     def _chips(self, sorts: Sequence[tuple[int, int]], items: Sequence[int] = ()) -> Iterator[str]:

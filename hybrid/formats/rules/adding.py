@@ -31,12 +31,12 @@ from hybrid.model.rules.at_most import AtMost
 from hybrid.model.rules.catalogue import COLUMN_RULES
 from hybrid.model.rules.categories import Categories
 from hybrid.model.rules.leave_out import LeaveOut
-from hybrid.model.rules.overlap import Overlap
+from hybrid.model.rules.overlap import Overlap, Window
 from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rule import Rule
 from hybrid.model.rules.valued import ValuedRule
 from hybrid.model.rules.wishes import PreferApart, PreferTogether
-from hybrid.model.values import first_spellings, is_graph, labelled
+from hybrid.model.values import first_spellings, labelled
 
 
 def _table_for(table: ItemTable | None, flag: str) -> ItemTable:
@@ -121,8 +121,13 @@ def _windows(ids: Sequence[Hashable], table: ItemTable, options: ReadOptions) ->
         table.sheet.note("value", f"under --overlap, the dates are {order}")
     if blank := sum(start is None for start in starts):
         table.sheet.note("value", f"under --overlap, {counted(blank, 'row')} with no times, and so under no such rule")
-    pairs = list(zip(starts, ends, strict=True))
-    return Overlap.of(pairs, lambda row: f"{table.place(row)}{shown(ids[row])}: ", options.dates)
+    pairs = enumerate(zip(starts, ends, strict=True))
+    return Overlap.of(
+        len(ids),
+        [Window(row, *pair) for row, pair in pairs if pair != (None, None)],
+        lambda row: f"{table.place(row)}{shown(ids[row])}: ",
+        options.dates,
+    )
 
 
 def _with_point(cell: Any) -> Any:
@@ -135,11 +140,11 @@ def read_rules(
     """Values in a column are compared without regard to letter case and spaces."""
     marks = column_names(options.apart_marks)
     if options.conflicts is not None:
-        yield read_conflicts(ids, rule_sheet(options.conflicts, "conflicts", options, notes), marks)
+        yield read_conflicts(ids, rule_sheet(options.conflicts, "conflicts", options, notes, ids), marks)
     for column in column_names(options.avoid):
         yield read_avoided(ids, _table_for(table, "--avoid"), column)
     if options.groups is not None:
-        yield read_groups(ids, rule_sheet(options.groups, "groups", options, notes), options)
+        yield read_groups(ids, rule_sheet(options.groups, "groups", options, notes, ids), options)
     for kind in COLUMN_RULES:
         yield from (_column_rule(table, column, kind) for column in column_names(getattr(options, kind.keyword)))
     if (options.category is None) != (options.incompatible is None):
@@ -159,9 +164,7 @@ def read_rules(
 def read_wishes(ids: Sequence[Hashable], options: ReadOptions, notes: list[Note]) -> Iterator[Rule]:
     for kind in (PreferApart, PreferTogether):
         if (stated := getattr(options, kind.keyword)) is not None:
-            if is_graph(stated):
-                stated = list(stated.edges(data="weight", default=1))
-            yield read_preferences(kind, ids, rule_sheet(stated, kind.keyword, options, notes), options)
+            yield read_preferences(kind, ids, rule_sheet(stated, kind.keyword, options, notes, ids), options)
 
 
 def read_allowed(names: list[Hashable], table: ItemTable | None, column: str, tags: list[str]) -> Allowed:

@@ -103,13 +103,17 @@ def items_from_conflicts(sheet: Sheet, options: ReadOptions, from_python: bool) 
     """With no item table, the items are those named. They have no weight, so this is a graph to colour."""
     if not sheet.rows:
         raise InputError(f"{sheet.name}: no row names an item")
-    sheet, layout = with_headings(sheet, None)
+    lone = [row for row, cells in enumerate(sheet.rows) if sheet.exact and len(cells) == 1]
+    whole, paired = sheet, sorted(set(range(len(sheet.rows))) - set(lone)) if lone else None
+    if paired == []:
+        return named_items(sheet, [(row, sheet.rows[row][0]) for row in lone], "--conflicts", from_python)[0]
+    sheet, layout = with_headings(sheet.taken(paired) if paired else sheet, None)
     if layout is None and _may_be_chart(sheet):
         layout = chart_layout(sheet, lambda cell: False, counts=True)
     cells = [(layout.top, n) for n in chart_names(sheet, layout)] if layout else _names_in_pairs(sheet, options.header)
     if not layout and not sheet.exact and (column := ListColumn([cell for _, cell in cells])).has_lists:
         raise InputError(f"{sheet.name}: {column.remark() or 'a cell is a list'}; write a row for each pair")
-    draft, _ = named_items(sheet, cells, "--conflicts", from_python)
+    draft, _ = named_items(sheet, [*cells, *((0, whole.rows[row][0]) for row in lone)], "--conflicts", from_python)
     index = NameIndex(draft.ids)
     if not layout:
         _refuse_longer_rows(sheet, cells[0][0], index)

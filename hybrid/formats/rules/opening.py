@@ -1,7 +1,10 @@
 """Open any kind of table."""
 
 import re
+from collections.abc import Hashable, Sequence
 from typing import Any
+
+import numpy as np
 
 from hybrid.formats.options import ReadOptions
 from hybrid.formats.rules.enrolments import lines_as_groups
@@ -11,14 +14,18 @@ from hybrid.formats.tables.junit import is_markup
 from hybrid.formats.tables.records import is_json, parse_json, rows_sheet
 from hybrid.formats.tables.sheet import Sheet
 from hybrid.formats.tables.workbooks.opening import read_workbook
+from hybrid.model.containers import Converter, is_keyed, is_sparse
 from hybrid.model.errors import InputError, flag_of
 from hybrid.model.notes import Note
+from hybrid.model.values import as_list, index_of, is_frame
 
 _COMMENTS = re.compile(r"(?:(?:#|%+)(?:[^\S\n].*|MatrixMarket.*)?\n)+")  # above a published edge list
 
 
-def rule_sheet(value: Any, keyword: str, options: ReadOptions, notes: list[Note]) -> Sheet:
-    """The rows of a rule, from a file or from Python."""
+def rule_sheet(
+    value: Any, keyword: str, options: ReadOptions, notes: list[Note], ids: Sequence[Hashable] | None = None
+) -> Sheet:
+    """The rows of a rule, from a file or from Python. A matrix without labels follows `ids`."""
     if is_file(value):
         sheet = _file_sheet(load(value, options.encoding, notes), keyword)
         if not sheet.rows:
@@ -27,10 +34,20 @@ def rule_sheet(value: Any, keyword: str, options: ReadOptions, notes: list[Note]
                 Note("empty", sheet.name, f"it is empty, so it adds no rule; if that is meant, leave out {flag}", flag)
             )
     else:
-        sheet = value if isinstance(value, Sheet) else rows_sheet(keyword, value)
+        sheet = value if isinstance(value, Sheet) else _python_sheet(value, keyword, ids)
     sheet.notes = notes
     sheet.note_hidden_rows()
     return sheet
+
+
+def _python_sheet(value: Any, keyword: str, ids: Sequence[Hashable] | None) -> Sheet:
+    is_grid = is_sparse(value) or (isinstance(value, np.ndarray) and value.dtype == bool)
+    if keyword == "groups" and (is_grid or (is_keyed(value) and not isinstance(value, dict) and not index_of(value))):
+        value = Converter(keyword, ids).groups(value)
+    elif keyword == "groups" and (index := index_of(value)) and not is_frame(value):
+        value = dict(zip(index, as_list(value, keyword), strict=True))
+    of_items = keyword not in ("groups", "incompatible", "bin_types")
+    return rows_sheet(keyword, value, ids if of_items else None, weighted=keyword.startswith("prefer"))
 
 
 def _file_sheet(source: Source, keyword: str) -> Sheet:

@@ -26,7 +26,7 @@ from hybrid.model.rules.together import Together
 from hybrid.model.values import hashable
 from hybrid.model.versions import check_format
 
-FORMAT, VERSION = "hybrid-instance", 3
+FORMAT, VERSION = "hybrid-instance", 4
 _OWN_KEYS = (Pinned, Allowed, ItemCap)  # the rules that version 2 has keys for
 
 

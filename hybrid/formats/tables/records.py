@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -12,9 +12,10 @@ from hybrid.formats.source import Source
 from hybrid.formats.tables.headings import is_usual
 from hybrid.formats.tables.numbers import looks_like_amount
 from hybrid.formats.tables.sheet import Sheet, check_width
-from hybrid.model.errors import InputError, shown
+from hybrid.model.containers import Converter, is_keyed, is_sparse
+from hybrid.model.errors import InputError, naming, shown
 from hybrid.model.limits import MAX_CELLS, check_item_count
-from hybrid.model.values import as_list, as_mapping, as_rows_of_two, frame_rows, is_frame, is_graph, is_scalar
+from hybrid.model.values import as_list, as_mapping, frame_headings, frame_rows, index_of, is_frame, is_graph, is_scalar
 
 
 def is_json(source: Source, text: str) -> bool:
@@ -100,14 +101,17 @@ def table_sheet(name: str, table: Any) -> Sheet:
     """An item table held in Python."""
     if is_frame(table):
         check_item_count(len(table), f"{name}: ")
-        check_width(len(table.columns), f"{name}: ")
-        if len(set(table.columns)) < len(table.columns):
+        headings = frame_headings(table)
+        check_width(len(headings), f"{name}: ")
+        if len(set(headings)) < len(headings):
             raise InputError(f"{name}: two columns have the same heading")
-        if any(getattr(getattr(table, "index", None), "names", ())) and table.index.name not in table.columns:
+        if any(getattr(getattr(table, "index", None), "names", ())) and table.index.name not in headings:
             table = table.reset_index()
-        return _numbered(name, list(table.columns), frame_rows(table))
+        return _numbered(name, frame_headings(table), frame_rows(table))
     if isinstance(table, np.ndarray) and table.dtype.names:
-        return _numbered(name, list(table.dtype.names), table.tolist())
+        return _numbered(name, list(table.dtype.names), frame_rows(table, table.dtype.names))
+    if is_graph(table) or is_sparse(table):
+        raise InputError(f"{name}: a {type(table).__name__} is no table of items; pass it as --conflicts")
     if (mapping := as_mapping(table)) is not None:
         return _from_mapping(name, mapping)
     rows = as_list(table, f"{name}: the items")
@@ -120,18 +124,39 @@ def table_sheet(name: str, table: Any) -> Sheet:
     return rows_sheet(name, rows)
 
 
-def rows_sheet(name: str, table: Any) -> Sheet:
-    """Rows of a rule held in Python: pairs, a mapping from one name to many, a frame or a graph."""
+def rows_sheet(name: str, table: Any, ids: Sequence[Hashable] | None = None, weighted: bool = False) -> Sheet:
+    """Rows of a rule held in Python. A matrix without labels follows `ids`."""
     if is_frame(table):
-        labels = list(getattr(table, "index", ()))
-        if len(labels) > 2 and set(labels) == set(table.columns):  # a matrix, whose index names its rows
-            return _numbered(
-                name, ["", *table.columns], [(a, *b) for a, b in zip(labels, frame_rows(table), strict=True)]
-            )
-        return table_sheet(name, table)
-    keyed = is_graph(table) or isinstance(table, Mapping)
-    rows: list[Any] = as_rows_of_two(table, name) if keyed else as_list(table, name)
+        labels, headings = index_of(table) or [], frame_headings(table)
+        if labels and set(labels) == set(headings) and (len(labels) > 2 or labels != [0, 1]):
+            if labels == list(range(len(labels))) and ids is not None and len(ids) == len(labels):
+                return rows_sheet(name, table.to_numpy(), ids, weighted)
+            if not weighted and len(labels) > 2:  # a chart, whose index names its rows
+                return _numbered(
+                    name, ["", *headings], [(a, *b) for a, b in zip(labels, frame_rows(table), strict=True)]
+                )
+        elif not (ids and len(headings) == len(table) and set(headings) == set(ids)):
+            return table_sheet(name, table)
+    rows: list[Any] = [] if is_frame(table) or is_keyed(table) else as_list(table, name)
+    is_square = bool(rows) and is_matrix(rows) and len(rows) == len(rows[0]) == len(ids or rows)
+    if is_frame(table) or is_keyed(table) or (is_square and (ids or np.asarray(rows[0]).dtype == bool)):
+        size = table.shape[0] if is_sparse(table) else len(rows)
+        names = range(1, size + 1) if ids is None and size else ids
+        with naming(name):
+            rows = Converter(name, names, weighted).pairs(rows if is_square and not hasattr(table, "shape") else table)
+        if ids is None and name == "conflicts":  # an item that is in no pair is an item too
+            paired = {cell for row in rows for cell in row}
+            rows += [(node,) for node in names or _nodes(table) if node not in paired]
     if rows and all(isinstance(row, Mapping) for row in rows):
         return _from_records(name, rows)
     cells = [as_list(row, f"{name}, row {number}") for number, row in enumerate(rows, 1)]
+    for row in (row for row in cells if len(row) == 3 and isinstance(row[2], Mapping)):  # an edge and its attributes
+        row[2:] = [row[2].get("weight", 1)] if weighted else []
     return Sheet.of(name, cells, list(range(1, len(cells) + 1)), unit="row", exact=True)
+
+
+def _nodes(table: Any) -> list[Any]:
+    if is_graph(table):
+        return list(table.nodes)
+    keys = list(table) if isinstance(table, Mapping) else index_of(table) or []
+    return [key for key in keys if not isinstance(key, tuple | frozenset)]

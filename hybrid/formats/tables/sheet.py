@@ -1,7 +1,7 @@
 """Rows of cells from any kind of table, each with the line that it came from."""
 
 import unicodedata
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
 from decimal import Decimal
@@ -76,6 +76,10 @@ class Sheet:
         """The rows from `start` on, with headings that the file does not have."""
         rows, lines = [headings, *self.rows[start:]], [0, *self.lines[start:]]
         return replace(self, rows=rows, lines=lines, headed=True, invented=True, exact=False)
+
+    def taken(self, rows: Iterable[int]) -> "Sheet":
+        kept = list(rows)
+        return replace(self, rows=[self.rows[row] for row in kept], lines=[self.lines[row] for row in kept])
 
     def sample(self, column: int, start: int) -> list[Any]:
         """The filled cells of a column in some rows from `start` on, which are enough to judge it by."""

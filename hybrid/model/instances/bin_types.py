@@ -11,7 +11,7 @@ from hybrid.model.instances.fleet import Fleet
 from hybrid.model.limits import MAX_BIN_TYPES, MAX_CELLS, MAX_COST
 from hybrid.model.numbers.exact import exact, plain
 from hybrid.model.numbers.scaling import Scale, Scaled, exact_factor
-from hybrid.model.values import as_list, frame_rows, is_blank, is_frame, key_of
+from hybrid.model.values import as_list, frame_headings, frame_rows, is_blank, is_frame, key_of
 
 _KEYS = ("name", "capacity", "cost", "count")
 
@@ -27,7 +27,7 @@ class BinType(NamedTuple):
 def bin_types_of(given: Any) -> list[BinType]:
     """From the keyword of `Instance`."""
     if is_frame(given):
-        given = [dict(zip(given.columns, row, strict=True)) for row in frame_rows(given)]
+        given = [dict(zip(frame_headings(given), row, strict=True)) for row in frame_rows(given)]
     elif isinstance(given, Mapping) and all(isinstance(row, Mapping) for row in given.values()):
         given = [{"name": name, **row} for name, row in given.items()]
     types = []

@@ -179,7 +179,7 @@ class Encoded:
     @property
     def version(self) -> int:
         """The earliest version of the stored formats that can hold it."""
-        return 1 if self.is_plain else 3 if self.further_rules else 2
+        return max([1 if self.is_plain else 2, *(rule.version for rule in self.rules)])
 
     @cached_property
     def has_weights(self) -> bool:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from hybrid.model.arrays import Indices
-from hybrid.model.errors import InputError, shown, suggestion
+from hybrid.model.containers import is_sparse
+from hybrid.model.errors import InputError, naming, shown, suggestion
 from hybrid.model.instances.bin_types import bin_types_of
 from hybrid.model.instances.draft import Draft
 from hybrid.model.limits import check_item_count
@@ -16,7 +17,7 @@ from hybrid.model.numbers.amounts import Amount
 from hybrid.model.rules.catalogue import BY_KEYWORD, rules_of
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.soft import Softened, as_stated, soft_weights, softened
-from hybrid.model.values import as_list, as_mapping, frame_rows, is_frame, is_scalar
+from hybrid.model.values import as_list, as_mapping, frame_headings, frame_rows, index_of, is_frame, is_graph, is_scalar
 
 KEYWORDS = ("weights", "capacity", "quantities", "kerf", "bin_types", "bins", *BY_KEYWORD)
 
@@ -33,10 +34,12 @@ def changed(old: Draft, changes: Mapping[str, Any]) -> Draft:
     if changes.keys() & {"capacity", "bin_types"}:
         _change_bins(draft, changes)
     if "weights" in changes:
-        _change_items(draft, changes["weights"])
+        with naming("weights"):
+            _change_items(draft, changes["weights"])
     rows = Rows(draft.ids)
     if "quantities" in changes:
-        draft.quantities = None if changes["quantities"] is None else _quantities(rows, changes["quantities"])
+        with naming("quantities", "quantity"):
+            draft.quantities = None if changes["quantities"] is None else _quantities(rows, changes["quantities"])
     rows.quantities = draft.quantities
     _change_rules(draft, changes, rows)
     return draft
@@ -112,6 +115,8 @@ def _counts(draft: Draft) -> Counter[Hashable]:
 
 
 def _ids_and_weights(weights: Any, capacity: Any) -> tuple[Sequence[Hashable], Sequence[Any] | np.ndarray]:
+    if is_graph(weights) or is_sparse(weights):
+        raise InputError(f"weights cannot be a {type(weights).__name__}; for a graph, use Instance.from_networkx")
     if isinstance(weights, Sized) and getattr(weights, "shape", None) != ():
         check_item_count(len(weights))
     if is_frame(weights):
@@ -128,10 +133,11 @@ def _frame_weights(frame: Any, capacity: Any) -> tuple[Sequence[Hashable], Seque
     """A column for each resource. The index of a pandas frame gives the ids."""
     if capacity is None or is_scalar(capacity):
         raise InputError("weights is a whole frame; pass one column, or use hybrid.read(frame, capacity=...)")
-    names = list(as_mapping(capacity) or frame.columns)
-    for name in (name for name in names if name not in frame.columns):
-        raise InputError(f"there is no column for the resource {shown(name)}{suggestion(name, frame.columns)}")
-    return list(as_mapping(frame[names[0]]) or range(len(frame))), frame_rows(frame[names])
+    headings, index = frame_headings(frame), index_of(frame)
+    names = list(as_mapping(capacity) or headings)
+    for name in (name for name in names if name not in headings):
+        raise InputError(f"weights has no column for the resource {shown(name)}{suggestion(name, headings)}")
+    return list(range(len(frame)) if index is None else as_mapping(frame[names[0]]) or ()), frame_rows(frame, names)
 
 
 def _quantities(rows: Rows, quantities: Any) -> Indices:

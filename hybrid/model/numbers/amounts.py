@@ -7,6 +7,8 @@ from datetime import time, timedelta
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hybrid.model.errors import InputError, shown
 from hybrid.model.numbers.exact import Number, exact, plain
 
@@ -19,6 +21,8 @@ _TERM = re.compile(
     r""" *(?P<unit>[cdm]?m[23]$|ft[23]$|[^\W\d_]{1,12}|["'%])?(?(unit)\.?[ ,-]*)"""
 )
 _CLOCK = re.compile(r"(?:(\d{1,9}):(?=\d\d:))?(\d{1,9}):([0-5]\d(?:[.,]\d{1,9})?)")
+_NUMPY_UNITS = {"W": "604800", "D": "86400", "h": "3600", "m": "60", "s": "1", "ms": "1e-3", "us": "1e-6", "ns": "1e-9"}
+SECOND = timedelta(seconds=1)
 _NEXT_SMALLER = {"'": '"', "ft": "in", "h": "min"}  # 5'3 and 1h30
 
 
@@ -102,10 +106,23 @@ def _duration(value: time | timedelta) -> Amount:
     return Amount(tuple([*terms, Term(Fraction(rest, 10**6), "s")] if rest else terms), str(value))
 
 
+def seconds_of(value: np.datetime64 | np.timedelta64) -> Fraction:
+    """Exactly, whatever its unit. A date counts from 1970."""
+    if isinstance(value, np.datetime64) and np.datetime_data(value.dtype)[0] in ("Y", "M"):
+        value = value.astype("datetime64[D]")
+    unit, step = np.datetime_data(value.dtype)
+    if np.isnat(value) or unit not in _NUMPY_UNITS:
+        raise InputError(f"is {shown(value)}, which has no length in seconds")
+    return Fraction(_NUMPY_UNITS[unit]) * step * int(value.astype(np.int64))
+
+
 def amount_of(value: Any) -> Amount | Number:
     """A checked number, or an amount with units. In text, the decimal mark is a point."""
     if isinstance(value, time | timedelta):
         return _duration(value)
+    if isinstance(value, np.timedelta64):
+        seconds = seconds_of(value)
+        return Amount((Term(exact(seconds), "s"),), str(value)) if seconds % 60 else _duration(int(seconds) * SECOND)
     if isinstance(value, Amount):
         return Amount(tuple(Term(exact(number), unit) for number, unit in value.terms), value.text)
     try:

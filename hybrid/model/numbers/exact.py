@@ -15,7 +15,7 @@ Number = int | Decimal | Fraction  # a Fraction only where no decimal is exact, 
 
 def exact(value: Any) -> Number:
     """The number that `value` spells. A float counts as its shortest decimal, so 0.1 is one tenth."""
-    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+    if isinstance(value, int | np.integer) and not isinstance(value, bool | np.timedelta64):
         if abs(int(value)) > MAX_WEIGHT:
             raise InputError(f"is too large and would overflow; the limit is {MAX_WEIGHT:,}")
         return int(value)

@@ -1,4 +1,4 @@
-"""Points in time: numbers, times of day, dates and moments with a time zone. Each becomes an exact number."""
+"""Points in time: numbers, times of day or of the week, and dates. Each becomes an exact number."""
 
 import re
 from collections.abc import Iterable
@@ -10,18 +10,29 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid.model.errors import InputError, shown
-from hybrid.model.numbers.exact import exact
+from hybrid.model.numbers.amounts import seconds_of
+from hybrid.model.numbers.exact import exact, plain
 
 NUMBER, CLOCK, DATE, ZONED = "a number", "a time of day", "a date", "a date with a time zone"
+WEEKLY = "a weekday with a time"
+DAY, WEEK = 86_400, 7 * 86_400
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 _MONTHS = ("january", "february", "march", "april", "may", "june", "july", "august", "september", "october")
 _MONTH_OF = {key: at + 1 for at, name in enumerate((*_MONTHS, "november", "december")) for key in (name, name[:3])}
+_MONTH_OF["sept"] = 9
 _NUMBER = re.compile(r"[-+]?\d{1,18}(\.\d{1,18})?")
-_CLOCK = re.compile(r"(\d{1,4})(?::([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?)? ?(?:([ap])\.?m\.?)?")
+_CLOCK = re.compile(r"(\d{1,9})(?::([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?)? ?(?:([ap])\.?m\.?)?")
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)\b")
-_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})\b")
-_NAMED = re.compile(r"(?:(\d\d?)[ -]([a-z]{3,9})|([a-z]{3,9}) (\d\d?)),?[ -](\d{4})\b")
-_ZONE = re.compile(r" ?(?:z|utc|gmt|([-+])(\d\d)(?::?([0-5]\d))?)$")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)\b(?!:)")
+_ORDINAL = r"(\d\d?)(?:st|nd|rd|th)?"
+_NAMED = re.compile(
+    rf"(?:{_ORDINAL}[ -]([a-z]{{3,9}})|([a-z]{{3,9}})\.? {_ORDINAL}),?[ -](\d{{4}}|\d\d)\b(?!:| ?[ap]m)"
+)
+_WEEKDAY = re.compile(r"([a-z]{3,9})\.?,? ")
+_ZONE = re.compile(r" ?(?:z|utc|gmt|([-+])([01]\d|2[0-3])(?::?([0-5]\d))?)$")  # RFC 3339 has no larger offset
+_LAST_CENTURY = 69  # from this two-digit year on, as in POSIX
+_NAMED_TIMES = {"noon": DAY // 2, "12 noon": DAY // 2, "midnight": 0}
 _MICROSECOND = timedelta(microseconds=1)
 _LONGEST = 60  # characters
 
@@ -33,7 +44,42 @@ class Moment(NamedTuple):
 
 def _seconds(span: timedelta) -> int | Fraction:
     seconds, rest = divmod(span // _MICROSECOND, 10**6)
-    return seconds + Fraction(rest, 10**6) if rest else seconds
+    nanoseconds = 1000 * rest + getattr(span, "nanoseconds", 0)  # which pandas has
+    return seconds + Fraction(nanoseconds, 10**9) if nanoseconds else seconds
+
+
+def weekday_of(word: str) -> int | None:
+    """From 0 for Monday. Any start of a day's name will do, from two letters."""
+    word = word.removesuffix("s") if word.endswith(("days", "weds")) else word
+    return next((day for day, name in enumerate(WEEKDAYS) if len(word) > 1 and name.startswith(word)), None)
+
+
+def _without_weekday(text: str) -> tuple[int | None, str]:
+    match = _WEEKDAY.match(text)
+    day = weekday_of(match[1]) if match else None
+    return day, text if match is None or day is None else text[match.end() :]
+
+
+def spelt(moment: Moment) -> Any:
+    """A value that reads back as the moment, and that JSON can hold."""
+    if moment.kind == NUMBER:
+        return moment.value if isinstance(moment.value, int) else plain(exact(moment.value))
+    days = 0 if moment.kind == CLOCK else moment.value // DAY
+    days = min(days, 6) if moment.kind == WEEKLY else days
+    rest = Fraction(moment.value - DAY * days)
+    minutes, seconds = divmod(abs(rest), 60)
+    clock = f"{'-' * (rest < 0)}{minutes // 60:02}:{minutes % 60:02}"
+    clock += f":{'0' * (seconds < 10)}{plain(exact(seconds))}" if seconds else ""
+    if moment.kind in (CLOCK, WEEKLY):
+        return clock if moment.kind == CLOCK else f"{WEEKDAYS[days][:3].title()} {clock}"
+    day = (date(1970, 1, 1) + timedelta(days=int(days))).isoformat()
+    return f"{day} {clock}Z" if moment.kind == ZONED else f"{day} {clock}" if rest else day
+
+
+def as_kept(value: Any, moment: Moment) -> Any:
+    """The user's own spelling, unless that depends on an order of day and month."""
+    is_open = isinstance(value, str) and moment.kind != NUMBER and _YEAR_LAST.match(_without_weekday(_folded(value))[1])
+    return spelt(moment) if is_open or isinstance(value, Moment) else value
 
 
 def _folded(text: str) -> str:
@@ -42,8 +88,10 @@ def _folded(text: str) -> str:
 
 def date_order(values: Iterable[Any]) -> str | None:
     """What the dates themselves settle, as 31/01/2026 does. Dates with dots have the day first everywhere."""
-    matches = (_YEAR_LAST.match(_folded(value)) for value in values if isinstance(value, str))
-    for first, mark, second, _ in (match.groups() for match in matches if match):
+    matches = (_YEAR_LAST.match(_without_weekday(_folded(value))[1]) for value in values if isinstance(value, str))
+    for first, mark, second, year in (match.groups() for match in matches if match):
+        if mark == "-" and len(year) == 2:
+            continue  # the year may come first
         if int(first) > 12 or int(second) > 12 or mark == ".":
             return MONTH_FIRST if int(second) > 12 else DAY_FIRST
     return None
@@ -53,11 +101,10 @@ def moment_of(value: Any, order: str | None = None) -> Moment:
     """`order` is that of day and month, in a date that ends with its year."""
     if isinstance(value, str):
         return _parsed(_folded(value), value, order)
+    if isinstance(value, Moment):
+        return value
     if isinstance(value, np.datetime64 | np.timedelta64):
-        if np.isnat(value):
-            raise InputError("its window has a missing time")
-        seconds = Fraction(int(value.astype(f"{value.dtype.char}8[us]").astype(np.int64)), 10**6)
-        return Moment(DATE if isinstance(value, np.datetime64) else CLOCK, seconds)
+        return Moment(DATE if isinstance(value, np.datetime64) else CLOCK, seconds_of(value))
     if isinstance(value, datetime):
         zone = None if value.utcoffset() is None else UTC
         return Moment(ZONED if zone else DATE, _seconds(value - datetime(1970, 1, 1, tzinfo=zone)))
@@ -80,12 +127,17 @@ def _parsed(text: str, written: str, order: str | None) -> Moment:
     try:
         if (seconds := _clock(text)) is not None:
             return Moment(CLOCK, seconds)
+        weekday, text = _without_weekday(text)
+        if weekday is not None and (seconds := _clock(text)) is not None:
+            return Moment(WEEKLY, DAY * weekday + seconds)
         day, rest = _day(re.sub(r"(?<=\d)t(?=\d)", " ", text), order)
+        if weekday not in (None, day.weekday()):
+            raise InputError(f"is a {WEEKDAYS[day.weekday()].title()}")
         rest, offset = rest.lstrip(", "), None
         if zone := _ZONE.search(rest):
             offset = (int(zone[2] or 0) * 3600 + int(zone[3] or 0) * 60) * (-1 if zone[1] == "-" else 1)
             rest = rest[: zone.start()]
-        if (seconds := _clock(rest) if rest else 0) is None or seconds > 86_400:
+        if (seconds := _clock(rest) if rest else 0) is None or not 0 <= seconds <= DAY:
             raise ValueError
     except InputError as error:
         raise InputError(f"{shown(written)} {error.args[0]}") from None
@@ -96,6 +148,10 @@ def _parsed(text: str, written: str, order: str | None) -> Moment:
 
 
 def _clock(text: str) -> int | Fraction | None:
+    if text in _NAMED_TIMES:
+        return _NAMED_TIMES[text]
+    if text[:1] == "-" and text[1:2].isdigit():
+        return None if (length := _clock(text[1:])) is None else -length
     match = _CLOCK.fullmatch(text)
     if not match or not (match[2] or match[4]) or (match[4] and not 1 <= int(match[1]) <= 12):
         return None
@@ -109,12 +165,16 @@ def _day(text: str, order: str | None) -> tuple[date, str]:
     if match := _YEAR_FIRST.match(text):
         return date(int(match[1]), int(match[3]), int(match[4])), text[match.end() :]
     if match := _NAMED.match(text):
-        return date(int(match[5]), _MONTH_OF[match[2] or match[3]], int(match[1] or match[4])), text[match.end() :]
+        return date(_year(match[5]), _MONTH_OF[match[2] or match[3]], int(match[1] or match[4])), text[match.end() :]
     if not (match := _YEAR_LAST.match(text)):
         raise ValueError
     day, month = int(match[1]), int(match[3])
-    if order is None and day != month:
+    if order is None and (day != month or (match[2] == "-" and len(match[4]) == 2)):
         raise InputError("may have the day or the month first; say which with --dates")
     if order == MONTH_FIRST:
         day, month = month, day
-    return date(int(match[4]), month, day), text[match.end() :]
+    return date(_year(match[4]), month, day), text[match.end() :]
+
+
+def _year(text: str) -> int:
+    return int(text) if len(text) > 2 else int(text) + (1900 if int(text) >= _LAST_CENTURY else 2000)

@@ -22,7 +22,7 @@ from hybrid.model.results.labelled_bins import LabelledBins
 from hybrid.model.results.patterns import Patterns
 from hybrid.model.results.valuation import Placed, Valuation, valuation_of
 
-SOLUTION_FORMAT, SOLUTION_VERSION = "hybrid-solution", 3
+SOLUTION_FORMAT, SOLUTION_VERSION = "hybrid-solution", 4
 
 
 class Progress(NamedTuple):

@@ -7,13 +7,13 @@ from typing import Any, Self
 import numpy as np
 
 from hybrid.model.arrays import Indices, Lists
-from hybrid.model.errors import counted, shown
+from hybrid.model.errors import InputError, counted, shown
 from hybrid.model.limits import MAX_WEIGHT, check_count
 from hybrid.model.rules.counts import counts_by_bin
 from hybrid.model.rules.groups import Groups
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Breach, Colouring, Count, Lowering, Plan, Rule, stored_positions, titled
-from hybrid.model.values import as_list, as_rows_of_two
+from hybrid.model.values import as_list, frame_rows, is_frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +28,13 @@ class AtMost(Rule):
 
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], rows: Rows) -> Self:
-        lists, limits = [], []
-        for number, (ids, limit) in enumerate(as_rows_of_two(as_list(given[cls.keyword], cls.keyword), cls.keyword)):
+        stated, lists, limits = given[cls.keyword], [], []
+        entries = frame_rows(stated) if is_frame(stated) else stated.items() if isinstance(stated, Mapping) else stated
+        for number, entry in enumerate(as_list(entries, cls.keyword)):
             what = f"at_most[{number}]"
+            if len(entry := as_list(entry, what)) != 2:
+                raise InputError(f"{what} has {len(entry)} entries; it takes some ids and their limit")
+            ids, limit = entry
             check_count(limit, f"{what}: the limit")
             lists.append([row for name in as_list(ids, f"{what}: the ids") for row in rows.of(name, what)])
             limits.append(int(limit))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from hybrid.model.errors import naming
 from hybrid.model.rules.allowed import Allowed
 from hybrid.model.rules.apart import Apart
 from hybrid.model.rules.at_most import AtMost
@@ -50,4 +51,9 @@ def rules_of(keywords: Mapping[str, Any], rows: Rows) -> list[Rule]:
     if given.get(LeaveOut.keyword) is False:
         del given[LeaveOut.keyword]
     kinds = {BY_KEYWORD.get(name) for name in given} - {Softened}
-    return [kind.from_keywords(given, rows) for kind in RULES if kind in kinds]
+    return [_rule(kind, given, rows) for kind in RULES if kind in kinds]
+
+
+def _rule(kind: type[Rule], given: Mapping[str, Any], rows: Rows) -> Rule:
+    with naming(kind.keyword, *kind.further_keywords):
+        return kind.from_keywords(given, rows)

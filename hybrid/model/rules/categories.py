@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from hybrid.model.arrays import Lists
+from hybrid.model.containers import Converter
 from hybrid.model.errors import InputError
 from hybrid.model.rules.clashes import clashes
 from hybrid.model.rules.compact import Conflicts, as_pairs
@@ -12,7 +13,7 @@ from hybrid.model.rules.links import Links
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Breach, Colouring, Lowering, Plan, stored_positions
 from hybrid.model.rules.valued import ValuedRule
-from hybrid.model.values import as_rows_of_two, labelled
+from hybrid.model.values import labelled
 
 MOST_NAMED = 40  # pairs in a sentence
 
@@ -32,7 +33,7 @@ class Categories(ValuedRule):
         if "category" not in given or "incompatible" not in given:
             raise InputError("--category and --incompatible go together; give both or neither")
         values = rows.values(given["category"], "category")
-        named = [name for pair in as_rows_of_two(given["incompatible"], "incompatible") for name in pair]
+        named = [name for pair in Converter("incompatible").pairs(given["incompatible"]) for name in pair]
         labels, numbers = labelled([*values, *named])
         pairs = labels[len(values) :].reshape(-1, 2)
         return cls(labels[: len(values)], list(numbers), opposed=pairs[(pairs >= 0).all(axis=1)].tolist())

@@ -13,7 +13,7 @@ from hybrid.model.rules.links import Links
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Breach, Colouring, Lowering, Plan, Rule, stored_positions, titled
 from hybrid.model.rules.valued import neighbours
-from hybrid.model.values import as_list, as_rows_of_two, hashable, is_frame, labelled
+from hybrid.model.values import hashable, is_blank, is_frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,19 +26,11 @@ class Groups(Rule):
 
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], rows: Rows) -> Self:
-        groups = given[cls.keyword]
-        if is_frame(groups):
-            pairs = [
-                (group, row) for group, name in as_rows_of_two(groups, "groups") for row in rows.of(name, "groups")
-            ]
-            labels, numbers = labelled(group for group, _ in pairs)
-            return cls(
-                Lists.grouped(labels, 0, np.array([row for _, row in pairs], np.int64)).distinct(), list(numbers)
-            )
-        listed = as_list(groups.values() if isinstance(groups, Mapping) else groups, "groups")
-        lists = [[row for name in as_list(group, "each group") for row in rows.of(name, "groups")] for group in listed]
-        names = list(groups) if isinstance(groups, Mapping) else [f"group {at + 1}" for at in range(len(lists))]
-        return cls(Lists.of(lists).distinct(), names)
+        stated = rows.converter(cls.keyword).groups(given[cls.keyword])
+        groups = {name: [row for id_ in ids for row in rows.of(id_, cls.keyword)] for name, ids in stated.items()}
+        if is_frame(given[cls.keyword]):  # a row with a blank group names an item that is in none
+            groups = {name: members for name, members in groups.items() if not is_blank(name)}
+        return cls(Lists.of(list(groups.values())).distinct(), list(groups))
 
     def given(self, ids: Sequence[Hashable]) -> dict[str, Any]:
         lists = (list(dict.fromkeys(ids[item] for item in items)) for items in self.members.tolist())

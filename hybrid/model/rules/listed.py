@@ -13,7 +13,6 @@ from hybrid.model.rules.compact import Conflicts
 from hybrid.model.rules.links import Links
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Breach, Lowering, Plan, Rule, stored_positions
-from hybrid.model.values import as_rows_of_two
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +42,10 @@ class Listed(Rule):
     def from_keywords(cls, given: Mapping[str, Any], rows: Rows) -> Self:
         pairs, size = given[cls.keyword], len(rows.ids)
         numeric = isinstance(pairs, np.ndarray) and pairs.dtype.kind in "iu" and pairs.shape[1:] == (2,)
-        if numeric and rows.ids == range(size) and ((pairs >= 0) & (pairs < size)).all():
+        if numeric and size > 2 and rows.ids == range(size) and ((pairs >= 0) & (pairs < size)).all():
             return cls.of(pairs)
-        return cls.between(
-            (rows.of(a, cls.keyword), rows.of(b, cls.keyword)) for a, b in as_rows_of_two(pairs, cls.keyword)
-        )
+        named = rows.converter(cls.keyword).pairs(pairs)
+        return cls.between((rows.of(a, cls.keyword), rows.of(b, cls.keyword)) for a, b in named)
 
     def listed(self, ids: Sequence[Hashable]) -> list[tuple[Hashable, Hashable]]:
         of_sets = Conflicts(sets=self.conflicts.sets, opposed=self.conflicts.opposed).expanded()

@@ -1,103 +1,235 @@
 """Items whose windows of time overlap never share a bin. One may start as another ends."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+import math
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from hybrid.model.arrays import Indices
+from hybrid.model.arrays import Indices, Lists
 from hybrid.model.errors import InputError, shown, with_flags
-from hybrid.model.numbers.moments import CLOCK, date_order, moment_of
+from hybrid.model.numbers.moments import CLOCK, DAY, WEEK, WEEKLY, Moment, as_kept, date_order, moment_of, spelt
 from hybrid.model.rules.compact import Conflicts
 from hybrid.model.rules.links import Links
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Breach, Lowering, Plan, Rule, stored_positions
-from hybrid.model.values import as_list, frame_rows, is_blank, is_frame
+from hybrid.model.values import as_list, hashable, is_blank, is_scalar
+
+OPEN_SHARE = 0.05  # of a timeline, by which a window with no end is drawn past the last moment
+
+
+class Window(NamedTuple):
+    item: int
+    start: Any
+    end: Any  # blank if it has not ended
+    track: Hashable = None  # only windows of one track meet
+
+
+class _Timeline:
+    """Gives each distinct moment of each track a number, in the order in which they come."""
+
+    def __init__(self, order: str | None) -> None:
+        self.order, self.kind = order, ""
+        self.points: dict[tuple[Hashable, Any], int] = {}  # by track and value
+        self.written: list[Any] = []
+        self._read: dict[tuple[type, Any], tuple[Any, Any]] = {}
+
+    def read(self, cell: Any) -> tuple[Any, Any]:
+        """Its value, and the spelling to keep."""
+        if (known := self._read.get((type(cell), cell))) is None:
+            if is_blank(cell):
+                return math.inf, None
+            moment = moment_of(cell, self.order)
+            self.kind = self.kind or moment.kind
+            if moment.kind != self.kind:
+                raise InputError(f"{shown(as_kept(cell, moment))} is {moment.kind}, and the first start is {self.kind}")
+            known = self._read[type(cell), cell] = moment.value, as_kept(cell, moment)
+        return known
+
+    def _point(self, track: Hashable, value: Any, written: Any) -> int:
+        point = self.points.setdefault((track, value), len(self.written))
+        if point == len(self.written):
+            self.written.append(written)
+        return point
+
+    def spans(self, window: Window) -> list[tuple[int, int]]:
+        """An end at midnight closes the day. A week repeats, so a window that passes its end goes on at its start."""
+        first, last = self.read(window.start), self.read(window.end)
+        if first[1] is None:
+            raise InputError("its window has no start")
+        if self.kind == CLOCK and last[0] == 0 < first[0] < DAY:
+            last = self.read(Moment(CLOCK, DAY))
+        pieces = [(first, last)]
+        if self.kind == WEEKLY and (last[0] < first[0] or WEEK < last[0] < math.inf):
+            turn = [self.read(Moment(WEEKLY, value)) for value in (WEEK, 0, last[0] % WEEK)]
+            pieces = [(first, turn[0]), (turn[1], turn[2])][: 1 + (turn[2][0] > 0)]
+        if pieces[0][0][0] >= pieces[0][1][0]:
+            cure = "; past midnight, give dates too or count on as in 30:00" * (self.kind == CLOCK)
+            raise InputError(f"it ends at {shown(last[1])}, which is not after its start {shown(first[1])}{cure}")
+        return [(self._point(window.track, *start), self._point(window.track, *end)) for start, end in pieces]
 
 
 @dataclass(frozen=True, eq=False)
 class Overlap(Rule):
-    windows: Indices  # [start or end, item], as positions among the moments; -1 for an item with no window
-    moments: Sequence[Any]  # in rising order, as the user wrote them
-    places: Sequence[float]  # of the moments on a timeline
+    windows: Indices  # [start or end, window], as positions among the moments; -1 for an item with no window
+    moments: Sequence[Any]  # in rising order on each track, as the user wrote them; None ends an open window
+    places: Sequence[float]  # of the moments on a timeline, with the tracks side by side
+    owners: Indices | None = None  # each window's item, if some item has several; else window i is that of item i
+    tracks: Sequence[Hashable] | None = None  # of the moments
 
     keyword = "overlap"
 
     @classmethod
-    def of(cls, pairs: Sequence[Sequence[Any]], place: Callable[[int], str], order: str | None = None) -> Self:
+    def of(cls, size: int, windows: Sequence[Window], place: Callable[[int], str], order: str | None = None) -> Self:
         """`place` names an item at the start of a message."""
-        order = order or date_order(value for pair in pairs for value in pair)
-        written: dict[int | Fraction, Any] = {}
-        values: list[int | Fraction] = []
-        items, kind = [], None
-        for item, (start, end) in enumerate(pairs):
-            if is_blank(start) and is_blank(end):
-                continue
+        timeline = _Timeline(order or date_order({cell: 0 for w in windows for cell in w[1:3] if type(cell) is str}))
+        items, spans = list[int](), list[tuple[int, int]]()
+        for window in windows:
             try:
-                if is_blank(start) or is_blank(end):
-                    raise InputError(f"its window has no {'start' if is_blank(start) else 'end'}")
-                first, last = moment_of(start, order), moment_of(end, order)
-                kind = kind or first.kind
-                if first.kind != kind or last.kind != kind:
-                    odd, other = (start, first.kind) if first.kind != kind else (end, last.kind)
-                    raise InputError(f"{shown(odd)} is {other}, and the first start is {kind}")
-                if first.value >= last.value:
-                    cure = "; past midnight, give dates too or count on as in 30:00" * (kind == CLOCK)
-                    raise InputError(f"it ends at {shown(end)}, which is not after its start {shown(start)}{cure}")
+                own = timeline.spans(window)
             except InputError as error:
-                raise InputError(f"{place(item)}{with_flags(error)}") from None
-            written[first.value], written[last.value] = start, end
-            items.append(item)
-            values += (first.value, last.value)
-        rank = {value: at for at, value in enumerate(sorted(written))}
-        windows = np.full((2, len(pairs)), -1)
-        windows[:, items] = np.array([rank[value] for value in values], np.int64).reshape(-1, 2).T
-        return cls(windows, [written[value] for value in rank], list(map(float, rank)))
+                raise InputError(f"{place(window.item)}{with_flags(error)}") from None
+            spans += own
+            items += [window.item] * len(own)
+        tracks = {track: number for number, track in enumerate(dict.fromkeys(track for track, _ in timeline.points))}
+        points = sorted(timeline.points, key=lambda point: (tracks[point[0]], point[1]))
+        numbers = [timeline.points[point] for point in points]
+        ranks = np.argsort(numbers)[np.array(spans, np.int64).reshape(-1, 2)].T
+        rule = cls(ranks, [timeline.written[number] for number in numbers], _places(points), np.array(items, np.int64))
+        return replace(rule, tracks=[track for track, _ in points] if tracks.keys() - {None} else None)._simplest(size)
+
+    def _simplest(self, size: int) -> Self:
+        """Windows of one item that overlap become one, and where no item has several they go by item."""
+        assert self.owners is not None
+        if len(np.unique(self.owners)) == len(self.owners):
+            windows = np.full((2, size), -1)
+            windows[:, self.owners] = self.windows
+            return replace(self, windows=windows, owners=None)
+        order = np.lexsort((self.windows[0], self.owners))
+        owners = self.owners[order]
+        starts, ends = self.windows[:, order] + owners * len(self.moments)
+        reach = np.maximum.accumulate(ends)
+        firsts = np.flatnonzero(starts >= np.append(0, reach[:-1]))
+        merged = np.stack([starts[firsts], reach[np.append(firsts[1:], len(order)) - 1]])
+        return replace(self, windows=merged - owners[firsts] * len(self.moments), owners=owners[firsts])
 
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], rows: Rows) -> Self:
-        windows = given[cls.keyword]
-        values = rows.values(frame_rows(windows) if is_frame(windows) else windows, cls.keyword)
-        pairs = [(None, None) if pair is None else as_list(pair, "each window") for pair in values]
-        for item in (item for item, pair in enumerate(pairs) if len(pair) != 2):
-            raise InputError(f"overlap: item {shown(rows.ids[item])} needs a start and an end")
-        return cls.of(pairs, lambda item: f"overlap: item {shown(rows.ids[item])}: ")
+        def place(item: int) -> str:
+            return f"overlap: item {shown(rows.ids[item])}: "
+
+        values = enumerate(rows.values(given[cls.keyword], cls.keyword))
+        return cls.of(len(rows.ids), [w for item, value in values for w in _windows(item, value, place)], place)
+
+    def listed(self, items: Iterable[int] | None = None) -> Iterator[tuple[int, int, int]]:
+        """Each window's item, start and end: of all, or of these items."""
+        owners = np.arange(self.windows.shape[1]) if self.owners is None else self.owners
+        chosen = owners if items is None else np.fromiter(items, np.int64)
+        if self.owners is not None:
+            chosen = np.flatnonzero(np.isin(owners, chosen))
+        rows = zip(owners[chosen].tolist(), *self.windows[:, chosen].tolist(), strict=True)
+        return (row for row in rows if row[1] >= 0)
 
     def given(self, ids: Sequence[Hashable]) -> dict[str, Any]:
-        windows = zip(ids, self.windows.T.tolist(), strict=True)
-        return {self.keyword: {name: (self.moments[a], self.moments[b]) for name, (a, b) in windows if a >= 0}}
+        windows: dict[Hashable, dict[Any, None]] = {}
+        for item, start, end in self.listed():
+            track = () if self.tracks is None else (self.tracks[start],)
+            windows.setdefault(ids[item], {})[self.moments[start], self.moments[end], *track] = None
+        return {self.keyword: {name: [*own] if len(own) > 1 else next(iter(own)) for name, own in windows.items()}}
 
     def at(self, items: Indices) -> Self:
-        return replace(self, windows=np.column_stack([self.windows, [-1, -1]])[:, items])
+        if self.owners is None:
+            return replace(self, windows=np.column_stack([self.windows, [-1, -1]])[:, items])
+        count = max(int(self.owners.max(initial=0)), int(items.max(initial=0))) + 2
+        own = Lists.grouped(self.owners, count).take(items % count)
+        return replace(self, windows=self.windows[:, own.members], owners=own.owners)
+
+    def _added(self, conflicts: Conflicts, size: int) -> Conflicts:
+        if self.owners is None:
+            return conflicts.with_windows(self.windows)
+        own = Conflicts().with_windows(self.windows).renamed(np.append(self.owners, size - 1))
+        return replace(conflicts.joined(own), windows=own.windows)
 
     def lower(self, lowering: Lowering) -> None:
-        lowering.conflicts = lowering.conflicts.with_windows(self.windows)
+        lowering.conflicts = self._added(lowering.conflicts, lowering.size)
 
     def pairs(self) -> Links:
-        return Links.of(Conflicts().with_windows(self.windows))
+        """Two items count once for each two windows of theirs that overlap."""
+        links = Links.of(Conflicts().with_windows(self.windows))
+        return links if self.owners is None else links.renamed(self.owners)
 
     def breaches(self, plan: Plan) -> Iterator[Breach]:
         """If any two windows of a bin overlap, then so do two that are next to each other by their starts."""
         starts, ends = self.windows
-        items = np.flatnonzero((starts >= 0) & (plan.assignment >= 0))
-        items = items[np.lexsort((starts[items], plan.assignment[items]))]
-        one, other = items[:-1], items[1:]
-        met = (plan.assignment[one] == plan.assignment[other]) & (ends[one] > starts[other])
-        return self.meetings(plan, zip(one[met].tolist(), other[met].tolist(), strict=True))
+        owners = np.arange(len(starts)) if self.owners is None else self.owners
+        bins = plan.assignment[owners]
+        held = np.flatnonzero((starts >= 0) & (bins >= 0))
+        held = held[np.lexsort((starts[held], bins[held]))]
+        one, other = held[:-1], held[1:]
+        met = (bins[one] == bins[other]) & (ends[one] > starts[other])
+        pairs = zip(owners[one[met]].tolist(), owners[other[met]].tolist(), strict=True)
+        return self.meetings(plan, dict.fromkeys(pairs))
 
     def sentence(self) -> str:
-        return "Items whose times overlap never share a bin."
+        return f"Items whose times overlap{' on one track' * (self.tracks is not None)} never share a bin."
+
+    @property
+    def version(self) -> int:
+        return 1 if self.owners is None and self.tracks is None else 4
 
     def to_json(self) -> dict[str, Any]:
-        moments = [moment if type(moment) is int else str(moment) for moment in self.moments]
-        return {"windows": self.windows.tolist(), "moments": moments, "places": list(self.places)}
+        stored = {
+            "windows": self.windows.tolist(),
+            "moments": list(map(_stored, self.moments)),
+            "places": [*self.places],
+        }
+        stored |= {} if self.owners is None else {"owners": self.owners.tolist()}
+        return stored | ({} if self.tracks is None else {"tracks": list(self.tracks)})
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any], size: int) -> Self:
         places = [float(place) for place, _ in zip(stored["places"], stored["moments"], strict=True)]
-        starts, ends = windows = stored_positions(stored["windows"], len(places), size, -1).members.reshape(2, size)
+        owners = stored_positions([stored["owners"]], size).members if "owners" in stored else None
+        count, least = (size, -1) if owners is None else (len(owners), 0)
+        starts, ends = windows = stored_positions(stored["windows"], len(places), count, least).members.reshape(
+            2, count
+        )
         if ((starts >= ends) & (ends >= 0) | ((starts < 0) != (ends < 0))).any():
             raise ValueError("a window does not end after it starts")
-        return cls(windows, list(stored["moments"]), places)
+        tracks = [hashable(t) for t, _ in zip(stored["tracks"], places, strict=True)] if "tracks" in stored else None
+        moments = [Fraction(*moment) if isinstance(moment, list) else moment for moment in stored["moments"]]
+        rule = cls(windows, moments, places, owners, tracks)
+        return rule if owners is None else rule._simplest(size)
+
+
+def _stored(written: Any) -> Any:
+    if written is None or type(written) in (int, str):
+        return written
+    if isinstance(written, Fraction):
+        return list(written.as_integer_ratio())
+    return spelt(moment_of(written))
+
+
+def _places(points: Sequence[tuple[Hashable, Any]]) -> list[float]:
+    finite = [float(value) for _, value in points if value != math.inf]
+    first, last = min(finite, default=0.0), max(finite, default=0.0)
+    span = (last - first) * (1 + OPEN_SHARE) or 1.0
+    shifts = {track: span * number for number, track in enumerate(dict.fromkeys(track for track, _ in points))}
+    return [shifts[track] + (first + span if value == math.inf else float(value)) for track, value in points]
+
+
+def _windows(item: int, value: Any, place: Callable[[int], str]) -> Iterator[Window]:
+    """From a start, an end and perhaps a track, or from a list of such."""
+    if hasattr(value, "left") and hasattr(value, "right"):  # an interval of pandas
+        value = value.left, value.right
+    if is_scalar(value) and is_blank(value):
+        return
+    parts = [] if is_scalar(value) or isinstance(value, Mapping | set | frozenset) else as_list(value, "overlap")
+    if parts and not any(map(is_scalar, parts)):
+        yield from (window for part in parts for window in _windows(item, part, place))
+    elif len(parts) not in (2, 3) or not all(map(is_scalar, parts[:2])):
+        raise InputError(f"{place(item).removesuffix(': ')} needs a start and an end")
+    elif not (is_blank(parts[0]) and is_blank(parts[1])):
+        yield Window(item, parts[0], parts[1], *(None if is_blank(track) else track for track in parts[2:]))

@@ -148,6 +148,11 @@ class Rule(ABC):
         return self.keyword
 
     @property
+    def version(self) -> int:
+        """The earliest version of the stored formats that can hold it."""
+        return 1 if self.is_basic else 3
+
+    @property
     def flag_name(self) -> str:
         """The keyword of `read` that stated it."""
         return self.keyword

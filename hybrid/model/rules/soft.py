@@ -53,6 +53,10 @@ class Softened(Wish):
     def name(self) -> str:
         return self.rule.flag_name if isinstance(self.rule, Listed) else self.rule.name
 
+    @property
+    def version(self) -> int:
+        return max(super().version, self.rule.version)
+
     def lower(self, lowering: Lowering) -> None:
         if isinstance(self.rule, Pinned):
             lowering.singled_out |= self.rule.labels >= 0

@@ -18,7 +18,7 @@ from hybrid.model.rules.links import Links
 from hybrid.model.rules.listed import Listed
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Breach, Lowering, Plan, Rule, stored_positions
-from hybrid.model.values import as_list, as_rows_of_two, frame_rows, is_frame, is_graph, is_scalar
+from hybrid.model.values import as_list, is_scalar
 
 FINEST = 10**9  # steps in a weight of 1, for a weight with endless decimals
 
@@ -75,15 +75,8 @@ class Preference(Wish):
 
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], rows: Rows) -> Self:
-        stated, what = given[cls.keyword], cls.keyword
-        if is_graph(stated):
-            stated = stated.edges(data="weight", default=1)
-        elif isinstance(stated, Mapping):
-            stated = as_rows_of_two(stated, what)
-        sides = []
-        for number, row in enumerate(frame_rows(stated) if is_frame(stated) else as_list(stated, what)):
-            if len(cells := as_list(row, f"{what}[{number}]")) not in (2, 3):
-                raise InputError(f"{what}[{number}] has {len(cells)} entries; a wish has two ids and perhaps a weight")
+        what, sides = cls.keyword, []
+        for number, cells in enumerate(rows.converter(what, weighted=True).pairs(given[what])):
             weight = weight_of(cells[2] if len(cells) > 2 else 1, f"{what}[{number}]: the weight")
             sides.append((rows.of(cells[0], what), rows.of(cells[1], what), weight))
         return cls.between(sides)
