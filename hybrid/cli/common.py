@@ -33,7 +33,7 @@ def _flag(metavar: str, text: str, kind: Any = str) -> tuple[Any, Any]:
 def _reading_flag(name: str, option: Option) -> tuple[Any, Any]:
     if option.kind is bool:
         return bool, typer.Option(*["--strict"] * (name == "strict"), help=option.text)
-    return _flag(option.value, option.text + " May be repeated." * (option.kind == list[str]), option.kind)
+    return _flag(option.value, option.text + " May be repeated." * option.adds_up, option.kind)
 
 
 READING: Flags = {name: _reading_flag(name, option) for name, option in OPTIONS.items()}
@@ -83,7 +83,7 @@ def say(message: str) -> None:
 
 
 def input_files(file: str | None, reading: Mapping[str, Any], *others: str | None) -> list[str | None]:
-    return [file, *map(reading.get, RULE_FILES), *others]
+    return [file, *(name for keyword in RULE_FILES for name in reading.get(keyword, ())), *others]
 
 
 def read_instance(file: str | None, reading: Mapping[str, Any]) -> "Instance":

@@ -30,6 +30,12 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()
 
 
+def keyed_files(files: Mapping[str, list[str]]) -> dict[str, str]:
+    """A keyword's first file goes under the keyword, and the others under "groups 2" and so on."""
+    numbered = ((keyword, *entry) for keyword, names in files.items() for entry in enumerate(dict.fromkeys(names), 1))
+    return {keyword if number == 1 else f"{keyword} {number}": name for keyword, number, name in numbered}
+
+
 @dataclass(frozen=True)
 class Origin:
     """Where an instance comes from: files under `folder`, or a recipe for the generator."""
@@ -59,10 +65,12 @@ class Origin:
     def instance(self, contents: Contents) -> Instance:
         if self.recipe is not None:
             return generate(**self.recipe)
-        streams: dict[str, Any] = {keyword: io.BytesIO(data) for keyword, data in contents.items()}
-        for keyword, stream in streams.items():
-            stream.name = self.files[keyword]
-        return read_quietly(streams.pop("source", None), {**streams, **self.options})
+        streams: dict[str, Any] = {}
+        for key, data in contents.items():
+            stream: Any = io.BytesIO(data)
+            stream.name = self.files[key]
+            streams.setdefault(key.split()[0], []).append(stream)
+        return read_quietly(streams.pop("source", [None])[0], {**streams, **self.options})
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import Any
 
 from hybrid.experiments.best_known import Known, read_best_known
 from hybrid.experiments.generator import check_recipe, generate
-from hybrid.experiments.runs import RUN_OPTIONS, Origin, Run, Settings
+from hybrid.experiments.runs import RUN_OPTIONS, Origin, Run, Settings, keyed_files
 from hybrid.formats.options import RULE_FILES, ReadOptions
 from hybrid.formats.reader import read_options
 from hybrid.model.errors import InputError, shown, suggestion
@@ -127,10 +127,12 @@ def _file_origins(document: dict[str, Any], folder: Path) -> Iterator[tuple[str,
     options = dict(_table(document.get("read", {}), "[read]", [*(f.name for f in fields(ReadOptions)), "as_groups"]))
     role = "groups" if options.pop("as_groups", False) else "source"
     read_options(options)
-    rules = {keyword: _matches(options.pop(keyword), folder)[0] for keyword in RULE_FILES if keyword in options}
+    patterns = {keyword: _listed(options.pop(keyword), keyword) for keyword in RULE_FILES if keyword in options}
+    rules = {key: [name for pattern in own for name in _matches(pattern, folder)] for key, own in patterns.items()}
     for pattern in _listed(document["instances"], "instances") if document.get("instances") else ():
         for name in _matches(pattern, folder):
-            yield name, (folder / name).parent.name, Origin(str(folder), {**rules, role: name}, options)
+            files = keyed_files({**rules, role: [name, *rules.get(role, ())]})
+            yield name, (folder / name).parent.name, Origin(str(folder), files, options)
 
 
 def _generated_origins(document: dict[str, Any]) -> Iterator[tuple[str, str, Origin]]:
@@ -168,7 +170,8 @@ def _sweep(document: dict[str, Any], folder: Path) -> Sweep:
     if not origins:
         raise InputError("a sweep needs `instances` or a [[generate]] table")
     _check_count(len(origins) * len(configurations) * len(seeds))
-    table = read_best_known(folder / _matches(document["best_known"], folder)[0]) if "best_known" in document else {}
+    tables = _matches(document["best_known"], folder) if "best_known" in document else []
+    table = {key: entry for name in reversed(tables) for key, entry in read_best_known(folder / name).items()}
     pattern, runs, known = _classifier(document), list[Run](), {}
     for name, (group, origin) in origins.items():
         assert isinstance(origin, Origin)

@@ -16,6 +16,10 @@ class Option(NamedTuple):
     text: str
     kind: Any = str  # of the flag's value; a list if it may be repeated
 
+    @property
+    def adds_up(self) -> bool:
+        return self.kind == list[str]
+
 
 def _option(group: str, value: str, text: str, kind: Any = str) -> Any:
     return field(default=None, metadata={"option": Option(group, value, text, kind)})
@@ -23,6 +27,10 @@ def _option(group: str, value: str, text: str, kind: Any = str) -> Any:
 
 def _columns(text: str) -> Any:
     return _option(RULES, "COLUMN", text, list[str])
+
+
+def _files(group: str, text: str) -> Any:
+    return _option(group, "FILE", text, list[str])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,9 +45,7 @@ class ReadOptions:
         PROBLEM, "N", "The most items in a bin. With no weight column, items weigh 1.", int
     )
     kerf: Any = _option(PROBLEM, "WIDTH", "Lost between two neighbouring pieces.")
-    bin_types: Any = _option(
-        PROBLEM, "FILE", "A row for each type of bin: capacities, and perhaps name, cost and count."
-    )
+    bin_types: Any = _files(PROBLEM, "A row for each type of bin: capacities, and perhaps name, cost and count.")
     each_once: bool | None = _option(
         PROBLEM, "", "Each row of --bin-types is one bin, such as a room; or else a type.", bool
     )
@@ -52,31 +58,26 @@ class ReadOptions:
     value: str | None = _option(
         PROBLEM, "COLUMN", "Leave out the least of this; a blank must be packed, and 'none' counts the items."
     )
-    conflicts: Any = _option(
-        RULES, "FILE", "Pairs of names that never share a bin, or a matrix. With no items, a graph to colour."
+    conflicts: Any = _files(
+        RULES, "Pairs of names that never share a bin, or a matrix. With no items, a graph to colour."
     )
     apart: Any = _columns("Rows sharing a value never share a bin.")
-    groups: Any = _option(RULES, "FILE", "Rows of group and item. With no items, each weighs its number of groups.")
-    category: str | None = _option(RULES, "COLUMN", "Each row's category, for --incompatible.")
-    incompatible: Any = _option(RULES, "FILE", "Pairs of categories that never share a bin, or a chart.")
+    groups: Any = _files(RULES, "Rows of group and item. With no items, each weighs its number of groups.")
+    category: Any = _columns("Each row's category, for --incompatible.")
+    incompatible: Any = _files(RULES, "Pairs of categories that never share a bin, or a chart.")
     together: Any = _columns("Rows sharing a value share a bin.")
     avoid: Any = _columns("Each cell lists names that the row's item may not meet.")
     unmixed: Any = _columns("A bin holds one value only, such as one material.")
     at_most: Any = _option(RULES, "COLUMN=K", "A bin holds at most K items of one value. K may be a column.", list[str])
     spread: Any = _columns("With --bins: the counts of each value differ by at most one between bins.")
     overlap: Any = _option(
-        RULES,
-        "START END",
-        "Two columns of numbers, times or dates. Rows that overlap never share a bin.",
-        tuple[str, str],
+        RULES, "START END", "Two columns of numbers, times or dates. Rows that overlap never share a bin.", list[str]
     )
-    allowed: str | None = _option(
-        RULES, "COLUMN", "Each cell lists the types of bin that the row's item may go in; blank is any."
-    )
-    pinned: str | None = _option(RULES, "COLUMN", "The label of the bin that an item is already in; the plan keeps it.")
+    allowed: Any = _columns("Each cell lists the types of bin that the row's item may go in; blank is any.")
+    pinned: Any = _columns("The label of the bin that an item is already in; the plan keeps it.")
 
-    prefer_apart: Any = _option(WISHES, "FILE", "Pairs that would rather not share a bin, each perhaps with a weight.")
-    prefer_together: Any = _option(WISHES, "FILE", "Pairs that would rather share a bin, each perhaps with a weight.")
+    prefer_apart: Any = _files(WISHES, "Pairs that would rather not share a bin, each perhaps with a weight.")
+    prefer_together: Any = _files(WISHES, "Pairs that would rather share a bin, each perhaps with a weight.")
     soft: Any = _option(
         WISHES, "RULE[=WEIGHT]", "A rule of conflicts, or 'pinned', is only a wish, as in groups=5.", list[str]
     )
@@ -122,9 +123,23 @@ class ReadOptions:
 
     @property
     def rule_columns(self) -> list[str]:
-        plain = (name for rule in RULE_COLUMNS if rule != "at_most" for name in column_names(getattr(self, rule)))
+        plain = (
+            name
+            for rule in RULE_COLUMNS
+            if rule not in ("at_most", "overlap")
+            for name in column_names(getattr(self, rule))
+        )
+        timed = (name for pair in self.window_columns for name in pair)
         limited = (name for pair in self.count_limits for name in pair if isinstance(name, str))
-        return [*plain, *limited, *(name for name in column_names(self.value) if name != "none")]
+        return [*plain, *timed, *limited, *(name for name in column_names(self.value) if name != "none")]
+
+    @property
+    def window_columns(self) -> list[tuple[str, str]]:
+        """For each `overlap`, the columns of the start and the end."""
+        names = [name for part in _listed(self.overlap) for name in map(str, _listed(part))]
+        if len(names) % 2:
+            raise InputError("--overlap takes two columns: the start and the end")
+        return list(dict.fromkeys(zip(names[::2], names[1::2], strict=True)))
 
     @property
     def count_limits(self) -> list[tuple[str, int | str]]:
@@ -162,10 +177,12 @@ RULE_FILES = tuple(name for name, option in OPTIONS.items() if option.value == "
 RULE_COLUMNS = tuple(name for name, option in OPTIONS.items() if option.group == RULES and name not in RULE_FILES)
 
 
-def column_names(option: Any) -> list[str]:
-    """A rule may name one column or several, and `apart_marks` one mark or several."""
+def _listed(option: Any) -> list[Any]:
     from hybrid.model.values import as_list  # which loads NumPy, and `--help` needs none
 
-    if option is None:
-        return []
-    return [str(option)] if isinstance(option, str | int) else list(map(str, as_list(option, "columns")))
+    return [] if option is None else [option] if isinstance(option, str | int) else as_list(option, "columns")
+
+
+def column_names(option: Any) -> list[str]:
+    """A rule may name one column or several, and `apart_marks` one mark or several."""
+    return list(dict.fromkeys(map(str, _listed(option))))

@@ -16,14 +16,15 @@ from hybrid.formats.benchmarks.number_lines import parse_number_lines, without_c
 from hybrid.formats.benchmarks.vbp import is_vbp, read_vbp
 from hybrid.formats.capacity import override_capacity, parse_capacity
 from hybrid.formats.documents import instance_keywords, table_and_options
-from hybrid.formats.options import OPTIONS, RULE_FILES, ReadOptions
+from hybrid.formats.options import OPTIONS, RULE_FILES, ReadOptions, column_names
 from hybrid.formats.rules.adding import read_allowed, read_rules, read_values, read_wishes
 from hybrid.formats.rules.conflicts import items_from_conflicts
 from hybrid.formats.rules.groups import items_from_groups
-from hybrid.formats.rules.opening import rule_sheet
+from hybrid.formats.rules.names import NameIndex
+from hybrid.formats.rules.opening import rule_sheets, several
 from hybrid.formats.source import Source, is_file, load, name_of_file
 from hybrid.formats.stored.instance import read_native
-from hybrid.formats.tables.bin_types import TypeTable
+from hybrid.formats.tables.bin_types import TypeTables
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.items import choose_sheet, read_items
 from hybrid.formats.tables.junit import is_markup, read_junit
@@ -93,7 +94,8 @@ read.__doc__ = (read.__doc__ or "").rstrip() + "".join(
 def read_quietly(source: Any, options: Mapping[str, Any]) -> Instance:
     """As `read`, for a caller that shows the warnings itself."""
     settings = read_options(options)
-    files = [name_of_file(file) for file in (source, *map(options.get, RULE_FILES)) if is_file(file)]
+    given = (file for keyword in RULE_FILES for file in several(options.get(keyword)))
+    files = [name_of_file(file) for file in (source, *given) if is_file(file)]
     with _without_collecting():
         return _instance(source, settings, files)
 
@@ -133,21 +135,23 @@ def _instance(source: Any, options: ReadOptions, files: list[str]) -> Instance:
 
 def _with_rules(items: _Items, notes: list[Note]) -> Draft:
     draft, table, options = items
-    draft.rules += read_rules(draft.ids, table, options, notes)
+    index = NameIndex(draft.ids)
+    draft.rules += read_rules(draft.ids, index, table, options, notes)
     if options.apart_marks is not None and not any(note.kind == "chart" for note in notes):
         raise InputError("--apart-marks needs a chart of marks, given with --incompatible or --conflicts")
-    types = options.bin_types if isinstance(options.bin_types, TypeTable) else None
+    types = options.bin_types if isinstance(options.bin_types, TypeTables) else None
     if types:
         draft.bin_types = types.types(draft.units, options)
-        types.note_columns(table, options)
+        for own in types.tables:
+            own.note_columns(table, options)
         draft.capacity = None
         options = replace(options, capacity=None)
     elif options.each_once:
         raise InputError("--each-once speaks of the rows of a table of types; give one with --bin-types")
-    if options.allowed is not None:
+    for column in column_names(options.allowed):
         names = [kind.name for kind in draft.bin_types or ()]
-        draft.rules.append(read_allowed(names, table, options.allowed, types.tags(options.allowed) if types else []))
-    draft.rules += read_wishes(draft.ids, options, notes)
+        draft.rules.append(read_allowed(names, table, column, types.tags(column) if types else []))
+    draft.rules += read_wishes(index, options, notes)
     if options.spacing is not None:
         draft.set_rule(Spacing.of(options.spacing))
     if options.soft is not None:
@@ -226,21 +230,17 @@ def _items(source: Any, options: ReadOptions, notes: list[Note], spelling: dict[
 
 def _with_types(options: ReadOptions, notes: list[Note]) -> ReadOptions:
     """The types are read first, since their headings name the resources."""
-    if options.bin_types is None or isinstance(options.bin_types, TypeTable):
+    if options.bin_types is None or isinstance(options.bin_types, TypeTables):
         return options
-    types = TypeTable(rule_sheet(options.bin_types, "bin_types", options, notes))
+    types = TypeTables(rule_sheets("bin_types", options, notes))
     return replace(types.for_items(options), bin_types=types)
 
 
 def _from_rules(options: ReadOptions, notes: list[Note]) -> _Items:
-    if options.groups is not None:
-        sheet = rule_sheet(options.groups, "groups", options, notes)
-        draft = items_from_groups(sheet, options, from_python=not is_file(options.groups))
-        return _Items(draft, None, replace(options, groups=None))
-    if options.conflicts is not None:
-        sheet = rule_sheet(options.conflicts, "conflicts", options, notes)
-        draft = items_from_conflicts(sheet, options, not is_file(options.conflicts))
-        return _Items(draft, None, replace(options, conflicts=None))
+    for keyword, items_from in (("groups", items_from_groups), ("conflicts", items_from_conflicts)):
+        if sheets := rule_sheets(keyword, options, notes):
+            from_python = not any(map(is_file, several(getattr(options, keyword))))
+            return _Items(items_from(sheets, options, from_python), None, replace(options, **{keyword: None}))
     raise InputError("nothing to read: give a file of items")
 
 

@@ -13,14 +13,14 @@ from hybrid.formats.rules.conflicts import read_avoided, read_conflicts
 from hybrid.formats.rules.groups import groups_of, read_groups
 from hybrid.formats.rules.lists import DASHES, ListColumn, listed_names
 from hybrid.formats.rules.names import NameIndex, lookalikes
-from hybrid.formats.rules.opening import rule_sheet
+from hybrid.formats.rules.opening import rule_sheets
 from hybrid.formats.rules.preferences import read_preferences
 from hybrid.formats.tables.costs import money_of
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import decimal_mark, parse_counts
 from hybrid.formats.tables.sheet import folded, text_of
 from hybrid.model.arrays import Indices, Lists
-from hybrid.model.errors import InputError, counted, flag_of, shown
+from hybrid.model.errors import InputError, counted, flag_of, listing, shown
 from hybrid.model.instances.draft import Draft
 from hybrid.model.limits import check_count
 from hybrid.model.notes import Note
@@ -36,7 +36,7 @@ from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rule import Rule
 from hybrid.model.rules.valued import ValuedRule
 from hybrid.model.rules.wishes import PreferApart, PreferTogether
-from hybrid.model.values import first_spellings, labelled
+from hybrid.model.values import first_spellings, key_of, labelled
 
 
 def _table_for(table: ItemTable | None, flag: str) -> ItemTable:
@@ -111,9 +111,7 @@ def read_values(draft: Draft, table: ItemTable | None, options: ReadOptions) -> 
     return LeaveOut.of(values, draft.locate, draft.quantities)
 
 
-def _windows(ids: Sequence[Hashable], table: ItemTable, options: ReadOptions) -> Overlap:
-    if len(columns := column_names(options.overlap)) != 2:
-        raise InputError("--overlap takes two columns: the start and the end")
+def _windows(ids: Sequence[Hashable], table: ItemTable, columns: tuple[str, str], options: ReadOptions) -> Overlap:
     starts, ends = ([cell if text_of(cell) else None for cell in table.column(name, "--overlap")] for name in columns)
     if decimal_mark(options.decimal) == ",":
         starts, ends = ([_with_point(cell) for cell in cells] for cells in (starts, ends))
@@ -134,37 +132,53 @@ def _with_point(cell: Any) -> Any:
     return cell.replace(",", ".") if isinstance(cell, str) and re.fullmatch(r"\s*-?\d+,\d+\s*", cell) else cell
 
 
+def _categories(table: ItemTable | None, columns: list[str]) -> list[Any]:
+    """An item has the labels of all the columns."""
+    rows = zip(*(_cells(table, column, Categories) for column in columns), strict=True)
+    return [
+        row[0] if len(row) == 1 else "; ".join(t for t in map(text_of, row) if t and t not in DASHES) for row in rows
+    ]
+
+
+def _pins(table: ItemTable, columns: list[str]) -> Pinned:
+    labels = []
+    for row, cells in enumerate(zip(*(_cells(table, column, Pinned) for column in columns), strict=True)):
+        filled = [text for text in map(text_of, cells) if text]
+        if filled[1:] and len(set(map(key_of, filled))) > 1:
+            raise InputError(f"{table.place(row)}--pinned puts this row in both {listing(filled)}")
+        labels.append(next(iter(filled), ""))
+    return Pinned.of(labels)
+
+
 def read_rules(
-    ids: Sequence[Hashable], table: ItemTable | None, options: ReadOptions, notes: list[Note]
+    ids: Sequence[Hashable], index: NameIndex, table: ItemTable | None, options: ReadOptions, notes: list[Note]
 ) -> Iterator[Rule]:
     """Values in a column are compared without regard to letter case and spaces."""
-    marks = column_names(options.apart_marks)
-    if options.conflicts is not None:
-        yield read_conflicts(ids, rule_sheet(options.conflicts, "conflicts", options, notes, ids), marks)
+    if sheets := rule_sheets("conflicts", options, notes, index.names):
+        yield read_conflicts(index, sheets, options)
     for column in column_names(options.avoid):
-        yield read_avoided(ids, _table_for(table, "--avoid"), column)
-    if options.groups is not None:
-        yield read_groups(ids, rule_sheet(options.groups, "groups", options, notes, ids), options)
+        yield read_avoided(index, ids, _table_for(table, "--avoid"), column)
+    if sheets := rule_sheets("groups", options, notes, index.names):
+        yield read_groups(index, sheets, options)
     for kind in COLUMN_RULES:
         yield from (_column_rule(table, column, kind) for column in column_names(getattr(options, kind.keyword)))
     if (options.category is None) != (options.incompatible is None):
         raise InputError("--category and --incompatible go together; give both or neither")
-    if options.category is not None:
-        cells = _cells(table, options.category, Categories)
-        sheet = rule_sheet(options.incompatible, "incompatible", options, notes)
-        yield read_categories(str(options.category), cells, sheet, marks)
+    if columns := column_names(options.category):
+        cells, sheets = _categories(table, columns), rule_sheets("incompatible", options, notes)
+        yield read_categories(" and ".join(columns), cells, sheets, column_names(options.apart_marks))
     for column, most in options.count_limits:
         yield _at_most(_table_for(table, "--at-most"), column, most, options)
-    if options.overlap is not None:
-        yield _windows(ids, _table_for(table, "--overlap"), options)
-    if options.pinned is not None:
-        yield Pinned.of(map(text_of, _cells(table, options.pinned, Pinned)))
+    for pair in options.window_columns:
+        yield _windows(ids, _table_for(table, "--overlap"), pair, options)
+    if columns := column_names(options.pinned):
+        yield _pins(_table_for(table, "--pinned"), columns)
 
 
-def read_wishes(ids: Sequence[Hashable], options: ReadOptions, notes: list[Note]) -> Iterator[Rule]:
+def read_wishes(index: NameIndex, options: ReadOptions, notes: list[Note]) -> Iterator[Rule]:
     for kind in (PreferApart, PreferTogether):
-        if (stated := getattr(options, kind.keyword)) is not None:
-            yield read_preferences(kind, ids, rule_sheet(stated, kind.keyword, options, notes, ids), options)
+        if sheets := rule_sheets(kind.keyword, options, notes, index.names):
+            yield read_preferences(kind, index, sheets, options)
 
 
 def read_allowed(names: list[Hashable], table: ItemTable | None, column: str, tags: list[str]) -> Allowed:

@@ -1,9 +1,9 @@
 """Incompatible categories, as pairs or as a chart."""
 
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
-from hybrid.formats.rules.charts import apart_pairs, chart_layout, chart_names
+from hybrid.formats.rules.charts import Layout, apart_pairs, chart_layout, chart_names
 from hybrid.formats.rules.hazards import Coverage, covered_keys, key_of, near_miss, possible_keys
 from hybrid.formats.rules.lists import DASHES
 from hybrid.formats.rules.pairs import Pair
@@ -18,9 +18,18 @@ _EVERYTHING = ("*", "all", "any", "everything", "all others")
 _NO_CLASS = (*DASHES, "none")
 
 
-def _refuse_slips(sheet: Sheet, absent: dict[str, tuple[int, Any]], uncovered: list[str]) -> None:
+Place = tuple[Sheet, int, Any]  # a cell, with its sheet and row
+
+
+class _Rules(NamedTuple):
+    sheet: Sheet
+    layout: Layout | None
+    pairs: list[Pair]
+
+
+def _refuse_slips(absent: dict[str, Place], uncovered: list[str]) -> None:
     """A table of rules may well name categories that no item has, so only a likely slip is an error."""
-    for name, (row, cell) in list(absent.items())[:MOST_COMPARED]:
+    for name, (sheet, row, cell) in list(absent.items())[:MOST_COMPARED]:
         cause = f"no item has the category {shown(text_of(cell))}"
         if name in _EVERYTHING:
             raise sheet.error(row, f"{cause}; if it stands for all, write a row for each")
@@ -29,22 +38,23 @@ def _refuse_slips(sheet: Sheet, absent: dict[str, tuple[int, Any]], uncovered: l
                 raise sheet.error(row, f"{cause}; did you mean {shown(close)}?")
 
 
-def _account_for_uncovered(sheet: Sheet, uncovered: list[str], named: list[str], top: int | None) -> None:
-    """A chart, whose headings are in the row `top`, lists every class that it knows. A list of pairs need not."""
+def _account_for_uncovered(rules: _Rules, uncovered: list[str], named: list[str]) -> None:
+    """A chart lists every class that it knows. A list of pairs need not."""
+    sheet, layout, _ = rules
     for key in uncovered:
         if close := near_miss(key, named):
             cause = f"there is no rule for the category {shown(key)}"
-            if top is not None:
-                raise sheet.error(top, f"{cause}; did you mean {shown(close)}?")
+            if layout:
+                raise sheet.error(layout.top, f"{cause}; did you mean {shown(close)}?")
             sheet.warn("category", FLAG, f"{cause}; if it is {shown(close)}, spell it as {FLAG} does")
-    if uncovered and top is not None:
+    if uncovered and layout:
         cure = f"add it to the chart of {FLAG}, or leave the category of such items blank"
         sheet.warn("category", FLAG, f"the chart lacks {listing(uncovered)}, which may then share with all; {cure}")
     elif uncovered:
         sheet.note("category", f"there is no rule for the category {listing(uncovered)}")
 
 
-def read_categories(title: str, cells: list[Any], sheet: Sheet, apart_marks: list[str]) -> Categories:
+def read_categories(title: str, cells: list[Any], sheets: list[Sheet], apart_marks: list[str]) -> Categories:
     labels, numbers = labelled(map(folded, cells))
     categories = list(map(str, numbers))
     known = {key for category in categories for key in possible_keys(category)}
@@ -52,21 +62,27 @@ def read_categories(title: str, cells: list[Any], sheet: Sheet, apart_marks: lis
     def is_known(cell: Any) -> bool:
         return key_of(cell) in known
 
-    layout = chart_layout(sheet, is_known, counts=False)
-    pairs: list[Pair] = apart_pairs(sheet, is_known, apart_marks, counts=False, layout=layout)
-    ruled = {folded(cell): (row, cell) for row, *pair in reversed(pairs) for cell in pair}
-    coverage = Coverage(categories, dict.fromkeys([*ruled, *map(folded, chart_names(sheet, layout) if layout else ())]))
+    tables = []
+    for sheet in sheets:
+        layout = chart_layout(sheet, is_known, counts=False)
+        tables.append(_Rules(sheet, layout, apart_pairs(sheet, is_known, apart_marks, counts=False, layout=layout)))
+    pairs = [(sheet, *pair) for sheet, _, own in tables for pair in own]
+    ruled = {folded(cell): (sheet, row, cell) for sheet, row, *pair in reversed(pairs) for cell in pair}
+    charted = [folded(name) for sheet, layout, _ in tables if layout for name in chart_names(sheet, layout)]
+    coverage = Coverage(categories, dict.fromkeys([*ruled, *charted]))
     uncovered = [key for key in dict.fromkeys(coverage.uncovered) if key not in _NO_CLASS][:MOST_COMPARED]
     absent = {name: place for name, place in ruled.items() if name not in coverage.meant}
-    _refuse_slips(sheet, absent, uncovered)
-    _account_for_uncovered(sheet, uncovered, sorted(coverage.names_of)[:MOST_COMPARED], layout and layout.top)
+    _refuse_slips(absent, uncovered)
+    main = max(tables, key=lambda table: table.layout is not None)
+    _account_for_uncovered(main, uncovered, sorted(coverage.names_of)[:MOST_COMPARED])
+    sheet = main.sheet
     if absent:
         sheet.note("category", f"no item has the category {listing(list(absent))}")
-    if pairs and len(absent) == len(ruled) and not layout and categories:
+    if pairs and len(absent) == len(ruled) and not charted and categories:
         sheet.warn("category", "--category", "no rule names a category of the items; is --category the right column?")
     if coverage.indirect:
         sheet.note("category", f"{listing(coverage.indirect)}: under the rules of each part, or of a wider heading")
     meant = coverage.meant
-    sides = ((meant.get(folded(one), []), meant.get(folded(other), [])) for _, one, other in pairs)
+    sides = ((meant.get(folded(one), []), meant.get(folded(other), [])) for *_, one, other in pairs)
     opposed = [pair for ones, others in sides for pair in product(ones, others)]
     return Categories(labels, first_spellings(labels, list(map(text_of, cells))), title, opposed)

@@ -3,20 +3,22 @@
 import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import reduce
+from typing import Any, NamedTuple
 
 from hybrid.formats.options import ReadOptions, column_names
-from hybrid.formats.rules.charts import apart_pairs, chart_layout, chart_names, with_headings
-from hybrid.formats.rules.groups import heads_memberships
+from hybrid.formats.rules.charts import Layout, apart_pairs, chart_layout, chart_names, with_headings
 from hybrid.formats.rules.lists import ListColumn, listed_names
 from hybrid.formats.rules.marks import KNOWN, mark_of
-from hybrid.formats.rules.names import NameIndex, named_items
+from hybrid.formats.rules.memberships import heads_memberships
+from hybrid.formats.rules.names import NameIndex, Naming, named_items
 from hybrid.formats.rules.pairs import Pair, first_wide_row
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import looks_numeric
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.errors import InputError, counted
 from hybrid.model.instances.draft import Draft
+from hybrid.model.rules.compact import Conflicts
 from hybrid.model.rules.listed import Listed
 
 _PAIR_HEADINGS = ("source target", "src dst", "from to", "u v", "i j", "first second", "one other", "left right")
@@ -34,13 +36,20 @@ def _named_pairs(index: NameIndex, sheet: Sheet, pairs: list[Pair], is_chart: bo
     return _listed(index, {frozenset(pair): pair for pair in named}.values() if is_chart else named)
 
 
-def read_conflicts(ids: Sequence[Hashable], sheet: Sheet, apart_marks: list[str]) -> Listed:
-    index = NameIndex(ids)
-    sheet, layout = with_headings(sheet, list(ids))
+def _joined(rules: Iterable[Listed]) -> Listed:
+    return Listed(reduce(Conflicts.joined, (rule.conflicts for rule in rules)))
+
+
+def read_conflicts(index: NameIndex, sheets: list[Sheet], options: ReadOptions) -> Listed:
+    return _joined(_conflicts_in(sheet, index, options) for sheet in sheets)
+
+
+def _conflicts_in(sheet: Sheet, index: NameIndex, options: ReadOptions) -> Listed:
+    sheet, layout = with_headings(sheet, index.names)
     layout = layout or chart_layout(sheet, index.knows, counts=True)
     if layout is None and sheet.rows and not sheet.headed and not sheet.exact:
         refuse_misspelt_first_pair(sheet, index)
-    pairs = apart_pairs(sheet, index.knows, apart_marks, counts=True, layout=layout)
+    pairs = apart_pairs(sheet, index.knows, column_names(options.apart_marks), counts=True, layout=layout)
     return _named_pairs(index, sheet, pairs, bool(layout))
 
 
@@ -52,8 +61,7 @@ def refuse_misspelt_first_pair(sheet: Sheet, index: NameIndex) -> None:
         index.name(cells[0], sheet.place(row))
 
 
-def read_avoided(ids: Sequence[Hashable], table: ItemTable, column: str) -> Listed:
-    index = NameIndex(ids)
+def read_avoided(index: NameIndex, ids: Sequence[Hashable], table: ItemTable, column: str) -> Listed:
     pairs = [
         (ids[item], index.name(name, table.place(item)))
         for item, cell in enumerate(table.column(column, "--avoid"))
@@ -99,39 +107,54 @@ def _names_in_pairs(sheet: Sheet, stated: bool | None) -> list[tuple[int, Any]]:
     return [(row, cell) for row, cell in cells if text_of(cell) and row >= start + header]
 
 
-def items_from_conflicts(sheet: Sheet, options: ReadOptions, from_python: bool) -> Draft:
-    """With no item table, the items are those named. They have no weight, so this is a graph to colour."""
+class _Graph(NamedTuple):
+    sheet: Sheet  # of its pairs
+    layout: Layout | None
+    naming: Naming
+
+
+def _graph_in(whole: Sheet, options: ReadOptions) -> _Graph:
+    """In rows that are known to be data, a name alone is an item with no conflict."""
+    if not whole.rows:
+        raise InputError(f"{whole.name}: no row names an item")
+    lone = {row: cells[0] for row, cells in enumerate(whole.rows) if len(cells) == 1} if whole.exact else {}
+    sheet = whole.taken(row for row in range(len(whole.rows)) if row not in lone) if lone else whole
     if not sheet.rows:
-        raise InputError(f"{sheet.name}: no row names an item")
-    lone = [row for row, cells in enumerate(sheet.rows) if sheet.exact and len(cells) == 1]
-    whole, paired = sheet, sorted(set(range(len(sheet.rows))) - set(lone)) if lone else None
-    if paired == []:
-        return named_items(sheet, [(row, sheet.rows[row][0]) for row in lone], "--conflicts", from_python)[0]
-    sheet, layout = with_headings(sheet.taken(paired) if paired else sheet, None)
+        return _Graph(sheet, None, (whole, list(lone.items())))
+    sheet, layout = with_headings(sheet, None)
     if layout is None and _may_be_chart(sheet):
         layout = chart_layout(sheet, lambda cell: False, counts=True)
-    cells = [(layout.top, n) for n in chart_names(sheet, layout)] if layout else _names_in_pairs(sheet, options.header)
-    if not layout and not sheet.exact and (column := ListColumn([cell for _, cell in cells])).has_lists:
+    if layout:
+        return _Graph(sheet, layout, (sheet, [(layout.top, name) for name in chart_names(sheet, layout)]))
+    cells = _names_in_pairs(sheet, options.header)
+    if not sheet.exact and (column := ListColumn([cell for _, cell in cells])).has_lists:
         raise InputError(f"{sheet.name}: {column.remark() or 'a cell is a list'}; write a row for each pair")
-    draft, _ = named_items(sheet, [*cells, *((0, whole.rows[row][0]) for row in lone)], "--conflicts", from_python)
-    index = NameIndex(draft.ids)
-    if not layout:
-        _refuse_longer_rows(sheet, cells[0][0], index)
-        start = cells[0][0]
-        sheet = replace(sheet, rows=sheet.rows[start:], lines=sheet.lines[start:], headed=False, exact=True)
-    # No name counts as known, so that the first two columns are the pair even if a weight equals a node's number.
-    pairs = apart_pairs(sheet, lambda cell: False, column_names(options.apart_marks), counts=True, layout=layout)
-    draft.rules.append(_named_pairs(index, sheet, pairs, bool(layout)))
-    sheet.note("layout", f"with no table of items, the {len(draft.ids)} named here have no weight")
+    body = replace(sheet.taken(range(cells[0][0] if cells else 0, len(sheet.rows))), headed=False, exact=True)
+    return _Graph(body, None, (sheet, [*cells, *((0, name) for name in lone.values())]))
+
+
+def items_from_conflicts(sheets: list[Sheet], options: ReadOptions, from_python: bool) -> Draft:
+    """With no item table, the items are those named. They have no weight, so this is a graph to colour."""
+    graphs = [_graph_in(sheet, options) for sheet in sheets]
+    draft, _ = named_items([graph.naming for graph in graphs], "--conflicts", from_python)
+    index, marks, rules = NameIndex(draft.ids), column_names(options.apart_marks), []
+    for sheet, layout, _ in graphs:
+        if not layout:
+            _refuse_longer_rows(sheet, index)
+        # No name counts as known, so that the first two columns are the pair even if a weight equals a node's number.
+        pairs = apart_pairs(sheet, lambda cell: False, marks, counts=True, layout=layout)
+        rules.append(_named_pairs(index, sheet, pairs, bool(layout)))
+    draft.rules.append(_joined(rules))
+    sheets[0].note("layout", f"with no table of items, the {len(draft.ids)} named here have no weight")
     return draft
 
 
-def _refuse_longer_rows(sheet: Sheet, start: int, index: NameIndex) -> None:
+def _refuse_longer_rows(sheet: Sheet, index: NameIndex) -> None:
     """A third name on a row would be lost. Numbers there are weights, if each row has one or some name no item."""
-    rows = [[cell for cell in cells if text_of(cell)][2:] for cells in sheet.rows[start:]]
+    rows = [[cell for cell in cells if text_of(cell)][2:] for cells in sheet.rows]
     are_weights = len(set(map(len, rows))) == 1 and len(rows[0]) == 1
     are_weights = are_weights or not all(index.knows(cell) for cells in rows for cell in cells)
-    for row, cells in enumerate(rows, start):
+    for row, cells in enumerate(rows):
         for cell in cells:
             is_remark = are_weights if looks_numeric(cell) else mark_of(cell) in KNOWN
             if not is_remark and index.candidates(cell):

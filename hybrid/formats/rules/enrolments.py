@@ -3,7 +3,8 @@
 from hybrid.formats.tables.numbers import looks_numeric
 from hybrid.formats.tables.sheet import Sheet
 
-HEADINGS = ["group", "item"]
+LINE = "group number"  # the heading of groups that have no names
+HEADINGS = [LINE, "item"]
 
 
 def lines_as_groups(sheet: Sheet, is_stated: bool) -> Sheet:

@@ -31,9 +31,14 @@ class NameIndex:
 
     def __init__(self, names: Iterable[Hashable], noun: str = "item") -> None:
         self.noun = noun
-        self.rows: dict[Hashable, list[int]] = defaultdict(list)
-        for row, name in enumerate(names):
-            self.rows[name].append(row)
+        self.names = list(names)
+
+    @cached_property
+    def rows(self) -> dict[Hashable, list[int]]:
+        rows = defaultdict(list)
+        for row, name in enumerate(self.names):
+            rows[name].append(row)
+        return rows
 
     @cached_property
     def _by_text(self) -> dict[str, Hashable]:
@@ -71,22 +76,26 @@ class NameIndex:
         raise InputError(f"{place}there is no {self.noun} {shown(text)}{suggestion(text, self.rows)}")
 
 
-def named_items(sheet: Sheet, cells: list[tuple[int, Any]], flag: str, from_python: bool) -> tuple[Draft, list[int]]:
-    """With no item table, the items are those that the cells name, each given with its row. Also each cell's item."""
+Naming = tuple[Sheet, list[tuple[int, Any]]]  # the cells of a sheet that name items, each with its row
+
+
+def named_items(namings: list[Naming], flag: str, from_python: bool) -> tuple[Draft, list[int]]:
+    """With no item table, the items are those that the cells name. Also each cell's item."""
     numbers: dict[str, int] = {}
     names: list[Hashable] = []
-    first_rows, items = [], []
-    for row, cell in cells:
-        items.append(numbers.setdefault(folded(cell), len(numbers)))
-        if len(numbers) > len(names):
-            names.append(name_of(cell, from_python))
-            first_rows.append(row)
-        elif isinstance(cell, str) and text_of(cell) != names[items[-1]] and len(sheet.notes) < 10:
-            sheet.note("names", f"{shown(cell)} counts as {shown(names[items[-1]])}", row)
+    firsts, items = [], []
+    for sheet, cells in namings:
+        for row, cell in cells:
+            items.append(numbers.setdefault(folded(cell), len(numbers)))
+            if len(numbers) > len(names):
+                names.append(name_of(cell, from_python))
+                firsts.append((sheet, row))
+            elif isinstance(cell, str) and text_of(cell) != names[items[-1]] and len(sheet.notes) < 10:
+                sheet.note("names", f"{shown(cell)} counts as {shown(names[items[-1]])}", row)
     if not names:
         raise InputError(f"{sheet.name}: no row names an item")
     if remark := lookalikes(names):
         sheet.warn("names", flag, f"{remark}; if they are one item, spell them alike for {flag}")
     draft = Draft(names, np.zeros(len(names), np.int64), weightless=True)
-    draft.located = lambda item: (sheet.place(first_rows[item]), names[item])
+    draft.located = lambda item: (firsts[item][0].place(firsts[item][1]), names[item])
     return draft, items

@@ -17,13 +17,27 @@ from hybrid.formats.tables.workbooks.opening import read_workbook
 from hybrid.model.containers import Converter, is_keyed, is_sparse
 from hybrid.model.errors import InputError, flag_of
 from hybrid.model.notes import Note
-from hybrid.model.values import as_list, index_of, is_frame
+from hybrid.model.values import as_list, index_of, is_frame, is_graph
 
 _COMMENTS = re.compile(r"(?:(?:#|%+)(?:[^\S\n].*|MatrixMarket.*)?\n)+")  # above a published edge list
 
 
-def rule_sheet(
-    value: Any, keyword: str, options: ReadOptions, notes: list[Note], ids: Sequence[Hashable] | None = None
+def several(value: Any) -> list[Any]:
+    """An option's files or tables, of which it may have a list."""
+    is_list = isinstance(value, list | tuple) and len(value) > 0
+    if is_list and all(is_file(part) or is_frame(part) or is_graph(part) or isinstance(part, Sheet) for part in value):
+        return list(value)
+    return [] if value is None else [value]
+
+
+def rule_sheets(
+    keyword: str, options: ReadOptions, notes: list[Note], ids: Sequence[Hashable] | None = None
+) -> list[Sheet]:
+    return [_rule_sheet(value, keyword, options, notes, ids) for value in several(getattr(options, keyword))]
+
+
+def _rule_sheet(
+    value: Any, keyword: str, options: ReadOptions, notes: list[Note], ids: Sequence[Hashable] | None
 ) -> Sheet:
     """The rows of a rule, from a file or from Python. A matrix without labels follows `ids`."""
     if is_file(value):

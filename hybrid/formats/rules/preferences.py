@@ -1,6 +1,6 @@
 """Wishes between named items: rows of two names and perhaps a weight."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -17,11 +17,14 @@ SAMPLE_ROWS = 50
 _HEADINGS = ("weight", "cost", "penalty", "strength", "importance", "score")
 
 
-def read_preferences(kind: type[Preference], ids: Sequence[Hashable], sheet: Sheet, options: ReadOptions) -> Preference:
+def read_preferences(kind: type[Preference], index: NameIndex, sheets: list[Sheet], options: ReadOptions) -> Preference:
+    return kind.between(wish for sheet in sheets if sheet.rows for wish in _wishes(kind, index, sheet, options))
+
+
+def _wishes(
+    kind: type[Preference], index: NameIndex, sheet: Sheet, options: ReadOptions
+) -> Iterator[tuple[list[int], list[int], Fraction]]:
     """The names are in the first two columns that have any, since a weight may look like a numbered item."""
-    index = NameIndex(ids)
-    if not sheet.rows:
-        return kind.between([])
     if not sheet.headed and not sheet.exact:
         refuse_misspelt_first_pair(sheet, index)
     rows = range(first_wide_row(sheet), len(sheet.rows))
@@ -35,7 +38,7 @@ def read_preferences(kind: type[Preference], ids: Sequence[Hashable], sheet: She
     def rows_of(cell: object, row: int) -> list[int]:
         return index.rows[index.name(cell, sheet.place(row))]
 
-    return kind.between((rows_of(a, row), rows_of(b, row), weights[row - table.start]) for row, a, b in table.pairs)
+    return ((rows_of(a, row), rows_of(b, row), weights[row - table.start]) for row, a, b in table.pairs)
 
 
 def _weights(

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from hybrid.formats.options import ReadOptions
+from hybrid.formats.options import ReadOptions, column_names
 from hybrid.formats.tables.costs import costs_of, holds_money
 from hybrid.formats.tables.headings import HEADING_ROWS, Headings, forms_of, is_total, named_columns, words_of
 from hybrid.formats.tables.item_table import ItemTable
@@ -40,6 +40,7 @@ class TypeTable:
         self.resources = [column for column in others if self._holds_amounts(column)]
         if not self.resources or not all(headings[column] for column in self.resources):
             raise table.headings.error("each capacity needs the heading that its resource has in the item table")
+        self.resource_names = [headings[column] for column in self.resources]
         self.spare = [column for column in others if column not in self.resources]
         if self.name is None and 0 in self.spare and headings[0] and self._is_distinct(0):
             self.name = 0
@@ -70,19 +71,15 @@ class TypeTable:
     @property
     def weight_heading(self) -> str | None:
         """That of the item table's weights, if there is one capacity and its heading says of what."""
-        heading = self._resource_names[0]
+        heading = self.resource_names[0]
         return None if self.resources[1:] or forms_of(heading) & _ANY_RESOURCE else heading
-
-    @property
-    def _resource_names(self) -> list[str]:
-        return [text_of(self.table.headings.cells[column]) for column in self.resources]
 
     def for_items(self, options: ReadOptions) -> ReadOptions:
         """The options under which the item table's weights are those of these resources."""
         if options.capacity is not None:
             raise InputError("--bin-types gives each type's capacity, so leave out --capacity")
         if len(self.resources) > 1:
-            return replace(options, capacity=dict.fromkeys(self._resource_names))
+            return replace(options, capacity=dict.fromkeys(self.resource_names))
         first = self.table.cells(self.resources[0])[0]
         return options if is_scalar(first) else replace(options, capacity=first)
 
@@ -91,10 +88,10 @@ class TypeTable:
         table, rows = self.table, len(self.table.rows)
         units = item_units if len(item_units) == len(self.resources) else [""] * len(self.resources)
         columns = [self._capacities(*pair, options) for pair in zip(self.resources, units, strict=True)]
-        keys = self._resource_names
+        keys = self.resource_names
         capacities = [dict(zip(keys, row, strict=True)) for row in zip(*columns, strict=True)]
         names: list[Any] = [None] * rows if self.name is None else [text_of(c) or None for c in table.cells(self.name)]
-        if self.name is None and (tags := self.tags(options.allowed)):
+        if self.name is None and (tags := self.tags(next(iter(column_names(options.allowed)), None))):
             sizes = map(text_of, table.cells(self.resources[0]))
             names = [f"{tag} {size}".strip() for tag, size in zip(tags, sizes, strict=True)]
         costs = [None] * rows if self.cost is None else costs_of(table, self.cost, options)
@@ -131,7 +128,7 @@ class TypeTable:
         unused = []
         for column in (c for c in self.spare if c != self.name and c not in table.unit_columns and table.sample(c)):
             heading, values = table.heading(column), set(map(folded, table.sample(column)))
-            if named_columns([heading], options.allowed or ""):
+            if any(named_columns([heading], name) for name in column_names(options.allowed)):
                 continue
             alike = named_columns(items.headings.cells, heading) if items and heading else []
             if items and any(folded(cell) in values for at in alike for cell in items.sample(at)):
@@ -159,6 +156,27 @@ class TypeTable:
         stated = [0 if folded(cell) in _UNLIMITED else cell for cell in cells]
         counts = parse_counts(stated, self.table.place, "count", decimal_mark(options.decimal))
         return [None if folded(cell) in _UNLIMITED else count for cell, count in zip(cells, counts, strict=True)]
+
+
+class TypeTables:
+    """The types of several files are one list, so each file has the same resources."""
+
+    def __init__(self, sheets: list[Sheet]) -> None:
+        self.tables = first, *others = list(map(TypeTable, sheets))
+        self.weight_heading, self.for_items = first.weight_heading, first.for_items
+        for other in others:
+            if list(map(folded, other.resource_names)) != list(map(folded, first.resource_names)):
+                own, before = listing(other.resource_names), listing(first.resource_names)
+                raise other.table.headings.error(f"its capacities are {own}, and those of the file before {before}")
+            if (other.cost is None) != (first.cost is None):
+                raise other.table.headings.error("only some files of --bin-types have costs; give each type one")
+            other.resource_names = first.resource_names
+
+    def types(self, item_units: list[str], options: ReadOptions) -> list[BinType]:
+        return [kind for table in self.tables for kind in table.types(item_units, options)]
+
+    def tags(self, heading: str) -> list[str]:
+        return [tag for table in self.tables for tag in table.tags(heading) or [""] * len(table.table.rows)]
 
 
 def _rows_of_types(sheet: Sheet) -> ItemTable:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.formats.options import ReadOptions
+from hybrid.formats.options import ReadOptions, column_names
 from hybrid.formats.tables.column_notes import doubt_numbers_as_names, note_columns
 from hybrid.formats.tables.headings import heading_row, is_usual
 from hybrid.formats.tables.heads import check_heads, is_nested
@@ -70,8 +70,10 @@ def _check_repeats(table: ItemTable, names: list[Hashable], weights: list[Any], 
     Their labels tell pinned copies apart, so those may differ in the types that they are allowed in.
     """
     rules = {rule: list(map(folded, table.column(rule, "a rule"))) for rule in options.rule_columns}
-    pins = rules.pop(options.pinned or "", [""] * len(names))
-    allowed = rules.pop(options.allowed or "", pins)
+    pins, allowed = (
+        list(zip([""] * len(names), *(rules.pop(rule, names) for rule in column_names(option)), strict=True))
+        for option in (options.pinned, options.allowed)
+    )
     first: dict[Hashable, int] = {}
     first_in_bin: dict[Hashable, int] = {}
     for item, name in enumerate(names):
