@@ -13,6 +13,8 @@ from hybrid.formats.rules.marks import KNOWN, mark_of
 from hybrid.formats.rules.memberships import heads_memberships
 from hybrid.formats.rules.names import NameIndex, Naming, named_items
 from hybrid.formats.rules.pairs import Pair, first_wide_row
+from hybrid.formats.tables.header import is_header
+from hybrid.formats.tables.headings import RULE_HEADING, is_usual
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import looks_numeric
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
@@ -57,7 +59,7 @@ def refuse_misspelt_first_pair(sheet: Sheet, index: NameIndex) -> None:
     """It would pass for a header, since it names no item."""
     row = first_wide_row(sheet)
     cells = [cell for cell in sheet.rows[row] if text_of(cell)]
-    if not any(map(index.knows, cells)) and all(index.is_near(cell) for cell in cells[:2]):
+    if not sheet.header and not any(map(index.knows, cells)) and all(index.is_near(cell) for cell in cells[:2]):
         index.name(cells[0], sheet.place(row))
 
 
@@ -70,16 +72,15 @@ def read_avoided(index: NameIndex, ids: Sequence[Hashable], table: ItemTable, co
     return replace(_listed(index, pairs), source="avoid")
 
 
-def _is_header(first: list[str], below: list[str]) -> bool:
-    """With no item table to ask: its cells never come again, and are usual headings or lack the others' digits."""
+def _heads_pairs(first: list[str], below: list[str]) -> bool:
+    """Usual headings that never come again, such as "from" and "to", or "exam 1" and "exam 2"."""
     if not below or set(first) & set(below):
         return False
     numbered = [match for text in first if (match := _NUMBERED.fullmatch(text))]
     if len(numbered) == 2 and numbered[0][1] == numbered[1][1]:
         return not any(text.startswith(numbered[0][1]) for text in below) or all(map(looks_numeric, below))
-    digit = re.compile(r"\d")
-    no_digits = not any(map(digit.search, first)) and all(map(digit.search, below))
-    return no_digits or " ".join(first) in _PAIR_HEADINGS or first[0] == first[-1]
+    is_rule = is_usual(first[0], "name") and bool(RULE_HEADING.search(first[-1].replace("_", " ")))
+    return is_rule or " ".join(first) in _PAIR_HEADINGS or first[0] == first[-1]
 
 
 def _states_sizes(first: list[str], below: list[str]) -> bool:
@@ -87,7 +88,7 @@ def _states_sizes(first: list[str], below: list[str]) -> bool:
     return first[1:] == [str(len(below) // 2)] and first[0].isdigit() and len(set(below)) <= int(first[0][:18])
 
 
-def _names_in_pairs(sheet: Sheet, stated: bool | None) -> list[tuple[int, Any]]:
+def _names_in_pairs(sheet: Sheet) -> list[tuple[int, Any]]:
     start = first_wide_row(sheet)
     if not sheet.exact and heads_memberships(sheet.rows[start]):
         raise sheet.error(start, "these headings are of a group and an item, not of two items; use --groups")
@@ -95,11 +96,10 @@ def _names_in_pairs(sheet: Sheet, stated: bool | None) -> list[tuple[int, Any]]:
     first = [folded(sheet.rows[start][column]) for column in columns]
     cells = [(row, sheet.cell(row, column)) for row in range(start, len(sheet.rows)) for column in columns]
     below = [folded(cell) for row, cell in cells if row > start and text_of(cell)]
-    is_open = stated is None and not sheet.headed and not sheet.exact
-    header = sheet.headed or (_is_header(first, below) if is_open else bool(stated))
-    is_doubtful = _states_sizes(first, below) or not (set(first) & set(below) or all(map(looks_numeric, first)))
-    if is_open and not header and below and is_doubtful:
-        sheet.warn("heading", "--header", "this row is taken for a pair; say so with --header no, or else yes", start)
+    header = is_header(sheet, start, columns, data="a pair", is_usual=_heads_pairs(first, below))
+    if sheet.header is None and not header and not sheet.exact and below and _states_sizes(first, below):
+        cure = "say so with --header no, or else yes"
+        sheet.warn("heading", "--header", f"this row is taken for a pair, and not for two counts; {cure}", start)
     if header and not sheet.headed:
         sheet.note("heading", "read as a header", start)
     if start:
@@ -113,7 +113,7 @@ class _Graph(NamedTuple):
     naming: Naming
 
 
-def _graph_in(whole: Sheet, options: ReadOptions) -> _Graph:
+def _graph_in(whole: Sheet) -> _Graph:
     """In rows that are known to be data, a name alone is an item with no conflict."""
     if not whole.rows:
         raise InputError(f"{whole.name}: no row names an item")
@@ -126,7 +126,7 @@ def _graph_in(whole: Sheet, options: ReadOptions) -> _Graph:
         layout = chart_layout(sheet, lambda cell: False, counts=True)
     if layout:
         return _Graph(sheet, layout, (sheet, [(layout.top, name) for name in chart_names(sheet, layout)]))
-    cells = _names_in_pairs(sheet, options.header)
+    cells = _names_in_pairs(sheet)
     if not sheet.exact and (column := ListColumn([cell for _, cell in cells])).has_lists:
         raise InputError(f"{sheet.name}: {column.remark() or 'a cell is a list'}; write a row for each pair")
     body = replace(sheet.taken(range(cells[0][0] if cells else 0, len(sheet.rows))), headed=False, exact=True)
@@ -135,7 +135,7 @@ def _graph_in(whole: Sheet, options: ReadOptions) -> _Graph:
 
 def items_from_conflicts(sheets: list[Sheet], options: ReadOptions, from_python: bool) -> Draft:
     """With no item table, the items are those named. They have no weight, so this is a graph to colour."""
-    graphs = [_graph_in(sheet, options) for sheet in sheets]
+    graphs = [_graph_in(sheet) for sheet in sheets]
     draft, _ = named_items([graph.naming for graph in graphs], "--conflicts", from_python)
     index, marks, rules = NameIndex(draft.ids), column_names(options.apart_marks), []
     for sheet, layout, _ in graphs:

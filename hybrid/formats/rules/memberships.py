@@ -7,6 +7,7 @@ from hybrid.formats.options import ReadOptions
 from hybrid.formats.rules.names import NameIndex
 from hybrid.formats.rules.pairs import first_wide_row
 from hybrid.formats.rules.ticks import Membership, ticked
+from hybrid.formats.tables.header import is_header
 from hybrid.formats.tables.headings import Headings, heading_row, named_columns
 from hybrid.formats.tables.layout import note_titles
 from hybrid.formats.tables.numbers import mostly
@@ -89,22 +90,6 @@ def _named_layout(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -
     return _Layout(headings.row, groups[0], items, header=True)
 
 
-def _looks_like_header(sheet: Sheet, start: int, columns: tuple[int, int]) -> bool:
-    """With no item table to ask: a header has a usual heading, or no digits above columns that all have some."""
-    top = [folded(sheet.rows[start][column]) for column in columns]
-    if any(pattern.fullmatch(text) for pattern in (_GROUP, _ITEM) for text in top):
-        return True
-    below = [[folded(cells[c]) for cells in sheet.rows[start + 1 :] if c < len(cells)] for c in columns]
-    if any(text in column for text, column in zip(top, below, strict=True)):
-        return False
-    digit = re.compile(r"\d")
-    if not any(map(digit.search, top)) and any(all(map(digit.search, column)) for column in below if column):
-        return True
-    if not all(map(digit.search, top)):
-        sheet.warn("heading", "--header", "this row is taken for data; say so with --header no, or else yes", start)
-    return False
-
-
 def _by_position(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -> _Layout | None:
     """--group-column 1 or 2, in a table of two columns."""
     start = first_wide_row(sheet)
@@ -112,17 +97,16 @@ def _by_position(sheet: Sheet, index: NameIndex | None, options: ReadOptions) ->
     if name not in ("1", "2") or len(filled) != 2 or (sheet.headed and named_columns(sheet.rows[start], name)):
         return None
     group, item = filled if name == "1" else filled[::-1]
-    return _Layout(start, group, [item], _has_header(sheet, start, (group, item), index, options))
+    return _Layout(start, group, [item], _has_header(sheet, start, (group, item), index))
 
 
-def _has_header(
-    sheet: Sheet, start: int, columns: tuple[int, int], index: NameIndex | None, options: ReadOptions
-) -> bool:
-    if sheet.headed or sheet.exact:
-        return sheet.headed
-    if index is not None:
-        return not index.candidates(sheet.rows[start][columns[1]]) and _no_near_miss(sheet, start, columns)
-    return _looks_like_header(sheet, start, columns) if options.header is None else options.header
+def _has_header(sheet: Sheet, start: int, columns: tuple[int, int], index: NameIndex | None) -> bool:
+    if index is None:
+        top = [folded(cell) for column in columns for cell in sheet.rows[start][column : column + 1]]
+        is_usual = any(pattern.fullmatch(text) for pattern in (_GROUP, _ITEM) for text in top)
+        return is_header(sheet, start, columns, data="data", is_usual=is_usual)
+    is_rule = not sheet.headed and not sheet.header and not _no_near_miss(sheet, start, columns)
+    return not is_rule and is_header(sheet, start, columns[1:], data="data", is_known=index.knows)
 
 
 def _orientation(sheet: Sheet, start: int, columns: list[int], index: NameIndex | None) -> tuple[int, int]:
@@ -164,7 +148,7 @@ def _layout(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -> _Lay
     if index is None and _heads_pairs(sheet, start, filled):
         raise sheet.error(start, "these headings are of two items, not of a group and an item; use --conflicts")
     group, item = _orientation(sheet, start, filled, index)
-    return _Layout(start, group, [item], _has_header(sheet, start, (group, item), index, options))
+    return _Layout(start, group, [item], _has_header(sheet, start, (group, item), index))
 
 
 def _heads_pairs(sheet: Sheet, start: int, columns: list[int]) -> bool:

@@ -49,7 +49,7 @@ def _rule_sheet(
             )
     else:
         sheet = value if isinstance(value, Sheet) else _python_sheet(value, keyword, ids)
-    sheet.notes = notes
+    sheet.notes, sheet.header = notes, options.header
     sheet.note_hidden_rows()
     return sheet
 

@@ -4,6 +4,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from hybrid.formats.rules.lists import IsKnown, listed_names, may_list
+from hybrid.formats.tables.header import is_header
 from hybrid.formats.tables.sheet import Sheet, filled_columns, text_of
 from hybrid.model.errors import counted
 
@@ -34,10 +35,7 @@ def _names_in(cell: Any, is_known: IsKnown) -> list[Any]:
 
 
 def pair_list(sheet: Sheet, is_known: IsKnown) -> PairList:
-    """The first row is a header only when no cell of it is a known name; so are titles above it.
-
-    Further columns, such as a reason, are passed over, unless they hold names too. A cell may list several names.
-    """
+    """Further columns, such as a reason, are passed over, unless they hold names too. A cell may list several."""
     rows, start = sheet.rows, first_wide_row(sheet)
     if not rows:
         return PairList([], 0, [])
@@ -46,10 +44,15 @@ def pair_list(sheet: Sheet, is_known: IsKnown) -> PairList:
             raise sheet.error(row, "a pair needs two names, and this row has one")
     if start:
         sheet.note("skipped", f"skipped {counted(start, 'row')} above the pairs, as titles", 0)
-    first = [name for cell in rows[start] for name in _names_in(cell, is_known)]
-    header = sheet.headed or (not sheet.exact and not any(map(is_known, first)))
+
+    def names_known(cell: Any) -> bool:
+        return any(map(is_known, _names_in(cell, is_known)))
+
+    first = filled_columns(rows[start])
+    first = sorted(first, key=lambda column: not names_known(rows[start][column]))[:2]
+    header = is_header(sheet, start, first, data="a pair", is_known=names_known)
     if header and not sheet.headed:
-        sheet.note("heading", "read as a header, since it names nothing known", start)
+        sheet.note("heading", "read as a header", start)
     start += header
     columns = filled = sorted({column for cells in rows[start:] for column in filled_columns(cells)})
     if len(columns) > 2:

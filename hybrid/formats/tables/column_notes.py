@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from hybrid.formats.options import ReadOptions
-from hybrid.formats.tables.headings import USUAL, forms_of, is_usual, named_columns, words_of
+from hybrid.formats.tables.headings import RULE_HEADING, USUAL, forms_of, is_usual, named_columns, words_of
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import are_amounts, are_labels, are_whole, is_measure, looks_numeric, mostly
 from hybrid.formats.tables.sheet import folded, text_of
@@ -14,7 +14,6 @@ from hybrid.model.numbers.units import heading_unit
 
 PLAN_COLUMN = re.compile("bin(_(load(_.*)?|type|cost))?")  # what a plan says of the bins, should it come back as items
 MOST_WARNINGS = 5  # of one table's columns
-_RULE_HEADING = re.compile(r"\b(conflicts?|avoids?|incompatible|clashes|apart|not with|enemies|anti.?affinity)\b")
 _SWITCHES = re.compile(
     r"(is[ _]?)?(enabled|disabled|active|included?|excluded?|skip|ignored?|cancell?ed|deleted|attending|rsvp)\??"
 )
@@ -54,7 +53,7 @@ def _doubt(table: ItemTable, origin: Origin, column: int, options: ReadOptions) 
     heading, cells = origin.columns[column], table.sample(column)
     title, flag = shown(heading) if heading else f"column {column + 1}", flag_value(heading)
     has_conflicts = any(rule is not None for rule in (options.avoid, options.apart, options.conflicts))
-    if _RULE_HEADING.search(folded(heading).replace("_", " ")) and not has_conflicts:
+    if RULE_HEADING.search(folded(heading).replace("_", " ")) and not has_conflicts:
         cure = f"--avoid {flag} would read it as names to keep away from, and --apart {flag} as labels of groups"
         return "--avoid", f"the column {title} is not used; {cure}"
     if PLAN_COLUMN.fullmatch(folded(heading)):

@@ -36,6 +36,7 @@ _UNITS = {"kg", "g", "t", "lb", "lbs", "tonnes", "tons", "kb", "mb", "gb", "mib"
 _LIMIT = re.compile(r"(?i)(?<![^\W_])(max|maximum|capacity|limit)(?![^\W_])")  # "Max weight" limits the "weight"
 _ITEM_COUNT = re.compile(r"(#|no\.?|nr\.?|num|number|n)[ _]?(of[ _])?items")
 _TIMES = {"time", "runtime", "elapsed", "elapsedtime"}  # durations only with a unit, since 9:00 may be a time of day
+RULE_HEADING = re.compile(r"\b(conflicts?|avoids?|incompatible|clashes|apart|not with|enemies|anti.?affinity)\b")
 HEADING_ROWS = 30  # the headings must be within this many non-empty rows of the top
 
 

@@ -16,7 +16,7 @@ _MARKUP = re.compile(
     r"^#[A-Z]{3}|</[\w:]{1,40}>|/>|^<[\w!?].*>$|\" ?: ?[\"\d\[{]|^[\[\]{}],?$|[\[{]$|^-? ?\w{1,40}: \S|^\w{1,40} ?= ?\S"
 )
 _LOG = re.compile(r"^\[?\d{4}-\d\d-\d\d[ T]\d\d:|^\[?\d\d:\d\d:\d\d\b.|^\[?(INFO|DEBUG|WARN|WARNING|ERROR|PASS|FAIL)\b")
-_NUMBER = re.compile(r"(?<![^\s(\[:=])(\d{1,18}(?:[.,:]\d{1,9}){0,2})( ?[^\W\d_]{1,12}|%)?(?![^\s)\],;])")
+_NUMBER = re.compile(r"(?<![^\s(\[:=])(\d{1,18}(?:[.,:]\d{1,9}){0,2})( ?[^\W\d_]{1,12}|%)?(?![^\s)\],;:])")
 _ONLY_COPIES = {"copies", "replicas", "instances"}
 
 

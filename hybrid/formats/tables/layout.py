@@ -4,24 +4,24 @@ import re
 from typing import Any
 
 from hybrid.formats.options import ReadOptions
+from hybrid.formats.tables.header import has_words_above_values, is_header
 from hybrid.formats.tables.headings import Headings, heading_row, named_columns, usual_columns
-from hybrid.formats.tables.numbers import are_labels, are_whole, is_measure, looks_like_amount, mostly
+from hybrid.formats.tables.numbers import are_labels, are_whole, is_measure, mostly
 from hybrid.formats.tables.sheet import SAMPLE_ROWS, Sheet, filled_columns, folded, text_of
-from hybrid.model.errors import counted, shown
+from hybrid.model.errors import counted
 
 TITLE_ROWS = 10
 _POSITION = re.compile(r"(column )?\d{1,5}")
-_DIGIT = re.compile(r"\d")
 
 
 def headings_of(sheet: Sheet, options: ReadOptions) -> Headings:
     """The table's own headings, or invented ones above its first row of data."""
     if sheet.headed:
         return Headings(sheet, 0)
-    top = _first_full_row(sheet)
+    top, sheet.header = _first_full_row(sheet), options.header
     row = None if options.header is False else _evident_row(sheet, top, options)
-    if row is None and options.header is None and not _has_amounts(sheet, top):
-        row = _guessed_row(sheet, top)
+    if row is None and (options.header or not _has_amounts(sheet, top)):
+        row = top if is_header(sheet, top, filled_columns(sheet.rows[top]), data="an item") else None
     note_titles(sheet, top if row is None else row, is_settled=options.header is not None)
     return Headings(_with_invented_headings(sheet, top, options), 0) if row is None else Headings(sheet, row)
 
@@ -46,20 +46,34 @@ def _has_amounts(sheet: Sheet, row: int) -> bool:
 
 
 def _has_words_above_amounts(sheet: Sheet, row: int) -> bool:
+    return has_words_above_values(sheet, row, filled_columns(sheet.rows[row]))
+
+
+def _outranks(sheet: Sheet, row: int, top: int) -> bool:
+    """Whether a row with a usual heading can be the headings below the table's first. An item may be called "key"."""
     cells = sheet.rows[row]
-    words = (column for column in filled_columns(cells) if not looks_like_amount(cells[column]))
-    return any(mostly(is_measure, sheet.sample(column, row + 1)) for column in words)
+    if _has_words_above_amounts(sheet, row) or len(filled_columns(cells)) > len(filled_columns(sheet.rows[top])):
+        return True
+    is_plain = any(folded(cell) in ("name", "item") for cell in cells) or len(usual_columns(cells, "quantity")) > 0
+    return is_plain or (not sheet.header and bool(usual_columns(cells, "name")) and not _has_usual(sheet.rows[top]))
+
+
+def _has_usual(cells: list[Any]) -> bool:
+    return any(usual_columns(cells, role) for role in ("name", "weight", "quantity"))
 
 
 def _evident_row(sheet: Sheet, top: int, options: ReadOptions) -> int | None:
     """One that has the columns that flags name, or usual headings, or words above amounts."""
     named = [name for name in options.named_columns if not _POSITION.fullmatch(folded(name))]
-    wanted = [("weight", options.first_weight_column), *(("name", name) for name in named)]
-    for role, name in [*wanted, ("name", None), ("quantity", None)]:
-        row = None if name == "none" else heading_row(sheet, role, name)
-        if row is not None and (_has_words_above_amounts(sheet, row) or not _has_amounts(sheet, row)):
+    stated = [("weight", options.first_weight_column), *(("name", name) for name in named)]
+    usual = [(role, None) for role in ("weight", "name", "quantity")][options.first_weight_column is not None :]
+    for role, name in [*(entry for entry in stated if entry[1] not in (None, "none")), *usual]:
+        row = heading_row(sheet, role, name)
+        if row is None or not (name or row <= top or _outranks(sheet, row, top)):
+            continue
+        if _has_words_above_amounts(sheet, row) or not _has_amounts(sheet, row):
             return row
-    if options.header or _has_words_above_amounts(sheet, top) or (named and not _has_amounts(sheet, top)):
+    if _has_words_above_amounts(sheet, top) or (named and not _has_amounts(sheet, top)):
         return top
     # A year or a size may head a column too, if a flag names it.
     cells = sheet.rows[top]
@@ -69,25 +83,6 @@ def _evident_row(sheet: Sheet, top: int, options: ReadOptions) -> int | None:
 
 def _is_position(name: str, cells: list[Any]) -> bool:
     return bool(_POSITION.fullmatch(folded(name))) and int(name.split()[-1]) <= len(cells)
-
-
-def _guessed_row(sheet: Sheet, top: int) -> int | None:
-    """All is text, and none of it a usual heading. The first row is taken for one only if it stands out."""
-    cells = sheet.rows[top]
-
-    def stands_out(column: int) -> bool:
-        below, own = list(map(folded, sheet.sample(column, top + 1))), folded(cells[column])
-        if len(below) < 2 or own in below:
-            return False
-        lacks_digits = not _DIGIT.search(own) and all(map(_DIGIT.search, below))
-        return lacks_digits or (" " not in own and all(" " in text for text in below)) or own.endswith(":")
-
-    text = shown(", ".join(filter(None, map(text_of, cells))))
-    if any(map(stands_out, filled_columns(cells))):
-        sheet.warn("heading", "--header", f"{text} is taken for a heading; say so with --header yes, or else no", top)
-        return top
-    sheet.warn("heading", "--header", f"{text} is taken for an item; say so with --header no, or else yes", top)
-    return None
 
 
 def note_titles(sheet: Sheet, start: int, is_settled: bool) -> None:

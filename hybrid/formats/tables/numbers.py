@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
-from datetime import time, timedelta
+from datetime import date, time, timedelta
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any
@@ -12,6 +12,7 @@ from hybrid.formats.tables.sheet import Unusable, text_of
 from hybrid.model.errors import InputError, shown
 from hybrid.model.numbers.amounts import CLOCK, Amount, split_amount
 from hybrid.model.numbers.exact import exact
+from hybrid.model.numbers.moments import kind_of
 from hybrid.model.numbers.units import are_convertible
 
 _NAMES = {".": "point", ",": "comma"}
@@ -55,6 +56,11 @@ def is_measure(cell: Any) -> bool:
     if amount is None:
         return isinstance(cell, time | timedelta | Unusable) or looks_numeric(cell)
     return all(unit in ("", CLOCK) or are_convertible([unit]) for _, unit in amount.terms)
+
+
+def is_value(cell: Any) -> bool:
+    """A measure or a moment, as no heading is."""
+    return is_measure(cell) or bool(kind_of(cell if isinstance(cell, date) else text_of(cell)))
 
 
 def mostly(test: Callable[[Any], object], cells: Sequence[Any]) -> bool:

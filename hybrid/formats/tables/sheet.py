@@ -59,6 +59,7 @@ class Sheet:
     invented: bool = False  # and the reader made them up, since the file has none
     records: bool = False  # a program wrote them, so no row is a total
     exact: bool = False  # every row is known to be data
+    header: bool | None = None  # what --header says of the first row
     delimiter: str = ""
     notes: list[Note] = field(default_factory=list)
     spans: dict[tuple[int, int], int] = field(default_factory=dict)  # of merged cells in columns, by line and column

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -119,6 +120,14 @@ def moment_of(value: Any, order: str | None = None) -> Moment:
     if isinstance(value, float | np.floating | Decimal | Fraction):
         return Moment(NUMBER, Fraction(exact(value)))
     raise InputError(f"{shown(value)} is no number, time of day or date")
+
+
+def kind_of(value: Any) -> str:
+    """Empty if it is no moment, in either order of day and month."""
+    for order in (DAY_FIRST, MONTH_FIRST):
+        with suppress(InputError):
+            return moment_of(value, order).kind
+    return ""
 
 
 def _parsed(text: str, written: str, order: str | None) -> Moment:
