@@ -8,6 +8,8 @@ from hybrid.model.errors import InputError, shown
 
 PROBLEM, RULES, READING = "The problem", "The rules", "Reading"
 WISHES = "The wishes"
+TABLE, ANY_TABLE, TEXT, WORKBOOK = "an item table", "a table", "an item table in text", "a workbook of items"
+HEADINGS, WINDOWS, TYPES = "a table of items or groups", "--overlap", "--bin-types"
 
 
 class Option(NamedTuple):
@@ -15,14 +17,21 @@ class Option(NamedTuple):
     value: str  # what the flag takes
     text: str
     kind: Any = str  # of the flag's value; a list if it may be repeated
+    needs: str = ""  # the kind of input that it speaks of, if it has no effect on others
 
     @property
     def adds_up(self) -> bool:
         return self.kind == list[str]
 
 
-def _option(group: str, value: str, text: str, kind: Any = str) -> Any:
-    return field(default=None, metadata={"option": Option(group, value, text, kind)})
+class Condition(NamedTuple):
+    column: str
+    value: str
+    is_equal: bool
+
+
+def _option(group: str, value: str, text: str, kind: Any = str, needs: str = "") -> Any:
+    return field(default=None, metadata={"option": Option(group, value, text, kind, needs)})
 
 
 def _columns(text: str) -> Any:
@@ -85,18 +94,34 @@ class ReadOptions:
         WISHES, "COSTS", "With --bins as slots in order: what a conflict costs 1, 2, ... slots apart, as in 16,8,4."
     )
     strict: bool | None = _option(READING, "", "Refuse the input where there would be a warning.", bool)
-    header: Any = _option(READING, "yes|no", "Whether the table's first row holds its headings.")
-    name_column: str | None = _option(READING, "COLUMN", "The column of names; 'none' numbers the rows.")
-    weight_column: str | None = _option(READING, "COLUMN", "The column of weights.")
-    quantity_column: str | None = _option(READING, "COLUMN", "The column of quantities, or 'none'.")
+    header: Any = _option(READING, "yes|no", "Whether the table's first row holds its headings.", needs=ANY_TABLE)
+    name_column: str | None = _option(
+        READING, "COLUMN", "The column of names; 'none' numbers the rows.", needs=HEADINGS
+    )
+    weight_column: str | None = _option(READING, "COLUMN", "The column of weights.", needs=TABLE)
+    quantity_column: str | None = _option(READING, "COLUMN", "The column of quantities, or 'none'.", needs=TABLE)
     group_column: str | None = _option(
         READING, "COLUMN", "The groups' column in a wide --groups table; --name-column is the items'."
     )
+    ignore_column: Any = _option(READING, "COLUMN", "A column that has no bearing on the plan.", list[str], HEADINGS)
+    where: Any = _option(READING, "COLUMN=VALUE", "Only such rows are items; or with !=.", list[str], HEADINGS)
+    day: str | None = _option(READING, "COLUMN", "The date or the weekdays of each window.", needs=WINDOWS)
+    ends: str | None = _option(READING, "inclusive|exclusive", "Whether a window holds its last day.", needs=WINDOWS)
+    within: Any = _option(READING, "COLUMN", "Windows meet only where they share this value.", list[str], WINDOWS)
+    bin_column: Any = _option(
+        READING,
+        "ROLE=COLUMN",
+        "A column of the types is the name, cost, count, capacity or a resource.",
+        list[str],
+        TYPES,
+    )
     apart_marks: Any = _option(READING, "MARK", "A mark of a chart that means 'keep apart', or 'blank'.", list[str])
-    sheet: str | None = _option(READING, "NAME", "The workbook's sheet of items.")
-    delimiter: str | None = _option(READING, "CHAR", "The item table's delimiter, or 'tab'.")
+    sheet: str | None = _option(READING, "NAME", "The workbook's sheet of items.", needs=WORKBOOK)
+    delimiter: str | None = _option(READING, "CHAR", "The item table's delimiter, or 'tab'.", needs=TEXT)
     decimal: str | None = _option(READING, "point|comma", "The decimal mark.")
-    dates: str | None = _option(READING, "day-first|month-first", "How to read a date such as 01/02/2026.")
+    dates: str | None = _option(
+        READING, "day-first|month-first", "How to read a date such as 01/02/2026.", needs=WINDOWS
+    )
     encoding: str | None = _option(READING, "NAME", "The text encoding of the input files.")
 
     @property
@@ -114,7 +139,20 @@ class ReadOptions:
     def named_columns(self) -> list[str]:
         """Every column of the item table that a flag names."""
         stated = (self.name_column, self.weight_column, self.quantity_column, *self.resource_columns)
-        return [str(name) for name in (*stated, *self.rule_columns) if name not in (None, "none")]
+        others = (*self.rule_columns, *column_names(self.ignore_column), *(test.column for test in self.conditions))
+        names = [str(name) for name in (*stated, *others) if name not in (None, "none")]
+        return [part for name in names for part in dict.fromkeys([name, *parts_of(name)])]
+
+    @property
+    def conditions(self) -> list[Condition]:
+        if isinstance(self.where, dict):
+            return [
+                Condition(str(c), str(value), True) for c, values in self.where.items() for value in _listed(values)
+            ]
+        matches = [re.fullmatch(r"(?s)(.+?)(!=|==?)(.*)", text) or text for text in column_names(self.where)]
+        for text in (match for match in matches if isinstance(match, str)):
+            raise InputError(f"--where takes COLUMN=VALUE or COLUMN!=VALUE, not {shown(text)}")
+        return [Condition(m[1].strip(), m[3].strip(), m[2] != "!=") for m in matches if not isinstance(m, str)]
 
     @property
     def weighs_heads(self) -> bool:
@@ -129,7 +167,7 @@ class ReadOptions:
             if rule not in ("at_most", "overlap")
             for name in column_names(getattr(self, rule))
         )
-        timed = (name for pair in self.window_columns for name in pair)
+        timed = (name for names in (*self.window_columns, self.day, self.within) for name in column_names(names))
         limited = (name for pair in self.count_limits for name in pair if isinstance(name, str))
         return [*plain, *timed, *limited, *(name for name in column_names(self.value) if name != "none")]
 
@@ -186,3 +224,8 @@ def _listed(option: Any) -> list[Any]:
 def column_names(option: Any) -> list[str]:
     """A rule may name one column or several, and `apart_marks` one mark or several."""
     return list(dict.fromkeys(map(str, _listed(option))))
+
+
+def parts_of(column: str) -> list[str]:
+    """The headings in A+B, which is the pair of their values, or in A|B, which is both values."""
+    return [part.strip() for part in re.split(r"[+|]", column) if part.strip()]

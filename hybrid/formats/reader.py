@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
+from hybrid.formats.account import account_for
 from hybrid.formats.benchmarks.bpplib import read_bpplib
 from hybrid.formats.benchmarks.dimacs import is_dimacs, read_dimacs
 from hybrid.formats.benchmarks.muritiba import read_muritiba
@@ -16,7 +17,17 @@ from hybrid.formats.benchmarks.number_lines import parse_number_lines, without_c
 from hybrid.formats.benchmarks.vbp import is_vbp, read_vbp
 from hybrid.formats.capacity import override_capacity, parse_capacity
 from hybrid.formats.documents import instance_keywords, table_and_options
-from hybrid.formats.options import OPTIONS, RULE_FILES, ReadOptions, column_names
+from hybrid.formats.options import (
+    ANY_TABLE,
+    HEADINGS,
+    OPTIONS,
+    RULE_FILES,
+    TABLE,
+    TEXT,
+    WORKBOOK,
+    ReadOptions,
+    column_names,
+)
 from hybrid.formats.rules.adding import read_allowed, read_rules, read_values, read_wishes
 from hybrid.formats.rules.conflicts import items_from_conflicts
 from hybrid.formats.rules.groups import items_from_groups
@@ -25,6 +36,7 @@ from hybrid.formats.rules.opening import rule_sheets, several
 from hybrid.formats.source import Source, is_file, load, name_of_file
 from hybrid.formats.stored.instance import read_native
 from hybrid.formats.tables.bin_types import TypeTables
+from hybrid.formats.tables.headings import HEADING_ROWS, named_columns
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.items import choose_sheet, read_items
 from hybrid.formats.tables.junit import is_markup, read_junit
@@ -65,6 +77,7 @@ class _Items(NamedTuple):
     draft: Draft
     table: ItemTable | None
     options: ReadOptions
+    read: tuple[str, ...] = ()  # the kinds of input that there were, as options need them
 
 
 def read(source: Any = None, **options: Any) -> Instance:
@@ -134,9 +147,9 @@ def _instance(source: Any, options: ReadOptions, files: list[str]) -> Instance:
 
 
 def _with_rules(items: _Items, notes: list[Note]) -> Draft:
-    draft, table, options = items
-    index = NameIndex(draft.ids)
-    draft.rules += read_rules(draft.ids, index, table, options, notes)
+    draft, table, options, read = items
+    index = NameIndex(draft.ids, everyone=table.everyone if table else None)
+    draft.rules += read_rules(draft, index, table, options, notes)
     if options.apart_marks is not None and not any(note.kind == "chart" for note in notes):
         raise InputError("--apart-marks needs a chart of marks, given with --incompatible or --conflicts")
     types = options.bin_types if isinstance(options.bin_types, TypeTables) else None
@@ -161,6 +174,8 @@ def _with_rules(items: _Items, notes: list[Note]) -> Draft:
     elif options.leave_out and not any(isinstance(rule, LeaveOut) for rule in draft.rules):
         draft.set_rule(LeaveOut())
     _add_limits(draft, options, f"{table.sheet.name}: " if table else "", notes)
+    has_rule_files = any(getattr(options, keyword) is not None for keyword in RULE_FILES)
+    account_for(draft, table, options, [*read, *[ANY_TABLE] * has_rule_files], notes)
     return draft
 
 
@@ -200,6 +215,8 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
         raise InputError(f"--header takes 'yes' or 'no', not {shown(header)}")
     if settings.dates not in (None, DAY_FIRST, MONTH_FIRST):
         raise InputError(f"--dates takes '{DAY_FIRST}' or '{MONTH_FIRST}', not {shown(settings.dates)}")
+    if settings.ends not in (None, "inclusive", "exclusive"):
+        raise InputError(f"--ends takes 'inclusive' or 'exclusive', not {shown(settings.ends)}")
     decimal_mark(settings.decimal)
     capacity = parse_capacity(settings.capacity, settings.decimal)
     return replace(settings, delimiter=delimiter, capacity=capacity, header=header)
@@ -215,7 +232,9 @@ def _items(source: Any, options: ReadOptions, notes: list[Note], spelling: dict[
         return _from_sheet(_python_table("the table", source, options), options, notes, from_python=True)
     file = load(source, options.encoding, notes)
     if file.is_workbook:
-        return _from_sheet(choose_sheet(read_workbook(file, options.sheet), file.name, options), options, notes)
+        return _from_sheet(
+            choose_sheet(read_workbook(file, options.sheet), file.name, options), options, notes, WORKBOOK
+        )
     text = file.text()
     if is_json(file, text):
         return _from_json(file, parse_json(file, text), options, spelling)
@@ -225,22 +244,23 @@ def _items(source: Any, options: ReadOptions, notes: list[Note], spelling: dict[
         if options.soft is not None or options.spacing is not None:
             benchmark.rules = [rule.once() if isinstance(rule, Listed) else rule for rule in benchmark.rules]
         return _Items(benchmark, None, options)
-    return _from_sheet(*read_text_table(file, text, options), notes)
+    return _from_sheet(*read_text_table(file, text, options), notes, TEXT)
 
 
 def _with_types(options: ReadOptions, notes: list[Note]) -> ReadOptions:
     """The types are read first, since their headings name the resources."""
     if options.bin_types is None or isinstance(options.bin_types, TypeTables):
         return options
-    types = TypeTables(rule_sheets("bin_types", options, notes))
+    types = TypeTables(rule_sheets("bin_types", options, notes), options)
     return replace(types.for_items(options), bin_types=types)
 
 
 def _from_rules(options: ReadOptions, notes: list[Note]) -> _Items:
     for keyword, items_from in (("groups", items_from_groups), ("conflicts", items_from_conflicts)):
         if sheets := rule_sheets(keyword, options, notes):
+            read = (ANY_TABLE, HEADINGS) if keyword == "groups" else (ANY_TABLE,)
             from_python = not any(map(is_file, several(getattr(options, keyword))))
-            return _Items(items_from(sheets, options, from_python), None, replace(options, **{keyword: None}))
+            return _Items(items_from(sheets, options, from_python), None, replace(options, **{keyword: None}), read)
     raise InputError("nothing to read: give a file of items")
 
 
@@ -268,9 +288,21 @@ def _python_table(name: str, table: Any, options: ReadOptions) -> Sheet:
     )
 
 
-def _from_sheet(sheet: Sheet, options: ReadOptions, notes: list[Note], from_python: bool = False) -> _Items:
+def _from_sheet(sheet: Sheet, options: ReadOptions, notes: list[Note], *read: str, from_python: bool = False) -> _Items:
     sheet.notes = notes
-    return _Items(*read_items(sheet, options, from_python), options)
+    if options.groups is not None and options.name_column not in (None, "none"):
+        options = replace(options, groups=rule_sheets("groups", options, notes))
+    own = replace(options, name_column=None) if _names_groups_only(sheet, options) else options
+    return _Items(*read_items(sheet, own, from_python), options, (TABLE, ANY_TABLE, HEADINGS, *read))
+
+
+def _names_groups_only(items: Sheet, options: ReadOptions) -> bool:
+    """Whether --name-column speaks of the groups' table alone, as when a plan comes back beside a wide export."""
+    name = options.name_column
+    if options.groups is None or name is None or name == "none":
+        return False
+    has = [any(named_columns(cells, name) for cells in s.rows[:HEADING_ROWS]) for s in (items, *options.groups)]
+    return any(has) and not has[0] and not name.isdecimal()
 
 
 def _from_json(file: Source, document: Any, options: ReadOptions, spelling: dict[str, str]) -> _Items:

@@ -56,7 +56,7 @@ def test_a_first_row_of_data_may_hold_a_usual_heading(read):
     ("text", "warning", "cure"),
     [
         ("a,4\nname,weight\nb,5\n", ("heading", "--header"), {"header": "yes"}),
-        ("name,length,rolls\na,4,2\n", ("unused", "--quantity-column"), {"quantity_column": "none"}),
+        ("name,length,lots\na,4,2\n", ("unused", "--quantity-column"), {"quantity_column": "none"}),
         ("name,length,cpu\na,4,2\n", ("unused", "--weight-column"), {"weight_column": "length"}),
         ("name,weight,conflicts_with\na,1,b\nb,2,\n", ("unused", "--avoid"), {"avoid": "conflicts_with"}),
         ("name,qty,weight (total)\na,4,9\n", ("copies", "--quantity-column"), {"quantity_column": "qty"}),
@@ -64,7 +64,7 @@ def test_a_first_row_of_data_may_hold_a_usual_heading(read):
         ("name,weight\na,4\nb,6\nc,1\nd,2\nYhteensä,13\n", ("total", "--name-column"), {"name_column": "name"}),
         ("name,weight,unit\na,5,pcs\nb,2,kg\n", ("unit", "--weight-column"), {"weight_column": "weight"}),
         ("name,cpu %,mem %\na,4%,7%\n", ("unused", "--weight-column"), {"weight_column": "cpu %"}),
-        ("name,size,Enabled\na,4,true\nb,4,false\n", ("unused", "--quantity-column"), {"quantity_column": "none"}),
+        ("name,size,Enabled\na,4,true\nb,4,false\n", ("unused", "--where"), {"quantity_column": "none"}),
         ("job,size\n11,4\n11.batch,4\n12,3\n", ("total", "--name-column"), {"name_column": "job"}),
         ('{"capacity": 9, "a": 4}', ("total", "--name-column"), {"name_column": "name"}),
     ],

@@ -130,3 +130,80 @@ def test_the_page_says_where_a_timeline_starts_and_ends(tmp_path):
     instance = hybrid.Instance({"a": 0, "b": 0}, overlap={"a": ("9:00", "10:30"), "b": ("10:00", "11:15")})
     hybrid.write(hybrid.solve(instance), tmp_path / "plan.html")
     assert "runs from 9:00 to 11:15" in (tmp_path / "plan.html").read_text()
+
+
+def pairs(put, text, overlap=("from", "to"), **options):
+    instance = hybrid.read(put("a.csv", text.replace("|", "\n")), overlap=overlap, **options)
+    hybrid.write(instance, "a.json")
+    stored = hybrid.read("a.json")
+    assert instance.conflicts == stored.conflicts == Instance(**stored.given).conflicts
+    hybrid.write(hybrid.solve(instance), "plan.html")
+    return " ".join(map("".join, instance.conflicts))
+
+
+@pytest.mark.parametrize(
+    ("rows", "met"),
+    [
+        ("a;3/20/30;22:00;06:00|b;3/21/30;05:00;09:00|c;3/20/30;05:00;09:00", "ab"),
+        ("a;MWF;9:00;10:00|b;TTh;9:00;10:00|c;Thu/Fri;9:30;11:00|d;Sat-Mon;8:00;9:01", "ac ad bc"),
+        ("a;Sunday;23:00;2:00|b;Mon;1:00;3:00|c;Sun;1:00;3:00", "ab"),
+        ("a;Day 1;23:00;2:00|b;Day 2;1:00;3:00|c;Day 1;1:00;3:00", "ab"),
+        ("a;12 May;9:00;10:00|b;13 May;9:00;10:00|c;12 may;9:00;10:00", "ac"),
+        ("a;MW;1;3|b;T;1;3|c;W;2;4", "ac"),
+    ],
+)
+def test_days(put, rows, met):
+    assert pairs(put, f"name;on;from;to|{rows}", day="on", strict=True) == met
+
+
+def test_a_lone_date_column_is_used_where_nights_need_it(put):
+    text = "name,date,from,to|a,2030-01-01,22:00,06:00|b,2030-01-02,05:00,09:00|c,2030-01-01,05:00,09:00"
+    assert pairs(put, text) == "ab" and "--day" in hybrid.read("a.csv", overlap=("from", "to")).warnings[0]
+
+
+def test_ends(put):
+    text, columns = "name,first,last|a,2030-01-01,2030-01-03|b,2030-01-03,2030-01-04", ("first", "last")
+    assert [pairs(put, text, columns, ends=ends, strict=True) for ends in ("exclusive", "inclusive")] == ["", "ab"]
+    assert pairs(put, text, columns) == "" and hybrid.read("a.csv", overlap=columns).warnings
+    assert pairs(put, text + "|c,2030-01-04,2030-01-04", columns) == "ab bc"
+
+
+def test_within_and_open_ends(put):
+    assert pairs(put, "name,lane,from,to|a,x,0,5|b,y,0,5|c,X,4,|d,x,90,91", within="lane", strict=True) == "ac cd"
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("name,from,for|a,9:00,1h 30m|b,10:00,30 min|c,10:30,1h", ("from", "for")),
+        ("name,from,duration|a,1:00,2:00|b,2:00,1:00|c,3:00,4:00", ("from", "duration")),
+        ("name,from,minutes|a,9:00,90|b,10:00,30|c,10:30,5", ("from", "minutes")),
+        ("name,from,nights|a,2030-01-01,3|b,2030-01-03,1|c,2030-01-04,2", ("from", "nights")),
+        ("name,when|a,11-1pm|b,12:30pm to 1pm|c,13:00\u201314:00", ("when", "when")),
+        ("name,when|a,MW 9:00-10:00|b,Wed 9:30-11:00|c,TR 9:00-10:00", ("when", "when")),
+        ("name,when|a,2030-01-01/2030-01-04|b,2030-01-03 - 2030-01-04|c,2030-01-04..2030-01-05", ("when", "when")),
+        ("name,from,to|a,22:00,00:00|b,23:00,23:30|c,0:00,1:00", ("from", "to")),
+        ("name,d,t,end|a,2030-01-01,22:00,1:00|b,2030-01-02,0:30,2:00|c,2030-01-01,0:30,2:00", ("d+t", "end")),
+    ],
+)
+def test_lengths_and_ranges(put, text, columns):
+    assert pairs(put, text, columns, strict=True) == "ab"
+
+
+def test_several_windows_of_an_item_against_brute_force():
+    for seed in range(40):
+        rng = random.Random(seed)
+        windows = [
+            [(*sorted(rng.sample(range(9), 2)), rng.choice("xy")) for _ in range(rng.randint(1, 3))] for _ in range(6)
+        ]
+        met = [
+            (i, j)
+            for (i, ones), (j, others) in combinations(enumerate(windows), 2)
+            if any(a[2] == b[2] and a[0] < b[1] and b[0] < a[1] for a in ones for b in others)
+        ]
+        instance = Instance([1] * 6, overlap=windows)
+        assert instance.conflicts == met
+        assert hybrid.solve(instance).num_bins == hybrid.solve(Instance([1] * 6, 6, met)).num_bins
+        for i, j in met[:2]:
+            with pytest.raises(hybrid.InvalidPacking):
+                hybrid.verify(instance, [[i, j], *([item] for item in range(6) if item not in (i, j))])

@@ -1,14 +1,21 @@
 """Incompatible categories, as pairs or as a chart."""
 
+from collections import Counter
+from collections.abc import Hashable
 from itertools import product
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from hybrid.formats.options import ReadOptions, column_names
 from hybrid.formats.rules.charts import Layout, apart_pairs, chart_layout, chart_names
-from hybrid.formats.rules.hazards import Coverage, covered_keys, key_of, near_miss, possible_keys
-from hybrid.formats.rules.lists import DASHES
+from hybrid.formats.rules.columns import category_cells
+from hybrid.formats.rules.hazards import Coverage, covered_keys, key_of, near_miss, possible_keys, shares_a_word
 from hybrid.formats.rules.pairs import Pair
-from hybrid.formats.tables.sheet import Sheet, folded, text_of
+from hybrid.formats.tables.item_table import ItemTable
+from hybrid.formats.tables.sheet import DASHES, Sheet, folded, text_of
 from hybrid.model.errors import listing, shown
+from hybrid.model.instances.draft import Draft
 from hybrid.model.rules.categories import Categories
 from hybrid.model.values import first_spellings, labelled
 
@@ -47,6 +54,9 @@ def _account_for_uncovered(rules: _Rules, uncovered: list[str], named: list[str]
             if layout:
                 raise sheet.error(layout.top, f"{cause}; did you mean {shown(close)}?")
             sheet.warn("category", FLAG, f"{cause}; if it is {shown(close)}, spell it as {FLAG} does")
+        elif not layout and (kin := shares_a_word(key, named)):
+            cure = f"if it is one too, add {shown(kin)} to the item's labels or give it rows in {FLAG}"
+            sheet.warn("category", FLAG, f"{shown(key)} has no rule, but is like {shown(kin)}, which has; {cure}")
     if uncovered and layout:
         cure = f"add it to the chart of {FLAG}, or leave the category of such items blank"
         sheet.warn("category", FLAG, f"the chart lacks {listing(uncovered)}, which may then share with all; {cure}")
@@ -54,7 +64,23 @@ def _account_for_uncovered(rules: _Rules, uncovered: list[str], named: list[str]
         sheet.note("category", f"there is no rule for the category {listing(uncovered)}")
 
 
-def read_categories(title: str, cells: list[Any], sheets: list[Sheet], apart_marks: list[str]) -> Categories:
+def _doubt_own_labels(rule: Categories, crossed: list[int], draft: Draft, table: ItemTable) -> None:
+    """A product may carry two labels that oppose each other. Its copies then go apart, which is seldom meant."""
+    copies: Counter[Hashable] = Counter()
+    for row in np.flatnonzero(np.isin(rule.labels, crossed)).tolist() if crossed else ():
+        name = draft.ids[row]
+        copies[name] += 1 if draft.quantities is None else int(draft.quantities[row])
+        if copies[name] > 1:
+            labels = shown(rule.names[rule.labels[row]])
+            cure = f"if they may share, keep one label, or give the pair a name and rules of its own in {FLAG}"
+            text = f"the copies of {shown(name)} are kept apart by its own labels, {labels}; {cure}"
+            table.sheet.warn("category", FLAG, text, table.rows[row])
+            return
+
+
+def read_categories(draft: Draft, table: ItemTable, sheets: list[Sheet], options: ReadOptions) -> Categories:
+    columns, apart_marks = column_names(options.category), column_names(options.apart_marks)
+    cells, title = category_cells(table, columns), " and ".join(columns)
     labels, numbers = labelled(map(folded, cells))
     categories = list(map(str, numbers))
     known = {key for category in categories for key in possible_keys(category)}
@@ -85,4 +111,7 @@ def read_categories(title: str, cells: list[Any], sheets: list[Sheet], apart_mar
     meant = coverage.meant
     sides = ((meant.get(folded(one), []), meant.get(folded(other), [])) for *_, one, other in pairs)
     opposed = [pair for ones, others in sides for pair in product(ones, others)]
-    return Categories(labels, first_spellings(labels, list(map(text_of, cells))), title, opposed)
+    selves = {a for *_, one, other in pairs if folded(one) == folded(other) for a in meant.get(folded(one), [])}
+    rule = Categories(labels, first_spellings(labels, list(map(text_of, cells))), title, opposed)
+    _doubt_own_labels(rule, [a for a, b in opposed if a == b and a not in selves], draft, table)
+    return rule

@@ -10,6 +10,10 @@ from hybrid.formats.rules.names import TYPO_LIKENESS
 from hybrid.formats.tables.sheet import folded
 
 LONGEST_COMPARED = 60
+STEM = 6  # letters at most, once the ending is off
+_ENDING = re.compile(r"(?<=\w{3})(is(?:er|ing)s?|ants?|ing|ic|ers?|es|s|e)$")
+_EMPTY_WORDS = {"and", "the", "not", "non", "with", "when", "class", "group", "category", "type", "division", "other"}
+_EMPTY_WORDS |= {"goods", "material", "materials", "substance", "substances"}
 _CLASS = re.compile(r"(\d{1,2})(?:\.(\d))?([a-z]{0,2})")  # 3, 5.1 or 1.4g
 _SPACED_CLASS = re.compile(r"(?<![\w.])(\d{1,2})(?: ?(\.) ?(\d))?(?: ([a-z]))?(?![\w.])")
 _JOINED = re.compile(r"\d{1,2}[.\w]{0,4}(?: ?[+(] ?\d{1,2}[.\w]{0,4}\)?){1,4}")  # 5.2+1 or 3 (6.1)
@@ -92,6 +96,22 @@ def near_miss(key: str, others: Collection[str]) -> str | None:
         words = [other for other in others if 3 < len(other) <= LONGEST_COMPARED and _is_like_word(key, other)]
         close = get_close_matches(key, words, 1, TYPO_LIKENESS)
     return next(iter(close), None)
+
+
+def shares_a_word(key: str, others: Collection[str]) -> str | None:
+    """Another name with a word or a stem of this one, as "flammable" is to "highly flammable".
+
+    A word that all the names have, such as "group", tells nothing.
+    """
+    stems = {other: _stems(other) for other in others}
+    common = set.intersection(*stems.values()) if len(stems) > 1 else set()
+    own = _stems(key) - common
+    return next((other for other in others if own & stems[other]), None)
+
+
+def _stems(name: str) -> set[str]:
+    words = re.findall(r"[^\W\d_]{3,}", name[:200].replace("z", "s"))
+    return {_ENDING.sub("", word)[:STEM] for word in words if word not in _EMPTY_WORDS}
 
 
 def _is_like_word(one: str, other: str) -> bool:

@@ -5,15 +5,15 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
-from hybrid.formats.tables.sheet import folded, text_of
+from hybrid.formats.tables.sheet import DASHES, Joined, folded, text_of
 from hybrid.model.errors import shown
 from hybrid.model.values import is_scalar
 
 IsKnown = Callable[[Any], bool]
-DASHES = ("-", "\u2013", "\u2014", "n/a")
 _NOBODY = (*DASHES, "none", "nobody", "no one")
 _SEPARATORS = r"[;|\n]"  # besides the comma
-_ANY_JOINT = re.compile(r"[,;|\n&]| and ")
+_WORDS = r" (?:&|and|/|\+) "
+_ANY_JOINT = re.compile(r"[,;|\n&]| (?:and|/|\+) ")
 
 
 def may_list(cell: Any) -> bool:
@@ -52,15 +52,17 @@ def _is_list(cell: Any) -> bool:
 class ListColumn:
     """A column whose names are not known beforehand. Its cells are lists if their parts come again.
 
-    With commas they must come again in another place, since "Lee, Ann" and "Lee, Bo" are one name each.
+    With commas or words between them they must come again in another place, since "Lee, Ann" and "Lee, Bo" are one
+    name each, as are "Lee & Sons" and "Ray & Sons".
     """
 
     def __init__(self, cells: list[Any]) -> None:
         self.cells = cells
         distinct = {text_of(cell): cell for cell in cells} if any(map(may_list, cells)) else {}
-        has_fields = any(isinstance(cell, tuple | dict) for cell in distinct.values())
+        has_fields = any(isinstance(cell, tuple | dict | Joined) for cell in distinct.values())
         by_commas = not re.search(_SEPARATORS, " ".join(distinct))
         self.parts = {text: _parts(cell, "," if by_commas else _SEPARATORS) for text, cell in distinct.items()}
+        self._split_at_words()
         places = defaultdict(list)
         for parts in {tuple(map(folded, parts)) for parts in self.parts.values()}:
             for place, part in enumerate(parts):
@@ -70,6 +72,16 @@ class ListColumn:
         self.example = None if has_fields else next(doubtful, None)  # a cell that may be a list
         is_settled = self.example and (not by_commas or any(len(found) > 1 for found in again.values()))
         self.has_lists = bool(is_settled) or any(map(_is_list, distinct.values()))
+
+    def _split_at_words(self) -> None:
+        """Only where one of the pieces is a name elsewhere."""
+        pieces = {part: _parts(part, _WORDS) for parts in self.parts.values() for part in parts}
+        places = defaultdict(set)
+        for own in pieces.values():
+            for place, piece in enumerate(own):
+                places[folded(piece)].add(place if len(own) > 1 else -1)
+        split = {part: own for part, own in pieces.items() if any(len(places[folded(piece)]) > 1 for piece in own)}
+        self.parts = {text: [p for part in own for p in split.get(part, [part])] for text, own in self.parts.items()}
 
     def entries(self) -> list[tuple[int, str]]:
         """Each listed name, with the index of its cell. Only for a column that `has_lists`."""

@@ -1,20 +1,25 @@
 """Find the memberships in a table of groups: rows of group and item, such as student and exam, or a grid."""
 
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from hybrid.formats.options import ReadOptions
 from hybrid.formats.rules.names import NameIndex
 from hybrid.formats.rules.pairs import first_wide_row
 from hybrid.formats.rules.ticks import Membership, ticked
+from hybrid.formats.tables.column_notes import account_for_columns
+from hybrid.formats.tables.filters import kept_rows
 from hybrid.formats.tables.header import is_header
-from hybrid.formats.tables.headings import Headings, heading_row, named_columns
+from hybrid.formats.tables.headings import Headings, heading_row, named_columns, without_number
+from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.layout import note_titles
 from hybrid.formats.tables.numbers import mostly
 from hybrid.formats.tables.sheet import SAMPLE_ROWS, Sheet, filled_columns, folded, text_of
-from hybrid.model.errors import InputError, listing, shown
+from hybrid.model.errors import InputError, shown
 
 TITLE_ROWS = 5
+_COURSE = re.compile(r"[a-z]{2,5}[ -]?\d{3,4}[a-z]?")
 _SUFFIX = r"s?[\W_]{0,3}(id|no|nr|num|number|code|name|ref)?"
 _GROUP = re.compile(rf"(group|student|candidate|cand|person|pupil|member|participant|user|host|team|set){_SUFFIX}")
 _ITEM = re.compile(rf"(item|exam|examination|course|module|paper|subject|class|event|session|task|name){_SUFFIX}")
@@ -33,16 +38,10 @@ class _Layout(NamedTuple):
     header: bool  # whether the first row is one
 
 
-def _without_number(cell: Any) -> str:
-    text = folded(cell)
-    stem = text.rstrip("0123456789")
-    return text if stem == text else stem.rstrip(" _-#.:")
-
-
 def _with_siblings(headings: list[Any], column: int) -> list[int]:
     """The column, and those whose headings differ from its own only in a number."""
-    stem = _without_number(headings[column])
-    return [other for other, cell in enumerate(headings) if other == column or (stem and _without_number(cell) == stem)]
+    stem = without_number(headings[column])
+    return [other for other, cell in enumerate(headings) if other == column or (stem and without_number(cell) == stem)]
 
 
 def _matching(cells: list[Any], pattern: re.Pattern[str]) -> list[int]:
@@ -53,7 +52,7 @@ def _usual_columns(cells: list[Any]) -> tuple[int, list[int]] | None:
     groups, items = _matching(cells, _GROUP), _matching(cells, _ITEM)
     if len(groups) == len(items) == 1:
         return groups[0], _with_siblings(cells, items[0])
-    numbered = _matching(list(map(_without_number, cells)), _ITEM)
+    numbered = _matching(list(map(without_number, cells)), _ITEM)
     if len(groups) == 1 and len(numbered) > 1 and numbered == _with_siblings(cells, numbered[0]):
         return groups[0], numbered
     return None
@@ -77,7 +76,7 @@ def _named_layout(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -
         items = [column for column in sorted(known) if column not in groups and column < len(headings.cells)]
     else:
         items = [
-            column for column in _matching(list(map(_without_number, headings.cells)), _ITEM) if column not in groups
+            column for column in _matching(list(map(without_number, headings.cells)), _ITEM) if column not in groups
         ]
     filled = [column for column, cell in enumerate(headings.cells) if text_of(cell)]
     items = items or [column for column in filled if column not in groups]
@@ -133,7 +132,7 @@ def _layout(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -> _Lay
     if options.group_column or (index is None and _names_a_column(sheet, options.name_column)):
         return _named_layout(sheet, index, options)
     if sheet.exact:
-        return _Layout(0, 0, [1], header=False)
+        return _keyed_layout(sheet, index)
     start = first_wide_row(sheet)
     for row in range(start, min(start + (1 if sheet.headed else TITLE_ROWS), len(sheet.rows))):
         if usual := _usual_columns(sheet.rows[row]):
@@ -151,10 +150,30 @@ def _layout(sheet: Sheet, index: NameIndex | None, options: ReadOptions) -> _Lay
     return _Layout(start, group, [item], _has_header(sheet, start, (group, item), index))
 
 
+def _keyed_layout(sheet: Sheet, index: NameIndex | None) -> _Layout:
+    """Python's keys are groups. Those of a file may be the courses of class rolls, which are the items."""
+    keys, values = ({folded(cells[at]) for cells in sheet.rows if at < len(cells)} for at in (0, 1))
+    if index is not None and all(map(index.knows, keys)) and not any(map(index.knows, values)):
+        sheet.note("layout", "the keys name the items, and their lists the groups")
+        return _Layout(0, 1, [0], header=False)
+    is_told = all(_GROUP.fullmatch(without_number(key)) for key in keys) or all(
+        _ITEM.fullmatch(without_number(v)) for v in values
+    )
+    if (
+        index is None
+        and sheet.is_file
+        and not is_told
+        and (len(keys) < len(values) or all(map(_COURSE.fullmatch, keys)))
+    ):
+        cure = "say so with --group-column 1, or with 2 if they are the items, as the courses of class rolls are"
+        sheet.warn("groups", "--group-column", f"the keys are taken for groups, and their lists for items; {cure}")
+    return _Layout(0, 0, [1], header=False)
+
+
 def _heads_pairs(sheet: Sheet, start: int, columns: list[int]) -> bool:
     """Headings such as "exam1" and "exam2"."""
-    stem = _without_number(sheet.rows[start][columns[0]])
-    again = any(_without_number(cell) == stem for cells in sheet.rows[start + 1 :][:SAMPLE_ROWS] for cell in cells)
+    stem = without_number(sheet.rows[start][columns[0]])
+    again = any(without_number(cell) == stem for cells in sheet.rows[start + 1 :][:SAMPLE_ROWS] for cell in cells)
     return not again and len(sheet.rows) > start + 1 and _with_siblings(sheet.rows[start], columns[0]) == columns
 
 
@@ -184,19 +203,24 @@ def memberships_in(sheet: Sheet, index: NameIndex | None, options: ReadOptions) 
     if not sheet.rows:
         return Roll(sheet, [])
     if (index or not options.name_column) and (ticks := _grid_of_ticks(sheet, index, bool(options.group_column))):
+        if index is None and options.conditions:
+            raise InputError(f"{sheet.name}: --where chooses among rows of group and item, and this is a grid")
         return Roll(sheet, ticks)
     start, group, items, header = _layout(sheet, index, options)
     _account_for_titles(sheet, start, index, options)
+    rows: Sequence[int] = range(start + header, len(sheet.rows))
     if header and not sheet.invented:
         headings = [shown(text_of(sheet.rows[start][column])) for column in (group, *items)]
         sheet.note("columns", f"columns used: group {headings[0]}, item {', '.join(headings[1:])}")
-        if others := [
-            text_of(cell) for c, cell in enumerate(sheet.rows[start]) if c not in (group, *items) and text_of(cell)
-        ]:
-            sheet.note("unused", f"not used, since they hold neither groups nor items: {listing(others)}")
+        table = ItemTable(sheet, Headings(sheet, start), list(rows), used={group, *items})
+        if index is None and options.conditions:
+            rows = table.rows = [table.rows[at] for at in kept_rows(table, options)]
+        account_for_columns(table, None, (), options)
+    elif index is None and options.conditions:
+        raise InputError(f"{sheet.name}: --where names a column, and this table has no headings")
     width = 2 if sheet.exact and not header else len(sheet.rows[start])
     memberships, skipped = [], 0
-    for row in range(start + header, len(sheet.rows)):
+    for row in rows:
         if any(map(text_of, sheet.rows[row][width:])):
             raise sheet.error(row, "more cells than the first row; write one row for each group and item")
         names = [name for column in items if text_of(name := sheet.cell(row, column))]

@@ -29,15 +29,18 @@ def lookalikes(cells: Iterable[Any]) -> str | None:
 class NameIndex:
     """A name matches exactly first, and then without regard to case and spaces if only one fits."""
 
-    def __init__(self, names: Iterable[Hashable], noun: str = "item") -> None:
-        self.noun = noun
-        self.names = list(names)
+    def __init__(self, names: Iterable[Hashable], noun: str = "item", everyone: list[Hashable] | None = None) -> None:
+        """`everyone` also has the names of the rows that were left out. Those are known, and stand for no row."""
+        self.noun, self._own = noun, list(names)
+        self.names = everyone or self._own
 
     @cached_property
     def rows(self) -> dict[Hashable, list[int]]:
         rows = defaultdict(list)
-        for row, name in enumerate(self.names):
+        for row, name in enumerate(self._own):
             rows[name].append(row)
+        for name in self.names if self.names is not self._own else ():
+            rows.setdefault(name, [])
         return rows
 
     @cached_property

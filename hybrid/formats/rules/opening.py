@@ -42,6 +42,7 @@ def _rule_sheet(
     """The rows of a rule, from a file or from Python. A matrix without labels follows `ids`."""
     if is_file(value):
         sheet = _file_sheet(load(value, options.encoding, notes), keyword)
+        sheet.is_file = True
         if not sheet.rows:
             flag = flag_of(keyword)
             notes.append(

@@ -7,7 +7,7 @@ from fractions import Fraction
 from hybrid.formats.options import ReadOptions
 from hybrid.formats.rules.conflicts import refuse_misspelt_first_pair
 from hybrid.formats.rules.names import NameIndex
-from hybrid.formats.rules.pairs import first_wide_row, pair_list
+from hybrid.formats.rules.pairs import choice_columns, first_wide_row, pair_list
 from hybrid.formats.tables.numbers import decimal_mark, looks_numeric, parse_numbers
 from hybrid.formats.tables.sheet import Sheet, filled_columns, folded, text_of
 from hybrid.model.errors import InputError, flag_of, listing
@@ -31,6 +31,9 @@ def _wishes(
     filled = sorted({column for row in rows for column in filled_columns(sheet.rows[row])})
     counts = {c: sum(index.knows(sheet.cell(row, c)) for row in rows[:SAMPLE_ROWS]) for c in filled}
     names = ([column for column in filled if counts[column]] if sum(map(bool, counts.values())) > 1 else filled)[:2]
+    top = sheet.rows[rows.start]
+    if not sheet.exact and not any(map(index.knows, top)) and all(counts.get(c, 1) for c in choice_columns(top)):
+        names = choice_columns(top) or names
     cells = [[cell if column in names else None for column, cell in enumerate(cells)] for cells in sheet.rows]
     table = pair_list(replace(sheet, rows=cells), index.knows)
     weights = _weights(sheet, table.start, [c for c in filled if c not in names], index, options, flag_of(kind.keyword))

@@ -6,11 +6,11 @@ from typing import Any
 
 from hybrid.formats.options import ReadOptions, column_names
 from hybrid.formats.tables.costs import costs_of, holds_money
-from hybrid.formats.tables.headings import HEADING_ROWS, Headings, forms_of, is_total, named_columns, words_of
+from hybrid.formats.tables.headings import HEADING_ROWS, Headings, forms_of, is_total, is_usual, named_columns, words_of
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.layout import note_titles
 from hybrid.formats.tables.measures import measures, take_unit_row, with_unit
-from hybrid.formats.tables.numbers import decimal_mark, looks_like_amount, parse_counts
+from hybrid.formats.tables.numbers import are_labels, decimal_mark, looks_like_amount, parse_counts
 from hybrid.formats.tables.sheet import Sheet, filled_columns, folded, text_of
 from hybrid.model.errors import InputError, listing, shown
 from hybrid.model.instances.bin_types import BinType
@@ -20,6 +20,7 @@ from hybrid.model.values import is_scalar
 
 _SINGLE_BINS = "room hall venue host hostname node server machine table plate registration raum salle"
 _NAMES = f"name type bintype typename id label vehicle typ bezeichnung nom {_SINGLE_BINS}"
+_BINS = "tank truck lorry van bin staff employee nurse worker driver compartment shelf bay silo crew team cabin"
 _COUNTS = "count number quantity qty stock available copies pieces pcs anzahl menge stück quantité cantidad"
 _SORTS = {"type", "typ", "kind", "model", "class", "size", "flavor", "flavour", "sku"}
 _ANY_RESOURCE = {"capacity", "payload", "limit", "kapazität", "capacité", "capacidad"}
@@ -29,21 +30,37 @@ _UNLIMITED = {"", "unlimited", "any", "inf", "infinity", "\u221e"}
 class TypeTable:
     """Every column of numbers but the cost and the count is a resource, so that no limit goes unseen."""
 
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, sheet: Sheet, roles: dict[str, str]) -> None:
+        """`roles` has the columns that --bin-column names. If it has any, the others are passed over."""
         self.table = table = _rows_of_types(sheet)
         headings = [text_of(cell) for cell in table.headings.cells]
         columns = range(len(headings))
-        self.cost = self._only("cost", [column for column in columns if holds_money(table, column)])
-        self.count = self._only("count", [c for c in self._headed(_COUNTS) if c != self.cost])
-        self.name = next((c for c in self._headed(_NAMES) if c not in (self.cost, self.count)), None)
+        named = {role: table.headings.named(column, "--bin-column") for role, column in roles.items()}
+        self.is_stated = bool(named)
+        self.name, self.cost, self.count = (named.pop(role, None) for role in ("name", "cost", "count"))
+        if not self.is_stated:
+            self.cost = self._only("cost", [column for column in columns if holds_money(table, column)])
+            self.count = self._only("count", [c for c in self._headed(_COUNTS) if c != self.cost])
+            self.name = next((c for c in self._headed(_NAMES) if c not in (self.cost, self.count)), None)
         others = [column for column in columns if column not in (self.name, self.cost, self.count)]
-        self.resources = [column for column in others if self._holds_amounts(column)]
-        if not self.resources or not all(headings[column] for column in self.resources):
+        self.resources = list(named.values()) or [column for column in others if self._holds_amounts(column)]
+        if self.name is None and not named and self.resources[1:] and self._holds_numbers_as_names(self.resources[0]):
+            self.name = self.resources.pop(0)
+        self.resource_names = list(named) or [headings[column] for column in self.resources]
+        if not self.resources or not all(self.resource_names):
             raise table.headings.error("each capacity needs the heading that its resource has in the item table")
-        self.resource_names = [headings[column] for column in self.resources]
         self.spare = [column for column in others if column not in self.resources]
-        if self.name is None and 0 in self.spare and headings[0] and self._is_distinct(0):
+        if self.name is None and not self.is_stated and 0 in self.spare and headings[0] and self._is_distinct(0):
             self.name = 0
+
+    def _holds_numbers_as_names(self, column: int) -> bool:
+        """Distinct numbers that count up, or whose heading says that they are ids."""
+        cells, heading = self.table.sample(column), self.table.heading(column)
+        if not all(text_of(cell).isdigit() for cell in cells) or not self._is_distinct(column):
+            return False
+        is_id = re.search(r"(?i)(?<![a-z])(id|no\.?|nr\.?|number|#)$", heading) or forms_of(heading) & {*_BINS.split()}
+        is_resource = is_usual(heading, "weight") or forms_of(heading) & _ANY_RESOURCE
+        return bool(is_id) or (column == 0 and are_labels(cells) and not is_resource)
 
     def _headed(self, words: str) -> list[int]:
         """The columns under one of the words. Those whose cells all differ come first, as names must."""
@@ -126,18 +143,23 @@ class TypeTable:
         listed = ", ".join(f"{role} {shown(table.heading(column))}" for role, column in used if column is not None)
         table.sheet.note("columns", f"columns used: {listed}{'; a bin costs its first capacity' * (self.cost is None)}")
         unused = []
-        for column in (c for c in self.spare if c != self.name and c not in table.unit_columns and table.sample(c)):
+        for column in (c for c in self.spare if c != self.name and c not in table.used and table.sample(c)):
             heading, values = table.heading(column), set(map(folded, table.sample(column)))
             if any(named_columns([heading], name) for name in column_names(options.allowed)):
                 continue
             alike = named_columns(items.headings.cells, heading) if items and heading else []
-            if items and any(folded(cell) in values for at in alike for cell in items.sample(at)):
+            if (
+                items
+                and not self.is_stated
+                and any(folded(cell) in values for at in alike for cell in items.sample(at))
+            ):
                 cure = f"--allowed {shown(heading)} would keep items to the types that match"
                 table.sheet.warn("unused", "--allowed", f"{shown(heading)} limits no item; {cure}")
             else:
                 unused.append(heading)
         if unused:
-            table.sheet.note("unused", f"not used, since they hold only text: {listing(unused)}")
+            reason = "--bin-column does not name them" if self.is_stated else "they hold only text"
+            table.sheet.note("unused", f"not used, since {reason}: {listing(unused)}")
 
     def _capacities(self, column: int, item_unit: str, options: ReadOptions) -> list[Any]:
         """Numbers under "length (m)" are in metres, also beside items in millimetres. Bare items are in metres too."""
@@ -151,7 +173,8 @@ class TypeTable:
             return [1 if options.each_once else None] * len(self.table.rows)
         if options.each_once:
             heading = shown(self.table.heading(self.count))
-            raise self.table.headings.error(f"{heading} says how many there are of each, so leave out --each-once")
+            cure = "leave out --each-once, or name the columns to use with --bin-column"
+            raise self.table.headings.error(f"{heading} says how many there are of each, so {cure}")
         cells = self.table.cells(self.count)
         stated = [0 if folded(cell) in _UNLIMITED else cell for cell in cells]
         counts = parse_counts(stated, self.table.place, "count", decimal_mark(options.decimal))
@@ -161,8 +184,8 @@ class TypeTable:
 class TypeTables:
     """The types of several files are one list, so each file has the same resources."""
 
-    def __init__(self, sheets: list[Sheet]) -> None:
-        self.tables = first, *others = list(map(TypeTable, sheets))
+    def __init__(self, sheets: list[Sheet], options: ReadOptions) -> None:
+        self.tables = first, *others = [TypeTable(sheet, _roles(options.bin_column)) for sheet in sheets]
         self.weight_heading, self.for_items = first.weight_heading, first.for_items
         for other in others:
             if list(map(folded, other.resource_names)) != list(map(folded, first.resource_names)):
@@ -177,6 +200,20 @@ class TypeTables:
 
     def tags(self, heading: str) -> list[str]:
         return [tag for table in self.tables for tag in table.tags(heading) or [""] * len(table.table.rows)]
+
+
+def _roles(stated: Any) -> dict[str, str]:
+    texts = (
+        [f"{role}={column}" for role, column in stated.items()] if isinstance(stated, dict) else column_names(stated)
+    )
+    roles: dict[str, str] = {}
+    for text in texts:
+        role, _, column = (part.strip() for part in text.partition("="))
+        role = folded(role) if folded(role) in ("name", "cost", "count") else role
+        if not role or not column or role in roles:
+            raise InputError(f"--bin-column takes ROLE=COLUMN, once for each role, not {shown(text)}")
+        roles[role] = column
+    return roles
 
 
 def _rows_of_types(sheet: Sheet) -> ItemTable:

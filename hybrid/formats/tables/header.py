@@ -41,7 +41,7 @@ def is_header(
     samples = {column: list(map(folded, sheet.sample(column, row + 1))) for column in own}
     if all(_CODE.fullmatch(text) and _shape(text) in map(_shape, samples[c] or [text]) for c, text in own.items()):
         return False
-    guess = any(_stands_out(text, samples[column]) for column, text in own.items())
+    guess = any(_stands_out(text_of(cell), [*map(text_of, sheet.sample(c, row + 1))]) for c, cell in cells.items())
     taken, answers = ("a heading", "yes, or else no") if guess else (data, "no, or else yes")
     text = shown(", ".join(map(text_of, cells.values())))
     sheet.warn("heading", "--header", f"{text} is taken for {taken}; say so with --header {answers}", row)
@@ -73,4 +73,5 @@ def _shape(text: str) -> str:
 def _stands_out(own: str, below: list[str]) -> bool:
     lacks_digits = bool(below) and not _DIGITS.search(own) and all(map(_DIGITS.search, below))
     lacks_spaces = len(below) > 1 and " " not in own and all(" " in text for text in below)
-    return lacks_digits or lacks_spaces or own.endswith(":")
+    lacks_capital = len(below) > 1 and own.islower() and all(text[0].isupper() for text in below)
+    return lacks_digits or lacks_spaces or lacks_capital or own.endswith(":")

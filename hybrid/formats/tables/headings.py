@@ -1,11 +1,13 @@
 """Find a table's heading row, and its columns by their usual headings."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from hybrid.formats.tables.numbers import looks_numeric
+from hybrid.formats.options import parts_of
+from hybrid.formats.tables.numbers import are_whole, looks_numeric
 from hybrid.formats.tables.sheet import Sheet, folded, text_of
 from hybrid.model.errors import InputError, shown, suggestion
 from hybrid.model.numbers.units import BRACKETED, heading_unit, is_time
@@ -20,16 +22,26 @@ USUAL = {
         "names items pupil pupils student guest guests person people member members participant participants player "
         "players attendee attendees employee employees child children test tests spec file path suite surname "
         "firstname lastname fullname",
+        "camper kid scout nurse volunteer rider passenger delegate invitee resident athlete learner trainee",
     ),
     "weight": (
         "weight weights size mass load volume length demand gewicht poids peso masse größe taille",
         "students seats enrolment enrollment candidates memory ram cpu cpus cores duration kg wt w",
         "width breite largeur länge longueur longitud lengte",
+        "mem maxmem",
     ),
     "quantity": (
         "quantity qty count copies replicas instances units pieces pcs anzahl menge stück stk quantité cantidad",
     ),
 }
+_PEOPLE = "guests people persons pax adults children kids attendees headcount heads passengers diners ones personen"
+_GOODS = (
+    "reels rolls bars boards pipes tubes planks sheets coils cuts parts lengths orders ordered required needed rods"
+)
+_FIRST_NAMES, _LAST_NAMES = (
+    "firstname first givenname forename vorname prénom",
+    "lastname last surname familyname nachname",
+)
 _FILLERS = {"item", "unit", "net", "gross", "in", "of", "per", "each", "number", "no", "num", "the", "party"}
 _FILLERS |= {"column"}  # so that 2 names the "column 2" of a table without headings
 _UNITS = {"kg", "g", "t", "lb", "lbs", "tonnes", "tons", "kb", "mb", "gb", "mib", "gib", "mm", "cm", "m", "m3", "l"}
@@ -37,6 +49,7 @@ _LIMIT = re.compile(r"(?i)(?<![^\W_])(max|maximum|capacity|limit)(?![^\W_])")  #
 _ITEM_COUNT = re.compile(r"(#|no\.?|nr\.?|num|number|n)[ _]?(of[ _])?items")
 _TIMES = {"time", "runtime", "elapsed", "elapsedtime"}  # durations only with a unit, since 9:00 may be a time of day
 RULE_HEADING = re.compile(r"\b(conflicts?|avoids?|incompatible|clashes|apart|not with|enemies|anti.?affinity)\b")
+PLAN_COLUMN = re.compile("bin(_(load(_.*)?|type|cost))?")  # what a plan says of the bins, should it come back as items
 HEADING_ROWS = 30  # the headings must be within this many non-empty rows of the top
 
 
@@ -48,6 +61,17 @@ def words_of(heading: Any) -> list[str]:
     """Without what stands in brackets."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text_of(heading))
     return re.findall(r"[^\W_]+", BRACKETED.sub(" ", folded(spaced)))
+
+
+def without_number(heading: Any) -> str:
+    """The heading "Exam 2" becomes "exam"."""
+    text = folded(heading)
+    stem = text.rstrip("0123456789")
+    return text if stem == text else stem.rstrip(" _-#.:")
+
+
+def flag_value(heading: str) -> str:
+    return heading if re.fullmatch(r"[\w.=-]{1,40}", heading) else shown(heading)
 
 
 def forms_of(heading: Any) -> frozenset[str]:
@@ -64,6 +88,12 @@ def _forms_of(heading: str) -> frozenset[str]:
     if is_time(unit := heading_unit(heading)) and "".join(word for word in words if word != unit) in _TIMES:
         forms.add("duration")
     return frozenset(forms)
+
+
+def counts_people(heading: Any) -> bool:
+    """Whether whole numbers under the heading would."""
+    words = {*words_of(heading)}
+    return bool(words & {*_PEOPLE.split()} or {"party", "size"} <= words) and not words & {"id", "code", "age"}
 
 
 def is_usual(heading: Any, role: str) -> bool:
@@ -131,12 +161,40 @@ class Headings:
             raise self.error(f"the column {shown(name)} for {flag} could be {self._listed(found, ' or ')}; rename one")
         return found[0]
 
-    def demand_beside_size(self) -> int | None:
-        """In a cutting list, the demand is how many pieces of a length, a width or a weight are wanted."""
+    def parts(self, name: str, flag: str) -> list[int]:
+        """One column, or those of A+B and A|B. A column with that very heading goes first."""
+        parts = parts_of(name)
+        is_whole = len(parts) < 2 or folded(name) in map(folded, self.cells)
+        if is_whole or (named_columns(self.cells, name) and not all(named_columns(self.cells, p) for p in parts)):
+            return [self.named(name, flag)]
+        return [self.named(part, flag) for part in parts]
+
+    def count_beside_size(self) -> int | None:
+        """In a cutting list, the demand or the goods' own name heads how many of a length or a width are wanted."""
         forms = [forms_of(cell) for cell in self.cells]
-        sizes = {*USUAL["weight"][0].casefold().split(), *USUAL["weight"][-1].split()} - {"demand"}
-        demands = [column for column, form in enumerate(forms) if form & {"demand", "demands"}]
-        return demands[0] if len(demands) == 1 and any(form & sizes for form in forms) else None
+        lengths = {"length", *USUAL["weight"][2].split()}
+        sizes = {*USUAL["weight"][0].casefold().split(), *lengths} - {"demand"}
+        for counts, beside in (({"demand", "demands"}, sizes), ({*_GOODS.split()}, lengths)):
+            found = [column for column, form in enumerate(forms) if form & counts]
+            if len(found) == 1 and any(form & beside for form in forms):
+                return found[0] if "demand" in counts or are_whole(self.sheet.sample(found[0], self.row + 1)) else None
+        return None
+
+    def first_and_last_name(self, taken: Collection[int | None]) -> list[int]:
+        """The two columns, if the table has them and no better name. Beside a surname, "name" is the first."""
+        forms = [frozenset() if at in taken else forms_of(cell) for at, cell in enumerate(self.cells)]
+        firsts, lasts, plain = (
+            [at for at, form in enumerate(forms) if form & {*words.split()}]
+            for words in (_FIRST_NAMES, _LAST_NAMES, "name")
+        )
+        if len(lasts) != 1 or len(firsts + plain) != 1:
+            return []
+        if plain:
+            names = list(map(folded, self.sheet.sample(plain[0], self.row + 1)))
+            return [*plain, *lasts] if len(set(names)) < len(names) else []
+        rest = [None if at in (*taken, *firsts, *lasts) else cell for at, cell in enumerate(self.cells)]
+        better = {word for tier in USUAL["name"][:-2] for word in tier.split()} - {"team"} | {"fullname"}
+        return [] if any(forms_of(cell) & better for cell in rest) else [*firsts, *lasts]
 
     def find(self, role: str, name: str | None, taken: tuple[int | None, ...] = ()) -> int | None:
         """The column of a role: the one named, none for "none", or else the one with a usual heading."""

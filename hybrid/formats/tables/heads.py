@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from hybrid.formats.options import ReadOptions
-from hybrid.formats.tables.column_notes import PLAN_COLUMN, flag_value
-from hybrid.formats.tables.headings import forms_of, is_usual, named_columns
+from hybrid.formats.tables.headings import PLAN_COLUMN, flag_value, forms_of, is_usual, named_columns
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import are_amounts, are_labels, is_measure, looks_like_amount, mostly
 from hybrid.formats.tables.sheet import SAMPLE_ROWS, folded, text_of
@@ -43,7 +42,7 @@ def no_weight_column(table: ItemTable, options: ReadOptions) -> InputError:
 def check_heads(table: ItemTable, name: int | None, quantity: int | None, options: ReadOptions) -> None:
     """Refuse, or warn, unless the rows are records that have no weights."""
     cells = table.headings.cells
-    ruled = {column for rule in options.rule_columns for column in named_columns(cells, rule)}
+    ruled = {column for rule in options.named_columns for column in named_columns(cells, rule)} - {name}
     free = [
         c for c, cell in enumerate(cells) if c not in {quantity, *ruled} and not PLAN_COLUMN.fullmatch(folded(cell))
     ]

@@ -1,5 +1,6 @@
 """The rows of a sheet that are items or types of bin, and their columns as cells or numbers."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from hybrid.formats.options import ReadOptions
 from hybrid.formats.tables.headings import Headings
 from hybrid.formats.tables.numbers import decimal_mark, parse_counts, parse_numbers
-from hybrid.formats.tables.sheet import SAMPLE_ROWS, Sheet, text_of
+from hybrid.formats.tables.sheet import DASHES, SAMPLE_ROWS, Joined, Sheet, folded, text_of
 from hybrid.model.arrays import Indices
 from hybrid.model.limits import check_item_count
 
@@ -19,7 +20,8 @@ class ItemTable:
     headings: Headings
     rows: list[int]  # the sheet's rows that are data
     units: dict[int, str] = field(default_factory=dict)  # by column, where they stand elsewhere than in its heading
-    unit_columns: set[int] = field(default_factory=set)  # that hold another column's units
+    used: set[int] = field(default_factory=set)  # the columns that were read, which is how the others are known
+    everyone: list[Hashable] | None = None  # if --where left rows out: the names of all the rows
 
     @classmethod
     def below(cls, headings: Headings) -> "ItemTable":
@@ -28,12 +30,14 @@ class ItemTable:
         rows = list(range(headings.row + 1, len(sheet.rows)))
         check_item_count(len(rows), f"{sheet.name}: ")
         for row in rows if sheet.delimiter and max(map(len, sheet.rows)) > width else ():
-            if len(sheet.rows[row]) > width and any(map(text_of, sheet.rows[row][width:])):
+            is_comment = str(sheet.rows[row][0]).startswith(("# ", "// "))
+            if len(sheet.rows[row]) > width and any(map(text_of, sheet.rows[row][width:])) and not is_comment:
                 hint = "; is a decimal comma or a name with a comma not quoted?" if sheet.delimiter == "," else ""
                 raise sheet.error(row, f"more cells than the {width} {'above' if sheet.invented else 'headings'}{hint}")
         return cls(sheet, headings, rows)
 
     def cells(self, column: int) -> list[Any]:
+        self.used.add(column)
         return self.sheet.cells(self.rows, column)
 
     def sample(self, column: int) -> list[Any]:
@@ -46,7 +50,18 @@ class ItemTable:
         return []
 
     def column(self, name: str, flag: str) -> list[Any]:
-        return self.cells(self.headings.named(name, flag))
+        """Under A+B a cell is the pair of two values, and under A|B a list of them."""
+        first, *others = map(self.cells, self.headings.parts(name, flag))
+        if not others:
+            return first
+        rows = (list(map(text_of, cells)) for cells in zip(first, *others, strict=True))
+        if "|" in name:
+            return ["; ".join(text for text in texts if text and folded(text) not in DASHES) for texts in rows]
+        return [Joined(Joined.JOINT.join(texts)) if any(texts) else None for texts in rows]
+
+    @property
+    def unused(self) -> list[int]:
+        return [column for column in range(len(self.headings.cells)) if column not in self.used and self.sample(column)]
 
     def place(self, item: int) -> str:
         return self.sheet.place(self.rows[item])

@@ -5,14 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.formats.options import ReadOptions, column_names
-from hybrid.formats.tables.column_notes import doubt_numbers_as_names, note_columns
-from hybrid.formats.tables.headings import heading_row, is_usual
+from hybrid.formats.options import ReadOptions, column_names, parts_of
+from hybrid.formats.tables.column_notes import doubt_numbers_as_names, ignored_columns, note_roles
+from hybrid.formats.tables.filters import kept_rows
+from hybrid.formats.tables.headings import counts_people, forms_of, heading_row, is_usual, named_columns
 from hybrid.formats.tables.heads import check_heads, is_nested
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.layout import headings_of
 from hybrid.formats.tables.measures import measures, take_unit_row
-from hybrid.formats.tables.numbers import looks_like_amount, looks_numeric
+from hybrid.formats.tables.numbers import are_labels, are_whole, looks_like_amount, looks_numeric
+from hybrid.formats.tables.odd_rows import drop_comments
 from hybrid.formats.tables.sheet import Sheet, folded, name_of, text_of
 from hybrid.formats.tables.totals import doubt_summaries, drop_row_count, drop_totals
 from hybrid.model.errors import InputError, counted, listing, shown
@@ -49,19 +51,49 @@ def _table(sheet: Sheet, options: ReadOptions) -> ItemTable:
             raise sheet.error(row, "there are numbers beside the headings and no rows below; give each item a row")
         if not any(is_usual(cell, role) for cell in cells for role in ("name", "weight")) and not options.named_columns:
             raise sheet.error(row, "no row is an item")
+    drop_comments(table)
     take_unit_row(table)
     drop_row_count(table)
     return table
 
 
-def _names(table: ItemTable, column: int | None, from_python: bool) -> list[Hashable]:
-    if column is None:
+def _names(table: ItemTable, columns: list[int], from_python: bool) -> list[Any]:
+    """Several columns give one name, with spaces between. A blank name is empty text."""
+    if not columns:
         return list(range(1, len(table.rows) + 1))
-    cells = table.cells(column)
-    names: list[Any] = list(map(text_of, cells))
-    if not all(names):
+    first, *others = map(table.cells, columns)
+    if others:
+        return [" ".join(filter(None, map(text_of, cells))) for cells in zip(first, *others, strict=True)]
+    return (
+        [name_of(cell, from_python) if text_of(cell) else "" for cell in first]
+        if from_python
+        else [*map(text_of, first)]
+    )
+
+
+def _name_columns(table: ItemTable, taken: list[int | None], options: ReadOptions) -> list[int]:
+    headings, stated = table.headings, options.name_column
+    if stated is not None and len(parts_of(stated)) > 1:
+        return headings.parts(stated, "--name-column")
+    if stated is None and (both := headings.first_and_last_name(taken)):
+        return both
+    name = headings.find("name", stated, (*taken, *_counts_of_people(table)))
+    return [] if name is None else [name]
+
+
+def _counts_of_people(table: ItemTable) -> list[int]:
+    columns = (column for column, heading in enumerate(table.headings.cells) if counts_people(heading))
+    return [column for column in columns if are_whole(cells := table.sample(column)) and not are_labels(cells)]
+
+
+def _chosen_names(table: ItemTable, names: list[Any], options: ReadOptions) -> list[Hashable]:
+    """The table keeps the rows that --where does. Rules may still name the others."""
+    if options.conditions:
+        kept = kept_rows(table, options)
+        table.everyone, table.rows, names = names, [table.rows[at] for at in kept], [names[at] for at in kept]
+    if "" in names:
         raise InputError(f"{table.place(names.index(''))}the name is blank; --name-column none numbers the rows")
-    return [name_of(cell, from_python) for cell in cells] if from_python else names
+    return names
 
 
 def _check_repeats(table: ItemTable, names: list[Hashable], weights: list[Any], options: ReadOptions) -> None:
@@ -102,17 +134,29 @@ def _columns(table: ItemTable, options: ReadOptions) -> tuple[list[int], int | N
     """Those of the weights and the quantities."""
     headings = table.headings
     stated = (("name", options.name_column), ("quantity", options.quantity_column))
-    given = tuple(headings.find(role, name) for role, name in stated if name)
-    demand = headings.demand_beside_size()
+    given = tuple(headings.find(role, name) for role, name in stated if name and len(parts_of(name)) < 2)
+    given += tuple(headings.named(name, "--ignore-column") for name in _own(table, options.ignore_column, options))
+    if options.capacity is None and not options.weighs_heads:  # a window's duration then fills nothing
+        given += tuple(c for _, end in options.window_columns for c in named_columns(headings.cells, end))
+    demand = headings.count_beside_size()
     if options.resource_columns or (options.weight_column is None and options.first_weight_column):
         weights = _resource_columns(table, options)
     else:
         weight = headings.find("weight", options.weight_column, (*given, demand))
         weights = [] if weight is None or _holds_names(table, weight, options) else [weight]
+        if not weights and options.weight_column is None and options.capacity is not None:
+            weights = [column for column in _counts_of_people(table) if column not in given][:1]
     quantity = headings.find("quantity", options.quantity_column, (*weights, *given))
     if quantity is None and options.quantity_column is None and demand not in (*weights, *given):
         quantity = demand
     return weights, quantity
+
+
+def _own(table: ItemTable, option: Any, options: ReadOptions) -> list[str]:
+    """Those of a flag's columns that are not left to the table of --groups."""
+    return [
+        name for name in column_names(option) if options.groups is None or named_columns(table.headings.cells, name)
+    ]
 
 
 def _holds_names(table: ItemTable, column: int, options: ReadOptions) -> bool:
@@ -149,17 +193,32 @@ def _weights(table: ItemTable, columns: list[int], options: ReadOptions) -> list
     return measures(table, columns[0], columns, "weight", options)
 
 
+def _doubt_idle_weights(table: ItemTable, columns: list[int], weights: list[Any], options: ReadOptions) -> None:
+    """Parties under --items-per-bin would count as one each."""
+    is_idle = options.capacity is None and not options.weighs_heads and options.weight_column is None
+    if is_idle and options.items_per_bin is not None and columns and any(weight != 1 for weight in weights):
+        heading = table.heading(columns[0])
+        if counts_people(heading) or forms_of(heading) & {"seats"}:
+            cure = (
+                f"--capacity limits the sum under {shown(heading)}, and --weight-column none says that it has no limit"
+            )
+            table.sheet.warn("unused", "--capacity", f"--items-per-bin counts rows, and not people; {cure}")
+
+
 def read_items(sheet: Sheet, options: ReadOptions, from_python: bool) -> tuple[Draft, ItemTable]:
     table = _table(sheet, options)
     sheet = table.sheet
     weight_columns, quantity = _columns(table, options)
-    name = table.headings.find("name", options.name_column, (*weight_columns, quantity))
-    drop_totals(table, name, next(iter(weight_columns), None), quantity, options)
-    if name is None and options.name_column is None:
-        name = _only_text_column(table, [*weight_columns, quantity])
+    taken = [*weight_columns, quantity, *ignored_columns(table, options)]
+    named_by = _name_columns(table, taken, options)
+    drop_totals(table, next(iter(named_by), None), next(iter(weight_columns), None), quantity, options)
+    if not named_by and options.name_column is None:
+        named_by = [column for column in [_only_text_column(table, taken)] if column is not None]
+    name = named_by[0] if len(named_by) == 1 else None
+    names = _names(table, named_by, from_python)
     if not weight_columns:
-        check_heads(table, name, quantity, options)
-    names = _names(table, name, from_python)
+        check_heads(table, next(iter(named_by), None), quantity, options)
+    names = _chosen_names(table, names, options)
     weights = _weights(table, weight_columns, options)
     counts = None if quantity is None else table.quantities(quantity, options)
     if counts is not None and not counts.all():
@@ -169,7 +228,8 @@ def read_items(sheet: Sheet, options: ReadOptions, from_python: bool) -> tuple[D
     columns = list(map(table.heading, range(len(table.headings.cells))))
     row_of = np.arange(len(names))
     origin = Origin(columns, [sheet.rows[row] for row in table.rows], row_of, name, weight_columns, quantity)
-    note_columns(table, origin, options)
+    note_roles(table, origin, named_by, options)
+    _doubt_idle_weights(table, weight_columns, weights, options)
     doubt_summaries(table, name, names, weights, options)
     if name is not None:
         doubt_numbers_as_names(table, name, options)

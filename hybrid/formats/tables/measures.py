@@ -45,7 +45,7 @@ def measures(table: ItemTable, column: int, among: list[int], what: str, options
     source = _unit_column(table, column, among)
     if source is None or heading_unit(table.heading(column)) or any(isinstance(n, Amount) for n in numbers):
         return numbers  # a column of units may then be the quantity's
-    units, title = list(map(text_of, table.cells(source))), shown(table.heading(source))
+    units, title = list(map(text_of, table.sheet.cells(table.rows, source))), shown(table.heading(source))
     distinct = sorted(set(units) - {""})
     if not distinct or not are_convertible(distinct):
         if any(are_convertible([unit]) for unit in distinct) and options.weight_column is None:
@@ -54,7 +54,7 @@ def measures(table: ItemTable, column: int, among: list[int], what: str, options
                 "unit", "--weight-column", f"the units {listing(distinct)} under {title} do not convert; {cure}"
             )
         return numbers
-    table.unit_columns.add(source)
+    table.used.add(source)
     table.sheet.note("unit", f"each {what} is in the unit under {title}")
     if len(distinct) == 1:
         table.units[column] = distinct[0]

@@ -15,6 +15,7 @@ from hybrid.model.notes import Kind, Note
 from hybrid.model.values import is_blank
 
 SAMPLE_ROWS = 200
+DASHES = ("-", "\u2013", "\u2014", "n/a")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _INVISIBLE = " \t\n\r\x0b\x0c\xa0\u2007\u202f\u3000\u200b\ufeff"
 _ERROR_TEXTS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#NV"}
@@ -29,6 +30,12 @@ class Unusable:
 
     def __str__(self) -> str:
         return self.text
+
+
+class Joined(str):
+    """The values of several columns as one, which is never a list."""
+
+    JOINT = " + "
 
 
 class Formatted(float):
@@ -59,6 +66,7 @@ class Sheet:
     invented: bool = False  # and the reader made them up, since the file has none
     records: bool = False  # a program wrote them, so no row is a total
     exact: bool = False  # every row is known to be data
+    is_file: bool = False  # a rule's rows came from one, and not from Python
     header: bool | None = None  # what --header says of the first row
     delimiter: str = ""
     notes: list[Note] = field(default_factory=list)

@@ -9,8 +9,7 @@ from itertools import accumulate
 from typing import Any
 
 from hybrid.formats.options import ReadOptions
-from hybrid.formats.tables.column_notes import flag_value
-from hybrid.formats.tables.headings import is_total, is_usual
+from hybrid.formats.tables.headings import flag_value, is_total, is_usual
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.measures import measures
 from hybrid.formats.tables.numbers import looks_numeric

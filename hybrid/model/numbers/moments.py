@@ -41,6 +41,7 @@ _LONGEST = 60  # characters
 class Moment(NamedTuple):
     kind: str
     value: int | Fraction  # in seconds, unless it is a plain number
+    written: Any = None  # as the user had it, if it is known
 
 
 def _seconds(span: timedelta) -> int | Fraction:
@@ -79,8 +80,9 @@ def spelt(moment: Moment) -> Any:
 
 def as_kept(value: Any, moment: Moment) -> Any:
     """The user's own spelling, unless that depends on an order of day and month."""
+    value = moment.written if isinstance(value, Moment) else value
     is_open = isinstance(value, str) and moment.kind != NUMBER and _YEAR_LAST.match(_without_weekday(_folded(value))[1])
-    return spelt(moment) if is_open or isinstance(value, Moment) else value
+    return spelt(moment) if is_open or value is None else value
 
 
 def _folded(text: str) -> str:

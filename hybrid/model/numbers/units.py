@@ -72,6 +72,10 @@ def are_convertible(units: Collection[str]) -> bool:
     return any(all(_size(family, unit) for unit in units) for family in _FAMILIES)
 
 
+def seconds_in(unit: str) -> Fraction | None:
+    return _size(_TIME | {"night": _TIME["day"], "nights": _TIME["day"], "weeks": 7 * _TIME["day"]}, unit)
+
+
 def is_time(unit: str) -> bool:
     return _size(_TIME, unit) is not None
 

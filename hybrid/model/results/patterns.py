@@ -41,7 +41,7 @@ class Patterns:
         """Whether the ids just number the rows."""
         origin, ids = self.encoded.origin, self.encoded.ids
         if origin is not None:
-            return origin.name_column is None
+            return origin.name_column is None and not any(isinstance(name, str) for name in ids[:1])
         numbers = [name for name in ids if isinstance(name, int)]
         in_order = all(0 <= after - before <= 1 for before, after in pairwise(numbers))
         return len(numbers) == len(ids) and numbers[:1] in ([0], [1]) and in_order

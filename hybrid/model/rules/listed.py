@@ -33,7 +33,7 @@ class Listed(Rule):
         for ones, others in sides:
             if len(ones) == len(others) == 1:
                 single += (ones[0], others[0])
-            else:
+            elif ones and others:
                 opposed += (len(shared), len(shared) + (ones != others))
                 shared += [ones, others]
         return cls(Conflicts().with_pairs(single).with_sets(Lists.of(shared), opposed))
