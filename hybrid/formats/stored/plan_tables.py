@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from hybrid.formats.tables.sheet import Formatted, folded
-from hybrid.formats.tables.writing import EXCEL_ROWS, EXCEL_TEXT
+from hybrid.formats.tables.writing import EXCEL_ROWS, EXCEL_TEXT, fits_a_cell
 from hybrid.model.arrays import Indices
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import encoded_of
@@ -125,7 +125,10 @@ def pattern_rows(result: Result) -> Iterator[list[Any]]:
 
 
 def _within_a_cell(text: str) -> str:
-    return text if len(text) < EXCEL_TEXT else f"{text[: EXCEL_TEXT - 100]} ... and more, which the sheet 'plan' lists"
+    if fits_a_cell(text):
+        return text
+    start = text.encode("utf-16-le", "surrogatepass")[: 2 * (EXCEL_TEXT - 100)].decode("utf-16-le", "ignore")
+    return f"{start} ... and more, which the sheet 'plan' lists"
 
 
 def order_rows(result: Result) -> Iterator[list[Any]]:

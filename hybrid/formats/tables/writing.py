@@ -41,9 +41,14 @@ def write_csv(path: PathLike, rows: Rows, delimiter: str = ",") -> None:
     write_text(path, text if text.isascii() else "\ufeff" + text)
 
 
+def fits_a_cell(text: str) -> bool:
+    """Excel counts in UTF-16 units, of which an emoji takes two."""
+    return 2 * len(text) < EXCEL_TEXT or len(text.encode("utf-16-le", "surrogatepass")) // 2 < EXCEL_TEXT
+
+
 def check_excel_text(path: PathLike, text: str) -> None:
     """XlsxWriter would cut it short without a word."""
-    if len(text) >= EXCEL_TEXT:
+    if not fits_a_cell(text):
         raise InputError(f"{path}: {shown(text, 30)} is too long for a cell of Excel; write .csv")
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from hybrid.formats.tables.sheet import Formatted
 
 BUILT_IN = {9: "0%", 10: "0.00%"}  # by their numbers in ECMA-376; no other built-in format has a unit
+BUILT_IN |= dict.fromkeys((18, 19, 20, 21, 45, 47), "h:mm:ss")  # times of day, each to its own precision
 THOUSANDS = ""
 ELAPSED = {"[h]": ("h", 3600), "[m]": ("min", 60), "[s]": ("s", 1)}
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\[\]]*\]')
@@ -35,6 +36,13 @@ def unit_of(code: str) -> str | None:
         return THOUSANDS
     after = _LITERAL.sub(lambda match: match[1] or match[2] or "", code[number:]).strip()
     return after.rstrip(".") if _UNIT.fullmatch(after) else None
+
+
+@lru_cache(maxsize=1000)
+def is_clock(code: str) -> bool:
+    """Whether the format shows a time of day, and no date."""
+    letters = _LITERAL.sub("", code[:255].split(";")[0]).casefold()
+    return ":" in letters and bool(re.search("[hs]", letters)) and not re.search("[dy]", letters) and "[h" not in code
 
 
 def formatted(value: Any, unit: str) -> Any:

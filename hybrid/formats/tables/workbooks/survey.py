@@ -7,6 +7,7 @@ from typing import NamedTuple
 from hybrid.formats.tables.sheet import Unusable
 from hybrid.model.limits import MAX_CELLS, MAX_COLUMNS
 
+MOST_DAYS = 60  # a larger number under the format of a time is a date
 UNCALCULATED = "a formula that was never calculated; open the workbook in a spreadsheet, recalculate and save it"
 
 
@@ -44,6 +45,14 @@ class Survey:
 
     def error(self, row: int, column: int, text: str) -> None:
         self.unusable[row, column] = Unusable(text, f"cell {address(row, column)} holds the error {text:.20}")
+
+    def clock(self, row: int, column: int, days: float) -> None:
+        """A time of day outside the day, or one that rounds to its end. Readers would wrap it round the clock."""
+        span = timedelta(milliseconds=round(max(-MOST_DAYS, min(days, MOST_DAYS)) * 86_400_000))
+        if span < timedelta():
+            self.unusable[row, column] = Unusable("####", f"cell {address(row, column)} holds a negative time")
+        elif timedelta(days=1, seconds=-0.5) <= span < timedelta(days=MOST_DAYS):
+            self.durations.append((Block.at(row, column), max(span, timedelta(days=1))))
 
     def uncalculated(self, row: int, column: int) -> None:
         self.unusable[row, column] = Unusable("#FORMULA", f"cell {address(row, column)} holds {UNCALCULATED}")

@@ -8,7 +8,7 @@ from typing import Any
 
 import xlrd
 
-from hybrid.formats.tables.workbooks.number_formats import unit_of
+from hybrid.formats.tables.workbooks.number_formats import is_clock, unit_of
 from hybrid.formats.tables.workbooks.survey import Block, Survey
 
 
@@ -34,6 +34,8 @@ class OldWorkbook:
             for column, cell in enumerate(cells):
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     survey.error(row, column, xlrd.error_text_from_code.get(cell.value, "#ERROR"))
+                elif cell.ctype == xlrd.XL_CELL_DATE and is_clock(self._format(cell)):
+                    survey.clock(row, column, cell.value)
                 elif cell.ctype != xlrd.XL_CELL_TEXT and (unit := unit_of(self._format(cell))) is not None:
                     survey.units.append((Block.at(row, column), unit))
         return survey

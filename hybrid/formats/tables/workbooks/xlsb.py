@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterator
 from zipfile import ZipFile
 
-from hybrid.formats.tables.workbooks.number_formats import BUILT_IN, unit_of
+from hybrid.formats.tables.workbooks.number_formats import BUILT_IN, is_clock, unit_of
 from hybrid.formats.tables.workbooks.survey import Block, Survey
 from hybrid.formats.tables.workbooks.xlsx import part_named, related_parts
 
@@ -12,6 +12,7 @@ _ROW, _VALUES, _ERRORS, _SHEET, _MERGED = 0, range(2, 12), (3, 11), 156, 176
 _FORMAT, _STYLE, _CELL_STYLES, _END_OF_CELL_STYLES = 44, 47, 617, 618
 _HIDDEN = 0x10  # in a row's twelfth byte
 _ERROR_TEXTS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+_DOUBLES = (5, 9)  # a number, and a formula whose value is one
 
 
 def _number(data: bytes, at: int) -> tuple[int, int]:
@@ -39,16 +40,16 @@ def _text(body: bytes, at: int) -> tuple[str, int]:
     return body[at + 4 : end].decode("utf-16-le"), end
 
 
-def _units_of_styles(archive: ZipFile) -> dict[int, str]:
+def _codes_of_styles(archive: ZipFile) -> dict[int, str]:
     part = part_named(archive, "xl/styles.bin")
-    codes, units, is_inside = dict(BUILT_IN), [], False
+    codes, styles, is_inside = dict(BUILT_IN), [], False
     for kind, body in _records(archive.read(part)) if part else ():
         is_inside = kind == _CELL_STYLES or (is_inside and kind != _END_OF_CELL_STYLES)
         if kind == _FORMAT:
             codes[int.from_bytes(body[:2], "little")] = _text(body, 2)[0]
         elif kind == _STYLE and is_inside:
-            units.append(unit_of(codes.get(int.from_bytes(body[2:4], "little"), "")))
-    return {number: unit for number, unit in enumerate(units) if unit is not None}
+            styles.append(codes.get(int.from_bytes(body[2:4], "little"), ""))
+    return dict(enumerate(styles))
 
 
 def survey_xlsb(archive: ZipFile, book: str, name: str) -> Survey:
@@ -57,7 +58,7 @@ def survey_xlsb(archive: ZipFile, book: str, name: str) -> Survey:
         if kind == _SHEET:
             link, end = _text(body, 8)
             links[_text(body, end)[0]] = link
-    survey, row, units = Survey(), 0, _units_of_styles(archive)
+    survey, row, codes = Survey(), 0, _codes_of_styles(archive)
     for kind, body in _records(archive.read(related_parts(archive, book)[links[name]] or "")):
         if kind == _ROW:
             row = int.from_bytes(body[:4], "little")
@@ -65,7 +66,10 @@ def survey_xlsb(archive: ZipFile, book: str, name: str) -> Survey:
         elif kind in _VALUES:
             column = int.from_bytes(body[:4], "little")
             survey.reach(row, column)
-            if (unit := units.get(int.from_bytes(body[4:7], "little"))) is not None:
+            code = codes.get(int.from_bytes(body[4:7], "little"), "")
+            if kind in _DOUBLES and is_clock(code):
+                survey.clock(row, column, struct.unpack_from("<d", body, 8)[0])
+            if (unit := unit_of(code)) is not None:
                 survey.units.append((Block.at(row, column), unit))
             if kind in _ERRORS:
                 survey.error(row, column, _ERROR_TEXTS.get(body[8], "#ERROR"))

@@ -8,9 +8,10 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from hybrid.formats.tables.workbooks.number_formats import BUILT_IN, unit_of
+from hybrid.formats.tables.workbooks.number_formats import BUILT_IN, is_clock, unit_of
 from hybrid.formats.tables.workbooks.survey import Block, Survey
 
+_WITHIN_A_DAY = re.compile(r"0\.(?!9999)")
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,7})\$?(\d{1,12})")
 
 
@@ -35,18 +36,18 @@ def survey_xlsx(archive: ZipFile, book: str, name: str) -> Survey:
     link = next(value for key, value in entry.items() if key.endswith("}id"))
     unsettled = any(entry.get("fullCalcOnLoad") in ("1", "true") for entry in root.iterfind("{*}calcPr"))
     with archive.open(parts[link] or "") as stream:
-        return _Scanner(unsettled, _units_of_styles(archive)).scan(stream)
+        return _Scanner(unsettled, _codes_of_styles(archive)).scan(stream)
 
 
-def _units_of_styles(archive: ZipFile) -> dict[str, str]:
-    """By the number of the style, for those that show one."""
+def _codes_of_styles(archive: ZipFile) -> dict[str, str]:
+    """The number format of each style, by its number."""
     if (part := part_named(archive, "xl/styles.xml")) is None:
         return {}
     root = ElementTree.fromstring(archive.read(part))
     codes = {str(number): code for number, code in BUILT_IN.items()}
     codes |= {entry.get("numFmtId", ""): entry.get("formatCode", "") for entry in root.iterfind("{*}numFmts/{*}numFmt")}
-    units = (unit_of(codes.get(style.get("numFmtId", ""), "")) for style in root.iterfind("{*}cellXfs/{*}xf"))
-    return {str(number): unit for number, unit in enumerate(units) if unit is not None}
+    styles = enumerate(root.iterfind("{*}cellXfs/{*}xf"))
+    return {str(number): codes.get(style.get("numFmtId", ""), "") for number, style in styles}
 
 
 @lru_cache(maxsize=20_000)
@@ -63,8 +64,11 @@ def _position(reference: str) -> tuple[int, int]:
 class _Scanner:
     """A program that writes formulas stores no value for them, or 0, and marks the workbook as `unsettled`."""
 
-    def __init__(self, unsettled: bool, units: dict[str, str]) -> None:
-        self.survey, self.unsettled, self.units = Survey(), unsettled, units
+    def __init__(self, unsettled: bool, codes: dict[str, str]) -> None:
+        self.survey, self.unsettled = Survey(), unsettled
+        self.units = {style: unit for style, code in codes.items() if (unit := unit_of(code)) is not None}
+        self.clocks = {style for style, code in codes.items() if is_clock(code)}
+        self.is_clock = False
         self.parser = expat.ParserCreate(namespace_separator=" ")
         self.row = self.column = -1
         self.kind = ""
@@ -86,12 +90,13 @@ class _Scanner:
         if tag == "c":
             self.row, self.column = _position(attributes["r"]) if "r" in attributes else (self.row, self.column + 1)
             self.kind, self.has_formula = attributes.get("t", "n"), False
+            self.is_clock = self.kind == "n" and attributes.get("s", "0") in self.clocks
             if self.units and (unit := self.units.get(attributes.get("s", "0"))) is not None:
                 self.survey.units.append((Block.at(self.row, self.column), unit))
         elif tag in ("v", "is", "f") and self.kind:
             self.survey.reach(self.row, self.column)
             self.has_formula |= tag == "f"
-            if self.has_formula or self.kind == "e":
+            if self.has_formula or self.kind == "e" or self.is_clock:
                 self.parser.EndElementHandler = self._end
                 self.parser.CharacterDataHandler = None if tag == "f" else self.value.append
         elif tag == "row":
@@ -106,12 +111,16 @@ class _Scanner:
             self.kind = ""  # its formulas belong to no cell
 
     def _end(self, name: str) -> None:
-        """Listens only within a cell that has a formula or an error."""
+        """Listens only within a cell that has a formula, an error or a time of day."""
         if name.rpartition(" ")[2] != "c":
             return
         value = "".join(self.value).strip()
         self.value.clear()
         self.parser.EndElementHandler = self.parser.CharacterDataHandler = None
+        if self.is_clock and value and not _WITHIN_A_DAY.match(value):
+            self.survey.clock(self.row, self.column, float(value))
+        if not self.has_formula and self.kind != "e":
+            return
         if self.kind == "e":
             self.survey.error(self.row, self.column, value or "#ERROR")
         elif not value and self.kind != "str":
