@@ -23,11 +23,19 @@ if TYPE_CHECKING:
 EXAMPLE = "hybrid solve services.csv --capacity 32 --apart service -o plan.html"
 
 
+def _whole(text: str) -> int:
+    if not re.fullmatch(r"-?\d[\d_]{0,30}(\.\d{1,30})?([eE]\+?\d\d?)?", str(text)) or Fraction(text).denominator > 1:
+        raise InputError(f"--work-limit takes a whole number, such as 100000000 or 1e8, not {shown(text)}")
+    return int(Fraction(text))
+
+
 @common.with_flags(reading=common.READING, tuning=common.parameter_flags())
 def command(
     file: InstanceFile = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="10 unless a limit is given.")] = None,
-    work_limit: Annotated[int | None, typer.Option(help="Stop at this work; 10^9 is about a second.")] = None,
+    work_limit: Annotated[
+        int | None, typer.Option(metavar="N", parser=_whole, help="Stop at this work; 1e9 is about a second.")
+    ] = None,
     seed: Annotated[int, typer.Option(help="Of the random choices.")] = 0,
     threads: Annotated[int, typer.Option(help="Cooperating searches.")] = 1,
     target: Annotated[

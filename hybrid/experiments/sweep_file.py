@@ -91,6 +91,7 @@ def _label(values: Mapping[str, Any]) -> str:
 def _settings(values: dict[str, Any]) -> Settings:
     limits = {key: values.pop(key) for key in RUN_OPTIONS if key in values}
     check_run_options(**limits)
+    limits |= {"work_limit": int(limits["work_limit"])} if "work_limit" in limits else {}
     if "time_limit" in limits or "work_limit" not in limits:
         limits["time_limit"] = float(limits.get("time_limit", DEFAULT_TIME_LIMIT))
     reduce = {key.removeprefix("reduce_"): values.pop(key) for key in _REDUCE if key in values}

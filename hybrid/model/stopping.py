@@ -24,6 +24,8 @@ def check_run_options(**options: Any) -> None:
         kind, noun = _KINDS.get(name, (Integral, "whole number"))
         least, most = _RANGES.get(name, (0, math.inf))
         number: Any = value
+        if name == "work_limit" and isinstance(value, float) and value.is_integer():
+            value = int(value)
         if isinstance(value, bool) or not isinstance(value, kind) or not least <= number <= most:
             span = f"from {least}" + (f" to {most}" if most < math.inf else "")
             raise InputError(f"{name} must be a {noun} {span}, not {shown(value)}")
