@@ -116,7 +116,9 @@ class ReadOptions:
         TYPES,
     )
     apart_marks: Any = _option(READING, "MARK", "A mark of a chart that means 'keep apart', or 'blank'.", list[str])
-    sheet: str | None = _option(READING, "NAME", "The workbook's sheet of items.", needs=WORKBOOK)
+    sheet: str | None = _option(
+        READING, "NAME", "The workbook's sheet of items, or one of OR-Library's problems.", needs=WORKBOOK
+    )
     delimiter: str | None = _option(READING, "CHAR", "The item table's delimiter, or 'tab'.", needs=TEXT)
     decimal: str | None = _option(READING, "point|comma", "The decimal mark.")
     dates: str | None = _option(

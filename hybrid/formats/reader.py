@@ -1,7 +1,6 @@
 """Read an instance from any supported file or table. The content decides the format."""
 
 import gc
-import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -10,11 +9,8 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from hybrid.formats.account import account_for
-from hybrid.formats.benchmarks.bpplib import read_bpplib
-from hybrid.formats.benchmarks.dimacs import is_dimacs, read_dimacs
-from hybrid.formats.benchmarks.muritiba import read_muritiba
-from hybrid.formats.benchmarks.number_lines import parse_number_lines, without_comments
-from hybrid.formats.benchmarks.vbp import is_vbp, read_vbp
+from hybrid.formats.benchmarks.detection import read_benchmark
+from hybrid.formats.benchmarks.orlib import is_orlib
 from hybrid.formats.capacity import override_capacity, parse_capacity
 from hybrid.formats.documents import instance_keywords, table_and_options
 from hybrid.formats.options import (
@@ -41,9 +37,9 @@ from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.items import choose_sheet, read_items
 from hybrid.formats.tables.junit import is_markup, read_junit
 from hybrid.formats.tables.numbers import decimal_mark, parse_setting
-from hybrid.formats.tables.printed import read_text_table
 from hybrid.formats.tables.records import is_json, is_matrix, parse_json, table_sheet, weights_sheet
 from hybrid.formats.tables.sheet import Sheet, folded
+from hybrid.formats.tables.text_layouts import read_text_table
 from hybrid.formats.tables.workbooks.opening import read_workbook
 from hybrid.model.errors import (
     InputError,
@@ -59,7 +55,6 @@ from hybrid.model.errors import (
 from hybrid.model.instances.draft import Draft
 from hybrid.model.instances.instance import Instance, built
 from hybrid.model.instances.keywords import draft_of
-from hybrid.model.limits import MAX_ITEMS
 from hybrid.model.notes import Note, warning_texts
 from hybrid.model.numbers.moments import DAY_FIRST, MONTH_FIRST
 from hybrid.model.rules.item_cap import ItemCap
@@ -69,8 +64,7 @@ from hybrid.model.rules.listed import Listed
 from hybrid.model.rules.soft import soft_weights, softened
 from hybrid.model.rules.wishes import Spacing
 
-_NUMBERS_FIRST = re.compile(r"\s*[-+]?[\d.]+([eE][-+]?\d+)?([^\S\n]+[-+]?[\d.]+([eE][-+]?\d+)?)*[^\S\n]*(\n|$)")
-SPARE_LINES = 1000  # for titles, headings and comments
+MOST_DOUBTS = 6  # in the error of --strict
 
 
 class _Items(NamedTuple):
@@ -141,8 +135,8 @@ def _instance(source: Any, options: ReadOptions, files: list[str]) -> Instance:
     except InputError as error:
         raise InputError(respelt(with_flags(error), spelling)) from None
     if options.strict and (doubts := warning_texts(dict.fromkeys(notes))):
-        more = f" (and {counted(len(doubts) - 1, 'more warning')})" if len(doubts) > 1 else ""
-        raise InputError(f"{doubts[0]}{more}; --strict allows no guess")
+        more = f" (and {counted(len(doubts) - MOST_DOUBTS, 'more warning')})" if doubts[MOST_DOUBTS:] else ""
+        raise InputError(f"{'. Also, '.join(doubts[:MOST_DOUBTS])}{more}; --strict allows no guess")
     return instance
 
 
@@ -240,10 +234,10 @@ def _items(source: Any, options: ReadOptions, notes: list[Note], spelling: dict[
         return _from_json(file, parse_json(file, text), options, spelling)
     if is_markup(text):
         return _from_sheet(read_junit(file, text), options, notes)
-    if options.header is not False and (benchmark := _benchmark(file, without_comments(text))):
+    if options.header is not False and (benchmark := read_benchmark(file, text, options.sheet)):
         if options.soft is not None or options.spacing is not None:
             benchmark.rules = [rule.once() if isinstance(rule, Listed) else rule for rule in benchmark.rules]
-        return _Items(benchmark, None, options)
+        return _Items(benchmark, None, options, (WORKBOOK,) if is_orlib(text) else ())
     return _from_sheet(*read_text_table(file, text, options), notes, TEXT)
 
 
@@ -262,21 +256,6 @@ def _from_rules(options: ReadOptions, notes: list[Note]) -> _Items:
             from_python = not any(map(is_file, several(getattr(options, keyword))))
             return _Items(items_from(sheets, options, from_python), None, replace(options, **{keyword: None}), read)
     raise InputError("nothing to read: give a file of items")
-
-
-def _benchmark(file: Source, text: str) -> Draft | None:
-    if is_dimacs(text):
-        return read_dimacs(file, text)
-    if text.count("\n") > MAX_ITEMS + SPARE_LINES:
-        raise file.error(None, f"more lines than the limit of {MAX_ITEMS:,} items allows")
-    if not _NUMBERS_FIRST.match(text) or file.suffix in (".csv", ".tsv"):
-        return None
-    lines = parse_number_lines(file, text)
-    if lines.rows.sizes[0] > 2:
-        raise lines.error(0, "the first line must be the number of items, and perhaps the capacity")
-    if is_vbp(lines):
-        return read_vbp(lines)
-    return read_muritiba(lines) if lines.rows.sizes[0] == 2 else read_bpplib(lines)
 
 
 def _python_table(name: str, table: Any, options: ReadOptions) -> Sheet:

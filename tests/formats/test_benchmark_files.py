@@ -73,7 +73,7 @@ def test_dimacs_as_published(put, header, edges):
         (f"p edge {10**12} 1\n", "line 1: .* more than the limit"),
         ("p edge 3 1\ne 1 4\n", "line 2: there is no node 4"),
         ("p edge 3 3\ne 1 2\n", "line 1: the header promises 3 edges"),
-        ("p edge 3 1\nn 1 4\n", "line 2: expected `e NODE NODE`"),
+        ("p edge 3 1\nq 1 4\n", "line 2: expected `e NODE NODE`"),
         (gzip.compress(MURITIBA.encode(), mtime=0)[:-9], "damaged or cut short"),
         ("", "empty"),
     ],

@@ -254,11 +254,6 @@ def test_tables_as_programs_print_them(put, content):
     assert ids == ["web 1", "db-0"] and weights[1] == {"cpu": 1500, "memory": 3072}
 
 
-def test_a_table_on_its_side_is_refused(put):
-    with pytest.raises(InputError, match="line 2: there are numbers beside the headings"):
-        items(put("a.csv", "name,a,b,c\nweight,4,5,6\n"))
-
-
 @pytest.mark.parametrize(
     "stock",
     [

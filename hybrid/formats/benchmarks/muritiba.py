@@ -1,4 +1,4 @@
-"""`n capacity`, then a line for each item: `id weight conflicting-ids...`."""
+"""`n capacity`, then a line for each item: `id weight conflicting-ids...`. Ekici's files have no capacity."""
 
 from collections.abc import Iterator
 
@@ -14,8 +14,17 @@ from hybrid.model.numbers.scaling import Scale, checked_capacity
 from hybrid.model.rules.listed import Listed
 
 
+def is_muritiba(lines: NumberLines) -> bool:
+    """With no capacity, the lines must have ids that count up."""
+    sizes, ids = lines.rows.sizes, lines.rows.members[lines.rows.starts[1:-1]]
+    if sizes[0] != 1:
+        return bool(sizes[0] == 2)
+    return bool(len(ids) > 0 and (sizes[1:] > 1).all() and ids[0] in (0, 1) and (np.diff(ids) == 1).all())
+
+
 def read_muritiba(lines: NumberLines) -> Draft:
-    size, capacity = lines.count(0, "the number of items"), checked_capacity(lines.number(1), lines.place(0))
+    size, header = lines.count(0, "the number of items"), int(lines.rows.sizes[0])
+    capacity = checked_capacity(lines.number(1), lines.place(0)) if header > 1 else None
     lines.check_length(1, size)
     values, starts, sizes = lines.rows.members, lines.rows.starts[1:-1], lines.rows.sizes[1:]
     for row in np.flatnonzero(sizes < 2)[:1]:
@@ -24,8 +33,8 @@ def read_muritiba(lines: NumberLines) -> Draft:
     for row in np.flatnonzero(ids < 0)[:1]:
         raise lines.error(int(row) + 1, f"the id {lines.number(starts[row])} is not a whole number from 0")
     is_conflict = np.ones(len(values), bool)
-    is_conflict[:2] = is_conflict[starts] = is_conflict[starts + 1] = False
-    pairs = np.empty((len(values) - 2 * size - 2, 2), np.int32)
+    is_conflict[:header] = is_conflict[starts] = is_conflict[starts + 1] = False
+    pairs = np.empty((len(values) - 2 * size - header, 2), np.int32)
     pairs[:, 0] = np.repeat(np.arange(size, dtype=np.int32), sizes - 2)
     pairs[:, 1] = others = _rows_of(lines, ids, values[is_conflict])
     if (others < 0).any():

@@ -130,7 +130,8 @@ def _graph_in(whole: Sheet) -> _Graph:
     if not sheet.exact and (column := ListColumn([cell for _, cell in cells])).has_lists:
         raise InputError(f"{sheet.name}: {column.remark() or 'a cell is a list'}; write a row for each pair")
     body = replace(sheet.taken(range(cells[0][0] if cells else 0, len(sheet.rows))), headed=False, exact=True)
-    return _Graph(body, None, (sheet, [*cells, *((0, name) for name in lone.values())]))
+    alone = [(0, name) for name in lone.values()]
+    return _Graph(body, None, (sheet, alone + cells if 0 in lone else cells + alone))
 
 
 def items_from_conflicts(sheets: list[Sheet], options: ReadOptions, from_python: bool) -> Draft:

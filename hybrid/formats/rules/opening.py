@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hybrid.formats.benchmarks.detection import read_graph
 from hybrid.formats.options import ReadOptions
 from hybrid.formats.rules.enrolments import lines_as_groups
 from hybrid.formats.source import Source, is_file, load
@@ -16,10 +17,12 @@ from hybrid.formats.tables.sheet import Sheet
 from hybrid.formats.tables.workbooks.opening import read_workbook
 from hybrid.model.containers import Converter, is_keyed, is_sparse
 from hybrid.model.errors import InputError, flag_of
+from hybrid.model.instances.draft import Draft
 from hybrid.model.notes import Note
+from hybrid.model.rules.listed import Listed
 from hybrid.model.values import as_list, index_of, is_frame, is_graph
 
-_COMMENTS = re.compile(r"(?:(?:#|%+)(?:[^\S\n].*|MatrixMarket.*)?\n)+")  # above a published edge list
+_COMMENTS = re.compile(r"(?:(?:#|%+)(?:[^\S\n].*)?\n)+")  # above a published edge list
 
 
 def several(value: Any) -> list[Any]:
@@ -41,7 +44,7 @@ def _rule_sheet(
 ) -> Sheet:
     """The rows of a rule, from a file or from Python. A matrix without labels follows `ids`."""
     if is_file(value):
-        sheet = _file_sheet(load(value, options.encoding, notes), keyword)
+        sheet = _file_sheet(load(value, options.encoding, notes), keyword, ids)
         sheet.is_file = True
         if not sheet.rows:
             flag = flag_of(keyword)
@@ -65,7 +68,18 @@ def _python_sheet(value: Any, keyword: str, ids: Sequence[Hashable] | None) -> S
     return rows_sheet(keyword, value, ids if of_items else None, weighted=keyword.startswith("prefer"))
 
 
-def _file_sheet(source: Source, keyword: str) -> Sheet:
+def _graph_sheet(source: Source, graph: Draft, ids: Sequence[Hashable] | None) -> Sheet:
+    """Its nodes are numbered from 1. Beside items with other names, they follow the order of those."""
+    names: Sequence[Hashable] = list(map(str, graph.ids))
+    if ids is not None and not set(names) <= set(map(str, ids)) and len(ids) == len(names):
+        source.notes.append(Note("layout", source.name, "the nodes' numbers follow the order of the items"))
+        names = ids
+    pairs = [pair for rule in graph.rules if isinstance(rule, Listed) for pair in rule.once().listed(names)]
+    rows = [[name] for name in names if ids is None] + list(map(list, pairs))
+    return Sheet(source.name, rows, [0] * len(rows), exact=True)
+
+
+def _file_sheet(source: Source, keyword: str, ids: Sequence[Hashable] | None) -> Sheet:
     if source.is_workbook:
         sheets = read_workbook(source, preferred=keyword)
         if len(sheets) > 1:
@@ -81,6 +95,8 @@ def _file_sheet(source: Source, keyword: str) -> Sheet:
         sheet = rows_sheet(source.name, document)
         sheet.exact = isinstance(document, dict)
         return sheet
+    if keyword == "conflicts" and (graph := read_graph(source, text)):
+        return _graph_sheet(source, graph, ids)
     if keyword == "conflicts" and (comments := _COMMENTS.match(text)):
         text = "\n" * comments[0].count("\n") + text[comments.end() :]
     if keyword == "groups" and source.suffix == ".stu":

@@ -11,7 +11,7 @@ from hybrid.formats.tables.filters import kept_rows
 from hybrid.formats.tables.headings import counts_people, forms_of, heading_row, is_usual, named_columns
 from hybrid.formats.tables.heads import check_heads, is_nested
 from hybrid.formats.tables.item_table import ItemTable
-from hybrid.formats.tables.layout import headings_of
+from hybrid.formats.tables.layout import headings_of, upright
 from hybrid.formats.tables.measures import measures, take_unit_row
 from hybrid.formats.tables.numbers import are_labels, are_whole, looks_like_amount, looks_numeric
 from hybrid.formats.tables.odd_rows import drop_comments
@@ -44,7 +44,7 @@ def _table(sheet: Sheet, options: ReadOptions) -> ItemTable:
     if not sheet.rows:
         raise InputError(f"{sheet.name}: the file is empty")
     sheet.note_hidden_rows()
-    table = ItemTable.below(headings_of(sheet, options))
+    table = ItemTable.below(headings_of(upright(sheet, options), options))
     row, cells = table.headings.row, table.headings.cells
     if not table.rows and not table.sheet.headed and options.header is None:
         if any(map(looks_like_amount, cells)):

@@ -1,11 +1,12 @@
 """Where an item table starts, and whether its first row holds headings. A row is a heading only on evidence."""
 
 import re
+from itertools import zip_longest
 from typing import Any
 
 from hybrid.formats.options import ReadOptions
 from hybrid.formats.tables.header import has_words_above_values, is_header
-from hybrid.formats.tables.headings import Headings, heading_row, named_columns, usual_columns
+from hybrid.formats.tables.headings import HEADING_ROWS, Headings, heading_row, named_columns, usual_columns
 from hybrid.formats.tables.numbers import are_labels, are_whole, is_measure, mostly
 from hybrid.formats.tables.sheet import SAMPLE_ROWS, Sheet, filled_columns, folded, text_of
 from hybrid.model.errors import counted
@@ -24,6 +25,28 @@ def headings_of(sheet: Sheet, options: ReadOptions) -> Headings:
         row = top if is_header(sheet, top, filled_columns(sheet.rows[top]), data="an item") else None
     note_titles(sheet, top if row is None else row, is_settled=options.header is not None)
     return Headings(_with_invented_headings(sheet, top, options), 0) if row is None else Headings(sheet, row)
+
+
+def upright(sheet: Sheet, options: ReadOptions) -> Sheet:
+    """A table on its side has its headings in the first column, with the weights beside theirs."""
+    top = 0 if sheet.headed else _first_full_row(sheet)
+    rows = sheet.rows[top:]
+    if sheet.headed or options.header is False or len(rows) > HEADING_ROWS or max(map(len, rows)) < 2:
+        return sheet
+    firsts, stated = [cells[0] for cells in rows], options.first_weight_column
+    weights = named_columns(firsts, stated) if stated and not stated.isdigit() else usual_columns(firsts, "weight")
+    known = [
+        cell for cell in firsts if _has_usual([cell]) or any(named_columns([cell], n) for n in options.named_columns)
+    ]
+    is_wide = len(filled_columns(rows[0])) > 2
+    if not weights or len(known) < (min(2, len(rows)) if is_wide else max(2, len(rows))) or _has_usual(rows[0][1:]):
+        return sheet
+    if not mostly(is_measure, list(filter(text_of, rows[weights[0]][1:]))):
+        return sheet
+    note_titles(sheet, top, is_settled=True)
+    sheet.note("layout", "the table lies on its side, so each column is read as an item")
+    turned = list(map(list, zip_longest(*rows)))
+    return Sheet.of(sheet.name, turned, list(range(1, len(turned) + 1)), unit="column", notes=sheet.notes, headed=True)
 
 
 def _first_full_row(sheet: Sheet) -> int:
