@@ -11,6 +11,10 @@ from hybrid.model.errors import InputError, shown
 from hybrid.model.numbers.amounts import Amount
 
 
+class Several(tuple[Any, ...]):
+    """In `Instance.given`, a value for each of several rules of one kind."""
+
+
 def is_frame(value: Any) -> bool:
     return hasattr(value, "shape") and hasattr(value, "columns")
 

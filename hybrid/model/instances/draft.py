@@ -86,7 +86,7 @@ class Draft:
 
     def build(self) -> Encoded:
         given, form, rules = self._columns()
-        rows = self._rows()
+        rows = self.item_rows()
         self._check(given, len(rows))
         kerfs = [self.kerf or 0, *[0] * (len(given) - 1)]
         columns = [scaled(c, self.locate, self.quantities, kerf) for c, kerf in zip(given, kerfs, strict=True)]
@@ -119,7 +119,7 @@ class Draft:
             check_wishes(encoded)
         return placeable(encoded, place)
 
-    def _rows(self) -> Indices:
+    def item_rows(self) -> Indices:
         """The row of each item."""
         check_item_count(len(self.ids))
         if self.quantities is None or not len(self.ids):

@@ -108,7 +108,7 @@ class Instance:
 
         Where `read` took a rule from several columns or files, the value is a tuple with one for each.
         """
-        return keywords_of(self._draft or Draft.of(self._encoded))
+        return keywords_of(self._draft or Draft.of(self._encoded), self._encoded)
 
     @classmethod
     def from_networkx(cls, graph: Any, capacity: Any = None, weight: str = "weight") -> "Instance":

@@ -1,7 +1,7 @@
 """Between the keyword arguments of `Instance` and a draft, in both directions."""
 
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence, Sized
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Sized
 from dataclasses import replace
 from typing import Any
 
@@ -12,12 +12,27 @@ from hybrid.model.containers import is_sparse
 from hybrid.model.errors import InputError, naming, shown, suggestion
 from hybrid.model.instances.bin_types import bin_types_of
 from hybrid.model.instances.draft import Draft
+from hybrid.model.instances.encoded import Encoded
 from hybrid.model.limits import check_item_count
 from hybrid.model.numbers.amounts import Amount
+from hybrid.model.numbers.units import heading_unit
+from hybrid.model.rules.allowed import Allowed
 from hybrid.model.rules.catalogue import BY_KEYWORD, rules_of
+from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rows import Rows
-from hybrid.model.rules.soft import Softened, as_stated, soft_weights, softened
-from hybrid.model.values import as_list, as_mapping, frame_headings, frame_rows, index_of, is_frame, is_graph, is_scalar
+from hybrid.model.rules.rule import Rule
+from hybrid.model.rules.soft import Softened, as_stated, soft_given, soft_weights, softened
+from hybrid.model.values import (
+    Several,
+    as_list,
+    as_mapping,
+    frame_headings,
+    frame_rows,
+    index_of,
+    is_frame,
+    is_graph,
+    is_scalar,
+)
 
 KEYWORDS = ("weights", "capacity", "quantities", "kerf", "bin_types", "bins", *BY_KEYWORD)
 
@@ -41,8 +56,29 @@ def changed(old: Draft, changes: Mapping[str, Any]) -> Draft:
         with naming("quantities", "quantity"):
             draft.quantities = None if changes["quantities"] is None else _quantities(rows, changes["quantities"])
     rows.quantities = draft.quantities
+    if _lists_copies(draft, changes):
+        draft = _row_for_each_copy(draft)
+        rows = Rows(draft.ids)
     _change_rules(draft, changes, rows)
     return draft
+
+
+def _lists_copies(draft: Draft, changes: Mapping[str, Any]) -> bool:
+    """Whether a rule has a list with a value for each copy, as pins need that put copies in different bins."""
+    if draft.quantities is None or (copies := int(draft.quantities.sum())) == len(draft.ids):
+        return False
+    stated = (changes.get(kind.keyword) for kind in (Pinned, Allowed))
+    values = (own for value in stated for own in (value if isinstance(value, Several) else [value]))
+    return any(isinstance(value, list) and len(value) == copies for value in values)
+
+
+def _row_for_each_copy(draft: Draft) -> Draft:
+    """The copies of one id stand together."""
+    first = {name: row for row, name in reversed(list(enumerate(draft.ids)))}
+    rows = np.array(sorted(draft.item_rows().tolist(), key=lambda row: first[draft.ids[row]]), np.int64)
+    ids, weights = ([values[row] for row in rows.tolist()] for values in (draft.ids, draft.weights))
+    rules = [rule.at(rows) for rule in draft.rules]
+    return replace(draft, ids=ids, weights=weights, rules=rules, quantities=None, origin=None, located=None)
 
 
 def _change_rules(draft: Draft, changes: Mapping[str, Any], rows: Rows) -> None:
@@ -51,7 +87,7 @@ def _change_rules(draft: Draft, changes: Mapping[str, Any], rows: Rows) -> None:
     removed = {BY_KEYWORD.get(name) for name, value in changes.items() if value is None}
     old = list(map(as_stated, draft.rules)) if Softened in kinds else draft.rules
     halves = (rule for rule in map(as_stated, old) if type(rule) in kinds - removed and rule.further_keywords)
-    kept = {name: value for rule in halves for name, value in rule.given(draft.ids).items()}
+    kept = _rules_given(halves, draft.ids)
     weights = {type(rule.rule): rule.weight for rule in old if isinstance(rule, Softened)}
     new = [Softened(r, weights[type(r)]) if type(r) in weights else r for r in rules_of(kept | dict(changes), rows)]
     draft.rules = [*(rule for rule in old if type(as_stated(rule)) not in kinds), *new]
@@ -162,8 +198,11 @@ def _plain(value: Any) -> Any:
     return value if is_scalar(value) else list(map(_plain, value))
 
 
-def keywords_of(draft: Draft) -> dict[str, Any]:
+def keywords_of(draft: Draft, encoded: Encoded) -> dict[str, Any]:
     """The arguments that the draft has. Rows with one id become copies."""
+    draft = _without_context(draft, encoded)
+    if len(set(draft.ids)) < len(draft.ids):
+        draft = _row_for_each_copy(draft)
     weights = list(map(_plain, as_list(_by_name(draft), "weights")))
     given: dict[str, Any] = {
         "weights": weights if draft.ids == range(len(weights)) else dict(zip(draft.ids, weights, strict=True))
@@ -174,11 +213,25 @@ def keywords_of(draft: Draft) -> dict[str, Any]:
         {"name": kind.name, "capacity": _plain(kind.capacity), "cost": kind.cost, "count": kind.stock}
         for kind in draft.bin_types or ()
     ] or None
-    stated: dict[str, list[Any]] = {}
-    for rule in draft.rules:
-        for name, value in rule.given(draft.ids).items():
-            stated.setdefault(name, []).append(value)
-    if soft := stated.pop(Softened.keyword, None):
-        given[Softened.keyword] = {name: weight for weights in soft for name, weight in weights.items()}
-    given |= {name: values[0] if len(values) == 1 else tuple(values) for name, values in stated.items()}
+    given |= _rules_given(draft.rules, draft.ids) | {Softened.keyword: soft_given(draft.rules) or None}
     return {name: value for name, value in given.items() if value is not None}
+
+
+def _rules_given(rules: Iterable[Rule], ids: Sequence[Hashable]) -> dict[str, Any]:
+    stated: dict[str, list[Any]] = {}
+    for rule in rules:
+        for name, value in rule.given(ids).items():
+            stated.setdefault(name, []).append(value)
+    return {name: values[0] if len(values) == 1 else Several(values) for name, values in stated.items()}
+
+
+def _without_context(draft: Draft, encoded: Encoded) -> Draft:
+    """The same instance, with weights and bins that need no file to say what they mean."""
+    alone = replace(draft, capacity_optional=False, weightless=False, origin=None)
+    counts_heads = draft.weightless and draft.bin_types is not None
+    has_units = any(map(heading_unit, draft.headings)) and any(resource.scale.unit for resource in encoded.resources)
+    if counts_heads or has_units:
+        return Draft.of(encoded)
+    if alone.lacks_capacity:
+        alone.capacity = encoded.for_users(encoded.capacities[:, None])[0]
+    return alone

@@ -23,6 +23,7 @@ from hybrid.model.rules.together import Together
 from hybrid.model.rules.unmixed import Unmixed
 from hybrid.model.rules.valued import ValuedRule
 from hybrid.model.rules.wishes import PreferApart, PreferTogether, Spacing
+from hybrid.model.values import Several
 
 COLUMN_RULES: tuple[type[ValuedRule], ...] = (Apart, Together, Unmixed, Spread)  # read from plain columns
 RULES: tuple[type[Rule], ...] = (
@@ -51,9 +52,11 @@ def rules_of(keywords: Mapping[str, Any], rows: Rows) -> list[Rule]:
     if given.get(LeaveOut.keyword) is False:
         del given[LeaveOut.keyword]
     kinds = {BY_KEYWORD.get(name) for name in given} - {Softened}
-    return [_rule(kind, given, rows) for kind in RULES if kind in kinds]
+    return [rule for kind in RULES if kind in kinds for rule in _rules(kind, given, rows)]
 
 
-def _rule(kind: type[Rule], given: Mapping[str, Any], rows: Rows) -> Rule:
+def _rules(kind: type[Rule], given: Mapping[str, Any], rows: Rows) -> list[Rule]:
+    keywords = [keyword for keyword in (kind.keyword, *kind.further_keywords) if keyword in given]
+    values = (given[keyword] if isinstance(given[keyword], Several) else [given[keyword]] for keyword in keywords)
     with naming(kind.keyword, *kind.further_keywords):
-        return kind.from_keywords(given, rows)
+        return [kind.from_keywords(dict(zip(keywords, own, strict=True)), rows) for own in zip(*values, strict=True)]

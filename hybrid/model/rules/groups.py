@@ -34,7 +34,8 @@ class Groups(Rule):
 
     def given(self, ids: Sequence[Hashable]) -> dict[str, Any]:
         lists = (list(dict.fromkeys(ids[item] for item in items)) for items in self.members.tolist())
-        return {self.keyword: dict(zip(self.names, lists, strict=True))}
+        is_named = len(set(self.names)) == len(self.names)
+        return {self.keyword: dict(zip(self.names, lists, strict=True)) if is_named else list(lists)}
 
     def at(self, items: Indices) -> Self:
         return replace(self, members=self.members.copied(items))

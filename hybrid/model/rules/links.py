@@ -1,5 +1,7 @@
 """Weights between items, held as compactly as conflicts are."""
 
+import math
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -91,6 +93,24 @@ class Links:
         pairs, sets = names[self.pairs], self.sets.renamed(names)
         kept, met = (pairs >= 0).all(axis=1), (sets.sizes[self.opposed] > 0).all(axis=1)
         return Links(as_pairs(pairs[kept]), self.pair_weights[kept], sets, self.opposed[met], self.set_weights[met])
+
+    def by_id(self, ids: Sequence[Hashable]) -> list[tuple[Hashable, Hashable, int]]:
+        """The pairs and weights that would make these links again. An id paired with itself links its copies.
+
+        Rows with one id are linked alike, so the first two of them tell all.
+        """
+        rows: dict[Hashable, list[int]] = {}
+        for row, name in enumerate(ids):
+            rows.setdefault(name, []).append(row)
+        kept = np.full(len(ids), -1)
+        for own in rows.values():
+            kept[own[:2]] = own[:2]
+        links, listed = self.renamed(kept).spelt_out(math.inf), []
+        for (a, b), weight in zip(links.pairs.tolist(), links.pair_weights.tolist(), strict=True):
+            ones, others = rows[ids[a]], rows[ids[b]]
+            if (a != b or len(ones) == 1) if ones is others else (a == ones[0] and b == others[0]):
+                listed.append((ids[a], ids[b], weight))
+        return listed
 
     def spelt_out(self, most: float) -> "Links":
         """The same weights, with pairs in place of the opposed sets that make at most so many for each member."""

@@ -48,12 +48,11 @@ class Listed(Rule):
         return cls.between((rows.of(a, cls.keyword), rows.of(b, cls.keyword)) for a, b in named)
 
     def listed(self, ids: Sequence[Hashable]) -> list[tuple[Hashable, Hashable]]:
-        of_sets = Conflicts(sets=self.conflicts.sets, opposed=self.conflicts.opposed).expanded()
-        shared = dict.fromkeys((ids[a], ids[b]) for a, b in of_sets.tolist())
-        return [*((ids[a], ids[b]) for a, b in self.conflicts.pairs.tolist()), *shared]
+        """A pair that was listed twice comes twice, since a wish counts it so."""
+        return [(a, b) for a, b, _ in Links.of(self.conflicts).by_id(ids)]
 
     def given(self, ids: Sequence[Hashable]) -> dict[str, Any]:
-        return {self.keyword: list(dict.fromkeys(self.listed(ids)))}
+        return {self.keyword: self.listed(ids)}
 
     def once(self) -> Self:
         """For a format that may list a pair from both sides."""

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import repeat
 from typing import Any, Self
 
 from hybrid.model.arrays import Indices
@@ -19,7 +20,7 @@ from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Colouring, Lowering, Rule
 from hybrid.model.rules.unmixed import Unmixed
 from hybrid.model.rules.wishes import Wish, number_of, weight_of
-from hybrid.model.values import as_list
+from hybrid.model.values import Several, as_list
 
 SOFT_RULES: tuple[type[Rule], ...] = (Listed, Groups, Apart, Unmixed, Categories, Overlap, Pinned)
 SOFT_NAMES = ("conflicts", "avoid", "groups", "apart", "unmixed", "category", "incompatible", "overlap", "pinned")
@@ -37,10 +38,7 @@ class Softened(Wish):
         raise TypeError("`soft` speaks of other rules, so `softened` applies it")
 
     def given(self, ids: Sequence[Hashable]) -> dict[str, Any]:
-        """A pair that is listed twice counts twice."""
-        rule = self.rule
-        stated = {rule.keyword: rule.listed(ids)} if isinstance(rule, Listed) else rule.given(ids)
-        return stated | {self.keyword: {rule.keyword: number_of(self.weight)}}
+        return self.rule.given(ids)
 
     def at(self, items: Indices) -> Self:
         return replace(self, rule=self.rule.at(items))
@@ -84,14 +82,30 @@ def as_stated(rule: Rule) -> Rule:
     return rule.rule if isinstance(rule, Softened) else rule
 
 
-def soft_weights(stated: Any) -> dict[str, Fraction]:
+def soft_given(rules: Sequence[Rule]) -> dict[str, Any]:
+    """The argument `soft`. Where rules of one kind differ, each has its weight, or None if it is hard."""
+    weights: dict[str, list[Any]] = {}
+    for rule in rules:
+        weight = number_of(rule.weight) if isinstance(rule, Softened) else None
+        weights.setdefault(as_stated(rule).keyword, []).append(weight)
+    return {name: own[0] if len(set(own)) == 1 else Several(own) for name, own in weights.items() if {*own} != {None}}
+
+
+def _weights(stated: Any, name: Any) -> Any:
+    what = f"the weight of {shown(name)}"
+    if isinstance(stated, Several):
+        return Several(None if weight is None else weight_of(weight, what) for weight in stated)
+    return weight_of(stated, what)
+
+
+def soft_weights(stated: Any) -> dict[str, Any]:
     """From a name, "name=weight", a dict of weights, or a list of such."""
-    weights: dict[str, Fraction] = {}
+    weights: dict[str, Any] = {}
     for entry in [stated] if isinstance(stated, str | Mapping) else as_list(stated, "soft"):
         if not isinstance(entry, Mapping):
             name, equals, weight = str(entry).partition("=")
             entry = {name.strip(): weight if equals else 1}
-        weights |= {str(name): weight_of(weight, f"the weight of {shown(name)}") for name, weight in entry.items()}
+        weights |= {str(name): _weights(weight, name) for name, weight in entry.items()}
     return weights
 
 
@@ -100,7 +114,7 @@ def _names(rule: Rule) -> set[str]:
     return {rule.flag_name, *rule.further_keywords, getattr(rule, "title", "")} - {""}
 
 
-def softened(rules: Sequence[Rule], weights: Mapping[str, Fraction], keywords: Sequence[str]) -> list[Rule]:
+def softened(rules: Sequence[Rule], weights: Mapping[str, Any], keywords: Sequence[str]) -> list[Rule]:
     """The rules, with those that `weights` names as wishes. `keywords` are all that an instance has."""
     result = list(rules)
     for name, weight in weights.items():
@@ -112,6 +126,6 @@ def softened(rules: Sequence[Rule], weights: Mapping[str, Fraction], keywords: S
         if not named:
             known = "" if key in keywords else suggestion(name, SOFT_NAMES)
             raise InputError(f"{shown(name)} cannot be a wish; --soft takes {', '.join(SOFT_NAMES)}{known}")
-        for at in named:
-            result[at] = Softened(as_stated(rules[at]), weight)
+        for at, own in zip(named, weight if isinstance(weight, Several) else repeat(weight), strict=False):
+            result[at] = as_stated(rules[at]) if own is None else Softened(as_stated(rules[at]), own)
     return result

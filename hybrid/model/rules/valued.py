@@ -29,7 +29,7 @@ class ValuedRule(Rule):
         return cls(labels, list(numbers))
 
     def given(self, ids: Sequence[Hashable]) -> dict[str, Any]:
-        """By id; but in the rows' order if rows with one id differ."""
+        """By id; but for each copy in turn, if the copies of an item differ."""
         values = [None if label < 0 else self.names[label] for label in self.labels.tolist()]
         by_id = dict(zip(ids, values, strict=True))
         if len(by_id) < len(ids) and any(by_id[name] != value for name, value in zip(ids, values, strict=True)):

@@ -82,11 +82,7 @@ class Preference(Wish):
         return cls.between(sides)
 
     def given(self, ids: Sequence[Hashable]) -> dict[str, Any]:
-        """Rows with one id become copies, so the first of each stands for them."""
-        firsts = set({name: row for row, name in reversed(list(enumerate(ids)))}.values())
-        links = self.links.spelt_out(math.inf)
-        rows = zip(links.pairs.tolist(), links.pair_weights.tolist(), strict=True)
-        return {self.keyword: [(ids[a], ids[b], simplest(w, self.steps)) for (a, b), w in rows if {a, b} <= firsts]}
+        return {self.keyword: [(a, b, simplest(weight, self.steps)) for a, b, weight in self.links.by_id(ids)]}
 
     def at(self, items: Indices) -> Self:
         return replace(self, links=self.links.copied(items))
