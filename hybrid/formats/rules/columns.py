@@ -15,7 +15,7 @@ from hybrid.formats.tables.doubts import others_named
 from hybrid.formats.tables.headings import flag_value
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import decimal_mark, is_value, parse_counts
-from hybrid.formats.tables.sheet import DASHES, folded, text_of
+from hybrid.formats.tables.sheet import DASHES, all_folded, folded, text_of
 from hybrid.model.arrays import Indices, Lists, linked_components
 from hybrid.model.errors import InputError, flag_of, listing, shown
 from hybrid.model.limits import check_count
@@ -39,11 +39,11 @@ def _cells(table: ItemTable | None, column: str, kind: type[ValuedRule], flag: s
     flag = flag or flag_of(kind.keyword)
     table = table_for(table, flag)
     cells, sheet, rule = table.column(column, flag), table.sheet, f"{flag} {column}"
-    if remark := lookalikes(cells):
+    values = Counter(all_folded(cells))
+    if remark := lookalikes(values):
         sheet.warn("value", flag, f"under {rule}, {remark}; if they are one, spell them alike")
     if not kind.dash_is_blank:
         return cells
-    values = Counter(map(folded, cells))
     if values["none"] > 1:
         sheet.warn("value", flag, f"under {rule}, 'none' counts as a value; only a blank cell is under no rule")
     if dashes := sorted(values.keys() & DASHES):
@@ -120,7 +120,7 @@ def _tied(lists: Lists, names: Sequence[Hashable], size: int, column: str) -> To
 
 def doubt_shared_values(table: ItemTable, columns: list[str], flag: str) -> None:
     """Each column is a rule of its own, so a name that stands in two of them does not meet itself."""
-    cells = {name: list(map(folded, table.column(name, flag))) for name in columns} if columns[1:] else {}
+    cells = {name: all_folded(table.column(name, flag)) for name in columns} if columns[1:] else {}
     for (one, ones), (other, others) in combinations(cells.items(), 2):
         crossed = {a for a, b in zip(ones, others, strict=True) if a != b} & {*others} - {"", *DASHES}
         if shared := next((value for value in sorted(crossed) if len(value) > 1 and not is_value(value)), None):
@@ -129,7 +129,7 @@ def doubt_shared_values(table: ItemTable, columns: list[str], flag: str) -> None
 
 
 def _labelled(cells: list[Any]) -> tuple[Indices, list[str]]:
-    labels = labelled(map(folded, cells))[0]
+    labels = labelled(all_folded(cells))[0]
     return labels, list(map(text_of, first_spellings(labels, cells)))
 
 

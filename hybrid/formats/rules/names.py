@@ -55,7 +55,7 @@ class NameIndex:
         return alike
 
     def candidates(self, cell: Any) -> list[Hashable]:
-        if isinstance(cell, Hashable) and not isinstance(cell, bool) and cell in self.rows:
+        if (type(cell) is str or (isinstance(cell, Hashable) and not isinstance(cell, bool))) and cell in self.rows:
             return [cell]
         if (text := text_of(cell)) in self._by_text:
             return [self._by_text[text]]

@@ -79,7 +79,12 @@ class _Reader:
         texts = dict.fromkeys(cell for cells in columns for cell in cells if type(cell) is str and not cell.isdigit())
         if order is None and (order := date_order(texts)):
             self.sheet.note("value", f"under --overlap, the dates are {order}")
-        return [self._each(cells, lambda cell: Moment(*moment_of(cell, order)[:2], cell)) for cells in columns]
+
+        def read(cell: Any) -> Moment:
+            moment = moment_of(cell, order)
+            return moment if moment.written is cell else moment._replace(written=cell)
+
+        return [self._each(cells, read) for cells in columns]
 
     def read_times(self, start: str, end: str) -> None:
         starts, ends = self._cells(start), self._cells(end)

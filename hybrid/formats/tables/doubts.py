@@ -27,7 +27,7 @@ from hybrid.formats.tables.numbers import (
     looks_numeric,
     mostly,
 )
-from hybrid.formats.tables.sheet import DASHES, SAMPLE_ROWS, folded, text_of
+from hybrid.formats.tables.sheet import DASHES, SAMPLE_ROWS, all_folded, folded, text_of
 from hybrid.model.errors import flag_of, shown
 from hybrid.model.instances.encoded import Origin
 from hybrid.model.numbers.units import heading_unit
@@ -68,8 +68,7 @@ class Unused:
     @cached_property
     def values(self) -> set[str]:
         """Of all the rows, a blank included."""
-        rows, at = self.table.sheet.rows, self.column
-        return set(map(folded, {text_of(rows[row][at]) if at < len(rows[row]) else "" for row in self.table.rows}))
+        return set(all_folded(self.table.raw(self.column)))
 
 
 def others_named(cells: Sequence[Any], ids: Sequence[Hashable]) -> list[tuple[int, str]]:
@@ -111,10 +110,13 @@ def _rule_heading(unused: Unused) -> Doubt | None:
 
 
 def _other_items(unused: Unused) -> Doubt | None:
-    rows, at = unused.table.sheet.rows, unused.column
-    if unused.origin is None or mostly(is_value, unused.cells):
+    if (
+        unused.origin is None
+        or (unused.table.sheet.invented and unused.table.sheet.records)
+        or mostly(is_value, unused.cells)
+    ):
         return None
-    if not others_named([rows[row][at] if at < len(rows[row]) else None for row in unused.table.rows], unused.ids):
+    if not others_named(unused.table.raw(unused.column), unused.ids):
         return None
     cure = f"--avoid {unused.flag} would keep them away from each row's item, and --together {unused.flag} with it"
     return "--avoid", f"the column {unused.title} names other items, and is not used; {cure}"

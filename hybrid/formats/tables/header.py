@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from hybrid.formats.tables.numbers import is_value, looks_like_amount, mostly
-from hybrid.formats.tables.sheet import Sheet, folded, text_of
+from hybrid.formats.tables.sheet import Sheet, all_folded, folded, text_of
 from hybrid.model.errors import shown
 
 _DIGITS = re.compile(r"\d+")
@@ -33,8 +33,8 @@ def is_header(
     if sheet.header is not None or is_usual:
         return sheet.header is not False
     own = {column: folded(cell) for column, cell in cells.items()}
-    below = {column: [folded(rest[column]) for rest in sheet.rows[row + 1 :] if column < len(rest)] for column in own}
-    if any(not set(own.values()).isdisjoint(texts) for texts in below.values()):
+    below = ([rest[column] for rest in sheet.rows[row + 1 :] if column < len(rest)] for column in own)
+    if any(not set(own.values()).isdisjoint(all_folded(texts)) for texts in below):
         return False
     if not any(map(is_value, cells.values())) and has_words_above_values(sheet, row, list(cells)):
         return True

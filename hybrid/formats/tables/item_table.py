@@ -40,6 +40,11 @@ class ItemTable:
         self.used.add(column)
         return self.sheet.cells(self.rows, column)
 
+    def raw(self, column: int) -> list[Any]:
+        """The cells of a column that is only looked at. Errors among them are not refused."""
+        lines = map(self.sheet.rows.__getitem__, self.rows)
+        return [line[column] if column < len(line) else None for line in lines]
+
     def sample(self, column: int) -> list[Any]:
         """Filled cells from all over the column, which are enough to judge it by. Errors among them are not refused."""
         later = self.rows[SAMPLE_ROWS :: 1 + len(self.rows) // SAMPLE_ROWS]

@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 from xml.parsers import expat
@@ -23,7 +24,7 @@ def is_markup(text: str) -> bool:
     return bool(re.match(r"\s*+<[?!]", text) or (re.match(r"\s*+<\w", text) and text.rstrip().endswith(">")))
 
 
-@dataclass
+@dataclass(slots=True)
 class _Case:
     owner: str
     title: str
@@ -31,11 +32,7 @@ class _Case:
     file: str | None
     time: Any
     line: int
-    parts: list["_Case"] = field(default_factory=list)  # whose times its own holds
-
-    @property
-    def name(self) -> str:
-        return "::".join(filter(None, (self.owner, self.title)))
+    parts: tuple["_Case", ...] = ()  # whose times its own holds
 
 
 class _Report:
@@ -45,7 +42,7 @@ class _Report:
         self.source = source
         self.root = ""
         self.declared: set[str] = set()  # the suites' counts of tests
-        self.suites: list[dict[str, str]] = []
+        self.suites: list[tuple[tuple[str, ...], str | None]] = [((), None)]  # those open, with names and file
         self.open: list[_Case] = []
         self.cases: list[_Case] = []
         self.spec: str | None = None  # Cypress names a file on an empty suite, before the suites that are in it
@@ -63,54 +60,61 @@ class _Report:
         except expat.ExpatError as error:
             cause = f"markup that is not valid XML: {expat.ErrorString(error.code)}"
             raise self.source.error(error.lineno, cause) from None
+        finally:
+            del self.parser  # it points back here, which would keep the cases until garbage is collected
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag = tag.rpartition(":")[2]
+        if ":" in tag:
+            tag = tag.rpartition(":")[2]
         self.root = self.root or tag.removeprefix("_")
-        if tag in _SUITES:
-            if not self.suites or "file" in attributes:
+        if tag == "testcase":
+            self._case(attributes)
+        elif tag in _SUITES:
+            if len(self.suites) == 1 or "file" in attributes:
                 is_root = attributes.get("tests") == "0" or attributes.get("name") == "Root Suite"
                 self.spec = attributes.get("file") if is_root else None
-            self.suites.append(attributes)
+            names, file = self.suites[-1]
+            self.suites.append(((*names, attributes.get("name", "")), attributes.get("file", file)))
             self.declared |= {attributes["tests"]} if "tests" in attributes else set()
-        elif tag == "testcase":
-            self._case(attributes)
         elif tag == "skipped" and self.open and not self.open[-1].time:
             self.open[-1].time = "0"
             self.untimed_skips += 1
 
     def _case(self, attributes: dict[str, str]) -> None:
-        suites = tuple(suite.get("name", "") for suite in self.suites)
-        owner = attributes.get("classname") or attributes.get("class") or (suites[-1] if suites else "")
-        file = next((place["file"] for place in (attributes, *reversed(self.suites)) if "file" in place), self.spec)
-        case = _Case(
-            owner, attributes.get("name", ""), suites, file, attributes.get("time"), self.parser.CurrentLineNumber
-        )
-        (self.open[-1].parts if self.open else self.cases).append(case)
+        (suites, file), get = self.suites[-1], attributes.get
+        owner = get("classname") or get("class") or "".join(suites[-1:])
+        file = get("file", file or self.spec)
+        case = _Case(owner, get("name", ""), suites, file, get("time"), self.parser.CurrentLineNumber)
+        if self.open:
+            self.open[-1].parts += (case,)
+        else:
+            self.cases.append(case)
         self.open.append(case)
-        check_item_count(len(self.cases), f"{self.source.name}: ")
 
     def _end(self, tag: str) -> None:
-        tag = tag.rpartition(":")[2]
-        if tag in _SUITES:
-            self.suites.pop()
-        elif tag == "testcase":
+        if ":" in tag:
+            tag = tag.rpartition(":")[2]
+        if tag == "testcase":
             self.open.pop()
+        elif tag in _SUITES:
+            self.suites.pop()
 
 
 def _without_subtests(cases: list[_Case]) -> list[_Case]:
     """Go lists "TestA/b" beside "TestA"."""
+    if not any("/" in case.title for case in cases):
+        return cases
     named, kept = {(case.owner, case.title): case for case in cases}, []
     for case in cases:
         subtest = _GO_SUBTEST.match(case.title)
         if subtest and (parent := named.get((case.owner, subtest[1]))):
-            parent.parts += [case] * (case.title.count("/") == 1)
+            parent.parts += (case,) * (case.title.count("/") == 1)
         else:
             kept.append(case)
     return kept
 
 
-def _seconds(cases: list[_Case], source: Source) -> list[Decimal]:
+def _seconds(cases: Sequence[_Case], source: Source) -> list[Decimal]:
     times = [case.time for case in cases]
     return parse_numbers(times, lambda at: f"{source.name}, line {cases[at].line}: ", "time", ".", True)
 
@@ -127,16 +131,20 @@ def _time(runs: list[_Case], source: Source) -> Any:
     return total
 
 
-def _named(cases: list[_Case]) -> dict[str, list[_Case]]:
+def _named(cases: list[_Case], source: Source) -> tuple[list[str], list[_Case]]:
     """Where cases of one name lie in different suites or files, those join the name. The rest are runs of one test."""
-    files, suites, tests = defaultdict(set), defaultdict(set), defaultdict(list)
-    for case in cases:
-        files[case.name].add(case.file)
-        suites[case.name].add(case.suites)
-    for case in cases:
-        places = (*[case.file] * (len(files[case.name]) > 1), *case.suites * (len(suites[case.name]) > 1))
-        tests["::".join(filter(None, (*places, case.name)))].append(case)
-    return tests
+    names = [f"{case.owner}::{case.title}" if case.owner and case.title else case.owner or case.title for case in cases]
+    if len(set(names)) == len(names) and not any(case.parts for case in cases):
+        return names, cases
+    alike, tests = defaultdict(list), defaultdict(list)
+    for name, case in zip(names, cases, strict=True):
+        alike[name].append(case)
+    for name, runs in alike.items():
+        has_files, has_suites = len({case.file for case in runs}) > 1, len({case.suites for case in runs}) > 1
+        for case in runs:
+            places = (*[case.file] * has_files, *case.suites * has_suites)
+            tests["::".join(filter(None, (*places, name)))].append(case)
+    return list(tests), [replace(runs[0], time=_time(runs, source)) for runs in tests.values()]
 
 
 def read_junit(source: Source, text: str) -> Sheet:
@@ -146,13 +154,14 @@ def read_junit(source: Source, text: str) -> Sheet:
     if not report.cases and report.declared != {"0"}:
         cause = f"this markup, {shown(report.root)}, has no testcase; of XML only a JUnit report is read"
         raise source.error(None, cause)
+    check_item_count(len(report.cases), f"{source.name}: ")
     cases = _without_subtests(report.cases)
-    tests = _named(cases)
+    names, tests = _named(cases, source)
     rows = [
-        [name, _time(runs, source), runs[0].owner, "".join(runs[0].suites[-1:]), runs[0].file]
-        for name, runs in tests.items()
+        [name, test.time, test.owner, test.suites[-1] if test.suites else "", test.file]
+        for name, test in zip(names, tests, strict=True)
     ]
-    lines = [runs[0].line for runs in tests.values()]
+    lines = [test.line for test in tests]
     sheet = Sheet(source.name, rows, lines, notes=source.notes, records=True).under(HEADINGS)
     sheet.note("layout", "read as a JUnit report, with an item for each test case")
     if report.untimed_skips:

@@ -15,6 +15,7 @@ from hybrid.model.numbers.exact import exact
 from hybrid.model.numbers.moments import kind_of
 from hybrid.model.numbers.units import are_convertible
 
+_WHOLE = re.compile("[0-9]{1,18}")
 _NAMES = {".": "point", ",": "comma"}
 
 
@@ -95,11 +96,17 @@ def parse_numbers(
     The cells settle the decimal mark among themselves, or `mark` does. Where neither does, "1,200" is always
     refused, and "1.200" unless `point_is_usual`.
     """
+    if {*map(type, cells)} == {str} and all(map(_WHOLE.fullmatch, set(cells))):
+        return list(map(int, cells))
     numbers = list(cells)
     amounts: dict[str, Amount] = {}  # each distinct cell is read once
     first_rows: dict[str, int] = {}  # of each number's text
     for row, cell in enumerate(cells):
-        if type(cell) is int or (type(cell) is float and not math.isnan(cell)):
+        if (
+            (type(cell) is str and cell in amounts)
+            or type(cell) is int
+            or (type(cell) is float and not math.isnan(cell))
+        ):
             continue
         text = text_of(cell)
         if not text:

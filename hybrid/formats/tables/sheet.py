@@ -1,7 +1,7 @@
 """Rows of cells from any kind of table, each with the line that it came from."""
 
 import unicodedata
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
 from decimal import Decimal
@@ -176,6 +176,14 @@ def folded(cell: Any) -> str:
     """The text without regard to letter case, spacing or how its accents are composed."""
     text = text_of(cell)
     return " ".join((text if text.isascii() else unicodedata.normalize("NFKC", text)).casefold().split())
+
+
+def all_folded(cells: Sequence[Any]) -> list[str]:
+    """As `folded` for each, but quicker where texts recur."""
+    if {*map(type, cells)} - {str, type(None)}:
+        return list(map(folded, cells))
+    known = {cell: folded(cell) for cell in set(cells)}
+    return list(map(known.__getitem__, cells))
 
 
 def defused(text: str) -> str:

@@ -23,6 +23,7 @@ _PLAIN = (int, float, Decimal)
 LEAST_SUMMED = 4  # fewer rows often add up to the next by chance
 _SUMMARIES = ("average", "mean", "median", "minimum", "maximum", "count", "overall", "capacity", "bins", "limit")
 _ROW_COUNT = re.compile(r"(?i)\(?(\d{1,9}) (row|record|item|result|file)s?\b")
+_HINT = re.compile("tota|sum|gesamt")  # every label holds one
 _LABEL = re.compile(r"(?i)(grand |sub[ -]?)?(totals?|totale|totaal|sum|summe|gesamt)\b")
 
 
@@ -85,8 +86,11 @@ def drop_totals(
     sheet = table.sheet
     if sheet.records or len(table.rows) < 2:
         return
-    places = ((row, column) for column in {0, name or 0} for row in table.rows if column < len(sheet.rows[row]))
-    labels = {row: sheet.rows[row][column] for row, column in places if _may_be_total(sheet.rows[row][column])}
+    labels: dict[int, Any] = {}
+    for column in {0, name or 0}:
+        cells = table.raw(column)
+        if _HINT.search(" ".join([cell for cell in cells if isinstance(cell, str)]).casefold()):
+            labels |= {row: cell for row, cell in zip(table.rows, cells, strict=True) if _may_be_total(cell)}
     last = table.rows[-1]
     if label := next(filter(is_total, sheet.rows[last]), None):
         labels[last] = label

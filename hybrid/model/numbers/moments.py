@@ -34,7 +34,8 @@ _WEEKDAY = re.compile(r"([a-z]{3,9})\.?,? ")
 _ZONE = re.compile(r" ?(?:z|utc|gmt|([-+])([01]\d|2[0-3])(?::?([0-5]\d))?)$")  # RFC 3339 has no larger offset
 _LAST_CENTURY = 69  # from this two-digit year on, as in POSIX
 _NAMED_TIMES = {"noon": DAY // 2, "12 noon": DAY // 2, "midnight": 0}
-_MICROSECOND = timedelta(microseconds=1)
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
+_EPOCH, _SECOND, _MICROSECOND = datetime(1970, 1, 1), timedelta(seconds=1), timedelta(microseconds=1)
 _LONGEST = 60  # characters
 
 
@@ -81,8 +82,14 @@ def spelt(moment: Moment) -> Any:
 def as_kept(value: Any, moment: Moment) -> Any:
     """The user's own spelling, unless that depends on an order of day and month."""
     value = moment.written if isinstance(value, Moment) else value
-    is_open = isinstance(value, str) and moment.kind != NUMBER and _YEAR_LAST.match(_without_weekday(_folded(value))[1])
+    is_open = moment.kind != NUMBER and _year_last(value)
     return spelt(moment) if is_open or value is None else value
+
+
+def _year_last(value: Any) -> re.Match[str] | None:
+    if not isinstance(value, str) or value[:4].isdigit():
+        return None
+    return _YEAR_LAST.match(_without_weekday(_folded(value))[1])
 
 
 def _folded(text: str) -> str:
@@ -91,8 +98,7 @@ def _folded(text: str) -> str:
 
 def date_order(values: Iterable[Any]) -> str | None:
     """What the dates themselves settle, as 31/01/2026 does. Dates with dots have the day first everywhere."""
-    matches = (_YEAR_LAST.match(_without_weekday(_folded(value))[1]) for value in values if isinstance(value, str))
-    for first, mark, second, year in (match.groups() for match in matches if match):
+    for first, mark, second, year in (match.groups() for match in map(_year_last, values) if match):
         if mark == "-" and len(year) == 2:
             continue  # the year may come first
         if int(first) > 12 or int(second) > 12 or mark == ".":
@@ -103,7 +109,12 @@ def date_order(values: Iterable[Any]) -> str | None:
 def moment_of(value: Any, order: str | None = None) -> Moment:
     """`order` is that of day and month, in a date that ends with its year."""
     if isinstance(value, str):
-        return _parsed(_folded(value), value, order)
+        if value.isdecimal() and len(value) < 19:
+            return Moment(NUMBER, int(value), value)
+        if _ISO_DATE.fullmatch(value):
+            with suppress(ValueError):
+                return Moment(DATE, (datetime.fromisoformat(value) - _EPOCH) // _SECOND, value)
+        return Moment(*_parsed(_folded(value), value, order)[:2], value)
     if isinstance(value, Moment):
         return value
     if isinstance(value, np.datetime64 | np.timedelta64):

@@ -115,7 +115,7 @@ class Links:
     def spelt_out(self, most: float) -> "Links":
         """The same weights, with pairs in place of the opposed sets that make at most so many for each member."""
         sizes = self.sets.sizes[self.opposed]
-        small = sizes.prod(axis=1) <= most * sizes.sum(axis=1)
+        small = sizes.prod(axis=1) <= most * np.maximum(sizes.sum(axis=1), 1)
         left, right = self.opposed[small].T.astype(np.int64)
         ones = ranges(self.sets.starts[left], self.sets.sizes[left])  # as positions among the members
         row = np.repeat(np.arange(len(left)), self.sets.sizes[left])

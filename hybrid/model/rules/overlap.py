@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from hybrid.model.values import as_list, hashable, is_blank, is_scalar
 OPEN_SHARE = 0.05  # of a timeline, by which a window with no end is drawn past the last moment
 
 
+NEVER = Moment("", cast(int, math.inf))
+
+
 class Window(NamedTuple):
     item: int
     start: Any
@@ -28,47 +31,68 @@ class Window(NamedTuple):
 
 
 class _Timeline:
-    """Gives each distinct moment of each track a number, in the order in which they come."""
+    """Collects windows, each as its item, its track and two moments."""
 
     def __init__(self, order: str | None) -> None:
         self.order, self.kind = order, ""
-        self.points: dict[tuple[Hashable, Any], int] = {}  # by track and value
-        self.written: list[Any] = []
-        self._read: dict[tuple[type, Any], tuple[Any, Any]] = {}
+        self.owners: list[int] = []
+        self.tracks: list[Hashable] = []
+        self.ends: list[Moment] = []  # each window's start, and then its end
+        self._read: dict[tuple[type, Any], Moment] = {}
 
-    def read(self, cell: Any) -> tuple[Any, Any]:
-        """Its value, and the spelling to keep."""
-        if (known := self._read.get((type(cell), cell))) is None:
+    def read(self, cell: Any) -> Moment:
+        moment = cell if type(cell) is Moment else self._read.get((type(cell), cell))
+        if moment is None:
             if is_blank(cell):
-                return math.inf, None
-            moment = moment_of(cell, self.order)
-            self.kind = self.kind or moment.kind
-            if moment.kind != self.kind:
-                raise InputError(f"{shown(as_kept(cell, moment))} is {moment.kind}, and the first start is {self.kind}")
-            known = self._read[type(cell), cell] = moment.value, as_kept(cell, moment)
-        return known
+                return NEVER
+            moment = self._read[type(cell), cell] = moment_of(cell, self.order)._replace(written=cell)
+        self.kind = self.kind or moment.kind
+        if moment.kind != self.kind:
+            raise InputError(f"{shown(_kept(moment))} is {moment.kind}, and the first start is {self.kind}")
+        return moment
 
-    def _point(self, track: Hashable, value: Any, written: Any) -> int:
-        point = self.points.setdefault((track, value), len(self.written))
-        if point == len(self.written):
-            self.written.append(written)
-        return point
-
-    def spans(self, window: Window) -> list[tuple[int, int]]:
+    def add(self, window: Window) -> None:
         """An end at midnight closes the day. A week repeats, so a window that passes its end goes on at its start."""
-        first, last = self.read(window.start), self.read(window.end)
-        if first[1] is None:
+        item, start, end, track = window
+        first, last = self.read(start), self.read(end)
+        if first is NEVER:
             raise InputError("its window has no start")
-        if self.kind == CLOCK and last[0] == 0 < first[0] < DAY:
-            last = self.read(Moment(CLOCK, DAY))
-        pieces = [(first, last)]
-        if self.kind == WEEKLY and (last[0] < first[0] or WEEK < last[0] < math.inf):
-            turn = [self.read(Moment(WEEKLY, value)) for value in (WEEK, 0, last[0] % WEEK)]
-            pieces = [(first, turn[0]), (turn[1], turn[2])][: 1 + (turn[2][0] > 0)]
-        if pieces[0][0][0] >= pieces[0][1][0]:
+        if self.kind == CLOCK and last.value == 0 < first.value < DAY:
+            last = Moment(CLOCK, DAY)
+        if self.kind == WEEKLY and (last.value < first.value or WEEK < last.value < math.inf):
+            self._add(item, track, first, Moment(WEEKLY, WEEK))
+            if last.value % WEEK:
+                self._add(item, track, Moment(WEEKLY, 0), Moment(WEEKLY, last.value % WEEK))
+        else:
+            self._add(item, track, first, last)
+
+    def _add(self, item: int, track: Hashable, first: Moment, last: Moment) -> None:
+        if first.value >= last.value:
             cure = "; past midnight, give dates too or count on as in 30:00" * (self.kind == CLOCK)
-            raise InputError(f"it ends at {shown(last[1])}, which is not after its start {shown(first[1])}{cure}")
-        return [(self._point(window.track, *start), self._point(window.track, *end)) for start, end in pieces]
+            raise InputError(
+                f"it ends at {shown(_kept(last))}, which is not after its start {shown(_kept(first))}{cure}"
+            )
+        self.owners.append(item)
+        self.tracks.append(track)
+        self.ends += first, last
+
+    def rising(self) -> tuple[Indices, Indices]:
+        """The position of each of `ends` among the distinct moments, by track and time, and the first of each."""
+        numbers = {track: number for number, track in enumerate(dict.fromkeys(self.tracks))}
+        values = [moment.value for moment in self.ends]
+        exact = np.array(values, np.int64 if _are_small(values) else object)
+        ranks = np.unique(exact, return_inverse=True)[1]
+        tracks = np.array([numbers[track] for track in self.tracks], np.int64).repeat(2)
+        _, firsts, positions = np.unique(tracks * len(ranks) + ranks, return_index=True, return_inverse=True)
+        return positions, firsts
+
+
+def _are_small(values: list[Any]) -> bool:
+    return {*map(type, values)} == {int} and max(map(abs, values)) < 2**63
+
+
+def _kept(moment: Moment) -> Any:
+    return None if moment is NEVER else as_kept(moment, moment)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,25 +109,22 @@ class Overlap(Rule):
     def of(cls, size: int, windows: Sequence[Window], place: Callable[[int], str], order: str | None = None) -> Self:
         """`place` names an item at the start of a message."""
         timeline = _Timeline(order or date_order({cell: 0 for w in windows for cell in w[1:3] if type(cell) is str}))
-        items, spans = list[int](), list[tuple[int, int]]()
         for window in windows:
             try:
-                own = timeline.spans(window)
+                timeline.add(window)
             except InputError as error:
                 raise InputError(f"{place(window.item)}{with_flags(error)}") from None
-            spans += own
-            items += [window.item] * len(own)
-        tracks = {track: number for number, track in enumerate(dict.fromkeys(track for track, _ in timeline.points))}
-        points = sorted(timeline.points, key=lambda point: (tracks[point[0]], point[1]))
-        numbers = [timeline.points[point] for point in points]
-        ranks = np.argsort(numbers)[np.array(spans, np.int64).reshape(-1, 2)].T
-        rule = cls(ranks, [timeline.written[number] for number in numbers], _places(points), np.array(items, np.int64))
-        return replace(rule, tracks=[track for track, _ in points] if tracks.keys() - {None} else None)._simplest(size)
+        positions, firsts = timeline.rising()
+        moments = [timeline.ends[first] for first in firsts.tolist()]
+        tracks = [timeline.tracks[window] for window in (firsts // 2).tolist()]
+        places, owners = _places(moments, tracks), np.array(timeline.owners, np.int64)
+        rule = cls(positions.reshape(-1, 2).T, list(map(_kept, moments)), places, owners)
+        return replace(rule, tracks=tracks if {*tracks} - {None} else None)._simplest(size)
 
     def _simplest(self, size: int) -> Self:
         """Windows of one item that overlap become one, and where no item has several they go by item."""
         assert self.owners is not None
-        if len(np.unique(self.owners)) == len(self.owners):
+        if np.bincount(self.owners).max(initial=0) <= 1:
             windows = np.full((2, size), -1)
             windows[:, self.owners] = self.windows
             return replace(self, windows=windows, owners=None)
@@ -212,12 +233,12 @@ def _stored(written: Any) -> Any:
     return spelt(moment_of(written))
 
 
-def _places(points: Sequence[tuple[Hashable, Any]]) -> list[float]:
-    finite = [float(value) for _, value in points if value != math.inf]
-    first, last = min(finite, default=0.0), max(finite, default=0.0)
-    span = (last - first) * (1 + OPEN_SHARE) or 1.0
-    shifts = {track: span * number for number, track in enumerate(dict.fromkeys(track for track, _ in points))}
-    return [shifts[track] + (first + span if value == math.inf else float(value)) for track, value in points]
+def _places(moments: Sequence[Moment], tracks: Sequence[Hashable]) -> list[float]:
+    values = np.array([moment.value for moment in moments], float)
+    finite = values[np.isfinite(values)] if moments else np.zeros(1)
+    span = np.ptp(finite) * (1 + OPEN_SHARE) or 1.0
+    numbers = {track: number for number, track in enumerate(dict.fromkeys(tracks))}
+    return (np.minimum(values, finite.min() + span) + span * np.array([numbers[track] for track in tracks])).tolist()
 
 
 def _windows(item: int, value: Any, place: Callable[[int], str]) -> Iterator[Window]:
