@@ -27,6 +27,7 @@ FILES = {
     "yw.csv": "y,y\nx,x\nw,y\n",
     "van.csv": "type,weight,cost\nvan,9,1\n",
     "lorry.csv": "type,weight,cost\nlorry,9,2\n",
+    "hire.csv": "type,maker,weight,cost,price\nvan,Acme,9,1,2\n",
     "chart.csv": ",a,b,c\na,,P,Q\nb,P,,\nc,Q,,\n",
 }
 ROOM, TYPES = {"capacity": 9}, {"bin_types": ["van.csv", "lorry.csv"]}
@@ -49,6 +50,10 @@ REPEATS = {
     "apart_marks": ("P", "Q", ROOM | {"conflicts": "chart.csv"}),
     **dict.fromkeys(("apart", "together", "unmixed"), ("one", "two", ROOM)),
     "spread": ("one", "two", {"bins": 2}),
+    "where": ("name!=a", "name!=b", ROOM),
+    "within": ("one", "cpu", ROOM | {"overlap": ("from", "to")}),
+    "ignore_column": ("foe", "enemy", ROOM),
+    "bin_column": ("name=maker", "cost=price", {"bin_types": "hire.csv"}),
 }
 
 
@@ -69,9 +74,9 @@ def test_files_and_columns_add_up(cli, put, monkeypatch, name):
     for values in ([first], [second], [first, second]):
         done = cli("solve", "items.csv", *flags(others | {name: values}))
         assert done.returncode == 0, done.stderr
-    one, other, both = (repr(instance.given) for instance in seen)
+    one, other, both = (repr((instance.given, instance.notes)) for instance in seen)
     assert both not in (one, other)
-    assert repr(hybrid.read("items.csv", **others, **{name: [first, second]}).given) == both
+    assert hybrid.read("items.csv", **others, **{name: [first, second]}).given == seen[-1].given
 
 
 @pytest.mark.parametrize("command", COMMANDS)
