@@ -27,7 +27,7 @@ FILES = {
     "yw.csv": "y,y\nx,x\nw,y\n",
     "van.csv": "type,weight,cost\nvan,9,1\n",
     "lorry.csv": "type,weight,cost\nlorry,9,2\n",
-    "hire.csv": "type,maker,weight,cost,price\nvan,Acme,9,1,2\n",
+    "hire.csv": "type,room,cores\nvan,9,8\n",
     "chart.csv": ",a,b,c\na,,P,Q\nb,P,,\nc,Q,,\n",
 }
 ROOM, TYPES = {"capacity": 9}, {"bin_types": ["van.csv", "lorry.csv"]}
@@ -53,7 +53,7 @@ REPEATS = {
     "where": ("name!=a", "name!=b", ROOM),
     "within": ("one", "cpu", ROOM | {"overlap": ("from", "to")}),
     "ignore_column": ("foe", "enemy", ROOM),
-    "bin_column": ("name=maker", "cost=price", {"bin_types": "hire.csv"}),
+    "bin_column": ("weight=room", "cpu=cores", {"bin_types": "hire.csv"}),
 }
 
 

@@ -28,7 +28,8 @@ class Instance:
             a number, or text with a unit such as "2Gi". A float counts as its shortest decimal. With several
             resources it is a list or a dict of such, and a 2-D array or a frame has a row for each item.
         capacity: What a bin holds: a number, or a list or a dict with one for each resource.
-        conflicts: Pairs of ids that never share a bin: rows of two, a dict from id to ids, or a networkx graph.
+        conflicts: Pairs of ids that never share a bin: rows of two, a dict or a Series from id to ids, a networkx
+            graph or its edges, or a square matrix of flags, which may be sparse.
         groups: Collections of ids that all conflict, a dict of such, or a frame of group and item.
         apart: A value for each item. Items with one value never share a bin.
         together: A value for each item. Items with one value share a bin.
@@ -43,8 +44,9 @@ class Instance:
         allowed: A value for each item: the name of the type that it may go in, or a list of such.
         bins: At most this many bins. The objective is then the heaviest load, and the capacity may be left out.
         pinned: A value for each item: the label of the bin that it must be in. The plan keeps the labels.
-        overlap: A value for each item: a start and an end, as numbers, times of day or dates. Items whose windows
-            overlap never share a bin. With it, the capacity may be left out.
+        overlap: A value for each item: a start and an end, as numbers, times of day or dates, and perhaps a
+            track; or a list of such. A missing end is open. Items whose windows overlap never share a bin.
+            With it, the capacity may be left out.
         at_most: A list of `(ids, limit)`. A bin holds at most so many of those items, copies included.
         spread: A value for each item. With `bins`, the counts of each value differ by at most one between bins.
         min_items_per_bin: With `bins`, each of them gets at least so many items.
