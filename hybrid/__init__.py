@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from hybrid.experiments.generator import generate
     from hybrid.formats.reader import read
     from hybrid.formats.stored.plans import read_solution
-    from hybrid.kernels.catalogue import warmup
+    from hybrid.kernels.ahead import warmup
     from hybrid.model.errors import InputError, InvalidPacking, ReadWarning
     from hybrid.model.instances.instance import Instance
     from hybrid.model.params import Params
@@ -29,7 +29,7 @@ _MODULES = {
     "experiments.generator": ("generate",),
     "formats.reader": ("read",),
     "formats.stored.plans": ("read_solution",),
-    "kernels.catalogue": ("warmup",),
+    "kernels.ahead": ("warmup",),
     "model.errors": ("InputError", "InvalidPacking", "ReadWarning"),
     "model.instances.instance": ("Instance",),
     "model.params": ("Params",),

@@ -12,7 +12,7 @@ import pytest
 import hybrid
 import hybrid.search.cooling
 from hybrid import InputError, Instance, InvalidPacking
-from hybrid.kernels.slots import CLASHES, COST
+from hybrid.kernels.anneal.slots import CLASHES, COST
 
 PAIRED = ("conflicts", "groups", "apart", "unmixed", "category", "overlap")
 

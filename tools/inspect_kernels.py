@@ -2,7 +2,7 @@
 
 import re
 
-from hybrid.kernels.catalogue import all_kernels
+from hybrid.kernels.ahead import all_kernels
 from tools.common import print_table
 
 

@@ -7,7 +7,7 @@ from gcol.node_coloring import _tabucol  # the only entry that reports its itera
 
 import hybrid
 from hybrid.core.problem import graph_of, induce
-from hybrid.kernels.colouring import new_colouring, run_colouring, start_colouring
+from hybrid.kernels.pack.colouring import new_colouring, run_colouring, start_colouring
 from hybrid.kernels.rng import stream
 from hybrid.model.instances.instance import encoded_of
 from hybrid.model.results.result import assignment_of

@@ -17,7 +17,7 @@ from hybrid.core.board import Board
 from hybrid.core.classes import Classes
 from hybrid.core.problem import induce, most_conflicts, weight_extended
 from hybrid.core.schedule import Task
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Problem, ints
 from hybrid.kernels.weights import tightest_rows
 

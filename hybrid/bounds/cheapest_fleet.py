@@ -15,7 +15,7 @@ from hybrid.core.ballast import Ballasted
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Cut, Event, Proof
 from hybrid.core.schedule import Routine
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 
 Counts = tuple[int, ...]  # of each type

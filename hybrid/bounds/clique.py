@@ -7,7 +7,7 @@ from hybrid.core.classes import Classes
 from hybrid.core.events import Bound, Proof
 from hybrid.core.problem import degrees, selected
 from hybrid.core.schedule import LONGEST_SLICE, Routine
-from hybrid.kernels.clique import GreedyClique, grow_clique, new_clique_search, search_cliques
+from hybrid.kernels.bitset.cliques import GreedyClique, grow_clique, new_clique_search, search_cliques
 from hybrid.kernels.types import Bits, Ints, Problem, full_bitset, ints, mask_of
 from hybrid.model.arrays import ranges
 

@@ -5,7 +5,7 @@ import numpy as np
 from hybrid.bounds.clique import clique_bound
 from hybrid.core.events import Bound, Proof
 from hybrid.core.problem import set_members
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.kernels.weights import capacity_of, weights_of
 from hybrid.model.arrays import Lists

@@ -103,7 +103,7 @@ def read_instance(file: str | None, reading: Mapping[str, Any]) -> "Instance":
 
 
 def announce_compiling() -> None:
-    from hybrid.kernels.jit import compiler
+    from hybrid.jit.compiler import compiler
 
     compiler.notice = lambda: say("compiling kernels; this happens once, and no time limit is charged for it")
     compiler.progress = _show_compiling if sys.stderr.isatty() else None
@@ -117,7 +117,7 @@ def _show_compiling(ready: int, expected: int) -> None:
 
 
 def suggest_warmup() -> None:
-    from hybrid.kernels.jit import compiler
+    from hybrid.jit.compiler import compiler
 
     if compiler.interpreted > 1 and not compiler.has_waited:
         say("this ran without waiting for the compiler; after `hybrid warmup` it is faster")

@@ -9,7 +9,7 @@ EXAMPLE = "HYBRID_CACHE_DIR=/opt/kernels hybrid warmup"
 
 def command() -> None:
     """Compile every kernel now, as for a container image."""
-    from hybrid.kernels.catalogue import all_kernels, warmup
+    from hybrid.kernels.ahead import all_kernels, warmup
 
     started = time.perf_counter()
     common.announce_compiling()

@@ -16,7 +16,7 @@ from hybrid.core.events import Cut
 from hybrid.core.kinds import Kinds
 from hybrid.core.problem import renumbered
 from hybrid.core.schedule import Routine, Task
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
 from hybrid.kernels.weights import item_shares
 from hybrid.model.arrays import Lists

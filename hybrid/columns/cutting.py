@@ -16,7 +16,7 @@ from hybrid.core.kinds import Kinds, group_kinds
 from hybrid.core.problem import Shape, renumbered, unconflicted
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Task
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.kernels.weights import capacity_of, item_shares, weights_of
 from hybrid.model.arrays import Lists

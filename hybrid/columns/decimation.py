@@ -12,7 +12,7 @@ from hybrid.columns.master import values
 from hybrid.core import work
 from hybrid.core.problem import ragged
 from hybrid.core.schedule import Routine
-from hybrid.kernels.covering import Beliefs, propagate
+from hybrid.kernels.price.covering import Beliefs, propagate
 from hybrid.kernels.types import Floats, Ints, ints
 from hybrid.model.arrays import Lists
 

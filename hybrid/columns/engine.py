@@ -19,7 +19,7 @@ from hybrid.core.board import Board
 from hybrid.core.problem import weight_extended
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Tally, Task, counted
-from hybrid.kernels.capacity import has_several
+from hybrid.kernels.fitting import has_several
 from hybrid.kernels.types import Floats, Problem
 from hybrid.kernels.weights import item_shares
 from hybrid.model.arrays import Lists

@@ -17,7 +17,7 @@ from hybrid.core.board import Board
 from hybrid.core.events import Bound, Prices
 from hybrid.core.problem import ragged
 from hybrid.core.schedule import IDLE, LONGEST_SLICE, Routine, Tally, Task, counted
-from hybrid.kernels.covering import FOUND, OPEN, CoverSearch, cover, new_cover_search
+from hybrid.kernels.price.covering import FOUND, OPEN, CoverSearch, cover, new_cover_search
 from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.kernels.weights import capacity_of, weights_of
 from hybrid.model.arrays import Lists

@@ -15,7 +15,7 @@ from hybrid.core.events import Bound, Prices, Proof
 from hybrid.core.problem import positions, ragged
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine
-from hybrid.kernels.pricing import mark_feasible, take_disjoint
+from hybrid.kernels.price.pricing import mark_feasible, take_disjoint
 from hybrid.kernels.types import Floats, Ints, Problem, bitsets, ints
 from hybrid.kernels.weights import new_loads, volume
 from hybrid.model.arrays import Lists

@@ -12,8 +12,8 @@ from hybrid.core.events import Bound, Cut
 from hybrid.core.knapsack import Knapsack
 from hybrid.core.problem import induce
 from hybrid.core.schedule import LONGEST_SLICE, Task
-from hybrid.kernels.pricing import maximise
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.price.pricing import maximise
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import ints
 from hybrid.kernels.weights import capacity_of, weights_of
 from hybrid.model.arrays import Lists

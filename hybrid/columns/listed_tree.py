@@ -8,7 +8,7 @@ from hybrid.columns.branching import FRACTIONAL, joined_pairs
 from hybrid.columns.highs import Basis, Mask, Partition
 from hybrid.core import work
 from hybrid.core.schedule import Routine, counted, luby
-from hybrid.kernels.covering import FOUND, OPEN, REFUTED
+from hybrid.kernels.price.covering import FOUND, OPEN, REFUTED
 from hybrid.kernels.types import Floats, Ints, ints
 from hybrid.model.arrays import Lists
 

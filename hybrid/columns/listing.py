@@ -6,7 +6,7 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.schedule import LONGEST_SLICE, Routine
-from hybrid.kernels.stable_sets import list_bins, new_enumeration
+from hybrid.kernels.bitset.stable_sets import list_bins, new_enumeration
 from hybrid.kernels.types import Problem, Ragged, full_bitset, ints
 from hybrid.kernels.weights import capacity_of, most_items, no_least_loads, volume
 from hybrid.model.arrays import Lists

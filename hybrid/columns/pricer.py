@@ -9,8 +9,8 @@ from hybrid.columns.listing import expected_bins, maximal_bins
 from hybrid.core import work
 from hybrid.core.problem import degrees, selected, weight_extended
 from hybrid.core.schedule import LONGEST_SLICE, Routine
-from hybrid.kernels.capacity import has_several
-from hybrid.kernels.pricing import (
+from hybrid.kernels.fitting import has_several
+from hybrid.kernels.price.pricing import (
     ALL_PAIRS,
     PricingProblem,
     PricingSearch,

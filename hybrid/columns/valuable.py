@@ -6,7 +6,7 @@ from hybrid.columns.listing import ITEMS_PER_BIN
 from hybrid.columns.pricer import Pricer
 from hybrid.core import work
 from hybrid.core.schedule import LONGEST_SLICE, Routine
-from hybrid.kernels.pricing import ALL_PAIRS, PricingSearch, is_list_full, maximise
+from hybrid.kernels.price.pricing import ALL_PAIRS, PricingSearch, is_list_full, maximise
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Ints, Problem, Ragged, full_bitset, ints
 from hybrid.model.arrays import Lists

@@ -11,7 +11,7 @@ import numpy as np
 
 from hybrid.core.board import Score
 from hybrid.core.problem import graph_of, induce, positions, reordered, rows_for, subgraph, with_conflicts
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, Problem
 from hybrid.kernels.weights import weights_at
 from hybrid.model.arrays import Flags, Lists, summed

@@ -11,7 +11,7 @@ from hybrid.core.events import Bound, Event, Fixed, Packing, Prices, Proof
 from hybrid.core.problem import ShapeT, renumbered
 from hybrid.core.residual import Exact, Smaller
 from hybrid.core.ways import Through, WayBack
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, Problem
 from hybrid.kernels.weights import volume
 

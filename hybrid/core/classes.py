@@ -8,7 +8,7 @@ import numpy as np
 
 from hybrid.core.kinds import Kinds, group_kinds
 from hybrid.core.problem import with_conflicts, without_pairs
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import BitRows, Ints, ints, mask_of
 from hybrid.kernels.weights import capacity_of, weights_of
 from hybrid.model.arrays import Lists

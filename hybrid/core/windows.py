@@ -4,8 +4,8 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.problem import most_conflicts
-from hybrid.kernels.sparse import Graph
-from hybrid.kernels.sweep import new_sweep, sweep
+from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.pack.window_fit import new_sweep, sweep
 from hybrid.kernels.types import Ints, IntTable, Problem, Shorts, bitset_of
 from hybrid.kernels.weights import weights_at, weights_of
 from hybrid.model.arrays import Flags, stable_order

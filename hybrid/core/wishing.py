@@ -6,7 +6,7 @@ import numpy as np
 
 from hybrid.core.board import Score
 from hybrid.core.problem import graph_of, positions
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, IntTable, ints
 from hybrid.model.arrays import Flags
 from hybrid.model.instances.encoded import Encoded

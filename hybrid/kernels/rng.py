@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybrid.kernels.jit import step
+from hybrid.jit.compiler import step
 from hybrid.kernels.types import Ints
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybrid.kernels.capacity import Loads, Weighted, first_resource
+from hybrid.kernels.fitting import Loads, Weighted, first_resource
 from hybrid.kernels.types import Floats, Ints, IntTable, ints
 
 

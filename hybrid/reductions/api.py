@@ -12,9 +12,9 @@ from hybrid.core.problem import graph_of, induce, positions
 from hybrid.core.residual import EXACT_RULES, RULES
 from hybrid.core.schedule import finish
 from hybrid.core.windows import has_windows
-from hybrid.kernels.dominance import Rule, bin_dominates, new_dominance_test
-from hybrid.kernels.jit import compiler
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.reduce.dominance import Rule, bin_dominates, new_dominance_test
+from hybrid.jit.compiler import compiler
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import bitset_of, ints
 from hybrid.kernels.weights import no_least_loads
 from hybrid.model.arrays import Lists

@@ -6,7 +6,7 @@ import numpy as np
 
 from hybrid.core.classes import Classes
 from hybrid.core.windows import Prefixes
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, Shorts, ints
 from hybrid.kernels.weights import capacity_of, weights_of
 from hybrid.model.arrays import Flags

@@ -5,7 +5,7 @@ import numpy as np
 from hybrid.core.ballast import Ballasted
 from hybrid.core.classes import Classes
 from hybrid.core.problem import set_members, weight_extended
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import BitRows, Ints, Problem, full_bitset, ints, mask_of
 from hybrid.model.arrays import Lists, components
 

@@ -9,7 +9,7 @@ from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.core.problem import degrees, weight_extended
 from hybrid.core.schedule import IDLE, LONGEST_SLICE, Task
-from hybrid.kernels.backtracking import FOUND, OPEN, backtrack, new_backtracking
+from hybrid.kernels.pack.backtracking import FOUND, OPEN, backtrack, new_backtracking
 from hybrid.kernels.types import Problem, ints
 from hybrid.search.peeled import core_of
 from hybrid.search.traits import is_colouring_like

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.core.problem import graph_of, induce, positions, selected
-from hybrid.kernels.annealing import Heat
-from hybrid.kernels.chains import Chains, anneal_chains
-from hybrid.kernels.slots import CLASHES, WORK, Slots
-from hybrid.kernels.sweeps import anneal_freely
+from hybrid.kernels.anneal.annealing import Heat
+from hybrid.kernels.anneal.kempe_chains import Chains, anneal_chains
+from hybrid.kernels.anneal.slots import CLASHES, WORK, Slots
+from hybrid.kernels.anneal.heat_bath import anneal_freely
 from hybrid.kernels.types import Floats, bitsets, ints
 from hybrid.model.arrays import Lists
 from hybrid.model.instances.encoded import Encoded, Resource

@@ -13,9 +13,9 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import Shape, ShapeT, most_conflicts, ragged, set_members, unconflicted
 from hybrid.core.schedule import IDLE, Routine, Task, slices
-from hybrid.kernels.colouring import Conflicts, Tuning, cross, new_colouring, run_colouring, start_colouring
+from hybrid.kernels.pack.colouring import Conflicts, Tuning, cross, new_colouring, run_colouring, start_colouring
 from hybrid.kernels.rng import stream
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.model.params import Params
 from hybrid.search.overflow import without_bin

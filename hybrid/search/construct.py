@@ -6,7 +6,7 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import degrees
 from hybrid.core.schedule import LONGEST_SLICE, Task
-from hybrid.kernels.fit import dsatur, first_fit, new_open_bins
+from hybrid.kernels.pack.matrix_fit import dsatur, first_fit, new_open_bins
 from hybrid.kernels.types import Ints, Problem
 from hybrid.search.traits import is_colouring_like
 

@@ -8,9 +8,9 @@ import numpy as np
 from hybrid.core import work
 from hybrid.core.problem import ragged
 from hybrid.core.schedule import LONGEST_SLICE, Task
-from hybrid.kernels.annealing import Heat, anneal
+from hybrid.kernels.anneal.annealing import Heat, anneal
 from hybrid.kernels.rng import stream
-from hybrid.kernels.slots import CLASHES, COST, OVERFULL, RECORD, WORK, Slots
+from hybrid.kernels.anneal.slots import CLASHES, COST, OVERFULL, RECORD, WORK, Slots
 from hybrid.kernels.types import Floats, Ints
 from hybrid.model.arrays import Lists
 from hybrid.search.layout import Tables

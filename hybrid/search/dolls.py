@@ -10,8 +10,8 @@ from hybrid.core.events import Bound
 from hybrid.core.problem import positions
 from hybrid.core.schedule import LONGEST_SLICE, Task
 from hybrid.core.wishing import Wishing
-from hybrid.kernels.dolls import NO_SLOT, Dolls, search_dolls
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.anneal.russian_doll import NO_SLOT, Dolls, search_dolls
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Floats, Ints, IntTable, ints
 from hybrid.model.rules.links import Links
 

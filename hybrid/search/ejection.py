@@ -7,8 +7,8 @@ import numpy as np
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.schedule import Task, luby, slices
-from hybrid.kernels.bins import bins_of
-from hybrid.kernels.ejection import Tuning, new_ejection, run_ejection
+from hybrid.kernels.pack.bin_state import bins_of
+from hybrid.kernels.pack.ejection import Tuning, new_ejection, run_ejection
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Problem
 from hybrid.kernels.weights import item_shares

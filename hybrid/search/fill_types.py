@@ -7,7 +7,7 @@ import numpy as np
 from hybrid.core.ballast import Ballasted
 from hybrid.core.board import Board
 from hybrid.core.schedule import Routine, Task
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Lists
 from hybrid.search.sparse import by_weight, fit_by_parts

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.core.problem import positions, ragged
-from hybrid.kernels.fields import Field
-from hybrid.kernels.slots import BARRED, CLASHES, COST, OVERFULL, RECORD, Slots
+from hybrid.kernels.anneal.delta_table import Field
+from hybrid.kernels.anneal.slots import BARRED, CLASHES, COST, OVERFULL, RECORD, Slots
 from hybrid.kernels.types import Floats, Ints, IntTable, ShortTable, ints
 from hybrid.model.arrays import Flags, Lists, summed
 from hybrid.model.rules.compact import Conflicts

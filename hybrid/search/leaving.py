@@ -11,7 +11,7 @@ from hybrid.core.board import Board
 from hybrid.core.knapsack import Knapsack
 from hybrid.core.problem import positions
 from hybrid.core.schedule import IDLE, Task
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Floats, Ints, ints
 from hybrid.model.arrays import Lists
 from hybrid.search.cooling import Cooling, Style

@@ -11,7 +11,7 @@ from hybrid.core import work
 from hybrid.core.ballast import Ballasted
 from hybrid.core.board import Board
 from hybrid.core.schedule import Routine, Task
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.search.levelling import SOURCE, levelled
 

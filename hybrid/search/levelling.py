@@ -11,10 +11,10 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import renumbered
 from hybrid.core.schedule import LONGEST_SLICE, Routine, Task
-from hybrid.kernels.bins import bins_of
-from hybrid.kernels.levelling import level, new_levelling, spread_items
+from hybrid.kernels.pack.bin_state import bins_of
+from hybrid.kernels.pack.levelling import level, new_levelling, spread_items
 from hybrid.kernels.rng import stream
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.kernels.weights import fullness, weights_of
 

@@ -7,8 +7,8 @@ import numpy as np
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.schedule import Task, luby, slices
-from hybrid.kernels.bins import Bins, bins_of
-from hybrid.kernels.overflow import Tuning, new_overflow, run_overflow, spread
+from hybrid.kernels.pack.bin_state import Bins, bins_of
+from hybrid.kernels.pack.overflow import Tuning, new_overflow, run_overflow, spread
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Ints, Problem
 from hybrid.kernels.weights import fullness, weights_of

@@ -11,8 +11,8 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.knapsack import Budget, Knapsack
 from hybrid.core.schedule import LONGEST_SLICE, Task, luby
-from hybrid.kernels.selections import Flips, next_selection
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.price.selections import Flips, next_selection
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Floats, Ints, ints
 from hybrid.model.arrays import Flags
 

@@ -6,9 +6,9 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import most_conflicts, positions
 from hybrid.core.schedule import Routine, Task
-from hybrid.kernels.degeneracy import Degeneracy
-from hybrid.kernels.sparse import Graph
-from hybrid.kernels.sparse_fit import FIRST, WORST, Packer, has_few_sets, new_packer, pack
+from hybrid.kernels.reduce.degeneracy import Degeneracy
+from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.pack.list_fit import FIRST, WORST, Packer, has_few_sets, new_packer, pack
 from hybrid.kernels.types import Ints, bitset_of, ints
 from hybrid.kernels.weights import fullness, weights_of
 from hybrid.model.arrays import Lists, stable_order

@@ -6,7 +6,7 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.schedule import Task
 from hybrid.core.windows import Sweeper, has_only_overlaps
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.search.sparse import by_weight, refit
 
 

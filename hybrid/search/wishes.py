@@ -11,7 +11,7 @@ from hybrid.core.board import Board
 from hybrid.core.problem import positions
 from hybrid.core.schedule import IDLE, Task
 from hybrid.core.wishing import Wishing
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
 from hybrid.model.arrays import Flags, Lists
 from hybrid.search.climates import Climate

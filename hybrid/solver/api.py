@@ -13,7 +13,7 @@ from hybrid.certificates.writer import certificate
 from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.core.problem import renumbered
-from hybrid.kernels.jit import compiler
+from hybrid.jit.compiler import compiler
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.errors import InvalidPacking, in_keywords
 from hybrid.model.instances.instance import Instance, encoded_of

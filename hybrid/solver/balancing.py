@@ -9,8 +9,8 @@ from hybrid.core.board import Board
 from hybrid.core.problem import positions, renumbered
 from hybrid.core.schedule import finish, limited
 from hybrid.core.wishing import Wishing
-from hybrid.kernels.bins import bins_of
-from hybrid.kernels.levelling import Evening, even_out, new_levelling
+from hybrid.kernels.pack.bin_state import bins_of
+from hybrid.kernels.pack.levelling import Evening, even_out, new_levelling
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Ints, bitset_of, bitsets, ints
 from hybrid.model.arrays import Flags, components, linked_components

@@ -15,8 +15,8 @@ from hybrid.core.board import Board
 from hybrid.core.events import Bound, Event, Fixed, Packing
 from hybrid.core.residual import RULES
 from hybrid.core.schedule import OVERHEAD, Task, until_done
-from hybrid.kernels.jit import compiler
-from hybrid.kernels.sparse import Graph
+from hybrid.jit.compiler import compiler
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
 from hybrid.model.results.result import Progress, ScoredProgress
 from hybrid.model.results.valuation import Valuation

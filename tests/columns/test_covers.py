@@ -14,7 +14,7 @@ from hybrid.columns.valuable import ValuableBins
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Prices
 from hybrid.core.schedule import finish, limited
-from hybrid.kernels.covering import FOUND, OPEN, REFUTED
+from hybrid.kernels.price.covering import FOUND, OPEN, REFUTED
 from hybrid.model.arrays import Lists
 from hybrid.search.construct import construct
 from tests.reference import Case, mixed_cases, problem_of

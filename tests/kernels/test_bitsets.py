@@ -5,7 +5,7 @@ import pytest
 
 import hybrid
 from hybrid.core.problem import degrees, selected, weight_extended
-from hybrid.kernels.stable_sets import list_bins, new_enumeration
+from hybrid.kernels.bitset.stable_sets import list_bins, new_enumeration
 from hybrid.kernels.types import Ragged, bitset_of, ints, mask_of
 from hybrid.model.arrays import Lists
 from hybrid.search.construct import complete

@@ -11,18 +11,18 @@ from pathlib import Path
 import pytest
 
 import hybrid
-from hybrid.kernels import cache
-from hybrid.kernels.catalogue import all_kernels
-from hybrid.kernels.dominance import dominance_pass
-from hybrid.kernels.fit import dsatur, first_fit
+from hybrid.jit import cache
+from hybrid.kernels.ahead import all_kernels
+from hybrid.kernels.reduce.dominance import dominance_pass
+from hybrid.kernels.pack.matrix_fit import dsatur, first_fit
 from hybrid.kernels.forecast import FOLLOWERS
-from hybrid.kernels.interpreter import compile_seconds
-from hybrid.kernels.jit import Kernel, compiler
+from hybrid.jit.interpreter import compile_seconds
+from hybrid.jit.compiler import Kernel, compiler
 from tests.reference import hard_instance
 
 SCRIPT = """
 import numpy as np
-from hybrid.kernels.jit import compiler
+from hybrid.jit.compiler import compiler
 from hybrid.core.problem import degrees
 compiler.notice = lambda: print("compiled", end=" ")
 print(degrees(np.array([[6], [1], [1]])).sum())
@@ -52,7 +52,7 @@ def test_concurrent_compiling_a_damaged_cache_and_an_upgrade(start, tmp_path):
     for path in tmp_path.rglob("*.nbc"):
         path.write_bytes(path.read_bytes()[:100])
     assert answer(start()) == "compiled 4"
-    bits = tmp_path / "hybrid/kernels/bits.py"  # not the file of the kernel itself
+    bits = tmp_path / "hybrid/kernels/bitset/bits.py"  # not the file of the kernel itself
     bits.write_text(bits.read_text().replace("count += popcount(", "count += 10 * popcount("))
     assert answer(start()) == "compiled 40"
 
@@ -92,9 +92,9 @@ def test_a_read_only_cache_is_copied(tmp_path, monkeypatch):
 
 HELPED = """
 import os, sys, time
-from hybrid.kernels import helpers
-from hybrid.kernels.jit import compiler
-from hybrid.kernels.matrix import count_degrees
+from hybrid.jit import workers as helpers
+from hybrid.jit.compiler import compiler
+from hybrid.kernels.bitset.bit_matrix import count_degrees
 helpers.spare_cores = lambda: 1
 with compiler.working():
     compiler.expect([count_degrees.name])

@@ -7,7 +7,7 @@ from hybrid.bounds.weight import weight_bound
 from hybrid.core.board import Board
 from hybrid.core.problem import graph_of
 from hybrid.core.schedule import finish, limited
-from hybrid.kernels.sparse_fit import FIRST, WORST
+from hybrid.kernels.pack.list_fit import FIRST, WORST
 from hybrid.model.instances.instance import encoded_of
 from hybrid.model.results.verifier import check_assignment
 from hybrid.search import sparse

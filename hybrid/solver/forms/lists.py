@@ -19,9 +19,9 @@ from hybrid.core.problem import DENSE, most_conflicts
 from hybrid.core.residual import Exact, ExactResidual
 from hybrid.core.schedule import Routine, Solver, Task, Worker, at_once, finish, limited
 from hybrid.core.windows import has_windows
-from hybrid.kernels.capacity import has_several
-from hybrid.kernels.degeneracy import Degeneracy
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.fitting import has_several
+from hybrid.kernels.reduce.degeneracy import Degeneracy
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Problem, ints
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params

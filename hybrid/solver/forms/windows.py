@@ -8,7 +8,7 @@ from hybrid.core import work
 from hybrid.core.residual import Exact
 from hybrid.core.schedule import Routine, Task
 from hybrid.core.windows import has_only_overlaps, window_clique
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.reductions.crown import packed_crown, window_companions
 from hybrid.search.sweep import sweep_packing
 from hybrid.solver.forms.lists import OnLists

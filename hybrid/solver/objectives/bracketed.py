@@ -9,7 +9,7 @@ from hybrid.core.events import Bound, Packing
 from hybrid.core.problem import renumbered
 from hybrid.core.schedule import Task, Worker
 from hybrid.core.ways import WayBack
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.results.valuation import Valuation

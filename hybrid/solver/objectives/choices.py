@@ -16,7 +16,7 @@ from hybrid.core.knapsack import Knapsack
 from hybrid.core.problem import subgraph
 from hybrid.core.schedule import Routine, Task, counted, limited, until_done
 from hybrid.core.ways import WayBack
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Flags
 from hybrid.model.params import Params

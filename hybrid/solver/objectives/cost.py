@@ -11,8 +11,8 @@ from hybrid.core.ballast import Ballasted
 from hybrid.core.board import Board
 from hybrid.core.problem import Shape
 from hybrid.core.schedule import Routine, Task, Worker, at_once, fading, finish
-from hybrid.kernels.capacity import has_several
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.fitting import has_several
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.results.valuation import Cost

@@ -13,7 +13,7 @@ from hybrid.core.problem import graph_of, renumbered
 from hybrid.core.schedule import Task, until_done
 from hybrid.core.ways import WayBack
 from hybrid.core.wishing import Wishing
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
 from hybrid.model.arrays import Lists, linked_components
 from hybrid.model.instances.encoded import Encoded

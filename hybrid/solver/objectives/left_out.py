@@ -16,8 +16,8 @@ from hybrid.core.board import Board
 from hybrid.core.events import Bound, Cut
 from hybrid.core.knapsack import Budget, Knapsack
 from hybrid.core.schedule import Task, Worker, fading, finish, limited, share_work
-from hybrid.kernels.capacity import has_several
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.fitting import has_several
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Floats, ints
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.results.valuation import LeftOut

@@ -16,8 +16,8 @@ from hybrid.core.events import Bound, Packing, Proof
 from hybrid.core.problem import graph_of, rows_for
 from hybrid.core.schedule import IDLE, Task, Worker, counted, finish, limited
 from hybrid.core.ways import WayBack
-from hybrid.kernels.sparse import Graph
-from hybrid.kernels.sparse_fit import WORST
+from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.pack.list_fit import WORST
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import summed
 from hybrid.model.instances.encoded import Encoded

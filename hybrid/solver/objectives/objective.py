@@ -9,7 +9,7 @@ from hybrid.bounds.weight import weight_bound
 from hybrid.core.board import Board, Score
 from hybrid.core.problem import ShapeT, graph_of, part_of
 from hybrid.core.schedule import Routine, Task
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
 from hybrid.model.instances.encoded import Encoded
 from hybrid.solver.forms.form import Form, Reductions, Smaller

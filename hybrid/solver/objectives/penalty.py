@@ -14,8 +14,8 @@ from hybrid.core.events import Bound
 from hybrid.core.problem import positions, renumbered
 from hybrid.core.schedule import IDLE, Task, Worker, fading, finish
 from hybrid.core.wishing import Wishing
-from hybrid.kernels.sparse import Graph
-from hybrid.kernels.sparse_fit import WORST
+from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.pack.list_fit import WORST
 from hybrid.model.instances.encoded import Encoded
 from hybrid.search.dolls import doll_search
 from hybrid.search.sparse import by_weight, fit, refit

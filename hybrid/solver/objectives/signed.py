@@ -10,7 +10,7 @@ from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.core.problem import graph_of
 from hybrid.core.schedule import Worker
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
 from hybrid.model.instances.encoded import Encoded, Resource
 from hybrid.model.instances.loads import free_room

@@ -15,7 +15,7 @@ from hybrid.core.events import Bound, Cut, Packing
 from hybrid.core.kinds import group_kinds
 from hybrid.core.schedule import Task, Worker, counted, limited, share_work, until_done
 from hybrid.core.ways import WayBack
-from hybrid.kernels.sparse import Graph
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, Problem
 from hybrid.model.params import Params
 from hybrid.search.exchanges import carried_over

@@ -1,0 +1,1 @@
+"""Sets of items as bits: matrices, stable sets, cliques and flows."""

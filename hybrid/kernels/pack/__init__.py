@@ -1,0 +1,1 @@
+"""Greedy packings and the searches that move items between bins."""

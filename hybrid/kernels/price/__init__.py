@@ -1,0 +1,1 @@
+"""Pricing, covers by listed bins, and choices of items under prices."""
