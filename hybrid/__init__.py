@@ -11,6 +11,7 @@ from hybrid.version import __version__
 
 if TYPE_CHECKING:
     from hybrid.certificates.checker import Verdict, check_certificate
+    from hybrid.driver.solving import solve
     from hybrid.experiments.generator import generate
     from hybrid.formats.reader import read
     from hybrid.formats.stored.plans import read_solution
@@ -21,8 +22,7 @@ if TYPE_CHECKING:
     from hybrid.model.results.result import Progress, Result
     from hybrid.model.results.verifier import verify
     from hybrid.plans.output import write
-    from hybrid.reductions.api import Reduction, dominates, reduce
-    from hybrid.solver.api import solve
+    from hybrid.reductions.standalone import Reduction, dominates, reduce
 
 _MODULES = {
     "certificates.checker": ("Verdict", "check_certificate"),
@@ -35,9 +35,9 @@ _MODULES = {
     "model.params": ("Params",),
     "model.results.result": ("Progress", "Result"),
     "model.results.verifier": ("verify",),
-    "reductions.api": ("Reduction", "dominates", "reduce"),
+    "reductions.standalone": ("Reduction", "dominates", "reduce"),
     "plans.output": ("write",),
-    "solver.api": ("solve",),
+    "driver.solving": ("solve",),
 }
 
 __all__ = [

@@ -8,13 +8,16 @@ import hybrid
 
 PACKAGE = Path(hybrid.__file__).parent
 LAYERS = [
-    {"version", "model", "kernels", "markup"},
+    {"version", "jit", "markup"},
+    {"model", "kernels"},
     {"formats", "core"},
     {"bounds", "certificates", "plans"},
     {"reductions"},
     {"search"},
     {"columns"},
     {"solver"},
+    {"variants"},
+    {"driver"},
     {"experiments"},
     {"cli"},
 ]

@@ -15,7 +15,7 @@ from scipy.optimize import LinearConstraint, milp
 import hybrid
 from hybrid.bounds import cheap
 from hybrid.bounds.martello_toth import l2_bound
-from hybrid.columns import items
+from hybrid.columns.lp import item_lp as items
 
 STAGES = ("tabu", "construct", "dive", "bounds")
 SWITCHES = [{}, *({stage: False} for stage in STAGES), dict.fromkeys(STAGES, False)]

@@ -22,7 +22,7 @@ def run(monkeypatch, tune):
 
     # So that every stage gets a turn before the instances are solved.
     tune("search.repacking", search_work=100)
-    tune("columns.exact_cover", most_slack=-1)
+    tune("columns.covers.exact_cover", most_slack=-1)
     tune("columns.engine", most_share=2)
     tune("columns.dive", bold_step_share=0.05)
 

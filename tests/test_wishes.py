@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import hybrid
-import hybrid.search.cooling
+import hybrid.search.annealing.cooling
 from hybrid import InputError, Instance, InvalidPacking
 from hybrid.kernels.anneal.slots import CLASHES, COST
 
@@ -158,11 +158,15 @@ def test_with_unlimited_bins_the_fewest_come_first():
 
 @pytest.mark.parametrize("spelt_out", [0, 12])
 def test_the_tables_keep_the_true_cost(monkeypatch, spelt_out):
-    monkeypatch.setattr("hybrid.search.layout.SPELT_OUT", spelt_out)
-    seen, step, checked = [], hybrid.search.cooling.Cooling.run, 0
-    monkeypatch.setattr("hybrid.search.cooling.Cooling.run", lambda self, *a: seen.append(self.slots) or step(self, *a))
-    made, slots = [], hybrid.search.layout.Tables.slots
-    monkeypatch.setattr("hybrid.search.layout.Tables.slots", lambda self, at: made.append(self) or slots(self, at))
+    monkeypatch.setattr("hybrid.search.annealing.slot_tables.SPELT_OUT", spelt_out)
+    seen, step, checked = [], hybrid.search.annealing.cooling.Cooling.run, 0
+    monkeypatch.setattr(
+        "hybrid.search.annealing.cooling.Cooling.run", lambda self, *a: seen.append(self.slots) or step(self, *a)
+    )
+    made, slots = [], hybrid.search.annealing.slot_tables.Tables.slots
+    monkeypatch.setattr(
+        "hybrid.search.annealing.slot_tables.Tables.slots", lambda self, at: made.append(self) or slots(self, at)
+    )
     for seed in range(80):
         keywords = random_keywords(seed, (8, 12))
         keywords["soft"] |= {name: 1 for name in ("unmixed", "pinned", "overlap") if name in keywords}

@@ -11,7 +11,7 @@ from hybrid.kernels.pack.colouring import new_colouring, run_colouring, start_co
 from hybrid.kernels.rng import stream
 from hybrid.model.instances.instance import encoded_of
 from hybrid.model.results.result import assignment_of
-from hybrid.search.colouring import conflicts_of, moves_for
+from hybrid.search.local.colouring_search import conflicts_of, moves_for
 from tools.common import chosen_files, file_parser, prepare, print_table
 
 OUR_ITERATIONS, THEIR_ITERATIONS = 1_000_000, 5000

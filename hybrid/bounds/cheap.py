@@ -9,8 +9,8 @@ import numpy as np
 
 from hybrid.bounds.clique import class_clique, clique_bound, greedy_clique, likely_cliques
 from hybrid.bounds.flow import class_flow_bound, flow_bound
-from hybrid.bounds.groups import category_bound, group_bound
 from hybrid.bounds.martello_toth import l2_bound
+from hybrid.bounds.stated_sets import category_bound, group_bound
 from hybrid.bounds.weight import weight_bound
 from hybrid.core import work
 from hybrid.core.board import Board

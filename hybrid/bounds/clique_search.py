@@ -9,9 +9,9 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import degrees, induce, most_conflicts, ragged, set_members, weight_extended
 from hybrid.core.schedule import Task
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.bitset.cliques import grow_on_lists
 from hybrid.kernels.reduce.degeneracy import Degeneracy
-from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, Problem, ints
 
 

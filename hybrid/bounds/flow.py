@@ -7,8 +7,8 @@ from hybrid.core import work
 from hybrid.core.classes import Classes
 from hybrid.core.events import Bound, Proof
 from hybrid.core.problem import Shape, degrees
-from hybrid.kernels.bitset.max_flow import Network, maximum_flow
 from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.bitset.max_flow import Network, maximum_flow
 from hybrid.kernels.types import BitRows, Ints, Problem, bitset_of, bitsets, ints, mask_of
 from hybrid.kernels.weights import capacity_of, weights_of
 from hybrid.model.limits import MAX_WEIGHT

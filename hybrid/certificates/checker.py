@@ -8,15 +8,15 @@ from fractions import Fraction
 from typing import Any
 
 from hybrid.certificates.bounds import proven_bins
-from hybrid.certificates.cuts import check_cost
+from hybrid.certificates.cut_proofs import check_cost
 from hybrid.certificates.faults import Rejected, Undecided, whole
-from hybrid.certificates.loads import sizes_below
-from hybrid.certificates.resources import Sizes
+from hybrid.certificates.load_proofs import sizes_below
+from hybrid.certificates.row_proofs import Sizes
 from hybrid.certificates.schema import DEFAULT_BUDGET, FORMAT, NO_PLAN, VERSION
-from hybrid.certificates.values import check_left_out
+from hybrid.certificates.value_proofs import check_left_out
 from hybrid.certificates.view import View
 from hybrid.formats.source import is_file, load
-from hybrid.formats.tables.records import parse_json
+from hybrid.formats.tables.in_memory import parse_json
 from hybrid.model.errors import counted
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import Instance, encoded_of

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from hybrid.certificates.faults import Rejected, Undecided, whole
-from hybrid.certificates.resources import Sizes, binding_resources, unit_weights, units_of
+from hybrid.certificates.row_proofs import Sizes, binding_resources, unit_weights, units_of
 from hybrid.model.instances.encoded import Encoded
 
 

@@ -33,7 +33,7 @@ def command(
     """Write a seeded random instance."""
     from hybrid.experiments.generator import generate
     from hybrid.formats.benchmarks.muritiba import muritiba_lines
-    from hybrid.formats.stored.instance import native_text
+    from hybrid.formats.stored.instance_json import native_text
     from hybrid.model.instances.instance import encoded_of
     from hybrid.plans.output import check_instance_output, write
 

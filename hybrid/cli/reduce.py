@@ -44,7 +44,7 @@ def command(
     if output:
         check_instance_output(output, common.input_files(file, reading, tuning.get("params")))
 
-    from hybrid.reductions.api import reduce
+    from hybrid.reductions.standalone import reduce
 
     common.announce_compiling()
     reduction = reduce(instance, rule or None, q=q, enumeration=enumeration, params=params)

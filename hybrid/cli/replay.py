@@ -18,7 +18,7 @@ def command(
     data: DataFolder = None,
 ) -> None:
     """Repeat recorded runs from their seed and work, and say whether the packings are identical."""
-    from hybrid.experiments.replay import chosen_records, replay
+    from hybrid.experiments.replaying import chosen_records, replay
 
     records, identical = chosen_records(path, runs or []), True
     common.announce_compiling()

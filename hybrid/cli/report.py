@@ -19,7 +19,7 @@ def command(
 ) -> None:
     """Summarise a sweep by class and configuration."""
     from hybrid.cli.common import say
-    from hybrid.experiments.report import markdown, write_report
+    from hybrid.experiments.reporting import markdown, write_report
     from hybrid.experiments.statistics import summarise
     from hybrid.experiments.store import Store
 

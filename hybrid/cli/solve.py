@@ -80,7 +80,7 @@ def command(
         check_output(certificate, [*taken, *(output or ())])
     start = None if initial is None else _initial(instance, initial)
 
-    from hybrid.solver.api import solve
+    from hybrid.driver.solving import solve
 
     common.announce_compiling()
     seconds = DEFAULT_TIME_LIMIT if time_limit is work_limit is None else time_limit

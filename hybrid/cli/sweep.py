@@ -27,7 +27,7 @@ def command(
 ) -> None:
     """Run every instance, configuration and seed of a sweep file."""
     from hybrid.experiments.cluster import Cluster
-    from hybrid.experiments.sweep import forecast, run_sweep
+    from hybrid.experiments.runner import forecast, run_sweep
     from hybrid.experiments.sweep_file import load_sweep
 
     sweep = load_sweep(file, data)

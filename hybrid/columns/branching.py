@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from hybrid.columns.items import ItemLP, StoppingRule, rounded
-from hybrid.columns.master import Fractional
+from hybrid.columns.lp.item_lp import ItemLP, StoppingRule, rounded
+from hybrid.columns.lp.master import Fractional
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Fixed
@@ -19,7 +19,7 @@ from hybrid.kernels.weights import weights_of
 from hybrid.model.arrays import Lists, ranges
 from hybrid.model.params import Params
 from hybrid.reductions.reducer import reduce_exactly
-from hybrid.search.construct import complete
+from hybrid.search.greedy.on_matrix import complete
 
 SOURCE = "branch and price"
 FRACTIONAL = 1e-4

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid.columns.descents import Descents
-from hybrid.columns.items import price_bound
-from hybrid.columns.master import Effort
-from hybrid.columns.patterns import PatternLP
+from hybrid.columns.lp.item_lp import price_bound
+from hybrid.columns.lp.master import Effort
+from hybrid.columns.lp.pattern_lp import PatternLP
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.kinds import Kinds, group_kinds
@@ -21,8 +21,8 @@ from hybrid.kernels.types import Ints, ints
 from hybrid.kernels.weights import capacity_of, item_shares, weights_of
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
-from hybrid.search.sparse import by_weight, refit
-from hybrid.search.tabu import solve_briefly
+from hybrid.search.greedy.on_lists import by_weight, refit
+from hybrid.search.local.tabu import solve_briefly
 
 SOURCE = "cutting-stock LP"
 ROUNDED_SOURCE = "LP over rounded weights"

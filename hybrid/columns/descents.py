@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.columns.master import TOLERANCE, Effort, Fractional
-from hybrid.columns.patterns import PatternLP
+from hybrid.columns.lp.master import TOLERANCE, Effort, Fractional
+from hybrid.columns.lp.pattern_lp import PatternLP
 from hybrid.core.schedule import Routine, luby
 from hybrid.kernels.types import Ints
 from hybrid.model.arrays import Lists

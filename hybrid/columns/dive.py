@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.columns.items import ItemLP, StoppingRule, rounded
-from hybrid.columns.master import Fractional
+from hybrid.columns.lp.item_lp import ItemLP, StoppingRule, rounded
+from hybrid.columns.lp.master import Fractional
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.events import Fixed
@@ -18,8 +18,8 @@ from hybrid.kernels.types import Ints, Problem
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
 from hybrid.reductions.reducer import reduce_exactly
-from hybrid.search.construct import complete
-from hybrid.search.tabu import solve_briefly
+from hybrid.search.greedy.on_matrix import complete
+from hybrid.search.local.tabu import solve_briefly
 
 SOURCE = "dive"
 WHOLE = 0.999  # an amount that counts as 1

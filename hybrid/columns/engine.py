@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.bounds.flow import open_to
-from hybrid.columns.beliefs import is_dense
 from hybrid.columns.branching import Tree
+from hybrid.columns.covers.beliefs import is_dense
 from hybrid.columns.cutting import kinds_of, solve_by_kinds
 from hybrid.columns.dive import Dive
-from hybrid.columns.items import ItemLP, StoppingRule
-from hybrid.columns.listing import maximal_bins
-from hybrid.columns.pricer import density
+from hybrid.columns.lp.item_lp import ItemLP, StoppingRule
+from hybrid.columns.lp.listing import maximal_bins
+from hybrid.columns.lp.pricer import density
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import weight_extended

@@ -8,9 +8,9 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from hybrid.core.events import Bound, Event, Fixed, Packing, Prices, Proof
+from hybrid.core.lifts import Through, WayBack
 from hybrid.core.problem import ShapeT, renumbered
 from hybrid.core.residual import Exact, Smaller
-from hybrid.core.ways import Through, WayBack
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, Problem
 from hybrid.kernels.weights import volume

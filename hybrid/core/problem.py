@@ -4,10 +4,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from hybrid.core.resources import Rows, rows_of
-from hybrid.kernels.reduce.degeneracy import drop_repeats
-from hybrid.kernels.bitset.bit_matrix import add_weight_conflicts, count_degrees, select
+from hybrid.core.weight_rows import Rows, rows_of
 from hybrid.kernels.adjacency import Graph, fill_matrix, list_neighbours
+from hybrid.kernels.bitset.bit_matrix import add_weight_conflicts, count_degrees, select
+from hybrid.kernels.reduce.degeneracy import drop_repeats
 from hybrid.kernels.types import BitRows, Ints, IntTable, Problem, Ragged, bitset_of, bitsets, ints
 from hybrid.kernels.weights import weights_at, weights_of
 from hybrid.model.arrays import Lists, ranges

@@ -51,8 +51,8 @@ def environment() -> dict[str, Any]:
 
 
 def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
-    from hybrid.reductions.api import reduce
-    from hybrid.solver.api import solve
+    from hybrid.driver.solving import solve
+    from hybrid.reductions.standalone import reduce
 
     for name in (name for name in ("balance", "gather") if getattr(settings, name) and settings.reduce is not None):
         raise InputError(f"{name} would act only on what the reductions leave, so it cannot go with reduce_rules")

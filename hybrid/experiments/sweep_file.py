@@ -96,7 +96,7 @@ def _settings(values: dict[str, Any]) -> Settings:
         limits["time_limit"] = float(limits.get("time_limit", DEFAULT_TIME_LIMIT))
     reduce = {key.removeprefix("reduce_"): values.pop(key) for key in _REDUCE if key in values}
     if reduce:
-        from hybrid.reductions.api import check_options
+        from hybrid.reductions.standalone import check_options
 
         check_options(**reduce)
         reduce |= {"q": min(reduce["q"], 2**40)} if "q" in reduce else {}  # JSON has no infinity

@@ -10,7 +10,7 @@ from hybrid.formats.options import RULE_COLUMNS, RULE_FILES, ReadOptions
 from hybrid.formats.rules.names import TYPO_LIKENESS
 from hybrid.formats.source import Source
 from hybrid.formats.tables.headings import is_usual, named_columns
-from hybrid.formats.tables.records import rows_sheet
+from hybrid.formats.tables.in_memory import rows_sheet
 from hybrid.model.errors import flag_of, listing, shown
 from hybrid.model.instances.keywords import KEYWORDS
 from hybrid.model.notes import Note

@@ -26,20 +26,20 @@ from hybrid.formats.options import (
 )
 from hybrid.formats.rules.adding import read_allowed, read_rules, read_values, read_wishes
 from hybrid.formats.rules.conflicts import items_from_conflicts
-from hybrid.formats.rules.groups import items_from_groups
+from hybrid.formats.rules.group_files import items_from_groups
 from hybrid.formats.rules.names import NameIndex
-from hybrid.formats.rules.opening import rule_sheets, several
+from hybrid.formats.rules.rule_sheets import rule_sheets, several
 from hybrid.formats.source import Source, is_file, load, name_of_file
-from hybrid.formats.stored.instance import read_native
-from hybrid.formats.tables.bin_types import TypeTables
+from hybrid.formats.stored.instance_json import read_native
 from hybrid.formats.tables.headings import HEADING_ROWS, named_columns
+from hybrid.formats.tables.in_memory import is_json, is_matrix, parse_json, table_sheet, weights_sheet
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.items import choose_sheet, read_items
 from hybrid.formats.tables.junit import is_markup, read_junit
 from hybrid.formats.tables.numbers import decimal_mark, parse_setting
-from hybrid.formats.tables.records import is_json, is_matrix, parse_json, table_sheet, weights_sheet
 from hybrid.formats.tables.sheet import Sheet, folded
 from hybrid.formats.tables.text_layouts import read_text_table
+from hybrid.formats.tables.type_table import TypeTables
 from hybrid.formats.tables.workbooks.opening import read_workbook
 from hybrid.model.errors import (
     InputError,

@@ -21,10 +21,10 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from hybrid.jit.cache import Account, cache_folder, is_cached
-from hybrid.kernels.forecast import FIRST, FOLLOWERS, MOST_INTERPRETED, SEARCHES
-from hybrid.jit.workers import Helpers, claimed
 from hybrid.jit.interpreter import compile_seconds, interpret
 from hybrid.jit.step_compiler import StepCompiler
+from hybrid.jit.workers import Helpers, claimed
+from hybrid.kernels.forecast import FIRST, FOLLOWERS, MOST_INTERPRETED, SEARCHES
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from hybrid.kernels.bitset.bits import add, conflict, discard
 from hybrid.jit.compiler import kernel, view
+from hybrid.kernels.bitset.bits import add, conflict, discard
 from hybrid.kernels.types import BitRows, Ints, IntTable, Ragged, Shorts, ShortTable
 
 

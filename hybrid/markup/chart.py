@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from html import escape
 
-from hybrid.markup.page import COLOURS
+from hybrid.markup.document import COLOURS
 
 Points = Sequence[tuple[float, float]]
 _WIDTH, _HEIGHT, _LEFT, _TOP, _LEGEND = 620, 230, 64, 14, 250

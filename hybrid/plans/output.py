@@ -9,7 +9,7 @@ from typing import Any
 from hybrid.formats.benchmarks.muritiba import muritiba_lines
 from hybrid.formats.benchmarks.vbp import vbp_lines
 from hybrid.formats.files import PathLike, check_output, write_text
-from hybrid.formats.stored.instance import native_text
+from hybrid.formats.stored.instance_json import native_text
 from hybrid.formats.stored.plan_tables import (
     bin_rows,
     left_out_rows,

@@ -8,7 +8,7 @@ from importlib.resources import files
 import numpy as np
 
 from hybrid.markup.chart import step_chart
-from hybrid.markup.page import page, paragraph, table
+from hybrid.markup.document import page, paragraph, table
 from hybrid.model.errors import counted
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import encoded_of

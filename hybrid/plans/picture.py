@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from hybrid.formats.files import PathLike, replacing
-from hybrid.markup.page import COLOURS
+from hybrid.markup.document import COLOURS
 from hybrid.model.errors import printable
 from hybrid.model.instances.instance import encoded_of
 from hybrid.model.results.result import Result, patterns_of

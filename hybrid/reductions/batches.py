@@ -12,19 +12,19 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.classes import Classes
+from hybrid.core.intervals import Prefixes, before_and_after, has_only_overlaps, has_windows, overlap_problem
 from hybrid.core.problem import induce, subgraph, without_repeats
 from hybrid.core.residual import RULES, Exact, route_of
 from hybrid.core.schedule import Routine
-from hybrid.core.windows import Prefixes, before_and_after, has_only_overlaps, has_windows, overlap_problem
-from hybrid.kernels.bitset.bit_matrix import find_non_subsets
 from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.bitset.bit_matrix import find_non_subsets
 from hybrid.kernels.types import BitRows, Ints, Problem, bitset_of, bitsets, ints, mask_of
 from hybrid.kernels.weights import capacity_of, weights_of
 from hybrid.model.arrays import Flags, Lists
 from hybrid.model.params import Params
 from hybrid.reductions.crown import swept_crown
-from hybrid.reductions.partners import ByClasses, ByPairs, ByWeight, ByWindows, Partners
 from hybrid.reductions.reducer import Reducer, Scope
+from hybrid.reductions.sharing import ByClasses, ByPairs, ByWeight, ByWindows, Partners
 
 
 class _Tuning(NamedTuple):

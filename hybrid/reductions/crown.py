@@ -7,12 +7,12 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.classes import Classes
+from hybrid.core.intervals import Sweeper, window_clique
 from hybrid.core.problem import degrees, positions, subgraph
 from hybrid.core.residual import RULES, Exact, route_of
 from hybrid.core.schedule import Routine
-from hybrid.core.windows import Sweeper, window_clique
-from hybrid.kernels.pack.matrix_fit import first_fit, new_open_bins
 from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.pack.matrix_fit import first_fit, new_open_bins
 from hybrid.kernels.types import Bits, Ints, Problem, bitset_of, ints, mask_of
 from hybrid.kernels.weights import capacity_of, loads_of, weights_of
 from hybrid.model.arrays import Lists

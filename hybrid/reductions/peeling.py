@@ -5,9 +5,9 @@ import numpy as np
 from hybrid.core import work
 from hybrid.core.problem import Shape, degrees, most_conflicts
 from hybrid.core.schedule import LONGEST_SLICE, Routine
+from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.reduce.degeneracy import Degeneracy, new_degeneracy, take_away
 from hybrid.kernels.reduce.matrix_peeling import peel
-from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, full_bitset, ints
 from hybrid.kernels.weights import loads_of, resource_rows
 

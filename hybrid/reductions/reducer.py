@@ -11,11 +11,11 @@ from hybrid.core.problem import weight_extended
 from hybrid.core.residual import EXACT_RULES, RULES, ExactResidual, Residual
 from hybrid.core.schedule import LONGEST_SLICE, Routine
 from hybrid.kernels.bitset.bits import has
+from hybrid.kernels.bitset.stable_sets import Enumeration, new_enumeration
 from hybrid.kernels.fitting import has_several
 from hybrid.kernels.reduce.dominance import DominanceTest, Rule, dominance_pass, new_dominance_test
 from hybrid.kernels.reduce.fixing import new_fixing
 from hybrid.kernels.reduce.icfr import icfr_pass
-from hybrid.kernels.bitset.stable_sets import Enumeration, new_enumeration
 from hybrid.kernels.reduce.swcr import SwcrSettings, new_classes, swcr_guess
 from hybrid.kernels.types import Bits, Ints, Problem, bitset_of, bitsets, ints
 from hybrid.kernels.weights import bins_by_weight, capacity_of, least_loads, new_loads, no_least_loads, weights_of

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from hybrid.core.ballast import Ballasted
 from hybrid.core.classes import Classes
 from hybrid.core.problem import set_members, weight_extended
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import BitRows, Ints, Problem, full_bitset, ints, mask_of
-from hybrid.model.arrays import Lists, components
+from hybrid.model.arrays import Lists
 
 MOST_SIDES = 64  # more than it takes to tell any number of values apart
 
@@ -59,17 +58,3 @@ def batched(parts: Lists, items: int) -> Lists:
     labels = ints(len(parts.members))
     labels[parts.members] = np.unique(parts.starts[:-1] // items, return_inverse=True)[1][parts.owners]
     return Lists.grouped(labels)
-
-
-def priced_parts(ballasted: Ballasted, apart: Lists | None) -> Lists:
-    """Items with no type in common cannot share either. But parts that compete for a limited stock stay together.
-
-    `apart` holds the parts by conflicts, if there are any.
-    """
-    labels = ints(ballasted.size)
-    if apart is not None:
-        labels[apart.members] = apart.owners
-    usable = ballasted.usable
-    is_plentiful = ballasted.stock >= usable.sum(axis=1)
-    ties = [np.where(takes, labels * plenty, -1) for takes, plenty in zip(usable, is_plentiful, strict=True)]
-    return Lists.grouped(components(ballasted.size, ties))

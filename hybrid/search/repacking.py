@@ -10,15 +10,15 @@ import numpy as np
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.events import Fixed
+from hybrid.core.lifts import WayBack
 from hybrid.core.problem import renumbered
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import IDLE, Routine, Task, luby
-from hybrid.core.ways import WayBack
 from hybrid.kernels.types import Floats, Ints, Problem
 from hybrid.kernels.weights import fullness
 from hybrid.model.params import Params
 from hybrid.reductions.reducer import Reducer
-from hybrid.search.tabu import solve_briefly
+from hybrid.search.local.tabu import solve_briefly
 
 
 class _Tuning(NamedTuple):

@@ -13,7 +13,7 @@ from hybrid.core.schedule import IDLE, Routine, Solver, Task
 from hybrid.kernels.types import Problem
 from hybrid.kernels.weights import bins_by_weight
 from hybrid.model.params import Params
-from hybrid.search.tabu import solve_briefly
+from hybrid.search.local.tabu import solve_briefly
 
 SOURCE = "re-triggered reductions"
 SEARCH_WORK = 20_000  # for each item left

@@ -13,7 +13,7 @@ from hybrid.core.schedule import LONGEST_SLICE, Task
 from hybrid.core.threads import side_by_side
 from hybrid.kernels.weights import weights_at
 from hybrid.model.arrays import Lists
-from hybrid.solver.objectives.objective import Objective
+from hybrid.solver.objective import Objective
 
 SOURCE = "independent parts"
 TURN = 5 * LONGEST_SLICE

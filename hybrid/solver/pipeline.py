@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 
 from hybrid.core.board import Board
+from hybrid.core.intervals import has_windows
 from hybrid.core.schedule import Task, Worker
 from hybrid.core.threads import cooperate
-from hybrid.core.windows import has_windows
 from hybrid.kernels.types import Problem
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
 from hybrid.search.repacking import repacking_search
 from hybrid.solver.forms.form import Form
-from hybrid.solver.forms.lists import OnLists
-from hybrid.solver.forms.matrix import OnMatrix
-from hybrid.solver.forms.windows import OnWindows
-from hybrid.solver.objectives.objective import FEWEST_BINS, Objective
+from hybrid.solver.forms.list_form import OnLists
+from hybrid.solver.forms.matrix_form import OnMatrix
+from hybrid.solver.forms.window_form import OnWindows
+from hybrid.solver.objective import FEWEST_BINS, Objective
 from hybrid.solver.parts import solve_parts
+from hybrid.solver.portfolio import Thread
 from hybrid.solver.rounds import in_rounds
-from hybrid.solver.team import Thread
 
 
 def pipeline(

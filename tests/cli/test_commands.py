@@ -120,7 +120,7 @@ def test_ctrl_c_still_writes_the_plan(put):
     hybrid.write(hard_instance(), "a.txt")
     code = """
 import os, signal, sys
-from hybrid.solver import run
+from hybrid.driver import run
 from hybrid.cli.app import main
 commit = run.Run.commit
 def interrupted(self, board, work):

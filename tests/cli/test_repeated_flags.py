@@ -70,7 +70,9 @@ def test_files_and_columns_add_up(cli, put, monkeypatch, name):
     first, second, others = REPEATS[name]
     seen = []
     solve = hybrid.solve
-    monkeypatch.setattr("hybrid.solver.api.solve", lambda instance, **rest: seen.append(instance) or solve(instance))
+    monkeypatch.setattr(
+        "hybrid.driver.solving.solve", lambda instance, **rest: seen.append(instance) or solve(instance)
+    )
     for values in ([first], [second], [first, second]):
         done = cli("solve", "items.csv", *flags(others | {name: values}))
         assert done.returncode == 0, done.stderr

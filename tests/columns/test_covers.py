@@ -6,17 +6,17 @@ import pytest
 
 import hybrid
 from hybrid import Params
-from hybrid.columns.beliefs import BeliefDive
-from hybrid.columns.decimation import Decimation
-from hybrid.columns.exact_cover import CoverSearches, ExactCover
-from hybrid.columns.listed_tree import ListedTree
-from hybrid.columns.valuable import ValuableBins
+from hybrid.columns.covers.beliefs import BeliefDive
+from hybrid.columns.covers.decimation import Decimation
+from hybrid.columns.covers.exact_cover import CoverSearches, ExactCover
+from hybrid.columns.covers.listed_tree import ListedTree
+from hybrid.columns.covers.valuable import ValuableBins
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Prices
 from hybrid.core.schedule import finish, limited
 from hybrid.kernels.price.covering import FOUND, OPEN, REFUTED
 from hybrid.model.arrays import Lists
-from hybrid.search.construct import construct
+from hybrid.search.greedy.on_matrix import construct
 from tests.reference import Case, mixed_cases, problem_of
 
 
@@ -35,8 +35,8 @@ def test_every_valuable_bin_is_listed():
 
 @pytest.mark.parametrize("end_items", [60, 4])
 def test_the_exact_cover_meets_a_bound_or_raises_it(tune, end_items):
-    tune("columns.exact_cover", most_slack=0.999)
-    tune("columns.exact_cover", end_items=end_items)
+    tune("columns.covers.exact_cover", most_slack=0.999)
+    tune("columns.covers.exact_cover", end_items=end_items)
     rng, outcomes = np.random.default_rng(0), set()
     for case in mixed_cases(200, 6, 11):
         problem = case.problem()

@@ -8,7 +8,7 @@ from hybrid.core.problem import degrees, selected, weight_extended
 from hybrid.kernels.bitset.stable_sets import list_bins, new_enumeration
 from hybrid.kernels.types import Ragged, bitset_of, ints, mask_of
 from hybrid.model.arrays import Lists
-from hybrid.search.construct import complete
+from hybrid.search.greedy.on_matrix import complete
 from tests.reference import Case, mixed_cases, problem_of
 
 SIZES = [1, 2, 63, 64, 65, 127, 128, 129]

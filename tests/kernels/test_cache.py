@@ -12,12 +12,12 @@ import pytest
 
 import hybrid
 from hybrid.jit import cache
-from hybrid.kernels.ahead import all_kernels
-from hybrid.kernels.reduce.dominance import dominance_pass
-from hybrid.kernels.pack.matrix_fit import dsatur, first_fit
-from hybrid.kernels.forecast import FOLLOWERS
-from hybrid.jit.interpreter import compile_seconds
 from hybrid.jit.compiler import Kernel, compiler
+from hybrid.jit.interpreter import compile_seconds
+from hybrid.kernels.ahead import all_kernels
+from hybrid.kernels.forecast import FOLLOWERS
+from hybrid.kernels.pack.matrix_fit import dsatur, first_fit
+from hybrid.kernels.reduce.dominance import dominance_pass
 from tests.reference import hard_instance
 
 SCRIPT = """

@@ -10,9 +10,9 @@ import pytest
 
 import hybrid
 from hybrid.core.classes import classes_of
+from hybrid.core.intervals import has_windows
 from hybrid.core.problem import graph_of, with_threshold_windows
 from hybrid.core.schedule import finish
-from hybrid.core.windows import has_windows
 from hybrid.reductions.batches import reduce_in_batches
 from tests.reference import Case, mixed_cases
 

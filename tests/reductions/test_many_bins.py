@@ -13,13 +13,13 @@ import hybrid
 from hybrid.bounds.clique import class_clique, larger_clique
 from hybrid.core.board import Board
 from hybrid.core.classes import classes_of
+from hybrid.core.intervals import window_clique
 from hybrid.core.problem import graph_of
 from hybrid.core.schedule import finish, limited
-from hybrid.core.windows import window_clique
 from hybrid.reductions.crown import class_companions, packed_crown, window_companions
 from hybrid.reductions.splitting import class_parts, matrix_parts
-from hybrid.search import backtracking
-from hybrid.search.peeled import core_of
+from hybrid.search import exact_colouring as backtracking
+from hybrid.search.greedy.reinsertion import core_of
 from tests.reference import Case, mixed_cases, mycielski, problem_of
 
 
@@ -111,8 +111,8 @@ def test_peeled_items_need_no_further_bin(on_lists):
 
 @pytest.mark.parametrize("settings", [{}, {"tabu": False, "construct": False}, {"threads": 2}])
 def test_the_solver_without_a_matrix(settings, tune):
-    tune("solver.forms.lists", many_kinds=0)
-    tune("solver.forms.lists", grid_steps=(3,))
+    tune("solver.forms.list_form", many_kinds=0)
+    tune("solver.forms.list_form", grid_steps=(3,))
     kinds = Counter()
     for instance, case in categorised(100):
         result = hybrid.solve(instance, work_limit=10**7, matrix_limit=1, **settings)
@@ -148,7 +148,7 @@ def test_forged_crowns_and_parts_prove_nothing_false():
 
 def test_the_exact_colouring_search_finds_and_proves_the_optimum(monkeypatch, tune):
     monkeypatch.setattr(backtracking, "is_colouring_like", lambda board: True)
-    tune("search.backtracking", first_run=100)
+    tune("search.exact_colouring", first_run=100)
     for case in mixed_cases(300, 4, 11):
         board = Board(case.problem())
         board.bound = 1

@@ -10,10 +10,10 @@ from hybrid.core.schedule import finish, limited
 from hybrid.kernels.pack.list_fit import FIRST, WORST
 from hybrid.model.instances.instance import encoded_of
 from hybrid.model.results.verifier import check_assignment
-from hybrid.search import sparse
-from hybrid.search.colouring import colouring_search
-from hybrid.search.ejection import ejection_search
-from hybrid.search.overflow import overflow_search
+from hybrid.search.greedy import on_lists as sparse
+from hybrid.search.local.colouring_search import colouring_search
+from hybrid.search.local.ejection_search import ejection_search
+from hybrid.search.local.overflow_search import overflow_search
 from tests.reference import Case, cases, mixed_cases, problem_of
 
 

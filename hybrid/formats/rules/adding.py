@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from hybrid.formats.options import ReadOptions, column_names
-from hybrid.formats.rules.categories import read_categories
+from hybrid.formats.rules.category_files import read_categories
 from hybrid.formats.rules.columns import doubt_shared_values, read_at_most, read_column_rule, read_pins, table_for
 from hybrid.formats.rules.conflicts import read_avoided, read_conflicts
-from hybrid.formats.rules.groups import read_groups
+from hybrid.formats.rules.group_files import read_groups
 from hybrid.formats.rules.lists import listed_names
 from hybrid.formats.rules.names import NameIndex
-from hybrid.formats.rules.opening import rule_sheets
 from hybrid.formats.rules.preferences import read_preferences
+from hybrid.formats.rules.rule_sheets import rule_sheets
 from hybrid.formats.rules.windows import read_windows
 from hybrid.formats.tables.costs import money_of
 from hybrid.formats.tables.item_table import ItemTable

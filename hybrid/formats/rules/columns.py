@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hybrid.formats.options import ReadOptions
-from hybrid.formats.rules.groups import groups_of
+from hybrid.formats.rules.group_files import groups_of
 from hybrid.formats.rules.lists import ListColumn, listed_names
 from hybrid.formats.rules.names import NameIndex, lookalikes
 from hybrid.formats.tables.doubts import others_named

@@ -9,8 +9,8 @@ from hybrid.formats.source import Source, load
 from hybrid.formats.stored.plan_tables import BIN, ITEM, LOAD, PLAN_VERSION, TYPE, own_headings
 from hybrid.formats.tables.delimited import read_delimited
 from hybrid.formats.tables.headings import HEADING_ROWS, Headings, is_total, named_columns
+from hybrid.formats.tables.in_memory import is_json, parse_json, table_sheet
 from hybrid.formats.tables.numbers import looks_numeric, parse_counts
-from hybrid.formats.tables.records import is_json, parse_json, table_sheet
 from hybrid.formats.tables.sheet import Sheet, folded, text_of, undefused
 from hybrid.formats.tables.workbooks.opening import read_workbook
 from hybrid.model.errors import shown

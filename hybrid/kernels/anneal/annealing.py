@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-from hybrid.kernels.bitset.bits import unsigned
-from hybrid.kernels.anneal.delta_table import between, met
 from hybrid.jit.compiler import kernel, step
-from hybrid.kernels.rng import below
+from hybrid.kernels.adjacency import entries
+from hybrid.kernels.anneal.delta_table import between, met
 from hybrid.kernels.anneal.slots import (
     BARRED,
     CLASHES,
@@ -20,7 +19,8 @@ from hybrid.kernels.anneal.slots import (
     note_record,
     relocate,
 )
-from hybrid.kernels.adjacency import entries
+from hybrid.kernels.bitset.bits import unsigned
+from hybrid.kernels.rng import below
 from hybrid.kernels.types import Floats, Ints, Ragged
 
 OF_OVERFLOW, OF_CLASHES = range(2)  # the fines

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from hybrid.kernels.bitset.bits import unsigned
 from hybrid.jit.compiler import step
 from hybrid.kernels.adjacency import entries
+from hybrid.kernels.bitset.bits import unsigned
 from hybrid.kernels.types import Ints, Ragged, Shorts, ShortTable
 
 

@@ -1,11 +1,11 @@
 """Anneal where nothing but the costs limits an item: each in turn takes its cheapest slot, under noise."""
 
-from hybrid.kernels.anneal.annealing import Heat
-from hybrid.kernels.bitset.bits import unsigned
-from hybrid.kernels.anneal.delta_table import carry
 from hybrid.jit.compiler import kernel
-from hybrid.kernels.rng import below
+from hybrid.kernels.anneal.annealing import Heat
+from hybrid.kernels.anneal.delta_table import carry
 from hybrid.kernels.anneal.slots import COST, RECORD, WORK, Slots, note_record
+from hybrid.kernels.bitset.bits import unsigned
+from hybrid.kernels.rng import below
 from hybrid.kernels.types import Floats
 
 

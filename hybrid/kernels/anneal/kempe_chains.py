@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from hybrid.kernels.anneal.annealing import OF_OVERFLOW, ROUND, Heat, adapt_fines, threshold
-from hybrid.kernels.bitset.bits import add, bit, discard, fill, lowest_bit, unsigned
-from hybrid.kernels.anneal.delta_table import met
 from hybrid.jit.compiler import kernel, step
-from hybrid.kernels.rng import below
+from hybrid.kernels.anneal.annealing import OF_OVERFLOW, ROUND, Heat, adapt_fines, threshold
+from hybrid.kernels.anneal.delta_table import met
 from hybrid.kernels.anneal.slots import BARRED, COST, RECORD, WORK, Slots, cost_change, note_record, relocate
+from hybrid.kernels.bitset.bits import add, bit, discard, fill, lowest_bit, unsigned
+from hybrid.kernels.rng import below
 from hybrid.kernels.types import BitRows, Ints
 
 NEVER = 2**62  # the change of a chain that is given up

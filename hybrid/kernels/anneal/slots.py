@@ -5,9 +5,9 @@ A slot is a bin with capacities of its own. One of them may stand for being left
 
 from typing import NamedTuple
 
-from hybrid.kernels.bitset.bits import copy, unsigned
-from hybrid.kernels.anneal.delta_table import Field, carry, met, met_nearby
 from hybrid.jit.compiler import step
+from hybrid.kernels.anneal.delta_table import Field, carry, met, met_nearby
+from hybrid.kernels.bitset.bits import copy, unsigned
 from hybrid.kernels.types import Floats, Ints, IntTable, ShortTable
 
 NOBODY = -1

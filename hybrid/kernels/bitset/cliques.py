@@ -4,9 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.kernels.bitset.bits import after, copy, count_common, discard, intersect, lowest_bit, popcount, subtract, unsigned
 from hybrid.jit.compiler import kernel, step
 from hybrid.kernels.adjacency import Graph, entries, paired
+from hybrid.kernels.bitset.bits import (
+    after,
+    copy,
+    count_common,
+    discard,
+    intersect,
+    lowest_bit,
+    popcount,
+    subtract,
+    unsigned,
+)
 from hybrid.kernels.types import BitRows, Bits, Ints, Ragged, ShortTable, bitsets, full_bitset, ints
 
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from hybrid.kernels.bitset.bits import add, after, copy, discard, fill, has, subtract
 from hybrid.jit.compiler import kernel, step
+from hybrid.kernels.bitset.bits import add, after, copy, discard, fill, has, subtract
 from hybrid.kernels.types import BitRows, Bits, Ints, IntTable
 
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from hybrid.jit.compiler import kernel, step
 from hybrid.kernels.bitset.bits import add, after, copy, discard, fill, intersect, subtract
 from hybrid.kernels.fitting import Loads, any_fits, keep_fitting, load_all, load_copy, reaches, room, weight
-from hybrid.jit.compiler import kernel, step
 from hybrid.kernels.types import BitRows, Bits, Ints, Problem, Ragged, bitsets, ints
 from hybrid.kernels.weights import most_items, new_loads
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybrid.jit.compiler import kernel, step
 from hybrid.kernels.bitset.bits import lowest_bit
 from hybrid.kernels.fitting import Loads, fits, load, unload
-from hybrid.jit.compiler import kernel, step
 from hybrid.kernels.types import Floats, Ints, Problem, ShortTable, ints
 from hybrid.kernels.weights import new_loads
 

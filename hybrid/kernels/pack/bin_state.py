@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.kernels.fitting import Loads, Weighted, load, unload
 from hybrid.jit.compiler import step
+from hybrid.kernels.fitting import Loads, Weighted, load, unload
 from hybrid.kernels.types import Ints, IntTable, ints
 from hybrid.kernels.weights import loads_of
 

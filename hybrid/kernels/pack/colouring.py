@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybrid.jit.compiler import kernel, step
+from hybrid.kernels.adjacency import Graph, entries, paired
 from hybrid.kernels.bitset.bits import copy, fill, lowest_bit, unsigned
 from hybrid.kernels.fitting import Loads, bar_full_bins, empty, fits, load, unload
-from hybrid.jit.compiler import kernel, step
 from hybrid.kernels.rng import below
-from hybrid.kernels.adjacency import Graph, entries, paired
 from hybrid.kernels.types import BitRows, Ints, IntTable, Ragged, Shorts, ShortTable, ints
 from hybrid.kernels.weights import new_loads
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.kernels.pack.bin_state import Bins, has_slots, put, take
+from hybrid.jit.compiler import kernel, step
 from hybrid.kernels.bitset.bits import conflict, fill, lowest_bit, popcount, unsigned
 from hybrid.kernels.fitting import Loads, empty, empty_all, load, overflow, pair_fits, relief, subtract_loads, unload
-from hybrid.jit.compiler import kernel, step
+from hybrid.kernels.pack.bin_state import Bins, has_slots, put, take
 from hybrid.kernels.rng import below
 from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.kernels.weights import new_loads

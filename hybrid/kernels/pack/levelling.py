@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.kernels.pack.bin_state import Bins, has_slots, put, take
+from hybrid.jit.compiler import kernel, step
+from hybrid.kernels.adjacency import Graph, entries, paired
 from hybrid.kernels.bitset.bits import has
 from hybrid.kernels.fitting import Loads, alignment, empty, exchange_harm, load_copy, overflow, room, unevenness_change
-from hybrid.jit.compiler import kernel, step
+from hybrid.kernels.pack.bin_state import Bins, has_slots, put, take
 from hybrid.kernels.rng import below
-from hybrid.kernels.adjacency import Graph, entries, paired
 from hybrid.kernels.types import BitRows, Bits, Floats, Ints, ints
 from hybrid.kernels.weights import new_loads
 

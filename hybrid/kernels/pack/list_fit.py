@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybrid.jit.compiler import kernel, step
+from hybrid.kernels.adjacency import Graph, entries, paired
 from hybrid.kernels.bitset.bits import has, unite
 from hybrid.kernels.fitting import Loads, fits, load, room, weight
 from hybrid.kernels.heap import heap_size, least_key, new_heap, pop, push
-from hybrid.jit.compiler import kernel, step
-from hybrid.kernels.adjacency import Graph, entries, paired
 from hybrid.kernels.types import BitRows, Bits, Ints, IntTable, bitsets, ints
 from hybrid.kernels.weights import capacity_of, new_loads
 

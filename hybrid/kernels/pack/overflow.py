@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from hybrid.kernels.pack.bin_state import Bins, has_slots, put, take
+from hybrid.jit.compiler import kernel, step
 from hybrid.kernels.bitset.bits import conflict, lowest_bit, popcount, unsigned
 from hybrid.kernels.fitting import Loads, empty, exchange_harm, has_room, has_several, join, load_copy, overflow, room
-from hybrid.jit.compiler import kernel, step
+from hybrid.kernels.pack.bin_state import Bins, has_slots, put, take
 from hybrid.kernels.rng import below
 from hybrid.kernels.types import Ints, IntTable, Problem, ints
 from hybrid.kernels.weights import new_loads

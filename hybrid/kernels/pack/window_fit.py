@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from hybrid.kernels.fitting import Loads, fits, load, room, weight
-from hybrid.kernels.heap import heap_size, least_key, new_heap, pop, push
 from hybrid.jit.compiler import kernel, step
 from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.fitting import Loads, fits, load, room, weight
+from hybrid.kernels.heap import heap_size, least_key, new_heap, pop, push
 from hybrid.kernels.types import Ints, IntTable, ints
 from hybrid.kernels.weights import capacity_of, new_loads
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.kernels.bitset.bits import fill, unsigned
 from hybrid.jit.compiler import kernel, step
 from hybrid.kernels.adjacency import entries
+from hybrid.kernels.bitset.bits import fill, unsigned
 from hybrid.kernels.types import Floats, Ints, Ragged, ints
 
 OPEN, FOUND, REFUTED = 0, 1, 2

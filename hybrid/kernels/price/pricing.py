@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from hybrid.jit.compiler import kernel, step
+from hybrid.kernels.adjacency import entries
 from hybrid.kernels.bitset.bits import add, after, copy, discard, drop_below, fill, has, intersect, subtract
 from hybrid.kernels.fitting import Loads, empty, fits, load, load_copy, overflow
-from hybrid.jit.compiler import kernel, step
 from hybrid.kernels.rng import below
-from hybrid.kernels.adjacency import entries
 from hybrid.kernels.types import BitRows, Bits, Ints, IntTable, Problem, Ragged
 
 ALL_PAIRS = 1024

@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
+from hybrid.jit.compiler import kernel, step
 from hybrid.kernels.bitset.bits import after, conflict, copy, count_common, discard, has, popcount, subtract
+from hybrid.kernels.bitset.stable_sets import FINISHED, Enumeration, next_bin, start_through
 from hybrid.kernels.fitting import (
     Loads,
     empty,
@@ -16,8 +18,6 @@ from hybrid.kernels.fitting import (
     unload,
 )
 from hybrid.kernels.reduce.fixing import Fixing, fix, open_bin
-from hybrid.jit.compiler import kernel, step
-from hybrid.kernels.bitset.stable_sets import FINISHED, Enumeration, next_bin, start_through
 from hybrid.kernels.types import Bits, Ints, Problem, bitsets, ints
 from hybrid.kernels.weights import new_loads
 

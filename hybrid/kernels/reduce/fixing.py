@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from hybrid.kernels.bitset.bits import add, discard, subtract
 from hybrid.jit.compiler import step
+from hybrid.kernels.bitset.bits import add, discard, subtract
 from hybrid.kernels.types import Bits, Ints, Problem, full_bitset, ints
 
 

@@ -1,9 +1,9 @@
 """Procedure 2, ICFR: fix NC(i) where it is a feasible bin."""
 
+from hybrid.jit.compiler import kernel, step
 from hybrid.kernels.bitset.bits import after, count_common
 from hybrid.kernels.fitting import Loads, empty, fits, load
 from hybrid.kernels.reduce.fixing import Fixing, fix, non_conflicting, open_bin
-from hybrid.jit.compiler import kernel, step
 from hybrid.kernels.types import Bits, Problem
 
 

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from hybrid.jit.compiler import kernel, step
 from hybrid.kernels.bitset.bits import after, copy, discard, fill, has, intersect, subtract, unite
+from hybrid.kernels.bitset.stable_sets import FINISHED, Enumeration, next_bin, start_through
 from hybrid.kernels.fitting import Loads, empty, fits, load, room
 from hybrid.kernels.reduce.fixing import Fixing, fix, non_conflicting, open_bin
-from hybrid.jit.compiler import kernel, step
-from hybrid.kernels.bitset.stable_sets import FINISHED, Enumeration, next_bin, start_through
 from hybrid.kernels.types import Bits, Ints, Problem, bitsets, ints
 from hybrid.kernels.weights import new_loads, no_least_loads
 

@@ -13,7 +13,7 @@ from hybrid.core.schedule import Routine, Solver, Task, Worker, at_once
 from hybrid.kernels.types import Problem
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
-from hybrid.solver.team import Team, Thread
+from hybrid.solver.portfolio import Team, Thread
 
 Smaller = Exact[Any] | Lists | None  # what is left, or parts that can share no bin
 

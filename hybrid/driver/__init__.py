@@ -1,0 +1,1 @@
+"""`solve`: the limits, the later aims and the result around the pipeline."""

@@ -1,0 +1,151 @@
+"""Drive the pipeline slice by slice: watch the limits and Ctrl-C, and keep the record."""
+
+import math
+import signal
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from fractions import Fraction
+from typing import NamedTuple
+
+from hybrid.columns.lp.highs import release_highs
+from hybrid.core.board import Board
+from hybrid.core.events import Bound, Event, Fixed, Packing
+from hybrid.core.residual import RULES
+from hybrid.core.schedule import OVERHEAD, Task, until_done
+from hybrid.jit.compiler import compiler
+from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.types import Ints
+from hybrid.model.results.result import Progress, ScoredProgress
+from hybrid.model.results.valuation import Valuation
+
+REPORT_INTERVAL = 0.1
+
+
+class State(NamedTuple):
+    """The board at the end of a slice. A slice that is cut short leaves no mark."""
+
+    assignment: Ints | None  # None while there is no plan
+    bound: Bound
+    certified: Bound
+    work: int
+
+
+def _plan(board: Board[Graph]) -> Ints | None:
+    return board.assignment if board.has_plan else None
+
+
+def _is_within(value: int, bound: int, gap: float) -> bool:
+    """A float counts as its shortest decimal, so that 103 is within 0.03 of 100."""
+    return gap == math.inf or value - bound <= Fraction(str(gap)) * bound
+
+
+class Run:
+    def __init__(self, valuation: Valuation, on_progress: Callable[[Progress], None] | None, threads: int) -> None:
+        self.threads = threads
+        compiler.problem_size = valuation.encoded.size
+        self.started = time.perf_counter() - compiler.seconds
+        self.valuation = valuation
+        self.on_progress = on_progress
+        self.reported = -math.inf
+        self.events: list[Event] = []
+        self.trace: list[Progress] = []
+        self.fixed = {stage: Counter(dict.fromkeys(RULES, 0)) for stage in ("root", "retriggered")}
+        self.interrupted = False
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - compiler.seconds - self.started
+
+    def commit(self, board: Board[Graph], work: int) -> None:
+        bound = self.state.bound
+        source = ""
+        for event in self.events:
+            if isinstance(event, Fixed):
+                self.fixed[event.stage].update(event.counts)
+            elif isinstance(event, Packing):
+                source = event.source
+            elif isinstance(event, Bound) and event.value > bound.value:
+                bound = event
+                source = event.source
+        self.events.clear()
+        self.state: State = State(_plan(board), bound, board.certified, self.state.work + work)
+        if source or (self.on_progress and self.seconds > self.reported + REPORT_INTERVAL):
+            point = self._progress(board, source)
+            self.trace += [point] if source else []
+            self.reported = point.seconds
+            if self.on_progress:
+                self.on_progress(point)
+
+    def _progress(self, board: Board[Graph], source: str) -> Progress:
+        bound = self.state.bound.value
+        if board.score is None:
+            return Progress(self.seconds, self.state.work, board.num_bins, bound, source)
+        bins = board.num_bins if board.has_plan else 0
+        point = ScoredProgress(self.seconds, self.state.work, bins, self.valuation.bound(bound), source)
+        point.score = self.valuation.scale.number(board.value) if board.has_plan else None
+        return point
+
+    def drive(self, board: Board[Graph], task: Task, time_limit: float, work_limit: float, gap: float | None) -> str:
+        """Run slices until something says stop, and return what did."""
+        self.state = State(_plan(board), board.certified, board.certified, work=0)
+        try:
+            with self._watching_interrupts(), closing(task):
+                for work in task:
+                    self.commit(board, work or OVERHEAD)  # every slice counts, so a work limit always ends the run
+                    if board.done or self.interrupted:
+                        break
+                    if gap is not None and board.has_plan and _is_within(board.value, board.bound, gap):
+                        return "gap"
+                    if self.state.work >= work_limit:
+                        return "work_limit"
+                    if self.seconds >= time_limit:
+                        return "time_limit"
+                else:
+                    self.commit(board, 1)
+        except (KeyboardInterrupt, Exception) as error:
+            # Numba and HiGHS sometimes wrap the KeyboardInterrupt in an error of their own.
+            if not self.interrupted and not isinstance(error, KeyboardInterrupt):
+                raise
+            return "interrupt"
+        finally:
+            release_highs()
+        if board.done:
+            return "proof" if board.value <= board.bound else "target"
+        return "interrupt" if self.interrupted else "exhausted"
+
+    def go_on(self, board: Board[Graph], task: Task, free_work: int, time_limit: float, work_limit: float) -> str:
+        """Pursue a later aim for some work that is not counted, and then within the limits. Returns what stopped it."""
+        try:
+            with closing(task):
+                for work in until_done(board, task):
+                    counted, free_work = max(0, min(work, work - free_work)), free_work - work
+                    self.state = self.state._replace(work=self.state.work + counted)
+                    if free_work <= 0 and self.state.work >= work_limit:
+                        return "work_limit"
+                    if free_work <= 0 and self.seconds >= time_limit:
+                        return "time_limit"
+        except KeyboardInterrupt:
+            return "interrupt"
+        finally:
+            release_highs()
+        return "proof" if board.done else "exhausted"
+
+    @contextmanager
+    def _watching_interrupts(self) -> Iterator[None]:
+        """Note Ctrl-C as well as raising it, because a callback of the compiler can swallow the exception."""
+
+        def note(*_: object) -> None:
+            self.interrupted = True
+            raise KeyboardInterrupt
+
+        ours = threading.current_thread() is threading.main_thread()
+        if ours := ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, note)
+        try:
+            yield
+        finally:
+            if ours:
+                signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,1 @@
+"""Annealing in a fixed number of slots, which leaving out and wishes share."""

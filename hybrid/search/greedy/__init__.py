@@ -1,0 +1,1 @@
+"""First packings, for each form of the conflicts."""

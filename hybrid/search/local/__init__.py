@@ -1,0 +1,1 @@
+"""The local searches for fewer bins."""

@@ -1,1 +1,0 @@
-"""What is minimised, as the pipeline asks it."""

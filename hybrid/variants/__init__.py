@@ -1,0 +1,1 @@
+"""Each objective but the fewest bins, with its bounds, searches and columns."""

@@ -1,0 +1,1 @@
+"""Instances that lie between a stricter and a looser one."""

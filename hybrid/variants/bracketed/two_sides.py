@@ -1,0 +1,79 @@
+"""An instance that the solver cannot hold as it is, between a stricter and a looser one that it can."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from hybrid.core.board import Board
+from hybrid.core.events import Bound, Packing
+from hybrid.core.lifts import WayBack
+from hybrid.core.problem import renumbered
+from hybrid.core.schedule import Task, Worker
+from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.types import Ints
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.results.valuation import Valuation
+from hybrid.model.results.verifier import is_valid
+from hybrid.solver.forms.form import Form
+from hybrid.solver.objective import ByTrials, Objective
+from hybrid.solver.pipeline import pipeline
+from hybrid.solver.portfolio import Team, Thread
+
+
+class Side(NamedTuple):
+    objective: Objective
+    graph: Graph
+
+
+@dataclass(frozen=True)
+class _Checked(WayBack):
+    """From either side. A packing passes if it is valid for the true instance."""
+
+    is_valid: Callable[[Ints], bool]
+    lift_bound: Callable[[Bound], Bound | None]
+
+    def packing(self, packing: Packing) -> Packing | None:
+        return packing if self.is_valid(packing.assignment) else None
+
+    def bound(self, bound: Bound) -> Bound | None:
+        return self.lift_bound(bound)
+
+
+class Bracketed(ByTrials):
+    """Bounds come from the looser side, and packings from either."""
+
+    strict_share = 1.0
+
+    def __init__(self, valuation: Valuation, strict: Side, loose: Side) -> None:
+        self.valuation = valuation
+        self.strict, self.loose = strict, loose
+        self.score = loose.objective.score
+
+    def is_valid(self, merged_assignment: Ints) -> bool:
+        encoded = self.valuation.encoded
+        assignment = renumbered(encoded.unmerged(merged_assignment))
+        return is_valid(encoded, assignment, self.valuation.types(assignment))
+
+    def lift_bound(self, bound: Bound) -> Bound:
+        """The certificate's checker reads the looser lowering too, so a proof stands."""
+        return bound
+
+    def graph(self, encoded: Encoded) -> Graph:
+        return self.loose.graph
+
+    def post_first_bound(self, board: Board[Any]) -> None:
+        self.loose.objective.post_first_bound(self._child(board, self.loose))
+
+    def _child(self, board: Board[Any], side: Side) -> Board[Graph]:
+        way = _Checked(self.is_valid, self.lift_bound if side is self.loose else lambda bound: None)
+        return board.child(side.graph, way, side.objective.score)
+
+    def _solve(self, board: Board[Any], side: Side, thread: Thread) -> Task:
+        child = self._child(board, side)
+        for spent in pipeline(child, [thread.rng], thread.params, side.objective):
+            child.goal = board.enough
+            yield spent
+
+    def team(self, form: Form[Any], thread: Thread) -> Team:
+        strict, loose = (self._solve(form.board, side, thread) for side in (self.strict, self.loose))
+        return Team(provers=[Worker(strict, self.strict_share), Worker(loose)])

@@ -1,0 +1,1 @@
+"""The least value left out."""

@@ -1,0 +1,1 @@
+"""The lightest heaviest load."""

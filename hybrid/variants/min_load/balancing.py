@@ -1,0 +1,105 @@
+"""Even out the loads of a finished packing. The work is fixed in advance, so that a run still repeats exactly."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid.core.board import Board
+from hybrid.core.problem import positions, renumbered
+from hybrid.core.schedule import finish, limited
+from hybrid.kernels.pack.bin_state import bins_of
+from hybrid.kernels.pack.levelling import Evening, even_out, new_levelling
+from hybrid.kernels.rng import stream
+from hybrid.kernels.types import Ints, bitset_of, bitsets, ints
+from hybrid.model.arrays import Flags, components, linked_components
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.params import Params
+from hybrid.model.results.meetings import pair_distances
+from hybrid.model.results.valuation import HeaviestLoad
+from hybrid.solver.pipeline import pipeline
+from hybrid.variants.min_load.lightest_load import LightestLoad
+from hybrid.variants.wishes.soft_problem import Wishing
+
+
+class _Tuning(NamedTuple):
+    search_work: int = 250_000_000  # for the heaviest load; a quarter of a second
+    most_evening_work: int = 200_000_000  # so that balancing stays within half a second
+    round_work: int = 3000  # for each item; evening ends with a round that gains nothing
+    least_round_work: int = 1_000_000  # a shorter round misses gains by chance
+
+
+TUNING = _Tuning()
+
+
+def seconds_for(encoded: Encoded) -> float:
+    """About the most that balancing takes, which is kept back from a time limit."""
+    return (
+        TUNING.search_work * encoded.counts_bins + min(TUNING.most_evening_work, 100 * TUNING.round_work * encoded.size)
+    ) / 1e9
+
+
+def balanced(encoded: Encoded, assignment: Ints, types: Ints | None, params: Params, rng: np.random.Generator) -> Ints:
+    """The assignment is of the merged items. The bins keep their number and types; with `most_bins`, all are used."""
+    bins = encoded.most_bins or int(assignment.max()) + 1
+    search = LightestLoad(HeaviestLoad(replace(encoded, most_bins=bins)))
+    if encoded.counts_bins:
+        board = Board(search.items, score=search.score)
+        board.offer(assignment, "")
+        finish(limited(pipeline(board, [rng], params, search), TUNING.search_work))
+        assignment = board.assignment
+    return renumbered(_evened(search, assignment, types, np.zeros(len(assignment), bool), rng))
+
+
+def balanced_slots(wishing: Wishing, assignment: Ints, rng: np.random.Generator) -> Ints:
+    """No wish that is met can be lost: friends move as one, no item joins one that it would avoid, and some stay."""
+    encoded, penalty, slots = wishing.encoded, wishing.penalty, wishing.open_slots(assignment)
+    bins = encoded.unmerged(positions(slots, wishing.count)[assignment])
+    pairs = penalty.together.pairs[pair_distances(penalty.together, bins) == 0]
+    units = linked_components(encoded.size, pairs)
+    units = units if encoded.units is None else components(encoded.size, [units, encoded.units])
+    conflicts = encoded.conflicts.joined(penalty.apart.at_least(1))
+    tied = replace(encoded, conflicts=conflicts, units=units, most_bins=len(slots))
+    stays = (penalty.homes >= 0) | (penalty.fixed >= 0)
+    stays[
+        np.concatenate([penalty.spaced.pairs.ravel(), penalty.spaced.sets.members, penalty.together.sets.members])
+    ] = True
+    search, firsts = LightestLoad(HeaviestLoad(tied)), tied.unit_firsts()
+    search.bins, helpers = len(slots), slice(int((firsts < encoded.size).sum()), None)
+    local = positions(slots, wishing.count)[assignment]
+    start = np.append(bins[firsts[firsts < encoded.size]], local[len(local) - len(firsts[helpers]) :])
+    assert tied.merging is not None
+    frozen = np.isin(np.arange(len(start)), tied.merging[stays])
+    evened = _evened(search, start, wishing.types[slots] if wishing.is_typed else None, frozen, rng)
+    own = encoded.unit_firsts()
+    return slots[np.append(tied.unmerged(evened)[own[own < encoded.size]], evened[helpers])]
+
+
+def _evened(
+    search: LightestLoad, assignment: Ints, types: Ints | None, frozen: Flags, rng: np.random.Generator
+) -> Ints:
+    merged = search.merged
+    graph = search.items._replace(weights=np.ascontiguousarray(merged.weights), capacities=merged.capacities)
+    emphasis = np.zeros(len(merged.resources))
+    for row, *_ in search.valuation.rows:
+        emphasis[row] = 1 / max(1, merged.weights[row].sum())
+    if merged.fleet is None or types is None:
+        rooms = search.valuation.capacities(search.value_of(assignment))[:, None]
+        barred = bitsets(merged.size, 1)
+        types = ints(search.bins)
+    else:
+        rooms = merged.fleet.capacities
+        barred = np.stack([bitset_of(items) for items in merged.fleet.barred])
+    evening = Evening(
+        rooms=rooms.take(types, axis=1), emphasis=emphasis, barred=barred, types=types, frozen=bitset_of(frozen)
+    )
+    state = new_levelling(graph, bins_of(graph, assignment, search.bins), stream(rng))
+    while (spent := int(state.work[0])) < TUNING.most_evening_work:
+        if not even_out(
+            graph,
+            state,
+            evening,
+            min(TUNING.most_evening_work, spent + TUNING.least_round_work + TUNING.round_work * graph.size),
+        ):
+            break
+    return state.bins.assignment

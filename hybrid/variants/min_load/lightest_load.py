@@ -1,0 +1,167 @@
+"""The lightest heaviest load in a fixed number of bins. Each trial of a capacity is an ordinary instance."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from hybrid.bounds.cheap import sparse_bounds
+from hybrid.bounds.weight import weight_bound
+from hybrid.core import work
+from hybrid.core.board import Board, Score
+from hybrid.core.events import Bound, Packing, Proof
+from hybrid.core.lifts import WayBack
+from hybrid.core.problem import graph_of, rows_for
+from hybrid.core.schedule import IDLE, Task, Worker, counted, finish, limited
+from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.pack.list_fit import WORST
+from hybrid.kernels.types import Ints, ints
+from hybrid.model.arrays import summed
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.params import Params
+from hybrid.model.results.valuation import HeaviestLoad
+from hybrid.search.greedy.on_lists import by_weight, fit
+from hybrid.search.local.levelling_search import SOURCE, levelled
+from hybrid.solver.forms.form import Form
+from hybrid.solver.objective import ByTrials
+from hybrid.solver.pipeline import pipeline
+from hybrid.solver.portfolio import Team, Thread
+from hybrid.variants.min_load.counting import counting_bound
+
+Trials = Callable[[int], Task]
+
+
+class _Tuning(NamedTuple):
+    probe_work: int = 20_000  # for each item, of one step of the first bisection; each later one gets twice as much
+    least_probe_work: int = 10_000_000  # enough for a small trial to reach its LP
+    bisecting_share: float = 0.5  # against 1 for the trial just under the best, whose failure settles all
+
+
+TUNING = _Tuning()
+
+
+@dataclass(frozen=True)
+class _AtLoad(WayBack):
+    """From a trial of one capacity. If the bins do not suffice, the heaviest load is above it."""
+
+    bins: int
+    above: int
+
+    def packing(self, packing: Packing) -> Packing:
+        return packing
+
+    def bound(self, bound: Bound) -> Bound | None:
+        return bound._replace(value=self.above) if bound.value > self.bins else None
+
+
+class LightestLoad(ByTrials):
+    def __init__(self, valuation: HeaviestLoad) -> None:
+        self.valuation = valuation
+        self.merged = valuation.plain.merged()
+        self.bins = min(valuation.encoded.most_bins or 0, self.merged.size)
+        self.items = graph_of(self.merged)
+        self.score = Score(self.value_of, valuation.no_plan)
+
+    def graph(self, encoded: Encoded) -> Graph:
+        return self.items
+
+    def value_of(self, assignment: Ints) -> int:
+        if assignment.max(initial=-1) >= self.bins:
+            return self.valuation.no_plan
+        return self.valuation.value_of(summed(self.merged.weights, assignment, self.bins))
+
+    def _graph_at(self, value: int) -> Graph:
+        rows = rows_for(replace(self.merged, resources=self.valuation.at(value).resources))
+        return self.items._replace(weights=rows.weights, capacities=rows.capacities)
+
+    def post_first_bound(self, board: Board[Any]) -> None:
+        board.post(self._first_bound())
+
+    def start(self, form: Form[Any], rng: np.random.Generator) -> Task:
+        if form.params.construct and not form.board.done:
+            graph = self._graph_at(self.valuation.no_plan - 1)
+            assignment, spent = finish(fit(graph, by_weight(graph), WORST, self.bins, hurried=True))
+            form.board.offer(assignment, "worst fit")
+            yield spent
+
+    def _first_bound(self) -> Bound:
+        """The least value at which a bin holds each item, and all the bins hold the total."""
+        weights = self.merged.weights
+        heaviest = self.valuation.value_of(weights)
+        even = -(-weights.sum(axis=1, keepdims=True) // max(1, self.bins))
+        if (even[:, 0] > self.merged.capacities).any():
+            value = self.valuation.no_plan
+        elif (value := self.valuation.value_of(even)) <= heaviest:
+            return Bound(heaviest, "heaviest item", Proof("oversize"))
+        return weight_bound(self._graph_at(value - 1))._replace(value=self.valuation.above(value - 1))
+
+    def bound(self, form: Form[Any]) -> Task:
+        for row, *_ in self.valuation.rows if not form.board.done else ():
+            loads = ints(len(self.merged.resources), 1)
+            loads[row], proof = counting_bound(self.merged.weights[row], self.bins, row)
+            value = min(self.valuation.no_plan, self.valuation.value_of(loads))
+            if value > form.board.bound:
+                form.board.post(Bound(self.valuation.above(value - 1), "counting", proof))
+            yield work.weight_bounds(self.merged.size)
+
+    def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
+        """Until there is a plan, all threads ask whether the bins suffice at all."""
+        if not form.board.has_plan:
+            yield from self._trial(form.board, self.valuation.no_plan - 1, form.params, rngs)
+
+    def team(self, form: Form[Any], thread: Thread) -> Team:
+        board = form.board
+        running = WeakValueDictionary[int, Task]()
+
+        def trial_at(value: int) -> Task:
+            """Searches that meet at one value take turns at one trial."""
+            return running.setdefault(value, self._trial(board, value, form.params, [thread.rng]))
+
+        bisecting = Worker(self._bisecting(board, trial_at), TUNING.bisecting_share)
+        return Team(provers=[bisecting, Worker(self._from_above(board, trial_at))])
+
+    def _from_above(self, board: Board[Graph], trial_at: Trials) -> Task:
+        while not board.done:
+            value = board.value
+            yield from trial_at(value - 1)
+            while board.value == value:
+                yield IDLE
+
+    def _bisecting(self, board: Board[Graph], trial_at: Trials) -> Task:
+        """Each bisection tries the bound first. A trial that runs out of work counts as failed, until the next."""
+        above = self.valuation.above
+        budget = TUNING.least_probe_work + TUNING.probe_work * self.merged.size
+        while above(above(board.bound)) < board.value:  # the other search closes a smaller gap sooner alone
+            low, value, most_spent = board.bound, board.enough, 0
+            while True:
+                probe = trial_at(value)  # kept, in case the next probe has the same value
+                most_spent = max(most_spent, (yield from counted(limited(probe, budget)))[1])
+                low = above(value) if board.value > value else low
+                if above(low := max(low, board.bound)) >= board.value:
+                    break
+                value = (low + board.value - 1) // 2
+            yield work.TRIFLE if most_spent >= budget else IDLE
+            budget *= 2
+
+    def _trial(self, board: Board[Graph], value: int, params: Params, rngs: Sequence[np.random.Generator]) -> Task:
+        """Until it is known whether a packing has at most this value, or the pipeline has nothing left to try."""
+
+        def steps() -> Task:
+            if board.has_plan and params.tabu and params.overflow:
+                found = yield from levelled(graph, board.assignment, self.bins, rngs[0])
+                if found is not None:
+                    trial.offer(found, SOURCE)
+                    return
+            if not board.has_plan and params.bounds:
+                yield from sparse_bounds(trial)  # before the reductions, so that a clique is named as one
+            yield from pipeline(trial, rngs, params)
+
+        graph = self._graph_at(value)
+        trial = board.trial(graph, self.bins, _AtLoad(self.bins, self.valuation.above(value)))
+        yield work.packer_setup(graph.size)
+        for spent in steps():
+            yield spent
+            if not board.bound <= value < board.value:
+                return

@@ -1,0 +1,1 @@
+"""The cheapest types of bin."""

@@ -1,0 +1,1 @@
+"""The least penalty of unmet wishes."""

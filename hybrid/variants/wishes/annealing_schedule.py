@@ -1,0 +1,118 @@
+"""How to anneal a layout of wishes: which moves, and between which temperatures."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid.core.problem import graph_of, induce, positions, selected
+from hybrid.kernels.anneal.annealing import Heat
+from hybrid.kernels.anneal.heat_bath import anneal_freely
+from hybrid.kernels.anneal.kempe_chains import Chains, anneal_chains
+from hybrid.kernels.anneal.slots import CLASHES, WORK, Slots
+from hybrid.kernels.types import Floats, bitsets, ints
+from hybrid.model.arrays import Lists
+from hybrid.model.instances.encoded import Encoded, Resource
+from hybrid.search.annealing.cooling import Cooling, Style
+from hybrid.search.annealing.slot_tables import Layout, Pushes, Tables
+
+
+class _Tuning(NamedTuple):
+    # The first temperature as a share of a high stake, and the last as a share of a small step in the cost.
+    temperatures: tuple[float, float] = (0.2, 0.15)
+    spaced_temperatures: tuple[float, float] = (1.2, 1.0)  # a chain moves many items, and a step changes many distances
+    style: Style = Style(hinting=8, swapping=10, kicking=4, pace=0.02, faulty=0.5, looks=8)
+    roomy_swapping: int = 2  # where no capacity binds
+    overflow_fine: float = 0.1  # the least, in steps of the cost for an item's mean weight
+    forbidding: float = 1e9  # a fine that is never paid
+    most_free_slots: int = 100  # for a heat bath, which looks at them all
+    most_chained: int = 8000  # items, for the matrix that chains need
+    chain_share: float = 0.7  # of the work, where capacities bind; otherwise chains take it all
+    slack: float = 1.0  # temperatures; most chains are then given up at their first item
+    whole: int = 500  # one chain in so many exchanges two whole slots
+    focus: float = 10.0  # temperatures; an item with a lower stake is drawn less often
+    least_focus: float = 0.02
+
+
+TUNING = _Tuning()
+NOISE = np.log(np.random.default_rng(0).permutation(-np.log((np.arange(4096) + 0.5) / 4096)))
+
+
+class _Free(Cooling):
+    def step(self, heat: Heat, floor: int, length: int) -> None:
+        anneal_freely(self.slots, heat, NOISE, floor, int(self.slots.totals[WORK]) + length)
+
+
+class _Chained(Cooling):
+    chains: Chains
+    share: float
+    stakes: Floats
+
+    def step(self, heat: Heat, floor: int, length: int) -> None:
+        chances = np.minimum(1, self.stakes / (TUNING.focus * heat.temperature)) + TUNING.least_focus
+        heat = heat._replace(pool=np.repeat(np.arange(len(chances)), np.ceil(chances / TUNING.least_focus).astype(int)))
+        if self.share < 1:
+            super().step(heat, floor, round(length * (1 - self.share)))
+        anneal_chains(self.slots, heat, self.chains, floor, int(self.slots.totals[WORK]) + round(length * self.share))
+
+
+class Climate:
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.tables = tables = Tables(layout)
+        own, spacing = layout.own_costs[2] / tables.divisor, tables.spacing.astype(float)
+        spread = self._squares(tables.costs) + np.bincount(layout.own_costs[0], own**2, layout.size)
+        spread += self._squares(tables.spaced) * 2 * (spacing**2).sum() / len(layout.types)
+        self.stakes = np.sqrt(spread)  # by how much each item's cost differs between slots
+        steps = np.abs(np.concatenate([tables.costs.strengths, own, spacing]))
+        high, self.step = 1.0, float(tables.divisor)
+        if spread.any():
+            high, self.step = (
+                tables.divisor * float(np.quantile(v[v > 0], q)) for v, q in ((self.stakes, 0.9), (steps, 0.05))
+            )
+        hot, cold = TUNING.spaced_temperatures if layout.spaced else TUNING.temperatures
+        self.cold = cold * self.step
+        self.hot = max(hot * high, 1.5 * self.cold)
+
+    def _squares(self, pushes: Pushes) -> Floats:
+        column = np.bincount(pushes.rows.members, pushes.strengths.astype(float) ** 2, pushes.height)
+        of_sets = np.bincount(pushes.sets.owners, column[pushes.sets.members], self.layout.size)
+        return np.add(column[: self.layout.size], of_sets, dtype=float)
+
+    @cached_property
+    def _hints(self) -> Lists:
+        """An item's homes, and then the items that it would rather be with."""
+        (items, slots, _), costs = self.layout.own_costs, self.tables.costs
+        friendly = (costs.strengths < 0) & (costs.rows.members < self.layout.size)
+        owners, hints = np.append(items, costs.rows.owners[friendly]), np.append(~slots, costs.rows.members[friendly])
+        return Lists.grouped(owners, self.layout.size, hints)
+
+    @cached_property
+    def _chains(self) -> Chains:
+        size = self.layout.size
+        weightless = Encoded(range(size), ints(1, size), (Resource("", 1),), self.layout.conflicts)
+        problem, items = induce(graph_of(weightless), np.arange(size))
+        conflicts = selected(problem.conflicts, positions(items, size))
+        return Chains(conflicts, bitsets(size, len(self.layout.types)), ints(size), TUNING.slack, TUNING.whole)
+
+    def cooling(self, state: Slots, is_strict: bool, rng: np.random.Generator) -> Cooling:
+        """A strict one never overflows or clashes, for where a plan would be hard to find again."""
+        layout, tables, style = self.layout, self.tables, TUNING.style
+        conflicts, binds, count = tables.clashes.totals().mean(), tables.binding.any(), len(layout.types)
+        style = style._replace(
+            hinting=style.hinting * bool(len(self._hints.members)),
+            swapping=style.swapping if binds else TUNING.roomy_swapping * bool(conflicts),
+            looks=style.looks * bool(layout.own_costs.size),
+        )
+        is_limited = conflicts or binds or layout.barred.any() or layout.spaced or len(tables.costs.sets.members)
+        has_chains = bool(conflicts and (layout.spaced or conflicts > count) and layout.size <= TUNING.most_chained)
+        kind = _Chained if has_chains else Cooling if is_limited or count > TUNING.most_free_slots else _Free
+        rates = (TUNING.forbidding if is_strict else TUNING.overflow_fine) / np.maximum(
+            1.0, layout.weights.mean(axis=1)
+        )
+        clash = TUNING.forbidding if is_strict or (has_chains and not state.totals[CLASHES]) else 1
+        cooling = kind(tables, state, self._hints, style, self.step * rates, self.step * clash, rng)
+        if isinstance(cooling, _Chained):
+            cooling.chains, cooling.stakes = self._chains, self.stakes
+            cooling.share = TUNING.chain_share if binds or state.totals[CLASHES] else 1
+        return cooling

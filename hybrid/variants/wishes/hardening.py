@@ -1,0 +1,93 @@
+"""Wishes as rules. With P the best penalty so far, a better plan meets every wish that weighs P or more."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hybrid.bounds.cheap import sparse_bounds
+from hybrid.core import work
+from hybrid.core.board import Board
+from hybrid.core.events import Bound, Packing
+from hybrid.core.lifts import WayBack
+from hybrid.core.problem import graph_of, renumbered
+from hybrid.core.schedule import Task, until_done
+from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.types import Ints
+from hybrid.model.arrays import Lists, linked_components
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.params import Params
+from hybrid.model.rules.clashes import clashes
+from hybrid.solver.pipeline import pipeline
+from hybrid.variants.wishes.soft_problem import Wishing
+
+SOURCE = "wishes that cannot all be met"
+
+
+@dataclass(frozen=True)
+class _Hardened(WayBack):
+    wishing: Wishing
+    units: Ints  # for each item, its item in the trial
+    otherwise: int  # the bound that follows if the bins do not suffice
+    is_plain: bool  # no wish is a rule, so a proof speaks of the instance itself
+
+    def packing(self, packing: Packing) -> Packing | None:
+        if packing.assignment.max() >= self.wishing.most:
+            return None
+        return packing._replace(assignment=self.wishing.slotted(renumbered(packing.assignment[self.units])))
+
+    def bound(self, bound: Bound) -> Bound | None:
+        if bound.value <= self.wishing.most:
+            return None
+        return bound._replace(value=self.otherwise) if self.is_plain else Bound(self.otherwise, SOURCE)
+
+
+def weights_of_wishes(wishing: Wishing) -> Ints:
+    """Each different one above 0, in rising order."""
+    parts = (
+        weights for links in (wishing.apart, wishing.together) for weights in (links.pair_weights, links.set_weights)
+    )
+    weights = np.unique(np.concatenate([wishing.homes[2], *parts]))
+    return weights[weights > 0]
+
+
+def hardened(wishing: Wishing, least: int) -> tuple[Encoded, Ints] | None:
+    """With the wishes of at least this weight as rules; and each item's item there. None if they contradict.
+
+    Each home becomes a weightless item, which conflicts with the other homes.
+    """
+    merged, (items, slots, _) = wishing.merged, wishing.homes[:, wishing.homes[2] >= least]
+    homes, home_of = np.unique(slots, return_inverse=True)
+    size = merged.size + len(homes)
+    together, apart = wishing.together.at_least(least), wishing.apart.at_least(least)
+    sides = together.sets.take(together.opposed.ravel().astype(np.int64))
+    firsts = sides.members[sides.starts[sides.owners // 2 * 2]]
+    ties = [together.pairs, np.column_stack([sides.members, firsts]), np.column_stack([items, merged.size + home_of])]
+    units = linked_components(size, np.concatenate(ties))
+    conflicts = merged.conflicts.joined(apart).with_groups(Lists.of([np.arange(merged.size, size)]))
+    weights = np.pad(merged.weights, ((0, 0), (0, len(homes))))
+    trial = replace(merged, ids=range(size), weights=weights, conflicts=conflicts, units=units, fleet=None).merged()
+    if next(clashes(conflicts, units), None) or (trial.weights > trial.capacities[:, None]).any():
+        return None
+    return trial, units[: merged.size]
+
+
+def hardened_trial(
+    board: Board[Graph], wishing: Wishing, least: int | None, params: Params, rngs: Sequence[np.random.Generator]
+) -> Task:
+    """Ask the pipeline whether the bins suffice with those wishes as rules, or with None for the rules alone."""
+    otherwise = wishing.score.no_plan if least is None else least
+    graph, units = wishing.items, np.arange(wishing.size)
+    if least is not None:
+        stricter = hardened(wishing, least)
+        yield work.classing(wishing.size) + work.penalty(wishing.penalty.size)
+        if stricter is None:
+            board.post(Bound(otherwise, SOURCE))
+            return
+        graph, units = graph_of(stricter[0]), stricter[1]
+    trial = board.trial(graph, wishing.most, _Hardened(wishing, units, otherwise, least is None))
+    yield work.packer_setup(graph.size)
+    if params.bounds and not trial.done:
+        yield from sparse_bounds(trial)  # before the reductions, so that a clique is named as one
+    if not trial.done:
+        yield from until_done(trial, pipeline(trial, rngs, params))
