@@ -8,7 +8,8 @@ import hybrid
 
 PACKAGE = Path(hybrid.__file__).parent
 LAYERS = [
-    {"version", "jit", "markup"},
+    {"version", "garbage", "markup"},
+    {"jit"},
     {"model", "kernels"},
     {"formats", "core"},
     {"bounds", "certificates", "plans"},
@@ -49,4 +50,4 @@ def test_reading_and_writing_need_no_solver():
     used = {
         other.split(".")[0] for m, used in imports().items() if m.startswith(("formats", "plans")) for other in used
     }
-    assert used <= {"model", "formats", "plans", "markup"}
+    assert used <= {"model", "formats", "plans", "markup", "garbage"}

@@ -51,7 +51,7 @@ def test_without_the_compiler_runs_are_the_same_and_the_cache_is_left_alone(tmp_
 
 
 def test_from_an_empty_cache_small_problems_are_interpreted_with_the_same_outcome(tmp_path):
-    patient = "from hybrid.kernels import jit; jit.PATIENCE = 1e9"
+    patient = "from hybrid.jit import decorators; decorators.PATIENCE = 1e9"
     assert run_all(patient, HYBRID_CACHE_DIR=str(tmp_path)) == run_all()
     assert any(tmp_path.rglob("*.interpreted")) and not any(tmp_path.rglob("*.nbi"))
 

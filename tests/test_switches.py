@@ -3,7 +3,7 @@
 import pytest
 
 import hybrid
-from hybrid.jit.compiler import Kernel
+from hybrid.jit.decorators import Kernel
 
 SEARCHES = {"run_overflow", "run_ejection", "run_colouring"}
 RULES = {"icfr_pass", "dominance_pass", "swcr_guess"}

@@ -4,6 +4,7 @@ from typing import TypeVar
 
 import numpy as np
 
+import hybrid.kernels.forecast  # noqa: F401  # Every run starts here, and should know what to compile next.
 from hybrid.core.weight_rows import Rows, rows_of
 from hybrid.kernels.adjacency import Graph, fill_matrix, list_neighbours
 from hybrid.kernels.bitset.bit_matrix import add_weight_conflicts, count_degrees, select

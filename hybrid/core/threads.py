@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
 from typing import Any
 
 from hybrid.core.board import Board
@@ -106,7 +107,9 @@ def cooperate(board: Board[Any], portfolios: Sequence[Portfolio]) -> Task:
         yield from share_work(board, portfolios[0](board))
         return
     shared = _Threads(board, portfolios)
-    running = [threading.Thread(target=shared.run, args=(thread,), daemon=True) for thread in shared.threads]
+    running = [
+        threading.Thread(target=copy_context().run, args=(shared.run, thread), daemon=True) for thread in shared.threads
+    ]
     reader = _Reader(shared.threads)
     clock = 0
     try:
@@ -136,8 +139,10 @@ def cooperate(board: Board[Any], portfolios: Sequence[Portfolio]) -> Task:
 def side_by_side(tasks: Sequence[Task], threads: int, quantum: int) -> Task:
     """Take turns at independent tasks, `threads` at a time, until all have ended. Each turn is `quantum` work."""
 
+    context = copy_context()  # which holds the run's stopwatch and settings
+
     def turn(task: Task) -> int:
-        return finish(limited(task, quantum))[1]
+        return context.copy().run(finish, limited(task, quantum))[1]
 
     waiting = deque(tasks)
     with ThreadPoolExecutor(threads) as pool:

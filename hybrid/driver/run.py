@@ -3,7 +3,6 @@
 import math
 import signal
 import threading
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
@@ -15,7 +14,7 @@ from hybrid.core.board import Board
 from hybrid.core.events import Bound, Event, Fixed, Packing
 from hybrid.core.residual import RULES
 from hybrid.core.schedule import OVERHEAD, Task, until_done
-from hybrid.jit.compiler import compiler
+from hybrid.jit.stopwatch import RUNNING
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
 from hybrid.model.results.result import Progress, ScoredProgress
@@ -45,8 +44,7 @@ def _is_within(value: int, bound: int, gap: float) -> bool:
 class Run:
     def __init__(self, valuation: Valuation, on_progress: Callable[[Progress], None] | None, threads: int) -> None:
         self.threads = threads
-        compiler.problem_size = valuation.encoded.size
-        self.started = time.perf_counter() - compiler.seconds
+        self.watch = RUNNING.get()
         self.valuation = valuation
         self.on_progress = on_progress
         self.reported = -math.inf
@@ -57,7 +55,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - compiler.seconds - self.started
+        return self.watch.seconds
 
     def commit(self, board: Board[Graph], work: int) -> None:
         bound = self.state.bound

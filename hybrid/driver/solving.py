@@ -31,7 +31,6 @@ from hybrid.solver.pipeline import pipeline
 from hybrid.variants.chooser import objective_for
 
 
-@compiler.working()
 def solve(
     instance: Instance,
     time_limit: float | None = None,
@@ -82,29 +81,30 @@ def solve(
         warnings.warn(in_keywords(MAX_ITEMS_HINT), stacklevel=3)
     encoded = encoded_of(instance)
     valuation = valuation_of(encoded)
-    finishing = Finishing(valuation, settings, balance, gather)
-    run = Run(valuation, on_progress, int(threads))
-    *rngs, last_rng = np.random.default_rng(int(seed)).spawn(int(threads) + 1)
-    objective = objective_for(valuation)
-    board = Board(objective.graph(encoded), run.events.append, objective.score)
-    task = pipeline(board, rngs, settings, objective)
-    if target is not None:
-        board.goal = min(valuation.no_plan - 1, valuation.inner(valuation.target(target)))
-    if initial is not None:
-        placed = checked_packing(encoded, initial.bins if isinstance(initial, Result) else initial)
-        start = encoded.merged_assignment(placed.assignment)
-        is_slotted = isinstance(valuation, Unwished) and len(start) and valuation.penalty.named
-        board.offer(_in_slots(valuation.penalty, start, placed) if is_slotted else start, "initial")
-    if time_limit is None:
-        time_limit = DEFAULT_TIME_LIMIT if work_limit is None else math.inf
-    time_limit -= min(time_limit / 2, finishing.seconds)
-    limits = time_limit, math.inf if work_limit is None else work_limit
-    stopped_by = run.drive(board, task, *limits, gap)
-    assignment, bound, certified, _ = run.state
-    placed = Placed(ints(0), None)
-    if assignment is not None:
-        placed = _checked(valuation, finishing.finished(run, stopped_by, limits, last_rng), bound)
-        stopped_by = finishing.stopped_by
+    with compiler.running(encoded.size):
+        finishing = Finishing(valuation, settings, balance, gather)
+        run = Run(valuation, on_progress, int(threads))
+        *rngs, last_rng = np.random.default_rng(int(seed)).spawn(int(threads) + 1)
+        objective = objective_for(valuation)
+        board = Board(objective.graph(encoded), run.events.append, objective.score)
+        task = pipeline(board, rngs, settings, objective)
+        if target is not None:
+            board.goal = min(valuation.no_plan - 1, valuation.inner(valuation.target(target)))
+        if initial is not None:
+            placed = checked_packing(encoded, initial.bins if isinstance(initial, Result) else initial)
+            start = encoded.merged_assignment(placed.assignment)
+            is_slotted = isinstance(valuation, Unwished) and len(start) and valuation.penalty.named
+            board.offer(_in_slots(valuation.penalty, start, placed) if is_slotted else start, "initial")
+        if time_limit is None:
+            time_limit = DEFAULT_TIME_LIMIT if work_limit is None else math.inf
+        time_limit -= min(time_limit / 2, finishing.seconds)
+        limits = time_limit, math.inf if work_limit is None else work_limit
+        stopped_by = run.drive(board, task, *limits, gap)
+        assignment, bound, certified, _ = run.state
+        placed = Placed(ints(0), None)
+        if assignment is not None:
+            placed = _checked(valuation, finishing.finished(run, stopped_by, limits, last_rng), bound)
+            stopped_by = finishing.stopped_by
     return Result(
         instance=instance,
         num_bins=int(placed.assignment.max(initial=-1)) + 1,

@@ -1,9 +1,7 @@
 """Read an instance from any supported file or table. The content decides the format."""
 
-import gc
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -41,6 +39,7 @@ from hybrid.formats.tables.sheet import Sheet, folded
 from hybrid.formats.tables.text_layouts import read_text_table
 from hybrid.formats.tables.type_table import TypeTables
 from hybrid.formats.tables.workbooks.opening import read_workbook
+from hybrid.garbage import without_collecting
 from hybrid.model.errors import (
     InputError,
     ReadWarning,
@@ -103,20 +102,8 @@ def read_quietly(source: Any, options: Mapping[str, Any]) -> Instance:
     settings = read_options(options)
     given = (file for keyword in RULE_FILES for file in several(options.get(keyword)))
     files = [name_of_file(file) for file in (source, *given) if is_file(file)]
-    with _without_collecting():
+    with without_collecting():  # which takes a third of the time on a large table
         return _instance(source, settings, files)
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """A large table is millions of lists with no cycles, and searching them for garbage takes a third of the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _without_folder(note: Note, files: list[str]) -> Note:

@@ -20,7 +20,7 @@ import numba
 from llvmlite import binding
 
 _PACKAGE = Path(__file__).parents[1]
-_IMPORT = re.compile(rb"^from (hybrid\.(?:kernels|jit)\.[\w.]+) import", re.MULTILINE)
+_IMPORT = re.compile(rb"^from (hybrid\.(?:kernels\.[\w.]+|jit\.(?:decorators|private_hooks))) import", re.MULTILINE)
 _TICK = 0.05  # seconds
 
 
@@ -66,9 +66,9 @@ def _writable(folder: Path) -> bool:
     return True
 
 
-def cache_folder(module: str) -> Path | None:
+def cache_folder(module: str, options: str = "") -> Path | None:
     """A writable folder for a kernel module, or None. What a read-only install holds is copied into it."""
-    digest = hashlib.sha256((_source_digest(module) + _machine()).encode()).hexdigest()
+    digest = hashlib.sha256((_source_digest(module) + _machine() + options).encode()).hexdigest()
     name = f"{module.rpartition('.')[2]}-{digest[:20]}"
     read_only = None
     for root in _roots():
@@ -89,18 +89,17 @@ def _copy_files(source: Path, target: Path) -> None:
         shutil.copyfile(path, target / path.parent.name / path.name)
 
 
-def is_cached(folder: Path, module: str, kernel: str) -> bool:
-    return any(folder.glob(f"*/{module.rpartition('.')[2]}.{kernel}-*.nbc"))
+def is_cached(folder: Path, kernel: str) -> bool:
+    return any(folder.glob(f"*/*.{kernel}-*.nbc"))
 
 
 class Account:
     """How long all processes have interpreted a kernel, as a byte in a file for each `_TICK`."""
 
-    def __init__(self, module: str, kernel: str) -> None:
-        folder = cache_folder(module)
+    def __init__(self, folder: Path | None, kernel: str) -> None:
         self.path = folder and folder / f"{kernel}.interpreted"
         self.noted = 0  # ticks, by this process
-        self.is_cached = folder is not None and is_cached(folder, module, kernel)
+        self.is_cached = folder is not None and is_cached(folder, kernel)
         self.earlier = 0.0  # seconds, by other processes
         with suppress(OSError):
             self.earlier = self.path.stat().st_size * _TICK if self.path else 0.0

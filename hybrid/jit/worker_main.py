@@ -1,4 +1,4 @@
-"""What a helper process does: compile each kernel whose name comes on its input."""
+"""What a worker process does: compile each kernel whose name comes on its input."""
 
 import gc
 import os
@@ -16,6 +16,7 @@ def _listen(names: "SimpleQueue[str]") -> None:
 
 def main() -> None:
     gc.disable()
+    import_module("numba")  # On Windows, loading NumPy hangs while a thread waits on the input.
     names: SimpleQueue[str] = SimpleQueue()
     threading.Thread(target=_listen, args=(names,), daemon=True).start()
     while True:

@@ -1,6 +1,6 @@
 """Processes that compile kernels into the cache, since Numba compiles under one lock in a process.
 
-A helper is a new interpreter, so it needs no guard in the user's script. It ends when its input does.
+A worker is a new interpreter, so it needs no guard in the user's script. It ends when its input does.
 """
 
 import os
@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from filelock import BaseFileLock
 
-MOST_HELPERS = 7  # each takes some 300 MB, and the longest kernel bounds the gain
+MOST_WORKERS = 7  # each takes some 300 MB, and the longest kernel bounds the gain
 
 
 def spare_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(MOST_HELPERS, cores - 1)
+    return min(MOST_WORKERS, cores - 1)
 
 
 def claimed(path: Path) -> "BaseFileLock | None":
@@ -36,16 +36,16 @@ def claimed(path: Path) -> "BaseFileLock | None":
     return lock
 
 
-class Helpers:
-    """Processes that share a cache share its seats for helpers, so that a sweep's workers do not crowd the cores."""
+class Workers:
+    """Processes that share a cache share its seats for workers, so that a sweep's workers do not crowd the cores."""
 
     def __init__(self) -> None:
         self.running: list[tuple[subprocess.Popen[str], BaseFileLock]] = []
 
     def ask(self, names: Sequence[str], root: Path) -> None:
-        """Each helper tries all the kernels, and skips those that another process has taken."""
+        """Each worker tries all the kernels, and skips those that another process has taken."""
         for seat in range(spare_cores() if sys.executable and not getattr(sys, "frozen", False) else 0):
-            if len(self.running) < len(names) and (lock := claimed(root / f"helper-{seat}.lock")):
+            if len(self.running) < len(names) and (lock := claimed(root / f"worker-{seat}.lock")):
                 self._start(lock)
         for process, _ in self.running:
             assert process.stdin is not None

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import kernel, view
+from hybrid.jit.decorators import kernel, view
 from hybrid.kernels.bitset.bits import add, conflict, discard
 from hybrid.kernels.types import BitRows, Ints, IntTable, Ragged, Shorts, ShortTable
 

@@ -4,7 +4,8 @@ import importlib
 import pkgutil
 
 import hybrid.kernels
-from hybrid.jit.compiler import Kernel, compiler
+from hybrid.jit.compiler import compiler
+from hybrid.jit.decorators import Kernel
 
 
 def all_kernels() -> list[Kernel]:
@@ -16,7 +17,7 @@ def all_kernels() -> list[Kernel]:
 def warmup() -> None:
     """Compile every kernel now, on all cores, or load it from the cache."""
     kernels = all_kernels()
-    with compiler.working():
-        compiler.expect([kernel.name for kernel in reversed(kernels)])
+    with compiler.running():
+        compiler.expect(reversed(kernels))
         for kernel in kernels:
             kernel.load()

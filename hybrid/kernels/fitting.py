@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from hybrid.jit.compiler import step
+from hybrid.jit.decorators import step
 from hybrid.kernels.bitset.bits import after, drop_below, fill, lowest_bit, popcount, unsigned
 from hybrid.kernels.types import Bits, Floats, Ints, IntTable, Shorts
 

@@ -1,49 +1,43 @@
 """Which kernels a run is likely to need next, so that other cores can compile them meanwhile."""
 
-FIRST = "hybrid.kernels.adjacency.list_neighbours"  # of every run
-SEARCHES = ("hybrid.kernels.pack.overflow.run_overflow", "hybrid.kernels.pack.ejection.run_ejection")
-_DOMINANCE = "hybrid.kernels.reduce.dominance.dominance_pass"
-_LIGHT = (
-    "hybrid.kernels.pack.overflow.spread",
-    "hybrid.kernels.reduce.matrix_peeling.peel",
-    "hybrid.kernels.bitset.max_flow.maximum_flow",
-    "hybrid.kernels.bitset.cliques.grow_clique",
-)
-_PRICING = (
-    "hybrid.kernels.price.pricing.maximise",
-    "hybrid.kernels.price.covering.propagate",
-    "hybrid.kernels.price.pricing.price_heuristically",
-    "hybrid.kernels.price.covering.cover",
-    _DOMINANCE,
-)
+from collections.abc import Sequence
+from typing import Any
+
+from hybrid.kernels.adjacency import fill_matrix, list_neighbours
+from hybrid.kernels.bitset.bit_matrix import select
+from hybrid.kernels.bitset.cliques import grow_clique
+from hybrid.kernels.bitset.max_flow import maximum_flow
+from hybrid.kernels.pack.colouring import run_colouring, start_colouring
+from hybrid.kernels.pack.ejection import run_ejection
+from hybrid.kernels.pack.levelling import level, spread_items
+from hybrid.kernels.pack.list_fit import pack
+from hybrid.kernels.pack.matrix_fit import dsatur, first_fit
+from hybrid.kernels.pack.overflow import run_overflow, spread
+from hybrid.kernels.price.covering import cover, propagate
+from hybrid.kernels.price.pricing import fill_table, find_followers, maximise, price_heuristically
+from hybrid.kernels.reduce.dominance import dominance_pass
+from hybrid.kernels.reduce.matrix_peeling import peel
+
+_SEARCHES = (run_overflow, run_ejection)
+_PRICING = (maximise, propagate, price_heuristically, cover)
 
 # With more items, these are not worth a try in Python.
-MOST_INTERPRETED = {
-    **dict.fromkeys(SEARCHES, 400),
-    **dict.fromkeys(
-        (
-            _DOMINANCE,
-            "hybrid.kernels.bitset.bit_matrix.select",
-            "hybrid.kernels.pack.matrix_fit.first_fit",
-            "hybrid.kernels.bitset.cliques.grow_clique",
-        ),
-        700,
-    ),
+MOST_INTERPRETED: dict[Any, int] = {
+    **dict.fromkeys(_SEARCHES, 400),
+    **dict.fromkeys((dominance_pass, select, first_fit, grow_clique), 700),
+}
+# The run itself gets to the last of each list soonest, so the workers start from the first.
+FOLLOWERS: dict[Any, Sequence[Any]] = {
+    list_neighbours: _SEARCHES,
+    fill_matrix: (*_SEARCHES, spread, peel, maximum_flow, grow_clique, dominance_pass),
+    pack: (dominance_pass, maximum_flow, grow_clique),
+    **dict.fromkeys((*_SEARCHES, dominance_pass), _SEARCHES),
+    **dict.fromkeys((find_followers, fill_table, *_PRICING), (*_PRICING, dominance_pass)),
+    dsatur: (run_colouring, start_colouring),
+    spread_items: (level,),
 }
 
-# The run itself gets to the last of each list soonest, so the helpers start from the first.
-FOLLOWERS = {
-    "hybrid.kernels.adjacency.list_neighbours": SEARCHES[:1],
-    "hybrid.kernels.adjacency.fill_matrix": (*SEARCHES, *_LIGHT, _DOMINANCE),
-    "hybrid.kernels.pack.list_fit.pack": (_DOMINANCE, *_LIGHT[2:]),
-    **dict.fromkeys((*SEARCHES, _DOMINANCE), SEARCHES),
-    **dict.fromkeys(
-        ("hybrid.kernels.price.pricing.find_followers", "hybrid.kernels.price.pricing.fill_table", *_PRICING[:-1]),
-        _PRICING,
-    ),
-    "hybrid.kernels.pack.matrix_fit.dsatur": (
-        "hybrid.kernels.pack.colouring.run_colouring",
-        "hybrid.kernels.pack.colouring.start_colouring",
-    ),
-    "hybrid.kernels.pack.levelling.spread_items": ("hybrid.kernels.pack.levelling.level",),
-}
+for kernel, items in MOST_INTERPRETED.items():
+    kernel.most_interpreted = items
+for kernel, followers in FOLLOWERS.items():
+    kernel.followers = followers

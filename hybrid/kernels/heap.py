@@ -1,6 +1,6 @@
 """A binary min-heap of (key, value) rows in a table. Row 0 holds the size."""
 
-from hybrid.jit.compiler import step
+from hybrid.jit.decorators import step
 from hybrid.kernels.types import IntTable, ints
 
 

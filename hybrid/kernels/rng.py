@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybrid.jit.compiler import step
+from hybrid.jit.decorators import step
 from hybrid.kernels.types import Ints
 
 

@@ -1,6 +1,5 @@
 """The reductions on their own, in the user's terms."""
 
-import time
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -131,20 +130,19 @@ def reduce(
         params: A `Params`, a dict of its fields, or the path of a TOML file.
         **overrides: Single fields of `Params`, such as `strengthened=False`.
     """
-    compiler.problem_size = len(instance)
-    started = time.perf_counter() - compiler.seconds
     settings = as_params(params).updated(overrides)
     names = check_options(rules, q, enumeration)
     if names is not None:
         icfr = "icfr" in names or ("swcr" in names and settings.icfr)  # ICFR is a step of SWCR
         settings = settings.updated({"icfr": icfr, "dominance": "dominance" in names, "crown": True})
-    reducer = _reduced(_graph(instance), settings, _misses(q), names or (), ENUMERATION_WORK if enumeration else 0)
+    with compiler.running(len(instance)) as watch:
+        reducer = _reduced(_graph(instance), settings, _misses(q), names or (), ENUMERATION_WORK if enumeration else 0)
     encoded = encoded_of(instance)
     assignment = encoded.unmerged(reducer.assignment)
     bins = [[encoded.ids[item] for item in items] for items in Lists.grouped(assignment).tolist()]
     fired = [RULES[rule] for rule in reducer.rules.tolist()]
     residual = instance_of(encoded.restricted(np.flatnonzero(assignment < 0)))
-    return Reduction(bins, fired, residual, time.perf_counter() - compiler.seconds - started)
+    return Reduction(bins, fired, residual, watch.seconds)
 
 
 def dominates(

@@ -1,1 +1,1 @@
-"""The solver as a whole. `pipeline` shows the design, and `api.solve` is the way in."""
+"""The one pipeline, and what it asks of an objective, of a form of the conflicts and of an algorithm."""

@@ -12,9 +12,9 @@ import pytest
 
 import hybrid
 from hybrid.jit import cache
-from hybrid.jit.compiler import Kernel, compiler
+from hybrid.jit.compiler import compiler
+from hybrid.jit.decorators import Kernel
 from hybrid.jit.interpreter import compile_seconds
-from hybrid.kernels.ahead import all_kernels
 from hybrid.kernels.forecast import FOLLOWERS
 from hybrid.kernels.pack.matrix_fit import dsatur, first_fit
 from hybrid.kernels.reduce.dominance import dominance_pass
@@ -66,14 +66,15 @@ def test_install_that_cannot_be_written(start, tmp_path):
 
 def test_a_kernel_falls_due_once_interpreting_has_cost_as_much_as_compiling(tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "_roots", lambda: [tmp_path])
-    monkeypatch.setattr(compiler, "problem_size", 10)
     cost = compile_seconds(first_fit.function)
-    for _ in range(2):
-        assert not Kernel(first_fit.function)._is_due
-        account = cache.Account("fit", "first_fit")
-        account.note(0.3 * cost)
-        account.note(0.7 * cost)
-    assert Kernel(first_fit.function)._is_due and not Kernel(dsatur.function)._is_due
+    with compiler.running(10):
+        for _ in range(2):
+            kernel = Kernel(first_fit.function)
+            assert not kernel._is_due
+            account = cache.Account(kernel.folder, "first_fit")
+            account.note(0.3 * cost)
+            account.note(0.7 * cost)
+        assert Kernel(first_fit.function)._is_due and not Kernel(dsatur.function)._is_due
 
 
 def test_a_kernel_with_many_steps_is_expected_to_compile_for_longer():
@@ -82,23 +83,23 @@ def test_a_kernel_with_many_steps_is_expected_to_compile_for_longer():
 
 def test_a_read_only_cache_is_copied(tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "_roots", lambda: [tmp_path / "install", tmp_path / "user"])
-    (cache.cache_folder("fit") / "sub").mkdir()
-    (cache.cache_folder("fit") / "sub/kernel.nbc").write_text("code")
+    (cache.cache_folder("hybrid.kernels.rng") / "sub").mkdir()
+    (cache.cache_folder("hybrid.kernels.rng") / "sub/kernel.nbc").write_text("code")
     writable = cache._writable
     monkeypatch.setattr(cache, "_writable", lambda folder: folder.parent.name == "user" and writable(folder))
-    folder = cache.cache_folder("fit")
+    folder = cache.cache_folder("hybrid.kernels.rng")
     assert folder.parent.name == "user" and (folder / "sub/kernel.nbc").read_text() == "code"
 
 
 HELPED = """
 import os, sys, time
-from hybrid.jit import workers as helpers
+from hybrid.jit import workers
 from hybrid.jit.compiler import compiler
 from hybrid.kernels.bitset.bit_matrix import count_degrees
-helpers.spare_cores = lambda: 1
-with compiler.working():
-    compiler.expect([count_degrees.name])
-    ((process, _),) = compiler._helpers.running
+workers.spare_cores = lambda: 1
+with compiler.running():
+    compiler.expect([count_degrees])
+    ((process, _),) = compiler._workers.running
     print(process.pid, flush=True)
     while count_degrees.is_missing:
         assert process.poll() is None
@@ -117,7 +118,7 @@ def is_running(pid):
 
 
 @pytest.mark.parametrize("ending", ["ordinary", "killed"])
-def test_a_helper_fills_the_cache_and_ends_with_a_script_that_has_no_guard(tmp_path, ending):
+def test_a_worker_fills_the_cache_and_ends_with_a_script_that_has_no_guard(tmp_path, ending):
     (tmp_path / "script.py").write_text(HELPED)
     env = os.environ | {"HYBRID_CACHE_DIR": str(tmp_path / "cache")}
     done = subprocess.run([sys.executable, "script.py", ending], cwd=tmp_path, env=env, capture_output=True, text=True)
@@ -128,15 +129,11 @@ def test_a_helper_fills_the_cache_and_ends_with_a_script_that_has_no_guard(tmp_p
     assert len(list(tmp_path.rglob("*.nbc"))) == 1
 
 
-def test_each_forecast_names_kernels():
-    assert {*FOLLOWERS, *chain(*FOLLOWERS.values())} <= {kernel.name for kernel in all_kernels()}
-
-
 def test_an_instance_without_wishes_needs_none_of_their_kernels(monkeypatch):
     called, call = set(), Kernel.__call__
-    monkeypatch.setattr(Kernel, "__call__", lambda self, *arguments: called.add(self.name) or call(self, *arguments))
+    monkeypatch.setattr(Kernel, "__call__", lambda self, *arguments: called.add(self) or call(self, *arguments))
     for limits in ({}, {"bins": 60}):
         hybrid.solve(hard_instance().replace(**limits), work_limit=300_000_000)
-    modules = {name.split(".")[0] for name in (*called, *chain(*FOLLOWERS.values()))}
+    modules = {kernel.name.split(".")[-2] for kernel in (*called, *chain(*FOLLOWERS.values()))}
     assert "ejection" in modules
-    assert not modules & {"annealing", "chains", "sweeps", "dolls"}
+    assert not modules & {"annealing", "kempe_chains", "heat_bath", "russian_doll"}

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.adjacency import entries
 from hybrid.kernels.anneal.delta_table import between, met
 from hybrid.kernels.anneal.slots import (

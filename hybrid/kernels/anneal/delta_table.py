@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import step
+from hybrid.jit.decorators import step
 from hybrid.kernels.adjacency import entries
 from hybrid.kernels.bitset.bits import unsigned
 from hybrid.kernels.types import Ints, Ragged, Shorts, ShortTable

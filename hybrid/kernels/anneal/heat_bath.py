@@ -1,6 +1,6 @@
 """Anneal where nothing but the costs limits an item: each in turn takes its cheapest slot, under noise."""
 
-from hybrid.jit.compiler import kernel
+from hybrid.jit.decorators import kernel
 from hybrid.kernels.anneal.annealing import Heat
 from hybrid.kernels.anneal.delta_table import carry
 from hybrid.kernels.anneal.slots import COST, RECORD, WORK, Slots, note_record
@@ -27,7 +27,7 @@ def anneal_freely(slots: Slots, heat: Heat, noise: Floats, floor: int, work_limi
                 least = min(least, cost)
             source = slots.slot_of[item]
             if target != source:
-                change += table[item, unsigned(target)] - table[item, unsigned(source)]
+                change += int(table[item, unsigned(target)]) - int(table[item, unsigned(source)])
                 spent += 20 + carry(slots.costs, item, source, target, -1) // 2
                 slots.slot_of[item] = target
         slots.totals[COST] += change

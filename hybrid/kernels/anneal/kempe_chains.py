@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.anneal.annealing import OF_OVERFLOW, ROUND, Heat, adapt_fines, threshold
 from hybrid.kernels.anneal.delta_table import met
 from hybrid.kernels.anneal.slots import BARRED, COST, RECORD, WORK, Slots, cost_change, note_record, relocate

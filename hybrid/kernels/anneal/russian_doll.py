@@ -6,7 +6,7 @@ earlier ones, plus the optimum of the later items among themselves. Searches fro
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.types import Ints, IntTable
 
 NO_SLOT = 2**61

@@ -5,7 +5,7 @@ A slot is a bin with capacities of its own. One of them may stand for being left
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import step
+from hybrid.jit.decorators import step
 from hybrid.kernels.anneal.delta_table import Field, carry, met, met_nearby
 from hybrid.kernels.bitset.bits import copy, unsigned
 from hybrid.kernels.types import Floats, Ints, IntTable, ShortTable

@@ -1,6 +1,6 @@
 """Build and rearrange bit matrices of conflicts."""
 
-from hybrid.jit.compiler import kernel
+from hybrid.jit.decorators import kernel
 from hybrid.kernels.bitset.bits import add, count_common, discard, unite
 from hybrid.kernels.fitting import first_within, room_beside
 from hybrid.kernels.types import BitRows, Bits, Ints, Problem

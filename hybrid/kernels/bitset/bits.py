@@ -7,7 +7,7 @@ from numba import int64
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
-from hybrid.jit.compiler import step
+from hybrid.jit.decorators import step
 from hybrid.kernels.types import BitRows, Bits, Ints
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.adjacency import Graph, entries, paired
 from hybrid.kernels.bitset.bits import (
     after,

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.bitset.bits import add, after, copy, discard, fill, has, subtract
 from hybrid.kernels.types import BitRows, Bits, Ints, IntTable
 

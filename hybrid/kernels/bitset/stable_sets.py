@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.bitset.bits import add, after, copy, discard, fill, intersect, subtract
 from hybrid.kernels.fitting import Loads, any_fits, keep_fitting, load_all, load_copy, reaches, room, weight
 from hybrid.kernels.types import BitRows, Bits, Ints, Problem, Ragged, bitsets, ints

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.bitset.bits import lowest_bit
 from hybrid.kernels.fitting import Loads, fits, load, unload
 from hybrid.kernels.types import Floats, Ints, Problem, ShortTable, ints

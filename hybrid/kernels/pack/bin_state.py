@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.jit.compiler import step
+from hybrid.jit.decorators import step
 from hybrid.kernels.fitting import Loads, Weighted, load, unload
 from hybrid.kernels.types import Ints, IntTable, ints
 from hybrid.kernels.weights import loads_of

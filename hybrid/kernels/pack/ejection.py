@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.bitset.bits import conflict, fill, lowest_bit, popcount, unsigned
 from hybrid.kernels.fitting import Loads, empty, empty_all, load, overflow, pair_fits, relief, subtract_loads, unload
 from hybrid.kernels.pack.bin_state import Bins, has_slots, put, take

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.bitset.bits import has, lowest_bit, unite
 from hybrid.kernels.fitting import Loads, fits, load
 from hybrid.kernels.types import BitRows, Ints, Problem, bitsets, ints

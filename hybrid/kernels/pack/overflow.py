@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.bitset.bits import conflict, lowest_bit, popcount, unsigned
 from hybrid.kernels.fitting import Loads, empty, exchange_harm, has_room, has_several, join, load_copy, overflow, room
 from hybrid.kernels.pack.bin_state import Bins, has_slots, put, take

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.fitting import Loads, fits, load, room, weight
 from hybrid.kernels.heap import heap_size, least_key, new_heap, pop, push

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.adjacency import entries
 from hybrid.kernels.bitset.bits import fill, unsigned
 from hybrid.kernels.types import Floats, Ints, Ragged, ints

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.adjacency import entries
 from hybrid.kernels.bitset.bits import add, after, copy, discard, drop_below, fill, has, intersect, subtract
 from hybrid.kernels.fitting import Loads, empty, fits, load, load_copy, overflow

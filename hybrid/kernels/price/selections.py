@@ -6,7 +6,7 @@ the priced room that it leaves unused. Each row is a limit that the choice must 
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.types import Ints, IntTable
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.jit.compiler import kernel
+from hybrid.jit.decorators import kernel
 from hybrid.kernels.adjacency import Graph, paired
 from hybrid.kernels.types import Ints
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.bitset.bits import after, conflict, copy, count_common, discard, has, popcount, subtract
 from hybrid.kernels.bitset.stable_sets import FINISHED, Enumeration, next_bin, start_through
 from hybrid.kernels.fitting import (

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import step
+from hybrid.jit.decorators import step
 from hybrid.kernels.bitset.bits import add, discard, subtract
 from hybrid.kernels.types import Bits, Ints, Problem, full_bitset, ints
 

@@ -1,6 +1,6 @@
 """Procedure 2, ICFR: fix NC(i) where it is a feasible bin."""
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.bitset.bits import after, count_common
 from hybrid.kernels.fitting import Loads, empty, fits, load
 from hybrid.kernels.reduce.fixing import Fixing, fix, non_conflicting, open_bin

@@ -1,6 +1,6 @@
 """Peeling on a bit matrix."""
 
-from hybrid.jit.compiler import kernel
+from hybrid.jit.decorators import kernel
 from hybrid.kernels.bitset.bits import after, discard, has
 from hybrid.kernels.fitting import Loads, most_bins_too_full, unload
 from hybrid.kernels.types import Bits, Ints, Problem

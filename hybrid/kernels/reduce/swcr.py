@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hybrid.jit.compiler import kernel, step
+from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.bitset.bits import after, copy, discard, fill, has, intersect, subtract, unite
 from hybrid.kernels.bitset.stable_sets import FINISHED, Enumeration, next_bin, start_through
 from hybrid.kernels.fitting import Loads, empty, fits, load, room

@@ -1,14 +1,21 @@
-"""Compile a step for inlining alone.
+"""All that is used of Numba's private interface. Importing this fails if a part of it is missing.
 
-Numba optimises every function together with all that it calls, so a step would be optimised again at each level up to
-its kernel. Leaving that to the kernel saves a third of the time. If Numba renames the hook, only the saving is lost.
+Kernels compile without Numba's runtime, so that they count no references. And Numba optimises every function together
+with all that it calls, so a step would be optimised again at each level. Leaving that to the kernel saves a third
+of the time.
 """
 
+from operator import attrgetter
 from typing import Any
 
 import numba
-from numba.core.codegen import JITCodeLibrary
+from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
 from numba.core.compiler import Compiler
+from numba.core.options import DefaultOptions
+
+attrgetter("_nrt", "no_cfunc_wrapper", "forceinline")(DefaultOptions)
+attrgetter("_optimize_functions", "_optimize_final_module")(JITCodeLibrary)
+attrgetter("_function_pass_manager")(JITCPUCodegen)
 
 
 class _UnoptimisedLibrary(JITCodeLibrary):
@@ -27,7 +34,11 @@ if numba.version_info[:2] < (0, 62):  # whose pass managers are called in anothe
     del _UnoptimisedLibrary._optimize_functions
 
 
-class StepCompiler(Compiler):
+class _StepCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _UnoptimisedLibrary(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
+
+
+FOR_ALL: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
+FOR_STEPS: dict[str, Any] = {"forceinline": True, "pipeline_class": _StepCompiler}
