@@ -11,6 +11,7 @@ from hybrid.version import __version__
 
 if TYPE_CHECKING:
     from hybrid.certificates.checker import Verdict, check_certificate
+    from hybrid.driver.registry import algorithms
     from hybrid.driver.solving import solve
     from hybrid.experiments.generator import generate
     from hybrid.formats.reader import read
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "certificates.checker": ("Verdict", "check_certificate"),
+    "driver.registry": ("algorithms",),
     "experiments.generator": ("generate",),
     "formats.reader": ("read",),
     "formats.stored.plans": ("read_solution",),
@@ -51,6 +53,7 @@ __all__ = [
     "Result",
     "Verdict",
     "__version__",
+    "algorithms",
     "check_certificate",
     "dominates",
     "generate",

@@ -35,11 +35,11 @@ def put(tmp_path, monkeypatch):
 
 @pytest.fixture
 def tune(monkeypatch):
-    """Change an algorithm's tuning for one test."""
+    """Change an algorithm's settings for one test, to any value."""
 
     def tune(name, **values):
-        module = import_module(f"hybrid.{name}")
-        monkeypatch.setattr(module, "TUNING", module.TUNING._replace(**values))
+        for field, value in values.items():
+            monkeypatch.setattr(vars(import_module(f"hybrid.{name}").Tuning)[field], "default", value)
 
     return tune
 

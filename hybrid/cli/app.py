@@ -7,14 +7,14 @@ from typing import Annotated
 
 import typer
 
-from hybrid.cli import generate, reduce, replay, report, solve, sweep, verify, warmup
+from hybrid.cli import algorithms, generate, reduce, replay, report, solve, sweep, verify, warmup
 from hybrid.cli.common import BAD_INPUT, say
 from hybrid.cli.help import GroupedCommand
 from hybrid.model.errors import InputError, with_flags
 from hybrid.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for module in (solve, reduce, verify, generate, sweep, report, replay, warmup):
+for module in (solve, reduce, verify, generate, sweep, report, replay, algorithms, warmup):
     app.command(module.__name__.rpartition(".")[2], cls=GroupedCommand, epilog=module.EXAMPLE)(module.command)
 
 

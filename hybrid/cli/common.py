@@ -1,8 +1,8 @@
 """What the commands share: exit codes, messages, and the flags for reading and for parameters."""
 
 import inspect
-import re
 import sys
+import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import wraps
@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hybrid.formats.options import OPTIONS, RULE_FILES, Option
-from hybrid.model.errors import printable
-from hybrid.model.params import MAX_ITEMS_HINT, Params, as_params
+from hybrid.model.errors import InputError, printable, shown
+from hybrid.model.params import MAX_ITEMS_HINT, Params, as_params, described
 
 if TYPE_CHECKING:
     from hybrid.model.instances.instance import Instance
@@ -37,15 +37,19 @@ def _reading_flag(name: str, option: Option) -> tuple[Any, Any]:
 
 
 READING: Flags = {name: _reading_flag(name, option) for name, option in OPTIONS.items()}
-_PARAMETER_HELP = dict(re.findall(r"^ +(\w+): (.+)", Params.__doc__ or "", re.MULTILINE))
 
 
 def parameter_flags(*names: str) -> Flags:
     """`--params FILE`, and a flag for each named field of Params, or for all."""
     flags = {"params": _flag("FILE", "Parameters from TOML; flags override it.")}
+    texts = described()
+    if not names:
+        flags["tune"] = _flag(
+            "ALGORITHM.FIELD=VALUE", "A setting that `hybrid algorithms` lists. May be repeated.", list[str]
+        )
     for field in fields(Params):
-        if not names or field.name in names:
-            text = f"{_PARAMETER_HELP.get(field.name, '')} Default: {'on' if field.default is True else field.default}."
+        if field.name in names or not (names or field.name == "tuning"):
+            text = f"{texts.get(field.name, '')} Default: {'on' if field.default is True else field.default}."
             flags[field.name] = field.type, typer.Option(help=text)
     return flags
 
@@ -75,7 +79,18 @@ def with_flags(**groups: Flags) -> Callable[[Command], Command]:
 def params_from(flags: Mapping[str, Any]) -> Params:
     if "max_items" in flags:
         say(MAX_ITEMS_HINT)
-    return as_params(flags.get("params")).updated({name: value for name, value in flags.items() if name != "params"})
+    values = {name: value for name, value in flags.items() if name not in ("params", "tune")}
+    return as_params(flags.get("params")).updated(values | {"tuning": dict(map(_setting, flags.get("tune", ())))})
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    key, _, value = text.partition("=")
+    try:
+        return key.strip(), tomllib.loads(f"value = {value.lower()}")["value"]
+    except ValueError:
+        raise InputError(
+            f"--tune takes a name and a number, true, false or a [list], as in ejection.tenure=9, not {shown(text)}"
+        ) from None
 
 
 def say(message: str) -> None:

@@ -17,7 +17,7 @@ GROUPS = {
         title: [name for name in OPTIONS if OPTIONS[name].group == title] for title in (PROBLEM, RULES, WISHES, READING)
     },
     "Limits and output": [],
-    "Tuning": ["params", *(field.name for field in fields(Params))],
+    "Tuning": ["params", "tune", *(field.name for field in fields(Params))],
 }
 
 

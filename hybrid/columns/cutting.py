@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from hybrid.core.kinds import Kinds, group_kinds
 from hybrid.core.problem import Shape, renumbered, unconflicted
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Task
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.kernels.weights import capacity_of, item_shares, weights_of
@@ -28,7 +29,9 @@ SOURCE = "cutting-stock LP"
 ROUNDED_SOURCE = "LP over rounded weights"
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="cutting_stock", on="columns", share="column_share"):
+    """The LP over kinds of item with many copies."""
+
     most_kinds: int = 3000  # with more rows the simplex method is too slow
     least_copies: int = 2  # of the mean kind; with fewer, the LP over items does as well
     most_rounds: int = 1000  # of pricing at the root, so that the dives get their turn
@@ -39,12 +42,9 @@ class _Tuning(NamedTuple):
     search_work: int = 50_000  # for each of them
 
 
-TUNING = _Tuning()
-
-
 def kinds_of(shape: Shape) -> Lists | None:
     """None unless the kinds are few."""
-    return group_kinds(shape, min(TUNING.most_kinds, shape.size // TUNING.least_copies))
+    return group_kinds(shape, min(Tuning.most_kinds, shape.size // Tuning.least_copies))
 
 
 def _relax(board: Board[Any], lp: PatternLP, grid: int = 0) -> Task:
@@ -64,10 +64,10 @@ def _relax(board: Board[Any], lp: PatternLP, grid: int = 0) -> Task:
         """Once the value is below the bound, further rounds only add to the slack that a dive may use up."""
         history.append(value)
         slack = board.bound - value
-        return board.done or slack > 0.7 or (len(history) > 3 and history[-4] - value < TUNING.stall * slack)
+        return board.done or slack > 0.7 or (len(history) > 3 and history[-4] - value < Tuning.stall * slack)
 
     yield from lp.focus(sizes)
-    yield from lp.relax(Effort(TUNING.most_rounds, TUNING.proof_work, enough), report)
+    yield from lp.relax(Effort(Tuning.most_rounds, Tuning.proof_work, enough), report)
 
 
 def _new_lp(shape: Shape, members: Lists, rng: np.random.Generator) -> PatternLP:
@@ -83,12 +83,12 @@ def solve_by_kinds(board: Board[Any], members: Lists, params: Params, rng: np.ra
     descents = Descents(lp, members.sizes, lambda: board.bound)
     while params.dive and descents.count < dives and not board.done:
         taken = yield from descents.descend(
-            lambda bins, value: bins.length + value > board.num_bins - 0.999, TUNING.few_items
+            lambda bins, value: bins.length + value > board.num_bins - 0.999, Tuning.few_items
         )
         if taken is not None:
             rest = board.below(Residual.after_fixing(board.problem, renumbered(lp.kinds.packing(taken))), SOURCE)
             yield work.rounding_patterns(board.problem.size)
-            yield from solve_briefly(rest, params, rng, TUNING.search_work * rest.problem.size)
+            yield from solve_briefly(rest, params, rng, Tuning.search_work * rest.problem.size)
 
 
 def solve_rounded(board: Board[Graph], params: Params, rng: np.random.Generator, fineness: Sequence[int]) -> Task:
@@ -97,7 +97,7 @@ def solve_rounded(board: Board[Graph], params: Params, rng: np.random.Generator,
     weights = weights_of(graph)
     span = int(weights.max() - weights.min())
     for steps in fineness:
-        grid = max(1, -(-span // steps), capacity_of(graph) // TUNING.most_cells)
+        grid = max(1, -(-span // steps), capacity_of(graph) // Tuning.most_cells)
         capacity = capacity_of(graph) // grid
         for upwards in (False, True)[: 1 + params.dive]:
             cells = np.minimum(capacity, -(-weights // grid)) if upwards else weights // grid

@@ -8,19 +8,20 @@ import numpy as np
 from hybrid.columns.lp.master import TOLERANCE, Effort, Fractional
 from hybrid.columns.lp.pattern_lp import PatternLP
 from hybrid.core.schedule import Routine, luby
+from hybrid.core.settings import Settings
 from hybrid.kernels.types import Ints
 from hybrid.model.arrays import Lists
 
 
-class _Tuning(NamedTuple):
-    effort: Effort = Effort(rounds=8, proof_work=1e6)  # after each step, which needs no proof
+class Tuning(Settings, name="descents"):
+    """Dives through the patterns of the LP over kinds."""
+
+    rounds: int = 8  # of pricing after each step
+    proof_work: float = 1e6  # for exact pricing there, which needs no proof
     step_share: float = 0.07  # of the fractional bins, taken in one step
     slack_share: float = 0.05  # of the slack to the bound, which a step may use up
     noise: float = 0.6  # in the choices of later descents
     backtrack_items: int = 30  # times the Luby sequence
-
-
-TUNING = _Tuning()
 
 
 class Step(NamedTuple):
@@ -45,7 +46,7 @@ class Descents:
         """The bins taken when at most `few` items are left. None if a later descent finds its LP value hopeless."""
         path = self.path
         self.count += 1
-        depth = self.items_left(path[-1]) + TUNING.backtrack_items * luby(self.count)
+        depth = self.items_left(path[-1]) + Tuning.backtrack_items * luby(self.count)
         while len(path) > 1 and self.items_left(path[-1]) < depth:
             path.pop()
         while self.items_left(path[-1]) > few:
@@ -63,9 +64,9 @@ class Descents:
         """A step may use up a small part of the slack. Later descents are more thrifty."""
         slack = self.goal() - step.value
         if slack <= 0:
-            return TUNING.effort
-        allowed = step.value + TUNING.slack_share / self.count * slack - step.taken.length
-        return TUNING.effort._replace(enough=lambda value: value < allowed)
+            return Effort(Tuning.rounds, Tuning.proof_work)
+        allowed = step.value + Tuning.slack_share / self.count * slack - step.taken.length
+        return Effort(Tuning.rounds, Tuning.proof_work, enough=lambda value: value < allowed)
 
     def _take(self, solution: Fractional) -> tuple[Lists, Ints]:
         """The bins that the LP takes whole, and the largest of the others; and what is then wanted."""
@@ -76,8 +77,8 @@ class Descents:
         times = np.maximum(0, times - later * lp.rng.integers(0, 2, len(times)))
         chosen = np.repeat(np.arange(len(times)), times)
         wanted = lp.wanted - np.bincount(solution.bins.take(chosen).members, minlength=lp.rows)
-        count = max(0 if len(chosen) else 1, int(TUNING.step_share * rest.sum()))
-        score = (solution.amounts - times) * (1 + later * TUNING.noise * lp.rng.random(len(rest)))
+        count = max(0 if len(chosen) else 1, int(Tuning.step_share * rest.sum()))
+        score = (solution.amounts - times) * (1 + later * Tuning.noise * lp.rng.random(len(rest)))
         extra: list[int] = []
         for index in np.argsort(-score, kind="stable")[: 3 * count].tolist():
             pattern = solution.bins.at(index)

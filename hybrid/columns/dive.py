@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from hybrid.core.events import Fixed
 from hybrid.core.problem import renumbered
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine, Task, luby
+from hybrid.core.settings import Settings
 from hybrid.kernels.types import Ints, Problem
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
@@ -25,7 +25,9 @@ SOURCE = "dive"
 WHOLE = 0.999  # an amount that counts as 1
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="dive", on="dive"):
+    """Dives through an LP."""
+
     first_step_share: float = 0.07  # of the bins left, fixed in one step of the first descent, which hurries
     step_share: float = 0.035  # in later descents
     bold_step_share: float = 0.25  # in the first descent, while the LP still promises to meet the bound
@@ -35,9 +37,6 @@ class _Tuning(NamedTuple):
     smallest_lp: int = 80  # items; so small an LP is not worth replacing
     search_work: int = 10_000  # of tabu search, for each item of a residual
     backtrack_items: int = 30  # times the Luby sequence
-
-
-TUNING = _Tuning()
 
 
 @dataclass
@@ -64,7 +63,7 @@ class Dive:
 
     def descend(self) -> Task:
         if self.descents:
-            stride = max(TUNING.backtrack_items, self.board.problem.size // 8)
+            stride = max(Tuning.backtrack_items, self.board.problem.size // 8)
             wanted = self.path[-1].node.problem.size + stride * luby(self.descents)
             while len(self.path) > 1 and (self.path[-1].node.problem.size < wanted or self._spent(self.path[-1])):
                 self.path.pop()
@@ -88,7 +87,7 @@ class Dive:
         assignment = rounded(step.solution, step.node.problem.size, np.concatenate([np.flatnonzero(whole), order]))
         on_course = step.node.num_fixed + step.solution.value < self.board.bound + 0.5
         share = (
-            TUNING.step_share if self.descents > 1 else TUNING.bold_step_share if on_course else TUNING.first_step_share
+            Tuning.step_share if self.descents > 1 else Tuning.bold_step_share if on_course else Tuning.first_step_share
         )
         count = int(whole.sum()) + max(1, int(share * (step.solution.value - whole.sum())))
         return renumbered(np.where(assignment < count, assignment, -1))
@@ -112,13 +111,13 @@ class Dive:
         below.offer(assignment[child.representatives()], SOURCE)
         if below.done or node.problem.size == 0:
             return None
-        if node.problem.size < TUNING.shrink * lp.problem.size and lp.problem.size > TUNING.smallest_lp:
-            yield from solve_briefly(below, self.params, self.rng, TUNING.search_work * node.problem.size)
+        if node.problem.size < Tuning.shrink * lp.problem.size and lp.problem.size > Tuning.smallest_lp:
+            yield from solve_briefly(below, self.params, self.rng, Tuning.search_work * node.problem.size)
             if below.done:
                 return None
             lp, within = self._smaller_lp(lp, within, below.num_bins)
         outside = node.num_fixed - within.num_fixed
-        rounds = TUNING.first_order_rounds if lp.first_order else TUNING.rounds
+        rounds = Tuning.first_order_rounds if lp.first_order else Tuning.rounds
         stopping = StoppingRule(lambda: board.num_bins - outside, lambda: board.bound - outside - 0.5, rounds, 1e6)
         solution, bound, _ = yield from lp.relax(within, stopping)
         if outside + bound >= board.num_bins or node.num_fixed + math.floor(solution.value) > board.num_bins:

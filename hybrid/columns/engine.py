@@ -2,7 +2,6 @@
 
 import math
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from hybrid.core.board import Board
 from hybrid.core.problem import weight_extended
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Tally, Task, counted
+from hybrid.core.settings import Settings
 from hybrid.kernels.fitting import has_several
 from hybrid.kernels.types import Floats, Problem
 from hybrid.kernels.weights import item_shares
@@ -27,7 +27,9 @@ from hybrid.model.params import Params
 from hybrid.search.traits import has_large_bins, items_per_bin
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="column_generation", on="columns", share="column_share"):
+    """The LP over items, with its dives and branch and price."""
+
     max_rows: int = 4000  # with more the LP does not converge in time
     first_share: float = 5.0  # of the work, against 1 for the tabu searches
     most_share: float = 12.0  # it grows, since what they do not find early they seldom find
@@ -44,22 +46,26 @@ class _Tuning(NamedTuple):
     small: int = 150  # items; up to here branching gets a full share whatever the gap
 
 
-TUNING = _Tuning()
+class Branching(Settings, name="branch_and_price", on="branching"):
+    """Branch on pairs of items, with the exact reductions at every node."""
 
 
 class ColumnEngine:
-    def __init__(self, board: Board[Problem], params: Params, rng: np.random.Generator) -> None:
+    def __init__(
+        self, board: Board[Problem], params: Params, rng: np.random.Generator, may_branch: bool = True
+    ) -> None:
         self.board = board
         self.params = params
         self.rng = rng
+        self.branches = (may_branch or not params.dive) and Branching.get("on", params)
         self.tree: Tree | None = None
         self.tally = Tally()
 
     def share(self) -> float:
         """Of the work, against 1 for the tabu searches. Where the LP is hopeless it gets little."""
         if has_large_bins(self.board):
-            return 0.3 if self.board.problem.size <= TUNING.small else 0.04
-        return min(TUNING.most_share, TUNING.first_share * (1 + self.tally.spent / TUNING.growth_work))
+            return 0.3 if self.board.problem.size <= Tuning.small else 0.04
+        return min(Tuning.most_share, Tuning.first_share * (1 + self.tally.spent / Tuning.growth_work))
 
     def run(self) -> Task:
         return self.tally.count(self._run())
@@ -68,36 +74,36 @@ class ColumnEngine:
         board = self.board
         problem = self.board.problem
         if (kinds := kinds_of(problem)) is not None:
-            yield from solve_by_kinds(board, kinds, self.params, self.rng, TUNING.dives_by_kind * problem.size // 100)
-        if problem.size > TUNING.max_rows or board.done:
+            yield from solve_by_kinds(board, kinds, self.params, self.rng, Tuning.dives_by_kind * problem.size // 100)
+        if problem.size > Tuning.max_rows or board.done:
             return
         lp = self._relaxation(self._first_prices(), exact=density(problem) < 0.01)
-        if has_several(problem) and items_per_bin(board) < TUNING.listed_bin:
-            lp.listed = yield from maximal_bins(weight_extended(problem), TUNING.max_listed, TUNING.listing_work)
+        if has_several(problem) and items_per_bin(board) < Tuning.listed_bin:
+            lp.listed = yield from maximal_bins(weight_extended(problem), Tuning.max_listed, Tuning.listing_work)
         top = Residual.whole(problem)
         stopping = StoppingRule(
             lambda: board.num_bins,
             lambda: board.bound - 0.5,
-            proof_work=TUNING.root_proof_work,
-            stall=TUNING.root_stall,
+            proof_work=Tuning.root_proof_work,
+            stall=Tuning.root_stall,
         )
-        hurried = stopping._replace(proof_work=1e6, stall=problem.size * TUNING.first_order_stall)
+        hurried = stopping._replace(proof_work=1e6, stall=problem.size * Tuning.first_order_stall)
         root = yield from lp.relax(top, hurried if lp.first_order else stopping, board.post)
         centre = lp.centre
         if root.prices:
             board.post(root.prices)
         dive = Dive(board, self.params, self.rng, lp, root.solution)
         credit = 0.0 if self.params.dive else math.inf
-        proof_turn = 1 if is_dense(problem) else TUNING.proof_after_descents  # there, beliefs dive better
+        proof_turn = 1 if is_dense(problem) else Tuning.proof_after_descents  # there, beliefs dive better
         for turn in count(1):
             if self.params.dive:
                 credit += (yield from counted(dive.descend()))[1] * self._branching_share()
             if lp.first_order and (turn == proof_turn or not self.params.dive):
                 lp.centre = centre
-                proof = yield from lp.relax(top, stopping._replace(rounds=TUNING.proof_rounds, insist=True), board.post)
+                proof = yield from lp.relax(top, stopping._replace(rounds=Tuning.proof_rounds, insist=True), board.post)
                 if proof.prices:
                     board.post(proof.prices)
-            while self.params.branching and credit > 0 and not board.done:
+            while self.branches and credit > 0 and not board.done:
                 credit -= (yield from counted(self._tree(lp, centre).advance()))[1]
             if not self.params.dive:
                 return
@@ -112,9 +118,9 @@ class ColumnEngine:
     def _branching_share(self) -> float:
         """Against 1 for dives. A tree can hope to close a small gap, or a small problem."""
         board = self.board
-        if board.problem.size <= TUNING.small or board.num_bins - board.bound == 1:
-            return 2.0 if board.problem.size <= 2 * TUNING.small else 0.3
-        return 0.0 if board.problem.size > 2 * TUNING.small else 0.1
+        if board.problem.size <= Tuning.small or board.num_bins - board.bound == 1:
+            return 2.0 if board.problem.size <= 2 * Tuning.small else 0.3
+        return 0.0 if board.problem.size > 2 * Tuning.small else 0.1
 
     def _relaxation(self, centre: Floats, exact: bool) -> ItemLP:
         lp = ItemLP(self.board.problem, centre, self.board.num_bins, self.rng, exact)

@@ -54,7 +54,7 @@ class Finishing:
     @property
     def seconds(self) -> float:
         """About the most that they take, which is kept back from a time limit."""
-        fixed = self.cheapen * COST_WORK + self.wish * PENALTY_WORK + self.gather * gathering.TUNING.work
+        fixed = self.cheapen * COST_WORK + self.wish * PENALTY_WORK + self.gather * gathering.Tuning.work
         return fixed / 1e9 + self.balance * balancing.seconds_for(self.encoded)
 
     def finished(self, run: Run, stopped_by: str, limits: tuple[float, float], rng: np.random.Generator) -> Placed:

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -14,6 +14,7 @@ from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.core.problem import renumbered
 from hybrid.driver.lexicographic import Finishing
+from hybrid.driver.registry import resolved, tuned
 from hybrid.driver.run import Run
 from hybrid.jit.compiler import compiler
 from hybrid.kernels.types import Ints, ints
@@ -45,6 +46,7 @@ def solve(
     initial: Result | Iterable[Iterable[Hashable]] | None = None,
     params: ParamsLike = None,
     on_progress: Callable[[Progress], None] | None = None,
+    tuning: Mapping[str, Any] | None = None,
     **overrides: Any,
 ) -> Result:
     """Pack the instance into the fewest bins; with `bin_types` the cheapest, and with `bins` the least loaded.
@@ -65,6 +67,7 @@ def solve(
         initial: A valid packing to start from: a `Result`, or lists of ids.
         params: A `Params`, a dict of its fields, or the path of a TOML file.
         on_progress: Called with a `Progress` on each improvement, and about ten times a second.
+        tuning: Settings of single algorithms, as in {"ejection.base_price": 500}. `algorithms` lists them.
         **overrides: Single fields of `Params`, such as `tabu=False`.
     """
     check_run_options(
@@ -76,12 +79,12 @@ def solve(
         balance=balance,
         gather=gather,
     )
-    settings = as_params(params).updated(overrides)
+    settings = resolved(as_params(params).updated(overrides | ({} if tuning is None else {"tuning": tuning})))
     if "max_items" in overrides:
         warnings.warn(in_keywords(MAX_ITEMS_HINT), stacklevel=3)
     encoded = encoded_of(instance)
     valuation = valuation_of(encoded)
-    with compiler.running(encoded.size):
+    with compiler.running(encoded.size), tuned(settings):
         finishing = Finishing(valuation, settings, balance, gather)
         run = Run(valuation, on_progress, int(threads))
         *rngs, last_rng = np.random.default_rng(int(seed)).spawn(int(threads) + 1)

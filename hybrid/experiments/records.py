@@ -19,7 +19,7 @@ from hybrid.model.results.result import jsonable, solution_of
 from hybrid.model.results.verifier import verify
 from hybrid.version import __version__
 
-FORMAT, VERSION = "hybrid-record", 3
+FORMAT, VERSION = "hybrid-record", 4
 Record = dict[str, Any]
 _RESULT_FIELDS = (
     "status",
@@ -88,8 +88,10 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
 def _version(run: Run, outcome: Record) -> int:
     """The earliest that can hold the record."""
     minimises, later = outcome.get("minimises", "bins"), run.settings.identity().keys() - FIRST_SETTINGS
+    if "tuning" in run.settings.params:
+        return 4
     if later - {"balance"} or outcome.keys() & _THIRD_FIELDS or minimises not in ("bins", "cost", "heaviest load"):
-        return VERSION
+        return 3
     return 1 if minimises == "bins" and not later else 2
 
 

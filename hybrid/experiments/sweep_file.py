@@ -16,7 +16,7 @@ from hybrid.experiments.runs import RUN_OPTIONS, Origin, Run, Settings, keyed_fi
 from hybrid.formats.options import RULE_FILES, ReadOptions
 from hybrid.formats.reader import read_options
 from hybrid.model.errors import InputError, shown, suggestion
-from hybrid.model.params import Params, read_toml
+from hybrid.model.params import Params, flat_tuning, read_toml
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
 from hybrid.model.versions import check_format
 
@@ -31,6 +31,7 @@ _KEYS = (
     "read",
     "seeds",
     "params",
+    "tuning",
     "grid",
     "configurations",
     "best_known",
@@ -100,15 +101,39 @@ def _settings(values: dict[str, Any]) -> Settings:
 
         check_options(**reduce)
         reduce |= {"q": min(reduce["q"], 2**40)} if "q" in reduce else {}  # JSON has no infinity
-    return Settings(Params().updated(values).to_dict(), reduce=reduce or None, **limits)
+    tuning = {key: values.pop(key) for key in list(values) if "." in key}
+    params = Params().updated(values | {"tuning": tuning})
+    if tuning:
+        from hybrid.driver.registry import resolved
+
+        params = resolved(params)
+    return Settings(params.to_dict(), reduce=reduce or None, **limits)
+
+
+def _with_tuning(table: Any, name: str) -> dict[str, Any]:
+    """The keys of its `tuning` stand beside the others, from which their point tells them apart."""
+    tuning = flat_tuning(_table(table, name, _SETTINGS).get("tuning", {}))
+    others = {key: value for key, value in table.items() if key != "tuning"}
+    return others | {key if "." in key else f"{key}.": value for key, value in tuning.items()}
+
+
+def _is_axis(key: str, value: Any) -> bool:
+    """A list under [tuning] is swept over, unless the setting is itself such a list."""
+    from hybrid.driver.registry import algorithms
+
+    name, _, field = key.partition(".")
+    is_list = isinstance(algorithms().get(name, {}).get(field), tuple)
+    return isinstance(value, list) and (not is_list or any(isinstance(part, list) for part in value))
 
 
 def _configurations(document: dict[str, Any]) -> Iterator[tuple[str, Settings]]:
     base = {key: document[key] for key in RUN_OPTIONS if key in document}
-    base |= _table(document.get("params", {}), "[params]", _SETTINGS)
-    grid = _table(document.get("grid", {}), "[grid]", _SETTINGS)
-    for name, own in (_table(document.get("configurations", {}), "[configurations]", None) or {"": {}}).items():
-        _table(own, f"[configurations.{name}]", _SETTINGS)
+    base |= _with_tuning(document.get("params", {}), "[params]")
+    grid = _with_tuning(document.get("grid", {}), "[grid]")
+    for key, value in flat_tuning(document.get("tuning", {})).items():
+        (grid if _is_axis(key, value) else base)[key if "." in key else f"{key}."] = value
+    for name, table in (_table(document.get("configurations", {}), "[configurations]", None) or {"": {}}).items():
+        own = _with_tuning(table, f"[configurations.{name}]")
         for key in grid.keys() & own.keys():
             raise InputError(f"{shown(key)} is set both in [grid] and in [configurations.{name}]")
         for point in _combinations(grid):

@@ -1,9 +1,10 @@
 """The solver's parameters."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,15 @@ def _check_whole(name: str, value: object) -> None:
     if isinstance(value, bool) or not isinstance(value, int) or not least <= value <= most:
         limit = f" to {most:,}" * (most < _LARGEST)
         raise InputError(f"parameter {name} must be a whole number from {least}{limit}, not {shown(value)}")
+
+
+def flat_tuning(tuning: object) -> dict[str, Any]:
+    """TOML reads `ejection.tenure = 3` as a table within a table."""
+    if not isinstance(tuning, Mapping):
+        raise InputError(f"tuning must be a table from ALGORITHM.FIELD to a value, not {shown(tuning)}")
+    flat = {str(key): value for key, value in tuning.items() if not isinstance(value, Mapping)}
+    tables = ((name, table) for name, table in tuning.items() if isinstance(table, Mapping))
+    return flat | {f"{name}.{key}": value for name, table in tables for key, value in table.items()}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +78,7 @@ class Params:
         neighbourhood_share: A factor on the neighbourhoods' share.
         retrigger_share: A factor on the share of the re-triggered reductions.
         column_share: A factor on the share of column generation and all that stands on it.
+        tuning: Settings of single algorithms, as in {"ejection.base_price": 500}. They win over the fields above.
     """
 
     reductions: bool = True
@@ -106,9 +117,11 @@ class Params:
     neighbourhood_share: float = 1.0
     retrigger_share: float = 1.0
     column_share: float = 1.0
+    tuning: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        for name, default in ((field.name, field.default) for field in fields(self)):
+        object.__setattr__(self, "tuning", flat_tuning(self.tuning))
+        for name, default in ((own.name, own.default) for own in fields(self) if own.name != "tuning"):
             value = getattr(self, name)
             if isinstance(default, bool):
                 if not isinstance(value, bool):
@@ -131,20 +144,26 @@ class Params:
             raise InputError(f"{path}: {error}") from None
 
     def updated(self, values: Mapping[str, Any]) -> "Params":
-        """A copy with `values` in place. An unknown name is an error."""
+        """A copy with `values` in place. An unknown name is an error, and tuning adds up."""
         if not values:
             return self
-        known = self.to_dict()
+        known = vars(self)
         for name in values:
             if name not in known:
                 raise InputError(f"there is no parameter {shown(name)}{suggestion(name, known)}")
-        return replace(self, **values)
+        return replace(self, **{**values, "tuning": {**self.tuning, **flat_tuning(values.get("tuning", {}))}})
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return {name: value for name, value in asdict(self).items() if value != {}}
 
 
 ParamsLike = Params | Mapping[str, Any] | str | os.PathLike[str] | None
+
+
+def described() -> dict[str, str]:
+    """What each parameter means."""
+    entries = re.findall(r"^( +)(\w+): (.+(?:\n\1 .+)*)", Params.__doc__ or "", re.MULTILINE)
+    return {name: " ".join(text.split()) for _, name, text in entries}
 
 
 def as_params(params: ParamsLike) -> Params:

@@ -6,7 +6,6 @@ may lack. The pivots conflict with all witnesses, as they can share with nothing
 """
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from hybrid.core.intervals import Prefixes, before_and_after, has_only_overlaps,
 from hybrid.core.problem import induce, subgraph, without_repeats
 from hybrid.core.residual import RULES, Exact, route_of
 from hybrid.core.schedule import Routine
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.bitset.bit_matrix import find_non_subsets
 from hybrid.kernels.types import BitRows, Ints, Problem, bitset_of, bitsets, ints, mask_of
@@ -27,14 +27,13 @@ from hybrid.reductions.reducer import Reducer, Scope
 from hybrid.reductions.sharing import ByClasses, ByPairs, ByWeight, ByWindows, Partners
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="batches"):
+    """The reductions on batches of a large instance."""
+
     most_partners: int = 300  # of a pivot; with more, a rule hardly ever fires
     batch_items: int = 700  # pivots and partners; a larger matrix costs more for each
     poor_batch: float = 0.01  # bins fixed for each item of a batch, below which it was in vain
     patience: int = 3  # batches in vain in a row
-
-
-TUNING = _Tuning()
 
 
 class BatchReducer:
@@ -71,7 +70,7 @@ class BatchReducer:
             sources.append(ByClasses(graph, self.classes))
         if self._sides:
             sources.append(ByWindows(graph, self._sides))
-        elif graph.size - 1 - np.diff(graph.starts).max() <= TUNING.most_partners:
+        elif graph.size - 1 - np.diff(graph.starts).max() <= Tuning.most_partners:
             sources.append(ByPairs(without_repeats(graph)))
         return sources
 
@@ -93,17 +92,17 @@ class BatchReducer:
         tested = ints(graph.size, fill=-1)  # with so many partners
         useless_above = [graph.size] * len(sources)  # with more items left, a source gives none few partners
         in_vain = 0
-        while sources and in_vain < TUNING.patience and not self.hopeless:
+        while sources and in_vain < Tuning.patience and not self.hopeless:
             alive = self.assignment < 0
-            if len(left := np.flatnonzero(alive)) <= min(params.matrix_limit, TUNING.batch_items):
+            if len(left := np.flatnonzero(alive)) <= min(params.matrix_limit, Tuning.batch_items):
                 return
             counts, best = np.full(len(left), graph.size, np.int32), ints(len(left))
             for index in (index for index, most in enumerate(useless_above) if len(left) <= most):
                 own = sources[index].counts(alive, left)
-                useless_above[index] = len(left) - int(own.min()) + TUNING.most_partners
+                useless_above[index] = len(left) - int(own.min()) + Tuning.most_partners
                 best[own < counts] = index
                 np.minimum(counts, own, out=counts)
-            few = np.flatnonzero(counts <= min(TUNING.most_partners, graph.size - 1))
+            few = np.flatnonzero(counts <= min(Tuning.most_partners, graph.size - 1))
             left, counts, best = left[few], counts[few], best[few]
             yield work.counting_partners(graph.size, self.classes.members.length if self.classes else 0)
             if params.icfr or params.dominance:
@@ -113,12 +112,12 @@ class BatchReducer:
             waiting = np.flatnonzero((counts > 0) & (counts != tested[left]))
             if not len(waiting):
                 return
-            waiting = waiting[np.argsort(counts[waiting], kind="stable")][: TUNING.batch_items]
+            waiting = waiting[np.argsort(counts[waiting], kind="stable")][: Tuning.batch_items]
             pivots, items = self._batch(left[waiting], sources, best[waiting])
             tested[pivots] = counts[waiting[: len(pivots)]]
             before = len(self.rules)
             yield from self._reduce_batch(pivots, items, misses, thorough)
-            in_vain = 0 if len(self.rules) - before > TUNING.poor_batch * len(items) else in_vain + 1
+            in_vain = 0 if len(self.rules) - before > Tuning.poor_batch * len(items) else in_vain + 1
 
     def _batch(self, waiting: Ints, sources: list[Partners], best: Ints) -> tuple[Ints, Ints]:
         """As many of the first waiting items as there is room for, and those with their partners."""
@@ -128,9 +127,9 @@ class BatchReducer:
             for index in np.unique(best).tolist():
                 chosen |= sources[index].of(waiting[best == index])
             items = np.flatnonzero(chosen & (self.assignment < 0))
-            if len(items) <= TUNING.batch_items or len(waiting) == 1:
+            if len(items) <= Tuning.batch_items or len(waiting) == 1:
                 return waiting, items
-            count = max(1, len(waiting) * TUNING.batch_items // len(items) - 1)
+            count = max(1, len(waiting) * Tuning.batch_items // len(items) - 1)
             waiting, best = waiting[:count], best[:count]
 
     def _reduce_batch(self, pivots: Ints, items: Ints, misses: int, thorough: bool) -> Routine[None]:

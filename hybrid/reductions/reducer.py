@@ -7,9 +7,11 @@ import numpy as np
 
 from hybrid.bounds.clique import greedy_clique
 from hybrid.core import work
+from hybrid.core.algorithm import Algorithm
 from hybrid.core.problem import weight_extended
 from hybrid.core.residual import EXACT_RULES, RULES, ExactResidual, Residual
 from hybrid.core.schedule import LONGEST_SLICE, Routine
+from hybrid.core.settings import Settings
 from hybrid.kernels.bitset.bits import has
 from hybrid.kernels.bitset.stable_sets import Enumeration, new_enumeration
 from hybrid.kernels.fitting import has_several
@@ -27,14 +29,25 @@ PAUSE = LONGEST_SLICE
 UNLIMITED_MISSES = 2**40
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="dominance", on="dominance", max_items="max_items", budget="dominance_budget", q="q"):
+    """Procedure 1: fix a bin that dominates its rivals."""
+
     few_rivals: int = 12  # looked through for a champion when the greedy choice fails
     step_budgets: int = 4  # of dominance, for proposing a champion, which settles a full pair with no rivals
     patience: int = 5000  # budgets that a pass may spend without fixing a bin
     nearly_full: float = 0.995  # of the capacity; subset sums pay only where every bin must be fuller
 
 
-TUNING = _Tuning()
+class Icfr(Settings, name="icfr", on="icfr"):
+    """Procedure 2: fix an item with all that it can share with, where they make one bin."""
+
+
+class Swcr(Settings, name="swcr", on="swcr", t="t"):
+    """Procedure 3: guess a heavy bin through an item."""
+
+
+class Crown(Settings, name="crown", on="crown"):
+    """Fix the bins of a clique, where all that could join them fits."""
 
 
 class Scope(NamedTuple):
@@ -93,7 +106,7 @@ class Reducer:
         spent = self._enumeration.work
         test = self._test
         budget = params.dominance_budget
-        step = min(TUNING.step_budgets * budget, LONGEST_SLICE)
+        step = min(Tuning.step_budgets * budget, LONGEST_SLICE)
         rule = Rule(
             max_items=params.max_items,
             misses=misses,
@@ -101,10 +114,10 @@ class Reducer:
             least=self._least_loads(),
             budget=budget,
             step=step,
-            few=TUNING.few_rivals,
+            few=Tuning.few_rivals,
         )
         test.pivot[0] = test.size[0] = in_vain = 0
-        while test.pivot[0] < self.problem.size and in_vain < TUNING.patience * budget and not self.hopeless:
+        while test.pivot[0] < self.problem.size and in_vain < Tuning.patience * budget and not self.hopeless:
             before = self.num_fixed
             start = int(spent[0])
             self.hopeless = not dominance_pass(self.problem, self.fixing, self._enumeration, test, rule, start + PAUSE)
@@ -117,7 +130,7 @@ class Reducer:
         problem, fixing = self.problem, self.fixing
         capacity = capacity_of(problem)
         least = int(self._least_loads()[0])
-        if not TUNING.nearly_full * capacity <= least <= capacity or has_several(problem) or self.given.conflicts.any():
+        if not Tuning.nearly_full * capacity <= least <= capacity or has_several(problem) or self.given.conflicts.any():
             return
         left = np.flatnonzero(fixing.assignment < 0)
         for pivot in left[3 * weights_of(problem)[left] > capacity].tolist():
@@ -162,19 +175,16 @@ class Reducer:
 
         Only a `thorough` run has the rules that take milliseconds: the crown, and dominance by subset sums.
         """
-        before = -1
-        while before < self.num_fixed and self.fixing.pivotal.any() and not self.hopeless:
-            before = self.num_fixed
-            if self.params.icfr:
-                yield from self.icfr()
-            if thorough and self.params.dominance and self.params.strengthened and self.params.max_items >= 3:
-                yield from self.completions()
-            if self.params.dominance and self.num_fixed == before:
-                yield from self.dominance()
-                if misses and self.num_fixed == before:
-                    yield from self.dominance(misses)
-            if thorough and self.params.crown and self.num_fixed == before and not self.hopeless:
-                yield from self.crown()
+        self.misses, self.is_thorough, self.before = misses, thorough, -1
+        while self.before < self.num_fixed and self.fixing.pivotal.any() and not self.hopeless:
+            self.before = self.num_fixed
+            for reduction in (reduction for reduction in REDUCTIONS if reduction.applies(self)):
+                yield from reduction.worker(self).task
+
+    @property
+    def is_stuck(self) -> bool:
+        """The quicker rules have fixed nothing in this round."""
+        return self.num_fixed == self.before
 
     def swcr(self, pivots: Ints, listing_work: int, effort: int = LONGEST_SLICE) -> Routine[None]:
         """Guess a bin through each of `pivots` in turn, with ICFR before every guess and `effort` for each."""
@@ -203,6 +213,17 @@ class Reducer:
             return Residual.after_fixing(self.given, self.fixing.assignment, rules=rules, pivots=pivots)
         ceiling = {} if self.ceiling is None else {"ceiling": self.ceiling}
         return ExactResidual.after_fixing(self.given, self.fixing.assignment, rules=rules, pivots=pivots, **ceiling)
+
+
+REDUCTIONS = (
+    Algorithm(Icfr, Reducer.icfr),
+    Algorithm(
+        Tuning, Reducer.completions, lambda r: r.is_thorough and r.params.strengthened and r.params.max_items >= 3
+    ),
+    Algorithm(Tuning, Reducer.dominance, lambda r: r.is_stuck),
+    Algorithm(Tuning, lambda r: r.dominance(r.misses), lambda r: r.is_stuck and r.misses),
+    Algorithm(Crown, Reducer.crown, lambda r: r.is_stuck and r.is_thorough and not r.hopeless),
+)
 
 
 def reduce_exactly(

@@ -1,7 +1,6 @@
 """The exact colouring search for the last bin, where bins are too large for the LP to help."""
 
 from itertools import count
-from typing import NamedTuple
 
 from hybrid.bounds.clique import greedy_clique, larger_clique
 from hybrid.core import work
@@ -9,6 +8,7 @@ from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.core.problem import degrees, weight_extended
 from hybrid.core.schedule import IDLE, LONGEST_SLICE, Task
+from hybrid.core.settings import Settings
 from hybrid.kernels.pack.backtracking import FOUND, OPEN, backtrack, new_backtracking
 from hybrid.kernels.types import Problem, ints
 from hybrid.search.greedy.reinsertion import core_of
@@ -17,7 +17,9 @@ from hybrid.search.traits import is_colouring_like
 SOURCE = "exact colouring search"
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="backtracking", on="backtracking", share=""):
+    """The exact colouring search for the last bin."""
+
     most_items: int = 3000  # in the core; a larger one is out of reach
     most_gap: int = 2  # bins between the packing and the bound
     few_items: int = 100  # in a core that is tried whatever the gap
@@ -25,24 +27,21 @@ class _Tuning(NamedTuple):
     first_run: int = 1_000_000  # work; each restart gets twice as much, and keeps what was learnt of the items
 
 
-TUNING = _Tuning()
-
-
 def _decide(board: Board[Problem]) -> Task:
     """Whether one bin fewer will do."""
     bins = board.num_bins - 1
     core = yield from core_of(board.problem, bins)
     problem = weight_extended(core.problem)
-    if problem.size > (TUNING.most_items if board.num_bins - board.bound <= TUNING.most_gap else TUNING.few_items):
+    if problem.size > (Tuning.most_items if board.num_bins - board.bound <= Tuning.most_gap else Tuning.few_items):
         return
     clique = yield from greedy_clique(problem, ints(0))
-    larger, _ = yield from larger_clique(problem, len(clique), TUNING.clique_work)
+    larger, _ = yield from larger_clique(problem, len(clique), Tuning.clique_work)
     urgency = 1 + degrees(problem.conflicts) / max(1, problem.size)
     outcome = OPEN
     for run in count():
         search = new_backtracking(problem, bins, max(clique, larger, key=len), urgency)
-        while outcome == OPEN and (before := int(search.work[0])) < TUNING.first_run << run:
-            outcome = backtrack(problem, search, min(TUNING.first_run << run, before + LONGEST_SLICE))
+        while outcome == OPEN and (before := int(search.work[0])) < Tuning.first_run << run:
+            outcome = backtrack(problem, search, min(Tuning.first_run << run, before + LONGEST_SLICE))
             if outcome == FOUND:
                 board.offer(core.lift(search.assignment), SOURCE)
             elif outcome != OPEN:

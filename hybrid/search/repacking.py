@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid.core import work
+from hybrid.core.algorithm import Algorithm
 from hybrid.core.board import Board
 from hybrid.core.events import Fixed
 from hybrid.core.lifts import WayBack
 from hybrid.core.problem import renumbered
 from hybrid.core.residual import Residual
-from hybrid.core.schedule import IDLE, Routine, Task, luby
+from hybrid.core.schedule import IDLE, Routine, Task, Worker, luby
+from hybrid.core.settings import Settings
 from hybrid.kernels.types import Floats, Ints, Problem
 from hybrid.kernels.weights import fullness
 from hybrid.model.params import Params
@@ -21,13 +23,22 @@ from hybrid.reductions.reducer import Reducer
 from hybrid.search.local.tabu import solve_briefly
 
 
-class _Tuning(NamedTuple):
+class Tuning(
+    Settings,
+    name="repacking",
+    on="tabu neighbourhoods",
+    share="neighbourhood_share",
+    least_released="least_released",
+    most_released="most_released",
+):
+    """Release some bins, and reduce and search their items."""
+
     search_work: int = 15_000  # for each released item
     swcr_share: float = 0.3  # of the released items that SWCR may guess a bin for
     swcr_enumeration: int = 20_000  # work for listing the bins of one guess
 
 
-TUNING = _Tuning()
+Related = Callable[[Ints, Ints, int], Ints]  # as `Form.related`
 
 
 class Released(NamedTuple):
@@ -108,8 +119,8 @@ def _reduce(problem: Problem, params: Params, rng: np.random.Generator, turn: in
     if params.reductions and params.retrigger:
         yield from reducer.to_fixed_point(params.q if turn % 4 == 1 else 0, thorough=turn % 4 == 0)
         if params.swcr and turn % 4 == 3:
-            pivots = rng.permutation(problem.size)[: int(TUNING.swcr_share * problem.size / 3)]
-            yield from reducer.swcr(np.sort(pivots), TUNING.swcr_enumeration)
+            pivots = rng.permutation(problem.size)[: int(Tuning.swcr_share * problem.size / 3)]
+            yield from reducer.swcr(np.sort(pivots), Tuning.swcr_enumeration)
     return reducer.residual()
 
 
@@ -127,7 +138,7 @@ def _repack(
     local = board.trial(reduced.problem, released.most - reduced.num_fixed, WayBack())
     local.goal = released.goal - reduced.num_fixed
     local.offer(released.start[reduced.representatives()], release.source)
-    yield from solve_briefly(local, params, rng, effort * TUNING.search_work * released.problem.size)
+    yield from solve_briefly(local, params, rng, effort * Tuning.search_work * released.problem.size)
     if reduced.num_fixed + local.num_bins <= released.most:
         board.offer(released.put_back(reduced.lift(local.assignment)), release.source, ties=True)
         yield release.work_to_score(board.problem.size)
@@ -155,3 +166,9 @@ def repacking_search(board: Board[Any], release: Release, params: Params, rng: n
     repacker = Repacker(params, rng)
     while True:
         yield from repacker.once(board, release)
+
+
+def repacking(release: Release, related: Related, share: float = 1.0, delay: float = 0.0) -> Algorithm:
+    return Algorithm(
+        Tuning, lambda job: Worker(repacking_search(job.board, release, job.params, job.rng), share, delay)
+    )

@@ -6,18 +6,25 @@ from typing import Any
 import numpy as np
 
 from hybrid.core import work
+from hybrid.core.algorithm import Algorithm
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Fixed
 from hybrid.core.residual import Smaller
-from hybrid.core.schedule import IDLE, Routine, Solver, Task
+from hybrid.core.schedule import IDLE, Routine, Solver, Task, Worker
+from hybrid.core.settings import Settings
 from hybrid.kernels.types import Problem
 from hybrid.kernels.weights import bins_by_weight
 from hybrid.model.params import Params
 from hybrid.search.local.tabu import solve_briefly
 
 SOURCE = "re-triggered reductions"
-SEARCH_WORK = 20_000  # for each item left
-MUCH_SMALLER = 0.6
+
+
+class Tuning(Settings, name="retrigger", on="reductions retrigger", share="retrigger_share"):
+    """The exact reductions on the whole problem, after each improving move."""
+
+    search_work: int = 20_000  # for each item that is left
+    much_smaller: float = 0.6  # of the items; such a residual goes through the whole pipeline
 
 
 Reduce = Callable[[int], Routine[Smaller[Any] | None]]  # under a ceiling; None if no packing stays below it
@@ -40,12 +47,20 @@ def retrigger(board: Board[Any], reduce: Reduce, params: Params, rng: np.random.
         elif residual.num_fixed:
             board.post(Fixed("retriggered", residual.counts()))
             child = board.below(residual, SOURCE)
-            if residual.problem.size > MUCH_SMALLER * problem.size:
+            if residual.problem.size > Tuning.much_smaller * problem.size:
                 if isinstance(residual.problem, Problem):
-                    yield from solve_briefly(child, params, rng, SEARCH_WORK * residual.problem.size)
+                    yield from solve_briefly(child, params, rng, Tuning.search_work * residual.problem.size)
                 continue
             for spent in solver(child, [rng]):
                 yield spent
                 if board.num_bins < ceiling:
                     break
         yield work.TRIFLE
+
+
+def retriggering(reduce: Reduce, solver: Solver, share: float) -> Algorithm:
+    return Algorithm(
+        Tuning,
+        lambda job: Worker(retrigger(job.board, reduce, job.params, job.rng, solver), share),
+        lambda job: job.thread == 0,
+    )

@@ -1,42 +1,54 @@
-"""What the pipeline asks of an objective. This one counts bins, and any other overrides what differs."""
+"""What the pipeline asks of an objective, and the one that counts bins."""
 
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 
 from hybrid.bounds.weight import weight_bound
+from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board, Score
 from hybrid.core.problem import ShapeT, graph_of, part_of
-from hybrid.core.schedule import Routine, Task
+from hybrid.core.schedule import Routine, Solver, Task, at_once
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
 from hybrid.model.instances.encoded import Encoded
 from hybrid.solver.forms.form import Form, Reductions, Smaller
-from hybrid.solver.portfolio import Team, Thread
 
 
-class Objective:
+class Objective(ABC):
+    """A stage that an objective has nothing for does nothing.
+
+    The rules that fix bins keep the least number of bins, but a fixed bin may be a dear or a heavy one. So any other
+    objective uses them in its trials, which ask whether so many bins suffice for another instance.
+    """
+
     score: Score | None = None  # of a packing, unless that is its number of bins
-    reductions = Reductions(fixing=True, peeling=True, splitting=True)
+    reductions = Reductions()
+    credited: Collection[str] = ()  # sources that keep their name when the parts' findings are added up
 
     def graph(self, encoded: Encoded) -> Graph:
         """The problem that the run's board holds."""
         return graph_of(encoded.merged())
 
+    @abstractmethod
     def post_first_bound(self, board: Board[Any]) -> None:
         """From the weights alone."""
-        board.post(weight_bound(board.problem))
 
-    def start(self, form: Form[Any], rng: np.random.Generator) -> Task:
-        """First-fit decreasing. The first slice ends with a packing wherever one is easy."""
-        return form.start(rng)
+    def first_plan(self, form: Form[Any], rng: np.random.Generator) -> Task:
+        """The first slice ends with a packing wherever one is easy."""
+        return at_once(None)
+
+    def reduced(self, form: Form[Any], rng: np.random.Generator) -> Routine[Form[Any]]:
+        return form.reduced()
 
     def bound(self, form: Form[Any]) -> Task:
-        return form.bound()
+        return at_once(None)
 
     def first_fit(self, form: Form[Any]) -> Task:
-        return form.first_fit()
+        """Further greedy packings, of what the reductions leave."""
+        return at_once(None)
 
     def smaller(self, form: Form[Any]) -> Routine[Smaller]:
         return form.smaller()
@@ -50,38 +62,36 @@ class Objective:
         return part_of(whole, items)
 
     def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
-        return form.warm_up(rngs)
+        """What is worth trying before any thread starts."""
+        return at_once(None)
 
-    def repacks_in_shares(self, form: Form[Any]) -> bool:
-        return form.repacks_in_shares
-
-    def team(self, form: Form[Any], thread: Thread) -> Team:
-        return form.team(thread)
+    @abstractmethod
+    def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
+        """For one thread. `solver` is the pipeline for the fewest bins."""
 
 
-class ByTrials(Objective):
-    """One that asks whether so many bins suffice for other instances, each of which goes through the pipeline.
+class FewestBins(Objective):
+    """The form has all that it needs."""
 
-    A form's own bounds and packings count bins, so they serve it only within those trials. So do the rules that
-    fix bins: a fixed bin keeps the least number of bins, but it may be a dear or a heavy one.
-    """
+    reductions = Reductions(fixing=True, peeling=True, splitting=True)
 
-    reductions = Reductions()
+    def post_first_bound(self, board: Board[Any]) -> None:
+        board.post(weight_bound(board.problem))
 
-    def repacks_in_shares(self, form: Form[Any]) -> bool:
-        return False
-
-    def start(self, form: Form[Any], rng: np.random.Generator) -> Task:
-        yield from ()
+    def first_plan(self, form: Form[Any], rng: np.random.Generator) -> Task:
+        return form.start(rng)
 
     def bound(self, form: Form[Any]) -> Task:
-        yield from ()
+        return form.bound()
 
     def first_fit(self, form: Form[Any]) -> Task:
-        yield from ()
+        return form.first_fit()
 
     def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
-        yield from ()
+        return form.warm_up(rngs)
+
+    def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
+        return [*form.searches(), *form.retriggering(solver), *form.provers()]
 
 
-FEWEST_BINS = Objective()
+FEWEST_BINS = FewestBins()

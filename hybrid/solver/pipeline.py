@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hybrid.core.algorithm import Job, portfolio
 from hybrid.core.board import Board
 from hybrid.core.intervals import has_windows
 from hybrid.core.schedule import Task, Worker
@@ -13,14 +14,13 @@ from hybrid.core.threads import cooperate
 from hybrid.kernels.types import Problem
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
-from hybrid.search.repacking import repacking_search
+from hybrid.search import repacking
 from hybrid.solver.forms.form import Form
 from hybrid.solver.forms.list_form import OnLists
 from hybrid.solver.forms.matrix_form import OnMatrix
 from hybrid.solver.forms.window_form import OnWindows
 from hybrid.solver.objective import FEWEST_BINS, Objective
 from hybrid.solver.parts import solve_parts
-from hybrid.solver.portfolio import Thread
 from hybrid.solver.rounds import in_rounds
 
 
@@ -31,9 +31,9 @@ def pipeline(
     again = partial(pipeline, params=params, objective=objective)
     form = _form(board, params, objective)
     objective.post_first_bound(board)
-    yield from objective.start(form, rngs[0])
+    yield from objective.first_plan(form, rngs[0])
 
-    form = yield from form.reduced()  # the paper's procedures
+    form = yield from objective.reduced(form, rngs[0])  # the paper's procedures
     rest = form.board
     if params.bounds:
         yield from objective.bound(form)
@@ -53,27 +53,19 @@ def pipeline(
     yield from objective.warm_up(form, rngs)
     if (matrix := (yield from form.as_matrix())) is not None:
         yield from again(matrix, rngs)
-    elif not rest.done and len(rngs) > 1 and objective.repacks_in_shares(form):
-        alone = Thread(0, 1, params, rngs[0].spawn(1)[0])
-        yield from in_rounds(rest, partial(_workers, objective, alone, repacks=False), params, rngs)
+    elif not rest.done and len(rngs) > 1 and form.repacks_in_shares:
+        alone = Job(rest, params, rngs[0].spawn(1)[0])
+        yield from in_rounds(form, partial(_workers, objective, alone, without=repacking.Tuning), rngs)
     elif not rest.done:
-        threads = [Thread(index, len(rngs), params, rng) for index, rng in enumerate(rngs)]
-        yield from cooperate(rest, [partial(_workers, objective, thread) for thread in threads])
+        jobs = [Job(rest, params, rng, thread, len(rngs)) for thread, rng in enumerate(rngs)]
+        yield from cooperate(rest, [partial(_workers, objective, job) for job in jobs])
 
 
-def _workers(objective: Objective, thread: Thread, board: Board[Any], repacks: bool = True) -> list[Worker]:
-    """What one thread runs side by side, until the packing meets the bound."""
-    params = thread.params
-    form = _form(board, params, objective)
-    team = objective.team(form, thread)
-    searches = list(team.searches)  # tabu search
-    if repacks and team.repacking and params.tabu and params.neighbourhoods:  # reduce again, on the items of a few bins
-        release, share, delay = team.repacking
-        task = repacking_search(board, release, params, thread.rng)
-        searches.append(Worker(task, share * params.neighbourhood_share, delay))
-    if thread.number == 0 and params.reductions and params.retrigger:  # reduce again, after each improving move
-        searches += form.retriggering(thread, partial(pipeline, params=params))
-    return [*thread.paced(searches), *team.provers]  # bounds and column generation
+def _workers(objective: Objective, job: Job, board: Board[Any], without: object = None) -> list[Worker]:
+    """Tabu search, the reductions after each improving move, and column generation, until the packing meets the bound."""
+    job = job._replace(board=board)
+    algorithms = objective.algorithms(_form(board, job.params, objective), job, partial(pipeline, params=job.params))
+    return portfolio((algorithm for algorithm in algorithms if algorithm.settings is not without), job)
 
 
 def _form(board: Board[Any], params: Params, objective: Objective) -> Form[Any]:

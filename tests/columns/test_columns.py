@@ -7,7 +7,6 @@ from scipy.optimize import linprog
 import hybrid
 from hybrid import Params
 from hybrid.columns.branching import Tree, apart, together
-from hybrid.columns.lp import pricer as pricing
 from hybrid.columns.lp.item_lp import ItemLP, StoppingRule
 from hybrid.columns.lp.pricer import ONE_BIN, Pricer
 from hybrid.core.board import Board
@@ -28,7 +27,7 @@ def covering_value(case):
 @pytest.mark.parametrize(("listed", "cells"), [(60_000, 10**6), (0, 10**6), (3, 10**6), (0, 1)])
 def test_pricing_against_brute_force(listed, cells, tune):
     tune("columns.lp.pricer", max_listed=listed)
-    tune("columns.lp.pricer", table_cells=dict.fromkeys(pricing.TUNING.table_cells, cells))
+    tune("columns.lp.pricer", table_cells=(cells,) * 3)
     rng, kinds = np.random.default_rng(0), set()
     for case in mixed_cases(250, 3, 12):
         problem = case.problem()

@@ -1,7 +1,5 @@
 """Dives by belief propagation, where conflicts are so dense that the good bins can be listed."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from hybrid.columns.covers.decimation import Decimation
@@ -12,6 +10,7 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine, Task, luby
+from hybrid.core.settings import Settings
 from hybrid.kernels.types import Floats, Problem
 from hybrid.kernels.weights import item_shares
 from hybrid.model.arrays import Lists
@@ -22,7 +21,9 @@ from hybrid.search.traits import has_large_bins, items_per_bin
 SOURCE = "belief propagation"
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="beliefs", on="columns dive", share="column_share"):
+    """Dives by belief propagation, where conflicts are dense."""
+
     dense: float = 0.55  # the share of pairs in conflict from which this is tried
     most_items: int = 4000  # listing takes work for each pair
     first_sharpness: float = 16.0  # of the first list, from which the prices are learnt
@@ -33,9 +34,6 @@ class _Tuning(NamedTuple):
     stage: float = 0.8  # of the items, left when the bins are listed again
     end_items: int = 120  # are left to the tabu searches
     end_work: int = 50_000_000  # that those get
-
-
-TUNING = _Tuning()
 
 
 class BeliefDive:
@@ -49,27 +47,27 @@ class BeliefDive:
         self.descents = 0
 
     def _list(self, problem: Problem, prices: Floats, sharpness: float, most: int) -> Routine[Lists | None]:
-        floor = int(ONE_BIN * (1 - TUNING.reach / sharpness))
-        budget = TUNING.listing_work * problem.size**2
+        floor = int(ONE_BIN * (1 - Tuning.reach / sharpness))
+        budget = Tuning.listing_work * problem.size**2
         return (yield from ValuableBins(problem, integer_prices(prices), floor, most, self.rng).sample(budget))
 
     def prepare(self) -> Routine[bool]:
         """List the bins of the whole, and let the beliefs correct the prices. False if that takes too long."""
         node, prices = self.path[0]
         self.root = yield from self._list(
-            node.problem, prices, TUNING.first_sharpness, 8 * TUNING.bins_per_item * node.problem.size
+            node.problem, prices, Tuning.first_sharpness, 8 * Tuning.bins_per_item * node.problem.size
         )
         if self.root is None or not self.root.length:
             return False
         decimation = Decimation(
-            self._best_of(self.root, prices, TUNING.first_sharpness), prices, TUNING.first_sharpness, self.rng
+            self._best_of(self.root, prices, Tuning.first_sharpness), prices, Tuning.first_sharpness, self.rng
         )
         yield from decimation.settle()
         self.path[0] = node, decimation.implied_prices()
         return True
 
     def _best_of(self, bins: Lists, prices: Floats, sharpness: float) -> Lists:
-        most = TUNING.bins_per_item * len(prices)
+        most = Tuning.bins_per_item * len(prices)
         if bins.length <= most:
             return bins
         score = sharpness * values(bins, prices) + self.rng.gumbel(size=bins.length)
@@ -81,27 +79,27 @@ class BeliefDive:
         self.descents += 1
         path = self.path[: max(1, len(self.path) - 2 * luby(self.descents))]
         node, prices = path[-1]
-        low, high = TUNING.sharpness
+        low, high = Tuning.sharpness
         sharpness = items_per_bin(self.board) * low * (high / low) ** rng.random()
-        while (size := node.problem.size) > TUNING.end_items:
+        while (size := node.problem.size) > Tuning.end_items:
             bins = (
                 self.root
                 if len(path) == 1
-                else (yield from self._list(node.problem, prices, sharpness, 2 * TUNING.bins_per_item * size))
+                else (yield from self._list(node.problem, prices, sharpness, 2 * Tuning.bins_per_item * size))
             )
             if bins is None or not bins.length:
                 break
             yield work.restricting_list(len(bins.members))
             decimation = Decimation(self._best_of(bins, prices, sharpness), prices, sharpness, rng)
             yield from decimation.settle()
-            yield from decimation.descend(max(TUNING.end_items, int(TUNING.stage * size)))
+            yield from decimation.descend(max(Tuning.end_items, int(Tuning.stage * size)))
             child = Residual.after_fixing(node.problem, decimation.assignment)
             node = node.then(child)
             prices = decimation.implied_prices()[child.representatives()]
             path.append((node, prices))
             yield work.sorted_matrix(size)
         rest = self.board.below(node, SOURCE)
-        yield from solve_briefly(rest, self.params, rng, TUNING.end_work)
+        yield from solve_briefly(rest, self.params, rng, Tuning.end_work)
         if (bins_used := node.num_fixed + rest.num_bins) <= self.record:
             self.path = path
             self.record = bins_used
@@ -116,12 +114,12 @@ def _even_prices(board: Board[Problem]) -> Floats:
 
 
 def is_dense(problem: Problem) -> bool:
-    return density(problem) >= TUNING.dense
+    return density(problem) >= Tuning.dense
 
 
 def belief_dives(board: Board[Problem], params: Params, rng: np.random.Generator) -> Task:
     if (
-        not TUNING.end_items < board.problem.size <= TUNING.most_items
+        not Tuning.end_items < board.problem.size <= Tuning.most_items
         or has_large_bins(board)
         or not is_dense(board.problem)
     ):

@@ -4,7 +4,6 @@ The LP's answer is a corner, and says little of how many packings hold a bin. Th
 """
 
 from copy import copy
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from hybrid.columns.lp.master import values
 from hybrid.core import work
 from hybrid.core.problem import ragged
 from hybrid.core.schedule import Routine
+from hybrid.core.settings import Settings
 from hybrid.kernels.price.covering import Beliefs, propagate
 from hybrid.kernels.types import Floats, Ints, ints
 from hybrid.model.arrays import Lists
@@ -19,14 +19,13 @@ from hybrid.model.arrays import Lists
 _CHANGING = ("messages", "growth", "totals", "odds", "alive", "num_alive", "covered")
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="decimation"):
+    """Choose listed bins by belief propagation."""
+
     first_sweeps: int = 20  # for the messages to settle
     sweeps: int = 3  # after each step
     items_per_choice: int = 100  # one more bin is chosen in a step for so many items left
     noise: float = 0.15  # in the choice of a bin, so that descents differ
-
-
-TUNING = _Tuning()
 
 
 class Decimation:
@@ -78,9 +77,9 @@ class Decimation:
         for _ in range(sweeps // each):
             yield propagate(self.beliefs, each, self.momentum) + work.KERNEL_CALL
 
-    def settle(self, sweeps: int = TUNING.first_sweeps) -> Routine[None]:
+    def settle(self, sweeps: int = 0) -> Routine[None]:
         yield work.restricting_list(len(self.bins.members))
-        yield from self._sweep(sweeps)
+        yield from self._sweep(sweeps or Tuning.first_sweeps)
 
     def implied_prices(self) -> Floats:
         """Those under which the same beliefs would need no messages. An item with few good bins gets dearer."""
@@ -90,7 +89,7 @@ class Decimation:
         return self.beliefs.alive[: self.beliefs.num_alive[0]]
 
     def descend(
-        self, items_left: int, sweeps: int = TUNING.sweeps, items_per_choice: int = TUNING.items_per_choice
+        self, items_left: int, sweeps: int = Tuning.sweeps, items_per_choice: int = Tuning.items_per_choice
     ) -> Routine[None]:
         """Until no more than so many items are left, or no listed bin is."""
         covered = self.beliefs.covered
@@ -99,7 +98,7 @@ class Decimation:
             odds = self.beliefs.odds[alive]
             count = 1 + left // items_per_choice
             best = np.argpartition(-odds, min(len(alive) - 1, 3 * count))[: 3 * count + 1]
-            chances = odds[best] / (1 + odds[best]) * (1 + TUNING.noise * self.rng.random(len(best)))
+            chances = odds[best] / (1 + odds[best]) * (1 + Tuning.noise * self.rng.random(len(best)))
             for bin_ in alive[best[np.argsort(-chances)[:count]]].tolist():
                 if not covered[items := self.bins.at(bin_)].any():
                     covered[items] = 1

@@ -4,7 +4,6 @@ If no bin is worth more than M, then k bins lack exactly kM less the sum of the 
 """
 
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from hybrid.core.board import Board
 from hybrid.core.events import Bound, Prices
 from hybrid.core.problem import ragged
 from hybrid.core.schedule import IDLE, LONGEST_SLICE, Routine, Tally, Task, counted
+from hybrid.core.settings import Settings
 from hybrid.kernels.price.covering import FOUND, OPEN, CoverSearch, cover, new_cover_search
 from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.kernels.weights import capacity_of, weights_of
@@ -26,7 +26,9 @@ from hybrid.search.traits import has_large_bins, is_loose, is_snug
 SOURCE = "exact cover"
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="exact_cover", on="columns dive", share="column_share"):
+    """List the bins that could meet the bound, and search those."""
+
     most_items: int = 4000  # listing takes work for each pair
     most_in_large_bins: int = 200  # items, since large bins are too many to list
     most_slack: float = 0.5  # of a bin; with more, too many bins qualify
@@ -39,7 +41,7 @@ class _Tuning(NamedTuple):
     tail_work: int = 2  # of the endings, against 1 for their start
     first_sweeps: int = 14  # for the messages to settle
     more_sweeps: int = 2  # after a step, for each descent that has failed; a tight clique is felt only slowly
-    most_sweeps: int = 20
+    most_sweeps: int = 20  # after a step
     momentum: float = 0.55  # of the messages; with more they swing
     sample_per_item: int = 25  # bins that the first descent starts from; later ones get more
     early_share: float = 0.3  # of a snug cover, since the overflow search is often done before the list is
@@ -57,9 +59,6 @@ class _Tuning(NamedTuple):
     patience: int = 400_000_000  # its own work, after which a quarter of that share is left
     early_patience: int = 300  # the same for each pair of items, before the LP has prices
     widest_gap: float = 0.08  # as a share of the bins, and 3 more
-
-
-TUNING = _Tuning()
 
 
 def slack_of(prices: Prices, bins: int) -> int:
@@ -82,15 +81,15 @@ class ExactCover:
     def listed(cls, board: Board[Problem], prices: Prices, rng: np.random.Generator) -> Routine["ExactCover | None"]:
         """None if the bins are too many."""
         slack, target = slack_of(prices, board.bound), board.bound
-        if not 0 <= slack <= TUNING.most_slack * prices.most:
+        if not 0 <= slack <= Tuning.most_slack * prices.most:
             return None
         budget = (
-            TUNING.listing_work
-            + TUNING.listing_work_per_pair * board.problem.size**2
-            + TUNING.large_bin_work * is_loose(board)
+            Tuning.listing_work
+            + Tuning.listing_work_per_pair * board.problem.size**2
+            + Tuning.large_bin_work * is_loose(board)
         )
         bins = yield from ValuableBins(
-            board.problem, prices.of_item, prices.most - slack, TUNING.most_bins, rng
+            board.problem, prices.of_item, prices.most - slack, Tuning.most_bins, rng
         ).every_one(budget)
         return None if bins is None or board.bound != target else cls(board, prices, bins, rng)
 
@@ -100,11 +99,11 @@ class ExactCover:
         whole = new_cover_search(ragged(self.bins), self.costs, self.slack, ints(size))
         tree = self._tree()
         for turn in count():
-            spent = (yield from counted(self._descend(turn)))[1] if size > TUNING.end_items else TUNING.end_work
-            budget = max(TUNING.end_work, int(spent * self._pace(turn)))
+            spent = (yield from counted(self._descend(turn)))[1] if size > Tuning.end_items else Tuning.end_work
+            budget = max(Tuning.end_work, int(spent * self._pace(turn)))
             outcome = yield from self._search(whole, ints(size, fill=-1), budget)
             if outcome == OPEN and tree is not None:
-                outcome = yield from tree.search(TUNING.tree_pace * (spent + budget))
+                outcome = yield from tree.search(Tuning.tree_pace * (spent + budget))
                 if outcome == FOUND:
                     self._offer(ints(size, fill=-1), self.bins.take(tree.chosen))
             if outcome != OPEN:
@@ -114,32 +113,32 @@ class ExactCover:
 
     def _tree(self) -> ListedTree | None:
         """With no slack all bins cost nothing, and an LP cannot tell them apart."""
-        is_short = 0 < self.bins.length <= TUNING.tree_bins_per_item * self.board.problem.size
-        if not is_short or self.slack <= TUNING.least_tree_slack * self.prices.most:
+        is_short = 0 < self.bins.length <= Tuning.tree_bins_per_item * self.board.problem.size
+        if not is_short or self.slack <= Tuning.least_tree_slack * self.prices.most:
             return None
         return ListedTree(self.bins, self.costs, self.slack, self.target, self.prices.of_item, self.rng)
 
     def _pace(self, turn: int) -> float:
         """Of the exact search, against the descents. Where they keep failing, there may be nothing to find."""
-        return min(TUNING.most_pace, (1 + turn) / 3) if self.board.problem.size <= TUNING.few_items else 0.2
+        return min(Tuning.most_pace, (1 + turn) / 3) if self.board.problem.size <= Tuning.few_items else 0.2
 
     def _descend(self, turn: int) -> Task:
         """The first steps cost most and the last ones fail most, so one start gets several endings."""
-        low, high = TUNING.sharpness
+        low, high = Tuning.sharpness
         sharpness = low * (high / low) ** self.rng.random() * self.target * self.prices.most / max(1, self.slack)
         sample, sweeps, momentum = self.bins, 1, 0.0
         if is_snug(self.board):  # the bins are then many and all as good, and only the conflicts tell them apart
-            sample, momentum = self._sample(TUNING.sample_per_item * (1 + turn) ** 2), TUNING.momentum
-            sweeps = min(TUNING.most_sweeps, 1 + TUNING.more_sweeps * turn)
+            sample, momentum = self._sample(Tuning.sample_per_item * (1 + turn) ** 2), Tuning.momentum
+            sweeps = min(Tuning.most_sweeps, 1 + Tuning.more_sweeps * turn)
         start = Decimation(sample, self.prices.of_item / self.prices.most, min(1e9, sharpness), self.rng, momentum)
-        fork = max(TUNING.fork_items, int(TUNING.fork_share * self.board.problem.size))
-        _, settling = yield from counted(start.settle(TUNING.first_sweeps))
-        _, descending = yield from counted(start.descend(fork, sweeps, TUNING.items_per_choice))
+        fork = max(Tuning.fork_items, int(Tuning.fork_share * self.board.problem.size))
+        _, settling = yield from counted(start.settle(Tuning.first_sweeps))
+        _, descending = yield from counted(start.descend(fork, sweeps, Tuning.items_per_choice))
         left = np.flatnonzero(np.add.reduceat(start.beliefs.covered[self.bins.members], self.bins.starts[:-1]) == 0)
         yield work.restricting_list(len(self.bins.members))
         decimation = start.going_on_with(self.bins.take(left))
-        yield from decimation.settle(TUNING.first_sweeps)
-        credit = TUNING.tail_work * (settling + descending)
+        yield from decimation.settle(Tuning.first_sweeps)
+        credit = Tuning.tail_work * (settling + descending)
         while credit > 0:
             credit -= (yield from counted(self._finish(decimation.copy(), self.costs[left], sweeps + 1)))[1]
 
@@ -151,12 +150,12 @@ class ExactCover:
 
     def _finish(self, decimation: Decimation, costs: Ints, sweeps: int) -> Task:
         yield work.scanning(len(decimation.bins.members))
-        yield from decimation.descend(TUNING.end_items, sweeps, TUNING.items_per_choice)
+        yield from decimation.descend(Tuning.end_items, sweeps, Tuning.items_per_choice)
         covered = decimation.beliefs.covered
         rest = Prices(self.prices.of_item * (1 - covered), self.prices.most)
         if (slack := slack_of(rest, self.target - decimation.num_chosen)) >= 0:
             search = new_cover_search(ragged(decimation.bins), costs, slack, covered)
-            yield from self._search(search, decimation.assignment, TUNING.end_work)
+            yield from self._search(search, decimation.assignment, Tuning.end_work)
 
     def _search(self, search: CoverSearch, assignment: Ints, budget: int) -> Routine[int]:
         """Go on with a search for the items that `assignment` leaves."""
@@ -186,12 +185,12 @@ class CoverSearches:
 
     def share(self) -> float:
         """Until the LP has had its say, the bound that a cover aims at may be too low."""
-        board, patience = self.board, TUNING.patience
-        if self.whole.spent < TUNING.early_work * board.problem.size**2 and is_snug(board):
-            return TUNING.early_share
+        board, patience = self.board, Tuning.patience
+        if self.whole.spent < Tuning.early_work * board.problem.size**2 and is_snug(board):
+            return Tuning.early_share
         if board.prices is None:
-            patience = min(patience, TUNING.early_patience * board.problem.size**2)
-        return (1 if has_large_bins(board) else TUNING.first_share) / (1 + self.tally.spent / patience) ** 2
+            patience = min(patience, Tuning.early_patience * board.problem.size**2)
+        return (1 if has_large_bins(board) else Tuning.first_share) / (1 + self.tally.spent / patience) ** 2
 
     def _prices(self) -> Prices:
         """The LP's, unless simple ones are as good: its corner solutions leave many items without a price."""
@@ -200,7 +199,7 @@ class CoverSearches:
     def _count_items(self) -> Task:
         """Add the prices under which every item is worth the same."""
         ones = np.full(self.board.problem.size, ONE_BIN // self.board.problem.size)
-        priced = yield from Pricer(self.board.problem, self.rng).price(ones, TUNING.large_bin_work, insist=True)
+        priced = yield from Pricer(self.board.problem, self.rng).price(ones, Tuning.large_bin_work, insist=True)
         self.simple.append(Prices(ones, priced.most))
 
     def run(self) -> Task:
@@ -209,13 +208,13 @@ class CoverSearches:
     def _run(self) -> Task:
         board = self.board
         tried = None
-        if board.problem.size > (TUNING.most_in_large_bins if has_large_bins(board) else TUNING.most_items):
+        if board.problem.size > (Tuning.most_in_large_bins if has_large_bins(board) else Tuning.most_items):
             return
         if is_loose(board):
             yield from self._count_items()
         while True:
             prices = self._prices()
-            is_far = board.num_bins > 3 + (1 + TUNING.widest_gap) * board.bound
+            is_far = board.num_bins > 3 + (1 + Tuning.widest_gap) * board.bound
             if tried == (board.bound, prices.bins) or (is_far and not is_snug(board)):
                 yield IDLE
                 continue

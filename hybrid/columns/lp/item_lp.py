@@ -15,20 +15,20 @@ from hybrid.core.events import Bound, Prices, Proof
 from hybrid.core.problem import positions, ragged
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine
+from hybrid.core.settings import Settings
 from hybrid.kernels.price.pricing import mark_feasible, take_disjoint
 from hybrid.kernels.types import Floats, Ints, Problem, bitsets, ints
 from hybrid.kernels.weights import new_loads, volume
 from hybrid.model.arrays import Lists
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="item_lp"):
+    """The choice between the simplex and the first-order method."""
+
     first_order_rows: int = 200  # with fewer, the simplex method is always faster
     first_order_bin: float = 3.3  # items; with more in a bin, the bases factorise densely
     many_rows: int = 250  # with more they do so whatever the bins hold
     near_whole: float = 0.1  # of the distance to a whole number; ten rounds that gain this much have not stalled
-
-
-TUNING = _Tuning()
 
 
 class StoppingRule(NamedTuple):
@@ -74,7 +74,7 @@ class ItemLP(Master):
 
     def __init__(self, problem: Problem, centre: Floats, bins: int, rng: np.random.Generator, exact: bool) -> None:
         self.first_order = not exact and problem.size > max(
-            TUNING.first_order_rows, min(TUNING.many_rows, TUNING.first_order_bin * bins)
+            Tuning.first_order_rows, min(Tuning.many_rows, Tuning.first_order_bin * bins)
         )
         super().__init__(problem.size, rng, first_order=self.first_order)
         self.problem = problem
@@ -139,7 +139,7 @@ class ItemLP(Master):
     def _least_gain(self, stopping: StoppingRule, value: float) -> float:
         """Near a whole number small gains count: they decide the bound, and how few bins can meet it."""
         return (
-            stopping.stall if self.first_order else min(stopping.stall, TUNING.near_whole * abs(value - round(value)))
+            stopping.stall if self.first_order else min(stopping.stall, Tuning.near_whole * abs(value - round(value)))
         )
 
     def relax(

@@ -17,24 +17,24 @@ from hybrid.columns.lp.highs import Columns, FirstOrder, Simplex
 from hybrid.columns.lp.pricer import ONE_BIN, Priced, integer_prices
 from hybrid.core import work
 from hybrid.core.schedule import Routine
+from hybrid.core.settings import Settings, Share
 from hybrid.kernels.types import Floats, Ints, ints
 from hybrid.model.arrays import Lists
 
 TOLERANCE = 1e-6
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="master_lp"):
+    """The covering LP."""
+
     columns_per_row: int = 6  # above this many, the least promising third go
     trim_rounds: int = 300  # after this many rounds no column is dropped, which guarantees an end
-    smoothing: tuple[float, ...] = (
+    smoothing: tuple[Share, ...] = (
         0.7,
         0.3,
         0.0,
     )  # the centre's part in the prices; the next is tried when one gives no column
     smoothed_proof_work: float = 1e7  # smoothed prices only steer, so little goes into proving their bound
-
-
-TUNING = _Tuning()
 
 
 class Fractional(NamedTuple):
@@ -141,7 +141,7 @@ class Master(ABC):
             beyond = self.beyond_stock(bins, amounts[used]) @ self.savings
             self.value = float(amounts[used] @ self.costs_of(bins) + beyond)
         solution = Fractional(self.value, bins, amounts[used], duals)
-        if may_trim and self.columns.length > TUNING.columns_per_row * self.rows + 500:
+        if may_trim and self.columns.length > Tuning.columns_per_row * self.rows + 500:
             self._trim(amounts, duals)
         return solution
 
@@ -163,14 +163,14 @@ class Master(ABC):
         record = -math.inf
         rounds = 0
         while True:
-            solution = yield from self.solve(may_trim=rounds < TUNING.trim_rounds)
+            solution = yield from self.solve(may_trim=rounds < Tuning.trim_rounds)
             rounds += 1
             if rounds > effort.rounds or effort.enough(solution.value):
                 return solution, centre
-            for smoothing in (1.0, *TUNING.smoothing) if rounds == 1 else TUNING.smoothing:
+            for smoothing in (1.0, *Tuning.smoothing) if rounds == 1 else Tuning.smoothing:
                 prices = self.whole_prices(smoothing * centre + (1 - smoothing) * solution.duals)
                 budget = min(
-                    effort.proof_work, TUNING.smoothed_proof_work if smoothing and not effort.insist else math.inf
+                    effort.proof_work, Tuning.smoothed_proof_work if smoothing and not effort.insist else math.inf
                 )
                 priced = yield from self.price(prices, budget, effort.insist)
                 if report:

@@ -1,6 +1,5 @@
 """Find the bins that are worth most under given item prices."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from hybrid.columns.lp.listing import expected_bins, maximal_bins
 from hybrid.core import work
 from hybrid.core.problem import degrees, selected, weight_extended
 from hybrid.core.schedule import LONGEST_SLICE, Routine
+from hybrid.core.settings import Settings
 from hybrid.kernels.fitting import has_several
 from hybrid.kernels.price.pricing import (
     ALL_PAIRS,
@@ -27,20 +27,22 @@ from hybrid.model.arrays import Lists
 ONE_BIN = 2**30  # the integer price of a bin
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="pricing"):
+    """The search for valuable bins."""
+
     max_listed: int = 60_000  # maximal bins; scanning more is slower than searching
     listing_work: int = 40_000_000  # after which the list is given up
-    # A table is exact on a nested graph, and earns less the more conflicts it ignores.
-    table_cells: Mapping[str, int] = {"nested": 4_000_000, "sparse": 1_000_000, "dense": 100_000}
+    table_cells: tuple[int, int, int] = (
+        4_000_000,
+        1_000_000,
+        100_000,
+    )  # on nested, sparse and dense conflicts, of which it ignores ever more
     most_columns: int = 12_000  # of the table, for a problem of few items
     mixed_cells: int = 500  # of a table over several resources
     dense: float = 0.2  # the share of pairs in conflict from which conflicts prune more than capacity does
     uses: int = 3  # bins of one round that an item may be in
     effort: int = 20_000  # work for each item's heuristic search
     leads_per_slice: int = 2000  # items that lead a heuristic search in one round
-
-
-TUNING = _Tuning()
 
 
 class Priced(NamedTuple):
@@ -85,24 +87,24 @@ class Pricer:
         self.order = np.argsort(-degrees(problem.conflicts), kind="stable")
         self.follower = ints(problem.size)
         self.nested = self._arrange() and not has_several(problem)
-        kind = "nested" if self.nested else "dense" if self.density > TUNING.dense else "sparse"
-        cells = min(TUNING.table_cells[kind], TUNING.most_columns * problem.size)
+        most_cells = Tuning.table_cells[0 if self.nested else 2 if self.density > Tuning.dense else 1]
+        cells = min(most_cells, Tuning.most_columns * problem.size)
         unit = max(1, int(np.gcd.reduce(weights_of(problem))))
         room = min(capacity_of(problem), int(weights_of(problem).sum()))
         self.unit = unit * max(1, -(-(room // unit) // max(32, cells // (problem.size + 1))))
         width = (
-            min(TUNING.mixed_cells, TUNING.table_cells[kind] // (problem.size + 1) + 32)
+            min(Tuning.mixed_cells, most_cells // (problem.size + 1) + 32)
             if has_several(problem)
             else room // self.unit
         )
         self.table = ints(problem.size + 1, width + 1)
         self.levels = most_items(problem) + 2
-        self.effort = TUNING.effort
+        self.effort = Tuning.effort
 
     def prepare(self) -> Routine[None]:
         yield work.pricer_setup(self.problem.size)
-        if not self.nested and expected_bins(self.problem, self.density) <= TUNING.max_listed:
-            self.listed = yield from maximal_bins(self.problem, TUNING.max_listed, TUNING.listing_work)
+        if not self.nested and expected_bins(self.problem, self.density) <= Tuning.max_listed:
+            self.listed = yield from maximal_bins(self.problem, Tuning.max_listed, Tuning.listing_work)
 
     def price(self, prices: Ints, proof_work: float, insist: bool = False) -> Routine[Priced]:
         """Up to `proof_work` goes into proving the greatest value; unless told to, little if bins were found."""
@@ -146,7 +148,7 @@ class Pricer:
             cells=self._cells(weights, prices[self.order]),
             follower=self.follower,
             table=self.table,
-            use_cover=not self.nested and self.density > TUNING.dense / 4 and self.levels > 8,
+            use_cover=not self.nested and self.density > Tuning.dense / 4 and self.levels > 8,
         )
         fill_table(pricing)
         return pricing
@@ -188,10 +190,10 @@ class Pricer:
 
     def _price_heuristically(self, pricing: PricingProblem, search: PricingSearch) -> Routine[Lists]:
         size = self.problem.size
-        bins = Ragged(ints(size + 1), np.empty(TUNING.uses * size, np.int64))
-        leads = self.rng.permutation(size)[: TUNING.leads_per_slice]
+        bins = Ragged(ints(size + 1), np.empty(Tuning.uses * size, np.int64))
+        leads = self.rng.permutation(size)[: Tuning.leads_per_slice]
         count = price_heuristically(
-            pricing, search, leads, ONE_BIN + ONE_BIN // 10**6, ints(size, fill=TUNING.uses), self.effort, bins
+            pricing, search, leads, ONE_BIN + ONE_BIN // 10**6, ints(size, fill=Tuning.uses), self.effort, bins
         )
         yield int(search.work[0]) + work.pricing_setup(size, pricing.table.size, reordered=not self.nested)
         return Lists(bins.starts[: count + 1], bins.members[: bins.starts[count]])

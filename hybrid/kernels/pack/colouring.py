@@ -17,7 +17,7 @@ _MOST_SCANNED = 128  # items in conflict, for one move
 _MOST_COPIED = 2000  # items; with more, a packing that only equals the best is not kept
 
 
-class Tuning(NamedTuple):
+class Moves(NamedTuple):
     """A move back is tabu for up to `tenure` iterations, and `percent` of one for each item in conflict."""
 
     tenure: int
@@ -213,7 +213,7 @@ def _move(problem: Conflicts, search: Colouring, item: int, target: int) -> None
 
 
 @kernel
-def run_colouring(problem: Conflicts, search: Colouring, tuning: Tuning, iterations: int, work_limit: int) -> bool:
+def run_colouring(problem: Conflicts, search: Colouring, tuning: Moves, iterations: int, work_limit: int) -> bool:
     """Search until no conflict is left, which returns True, or until the iterations or the work are spent."""
     while search.cost[0] and search.iteration[0] < iterations and search.work[0] < work_limit:
         search.iteration[0] += 1

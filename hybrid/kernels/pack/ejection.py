@@ -15,7 +15,7 @@ from hybrid.kernels.weights import new_loads
 _NONE = 2**62
 
 
-class Tuning(NamedTuple):
+class Moves(NamedTuple):
     tenure: int  # the longest that an ejected item is kept from its bin
     patience: int  # iterations without a gain before the best move is made anyway
 
@@ -194,7 +194,7 @@ def _partner(problem: Problem, search: Ejection, item: int) -> int:
 
 
 @kernel
-def run_ejection(problem: Problem, search: Ejection, tuning: Tuning, work_limit: int) -> bool:
+def run_ejection(problem: Problem, search: Ejection, tuning: Moves, work_limit: int) -> bool:
     """Search until the pool is empty, which returns True, or until the work is spent."""
     while search.waiting[0] and search.work[0] < work_limit:
         search.iteration[0] += 1

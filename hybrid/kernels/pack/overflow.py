@@ -13,7 +13,7 @@ from hybrid.kernels.weights import new_loads
 _NONE = 2**62
 
 
-class Tuning(NamedTuple):
+class Moves(NamedTuple):
     sample: int  # items of a bin that may take part in an exchange
     tenure: int  # the longest that a moved item stays put
     shuffles: int  # harmless exchanges tried between iterations
@@ -44,7 +44,7 @@ class Overflow(NamedTuple):
     roomy: Ints
 
 
-def new_overflow(problem: Problem, bins: Bins, rng: Ints, tuning: Tuning) -> Overflow:
+def new_overflow(problem: Problem, bins: Bins, rng: Ints, tuning: Moves) -> Overflow:
     offers = 2 * (tuning.sample**2 + 2)
     return Overflow(
         bins=bins,
@@ -217,13 +217,13 @@ def _try_pair(problem: Problem, search: Overflow, giver: int, taker: int, sample
 
 
 @step
-def _tolerable(search: Overflow, change: int, tuning: Tuning) -> bool:
+def _tolerable(search: Overflow, change: int, tuning: Moves) -> bool:
     """The chance halves with each `heat` of harm."""
     return change <= 0 or (change < _NONE and change <= tuning.heat * lowest_bit(below(search.rng, 2**30) | 2**30))
 
 
 @step
-def _relieve(problem: Problem, search: Overflow, giver: int, roomy: int, tuning: Tuning) -> None:
+def _relieve(problem: Problem, search: Overflow, giver: int, roomy: int, tuning: Moves) -> None:
     """Only a bin with room can lower the overflow, so ask those first, and then others for a level exchange."""
     best = _NONE
     best_taker = -1
@@ -247,7 +247,7 @@ def _relieve(problem: Problem, search: Overflow, giver: int, roomy: int, tuning:
 
 
 @step
-def _shuffle(problem: Problem, search: Overflow, taker: int, tuning: Tuning) -> None:
+def _shuffle(problem: Problem, search: Overflow, taker: int, tuning: Moves) -> None:
     """An exchange that does little harm or none, which moves free room about."""
     giver = _similar_bin(search, taker, -tuning.reach)
     _resample(search, taker, tuning.sample)
@@ -257,7 +257,7 @@ def _shuffle(problem: Problem, search: Overflow, taker: int, tuning: Tuning) -> 
 
 
 @kernel
-def run_overflow(problem: Problem, search: Overflow, tuning: Tuning, work_limit: int) -> bool:
+def run_overflow(problem: Problem, search: Overflow, tuning: Moves, work_limit: int) -> bool:
     """Search until no bin overflows, which returns True, or until the work is spent."""
     while search.work[0] < work_limit:
         search.iteration[0] += 1

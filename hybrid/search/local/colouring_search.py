@@ -13,8 +13,9 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import Shape, ShapeT, most_conflicts, ragged, set_members, unconflicted
 from hybrid.core.schedule import IDLE, Routine, Task, slices
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
-from hybrid.kernels.pack.colouring import Conflicts, Tuning, cross, new_colouring, run_colouring, start_colouring
+from hybrid.kernels.pack.colouring import Conflicts, Moves, cross, new_colouring, run_colouring, start_colouring
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.model.params import Params
@@ -23,7 +24,9 @@ from hybrid.search.local.overflow_search import without_bin
 from hybrid.search.traits import is_colouring_like
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="colouring", on="tabu colouring", share="colouring_share", tenure="colouring_tenure"):
+    """Tabu search in which conflicts are allowed."""
+
     tenure_percent: int = 60  # of the items in conflict, added to the tenure as Galinier and Hao do
     iterations_per_item: int = 12  # of one tabu run, at first; doubled each time the two parents converge
     most_iterations: int = 2**29  # the tabu table counts in 32 bits
@@ -32,16 +35,13 @@ class _Tuning(NamedTuple):
     max_listed: int = 40_000_000  # conflicts, which a start goes through in one slice
 
 
-TUNING = _Tuning()
-
-
 class _Individual(NamedTuple):
     conflicts: int
     assignment: Ints
 
 
-def moves_for(params: Params) -> Tuning:
-    return Tuning(params.colouring_tenure, TUNING.tenure_percent)
+def moves_for(params: Params) -> Moves:
+    return Moves(params.colouring_tenure, Tuning.tenure_percent)
 
 
 def conflicts_of(shape: Shape) -> Conflicts:
@@ -59,9 +59,7 @@ def most_neighbours(shape: Shape) -> int:
 class _MemeticSearch:
     """The search for a packing of one problem into a given number of bins."""
 
-    def __init__(
-        self, shape: Shape, bins: int, moves: Tuning, rng: np.random.Generator, lengths: Iterator[int]
-    ) -> None:
+    def __init__(self, shape: Shape, bins: int, moves: Moves, rng: np.random.Generator, lengths: Iterator[int]) -> None:
         self.moves = moves
         self.size = shape.size
         self.problem = conflicts_of(shape)
@@ -69,7 +67,7 @@ class _MemeticSearch:
         self.rng = rng
         self.lengths = lengths
         self.search = new_colouring(self.problem, bins, most_neighbours(shape), stream(rng))
-        self.iterations = TUNING.iterations_per_item * shape.size
+        self.iterations = Tuning.iterations_per_item * shape.size
 
     def improve(self, assignment: Ints) -> Routine[_Individual | None]:
         search = self.search
@@ -114,7 +112,7 @@ class _MemeticSearch:
                 children.append(child)
                 elite = child if elite is None or child.conflicts < elite.conflicts else elite
             (one, other), generation = children, generation + 1
-            if generation % TUNING.elite_cycle == 0 and elite:
+            if generation % Tuning.elite_cycle == 0 and elite:
                 if self.alike(old_elite, other):
                     other = old_elite
                 else:
@@ -129,15 +127,15 @@ def _drop_a_bin(board: Board[ShapeT], params: Params, rng: np.random.Generator, 
     bins = board.num_bins - 1
     core = yield from core_of(board.problem, bins)
     problem = core.problem
-    if problem.size * bins > TUNING.max_table or (
-        isinstance(problem, Graph) and most_conflicts(problem).sum() > TUNING.max_listed
+    if problem.size * bins > Tuning.max_table or (
+        isinstance(problem, Graph) and most_conflicts(problem).sum() > Tuning.max_listed
     ):
         return
     start = board.assignment[core.representatives()]
     start = without_bin(start, int(np.argmin(np.bincount(start, minlength=bins + 1))))
     memetic = _MemeticSearch(problem, bins, moves_for(params), rng, lengths)
     while (found := (yield from memetic.evolve(start))) is None:
-        memetic.iterations = min(TUNING.most_iterations, 2 * memetic.iterations)
+        memetic.iterations = min(Tuning.most_iterations, 2 * memetic.iterations)
     board.offer(core.lift(found), "colouring search")
     yield work.lifting(board.problem.size)
 

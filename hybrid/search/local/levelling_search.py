@@ -3,14 +3,13 @@
 First fit fills a bin in one resource and strands the others. Where items are small, this comes much closer.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import renumbered
 from hybrid.core.schedule import LONGEST_SLICE, Routine, Task
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.pack.bin_state import bins_of
 from hybrid.kernels.pack.levelling import level, new_levelling, spread_items
@@ -21,13 +20,12 @@ from hybrid.kernels.weights import fullness, weights_of
 SOURCE = "levelling"
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="levelling", on="tabu overflow", share="overflow_share"):
+    """Spread the items over the bins, and level the overflow."""
+
     choices: int = 40  # random bins for each item
     shuffling: int = 4  # one exchange in so many starts from any bin, which moves free room about
     patience: int = 3000  # work for each item, in which the overflow must fall by a tenth
-
-
-TUNING = _Tuning()
 
 
 def _total_overflow(graph: Graph, loads: Ints) -> int:
@@ -36,7 +34,7 @@ def _total_overflow(graph: Graph, loads: Ints) -> int:
 
 def levelled(graph: Graph, start: Ints, count: int, rng: np.random.Generator, effort: int = 1) -> Routine[Ints | None]:
     """A packing into `count` bins that begins with the items that `start` places, or None if it stalls."""
-    patience = effort * TUNING.patience * graph.size
+    patience = effort * Tuning.patience * graph.size
     bins = bins_of(graph, start, count, expected_size=2 * graph.size // count)
     search = new_levelling(graph, bins, stream(rng))
     order = np.flatnonzero(start < 0)
@@ -45,11 +43,11 @@ def levelled(graph: Graph, start: Ints, count: int, rng: np.random.Generator, ef
     done = 0
     while 0 <= done < len(order):
         before = int(search.work[0])
-        done = spread_items(graph, search, order, done, TUNING.choices, before + LONGEST_SLICE)
+        done = spread_items(graph, search, order, done, Tuning.choices, before + LONGEST_SLICE)
         yield int(search.work[0]) - before
     record, deadline = _total_overflow(graph, bins.loads), int(search.work[0]) + patience
     while done >= 0 and (before := int(search.work[0])) < deadline:
-        if level(graph, search, TUNING.shuffling, before + min(LONGEST_SLICE, patience)):
+        if level(graph, search, Tuning.shuffling, before + min(LONGEST_SLICE, patience)):
             return bins.assignment
         yield int(search.work[0]) - before + bins.loads.size
         if (left := _total_overflow(graph, bins.loads)) < 0.9 * record:

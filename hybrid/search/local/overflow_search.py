@@ -1,30 +1,31 @@
 """The overflow search, which wins where capacity binds."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.schedule import Task, luby, slices
+from hybrid.core.settings import Settings
 from hybrid.kernels.pack.bin_state import Bins, bins_of
-from hybrid.kernels.pack.overflow import Tuning, new_overflow, run_overflow, spread
+from hybrid.kernels.pack.overflow import Moves, new_overflow, run_overflow, spread
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Ints, Problem
 from hybrid.kernels.weights import fullness, weights_of
 from hybrid.model.params import Params
 
-MOVES = Tuning(sample=6, tenure=0, shuffles=8, patience=12, reach=16, reluctance=300, heat=0.0)
 
+class Tuning(Settings, name="overflow", on="tabu overflow", share="overflow_share", tenure="tenure"):
+    """Tabu search in which bins may overflow."""
 
-class _Tuning(NamedTuple):
     hot: float = 0.45  # the harm that an exchange may do as a cycle starts, in typical steps between weights
     cold: float = 0.1  # and as it ends
     cycle_work: int = 40_000  # of one cooling, for each item, times the Luby sequence
     cycles_per_start: int = 7  # after which another bin is dissolved
-
-
-TUNING = _Tuning()
+    sample: int = 6  # items of a bin that may take part in an exchange
+    shuffles: int = 8  # harmless exchanges tried between iterations
+    patience: int = 12  # bins to try for a level exchange
+    reach: int = 16  # how far along the order of weights to look for an item to swap with
+    reluctance: int = 300  # one in this many harmful exchanges is made, when there is no other
 
 
 def without_bin(assignment: Ints, dropped: int) -> Ints:
@@ -48,6 +49,7 @@ def overflow_search(board: Board[Problem], params: Params, rng: np.random.Genera
     """Each bin count gets one cold run, which mostly does, and then cycles of heating and cooling."""
     problem = board.problem
     lengths = slices()
+    moves = Moves(Tuning.sample, params.tenure, Tuning.shuffles, Tuning.patience, Tuning.reach, Tuning.reluctance, 0.0)
     grain = _grain(board.problem)
     incumbent = failures = cycles = 0
     while not board.done:
@@ -60,15 +62,14 @@ def overflow_search(board: Board[Problem], params: Params, rng: np.random.Genera
         yield work.search_setup(problem.size)
         if bins is None:
             continue
-        search = new_overflow(problem, bins, stream(rng), MOVES)
-        for _ in range(TUNING.cycles_per_start):
-            hot = TUNING.hot if cycles else TUNING.cold
+        search = new_overflow(problem, bins, stream(rng), moves)
+        for _ in range(Tuning.cycles_per_start):
+            hot = Tuning.hot if cycles else Tuning.cold
             cycles = cycles + 1
-            length = TUNING.cycle_work * problem.size * luby(cycles)
+            length = Tuning.cycle_work * problem.size * luby(cycles)
             end = int(search.work[0]) + length
             while board.num_bins == incumbent and (now := int(search.work[0])) < end:
-                heat = grain * (TUNING.cold + (hot - TUNING.cold) * (end - now) / length)
-                tuning = MOVES._replace(tenure=params.tenure, heat=heat)
-                if run_overflow(problem, search, tuning, now + min(next(lengths), length // 8)):
+                heat = grain * (Tuning.cold + (hot - Tuning.cold) * (end - now) / length)
+                if run_overflow(problem, search, moves._replace(heat=heat), now + min(next(lengths), length // 8)):
                     board.offer(bins.assignment, "overflow search")
                 yield int(search.work[0]) - now + work.TRIFLE

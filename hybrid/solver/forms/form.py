@@ -6,14 +6,19 @@ from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
+from hybrid.bounds.cheap import sparse_bounds
+from hybrid.core.algorithm import Algorithm
 from hybrid.core.board import Board
+from hybrid.core.events import Bound, Event
 from hybrid.core.problem import ShapeT
 from hybrid.core.residual import Exact
-from hybrid.core.schedule import Routine, Solver, Task, Worker, at_once
-from hybrid.kernels.types import Problem
+from hybrid.core.schedule import Routine, Solver, Task, at_once
+from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.pack.list_fit import WORST
+from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
-from hybrid.solver.portfolio import Team, Thread
+from hybrid.search.greedy.on_lists import by_weight, fit
 
 Smaller = Exact[Any] | Lists | None  # what is left, or parts that can share no bin
 
@@ -72,8 +77,33 @@ class Form(ABC, Generic[ShapeT]):
         return False
 
     @abstractmethod
-    def team(self, thread: Thread) -> Team: ...
+    def searches(self) -> Sequence[Algorithm]:
+        """For fewer bins."""
 
-    def retriggering(self, thread: Thread, solver: Solver) -> list[Worker]:
+    def retriggering(self, solver: Solver) -> Sequence[Algorithm]:
         """The exact rules on the whole problem, after each improving move."""
-        return []
+        return ()
+
+    @abstractmethod
+    def provers(self) -> Sequence[Algorithm]:
+        """They raise the bound on the bins, and may find packings on the way."""
+
+    # Every objective asks the questions below, of a problem that is held as lists.
+
+    def first_plan(self, graph: Graph, bins: int) -> Routine[Ints]:
+        """The items spread over so many bins, or more if need be. `graph` is the problem at some capacity."""
+        return fit(graph, by_weight(graph), WORST, bins, hurried=True)
+
+    def cliques(self) -> Routine[list[Ints]]:
+        """Items of which no two share a bin of any size. Each objective makes its own bound of them."""
+        events: list[Event] = []
+        weightless: Any = self.board.problem._replace(
+            weights=ints(1, self.board.problem.size), capacities=ints(1, fill=1)
+        )
+        yield from sparse_bounds(Board(weightless, events.append))
+        proofs = [event.proof for event in events if isinstance(event, Bound) and event.proof]
+        return [proof.items["clique"] for proof in proofs if "clique" in proof.items][-1:]
+
+    def related(self, assignment: Ints, bins: Ints, items: int) -> Ints:
+        """The bins to release, of which the first are to hold so many items. The objective would take `bins`."""
+        return bins

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +10,10 @@ from hybrid.bounds.cheap import sparse_bounds
 from hybrid.bounds.clique import class_clique
 from hybrid.bounds.clique_search import list_clique, sparse_clique_search
 from hybrid.bounds.weight import weight_bound
+from hybrid.columns import cutting
 from hybrid.columns.cutting import kinds_of, solve_by_kinds, solve_rounded
 from hybrid.core import work
+from hybrid.core.algorithm import Algorithm
 from hybrid.core.board import Board
 from hybrid.core.classes import Classes, classes_of
 from hybrid.core.intervals import has_windows
@@ -19,6 +21,7 @@ from hybrid.core.kinds import group_kinds
 from hybrid.core.problem import DENSE, most_conflicts
 from hybrid.core.residual import Exact, ExactResidual
 from hybrid.core.schedule import Routine, Solver, Task, Worker, at_once, finish, limited
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.fitting import has_several
 from hybrid.kernels.reduce.degeneracy import Degeneracy
@@ -29,20 +32,22 @@ from hybrid.reductions.batches import reduce_in_batches
 from hybrid.reductions.crown import class_companions, packed_crown
 from hybrid.reductions.peeling import degeneracy
 from hybrid.reductions.splitting import batched, class_parts, sided_parts
+from hybrid.search import repacking
 from hybrid.search.greedy.on_lists import by_conflicts, first_packing, iterated_greedy, worst_fit
 from hybrid.search.greedy.on_matrix import complete
 from hybrid.search.greedy.reinsertion import core_of, is_worth_entering
-from hybrid.search.local.colouring_search import colouring_search
-from hybrid.search.local.levelling_search import levelling_search, spread_start
+from hybrid.search.local import colouring_search, levelling_search
+from hybrid.search.local.levelling_search import spread_start
 from hybrid.search.repacking import EmptiestBins
-from hybrid.search.retrigger import retrigger
+from hybrid.search.retrigger import retriggering
 from hybrid.search.traits import is_loose, items_per_bin
 from hybrid.solver.forms.form import Form, Smaller
 from hybrid.solver.forms.matrix_form import OnMatrix
-from hybrid.solver.portfolio import Repacking, Team, Thread
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="lists"):
+    """What runs on conflicts that are held as lists."""
+
     dense_factor: int = 2  # on `matrix_limit`, for dense conflicts
     half_listed: float = 0.5  # of the pairs; the lists are then sixteen times as large as a matrix, at any size
     small_bin: int = 3  # items; with no more in a bin, the tabu searches do better than spreading
@@ -60,7 +65,8 @@ class _Tuning(NamedTuple):
     clique_work: int = 1_000_000_000  # about a second, since packings have to wait for it
 
 
-TUNING = _Tuning()
+class IteratedGreedy(Settings, name="iterated_greedy", on="construct", share=""):
+    """First fit again and again, with the bins in a new order."""
 
 
 class OnLists(Form[Graph]):
@@ -123,10 +129,10 @@ class OnLists(Form[Graph]):
         yield work.classing(graph.size) if classes else work.TRIFLE
         yield from sparse_bounds(board, classes)
         if not board.done and (len(graph.neighbours) or not (classes or self._parts)):
-            yield from limited(list_clique(board), TUNING.clique_work)
+            yield from limited(list_clique(board), Tuning.clique_work)
         if not board.done and not self._parts and len(graph.neighbours) and is_loose(board):
             self.ordered = yield from degeneracy(graph)
-            yield from limited(sparse_clique_search(board, self.ordered), TUNING.clique_work)
+            yield from limited(sparse_clique_search(board, self.ordered), Tuning.clique_work)
 
     def first_fit(self) -> Task:
         """Parts get packings of their own."""
@@ -138,7 +144,7 @@ class OnLists(Form[Graph]):
     def smaller(self) -> Routine[Smaller]:
         board, params = self.board, self.params
         if parts := self._parts:
-            batches = batched(parts, TUNING.batch_items) if parts.length > TUNING.many_parts else parts
+            batches = batched(parts, Tuning.batch_items) if parts.length > Tuning.many_parts else parts
             return batches if batches.length > 1 else parts
         if self.may_peel and is_worth_entering(core := (yield from core_of(board.problem, board.enough))):
             return core
@@ -157,16 +163,16 @@ class OnLists(Form[Graph]):
     def warm_up(self, rngs: Sequence[np.random.Generator]) -> Task:
         """Where a few kinds have many copies, one dive through their LP comes closer than any greedy packing."""
         board, params = self.board, self.params
-        most_kinds = min(TUNING.few_kinds, board.problem.size // TUNING.many_copies)
-        if params.columns and params.dive and not self._is_small and not is_loose(board):
+        most_kinds = min(Tuning.few_kinds, board.problem.size // Tuning.many_copies)
+        if cutting.Tuning.get("on", params) and params.dive and not self._is_small and not is_loose(board):
             if kinds := group_kinds(board.problem, most_kinds):
-                yield from limited(solve_by_kinds(board, kinds, params, rngs[0], dives=1), TUNING.kinds_work)
+                yield from limited(solve_by_kinds(board, kinds, params, rngs[0], dives=1), Tuning.kinds_work)
             yield work.classing(board.problem.size)
         if board.done:
             return
         if self.params.construct and not has_several(self.board.problem):
             yield from worst_fit(self.board)
-        elif self.params.construct and items_per_bin(self.board) > TUNING.small_bin:
+        elif self.params.construct and items_per_bin(self.board) > Tuning.small_bin:
             yield from spread_start(self.board, rngs[0])
 
     def as_matrix(self) -> Routine[Board[Problem] | None]:
@@ -175,10 +181,10 @@ class OnLists(Form[Graph]):
         size = board.problem.size
         if not self.holding.fixing or board.done:
             return None
-        is_dense = size <= TUNING.dense_factor * limit and most_conflicts(board.problem).mean() > DENSE * size
-        is_dense |= len(board.problem.neighbours) > TUNING.half_listed * size * size and limit > 1
-        has_large_bins = size <= TUNING.large_bin_factor * limit and (
-            items_per_bin(board) > TUNING.large_bin or is_loose(board)
+        is_dense = size <= Tuning.dense_factor * limit and most_conflicts(board.problem).mean() > DENSE * size
+        is_dense |= len(board.problem.neighbours) > Tuning.half_listed * size * size and limit > 1
+        has_large_bins = size <= Tuning.large_bin_factor * limit and (
+            items_per_bin(board) > Tuning.large_bin or is_loose(board)
         )
         return (yield from self._matrix()) if is_dense or has_large_bins else None
 
@@ -190,39 +196,53 @@ class OnLists(Form[Graph]):
         yield work.first_matrix(graph.size, len(graph.neighbours))
         return whole
 
-    def retriggering(self, thread: Thread, solver: Solver) -> list[Worker]:
-        if not self.holding.fixing:
-            return []
-        task = retrigger(self.board, self.reduce_exactly, self.params, thread.rng, solver)
-        return [Worker(task, TUNING.retrigger_share * self.params.retrigger_share)]
+    def retriggering(self, solver: Solver) -> Sequence[Algorithm]:
+        return [retriggering(self.reduce_exactly, solver, Tuning.retrigger_share)]
 
     @property
     def repacks_in_shares(self) -> bool:
         board, params = self.board, self.params
-        has_better = has_several(board.problem) or is_loose(board) or items_per_bin(board) > TUNING.large_bin
-        return params.tabu and params.neighbourhoods and not has_better and board.num_bins >= TUNING.shared_bins
+        has_better = has_several(board.problem) or is_loose(board) or items_per_bin(board) > Tuning.large_bin
+        is_on = self.holding.fixing and repacking.Tuning.get("on", params)
+        return is_on and not has_better and board.num_bins >= Tuning.shared_bins
 
-    def team(self, thread: Thread) -> Team:
-        board, params, rng = self.board, self.params, thread.rng
-        large_bins = items_per_bin(board) > TUNING.large_bin
-        searches, provers = [], []
-        if params.tabu and params.overflow and has_several(board.problem):
-            searches.append(Worker(levelling_search(board, rng), 4.0 * params.overflow_share))
-        if params.tabu and params.colouring:
-            share = (4.0 if is_loose(board) else 0.5) * params.colouring_share
-            searches.append(Worker(colouring_search(board, params, rng), share))
-        if params.construct:
-            searches.append(Worker(iterated_greedy(board, rng), share=2.0 if large_bins else 0.05))
-        if params.columns and not is_loose(board) and thread.number == min(1, thread.of - 1):
-            share = thread.lean * (0.2 if large_bins else 4.0) * params.column_share
-            provers.append(Worker(_linear_programme(board, params, rng), share))
-        return Team(searches, Repacking(EmptiestBins(board, params), share=0.2 if large_bins else 1.0), provers)
+    def searches(self) -> Sequence[Algorithm]:
+        board, params = self.board, self.params
+        has_large_bins = items_per_bin(board) > Tuning.large_bin
+        return [
+            Algorithm(
+                levelling_search.Tuning,
+                lambda job: Worker(levelling_search.levelling_search(board, job.rng), 4.0),
+                lambda job: has_several(board.problem),
+            ),
+            Algorithm(
+                colouring_search.Tuning,
+                lambda job: Worker(
+                    colouring_search.colouring_search(board, params, job.rng), 4.0 if is_loose(board) else 0.5
+                ),
+            ),
+            Algorithm(
+                IteratedGreedy, lambda job: Worker(iterated_greedy(board, job.rng), 2.0 if has_large_bins else 0.05)
+            ),
+            repacking.repacking(EmptiestBins(board, params), self.related, 0.2 if has_large_bins else 1.0),
+        ]
+
+    def provers(self) -> Sequence[Algorithm]:
+        share = 0.2 if items_per_bin(self.board) > Tuning.large_bin else 4.0
+        return [
+            Algorithm(
+                cutting.Tuning,
+                lambda job: Worker(_linear_programme(job.board, job.params, job.rng), job.lean * share),
+                lambda job: job.leads_the_lp and not is_loose(job.board),
+                is_search=False,
+            )
+        ]
 
 
 def _linear_programme(board: Board[Graph], params: Params, rng: np.random.Generator) -> Task:
     kinds = kinds_of(board.problem)
     yield work.classing(board.problem.size)
-    if (kinds is None or kinds.length > TUNING.many_kinds) and not has_several(board.problem):
-        yield from solve_rounded(board, params, rng, TUNING.grid_steps if kinds is None else TUNING.grid_steps[:1])
+    if (kinds is None or kinds.length > Tuning.many_kinds) and not has_several(board.problem):
+        yield from solve_rounded(board, params, rng, Tuning.grid_steps if kinds is None else Tuning.grid_steps[:1])
     if kinds is not None:
         yield from solve_by_kinds(board, kinds, params, rng, dives=2**62)

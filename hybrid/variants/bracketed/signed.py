@@ -1,15 +1,18 @@
 """The fewest bins where negative weights give room back. The trials are a looser and a stricter instance."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from hybrid.bounds.weight import weight_bound
+from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.core.problem import graph_of
-from hybrid.core.schedule import Worker
+from hybrid.core.schedule import Solver, Worker
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
 from hybrid.model.instances.encoded import Encoded, Resource
@@ -18,11 +21,14 @@ from hybrid.model.limits import MAX_WEIGHT
 from hybrid.model.results.valuation import Valuation
 from hybrid.solver.forms.form import Form
 from hybrid.solver.objective import FEWEST_BINS
-from hybrid.solver.portfolio import Team, Thread
 from hybrid.variants.bracketed.subsets import subset_search
 from hybrid.variants.bracketed.two_sides import Bracketed, Side
 
-SUBSET_DELAY = 2_000_000  # the trials mostly settle a tiny instance sooner
+
+class Tuning(Settings, name="subsets", on="branching", share=""):
+    """The optimum of a tiny instance with negative weights, from all subsets of its items."""
+
+    delay: int = 2_000_000  # the trials mostly settle a tiny instance sooner
 
 
 def stricter(merged: Encoded) -> Encoded:
@@ -69,8 +75,11 @@ class SignedBins(Bracketed):
     def post_first_bound(self, board: Board[Any]) -> None:
         board.post(weight_bound(board.problem))
 
-    def team(self, form: Form[Any], thread: Thread) -> Team:
-        provers = list(super().team(form, thread).provers)
-        if form.params.branching and thread.number == 0:
-            provers.append(Worker(subset_search(form.board, self.merged), turn=SUBSET_DELAY))
-        return Team(provers=provers)
+    def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
+        subsets = Algorithm(
+            Tuning,
+            lambda job: Worker(subset_search(job.board, self.merged), turn=Tuning.delay),
+            lambda job: job.thread == 0,
+            is_search=False,
+        )
+        return [*super().algorithms(form, job, solver), subsets]

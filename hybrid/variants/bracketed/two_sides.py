@@ -1,23 +1,28 @@
 """An instance that the solver cannot hold as it is, between a stricter and a looser one that it can."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Packing
 from hybrid.core.lifts import WayBack
 from hybrid.core.problem import renumbered
-from hybrid.core.schedule import Task, Worker
+from hybrid.core.schedule import Solver, Task, Worker
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.results.valuation import Valuation
 from hybrid.model.results.verifier import is_valid
 from hybrid.solver.forms.form import Form
-from hybrid.solver.objective import ByTrials, Objective
+from hybrid.solver.objective import Objective
 from hybrid.solver.pipeline import pipeline
-from hybrid.solver.portfolio import Team, Thread
+
+
+class Tuning(Settings, name="two_sides", on="", share=""):
+    """Solve a stricter and a looser instance side by side."""
 
 
 class Side(NamedTuple):
@@ -39,7 +44,7 @@ class _Checked(WayBack):
         return self.lift_bound(bound)
 
 
-class Bracketed(ByTrials):
+class Bracketed(Objective):
     """Bounds come from the looser side, and packings from either."""
 
     strict_share = 1.0
@@ -68,12 +73,16 @@ class Bracketed(ByTrials):
         way = _Checked(self.is_valid, self.lift_bound if side is self.loose else lambda bound: None)
         return board.child(side.graph, way, side.objective.score)
 
-    def _solve(self, board: Board[Any], side: Side, thread: Thread) -> Task:
+    def _solve(self, board: Board[Any], side: Side, job: Job) -> Task:
         child = self._child(board, side)
-        for spent in pipeline(child, [thread.rng], thread.params, side.objective):
+        for spent in pipeline(child, [job.rng], job.params, side.objective):
             child.goal = board.enough
             yield spent
 
-    def team(self, form: Form[Any], thread: Thread) -> Team:
-        strict, loose = (self._solve(form.board, side, thread) for side in (self.strict, self.loose))
-        return Team(provers=[Worker(strict, self.strict_share), Worker(loose)])
+    def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
+        return [
+            Algorithm(
+                Tuning, lambda job: Worker(self._solve(job.board, self.strict, job), self.strict_share), is_search=False
+            ),
+            Algorithm(Tuning, lambda job: self._solve(job.board, self.loose, job), is_search=False),
+        ]

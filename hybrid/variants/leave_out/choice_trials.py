@@ -15,6 +15,7 @@ from hybrid.core.events import Bound, Packing
 from hybrid.core.lifts import WayBack
 from hybrid.core.problem import subgraph
 from hybrid.core.schedule import Routine, Task, counted, limited, until_done
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Flags
@@ -26,13 +27,14 @@ from hybrid.variants.leave_out.knapsack import Knapsack
 SOURCE = "trial of a choice of items"
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="choice_trials", on="branching"):
+    """Try each choice of items that the cuts allow."""
+
     trial_work: int = 100_000  # for each item, of a choice's first trial; each later one gets twice as much
     most_waiting: int = 30  # choices whose trials ran out of work, before each new one takes turns with one of them
     widening: float = 0.2  # of the range of values so far, by which each pass goes further
 
 
-TUNING = _Tuning()
 HOPELESS = 1000  # in place of the failures of a trial that has nothing left to try
 
 
@@ -111,7 +113,7 @@ class ChoiceTrials:
         if knapsack.is_classic:
             self.board.offer(np.where(chosen, 0, -1), "search of the choices")
         yield work.scoring(knapsack.size)
-        budget = TUNING.trial_work * knapsack.size << failures
+        budget = Tuning.trial_work * knapsack.size << failures
         if self.board.bound <= value < self.board.value:
             trial = counted(trial_of(self.board, knapsack, chosen, self.params, [self.rng], budget))
             is_decided, spent = yield from trial
@@ -138,7 +140,7 @@ class ChoiceTrials:
         self._post()
         yield work.classing(knapsack.size)
         while self.listed < board.value:
-            end = self.listed + knapsack.step + int(TUNING.widening * (self.listed - first))
+            end = self.listed + knapsack.step + int(Tuning.widening * (self.listed - first))
             for found in selections.between(
                 self.listed, partial(self._below, end), kinds, knapsack.musts, knapsack.musts
             ):
@@ -146,7 +148,7 @@ class ChoiceTrials:
                     yield found
                     continue
                 yield from self._try(found, 0)
-                if len(self.waiting) > TUNING.most_waiting and not (yield from self._retry()) and self.waiting:
+                if len(self.waiting) > Tuning.most_waiting and not (yield from self._retry()) and self.waiting:
                     return
             self.listed = max(board.bound, knapsack.bound_from(end - knapsack.misfits))
             self._post()

@@ -3,13 +3,13 @@
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from operator import mul
-from typing import NamedTuple
 
 import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.schedule import LONGEST_SLICE, Task, luby
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.price.selections import Flips, next_selection
 from hybrid.kernels.types import Floats, Ints, ints
@@ -19,15 +19,14 @@ from hybrid.variants.leave_out.knapsack import Budget, Knapsack
 FINEST = 2**58  # the values and the prices are scaled up to at most this in all
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="core_search", on="tabu neighbourhoods", share="neighbourhood_share"):
+    """Search the items near the margin of one bin."""
+
     first_core: int = 16  # items that a search near the margin may flip
     core_work: int = 4_000_000  # of one such search, times the Luby sequence
     patience: int = 50  # searches at one step of that sequence
     blur: float = 0.005  # of the gap, added to each stake so that the items at the very margin take turns too
     odd: float = 0.05  # on the stake of an item that the best plan has flipped, which is then likely to be free
-
-
-TUNING = _Tuning()
 
 
 class Selections:
@@ -102,12 +101,12 @@ def core_search(board: Board[Graph], selections: Selections, rng: np.random.Gene
 
     Their number follows the work that the last search took.
     """
-    knapsack, count = selections.knapsack, float(TUNING.first_core)
+    knapsack, count = selections.knapsack, float(Tuning.first_core)
     stakes, kinds = np.abs(selections.gains) / selections.scale, np.arange(knapsack.size)
     for turn in itertools.count(1):
-        start, budget = board.assignment >= 0, TUNING.core_work * luby(1 + turn // TUNING.patience)
-        blur = (board.value - selections.bound) * TUNING.blur
-        keys = (stakes + blur) * rng.random(knapsack.size) * np.where(start == selections.chosen, 1, TUNING.odd)
+        start, budget = board.assignment >= 0, Tuning.core_work * luby(1 + turn // Tuning.patience)
+        blur = (board.value - selections.bound) * Tuning.blur
+        keys = (stakes + blur) * rng.random(knapsack.size) * np.where(start == selections.chosen, 1, Tuning.odd)
         fixed = knapsack.musts.copy()
         fixed[np.argsort(np.where(fixed, np.inf, keys), kind="stable")[int(count) :]] = True
         for found in selections.between(board.bound, lambda: board.value - 1, kinds, fixed, start):
@@ -120,4 +119,4 @@ def core_search(board: Board[Graph], selections: Selections, rng: np.random.Gene
                 yield work.scoring(knapsack.size)
             if budget <= 0:
                 break
-        count = min(knapsack.size, count + 0.3 if budget > 0 else max(TUNING.first_core, count - 1))
+        count = min(knapsack.size, count + 0.3 if budget > 0 else max(Tuning.first_core, count - 1))

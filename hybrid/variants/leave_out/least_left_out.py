@@ -3,46 +3,51 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from hybrid.core import work
+from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Cut
-from hybrid.core.schedule import Task, Worker, fading, finish, limited, share_work
+from hybrid.core.schedule import Solver, Task, Worker, fading, finish, limited, share_work
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.fitting import has_several
 from hybrid.kernels.types import Floats, ints
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.results.valuation import LeftOut
+from hybrid.search import repacking
 from hybrid.solver.forms.form import Form
-from hybrid.solver.objective import ByTrials
-from hybrid.solver.portfolio import Team, Thread
+from hybrid.solver.objective import Objective
+from hybrid.variants.leave_out import choice_trials, value_search
 from hybrid.variants.leave_out.choice_trials import ChoiceTrials, trial_of
 from hybrid.variants.leave_out.core_search import Selections, core_search
+from hybrid.variants.leave_out.core_search import Tuning as CoreSearch
 from hybrid.variants.leave_out.knapsack import Budget, Knapsack
 from hybrid.variants.leave_out.leave_out_lp import LeavingLP, best_bin
 from hybrid.variants.leave_out.multipliers import best_rates, combined_cut
 from hybrid.variants.leave_out.value_bound import margin_of, value_bound
-from hybrid.variants.leave_out.value_search import LeavingSearch, pack_by_value
-from hybrid.variants.priced.cheapest_fleet import clique_cuts, weight_cuts
+from hybrid.variants.leave_out.value_search import pack_by_value
+from hybrid.variants.priced.cheapest_fleet import clique_cut, weight_cuts
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="leave_out", on="", share="column_share"):
+    """What proves a value left out."""
+
     most_kinds: int = 1500  # with more rows the LP is too slow to be of use
     lp_work: int = 3_000_000_000  # after which the choices are listed without its cut
-    classic_share: float = (
-        0.2  # of annealing in one bin without conflicts, where the search near the margin does better
-    )
+    classic_share: float = 0.2  # of annealing in one bin without conflicts, where the core search does better
     best_bin_patience: float = 2e9  # work after which that search's share has halved, as it ends early or not at all
     dive_share: float = 0.5  # against 1 for the trials of choices
 
 
-TUNING = _Tuning()
+class BestBin(Settings, name="best_bin", on="branching"):
+    """The exact search for the most valuable single bin."""
 
 
-class LeastLeftOut(ByTrials):
+class LeastLeftOut(Objective):
     def __init__(self, valuation: LeftOut) -> None:
         self.knapsack = Knapsack(valuation)
         self.score = self.knapsack.score
@@ -65,7 +70,7 @@ class LeastLeftOut(ByTrials):
         for cut in self.cuts:
             board.post(value_bound(self.knapsack, cut))
 
-    def start(self, form: Form[Any], rng: np.random.Generator) -> Task:
+    def first_plan(self, form: Form[Any], rng: np.random.Generator) -> Task:
         board, knapsack = form.board, self.knapsack
         board.offer(ints(knapsack.size, fill=-1), "nothing packed")
         if not board.done and form.params.bounds and (cut := combined_cut(knapsack, self._rates)):
@@ -79,7 +84,7 @@ class LeastLeftOut(ByTrials):
 
     def bound(self, form: Form[Any]) -> Task:
         if not form.board.done:
-            self.cuts += yield from clique_cuts(self.knapsack.ballasted)
+            self.cuts += [clique_cut(self.knapsack.ballasted, clique) for clique in (yield from form.cliques())]
             self.post_first_bound(form.board)
 
     def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
@@ -88,39 +93,40 @@ class LeastLeftOut(ByTrials):
         if not board.has_plan:
             yield from trial_of(board, self.knapsack, self.knapsack.musts, form.params, rngs, otherwise=no_plan)
 
-    def team(self, form: Form[Any], thread: Thread) -> Team:
-        board, params, knapsack = form.board, form.params, self.knapsack
-        search, searches = LeavingSearch(board, knapsack, self._rates, thread.rng), []
-        if params.tabu and params.overflow:
-            share = TUNING.classic_share if knapsack.is_classic else 1
-            searches.append(Worker(search.of_the_whole(), share * params.overflow_share))
-        if params.tabu and params.neighbourhoods and knapsack.is_classic and board.has_plan:
-            task = core_search(board, self._selections(self.cuts), thread.rng)
-            searches.append(Worker(task, params.neighbourhood_share))
-        elif params.tabu and params.neighbourhoods:
-            searches.append(Worker(search.of_neighbourhoods(), params.neighbourhood_share))
-        is_prover = thread.number == thread.of - 1
-        patience = TUNING.best_bin_patience if knapsack.has_one_bin and knapsack.has_conflicts else math.inf
-        prover = fading(self._prove(board, thread), params.column_share, patience, 0)
-        return Team(searches, provers=[prover] * is_prover)
+    def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
+        board, knapsack = job.board, self.knapsack
+        search = value_search.LeavingSearch(board, knapsack, self._rates, job.rng)
+        share = Tuning.classic_share if knapsack.is_classic else 1
+        has_core = knapsack.is_classic and board.has_plan
+        patience = Tuning.best_bin_patience if knapsack.has_one_bin and knapsack.has_conflicts else math.inf
+        return [
+            Algorithm(value_search.Tuning, lambda job: Worker(search.of_the_whole(), share)),
+            Algorithm(
+                CoreSearch, lambda job: core_search(board, self._selections(self.cuts), job.rng), lambda job: has_core
+            ),
+            Algorithm(repacking.Tuning, lambda job: search.of_neighbourhoods(), lambda job: not has_core),
+            Algorithm(
+                Tuning, lambda job: fading(self._prove(board, job), 1, patience, 0), lambda job: job.is_last, False
+            ),
+        ]
 
     def _selections(self, cuts: Sequence[Cut]) -> Selections:
         budgets = self.knapsack.budgets(cuts)
         return Selections(self.knapsack, budgets, best_rates(self.knapsack, budgets))
 
-    def _prove(self, board: Board[Graph], thread: Thread) -> Task:
-        knapsack, params, rng = self.knapsack, thread.params, thread.rng
+    def _prove(self, board: Board[Graph], job: Job) -> Task:
+        knapsack, params, rng = self.knapsack, job.params, job.rng
         ballasted, cuts, workers = knapsack.ballasted, list(self.cuts), []
         if knapsack.has_one_bin:
             suits_table = knapsack.has_conflicts or not has_several(board.problem)
-            if params.branching and knapsack.size <= params.matrix_limit and suits_table:
+            if BestBin.get("on", params) and knapsack.size <= params.matrix_limit and suits_table:
                 workers.append(Worker(best_bin(board, knapsack, rng)))
-        elif params.columns and (members := knapsack.kinds(TUNING.most_kinds)):
+        elif params.columns and (members := knapsack.kinds(Tuning.most_kinds)):
             lp = LeavingLP(board, knapsack, members, rng)
-            yield from limited(self._relax(board, lp, cuts), TUNING.lp_work)
+            yield from limited(self._relax(board, lp, cuts), Tuning.lp_work)
             dives = (spent for dive in lp.dives(ballasted.stock) for spent in dive)
-            workers += [Worker(dives, TUNING.dive_share)] * params.dive
-        if params.branching and not (workers and knapsack.has_one_bin and knapsack.has_conflicts):
+            workers += [Worker(dives, Tuning.dive_share)] * params.dive
+        if choice_trials.Tuning.get("on", params) and not (workers and knapsack.has_one_bin and knapsack.has_conflicts):
             workers.append(Worker(ChoiceTrials(board, knapsack, params, rng).run(self._selections(cuts))))
             yield work.adding_columns(knapsack.size * len(cuts))
         yield from share_work(board, workers)

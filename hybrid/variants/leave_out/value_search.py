@@ -1,7 +1,6 @@
 """Packings that leave items out: a greedy start, and annealing with one more slot for what is out."""
 
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import positions
 from hybrid.core.schedule import IDLE, Task
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Floats, Ints, ints
 from hybrid.model.arrays import Lists
@@ -22,7 +22,9 @@ from hybrid.variants.priced.fill_types import fill_stock, type_orders
 SOURCE = "annealing"
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="value_annealing", on="tabu overflow", share="overflow_share"):
+    """Anneal the value left out."""
+
     first_length: int = 20_000  # work for each item, of the first run
     growth: float = 1.3  # of the length, from run to run
     longest: int = 12  # runs, after which they grow no more
@@ -31,14 +33,11 @@ class _Tuning(NamedTuple):
     repeating: float = 0.5  # the chance that a run starts about as hot as the last that gained
     span: float = 2.0  # by which a run cools
     clash: float = 0.15  # the least fine for one, as a share of the mean value
-    one_bin: Style = Style(hinting=0, swapping=13, kicking=0, pace=0.1, faulty=0.85)
-    several_bins: Style = Style(hinting=4, swapping=13, kicking=4, pace=0.1, faulty=0.6)
+    one_bin: Style = Style(hinting=0, swapping=13, kicking=0, pace=0.1, faulty=0.85)  # the moves and fines in one bin
+    several_bins: Style = Style(hinting=4, swapping=13, kicking=4, pace=0.1, faulty=0.6)  # and in several
     released: tuple[int, int] = (20, 300)  # items in the bins of a neighbourhood
     neighbourhood_length: int = 40_000  # work for each of its items
     most_cells: int = 4_000_000  # items times bins, for a run on the whole
-
-
-TUNING = _Tuning()
 
 
 def pack_by_value(board: Board[Graph], knapsack: Knapsack, margin: Margin) -> Task:
@@ -76,8 +75,8 @@ class LeavingSearch:
         even = knapsack.total / np.maximum(1.0, weights.sum(axis=1, dtype=float)) / len(weights)
         self.rates = rates + 0.2 * even
         self.gains = knapsack.values - rates @ weights
-        self.style = TUNING.one_bin if knapsack.has_one_bin else TUNING.several_bins
-        self.hot = self.mean * np.array(TUNING.hot_with_conflicts if knapsack.has_conflicts else TUNING.hot)
+        self.style = Tuning.one_bin if knapsack.has_one_bin else Tuning.several_bins
+        self.hot = self.mean * np.array(Tuning.hot_with_conflicts if knapsack.has_conflicts else Tuning.hot)
         self.lucky = 0.0  # the first temperature of the last run that gained
 
     def _start(self) -> Ints:
@@ -101,10 +100,10 @@ class LeavingSearch:
 
         hints = Lists.sized(ints(len(items), fill=1), ints(len(items), fill=~(len(slots) - 1)))
         hot = float(np.exp(self.rng.uniform(*np.log(self.hot))))
-        if self.lucky and self.rng.random() < TUNING.repeating:
+        if self.lucky and self.rng.random() < Tuning.repeating:
             hot = self.lucky * self.rng.uniform(0.8, 1.25)
-        cooling = Cooling(tables, state, hints, self.style, self.rates, TUNING.clash * self.mean, self.rng)
-        yield from cooling.run(hot, hot / TUNING.span, length, offer, before - self.board.enough)
+        cooling = Cooling(tables, state, hints, self.style, self.rates, Tuning.clash * self.mean, self.rng)
+        yield from cooling.run(hot, hot / Tuning.span, length, offer, before - self.board.enough)
         if self.board.value < before:
             self.lucky = hot
 
@@ -114,12 +113,12 @@ class LeavingSearch:
 
     def of_the_whole(self) -> Task:
         layout, size = self.layout, self.knapsack.size
-        if size * len(layout.types) > TUNING.most_cells or len(layout.types) < 2:
+        if size * len(layout.types) > Tuning.most_cells or len(layout.types) < 2:
             return
         yield from self._until_planned()
         tables, slots = Tables(layout), np.arange(len(layout.types))
         for turn in count():
-            length = int(TUNING.first_length * TUNING.growth ** min(turn, TUNING.longest))
+            length = int(Tuning.first_length * Tuning.growth ** min(turn, Tuning.longest))
             yield from self._run(np.arange(size), slots, length * size, tables)
 
     def of_neighbourhoods(self) -> Task:
@@ -129,7 +128,7 @@ class LeavingSearch:
             return
         yield from self._until_planned()
         while True:
-            whole, wanted = self._start(), int(np.exp(rng.uniform(*np.log(TUNING.released))))
+            whole, wanted = self._start(), int(np.exp(rng.uniform(*np.log(Tuning.released))))
             sizes = np.bincount(whole, minlength=len(layout.types))[:-1]
             slots = rng.permutation(layout.outside)
             slots = slots[: max(2, int(np.searchsorted(np.cumsum(np.maximum(1, sizes[slots])), wanted)))]
@@ -137,6 +136,6 @@ class LeavingSearch:
             merit = self.gains[out] + self.mean * rng.exponential(0.2 * rng.random(), len(out))
             items = np.append(np.flatnonzero(np.isin(whole, slots)), out[np.argsort(-merit, kind="stable")[:wanted]])
             if len(items):
-                length = TUNING.neighbourhood_length * min(len(items), 4 * wanted)
+                length = Tuning.neighbourhood_length * min(len(items), 4 * wanted)
                 yield from self._run(items, np.append(slots, layout.outside), length)
             yield work.classing(len(whole))

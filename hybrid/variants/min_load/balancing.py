@@ -1,13 +1,13 @@
 """Even out the loads of a finished packing. The work is fixed in advance, so that a run still repeats exactly."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from hybrid.core.board import Board
 from hybrid.core.problem import positions, renumbered
 from hybrid.core.schedule import finish, limited
+from hybrid.core.settings import Settings
 from hybrid.kernels.pack.bin_state import bins_of
 from hybrid.kernels.pack.levelling import Evening, even_out, new_levelling
 from hybrid.kernels.rng import stream
@@ -22,20 +22,19 @@ from hybrid.variants.min_load.lightest_load import LightestLoad
 from hybrid.variants.wishes.soft_problem import Wishing
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="balancing"):
+    """Even out the loads, as a later aim."""
+
     search_work: int = 250_000_000  # for the heaviest load; a quarter of a second
     most_evening_work: int = 200_000_000  # so that balancing stays within half a second
     round_work: int = 3000  # for each item; evening ends with a round that gains nothing
     least_round_work: int = 1_000_000  # a shorter round misses gains by chance
 
 
-TUNING = _Tuning()
-
-
 def seconds_for(encoded: Encoded) -> float:
     """About the most that balancing takes, which is kept back from a time limit."""
     return (
-        TUNING.search_work * encoded.counts_bins + min(TUNING.most_evening_work, 100 * TUNING.round_work * encoded.size)
+        Tuning.search_work * encoded.counts_bins + min(Tuning.most_evening_work, 100 * Tuning.round_work * encoded.size)
     ) / 1e9
 
 
@@ -46,7 +45,7 @@ def balanced(encoded: Encoded, assignment: Ints, types: Ints | None, params: Par
     if encoded.counts_bins:
         board = Board(search.items, score=search.score)
         board.offer(assignment, "")
-        finish(limited(pipeline(board, [rng], params, search), TUNING.search_work))
+        finish(limited(pipeline(board, [rng], params, search), Tuning.search_work))
         assignment = board.assignment
     return renumbered(_evened(search, assignment, types, np.zeros(len(assignment), bool), rng))
 
@@ -94,12 +93,12 @@ def _evened(
         rooms=rooms.take(types, axis=1), emphasis=emphasis, barred=barred, types=types, frozen=bitset_of(frozen)
     )
     state = new_levelling(graph, bins_of(graph, assignment, search.bins), stream(rng))
-    while (spent := int(state.work[0])) < TUNING.most_evening_work:
+    while (spent := int(state.work[0])) < Tuning.most_evening_work:
         if not even_out(
             graph,
             state,
             evening,
-            min(TUNING.most_evening_work, spent + TUNING.least_round_work + TUNING.round_work * graph.size),
+            min(Tuning.most_evening_work, spent + Tuning.least_round_work + Tuning.round_work * graph.size),
         ):
             break
     return state.bins.assignment

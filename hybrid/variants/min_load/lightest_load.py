@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -10,36 +10,35 @@ import numpy as np
 from hybrid.bounds.cheap import sparse_bounds
 from hybrid.bounds.weight import weight_bound
 from hybrid.core import work
+from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board, Score
 from hybrid.core.events import Bound, Packing, Proof
 from hybrid.core.lifts import WayBack
 from hybrid.core.problem import graph_of, rows_for
-from hybrid.core.schedule import IDLE, Task, Worker, counted, finish, limited
+from hybrid.core.schedule import IDLE, Solver, Task, Worker, counted, finish, limited
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
-from hybrid.kernels.pack.list_fit import WORST
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import summed
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.params import Params
 from hybrid.model.results.valuation import HeaviestLoad
-from hybrid.search.greedy.on_lists import by_weight, fit
+from hybrid.search.local import levelling_search
 from hybrid.search.local.levelling_search import SOURCE, levelled
 from hybrid.solver.forms.form import Form
-from hybrid.solver.objective import ByTrials
+from hybrid.solver.objective import Objective
 from hybrid.solver.pipeline import pipeline
-from hybrid.solver.portfolio import Team, Thread
 from hybrid.variants.min_load.counting import counting_bound
 
 Trials = Callable[[int], Task]
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="load_trials", on="", share=""):
+    """Bisect on the heaviest load."""
+
     probe_work: int = 20_000  # for each item, of one step of the first bisection; each later one gets twice as much
     least_probe_work: int = 10_000_000  # enough for a small trial to reach its LP
     bisecting_share: float = 0.5  # against 1 for the trial just under the best, whose failure settles all
-
-
-TUNING = _Tuning()
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ class _AtLoad(WayBack):
         return bound._replace(value=self.above) if bound.value > self.bins else None
 
 
-class LightestLoad(ByTrials):
+class LightestLoad(Objective):
     def __init__(self, valuation: HeaviestLoad) -> None:
         self.valuation = valuation
         self.merged = valuation.plain.merged()
@@ -79,10 +78,10 @@ class LightestLoad(ByTrials):
     def post_first_bound(self, board: Board[Any]) -> None:
         board.post(self._first_bound())
 
-    def start(self, form: Form[Any], rng: np.random.Generator) -> Task:
+    def first_plan(self, form: Form[Any], rng: np.random.Generator) -> Task:
         if form.params.construct and not form.board.done:
             graph = self._graph_at(self.valuation.no_plan - 1)
-            assignment, spent = finish(fit(graph, by_weight(graph), WORST, self.bins, hurried=True))
+            assignment, spent = finish(form.first_plan(graph, self.bins))
             form.board.offer(assignment, "worst fit")
             yield spent
 
@@ -111,16 +110,20 @@ class LightestLoad(ByTrials):
         if not form.board.has_plan:
             yield from self._trial(form.board, self.valuation.no_plan - 1, form.params, rngs)
 
-    def team(self, form: Form[Any], thread: Thread) -> Team:
+    def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
         board = form.board
         running = WeakValueDictionary[int, Task]()
 
         def trial_at(value: int) -> Task:
             """Searches that meet at one value take turns at one trial."""
-            return running.setdefault(value, self._trial(board, value, form.params, [thread.rng]))
+            return running.setdefault(value, self._trial(board, value, form.params, [job.rng]))
 
-        bisecting = Worker(self._bisecting(board, trial_at), TUNING.bisecting_share)
-        return Team(provers=[bisecting, Worker(self._from_above(board, trial_at))])
+        return [
+            Algorithm(
+                Tuning, lambda job: Worker(self._bisecting(board, trial_at), Tuning.bisecting_share), is_search=False
+            ),
+            Algorithm(Tuning, lambda job: self._from_above(board, trial_at), is_search=False),
+        ]
 
     def _from_above(self, board: Board[Graph], trial_at: Trials) -> Task:
         while not board.done:
@@ -132,7 +135,7 @@ class LightestLoad(ByTrials):
     def _bisecting(self, board: Board[Graph], trial_at: Trials) -> Task:
         """Each bisection tries the bound first. A trial that runs out of work counts as failed, until the next."""
         above = self.valuation.above
-        budget = TUNING.least_probe_work + TUNING.probe_work * self.merged.size
+        budget = Tuning.least_probe_work + Tuning.probe_work * self.merged.size
         while above(above(board.bound)) < board.value:  # the other search closes a smaller gap sooner alone
             low, value, most_spent = board.bound, board.enough, 0
             while True:
@@ -149,7 +152,7 @@ class LightestLoad(ByTrials):
         """Until it is known whether a packing has at most this value, or the pipeline has nothing left to try."""
 
         def steps() -> Task:
-            if board.has_plan and params.tabu and params.overflow:
+            if board.has_plan and levelling_search.Tuning.get("on", params):
                 found = yield from levelled(graph, board.assignment, self.bins, rngs[0])
                 if found is not None:
                     trial.offer(found, SOURCE)

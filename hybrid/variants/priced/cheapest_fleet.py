@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.bounds.cheap import sparse_bounds
 from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.events import Bound, Cut, Event, Proof
+from hybrid.core.events import Bound, Cut, Proof
 from hybrid.core.schedule import Routine
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
@@ -37,16 +36,6 @@ def clique_cut(ballasted: Ballasted, clique: Ints) -> Cut:
     prices[clique] = 1
     takes = ballasted.fleet.suitable(ballasted.merged.weights, np.arange(ballasted.size))[:, clique].any(axis=1)
     return Cut(prices, tuple(np.array(takes, int).tolist()), "clique")
-
-
-def clique_cuts(ballasted: Ballasted) -> Routine[list[Cut]]:
-    """From the largest clique that the bounds find, if any."""
-    events: list[Event] = []
-    weightless = ballasted.items._replace(weights=ints(1, ballasted.size), capacities=ints(1, fill=1))
-    yield from sparse_bounds(Board(weightless, events.append))
-    proofs = [event.proof for event in events if isinstance(event, Bound) and event.proof]
-    cliques = [proof.items["clique"] for proof in proofs if "clique" in proof.items]
-    return [clique_cut(ballasted, clique) for clique in cliques[-1:]]
 
 
 class _Cover(NamedTuple):

@@ -1,7 +1,6 @@
 """What repacking releases under a cost: bins that are poor value, in exchange for a cheaper fleet."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from hybrid.core import work
 from hybrid.core.events import Cut
 from hybrid.core.problem import renumbered
 from hybrid.core.schedule import Routine
+from hybrid.core.settings import Settings
 from hybrid.kernels.types import Floats, Ints, Problem, ints
 from hybrid.model.params import Params
 from hybrid.search.greedy.on_matrix import complete
@@ -16,15 +16,14 @@ from hybrid.search.repacking import Release, Released
 from hybrid.variants.priced.ballast import Ballasted
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="exchanges"):
+    """Repacking under a cost, which exchanges types of bin."""
+
     least_divisor: int = 5  # on `least_released`, since an exchange of a few bins can already save
     most_divisor: int = 4  # on `most_released`, since a tight fleet is hard to fill
     draws: int = 600  # of exchanges between types, judged at once in NumPy
     most_exchanged: int = 4  # bins that leave the fleet in one exchange
     level_share: float = 0.3  # of the exchanges, in which the cost may stay as it is
-
-
-TUNING = _Tuning()
 
 
 def carried_over(problem: Problem, places: Ints, bins: Ints, old: Ints, new: Ints) -> Ints:
@@ -49,8 +48,8 @@ class PoorValue(Release):
         self.ballasted = ballasted
         self.cuts = cuts  # the strongest comes first
         self.costs = np.array(ballasted.fleet.costs, float)
-        least = max(1, params.least_released // TUNING.least_divisor)
-        self.sizes = least, max(least, min(params.most_released // TUNING.most_divisor, ballasted.size))
+        least = max(1, params.least_released // Tuning.least_divisor)
+        self.sizes = least, max(least, min(params.most_released // Tuning.most_divisor, ballasted.size))
         self.limit = 4 * params.most_released
         self.typed = ints(0), ints(0)  # the last packing that was asked about, and its types
 
@@ -72,22 +71,22 @@ class PoorValue(Release):
     def _draw_fleet(self, items: Ints, old: Ints, spare: Ints, rng: np.random.Generator) -> Ints | None:
         """Exchange a few of the `old` bins for others that cost less, or failing that no more, and meet the cuts."""
         kinds = len(self.costs)
-        draws = np.arange(TUNING.draws)[:, None]
-        leaving = rng.integers(1, TUNING.most_exchanged + 1, (TUNING.draws, 1))
-        coming = leaving + rng.integers(-1, 2, (TUNING.draws, 1))
-        slots = np.arange(TUNING.most_exchanged + 1)
-        change = ints(TUNING.draws, kinds)
-        np.add.at(change, (draws, rng.choice(old, (TUNING.draws, len(slots)))), -1 * (slots < leaving))
-        np.add.at(change, (draws, rng.integers(kinds, size=(TUNING.draws, len(slots)))), slots < coming)
+        draws = np.arange(Tuning.draws)[:, None]
+        leaving = rng.integers(1, Tuning.most_exchanged + 1, (Tuning.draws, 1))
+        coming = leaving + rng.integers(-1, 2, (Tuning.draws, 1))
+        slots = np.arange(Tuning.most_exchanged + 1)
+        change = ints(Tuning.draws, kinds)
+        np.add.at(change, (draws, rng.choice(old, (Tuning.draws, len(slots)))), -1 * (slots < leaving))
+        np.add.at(change, (draws, rng.integers(kinds, size=(Tuning.draws, len(slots)))), slots < coming)
         fleets = np.bincount(old, minlength=kinds) + change
-        slack = np.full(TUNING.draws, np.inf)
+        slack = np.full(Tuning.draws, np.inf)
         for cut in self.cuts():
             worths = np.array(cut.worths, float)
             slack = np.minimum(slack, (fleets @ worths - int(cut.prices[items].sum())) / max(1, worths.max()))
         saving = -(change @ self.costs)
         possible = (slack >= 0) & (fleets >= 0).all(axis=1) & (change <= spare).all(axis=1) & change.any(axis=1)
         chosen = np.flatnonzero(possible & (saving > 0))
-        if not len(chosen) or rng.random() < TUNING.level_share:
+        if not len(chosen) or rng.random() < Tuning.level_share:
             chosen = np.flatnonzero(possible & (saving >= 0))
         if not len(chosen):
             return None
@@ -100,7 +99,7 @@ class PoorValue(Release):
         old, bins = np.unique(assignment[items], return_inverse=True)
         spare = ballasted.stock - np.bincount(types, minlength=len(self.costs))
         new = self._draw_fleet(items, types[old], spare, rng)
-        yield work.scoring(ballasted.size) + work.drawing_fleets(TUNING.draws * (len(self.costs) + len(self.cuts())))
+        yield work.scoring(ballasted.size) + work.drawing_fleets(Tuning.draws * (len(self.costs) + len(self.cuts())))
         if new is None or len(items) > self.limit or not ballasted.can_load(len(new)):
             return None
         problem, places = ballasted.trial(items, new)

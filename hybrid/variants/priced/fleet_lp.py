@@ -1,7 +1,6 @@
 """The LP of priced types of bin. Its prices are cuts, and dives through its patterns are packings."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from hybrid.core.events import Cut
 from hybrid.core.kinds import Kinds
 from hybrid.core.problem import renumbered
 from hybrid.core.schedule import Routine, Task
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
 from hybrid.kernels.weights import item_shares
@@ -25,13 +25,12 @@ from hybrid.variants.priced.fill_types import fill_types, type_orders
 SOURCE = "dive"
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="fleet_lp"):
+    """The LP of priced types of bin."""
+
     penalty: int = 4  # the cost of a bin that does not exist, against the dearest that does
     proof_work: float = 1e8  # for exact pricing in one round
     most_exact_types: int = 30  # with more, the worth of each is not found on its own
-
-
-TUNING = _Tuning()
 
 
 class FleetLP:
@@ -40,7 +39,7 @@ class FleetLP:
         self.ballasted = ballasted
         self.kinds = Kinds(ballasted.graph, members)
         self.costs = np.array(ballasted.fleet.costs, float)
-        self.unit = TUNING.penalty * max(1.0, self.costs.max())  # a cost of 1 in the LP
+        self.unit = Tuning.penalty * max(1.0, self.costs.max())  # a cost of 1 in the LP
         shares = item_shares(self.kinds.sample)
         rooms = np.maximum(1e-9, 1 - shares[-len(self.costs) :])
         centre = shares * (self.costs / rooms).min() / self.unit
@@ -66,7 +65,7 @@ class FleetLP:
         lp = self.lp
         self._learn(self.board.assignment)
         yield from lp.focus(np.concatenate([self.everything[: lp.goods], stock]))
-        effort = Effort(proof_work=TUNING.proof_work, enough=lambda value: enough(value * self.unit))
+        effort = Effort(proof_work=Tuning.proof_work, enough=lambda value: enough(value * self.unit))
         solution = yield from lp.relax(effort, lambda prices, most: report(self._cut(prices, most)))
         return solution, (yield from self._exact_cut(integer_prices(solution.duals)))
 
@@ -74,12 +73,12 @@ class FleetLP:
         """With a price on one piece of ballast alone, the best bin of its type is worth that much less than any."""
         lp = self.lp
         yield from lp.focus(np.maximum(1, self.everything))
-        cut = self._cut(prices, (yield from lp.price(prices, TUNING.proof_work, insist=True)).most)
+        cut = self._cut(prices, (yield from lp.price(prices, Tuning.proof_work, insist=True)).most)
         worths = list(cut.worths)
-        for kind in range(len(worths)) if len(worths) <= TUNING.most_exact_types else ():
+        for kind in range(len(worths)) if len(worths) <= Tuning.most_exact_types else ():
             prices[lp.goods :] = 0
             prices[lp.goods + kind] = 2 * ONE_BIN
-            most = (yield from lp.price(prices, TUNING.proof_work / len(worths), insist=True)).most
+            most = (yield from lp.price(prices, Tuning.proof_work / len(worths), insist=True)).most
             worths[kind] = min(worths[kind], most - 2 * ONE_BIN)
         return cut._replace(worths=tuple(worths))
 

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from hybrid.core.events import Bound, Cut, Packing
 from hybrid.core.kinds import group_kinds
 from hybrid.core.lifts import WayBack
 from hybrid.core.schedule import Task, Worker, counted, limited, share_work, until_done
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, Problem
 from hybrid.model.params import Params
@@ -24,14 +24,13 @@ from hybrid.variants.priced.fleet_lp import FleetLP
 SOURCE = "trial fleet"
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="fleet_trials", on="", share="column_share"):
+    """Try each fleet that the cuts allow."""
+
     most_kinds: int = 2500  # with more rows the LP is too slow to be of use
     most_cuts: int = 40  # every box of fleets is checked against each
     penalty_rises: tuple[int, ...] = (1, 16, 16)  # while the LP uses bins that do not exist
     trial_work: int = 100_000  # for each item, of a fleet's first trial; each later one gets twice as much
-
-
-TUNING = _Tuning()
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ class FleetTrials:
 
     def _new_lp(self) -> FleetLP | None:
         types = len(self.ballasted.stock)
-        members = group_kinds(self.ballasted.graph, TUNING.most_kinds, types) if self.params.columns else None
+        members = group_kinds(self.ballasted.graph, Tuning.most_kinds, types) if self.params.columns else None
         return members and FleetLP(self.board, self.ballasted, members, self.rng)
 
     def run(self) -> Task:
@@ -78,7 +77,7 @@ class FleetTrials:
         tree = self.tree
         workers = []
         if lp := self._new_lp():
-            for factor in TUNING.penalty_rises:
+            for factor in Tuning.penalty_rises:
                 lp.raise_penalty(factor)
                 solution, cut = yield from lp.relax(
                     self.ballasted.stock, tree.post_cut, lambda cost: cost <= board.bound
@@ -101,7 +100,7 @@ class FleetTrials:
             lp.lp.add(root.lp.columns)
         while box := (yield from tree.cheapest()):
             counts = np.array(box.low)
-            if lp and not box.failures and len(tree.demands) < TUNING.most_cuts:
+            if lp and not box.failures and len(tree.demands) < Tuning.most_cuts:
                 _, cut = yield from lp.relax(counts, lambda cut: None, float(box.cost).__ge__)
                 if sum(map(int.__mul__, box.low, cut.worths)) < cut.total:
                     tree.add(cut)
@@ -110,7 +109,7 @@ class FleetTrials:
             for dive in islice(lp.dives(counts), 2**box.failures) if lp and may_gain else ():
                 yield from dive
             if trial := self._trial(np.arange(self.ballasted.size), counts):
-                budget = TUNING.trial_work * self.ballasted.size << box.failures
+                budget = Tuning.trial_work * self.ballasted.size << box.failures
                 may_gain |= (yield from counted(limited(self._decide(trial), budget)))[1] >= budget
                 if trial.bound > trial.goal:
                     tree.searched = True

@@ -5,7 +5,6 @@ The offcut is one more item. Each trial asks whether the roomiest bins can hold 
 
 from dataclasses import replace
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import positions, renumbered
 from hybrid.core.schedule import Routine, Task, finish, limited, until_done
+from hybrid.core.settings import Settings
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import summed
 from hybrid.model.instances.encoded import Encoded
@@ -21,13 +21,12 @@ from hybrid.solver.pipeline import pipeline
 from hybrid.variants.priced.ballast import Ballasted
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="gathering"):
+    """Gather the free room, as a later aim."""
+
     work: int = 400_000_000  # in all; under half a second
     trial_work: int = 15_000_000  # of one length of the offcut, at first
     most_items: int = 150  # in the bins of one round
-
-
-TUNING = _Tuning()
 
 
 class _Gathering:
@@ -72,12 +71,12 @@ class _Gathering:
         for turn in count():
             free = self._free()
             order = np.argsort(-(free + 1.0) * np.where(free == free.max(), 2, rng.random(len(free))), kind="stable")
-            bins = order[: max(2, int(np.searchsorted(np.cumsum(sizes[order]), TUNING.most_items)))]
+            bins = order[: max(2, int(np.searchsorted(np.cumsum(sizes[order]), Tuning.most_items)))]
             low, is_decided = int(free.max()), True
             room = int(self.fleet.capacities[0, self.types[bins]].max() - self.merged.weights[0].min())
             length = high = min(int(free[bins].sum(dtype=object)), room) // self.step * self.step
             while low < high:
-                holds = yield from self._holds(bins, length, rng, TUNING.trial_work * (1 + turn))
+                holds = yield from self._holds(bins, length, rng, Tuning.trial_work * (1 + turn))
                 is_decided &= holds is not None
                 low, high = (int(self._free().max()), high) if holds else (low, length - self.step)
                 length = -(-(low + high) // (2 * self.step)) * self.step
@@ -90,5 +89,5 @@ def gathered(encoded: Encoded, assignment: Ints, types: Ints | None, params: Par
     """The assignment is of the merged items. The bins keep their types, and the offcut is of the first resource."""
     types = ints(int(assignment.max()) + 1) if types is None else types
     gathering = _Gathering(encoded.merged(), assignment, types, params)
-    finish(limited(gathering.run(rng), TUNING.work))
+    finish(limited(gathering.run(rng), Tuning.work))
     return renumbered(gathering.assignment)

@@ -3,26 +3,25 @@
 import math
 from collections.abc import Callable
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.schedule import Routine, Task
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.search.local.levelling_search import SOURCE, levelled
 from hybrid.variants.priced.ballast import Ballasted
 
 
-class _Tuning(NamedTuple):
+class Tuning(Settings, name="levelled_fleets", on="tabu overflow columns", share="overflow_share"):
+    """Fix a fleet that covers the totals, and level its overflow."""
+
     slacks: tuple[float, float] = (0.0003, 0.5)  # the least and the most that is tried, as a share of the totals
     steps: int = 6  # of one bisection between them
     skews: tuple[float, ...] = (1.5, 2.5, 4.0)  # a lopsided type is cheaper on paper, and harder to fill
-
-
-TUNING = _Tuning()
 
 
 def _fits(
@@ -50,9 +49,9 @@ def levelled_fleets(
     """Bisect on the slack, in each round with more patience. It ends when no such fleet would be cheaper."""
     for turn in count():
         failed = set[bytes]()
-        for skew in TUNING.skews:
-            low, high = TUNING.slacks
-            for _ in range(TUNING.steps):
+        for skew in Tuning.skews:
+            low, high = Tuning.slacks
+            for _ in range(Tuning.steps):
                 slack = math.sqrt(low * high)
                 counts = fleet_with(slack, skew)
                 yield work.adding_columns(len(ballasted.stock))

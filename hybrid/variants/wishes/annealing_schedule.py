@@ -1,11 +1,11 @@
 """How to anneal a layout of wishes: which moves, and between which temperatures."""
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from hybrid.core.problem import graph_of, induce, positions, selected
+from hybrid.core.settings import Settings
 from hybrid.kernels.anneal.annealing import Heat
 from hybrid.kernels.anneal.heat_bath import anneal_freely
 from hybrid.kernels.anneal.kempe_chains import Chains, anneal_chains
@@ -17,11 +17,15 @@ from hybrid.search.annealing.cooling import Cooling, Style
 from hybrid.search.annealing.slot_tables import Layout, Pushes, Tables
 
 
-class _Tuning(NamedTuple):
-    # The first temperature as a share of a high stake, and the last as a share of a small step in the cost.
-    temperatures: tuple[float, float] = (0.2, 0.15)
+class Tuning(Settings, name="wish_schedule"):
+    """The moves and the temperatures of annealing wishes."""
+
+    temperatures: tuple[float, float] = (
+        0.2,
+        0.15,
+    )  # the first against a high stake, and the last against a small step in the cost
     spaced_temperatures: tuple[float, float] = (1.2, 1.0)  # a chain moves many items, and a step changes many distances
-    style: Style = Style(hinting=8, swapping=10, kicking=4, pace=0.02, faulty=0.5, looks=8)
+    style: Style = Style(hinting=8, swapping=10, kicking=4, pace=0.02, faulty=0.5, looks=8)  # the moves and the fines
     roomy_swapping: int = 2  # where no capacity binds
     overflow_fine: float = 0.1  # the least, in steps of the cost for an item's mean weight
     forbidding: float = 1e9  # a fine that is never paid
@@ -31,10 +35,9 @@ class _Tuning(NamedTuple):
     slack: float = 1.0  # temperatures; most chains are then given up at their first item
     whole: int = 500  # one chain in so many exchanges two whole slots
     focus: float = 10.0  # temperatures; an item with a lower stake is drawn less often
-    least_focus: float = 0.02
+    least_focus: float = 0.02  # the chance that even the lowest stake keeps
 
 
-TUNING = _Tuning()
 NOISE = np.log(np.random.default_rng(0).permutation(-np.log((np.arange(4096) + 0.5) / 4096)))
 
 
@@ -49,8 +52,8 @@ class _Chained(Cooling):
     stakes: Floats
 
     def step(self, heat: Heat, floor: int, length: int) -> None:
-        chances = np.minimum(1, self.stakes / (TUNING.focus * heat.temperature)) + TUNING.least_focus
-        heat = heat._replace(pool=np.repeat(np.arange(len(chances)), np.ceil(chances / TUNING.least_focus).astype(int)))
+        chances = np.minimum(1, self.stakes / (Tuning.focus * heat.temperature)) + Tuning.least_focus
+        heat = heat._replace(pool=np.repeat(np.arange(len(chances)), np.ceil(chances / Tuning.least_focus).astype(int)))
         if self.share < 1:
             super().step(heat, floor, round(length * (1 - self.share)))
         anneal_chains(self.slots, heat, self.chains, floor, int(self.slots.totals[WORK]) + round(length * self.share))
@@ -70,7 +73,7 @@ class Climate:
             high, self.step = (
                 tables.divisor * float(np.quantile(v[v > 0], q)) for v, q in ((self.stakes, 0.9), (steps, 0.05))
             )
-        hot, cold = TUNING.spaced_temperatures if layout.spaced else TUNING.temperatures
+        hot, cold = Tuning.spaced_temperatures if layout.spaced else Tuning.temperatures
         self.cold = cold * self.step
         self.hot = max(hot * high, 1.5 * self.cold)
 
@@ -93,26 +96,26 @@ class Climate:
         weightless = Encoded(range(size), ints(1, size), (Resource("", 1),), self.layout.conflicts)
         problem, items = induce(graph_of(weightless), np.arange(size))
         conflicts = selected(problem.conflicts, positions(items, size))
-        return Chains(conflicts, bitsets(size, len(self.layout.types)), ints(size), TUNING.slack, TUNING.whole)
+        return Chains(conflicts, bitsets(size, len(self.layout.types)), ints(size), Tuning.slack, Tuning.whole)
 
     def cooling(self, state: Slots, is_strict: bool, rng: np.random.Generator) -> Cooling:
         """A strict one never overflows or clashes, for where a plan would be hard to find again."""
-        layout, tables, style = self.layout, self.tables, TUNING.style
+        layout, tables, style = self.layout, self.tables, Tuning.style
         conflicts, binds, count = tables.clashes.totals().mean(), tables.binding.any(), len(layout.types)
         style = style._replace(
             hinting=style.hinting * bool(len(self._hints.members)),
-            swapping=style.swapping if binds else TUNING.roomy_swapping * bool(conflicts),
+            swapping=style.swapping if binds else Tuning.roomy_swapping * bool(conflicts),
             looks=style.looks * bool(layout.own_costs.size),
         )
         is_limited = conflicts or binds or layout.barred.any() or layout.spaced or len(tables.costs.sets.members)
-        has_chains = bool(conflicts and (layout.spaced or conflicts > count) and layout.size <= TUNING.most_chained)
-        kind = _Chained if has_chains else Cooling if is_limited or count > TUNING.most_free_slots else _Free
-        rates = (TUNING.forbidding if is_strict else TUNING.overflow_fine) / np.maximum(
+        has_chains = bool(conflicts and (layout.spaced or conflicts > count) and layout.size <= Tuning.most_chained)
+        kind = _Chained if has_chains else Cooling if is_limited or count > Tuning.most_free_slots else _Free
+        rates = (Tuning.forbidding if is_strict else Tuning.overflow_fine) / np.maximum(
             1.0, layout.weights.mean(axis=1)
         )
-        clash = TUNING.forbidding if is_strict or (has_chains and not state.totals[CLASHES]) else 1
+        clash = Tuning.forbidding if is_strict or (has_chains and not state.totals[CLASHES]) else 1
         cooling = kind(tables, state, self._hints, style, self.step * rates, self.step * clash, rng)
         if isinstance(cooling, _Chained):
             cooling.chains, cooling.stakes = self._chains, self.stakes
-            cooling.share = TUNING.chain_share if binds or state.totals[CLASHES] else 1
+            cooling.share = Tuning.chain_share if binds or state.totals[CLASHES] else 1
         return cooling

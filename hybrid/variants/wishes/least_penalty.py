@@ -1,23 +1,24 @@
 """The least penalty of unmet wishes, in a fixed number of bins."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from hybrid.bounds.weight import weight_bound
 from hybrid.core import work
+from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.core.problem import positions, renumbered
-from hybrid.core.schedule import IDLE, Task, Worker, fading, finish
+from hybrid.core.schedule import IDLE, Solver, Task, fading, finish
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
-from hybrid.kernels.pack.list_fit import WORST
 from hybrid.model.instances.encoded import Encoded
-from hybrid.search.greedy.on_lists import by_weight, fit, refit
+from hybrid.search.greedy.on_lists import by_weight, refit
 from hybrid.solver.forms.form import Form
-from hybrid.solver.objective import ByTrials
-from hybrid.solver.portfolio import Team, Thread
+from hybrid.solver.objective import Objective
+from hybrid.variants.wishes import wish_search
 from hybrid.variants.wishes.doll_search import doll_search
 from hybrid.variants.wishes.hardening import hardened_trial, weights_of_wishes
 from hybrid.variants.wishes.least_moves import least_moved
@@ -26,15 +27,23 @@ from hybrid.variants.wishes.soft_problem import Wishing
 from hybrid.variants.wishes.wish_search import WishSearch
 
 
-class _Tuning(NamedTuple):
-    trial_patience: float = 2e8  # work after which the share of the trials has halved
-    doll_patience: float = 3e9  # and that of the exact search
+class Bounds(Settings, name="penalty_bounds", on="bounds", share=""):
+    """Bounds on the penalty, from crowded groups and cliques and from the fewest moves."""
 
 
-TUNING = _Tuning()
+class Trials(Settings, name="hardened_trials", on="reductions", share="retrigger_share"):
+    """Ask whether the bins suffice with the dearest wishes as rules."""
+
+    patience: float = 2e8  # work after which its share has halved
 
 
-class LeastPenalty(ByTrials):
+class Dolls(Settings, name="russian_doll", on="branching", share=""):
+    """The exact search for the least penalty of a few items."""
+
+    patience: float = 3e9  # work after which its share has halved
+
+
+class LeastPenalty(Objective):
     def __init__(self, wishing: Wishing) -> None:
         self.wishing = wishing
         self.score = wishing.score
@@ -46,12 +55,12 @@ class LeastPenalty(ByTrials):
         if not self.wishing.is_typed and (bound := weight_bound(self.wishing.items)).value > self.wishing.most:
             board.post(bound._replace(value=self.wishing.score.no_plan))
 
-    def start(self, form: Form[Any], rng: np.random.Generator) -> Task:
+    def first_plan(self, form: Form[Any], rng: np.random.Generator) -> Task:
         wishing = self.wishing
         board, graph = form.board, wishing.items
         if not form.params.construct or board.done or wishing.is_typed:
             return
-        starts = [fit(graph, by_weight(graph), WORST, min(wishing.most, wishing.size), hurried=True)]
+        starts = [form.first_plan(graph, min(wishing.most, wishing.size))]
         if wishing.homes.size:
             homes = np.append(positions(wishing.open_slots(wishing.first_homes), wishing.count), -1)[
                 wishing.first_homes
@@ -68,17 +77,24 @@ class LeastPenalty(ByTrials):
         if not form.board.has_plan and not form.board.done:
             yield from hardened_trial(form.board, self.wishing, None, form.params, rngs)
 
-    def team(self, form: Form[Any], thread: Thread) -> Team:
-        board, params, wishing = form.board, form.params, self.wishing
-        searches = [Worker(WishSearch(board, wishing, thread.rng).run(), params.overflow_share)] * params.tabu
-        provers = []
-        if thread.number == 0 and params.bounds:
-            provers.append(Worker(self._bounds(board, thread.rng)))
-        if thread.number == 0 and params.reductions and not wishing.is_typed:
-            provers.append(fading(self._trials(board, thread), params.retrigger_share, TUNING.trial_patience, 0))
-        if thread.number == thread.of - 1 and params.branching:
-            provers.append(fading(doll_search(board, wishing), 2.0, TUNING.doll_patience, 0))
-        return Team(searches, provers=provers)
+    def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
+        board, wishing = job.board, self.wishing
+        return [
+            Algorithm(wish_search.Tuning, lambda job: WishSearch(board, wishing, job.rng).run()),
+            Algorithm(Bounds, lambda job: self._bounds(board, job.rng), lambda job: job.thread == 0, is_search=False),
+            Algorithm(
+                Trials,
+                lambda job: fading(self._trials(board, job), 1, Trials.patience, 0),
+                lambda job: job.thread == 0 and not wishing.is_typed,
+                is_search=False,
+            ),
+            Algorithm(
+                Dolls,
+                lambda job: fading(doll_search(board, wishing), 2.0, Dolls.patience, 0),
+                lambda job: job.is_last,
+                is_search=False,
+            ),
+        ]
 
     def _bounds(self, board: Board[Graph], rng: np.random.Generator) -> Task:
         wishing, parts = self.wishing, {}
@@ -96,12 +112,12 @@ class LeastPenalty(ByTrials):
             post("cliques that outnumber the bins", (yield from crowded_cliques(wishing)))
         yield work.TRIFLE
 
-    def _trials(self, board: Board[Graph], thread: Thread) -> Task:
+    def _trials(self, board: Board[Graph], job: Job) -> Task:
         """First with every wish as a rule, and after each improving move with those that have become too dear."""
         weights, tried = weights_of_wishes(self.wishing), set[int]()
 
         def next_weight() -> int | None:
-            dear = weights[weights >= board.value][:1].tolist() if thread.params.retrigger else []
+            dear = weights[weights >= board.value][:1].tolist() if job.params.retrigger else []
             return next((w for w in (*weights[:1].tolist(), *dear) if w not in tried and w > board.bound), None)
 
         while True:
@@ -109,7 +125,7 @@ class LeastPenalty(ByTrials):
                 yield IDLE
                 continue
             tried.add(least)
-            for spent in hardened_trial(board, self.wishing, least, thread.params, [thread.rng]):
+            for spent in hardened_trial(board, self.wishing, least, job.params, [job.rng]):
                 yield spent
                 if least <= board.bound or next_weight() is not None:
                     break

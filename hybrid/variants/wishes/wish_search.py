@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import count
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import positions
 from hybrid.core.schedule import IDLE, Task
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
 from hybrid.model.arrays import Flags, Lists
@@ -21,9 +21,15 @@ from hybrid.variants.wishes.soft_problem import Wishing
 SOURCE = "annealing"
 
 
-class _Tuning(NamedTuple):
-    # One long run does better than many short ones. The last of these ends within the default time limit.
-    lengths: tuple[float, ...] = (4e6, 4e7, 4e8, 6e9)
+class Tuning(Settings, name="wish_annealing", on="tabu overflow", share="overflow_share"):
+    """Anneal the penalty of wishes."""
+
+    lengths: tuple[float, ...] = (
+        4e6,
+        4e7,
+        4e8,
+        6e9,
+    )  # one long run beats many short ones, and the last ends within the default limit
     growth: float = 2.0  # of each later run
     most_cells: int = 8_000_000  # items times slots, for a run on the whole
     released: int = 2000  # items in the slots of a neighbourhood
@@ -31,12 +37,9 @@ class _Tuning(NamedTuple):
     unvisited: float = 0.1  # the share of the items at which a pass ends
 
 
-TUNING = _Tuning()
-
-
 def _lengths() -> Iterator[int]:
-    yield from map(int, TUNING.lengths)
-    yield from (int(TUNING.lengths[-1] * TUNING.growth ** min(turn, 5)) for turn in count(1))
+    yield from map(int, Tuning.lengths)
+    yield from (int(Tuning.lengths[-1] * Tuning.growth ** min(turn, 5)) for turn in count(1))
 
 
 class WishSearch:
@@ -102,22 +105,22 @@ class WishSearch:
         wishing, rng = self.wishing, self.rng
         order = whole[rng.choice(np.flatnonzero(fresh), 1)]
         for _ in range(4):
-            held = rng.permutation(members.take(order).members)[: TUNING.released]
+            held = rng.permutation(members.take(order).members)[: Tuning.released]
             liked = np.concatenate([order, wishing.first_homes[held], whole[friends.take(held).members]])
             order = liked[np.sort(np.unique(liked, return_index=True)[1])]
-            order = order[order >= 0][: TUNING.released]
+            order = order[order >= 0][: Tuning.released]
         usable = wishing.open_slots(whole)
         others = rng.permutation(np.setdiff1d(usable, order))
         others = others[np.argsort(~np.isin(others, whole[fresh]), kind="stable")]
         order = np.append(order[np.isin(order, usable)], others)
-        return order[: max(2, int(np.searchsorted(np.cumsum(1 + members.sizes[order]), TUNING.released)))]
+        return order[: max(2, int(np.searchsorted(np.cumsum(1 + members.sizes[order]), Tuning.released)))]
 
     def _of_neighbourhoods(self) -> Task:
         wishing, pairs = self.wishing, self.wishing.together.pairs.astype(np.int64)
         friends = Lists.grouped(pairs.ravel(), wishing.size, pairs[:, ::-1].ravel())
         for turn in count():
-            fresh, effort = np.ones(wishing.size, bool), TUNING.neighbourhood_length * 4 ** min(turn, 3)
-            while fresh.mean() > TUNING.unvisited:
+            fresh, effort = np.ones(wishing.size, bool), Tuning.neighbourhood_length * 4 ** min(turn, 3)
+            while fresh.mean() > Tuning.unvisited:
                 whole = self.board.assignment.copy()
                 members = Lists.grouped(whole, wishing.count)
                 slots = self._neighbourhood(whole, members, friends, fresh)
@@ -133,5 +136,5 @@ class WishSearch:
             return
         while not self.board.has_plan:
             yield IDLE
-        is_small = wishing.size * wishing.most <= TUNING.most_cells
+        is_small = wishing.size * wishing.most <= Tuning.most_cells
         yield from self._of_the_whole() if is_small or wishing.spaced else self._of_neighbourhoods()
