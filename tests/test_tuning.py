@@ -44,7 +44,7 @@ def test_the_defaults_as_tuning_change_nothing(cli):
 def test_a_setting_changes_its_own_run_alone(threads):
     before = outcome(threads=threads)
     assert (
-        outcome(threads=threads, tuning={"repacking.search_work": 20, "repacking.share": 900})
+        outcome(threads=threads, tuning={"ejection.base_price": 1, "overflow.sample": 1})
         != before
         == outcome(threads=threads)
     )

@@ -104,6 +104,11 @@ def until_done(board: Board[Any], task: Task) -> Task:
             return
 
 
+def until_planned(board: Board[Any]) -> Task:
+    while not board.has_plan:
+        yield IDLE
+
+
 def weighted(task: Task, factor: float) -> Task:
     """The task, with its work counted `factor` times."""
     for work in task:

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid.core import work
-from hybrid.core.algorithm import Algorithm
+from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.events import Fixed
 from hybrid.core.lifts import WayBack
 from hybrid.core.problem import renumbered
 from hybrid.core.residual import Residual
-from hybrid.core.schedule import IDLE, Routine, Task, Worker, luby
+from hybrid.core.schedule import Routine, Task, Worker, at_once, luby, until_planned
 from hybrid.core.settings import Settings
 from hybrid.kernels.types import Floats, Ints, Problem
 from hybrid.kernels.weights import fullness
@@ -56,15 +56,24 @@ class Release(ABC):
 
     source: str
     sizes: tuple[int, int]  # the fewest and the most items
-    patience: int  # failures before the searches get longer
+    patience = 8  # failures before the searches get longer
+    trial_every = 1  # turns, in one of which the released items are reduced and searched
+
+    def places(self, assignment: Ints) -> Ints:
+        """The packing, with the numbers by which the other methods know the bins."""
+        return assignment
 
     @abstractmethod
-    def waste(self, assignment: Ints) -> Floats:
-        """Of each bin."""
+    def wanted(self, places: Ints, items: int, rng: np.random.Generator) -> Ints:
+        """The bins that it would release, the most wanted first, with about so many items or more."""
 
     @abstractmethod
-    def released(self, assignment: Ints, kept: Ints, rng: np.random.Generator) -> Routine[Released | None]:
-        """`kept` is the assignment with the released items at -1."""
+    def released(self, places: Ints, bins: Ints, rng: np.random.Generator) -> Routine[Released | None]:
+        """A better plan for these bins, as an ordinary instance. The reductions hold there."""
+
+    def anneal(self, places: Ints, bins: Ints, items: int, rng: np.random.Generator) -> Task:
+        """Search the bins under the objective itself."""
+        return at_once(None)
 
     def work_to_score(self, size: int) -> int:
         return work.lifting(size)
@@ -74,7 +83,6 @@ class EmptiestBins(Release):
     """The new bins replace the released ones if they are no more."""
 
     source = "released neighbourhood"
-    patience = 8
 
     def __init__(self, board: Board[Any], params: Params) -> None:
         self.board = board
@@ -83,34 +91,38 @@ class EmptiestBins(Release):
         most = min(params.most_released, max(params.least_released, size // 2))
         self.sizes = max(params.least_released, min(most, size // 20)), most
 
-    def waste(self, assignment: Ints) -> Floats:
-        return 1 - fullness(self.board.problem, assignment)
+    def waste(self, places: Ints) -> Floats:
+        return 1 - fullness(self.board.problem, places)
 
-    def released(self, assignment: Ints, kept: Ints, rng: np.random.Generator) -> Routine[Released | None]:
+    def wanted(self, places: Ints, items: int, rng: np.random.Generator) -> Ints:
+        return by_waste(self.waste(places), items, rng)
+
+    def released(self, places: Ints, bins: Ints, rng: np.random.Generator) -> Routine[Released | None]:
+        return self.around(without(places, bins), places)
+
+    def around(self, kept: Ints, places: Ints) -> Routine[Released | None]:
         size = int((kept < 0).sum())
         yield work.releasing(len(kept))
         if size > self.limit:
             return None
         rest = Residual.after_fixing(self.board.problem, kept)
         yield work.sorted_matrix(size)
-        start, most = assignment[rest.representatives()], int(assignment.max()) + 1 - rest.num_fixed
+        start, most = places[rest.representatives()], int(places.max()) + 1 - rest.num_fixed
         return Released(rest.problem, start, self.board.bound - rest.num_fixed, most, rest.lift)
 
 
-def without_some_bins(assignment: Ints, waste: Floats, items: int, rng: np.random.Generator) -> Ints:
-    """The packing without some bins that hold about `items` items. Bins with more waste are likelier to go.
-
-    A bin with a negative waste stays, and at least two have none.
-    """
+def by_waste(waste: Floats, most: int, rng: np.random.Generator) -> Ints:
+    """Some bins in a random order, with the wasteful ones early. One with a negative waste is not among them."""
     race = rng.exponential(size=len(waste)) / (waste + waste[waste >= 0].mean() / 2 + 1e-9)
     race[waste < 0] = np.inf
-    most = min(items, int((waste >= 0).sum()) - 1)
+    most = min(most, int((waste >= 0).sum()) - 1)
     order = np.argpartition(race, most)[: most + 1]
-    order = order[np.argsort(race[order])]
-    sizes = np.cumsum(np.bincount(assignment)[order])
-    released = np.zeros(len(waste), bool)
-    released[order[: max(2, int(np.searchsorted(sizes, items)))]] = True
-    return renumbered(np.where(released[assignment], -1, assignment))
+    return order[np.argsort(race[order])]
+
+
+def without(places: Ints, bins: Ints) -> Ints:
+    """The packing with the items of these bins at -1."""
+    return renumbered(np.where(np.isin(places, bins, kind="table"), -1, places))
 
 
 def _reduce(problem: Problem, params: Params, rng: np.random.Generator, turn: int) -> Routine[Residual]:
@@ -125,14 +137,14 @@ def _reduce(problem: Problem, params: Params, rng: np.random.Generator, turn: in
 
 
 def _repack(
-    board: Board[Any], release: Release, params: Params, rng: np.random.Generator, turn: int, effort: int
+    board: Board[Any],
+    release: Release,
+    released: Released,
+    params: Params,
+    rng: np.random.Generator,
+    turn: int,
+    effort: int,
 ) -> Task:
-    least, most = release.sizes
-    items = int(least * (most / least) ** rng.random())
-    before = board.assignment
-    kept = without_some_bins(before, release.waste(before), items, rng)
-    if (released := (yield from release.released(before, kept, rng))) is None:
-        return
     reduced = yield from _reduce(released.problem, params, rng, turn)
     board.post(Fixed("retriggered", reduced.counts()))
     local = board.trial(reduced.problem, released.most - reduced.num_fixed, WayBack())
@@ -145,30 +157,38 @@ def _repack(
 
 
 class Repacker:
-    """Neighbourhoods of varied size, searched longer while they fail."""
+    """The one loop that releases and repacks: neighbourhoods of varied size, searched longer while they fail."""
 
-    def __init__(self, params: Params, rng: np.random.Generator) -> None:
+    def __init__(self, related: Related, params: Params, rng: np.random.Generator) -> None:
+        self.related = related
         self.params = params
         self.rng = rng
         self.turns = count()
         self.failures = 0
 
     def once(self, board: Board[Any], release: Release) -> Task:
-        incumbent, effort = board.value, luby(1 + self.failures // release.patience)
-        yield from _repack(board, release, self.params, self.rng, next(self.turns), effort)
+        incumbent, before, rng, (least, most) = board.value, board.assignment, self.rng, release.sizes
+        items, places = int(least * (most / least) ** rng.random()), release.places(before)
+        bins = self.related(places, release.wanted(places, items, rng), items)
+        sizes = np.maximum(1, np.bincount(places + 1, minlength=int(bins.max()) + 2)[bins + 1])
+        bins = bins[: max(2, int(np.searchsorted(np.cumsum(sizes), items)))]
+        turn, wait = divmod(next(self.turns), release.trial_every)
+        if not wait and (released := (yield from release.released(places, bins, rng))):
+            yield from _repack(
+                board, release, released, self.params, rng, turn, luby(1 + self.failures // release.patience)
+            )
+        if board.assignment is before:
+            yield from release.anneal(places, bins, items, rng)
         self.failures = self.failures + 1 if board.value == incumbent else 0
         yield work.TRIFLE
 
 
-def repacking_search(board: Board[Any], release: Release, params: Params, rng: np.random.Generator) -> Task:
-    while not board.has_plan:
-        yield IDLE
-    repacker = Repacker(params, rng)
+def repacking_search(job: Job, release: Release, related: Related) -> Task:
+    yield from until_planned(job.board)
+    repacker = Repacker(related, job.params, job.rng)
     while True:
-        yield from repacker.once(board, release)
+        yield from repacker.once(job.board, release)
 
 
 def repacking(release: Release, related: Related, share: float = 1.0, delay: float = 0.0) -> Algorithm:
-    return Algorithm(
-        Tuning, lambda job: Worker(repacking_search(job.board, release, job.params, job.rng), share, delay)
-    )
+    return Algorithm(Tuning, lambda job: Worker(repacking_search(job, release, related), share, delay))

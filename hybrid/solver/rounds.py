@@ -60,7 +60,7 @@ def in_rounds(
     workers = others(aside)
     major = [worker.task for worker in workers if callable(worker.share) or worker.share >= 1]
     other_work = share_work(aside, workers)
-    repackers = [Repacker(params, rng) for rng in rngs[0].spawn(len(rngs))]
+    repackers = [Repacker(form.related, params, rng) for rng in rngs[0].spawn(len(rngs))]
     for turn in count():
         has_others = turn % Tuning.others_every == 0 or any(getgeneratorstate(task) != GEN_CLOSED for task in major)
         shares = max(1, min(len(rngs) - has_others, board.num_bins // 8))

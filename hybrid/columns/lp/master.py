@@ -29,11 +29,8 @@ class Tuning(Settings, name="master_lp"):
 
     columns_per_row: int = 6  # above this many, the least promising third go
     trim_rounds: int = 300  # after this many rounds no column is dropped, which guarantees an end
-    smoothing: tuple[Share, ...] = (
-        0.7,
-        0.3,
-        0.0,
-    )  # the centre's part in the prices; the next is tried when one gives no column
+    # the centre's part in the prices; the next is tried when one gives no column
+    smoothing: tuple[Share, ...] = (0.7, 0.3, 0.0)
     smoothed_proof_work: float = 1e7  # smoothed prices only steer, so little goes into proving their bound
 
 

@@ -32,11 +32,8 @@ class Tuning(Settings, name="pricing"):
 
     max_listed: int = 60_000  # maximal bins; scanning more is slower than searching
     listing_work: int = 40_000_000  # after which the list is given up
-    table_cells: tuple[int, int, int] = (
-        4_000_000,
-        1_000_000,
-        100_000,
-    )  # on nested, sparse and dense conflicts, of which it ignores ever more
+    # on nested, sparse and dense conflicts, of which it ignores ever more
+    table_cells: tuple[int, int, int] = (4_000_000, 1_000_000, 100_000)
     most_columns: int = 12_000  # of the table, for a problem of few items
     mixed_cells: int = 500  # of a table over several resources
     dense: float = 0.2  # the share of pairs in conflict from which conflicts prune more than capacity does

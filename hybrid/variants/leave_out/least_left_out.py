@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -104,7 +104,11 @@ class LeastLeftOut(Objective):
             Algorithm(
                 CoreSearch, lambda job: core_search(board, self._selections(self.cuts), job.rng), lambda job: has_core
             ),
-            Algorithm(repacking.Tuning, lambda job: search.of_neighbourhoods(), lambda job: not has_core),
+            Algorithm(
+                repacking.Tuning,
+                partial(repacking.repacking_search, release=search, related=form.related),
+                lambda job: search.layout.outside > 3,
+            ),
             Algorithm(
                 Tuning, lambda job: fading(self._prove(board, job), 1, patience, 0), lambda job: job.is_last, False
             ),

@@ -7,7 +7,7 @@ import numpy as np
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import positions
-from hybrid.core.schedule import IDLE, Task
+from hybrid.core.schedule import Routine, Task, until_planned
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Floats, Ints, ints
@@ -15,8 +15,10 @@ from hybrid.model.arrays import Lists
 from hybrid.search.annealing.cooling import Cooling, Style
 from hybrid.search.annealing.slot_tables import Layout, Tables, slots_for
 from hybrid.search.greedy.on_lists import by_weight
+from hybrid.search.repacking import Release, Released, without
 from hybrid.variants.leave_out.knapsack import Knapsack
 from hybrid.variants.leave_out.value_bound import Margin
+from hybrid.variants.priced.exchanges import into_fleet
 from hybrid.variants.priced.fill_types import fill_stock, type_orders
 
 SOURCE = "annealing"
@@ -37,6 +39,7 @@ class Tuning(Settings, name="value_annealing", on="tabu overflow", share="overfl
     several_bins: Style = Style(hinting=4, swapping=13, kicking=4, pace=0.1, faulty=0.6)  # and in several
     released: tuple[int, int] = (20, 300)  # items in the bins of a neighbourhood
     neighbourhood_length: int = 40_000  # work for each of its items
+    trial_every: int = 4  # neighbourhoods, in one of which the reductions try to fit in one more item
     most_cells: int = 4_000_000  # items times bins, for a run on the whole
 
 
@@ -53,12 +56,17 @@ def pack_by_value(board: Board[Graph], knapsack: Knapsack, margin: Margin) -> Ta
             board.offer(assignment, "first fit by value")
 
 
-class LeavingSearch:
+class LeavingSearch(Release):
+    """Its places are slots, with -1 for what is out."""
+
+    source = "repacking with one more item"
+
     def __init__(self, board: Board[Graph], knapsack: Knapsack, rates: Floats, rng: np.random.Generator) -> None:
         """`rates` are about what a unit of each resource is worth."""
         self.board = board
         self.knapsack = knapsack
         self.rng = rng
+        self.sizes, self.trial_every = Tuning.released, Tuning.trial_every
         ballasted, items = knapsack.ballasted, np.arange(knapsack.size)
         weights = ballasted.merged.weights
         types = np.repeat(np.arange(len(ballasted.stock)), np.minimum(ballasted.stock, ballasted.usable.sum(axis=1)))
@@ -79,16 +87,14 @@ class LeavingSearch:
         self.hot = self.mean * np.array(Tuning.hot_with_conflicts if knapsack.has_conflicts else Tuning.hot)
         self.lucky = 0.0  # the first temperature of the last run that gained
 
-    def _start(self) -> Ints:
-        """The slot of each item in the best plan."""
-        assignment, slots = self.board.assignment, self.layout.types
+    def places(self, assignment: Ints) -> Ints:
         types = self.knapsack.ballasted.types_of(assignment)
         assert types is not None
-        return np.append(slots_for(types, slots), self.layout.outside)[assignment]
+        return np.append(slots_for(types, self.layout.types), -1)[assignment]
 
     def _run(self, items: Ints, slots: Ints, length: int, tables: Tables | None = None) -> Task:
         """Anneal the items in the slots, of which the last is the outside."""
-        whole, before = self._start(), self.board.value
+        whole, before = self.places(self.board.assignment) % len(self.layout.types), self.board.value
         tables = tables or Tables(self.layout.within(items, slots))
         state = tables.slots(positions(slots, len(self.layout.types))[whole[items]])
         yield work.annealing_tables(tables.cells + self.knapsack.size // 10)
@@ -107,35 +113,50 @@ class LeavingSearch:
         if self.board.value < before:
             self.lucky = hot
 
-    def _until_planned(self) -> Task:
-        while not self.board.has_plan:
-            yield IDLE
-
     def of_the_whole(self) -> Task:
         layout, size = self.layout, self.knapsack.size
         if size * len(layout.types) > Tuning.most_cells or len(layout.types) < 2:
             return
-        yield from self._until_planned()
+        yield from until_planned(self.board)
         tables, slots = Tables(layout), np.arange(len(layout.types))
         for turn in count():
             length = int(Tuning.first_length * Tuning.growth ** min(turn, Tuning.longest))
             yield from self._run(np.arange(size), slots, length * size, tables)
 
-    def of_neighbourhoods(self) -> Task:
-        """Some bins, with about as many of the items that are out as they hold."""
-        layout, rng = self.layout, self.rng
-        if len(layout.types) < 5:
-            return
-        yield from self._until_planned()
-        while True:
-            whole, wanted = self._start(), int(np.exp(rng.uniform(*np.log(Tuning.released))))
-            sizes = np.bincount(whole, minlength=len(layout.types))[:-1]
-            slots = rng.permutation(layout.outside)
-            slots = slots[: max(2, int(np.searchsorted(np.cumsum(np.maximum(1, sizes[slots])), wanted)))]
-            out = np.flatnonzero(whole == layout.outside)
-            merit = self.gains[out] + self.mean * rng.exponential(0.2 * rng.random(), len(out))
-            items = np.append(np.flatnonzero(np.isin(whole, slots)), out[np.argsort(-merit, kind="stable")[:wanted]])
-            if len(items):
-                length = Tuning.neighbourhood_length * min(len(items), 4 * wanted)
-                yield from self._run(items, np.append(slots, layout.outside), length)
-            yield work.classing(len(whole))
+    def wanted(self, places: Ints, items: int, rng: np.random.Generator) -> Ints:
+        return rng.permutation(self.layout.outside)
+
+    def _candidates(self, places: Ints, most: int) -> Ints:
+        """Of the items that are out, those that would gain most, under noise."""
+        out = np.flatnonzero(places < 0)
+        merit = self.gains[out] + self.mean * self.rng.exponential(0.2 * self.rng.random(), len(out))
+        return out[np.argsort(-merit, kind="stable")[:most]]
+
+    def released(self, places: Ints, bins: Ints, rng: np.random.Generator) -> Routine[Released | None]:
+        """One item comes in, and perhaps one of less value goes. Of such exchanges, that with the most room is tried."""
+        knapsack, layout, types = self.knapsack, self.layout, self.layout.types[bins]
+        inside, coming = np.flatnonzero(np.isin(places, bins)), self._candidates(places, len(bins))
+        going = np.append(inside[~knapsack.musts[inside]], -1)
+        weights, values = np.pad(layout.weights, ((0, 0), (0, 1))), np.append(knapsack.values, 0)
+        room = layout.rooms[:, types].sum(axis=1, dtype=float) - weights[:, inside].sum(axis=1)
+        left = room[:, None, None] - weights[:, coming, None] + weights[:, None, going]
+        ease = np.where(
+            (left >= 0).all(axis=0) & (values[coming, None] > values[going]), np.tensordot(self.rates, left, 1), -1
+        )
+        yield work.classing(len(places))
+        if ease.max(initial=-1) < 0 or len(inside) > 4 * self.sizes[1]:
+            return None
+        one, other = np.unravel_index(ease.argmax(), ease.shape)
+        items = np.append(inside[inside != going[other]], coming[one])
+        local = np.append(positions(bins, layout.outside), -1)[places[items]]
+        return (yield from into_fleet(knapsack.ballasted, without(places, bins), items, local, types, types))
+
+    def anneal(self, places: Ints, bins: Ints, items: int, rng: np.random.Generator) -> Task:
+        """The bins, with about as many of the items that are out as they hold."""
+        if len(moving := np.append(np.flatnonzero(np.isin(places, bins)), self._candidates(places, items))):
+            length = Tuning.neighbourhood_length * min(len(moving), 4 * items)
+            yield from self._run(moving, np.append(bins, self.layout.outside), length)
+        yield work.classing(len(places))
+
+    def work_to_score(self, size: int) -> int:
+        return work.scoring(size)

@@ -9,10 +9,10 @@ from hybrid.core.events import Cut
 from hybrid.core.problem import renumbered
 from hybrid.core.schedule import Routine
 from hybrid.core.settings import Settings
-from hybrid.kernels.types import Floats, Ints, Problem, ints
+from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.model.params import Params
 from hybrid.search.greedy.on_matrix import complete
-from hybrid.search.repacking import Release, Released
+from hybrid.search.repacking import Release, Released, by_waste, without
 from hybrid.variants.priced.ballast import Ballasted
 
 
@@ -40,6 +40,23 @@ def carried_over(problem: Problem, places: Ints, bins: Ints, old: Ints, new: Int
     return complete(problem, renumbered(start))[0]
 
 
+def into_fleet(
+    ballasted: Ballasted, kept: Ints, items: Ints, bins: Ints, old: Ints, new: Ints
+) -> Routine[Released | None]:
+    """Items that were in `bins` of the types `old` are to go in bins of the types `new`, beside those that are `kept`."""
+    if not ballasted.can_load(len(new)):
+        return None
+    problem, places = ballasted.trial(items, new)
+    yield work.sorted_matrix(problem.size) + work.NODE_BOOKKEEPING
+
+    def put_back(packing: Ints) -> Ints:
+        whole = kept.copy()
+        whole[items] = kept.max() + 1 + packing[places[: len(items)]]
+        return whole
+
+    return Released(problem, carried_over(problem, places, bins, old, new), len(new), len(new), put_back)
+
+
 class PoorValue(Release):
     source = "cheaper fleet"
     patience = 16
@@ -60,13 +77,14 @@ class PoorValue(Release):
             self.typed = assignment, types
         return self.typed[1]
 
-    def waste(self, assignment: Ints) -> Floats:
-        """What each bin costs beyond the worth of its items."""
-        types, cut = self._types(assignment), self.cuts()[0]
+    def wanted(self, places: Ints, items: int, rng: np.random.Generator) -> Ints:
+        """A bin's waste is what it costs beyond the worth of its items."""
+        types, cut = self._types(places), self.cuts()[0]
         worths = np.array(cut.worths, float)[types]
         rate = np.median(self.costs[types] / np.maximum(1, worths))
-        held = np.bincount(assignment, cut.prices)
-        return np.maximum(0, np.maximum(self.costs[types], rate * worths) - rate * held) / max(1, self.costs.max())
+        held = np.bincount(places, cut.prices)
+        waste = np.maximum(0, np.maximum(self.costs[types], rate * worths) - rate * held)
+        return by_waste(waste / max(1, self.costs.max()), items, rng)
 
     def _draw_fleet(self, items: Ints, old: Ints, spare: Ints, rng: np.random.Generator) -> Ints | None:
         """Exchange a few of the `old` bins for others that cost less, or failing that no more, and meet the cuts."""
@@ -93,25 +111,16 @@ class PoorValue(Release):
         best = chosen[np.argmax((slack[chosen] + 1e-9) * rng.random(len(chosen)) ** 2)]
         return np.repeat(np.arange(kinds), fleets[best])
 
-    def released(self, assignment: Ints, kept: Ints, rng: np.random.Generator) -> Routine[Released | None]:
-        ballasted, types = self.ballasted, self._types(assignment)
+    def released(self, places: Ints, bins: Ints, rng: np.random.Generator) -> Routine[Released | None]:
+        ballasted, types, kept = self.ballasted, self._types(places), without(places, bins)
         items = np.flatnonzero(kept < 0)
-        old, bins = np.unique(assignment[items], return_inverse=True)
+        old, local = np.unique(places[items], return_inverse=True)
         spare = ballasted.stock - np.bincount(types, minlength=len(self.costs))
         new = self._draw_fleet(items, types[old], spare, rng)
         yield work.scoring(ballasted.size) + work.drawing_fleets(Tuning.draws * (len(self.costs) + len(self.cuts())))
-        if new is None or len(items) > self.limit or not ballasted.can_load(len(new)):
+        if new is None or len(items) > self.limit:
             return None
-        problem, places = ballasted.trial(items, new)
-        start = carried_over(problem, places, bins, types[old], new)
-        yield work.sorted_matrix(problem.size) + work.NODE_BOOKKEEPING
-
-        def put_back(packing: Ints) -> Ints:
-            whole = kept.copy()
-            whole[items] = kept.max() + 1 + packing[places[: len(items)]]
-            return whole
-
-        return Released(problem, start, goal=len(new), most=len(new), put_back=put_back)
+        return (yield from into_fleet(ballasted, kept, items, local, types[old], new))
 
     def work_to_score(self, size: int) -> int:
         return work.scoring(size)

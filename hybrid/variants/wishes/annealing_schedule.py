@@ -20,10 +20,8 @@ from hybrid.search.annealing.slot_tables import Layout, Pushes, Tables
 class Tuning(Settings, name="wish_schedule"):
     """The moves and the temperatures of annealing wishes."""
 
-    temperatures: tuple[float, float] = (
-        0.2,
-        0.15,
-    )  # the first against a high stake, and the last against a small step in the cost
+    # the first against a high stake, and the last against a small step in the cost
+    temperatures: tuple[float, float] = (0.2, 0.15)
     spaced_temperatures: tuple[float, float] = (1.2, 1.0)  # a chain moves many items, and a step changes many distances
     style: Style = Style(hinting=8, swapping=10, kicking=4, pace=0.02, faulty=0.5, looks=8)  # the moves and the fines
     roomy_swapping: int = 2  # where no capacity binds

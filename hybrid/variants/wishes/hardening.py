@@ -10,12 +10,11 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Packing
 from hybrid.core.lifts import WayBack
-from hybrid.core.problem import graph_of, renumbered
+from hybrid.core.problem import graph_of, positions, renumbered
 from hybrid.core.schedule import Task, until_done
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
 from hybrid.model.arrays import Lists, linked_components
-from hybrid.model.instances.encoded import Encoded
 from hybrid.model.params import Params
 from hybrid.model.rules.clashes import clashes
 from hybrid.solver.pipeline import pipeline
@@ -51,15 +50,21 @@ def weights_of_wishes(wishing: Wishing) -> Ints:
     return weights[weights > 0]
 
 
-def hardened(wishing: Wishing, least: int) -> tuple[Encoded, Ints] | None:
-    """With the wishes of at least this weight as rules; and each item's item there. None if they contradict.
+def hardened(wishing: Wishing, least: int, members: Ints, open_slots: Ints) -> tuple[Graph, Ints] | None:
+    """Some items in some slots, with the wishes of at least this weight as rules; and each one's item there.
 
-    Each home becomes a weightless item, which conflicts with the other homes.
+    None if they contradict. Each home becomes a weightless item, which conflicts with the other homes.
     """
-    merged, (items, slots, _) = wishing.merged, wishing.homes[:, wishing.homes[2] >= least]
+    merged, local, (items, slots, weights) = (
+        wishing.merged.part(members),
+        positions(members, wishing.size),
+        wishing.homes,
+    )
+    is_rule = (weights >= least) & (local[items] >= 0) & np.isin(slots, open_slots)
+    items, slots = local[items[is_rule]], slots[is_rule]
     homes, home_of = np.unique(slots, return_inverse=True)
     size = merged.size + len(homes)
-    together, apart = wishing.together.at_least(least), wishing.apart.at_least(least)
+    together, apart = (links.renamed(local).at_least(least) for links in (wishing.together, wishing.apart))
     sides = together.sets.take(together.opposed.ravel().astype(np.int64))
     firsts = sides.members[sides.starts[sides.owners // 2 * 2]]
     ties = [together.pairs, np.column_stack([sides.members, firsts]), np.column_stack([items, merged.size + home_of])]
@@ -69,7 +74,7 @@ def hardened(wishing: Wishing, least: int) -> tuple[Encoded, Ints] | None:
     trial = replace(merged, ids=range(size), weights=weights, conflicts=conflicts, units=units, fleet=None).merged()
     if next(clashes(conflicts, units), None) or (trial.weights > trial.capacities[:, None]).any():
         return None
-    return trial, units[: merged.size]
+    return graph_of(trial), units[: merged.size]
 
 
 def hardened_trial(
@@ -79,12 +84,12 @@ def hardened_trial(
     otherwise = wishing.score.no_plan if least is None else least
     graph, units = wishing.items, np.arange(wishing.size)
     if least is not None:
-        stricter = hardened(wishing, least)
+        stricter = hardened(wishing, least, units, np.arange(wishing.count))
         yield work.classing(wishing.size) + work.penalty(wishing.penalty.size)
         if stricter is None:
             board.post(Bound(otherwise, SOURCE))
             return
-        graph, units = graph_of(stricter[0]), stricter[1]
+        graph, units = stricter
     trial = board.trial(graph, wishing.most, _Hardened(wishing, units, otherwise, least is None))
     yield work.packer_setup(graph.size)
     if params.bounds and not trial.done:

@@ -80,7 +80,11 @@ class LeastPenalty(Objective):
     def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
         board, wishing = job.board, self.wishing
         return [
-            Algorithm(wish_search.Tuning, lambda job: WishSearch(board, wishing, job.rng).run()),
+            Algorithm(
+                wish_search.Tuning,
+                lambda job: WishSearch(board, wishing, job.rng).run(job, form.related),
+                lambda job: wishing.most > 1,
+            ),
             Algorithm(Bounds, lambda job: self._bounds(board, job.rng), lambda job: job.thread == 0, is_search=False),
             Algorithm(
                 Trials,

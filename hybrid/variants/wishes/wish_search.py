@@ -6,16 +6,20 @@ from itertools import count
 import numpy as np
 
 from hybrid.core import work
+from hybrid.core.algorithm import Job
 from hybrid.core.board import Board
-from hybrid.core.problem import positions
-from hybrid.core.schedule import IDLE, Task
+from hybrid.core.problem import induce, positions, renumbered
+from hybrid.core.schedule import Routine, Task, until_planned
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
-from hybrid.model.arrays import Flags, Lists
+from hybrid.model.arrays import Lists
+from hybrid.model.results.penalty import matched_slots
 from hybrid.search.annealing.cooling import LEAST_STAGES
 from hybrid.search.annealing.slot_tables import Layout
+from hybrid.search.repacking import Related, Release, Released, repacking_search
 from hybrid.variants.wishes.annealing_schedule import Climate
+from hybrid.variants.wishes.hardening import hardened
 from hybrid.variants.wishes.soft_problem import Wishing
 
 SOURCE = "annealing"
@@ -24,16 +28,13 @@ SOURCE = "annealing"
 class Tuning(Settings, name="wish_annealing", on="tabu overflow", share="overflow_share"):
     """Anneal the penalty of wishes."""
 
-    lengths: tuple[float, ...] = (
-        4e6,
-        4e7,
-        4e8,
-        6e9,
-    )  # one long run beats many short ones, and the last ends within the default limit
+    # one long run beats many short ones, and the last ends within the default limit
+    lengths: tuple[float, ...] = (4e6, 4e7, 4e8, 6e9)
     growth: float = 2.0  # of each later run
     most_cells: int = 8_000_000  # items times slots, for a run on the whole
     released: int = 2000  # items in the slots of a neighbourhood
     neighbourhood_length: int = 15_000  # work for each of them in the first pass; later passes take longer
+    trial_every: int = 16  # neighbourhoods, in one of which the reductions try to meet every wish
     unvisited: float = 0.1  # the share of the items at which a pass ends
 
 
@@ -42,12 +43,18 @@ def _lengths() -> Iterator[int]:
     yield from (int(Tuning.lengths[-1] * Tuning.growth ** min(turn, 5)) for turn in count(1))
 
 
-class WishSearch:
+class WishSearch(Release):
+    source = "repacking with the wishes as rules"
+
     def __init__(self, board: Board[Graph], wishing: Wishing, rng: np.random.Generator) -> None:
         self.board = board
         self.wishing = wishing
         self.rng = rng
         self.is_strict = False
+        self.sizes, self.trial_every = (Tuning.released, Tuning.released), Tuning.trial_every
+        self.fresh, self.passes = np.zeros(wishing.size, bool), 0  # the items that this pass has yet to visit
+        pairs = wishing.together.pairs.astype(np.int64)
+        self.friends = Lists.grouped(pairs.ravel(), wishing.size, pairs[:, ::-1].ravel())
         self.layout = Layout(
             weights=wishing.merged.weights,
             rooms=wishing.rooms,
@@ -100,41 +107,51 @@ class WishSearch:
                 if was_strict or not self.is_strict:
                     break
 
-    def _neighbourhood(self, whole: Ints, members: Lists, friends: Lists, fresh: Flags) -> Ints:
+    def wanted(self, places: Ints, items: int, rng: np.random.Generator) -> Ints:
         """The slot of a fresh item, the slots that its items would like, and others, of which the fresh come first."""
-        wishing, rng = self.wishing, self.rng
-        order = whole[rng.choice(np.flatnonzero(fresh), 1)]
+        if self.fresh.mean() <= Tuning.unvisited:
+            self.fresh[:], self.passes = True, self.passes + 1
+        wishing, members = self.wishing, Lists.grouped(places, self.wishing.count)
+        order = places[rng.choice(np.flatnonzero(self.fresh), 1)]
         for _ in range(4):
-            held = rng.permutation(members.take(order).members)[: Tuning.released]
-            liked = np.concatenate([order, wishing.first_homes[held], whole[friends.take(held).members]])
+            held = rng.permutation(members.take(order).members)[:items]
+            liked = np.concatenate([order, wishing.first_homes[held], places[self.friends.take(held).members]])
             order = liked[np.sort(np.unique(liked, return_index=True)[1])]
-            order = order[order >= 0][: Tuning.released]
-        usable = wishing.open_slots(whole)
+            order = order[order >= 0][:items]
+        usable = wishing.open_slots(places)
         others = rng.permutation(np.setdiff1d(usable, order))
-        others = others[np.argsort(~np.isin(others, whole[fresh]), kind="stable")]
-        order = np.append(order[np.isin(order, usable)], others)
-        return order[: max(2, int(np.searchsorted(np.cumsum(1 + members.sizes[order]), Tuning.released)))]
+        return np.append(
+            order[np.isin(order, usable)], others[np.argsort(~np.isin(others, places[self.fresh]), kind="stable")]
+        )
 
-    def _of_neighbourhoods(self) -> Task:
-        wishing, pairs = self.wishing, self.wishing.together.pairs.astype(np.int64)
-        friends = Lists.grouped(pairs.ravel(), wishing.size, pairs[:, ::-1].ravel())
-        for turn in count():
-            fresh, effort = np.ones(wishing.size, bool), Tuning.neighbourhood_length * 4 ** min(turn, 3)
-            while fresh.mean() > Tuning.unvisited:
-                whole = self.board.assignment.copy()
-                members = Lists.grouped(whole, wishing.count)
-                slots = self._neighbourhood(whole, members, friends, fresh)
-                items = members.take(slots).members
-                fresh[items] = False
-                climate = Climate(self.layout.within(items, slots))
-                yield work.classing(wishing.size) // 4 + work.penalty(wishing.penalty.size)
-                yield from self._run(climate, items, slots, whole, effort * len(items))
+    def released(self, places: Ints, bins: Ints, rng: np.random.Generator) -> Routine[Released | None]:
+        wishing, items = self.wishing, np.flatnonzero(np.isin(places, bins))
+        is_plain = not (wishing.is_typed or wishing.barred.any()) and 0 < len(items) <= 2 * Tuning.released
+        stricter = hardened(wishing, 1, items, bins) if is_plain else None
+        yield work.classing(wishing.size) + work.penalty(wishing.penalty.size)
+        if stricter is None:
+            return None
+        problem, order = induce(stricter[0], np.arange(stricter[0].size))
+        units = positions(order, problem.size)[stricter[1]]
+        yield work.sorted_matrix(problem.size)
 
-    def run(self) -> Task:
+        def put_back(packing: Ints) -> Ints:
+            whole, own = places.copy(), renumbered(packing[units])
+            homes = np.append(positions(bins, wishing.count), -1)[wishing.first_homes[items]]
+            whole[items] = bins[matched_slots(own, homes, 0)[own]]
+            return whole
+
+        return Released(problem, np.arange(problem.size), len(bins), len(bins), put_back)
+
+    def anneal(self, places: Ints, bins: Ints, items: int, rng: np.random.Generator) -> Task:
+        moving, whole = np.flatnonzero(np.isin(places, bins)), self.board.assignment.copy()
+        self.fresh[moving] = False
+        yield work.classing(len(places)) // 4 + work.penalty(self.wishing.penalty.size)
+        length = Tuning.neighbourhood_length * 4 ** min(self.passes - 1, 3) * len(moving)
+        yield from self._run(Climate(self.layout.within(moving, bins)), moving, bins, whole, length)
+
+    def run(self, job: Job, related: Related) -> Task:
         wishing = self.wishing
-        if wishing.most < 2:
-            return
-        while not self.board.has_plan:
-            yield IDLE
+        yield from until_planned(self.board)
         is_small = wishing.size * wishing.most <= Tuning.most_cells
-        yield from self._of_the_whole() if is_small or wishing.spaced else self._of_neighbourhoods()
+        yield from self._of_the_whole() if is_small or wishing.spaced else repacking_search(job, self, related)
