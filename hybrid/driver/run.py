@@ -13,7 +13,7 @@ from hybrid.columns.lp.highs import release_highs
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Event, Fixed, Packing
 from hybrid.core.residual import RULES
-from hybrid.core.schedule import OVERHEAD, Task, until_done
+from hybrid.core.schedule import OVERHEAD, Task, limited
 from hybrid.jit.stopwatch import RUNNING
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
@@ -41,17 +41,28 @@ def _is_within(value: int, bound: int, gap: float) -> bool:
     return gap == math.inf or value - bound <= Fraction(str(gap)) * bound
 
 
+class Limits(NamedTuple):
+    seconds: float
+    work: float
+    gap: float | None
+    stop: Callable[[Progress], object] | None
+
+
 class Run:
-    def __init__(self, valuation: Valuation, on_progress: Callable[[Progress], None] | None, threads: int) -> None:
+    def __init__(
+        self, valuation: Valuation, limits: Limits, on_progress: Callable[[Progress], None] | None, threads: int
+    ) -> None:
         self.threads = threads
         self.watch = RUNNING.get()
         self.valuation = valuation
+        self.limits = limits
         self.on_progress = on_progress
+        self.stopped_by = ""
         self.reported = -math.inf
         self.events: list[Event] = []
         self.trace: list[Progress] = []
         self.fixed = {stage: Counter(dict.fromkeys(RULES, 0)) for stage in ("root", "retriggered")}
-        self.interrupted = False
+        self.interrupted = self.told_to_stop = False
 
     @property
     def seconds(self) -> float:
@@ -70,12 +81,21 @@ class Run:
                 source = event.source
         self.events.clear()
         self.state: State = State(_plan(board), bound, board.certified, self.state.work + work)
-        if source or (self.on_progress and self.seconds > self.reported + REPORT_INTERVAL):
-            point = self._progress(board, source)
+        self._report(source)
+
+    def _report(self, source: str) -> None:
+        if source or ((self.on_progress or self.limits.stop) and self.seconds > self.reported + REPORT_INTERVAL):
+            point = self._progress(self.board, source)
             self.trace += [point] if source else []
             self.reported = point.seconds
             if self.on_progress:
                 self.on_progress(point)
+            self.told_to_stop = bool(self.limits.stop and self.limits.stop(point))
+
+    def _limit_reached(self) -> str:
+        if self.told_to_stop or self.state.work >= self.limits.work:
+            return "stop" if self.told_to_stop else "work_limit"
+        return "time_limit" if self.seconds >= self.limits.seconds else ""
 
     def _progress(self, board: Board[Graph], source: str) -> Progress:
         bound = self.state.bound.value
@@ -86,9 +106,10 @@ class Run:
         point.score = self.valuation.scale.number(board.value) if board.has_plan else None
         return point
 
-    def drive(self, board: Board[Graph], task: Task, time_limit: float, work_limit: float, gap: float | None) -> str:
+    def drive(self, board: Board[Graph], task: Task) -> str:
         """Run slices until something says stop, and return what did."""
-        self.state = State(_plan(board), board.certified, board.certified, work=0)
+        self.board = board
+        self.state, gap = State(_plan(board), board.certified, board.certified, work=0), self.limits.gap
         try:
             with self._watching_interrupts(), closing(task):
                 for work in task:
@@ -97,10 +118,8 @@ class Run:
                         break
                     if gap is not None and board.has_plan and _is_within(board.value, board.bound, gap):
                         return "gap"
-                    if self.state.work >= work_limit:
-                        return "work_limit"
-                    if self.seconds >= time_limit:
-                        return "time_limit"
+                    if limit := self._limit_reached():
+                        return limit
                 else:
                     self.commit(board, 1)
         except (KeyboardInterrupt, Exception) as error:
@@ -114,22 +133,21 @@ class Run:
             return "proof" if board.value <= board.bound else "target"
         return "interrupt" if self.interrupted else "exhausted"
 
-    def go_on(self, board: Board[Graph], task: Task, free_work: int, time_limit: float, work_limit: float) -> str:
-        """Pursue a later aim for some work that is not counted, and then within the limits. Returns what stopped it."""
+    def go_on(self, task: Task, free_work: int, uses_the_limits: bool) -> None:
+        """Pursue a later aim for some work that is not counted, and then perhaps with what is left of the limits."""
+        goes_on = uses_the_limits and self.stopped_by in ("proof", "exhausted")
         try:
-            with closing(task):
-                for work in until_done(board, task):
-                    counted, free_work = max(0, min(work, work - free_work)), free_work - work
-                    self.state = self.state._replace(work=self.state.work + counted)
-                    if free_work <= 0 and self.state.work >= work_limit:
-                        return "work_limit"
-                    if free_work <= 0 and self.seconds >= time_limit:
-                        return "time_limit"
-        except KeyboardInterrupt:
-            return "interrupt"
+            for work in task if goes_on else limited(task, free_work):
+                counted, free_work = max(0, min(work, work - free_work)), free_work - work
+                self.state = self.state._replace(work=self.state.work + counted * goes_on)
+                if goes_on and free_work <= 0:
+                    self._report("")
+                    if limit := self._limit_reached():
+                        self.stopped_by = limit
+                        return
         finally:
+            task.close()
             release_highs()
-        return "proof" if board.done else "exhausted"
 
     @contextmanager
     def _watching_interrupts(self) -> Iterator[None]:

@@ -13,23 +13,22 @@ from hybrid.certificates.writer import certificate
 from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.core.problem import renumbered
-from hybrid.driver.lexicographic import Finishing
+from hybrid.driver.lexicographic import Lexicographic
 from hybrid.driver.registry import resolved, tuned
-from hybrid.driver.run import Run
+from hybrid.driver.run import Limits, Run
 from hybrid.jit.compiler import compiler
-from hybrid.kernels.types import Ints, ints
+from hybrid.kernels.types import ints
 from hybrid.model.errors import InvalidPacking, in_keywords
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.params import MAX_ITEMS_HINT, ParamsLike, as_params
-from hybrid.model.results.penalty import Penalty
 from hybrid.model.results.result import Progress, Result
-from hybrid.model.results.valuation import Unwished, Valuation, valuation_of
+from hybrid.model.results.valuation import Valuation, valuation_of
 from hybrid.model.results.verifier import Placed, check_assignment, checked_packing
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
 from hybrid.plans.page import notebook_view
 from hybrid.plans.summary import all_summary_lines
 from hybrid.solver.pipeline import pipeline
-from hybrid.variants.chooser import objective_for
+from hybrid.variants.chooser import assignment_for, later_aims, objective_for, plan_of
 
 
 def solve(
@@ -47,6 +46,7 @@ def solve(
     params: ParamsLike = None,
     on_progress: Callable[[Progress], None] | None = None,
     tuning: Mapping[str, Any] | None = None,
+    stop: Callable[[Progress], object] | None = None,
     **overrides: Any,
 ) -> Result:
     """Pack the instance into the fewest bins; with `bin_types` the cheapest, and with `bins` the least loaded.
@@ -68,6 +68,7 @@ def solve(
         params: A `Params`, a dict of its fields, or the path of a TOML file.
         on_progress: Called with a `Progress` on each improvement, and about ten times a second.
         tuning: Settings of single algorithms, as in {"ejection.base_price": 500}. `algorithms` lists them.
+        stop: Called with each `Progress`. The run ends once it returns true.
         **overrides: Single fields of `Params`, such as `tabu=False`.
     """
     check_run_options(
@@ -85,29 +86,31 @@ def solve(
     encoded = encoded_of(instance)
     valuation = valuation_of(encoded)
     with compiler.running(encoded.size), tuned(settings):
-        finishing = Finishing(valuation, settings, balance, gather)
-        run = Run(valuation, on_progress, int(threads))
+        aims = later_aims(valuation, settings, balance, gather)
+        if time_limit is None:
+            time_limit = DEFAULT_TIME_LIMIT if work_limit is None else math.inf
+        time_limit -= min(time_limit / 2, sum(aim.work for aim in aims) / 1e9)
+        run = Run(
+            valuation,
+            Limits(time_limit, math.inf if work_limit is None else work_limit, gap, stop),
+            on_progress,
+            int(threads),
+        )
         *rngs, last_rng = np.random.default_rng(int(seed)).spawn(int(threads) + 1)
         objective = objective_for(valuation)
         board = Board(objective.graph(encoded), run.events.append, objective.score)
-        task = pipeline(board, rngs, settings, objective)
         if target is not None:
             board.goal = min(valuation.no_plan - 1, valuation.inner(valuation.target(target)))
         if initial is not None:
             placed = checked_packing(encoded, initial.bins if isinstance(initial, Result) else initial)
-            start = encoded.merged_assignment(placed.assignment)
-            is_slotted = isinstance(valuation, Unwished) and len(start) and valuation.penalty.named
-            board.offer(_in_slots(valuation.penalty, start, placed) if is_slotted else start, "initial")
-        if time_limit is None:
-            time_limit = DEFAULT_TIME_LIMIT if work_limit is None else math.inf
-        time_limit -= min(time_limit / 2, finishing.seconds)
-        limits = time_limit, math.inf if work_limit is None else work_limit
-        stopped_by = run.drive(board, task, *limits, gap)
+            board.offer(assignment_for(valuation, placed), "initial")
+        run.stopped_by = run.drive(board, pipeline(board, rngs, settings, objective))
         assignment, bound, certified, _ = run.state
-        placed = Placed(ints(0), None)
+        placed, is_proven = Placed(ints(0), None), False
         if assignment is not None:
-            placed = _checked(valuation, finishing.finished(run, stopped_by, limits, last_rng), bound)
-            stopped_by = finishing.stopped_by
+            later = Lexicographic(run, plan_of(valuation, assignment), settings)
+            later.pursue(aims, last_rng)
+            placed, is_proven = _checked(valuation, later.plan.placed(), bound), later.is_proven
     return Result(
         instance=instance,
         num_bins=int(placed.assignment.max(initial=-1)) + 1,
@@ -118,27 +121,18 @@ def solve(
         work=run.state.work,
         seed=int(seed),
         threads=int(threads),
-        stopped_by=stopped_by,
+        stopped_by=run.stopped_by,
         fixed={stage: dict(counts) for stage, counts in run.fixed.items()},
         trace=run.trace,
         params=settings,
         _assignment=placed.assignment,
         _types=placed.types,
         _slots=placed.slots,
-        _is_least_penalty=finishing.is_least_penalty,
+        _is_least_penalty=is_proven and encoded.counts_bins and not encoded.stricter,
         _markup=notebook_view,
         _summarise=all_summary_lines,
         _certify=partial(certificate, valuation, certified, bound.value),
     )
-
-
-def _in_slots(penalty: Penalty, start: Ints, placed: Placed) -> Ints:
-    """A bin whose label names no slot takes the first that is free. One of helpers alone has no label."""
-    assert placed.slots is not None
-    slots = np.append(placed.slots, np.full(int(start.max()) + 1 - len(placed.slots), penalty.named))
-    others = slots >= penalty.named
-    slots[others] = np.setdiff1d(np.arange(len(slots)), slots[~others])[: others.sum()]
-    return slots[start]
 
 
 def _checked(valuation: Valuation, found: Placed, bound: Bound) -> Placed:

@@ -1,13 +1,22 @@
-"""The objective that an instance asks for. To add one, write its file and list it here."""
+"""The one place that chooses the variant: the objective that an instance asks for, and the aims after it."""
 
 from dataclasses import replace
 
-from hybrid.model.results.valuation import Cost, HeaviestLoad, LeftOut, Unwished, Valuation
+import numpy as np
+
+from hybrid.kernels.types import Ints
+from hybrid.model.errors import InputError
+from hybrid.model.params import Params
+from hybrid.model.results.valuation import Cost, HeaviestLoad, LeftOut, Placed, Unwished, Valuation
+from hybrid.model.rules.clashes import clashes
 from hybrid.solver.objective import FEWEST_BINS, Objective
+from hybrid.variants.aims import Aim, Cheaper, Plan, Polish, Wished
 from hybrid.variants.bracketed.signed import SignedBins
 from hybrid.variants.bracketed.two_sides import Bracketed, Side
 from hybrid.variants.leave_out.least_left_out import LeastLeftOut
+from hybrid.variants.min_load.balancing import balancing
 from hybrid.variants.min_load.lightest_load import LightestLoad
+from hybrid.variants.priced.gathering import gathering
 from hybrid.variants.priced.least_cost import LeastCost
 from hybrid.variants.wishes.least_penalty import LeastPenalty
 from hybrid.variants.wishes.soft_problem import Wishing
@@ -30,3 +39,46 @@ def objective_for(valuation: Valuation) -> Objective:
     if isinstance(valuation, Cost):
         return LeastCost(valuation)
     return SignedBins(valuation) if encoded.has_negatives else FEWEST_BINS
+
+
+def later_aims(valuation: Valuation, params: Params, balance: bool, gather: bool) -> list[Aim | Polish]:
+    encoded, aims = valuation.encoded, list[Aim | Polish]()
+    if balance or gather:
+        encoded.refuse_negatives("--balance" if balance else "--gather")
+    if isinstance(valuation, LeftOut) and encoded.fleet and any(encoded.fleet.costs):
+        aims.append(Cheaper())
+    if encoded.wishes and not isinstance(valuation, Unwished):
+        aims.append(Wished(valuation))
+    if gather:
+        if balance:
+            raise InputError("--gather and --balance are opposites; give one")
+        if isinstance(valuation, HeaviestLoad):
+            raise InputError("--bins evens out the loads, so it cannot go with --gather; give the bins as --bin-types")
+        aims.append(gathering(encoded, params))
+    elif balance or (encoded.most_bins or 0) > 1:
+        aims.append(balancing(encoded, params))
+    return aims
+
+
+def plan_of(valuation: Valuation, assignment: Ints) -> Plan:
+    """From the objective's best assignment."""
+    whole = valuation.encoded.unmerged(assignment)
+    packed, assignment = valuation.encoded.without(whole < 0), assignment[assignment >= 0]
+    if packed.stricter and next(clashes(packed.stricter, whole), None) is None:
+        packed = packed.strict()
+    is_soft = isinstance(valuation, Unwished) and len(assignment)
+    return Plan(
+        packed, assignment, Wishing.of_bins(packed, valuation.penalty, packed.most_bins or 0) if is_soft else None
+    )
+
+
+def assignment_for(valuation: Valuation, placed: Placed) -> Ints:
+    """The other way. A bin whose label names no slot takes the first that is free, as does one of helpers alone."""
+    start = valuation.encoded.merged_assignment(placed.assignment)
+    if not (isinstance(valuation, Unwished) and len(start) and (named := valuation.penalty.named)):
+        return start
+    assert placed.slots is not None
+    slots = np.append(placed.slots, np.full(int(start.max()) + 1 - len(placed.slots), named))
+    others = slots >= named
+    slots[others] = np.setdiff1d(np.arange(len(slots)), slots[~others])[: others.sum()]
+    return slots[start]

@@ -5,6 +5,7 @@ import pytest
 import hybrid
 from hybrid.search import repacking
 from tests.objectives import instance_for
+from tests.reference import hard_instance
 
 SMALL = {"wish_annealing.most_cells": 8000, "wish_annealing.released": 12, "wish_annealing.trial_every": 1}
 
@@ -18,7 +19,7 @@ def test_the_reductions_fire_on_released_items(objective, monkeypatch):
         return residual
 
     monkeypatch.setattr(repacking, "_reduce", watched)
-    instance = instance_for(objective, 300, seed=0, conflicts=20)
+    instance = hard_instance() if objective == "bins" else instance_for(objective, 300, seed=0, conflicts=20)
     result = hybrid.solve(instance, work_limit=2 * 10**8, columns=False, tuning=SMALL)
     assert sum(residual.num_fixed for residual in fixed) > 0
     assert sum(result.fixed["retriggered"].values()) > 0

@@ -1,6 +1,7 @@
 """Even out the loads of a finished packing. The work is fixed in advance, so that a run still repeats exactly."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from hybrid.model.params import Params
 from hybrid.model.results.meetings import pair_distances
 from hybrid.model.results.valuation import HeaviestLoad
 from hybrid.solver.pipeline import pipeline
+from hybrid.variants.aims import Plan, Polish
 from hybrid.variants.min_load.lightest_load import LightestLoad
 from hybrid.variants.wishes.soft_problem import Wishing
 
@@ -31,15 +33,18 @@ class Tuning(Settings, name="balancing"):
     least_round_work: int = 1_000_000  # a shorter round misses gains by chance
 
 
-def seconds_for(encoded: Encoded) -> float:
-    """About the most that balancing takes, which is kept back from a time limit."""
-    return (
-        Tuning.search_work * encoded.counts_bins + min(Tuning.most_evening_work, 100 * Tuning.round_work * encoded.size)
-    ) / 1e9
+def balancing(encoded: Encoded, params: Params) -> Polish:
+    most = Tuning.search_work * encoded.counts_bins + min(
+        Tuning.most_evening_work, 100 * Tuning.round_work * encoded.size
+    )
+    return Polish(most, partial(_balanced, params))
 
 
-def balanced(encoded: Encoded, assignment: Ints, types: Ints | None, params: Params, rng: np.random.Generator) -> Ints:
-    """The assignment is of the merged items. The bins keep their number and types; with `most_bins`, all are used."""
+def _balanced(params: Params, plan: Plan, rng: np.random.Generator) -> Ints:
+    """The bins keep their number and types; with `most_bins`, all are used."""
+    encoded, assignment, soft = plan
+    if soft:
+        return _balanced_slots(soft, assignment, rng)
     bins = encoded.most_bins or int(assignment.max()) + 1
     search = LightestLoad(HeaviestLoad(replace(encoded, most_bins=bins)))
     if encoded.counts_bins:
@@ -47,10 +52,10 @@ def balanced(encoded: Encoded, assignment: Ints, types: Ints | None, params: Par
         board.offer(assignment, "")
         finish(limited(pipeline(board, [rng], params, search), Tuning.search_work))
         assignment = board.assignment
-    return renumbered(_evened(search, assignment, types, np.zeros(len(assignment), bool), rng))
+    return renumbered(_evened(search, assignment, plan.placed().types, np.zeros(len(assignment), bool), rng))
 
 
-def balanced_slots(wishing: Wishing, assignment: Ints, rng: np.random.Generator) -> Ints:
+def _balanced_slots(wishing: Wishing, assignment: Ints, rng: np.random.Generator) -> Ints:
     """No wish that is met can be lost: friends move as one, no item joins one that it would avoid, and some stay."""
     encoded, penalty, slots = wishing.encoded, wishing.penalty, wishing.open_slots(assignment)
     bins = encoded.unmerged(positions(slots, wishing.count)[assignment])

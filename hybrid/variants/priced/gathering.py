@@ -15,9 +15,11 @@ from hybrid.core.schedule import Routine, Task, finish, limited, until_done
 from hybrid.core.settings import Settings
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import summed
+from hybrid.model.errors import InputError
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.params import Params
 from hybrid.solver.pipeline import pipeline
+from hybrid.variants.aims import Plan, Polish
 from hybrid.variants.priced.ballast import Ballasted
 
 
@@ -85,9 +87,18 @@ class _Gathering:
             yield work.classing(self.merged.size)
 
 
-def gathered(encoded: Encoded, assignment: Ints, types: Ints | None, params: Params, rng: np.random.Generator) -> Ints:
-    """The assignment is of the merged items. The bins keep their types, and the offcut is of the first resource."""
-    types = ints(int(assignment.max()) + 1) if types is None else types
-    gathering = _Gathering(encoded.merged(), assignment, types, params)
-    finish(limited(gathering.run(rng), Tuning.work))
-    return renumbered(gathering.assignment)
+def gathering(encoded: Encoded, params: Params) -> Polish:
+    """The bins keep their types, and the offcut is of the first resource."""
+    if encoded.wishes:
+        raise InputError("--gather would undo the wishes, so it cannot go with them")
+    if encoded.resources[0].limitless or not encoded.weights.any():
+        raise InputError("--gather gathers the free room, so it needs weights and a capacity")
+
+    def gathered(plan: Plan, rng: np.random.Generator) -> Ints:
+        types = plan.placed().types
+        types = ints(int(plan.assignment.max()) + 1) if types is None else types
+        search = _Gathering(plan.packed.merged(), plan.assignment, types, params)
+        finish(limited(search.run(rng), Tuning.work))
+        return renumbered(search.assignment)
+
+    return Polish(Tuning.work, gathered)
