@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from hybrid.certificates.checker import Verdict, check_certificate
     from hybrid.driver.registry import algorithms
     from hybrid.driver.solving import solve
+    from hybrid.driver.users.extras import Bound, Reducer, Search, SearchRun
     from hybrid.experiments.generator import generate
     from hybrid.formats.reader import read
     from hybrid.formats.stored.plans import read_solution
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "certificates.checker": ("Verdict", "check_certificate"),
     "driver.registry": ("algorithms",),
+    "driver.users.extras": ("Bound", "Reducer", "Search", "SearchRun"),
     "experiments.generator": ("generate",),
     "formats.reader": ("read",),
     "formats.stored.plans": ("read_solution",),
@@ -43,14 +45,18 @@ _MODULES = {
 }
 
 __all__ = [
+    "Bound",
     "InputError",
     "Instance",
     "InvalidPacking",
     "Params",
     "Progress",
     "ReadWarning",
+    "Reducer",
     "Reduction",
     "Result",
+    "Search",
+    "SearchRun",
     "Verdict",
     "__version__",
     "algorithms",

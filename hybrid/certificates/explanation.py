@@ -15,8 +15,8 @@ from hybrid.model.rules.item_cap import ITEM_COUNT
 from hybrid.model.rules.leave_out import LeaveOut
 
 
-def explanation(valuation: Valuation, bound: Bound, certified: Bound, has_plan: bool) -> str:
-    """Why no packing is better than the bound, or why there is no plan."""
+def explanation(valuation: Valuation, bound: Bound, certified: Bound, has_plan: bool, trusted: str = "") -> str:
+    """Why no packing is better than the bound, or why there is no plan. `trusted` names users' algorithms."""
     if not has_plan and bound.value < valuation.no_plan:
         return "the search ended before it found a plan or ruled one out; more time or more bins may help"
     if isinstance(valuation, Unwished) and bound.value < valuation.no_plan:
@@ -28,10 +28,13 @@ def explanation(valuation: Valuation, bound: Bound, certified: Bound, has_plan: 
     if bound.value >= valuation.no_plan:
         return "a complete search ruled out every packing into the bins that there are"
     beaten = counted(bound.value - 1, "bin") if valuation.encoded.counts_bins else "anything better"
-    return (
-        f"a complete search ruled out {beaten}; the bound of {valuation.amount(bound.value)} rests "
-        f"on that search, and {valuation.amount(certified.value)} can be checked without it, because {sentence}"
+    claim = f"the bound of {valuation.amount(bound.value)} rests on"
+    basis = (
+        f"{claim} {trusted}, taken on trust"
+        if trusted
+        else f"a complete search ruled out {beaten}; {claim} that search"
     )
+    return f"{basis}, and {valuation.amount(certified.value)} can be checked without it, because {sentence}"
 
 
 def _sentence(valuation: Valuation, certified: Bound) -> str:

@@ -36,6 +36,7 @@ class Board(Generic[ShapeT]):
         self.problem: ShapeT = problem
         self.listener = listener
         self.assignment: Ints = np.arange(problem.size)
+        self.items: Ints = self.assignment  # their numbers on the board where the pipeline began
         self.num_bins: int = problem.size
         self.score = score
         self.value: int = problem.size
@@ -129,7 +130,8 @@ class Board(Generic[ShapeT]):
         if residual.num_fixed:
             self.post(Fixed("root", residual.counts()))
         board = self.below(residual)
-        board.offer(self.assignment[residual.representatives()], "reductions")
+        board.items = self.items[kept := residual.representatives()]
+        board.offer(self.assignment[kept], "reductions")
         return board
 
     def trial(self, problem: OtherT, bins: int, way: WayBack) -> "Board[OtherT]":
@@ -143,7 +145,7 @@ class Board(Generic[ShapeT]):
     def twin(self, listener: Callable[[Event], None]) -> "Board[ShapeT]":
         """A separate board that starts from what this one knows."""
         twin = Board(self.problem, listener, self.score)
-        twin.assignment = self.assignment
+        twin.items, twin.assignment = self.items, self.assignment
         twin.num_bins = self.num_bins
         twin.value = self.value
         twin.goal = self.goal

@@ -21,7 +21,7 @@ _REASON = re.compile(r"((?:^    # .*\n)*)^    (\w+): [^#]*?(?:  # (.*))?\n(?=   
 
 
 def _all() -> dict[str, type[Settings]]:
-    import_module("hybrid.variants.chooser")  # which reaches every algorithm
+    import_module("hybrid.driver.solving")  # which reaches every algorithm
     own = (settings for settings in Settings.__subclasses__() if settings.__module__.startswith("hybrid."))
     return {settings.name: settings for settings in sorted(own, key=lambda settings: settings.name)}
 

@@ -16,9 +16,11 @@ from hybrid.core.problem import renumbered
 from hybrid.driver.lexicographic import Lexicographic
 from hybrid.driver.registry import resolved, tuned
 from hybrid.driver.run import Limits, Run
+from hybrid.driver.users.extended import extended
+from hybrid.driver.users.extras import Extra
 from hybrid.jit.compiler import compiler
 from hybrid.kernels.types import ints
-from hybrid.model.errors import InvalidPacking, in_keywords
+from hybrid.model.errors import InputError, InvalidPacking, in_keywords
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.params import MAX_ITEMS_HINT, ParamsLike, as_params
 from hybrid.model.results.result import Progress, Result
@@ -45,6 +47,7 @@ def solve(
     initial: Result | Iterable[Iterable[Hashable]] | None = None,
     params: ParamsLike = None,
     on_progress: Callable[[Progress], None] | None = None,
+    extra: Iterable[Extra] | None = None,
     tuning: Mapping[str, Any] | None = None,
     stop: Callable[[Progress], object] | None = None,
     **overrides: Any,
@@ -67,6 +70,7 @@ def solve(
         initial: A valid packing to start from: a `Result`, or lists of ids.
         params: A `Params`, a dict of its fields, or the path of a TOML file.
         on_progress: Called with a `Progress` on each improvement, and about ten times a second.
+        extra: Your own algorithms: a list of `Search`, `Bound` and `Reducer`.
         tuning: Settings of single algorithms, as in {"ejection.base_price": 500}. `algorithms` lists them.
         stop: Called with each `Progress`. The run ends once it returns true.
         **overrides: Single fields of `Params`, such as `tabu=False`.
@@ -98,6 +102,10 @@ def solve(
         )
         *rngs, last_rng = np.random.default_rng(int(seed)).spawn(int(threads) + 1)
         objective = objective_for(valuation)
+        if users := extended(objective, encoded, extra):
+            objective = users
+            for counts in run.fixed.values():
+                counts.update({reducer.name: 0 for reducer in users.reducers})
         board = Board(objective.graph(encoded), run.events.append, objective.score)
         if target is not None:
             board.goal = min(valuation.no_plan - 1, valuation.inner(valuation.target(target)))
@@ -106,7 +114,9 @@ def solve(
             board.offer(assignment_for(valuation, placed), "initial")
         run.stopped_by = run.drive(board, pipeline(board, rngs, settings, objective))
         assignment, bound, certified, _ = run.state
-        placed, is_proven = Placed(ints(0), None), False
+        placed, is_proven, trusted = Placed(ints(0), None), False, users.trusted if users else ""
+        if trusted and bound.value > board.value:
+            raise InputError(f"{trusted} led to a bound of {bound.value} bins, but the items fit in {board.value}")
         if assignment is not None:
             later = Lexicographic(run, plan_of(valuation, assignment), settings)
             later.pursue(aims, last_rng)
@@ -116,7 +126,7 @@ def solve(
         num_bins=int(placed.assignment.max(initial=-1)) + 1,
         lower_bound=valuation.bound(bound.value),
         certified_bound=valuation.bound(certified.value),
-        reason=explanation(valuation, bound, certified, has_plan=assignment is not None),
+        reason=explanation(valuation, bound, certified, assignment is not None, trusted),
         seconds=run.seconds,
         work=run.state.work,
         seed=int(seed),

@@ -7,7 +7,7 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.events import Bound, Event, Fixed, Proof
+from hybrid.core.events import Bound, Event, Fixed, Packing, Proof
 from hybrid.core.problem import unconflicted
 from hybrid.core.schedule import LONGEST_SLICE, Task
 from hybrid.core.threads import side_by_side
@@ -29,6 +29,7 @@ class _Part:
         self.events: list[Event] = []
         weights = unconflicted(weights_at(parent.problem, items), parent.problem.capacities)
         self.board: Board[Any] = Board(weights, self.events.append, self.objective.score)
+        self.board.items = parent.items[items]
         self.objective.post_first_bound(self.board)
         self.board.offer(np.unique(parent.assignment[items], return_inverse=True)[1], SOURCE)
 
@@ -57,7 +58,9 @@ def solve_parts(
         task = unsettled[0].solve(solver, rngs)
     else:
         own = zip(unsettled, rngs[0].spawn(len(unsettled)), strict=True)
-        task = side_by_side([part.solve(solver, [rng]) for part, rng in own], len(rngs), TURN)
+        task = side_by_side(
+            [part.solve(solver, [rng]) for part, rng in own], 1 if objective.credited else len(rngs), TURN
+        )
     cost = work.lifting(board.problem.size) + work.LIGHT_KERNEL_CALL * len(parts)
     credit = 0
     _add_up(board, parts)
@@ -76,18 +79,20 @@ def solve_parts(
 
 def _add_up(board: Board[Any], parts: list[_Part]) -> None:
     assignment = np.empty(board.problem.size, np.int64)
-    bins = 0
+    bins, source = 0, SOURCE
     for part in parts:
         assignment[part.items] = bins + part.board.assignment
         bins += part.board.num_bins
         for event in part.events:
             if isinstance(event, Fixed):
                 board.post(event)
+            elif isinstance(event, Packing | Bound) and event.source in part.objective.credited:
+                source = event.source
         part.events.clear()
-    board.offer(assignment, SOURCE)
+    board.offer(assignment, source)
     proof = Proof("parts", parts=tuple((part.items, part.board.certified) for part in parts))
     board.post(Bound(_total(board, parts, [part.board.certified.value for part in parts]), SOURCE, proof))
-    board.post(Bound(_total(board, parts, [part.board.bound for part in parts]), SOURCE))
+    board.post(Bound(_total(board, parts, [part.board.bound for part in parts]), source))
 
 
 def _total(board: Board[Any], parts: list[_Part], bounds: list[int]) -> int:

@@ -29,7 +29,7 @@ def pipeline(
 ) -> Task:
     """Solve the board's problem, on a thread for each of `rngs`."""
     again = partial(pipeline, params=params, objective=objective)
-    form = _form(board, params, objective)
+    form = form_for(board, params, objective)
     objective.post_first_bound(board)
     yield from objective.first_plan(form, rngs[0])
 
@@ -64,11 +64,11 @@ def pipeline(
 def _workers(objective: Objective, job: Job, board: Board[Any], without: object = None) -> list[Worker]:
     """Tabu search, the reductions after each improving move, and column generation, until the packing meets the bound."""
     job = job._replace(board=board)
-    algorithms = objective.algorithms(_form(board, job.params, objective), job, partial(pipeline, params=job.params))
+    algorithms = objective.algorithms(form_for(board, job.params, objective), job, partial(pipeline, params=job.params))
     return portfolio((algorithm for algorithm in algorithms if algorithm.settings is not without), job)
 
 
-def _form(board: Board[Any], params: Params, objective: Objective) -> Form[Any]:
+def form_for(board: Board[Any], params: Params, objective: Objective) -> Form[Any]:
     problem = board.problem
     kind: type[Form[Any]] = OnMatrix if isinstance(problem, Problem) else OnWindows if has_windows(problem) else OnLists
     return kind(board, params, objective.reductions)

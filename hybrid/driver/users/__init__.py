@@ -1,0 +1,1 @@
+"""Algorithms from outside the package, and the checks on what they say."""
