@@ -22,7 +22,7 @@ def rates(instance: hybrid.Instance) -> tuple[int, float, float]:
     result, rng = hybrid.solve(instance, work_limit=10**9), np.random.default_rng(0)
     colours = result.num_bins - 1
     start = np.where(assignment_of(result) < colours, assignment_of(result), rng.integers(colours, size=len(instance)))
-    problem, items = induce(graph_of(encoded_of(instance)), np.arange(len(instance)))
+    problem, items = induce(graph_of(encoded_of(instance).merged()), np.arange(len(instance)))
     conflicts = conflicts_of(problem)
     search, started = new_colouring(conflicts, colours, problem.size, stream(rng)), time.perf_counter()
     start_colouring(conflicts, search, start[items])

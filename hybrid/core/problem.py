@@ -12,7 +12,7 @@ from hybrid.kernels.reduce.degeneracy import drop_repeats
 from hybrid.kernels.types import BitRows, Ints, IntTable, Problem, Ragged, bitset_of, bitsets, ints
 from hybrid.kernels.weights import weights_at, weights_of
 from hybrid.model.arrays import Lists, ranges
-from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.merged import Merged
 
 FEW_ITEMS = 2000  # for so few, a pair that is listed twice does no harm
 DENSE = 0.05  # of the pairs in conflict, from which a matrix or windows serve better than lists
@@ -24,9 +24,8 @@ def ragged(lists: Lists) -> Ragged:
     return Ragged(lists.starts, lists.members)
 
 
-def rows_for(encoded: Encoded) -> Rows:
-    """`encoded` is merged, as it is for `graph_of`."""
-    return rows_of(encoded.weights, encoded.capacities, [resource.limitless for resource in encoded.resources])
+def rows_for(merged: Merged) -> Rows:
+    return rows_of(merged.weights, merged.capacities, [resource.limitless for resource in merged.resources])
 
 
 def _padded(windows: IntTable | None, size: int) -> IntTable:
@@ -37,10 +36,10 @@ def _padded(windows: IntTable | None, size: int) -> IntTable:
     return padded
 
 
-def graph_of(encoded: Encoded, rows: Rows | None = None) -> Graph:
-    rows = rows or rows_for(encoded)
-    size = encoded.size
-    conflicts = encoded.conflicts
+def graph_of(merged: Merged, rows: Rows | None = None) -> Graph:
+    rows = rows or rows_for(merged)
+    size = merged.size
+    conflicts = merged.conflicts
     starts = ints(size + 1)
     neighbours = np.empty(conflicts.pairs.size, np.int32)
     list_neighbours(conflicts.pairs, starts, neighbours)

@@ -64,7 +64,7 @@ class Cheaper(Aim):
         return Cost(plan.packed).of(plan.placed())
 
     def search(self, plan: Plan) -> tuple[Board[Graph], Objective]:
-        objective = LeastCost(Cost(plan.packed))
+        objective = LeastCost(plan.packed.merged(), Cost(plan.packed).no_plan)
         return Board(objective.graph(plan.packed), score=objective.score), objective
 
 

@@ -37,7 +37,7 @@ def objective_for(valuation: Valuation) -> Objective:
     if isinstance(valuation, HeaviestLoad):
         return LightestLoad(valuation)
     if isinstance(valuation, Cost):
-        return LeastCost(valuation)
+        return LeastCost(encoded.merged(), valuation.no_plan)
     return SignedBins(valuation) if encoded.has_negatives else FEWEST_BINS
 
 

@@ -8,7 +8,7 @@ from hybrid.formats.benchmarks.number_lines import NumberLines
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.errors import InputError
 from hybrid.model.instances.draft import Draft
-from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.merged import Merged
 from hybrid.model.numbers.exact import decimals_for, plain
 from hybrid.model.numbers.scaling import Scale, checked_capacity
 from hybrid.model.rules.listed import Listed
@@ -59,7 +59,7 @@ def _rows_of(lines: NumberLines, ids: Indices, wanted: Indices) -> Indices:
     return np.where(ids[rows] == wanted, rows, -1)
 
 
-def muritiba_lines(encoded: Encoded) -> Iterator[str]:
+def muritiba_lines(encoded: Merged) -> Iterator[str]:
     """Items are numbered from 1 in their order, and each conflict is listed on its first item's line."""
     if len(encoded.resources) > 1:
         raise InputError("Muritiba text holds one resource and no cap on items; write .json or .vbp")

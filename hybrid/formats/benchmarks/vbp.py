@@ -8,7 +8,7 @@ import numpy as np
 from hybrid.formats.benchmarks.number_lines import NumberLines
 from hybrid.model.errors import InputError
 from hybrid.model.instances.draft import Draft
-from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.merged import Merged
 from hybrid.model.numbers.scaling import checked_capacity
 
 HEADER_ROWS = 3
@@ -38,7 +38,7 @@ def read_vbp(lines: NumberLines) -> Draft:
     return replace(draft, weights=np.array(weights).reshape(-1, resources), capacity=capacities, signed=True)
 
 
-def vbp_lines(encoded: Encoded) -> Iterator[str]:
+def vbp_lines(encoded: Merged) -> Iterator[str]:
     """A line for each item, in the inner integers, since the format has no fractions."""
     if len(encoded.conflicts.expanded()):
         raise InputError("a .vbp file cannot hold conflicts; write .json")

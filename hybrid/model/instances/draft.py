@@ -12,7 +12,8 @@ from hybrid.model.arrays import Indices
 from hybrid.model.errors import InputError, flag_of, shown
 from hybrid.model.instances.bin_types import BinType, check_bin_types, fleet_of
 from hybrid.model.instances.contradictions import check_wishes, placeable
-from hybrid.model.instances.encoded import Encoded, Form, Origin, Resource
+from hybrid.model.instances.encoded import Encoded, Form, Origin
+from hybrid.model.instances.merged import Resource
 from hybrid.model.instances.sizes import check_resource_count, columns_of
 from hybrid.model.limits import check_count, check_item_count
 from hybrid.model.notes import Note

@@ -1,7 +1,7 @@
 """An instance as the rest of the package sees it: integer arrays over item positions."""
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from hybrid.model.arrays import Flags, Indices, summed
 from hybrid.model.errors import InputError, flag_of
-from hybrid.model.instances.fleet import Fleet
+from hybrid.model.instances.merged import ItemsAndBins, Merged, Resource
 from hybrid.model.notes import Note
 from hybrid.model.numbers.scaling import Scale
 from hybrid.model.rules.compact import Conflicts
@@ -37,21 +37,9 @@ class Origin:
 
 
 @dataclass(frozen=True)
-class Resource:
-    name: str  # empty if there is just the weight
-    capacity: int
-    scale: Scale = field(default_factory=Scale)
-    limitless: bool = False  # no capacity was given, so it is one that holds all the items
+class Encoded(ItemsAndBins):
+    """The stated instance. The solver reads what its rules lowered to. The verifier, the page and stored files read the rules."""
 
-
-@dataclass(frozen=True)
-class Encoded:
-    """The solver reads what the rules lowered to. The verifier, the page and stored files read the rules."""
-
-    ids: Sequence[Hashable]  # copies share an id, and are interchangeable
-    weights: Indices  # [resource, item]
-    resources: tuple[Resource, ...]
-    conflicts: Conflicts = field(default_factory=Conflicts)
     units: Indices | None = None  # items with one number share a bin; numbered by first appearance
     limits: Sequence[Limit] = ()
     rules: Sequence[Rule] = ()
@@ -59,8 +47,6 @@ class Encoded:
     notes: Sequence[Note] = ()
     form: Form = "number"
     kerf: int = 0  # of the first resource, lost between two items
-    fleet: Fleet | None = None  # with it, a resource's capacity is that of its largest type
-    most_bins: int | None = None
     helpers: Indices | None = None  # [limit, helper]: further items, which weigh nothing but in the last limits
     stricter: Conflicts | None = None  # if the limits say too little: further conflicts, which say too much
     misfits: Flags | None = None  # the items that fit in no bin, and that the solver never sees
@@ -134,12 +120,6 @@ class Encoded:
     def has_limited_bins(self) -> bool:
         return self.most_bins is not None or (self.fleet is not None and None not in self.fleet.counts)
 
-    @property
-    def limited_fleet(self) -> Fleet:
-        """The types of bin, or a fixed number of bins as one type that is free."""
-        barred = np.zeros((1, self.size), bool)
-        return self.fleet or Fleet(["bin"], self.capacities[:, None], [0], [self.most_bins], Scale(), barred)
-
     @cached_property
     def pins(self) -> Pinned | None:
         return next((rule for rule in self.rules if isinstance(rule, Pinned)), None)
@@ -163,14 +143,6 @@ class Encoded:
         return next((rule.most for rule in self.rules if isinstance(rule, ItemCap)), None)
 
     @property
-    def size(self) -> int:
-        return len(self.ids)
-
-    @property
-    def capacities(self) -> Indices:
-        return np.array([resource.capacity for resource in self.resources], np.int64)
-
-    @property
     def is_plain(self) -> bool:
         """The textbook problem, which version 1 of each stored format can hold."""
         extras = (self.items_per_bin, self.fleet, self.most_bins, self.pins)
@@ -187,20 +159,6 @@ class Encoded:
         (first, *others), weights = self.resources, self.weights
         counted = not others and first.scale == Scale() and (weights == 1).all()
         return bool(self.kerf or (weights.any() and not counted))
-
-    @cached_property
-    def has_negatives(self) -> bool:
-        """Only a .vbp file of several resources can."""
-        return bool(self.weights.min(initial=0) < 0)
-
-    def refuse_negatives(self, what: str) -> None:
-        if self.has_negatives:
-            raise InputError(f"{what} cannot take negative weights")
-
-    @property
-    def counts_bins(self) -> bool:
-        """Whether the objective is the number of bins."""
-        return self.fleet is None and self.most_bins is None
 
     def for_users(self, table: Indices) -> list[Any]:
         """Each column of [resource, anything] in the user's units and form."""
@@ -258,28 +216,19 @@ class Encoded:
         """The same lowering, of which the solver sees only the other items."""
         return replace(self, misfits=absent) if absent.any() else self
 
-    def merged(self) -> "Encoded":
-        """As the solver sees it: resources alone, an item for each unit, named after its first, and the helpers."""
+    def merged(self) -> Merged:
+        """As the solver sees it: resources alone, an item for each unit, and the helpers."""
         plain = self.as_resources()
+        items = Merged(
+            self.ids, plain.weights, plain.resources, self.conflicts, fleet=plain.fleet, most_bins=self.most_bins
+        )
         if self.merging is None and self.helpers is None:
-            return plain
-        merging = np.arange(self.size) if self.merging is None else self.merging
-        firsts = self.unit_firsts()
-        ids = [self.ids[position] if position < self.size else None for position in firsts.tolist()]
-        weights = summed(plain.weights, merging, len(firsts))
+            return items
+        ids = [self.ids[position] if position < self.size else None for position in self.unit_firsts().tolist()]
+        merged = items.united(np.arange(self.size) if self.merging is None else self.merging, ids)
         if self.helpers is not None:
-            weights[-len(self.helpers) :, -self.helpers.shape[1] :] = self.helpers
-        fleet = plain.fleet and plain.fleet.merged(merging, len(firsts))
-        conflicts = self.conflicts.renamed(merging)
-        return Encoded(ids, weights, plain.resources, conflicts, form=self.form, fleet=fleet, most_bins=self.most_bins)
-
-    def part(self, items: Indices) -> "Encoded":
-        """Some items of a merged instance, in rising order."""
-        local = np.full(self.size, -1)
-        local[items] = np.arange(len(items))
-        fleet = self.fleet and replace(self.fleet, barred=self.fleet.barred[:, items])
-        conflicts, weights = self.conflicts.renamed(local), self.weights[:, items]
-        return Encoded(range(len(items)), weights, self.resources, conflicts, fleet=fleet, most_bins=self.most_bins)
+            merged.weights[-len(self.helpers) :, -self.helpers.shape[1] :] = self.helpers
+        return merged
 
     def unmerged(self, assignment: Indices) -> Indices:
         """A packing of the merged items as one of all the items."""

@@ -9,7 +9,7 @@ import numpy as np
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import counted, listing, printable
 from hybrid.model.numbers.exact import Number, plain
-from hybrid.model.results.penalty import Penalty, Unmet
+from hybrid.model.results.penalty import ItemSlots, Penalty, Unmet
 
 
 class Harm:
@@ -17,7 +17,7 @@ class Harm:
         """`slots` and `labels` are those of the bins."""
         self.penalty = penalty
         self.assignment = assignment
-        self.slots = np.append(slots, -1)[assignment]
+        self.slots = ItemSlots(np.append(slots, -1)[assignment])
         self.labels = [*labels, None]
 
     @cached_property

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property, reduce
 from itertools import combinations, count, islice, product
-from typing import NamedTuple
+from typing import NamedTuple, NewType
 
 import numpy as np
 
@@ -25,6 +25,9 @@ SPELT_OUT = 12  # pairs for each member, up to which sets are quicker to score a
 MOST_LISTED = 200_000  # unmet wishes of one rule at one distance; with more, those of two slots make one entry
 
 
+ItemSlots = NewType("ItemSlots", Indices)  # the slot of each stated item, or -1
+
+
 class Unmet(NamedTuple):
     rule: str
     items: Sequence[int]
@@ -41,11 +44,11 @@ class Term(NamedTuple):
     costs: Indices = SAME
     wants_same: bool = False  # a link costs its weight unless its items share a slot
 
-    def value(self, slots: Indices) -> int:
+    def value(self, slots: ItemSlots) -> int:
         met = weight_at(self.links, slots, self.costs)
         return self.links.total - met if self.wants_same else met
 
-    def unmet(self, slots: Indices) -> Iterator[Unmet]:
+    def unmet(self, slots: ItemSlots) -> Iterator[Unmet]:
         links = self.links.spelt_out(100) if self.wants_same else self.links
         distances = pair_distances(links, slots)
         factors = distances != 0 if self.wants_same else np.append(self.costs, 0)[distances.clip(max=len(self.costs))]
@@ -175,13 +178,13 @@ class Penalty:
         )
         return self.encoded.size + entries
 
-    def value(self, slots: Indices) -> int:
+    def value(self, slots: ItemSlots) -> int:
         """An item that is left out is in no slot: it has moved, and it is together with nothing."""
         total, same, spaced = self._quick
         total += self.move_cost * int(((self.homes >= 0) & (self.homes != slots)).sum())
         return total + weight_at(same, slots, SAME) + (weight_at(spaced, slots, self.spacing) if spaced else 0)
 
-    def totals(self, slots: Indices) -> dict[str, int]:
+    def totals(self, slots: ItemSlots) -> dict[str, int]:
         """For each rule."""
         totals: dict[str, int] = {}
         for term in self.terms:
@@ -189,7 +192,7 @@ class Penalty:
         moves = self.move_cost * int(((self.homes >= 0) & (self.homes != slots)).sum())
         return totals | ({Pinned.keyword: moves} if self.pins else {})
 
-    def unmet(self, slots: Indices) -> list[Unmet]:
+    def unmet(self, slots: ItemSlots) -> list[Unmet]:
         """The dearest first. Items that meet in several groups of one rule are listed once."""
         moved = np.flatnonzero((self.homes >= 0) & (self.homes != slots) & (self.move_cost > 0)).tolist()
         moves = (Unmet(Pinned.keyword, [item], self.move_cost, home=int(self.homes[item])) for item in moved)

@@ -14,7 +14,7 @@ from hybrid.model.instances.loads import loads_of, suitable_types
 from hybrid.model.numbers.exact import Number
 from hybrid.model.numbers.scaling import Scale
 from hybrid.model.numbers.units import WHOLE
-from hybrid.model.results.penalty import Penalty
+from hybrid.model.results.penalty import ItemSlots, Penalty
 from hybrid.model.rules.item_cap import ItemCap
 
 
@@ -26,8 +26,8 @@ class Placed(NamedTuple):
     slots: Indices | None = None  # of each bin, where there are wishes
 
     @property
-    def item_slots(self) -> Indices:
-        return self.assignment if self.slots is None else np.append(self.slots, -1)[self.assignment]
+    def item_slots(self) -> ItemSlots:
+        return ItemSlots(self.assignment if self.slots is None else np.append(self.slots, -1)[self.assignment])
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ class Unwished(Valuation):
         return self.penalty.value(placed.item_slots)
 
     def value(self, assignment: Indices, types: Indices | None) -> int:
-        return self.penalty.value(assignment)
+        return self.penalty.value(ItemSlots(assignment))
 
     def text(self, value: int) -> str:
         return f"a penalty of {self.amount(value)}"

@@ -15,8 +15,9 @@ from hybrid.core.schedule import Solver, Worker
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
-from hybrid.model.instances.encoded import Encoded, Resource
-from hybrid.model.instances.loads import free_room
+from hybrid.model.arrays import summed
+from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.merged import Merged, Resource
 from hybrid.model.limits import MAX_WEIGHT
 from hybrid.model.results.valuation import Valuation
 from hybrid.solver.forms.form import Form
@@ -31,12 +32,12 @@ class Tuning(Settings, name="subsets", on="branching", share=""):
     delay: int = 2_000_000  # the trials mostly settle a tiny instance sooner
 
 
-def stricter(merged: Encoded) -> Encoded:
+def stricter(merged: Merged) -> Merged:
     """Its packings are all valid."""
     return replace(merged, weights=np.maximum(0, merged.weights))
 
 
-def looser(merged: Encoded) -> Encoded:
+def looser(merged: Merged) -> Merged:
     """Its bounds are all true. A resource with negative weights gives way to a multiple of it plus all resources."""
     totals = merged.weights.sum(axis=0)
     capacities = merged.capacities.tolist()
@@ -63,7 +64,9 @@ class SignedBins(Bracketed):
         super().__init__(valuation, *(Side(FEWEST_BINS, graph_of(side(merged))) for side in (stricter, looser)))
 
     def is_valid(self, merged_assignment: Ints) -> bool:
-        return bool(free_room(self.merged, merged_assignment).min() >= 0)
+        return bool(
+            (summed(self.merged.weights, merged_assignment, self.merged.size) <= self.merged.capacities[:, None]).all()
+        )
 
     def lift_bound(self, bound: Bound) -> Bound:
         """A proof would speak of other weights than the instance has."""

@@ -9,13 +9,13 @@ from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.core.schedule import Task
 from hybrid.kernels.types import Ints, ints
-from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.merged import Merged
 
 SOURCE = "all subsets"
 MOST_ITEMS = 13  # each further item makes it four times as slow
 
 
-def _bins(merged: Encoded) -> Ints:
+def _bins(merged: Merged) -> Ints:
     """Each subset that is a feasible bin, with a bit for each item."""
     subsets = np.arange(1, 1 << merged.size)
     holds = subsets >> np.arange(merged.size)[:, None] & 1
@@ -24,7 +24,7 @@ def _bins(merged: Encoded) -> Ints:
     return subsets[fits & ~(holds[one] & holds[other]).any(axis=0)]
 
 
-def subset_search(board: Board[Any], merged: Encoded) -> Task:
+def subset_search(board: Board[Any], merged: Merged) -> Task:
     if merged.size > MOST_ITEMS:
         return
     bins = _bins(merged)

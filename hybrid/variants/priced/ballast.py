@@ -15,14 +15,14 @@ from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, Problem
 from hybrid.kernels.weights import weights_at
 from hybrid.model.arrays import Flags, Lists, summed
-from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.merged import Merged
 from hybrid.model.limits import MAX_WEIGHT
 
 
 class Ballasted:
     """`graph` has the items, and after them one piece of ballast for each type."""
 
-    def __init__(self, merged: Encoded, no_plan: int) -> None:
+    def __init__(self, merged: Merged, no_plan: int) -> None:
         assert merged.fleet is not None
         self.merged = merged
         self.fleet = fleet = merged.fleet
@@ -59,7 +59,7 @@ class Ballasted:
         """[type, item]: the type is in stock, and takes the item alone."""
         return self.fleet.suitable(self.merged.weights, np.arange(self.size)) & (self.stock > 0)[:, None]
 
-    def part(self, items: Ints) -> Encoded:
+    def part(self, items: Ints) -> Merged:
         """These items alone, with the types that they can use."""
         fleet = self.fleet.restricted(np.flatnonzero(self.usable[:, items].any(axis=1)), items)
         return replace(self.merged.part(items), fleet=fleet)

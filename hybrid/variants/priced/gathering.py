@@ -17,6 +17,7 @@ from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import summed
 from hybrid.model.errors import InputError
 from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.merged import Merged
 from hybrid.model.params import Params
 from hybrid.solver.pipeline import pipeline
 from hybrid.variants.aims import Plan, Polish
@@ -32,7 +33,7 @@ class Tuning(Settings, name="gathering"):
 
 
 class _Gathering:
-    def __init__(self, merged: Encoded, assignment: Ints, types: Ints, params: Params) -> None:
+    def __init__(self, merged: Merged, assignment: Ints, types: Ints, params: Params) -> None:
         self.merged = replace(merged, fleet=merged.limited_fleet)
         self.fleet = merged.limited_fleet
         self.assignment = assignment.copy()

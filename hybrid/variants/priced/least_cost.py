@@ -16,7 +16,7 @@ from hybrid.kernels.fitting import has_several
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Lists, components
 from hybrid.model.instances.encoded import Encoded
-from hybrid.model.results.valuation import Cost
+from hybrid.model.instances.merged import Merged
 from hybrid.reductions.splitting import batched
 from hybrid.search.repacking import repacking
 from hybrid.solver.forms.form import Form, Reductions, Smaller
@@ -40,8 +40,8 @@ class Tuning(Settings, name="cost", on="", share=""):
 class LeastCost(Objective):
     reductions = Reductions(splitting=True)
 
-    def __init__(self, valuation: Cost) -> None:
-        self.ballasted = Ballasted(valuation.encoded.merged(), valuation.no_plan)
+    def __init__(self, merged: Merged, no_plan: int) -> None:
+        self.ballasted = Ballasted(merged, no_plan)
         self.score = self.ballasted.score
         self.cuts = weight_cuts(self.ballasted)
 
@@ -75,7 +75,8 @@ class LeastCost(Objective):
         return at_once(parts if parts.length > 1 else None)
 
     def of_part(self, items: Ints) -> "LeastCost":
-        return LeastCost(Cost(self.ballasted.part(items)))
+        part = self.ballasted.part(items)
+        return LeastCost(part, part.size * max(part.limited_fleet.costs) + 1)
 
     def problem_of_part(self, whole: Shape, items: Ints) -> Graph:
         return self.ballasted.items

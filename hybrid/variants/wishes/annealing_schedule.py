@@ -12,7 +12,7 @@ from hybrid.kernels.anneal.kempe_chains import Chains, anneal_chains
 from hybrid.kernels.anneal.slots import CLASHES, WORK, Slots
 from hybrid.kernels.types import Floats, bitsets, ints
 from hybrid.model.arrays import Lists
-from hybrid.model.instances.encoded import Encoded, Resource
+from hybrid.model.instances.merged import Merged, Resource
 from hybrid.search.annealing.cooling import Cooling, Style
 from hybrid.search.annealing.slot_tables import Layout, Pushes, Tables
 
@@ -91,7 +91,7 @@ class Climate:
     @cached_property
     def _chains(self) -> Chains:
         size = self.layout.size
-        weightless = Encoded(range(size), ints(1, size), (Resource("", 1),), self.layout.conflicts)
+        weightless = Merged(range(size), ints(1, size), (Resource("", 1),), self.layout.conflicts)
         problem, items = induce(graph_of(weightless), np.arange(size))
         conflicts = selected(problem.conflicts, positions(items, size))
         return Chains(conflicts, bitsets(size, len(self.layout.types)), ints(size), Tuning.slack, Tuning.whole)

@@ -71,7 +71,7 @@ def hardened(wishing: Wishing, least: int, members: Ints, open_slots: Ints) -> t
     units = linked_components(size, np.concatenate(ties))
     conflicts = merged.conflicts.joined(apart).with_groups(Lists.of([np.arange(merged.size, size)]))
     weights = np.pad(merged.weights, ((0, 0), (0, len(homes))))
-    trial = replace(merged, ids=range(size), weights=weights, conflicts=conflicts, units=units, fleet=None).merged()
+    trial = replace(merged, weights=weights, conflicts=conflicts, fleet=None).united(units, range(int(units.max()) + 1))
     if next(clashes(conflicts, units), None) or (trial.weights > trial.capacities[:, None]).any():
         return None
     return graph_of(trial), units[: merged.size]

@@ -10,7 +10,7 @@ from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, IntTable, ints
 from hybrid.model.arrays import Flags
 from hybrid.model.instances.encoded import Encoded
-from hybrid.model.results.penalty import Penalty, matched_slots
+from hybrid.model.results.penalty import ItemSlots, Penalty, matched_slots
 from hybrid.model.values import key_of
 
 SPARE_BINS = 20  # of one type, beyond as many as a packing has in all
@@ -75,7 +75,7 @@ class Wishing:
     def _score(self, assignment: Ints) -> int:
         if assignment.max() >= self.count or np.count_nonzero(np.bincount(assignment)) > self.most:
             return self.score.no_plan
-        return self.penalty.value(self.encoded.unmerged(self.slots[assignment]))
+        return self.penalty.value(ItemSlots(self.encoded.unmerged(self.slots[assignment])))
 
     @cached_property
     def items(self) -> Graph:
