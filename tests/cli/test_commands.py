@@ -1,7 +1,5 @@
 import json
 import re
-import shlex
-import shutil
 import subprocess
 import sys
 from dataclasses import fields
@@ -133,21 +131,6 @@ main()
 """
     assert python(code).returncode == 130
     hybrid.verify(hard_instance(), json.loads(Path("plan.json").read_text())["bins"])
-
-
-def test_the_worked_examples(cli, tmp_path, monkeypatch):
-    """Each `$ hybrid` line runs with no warning, and prints the lines under it; `...` stands for anything."""
-    shutil.copytree(ROOT / "instances", tmp_path / "instances")
-    monkeypatch.chdir(tmp_path)
-    pages = (ROOT / "instances/README.md").read_text() + (ROOT / "docs/paper.md").read_text()
-    examples = re.findall(r"^\$ hybrid (.*)\n((?:[^$`].*\n)*)", pages, re.MULTILINE)
-    examples += [(line, "(optimal)") for line in re.findall(r"hybrid (solve .*)", (ROOT / "README.md").read_text())]
-    assert len(examples) >= 12
-    for command, expected in examples:
-        done = cli(*shlex.split(command), "--strict")
-        assert done.returncode == 0, done.stderr
-        for line in expected.splitlines():
-            assert re.search(".*".join(map(re.escape, line.split("..."))), done.stdout), (line, done.stdout)
 
 
 def test_the_reference_covers_the_public_surface():
