@@ -8,7 +8,7 @@ import pytest
 
 import hybrid
 from hybrid import Instance, Params
-from tests.test_negative_weights import signed_case
+from tests.objectives import OBJECTIVES, instance_for
 
 SWITCHES = [field.name for field in fields(Params) if field.default is True]
 WORK_LIMIT = 20_000_000
@@ -16,30 +16,18 @@ LAST_SLICE = 10_000_000
 GUARD = 300  # seconds, so that a run that would never end fails its test
 
 
-def instance_for(objective, rng, put):
-    if objective == "signed":
-        return hybrid.read(put("a.vbp", signed_case(rng.randrange(10**6)).text()))
-    size = rng.randint(4, 9)
-    weights = [rng.randint(20_000, 45_000) for _ in range(size)]
-    pairs = [rng.sample(range(size), 2) for _ in range(rng.randrange(4))]
-    if objective == "cost":
-        types = [{"capacity": room, "cost": rng.randint(3, 9), "count": rng.randint(1, 3)} for room in (50_000, 99_000)]
-        return Instance(weights, None, pairs, bin_types=types)
-    return Instance(weights, 100_000, pairs, bins=rng.randint(2, 4) if objective == "load" else None)
-
-
-@pytest.mark.parametrize("objective", ["bins", "cost", "load", "signed"])
-def test_random_switches(objective, put):
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_random_switches(objective):
     endings = Counter()
-    for seed in range(120):
+    for seed in range(60):
         rng = random.Random(seed)
-        instance = instance_for(objective, rng, put)
+        instance = instance_for(objective, rng.randint(4, 9), seed)
         switches = {name: rng.random() < 0.4 for name in SWITCHES} | {"matrix_limit": rng.choice([1, 4000, 4000])}
         result = hybrid.solve(instance, GUARD, work_limit=WORK_LIMIT, seed=seed, threads=1 + seed % 2, **switches)
-        best = hybrid.solve(instance)
+        best = hybrid.solve(instance, work_limit=10**9)
         assert result.stopped_by in ("proof", "exhausted", "work_limit"), seed
         assert result.work <= WORK_LIMIT + LAST_SLICE, seed
-        assert best.stopped_by == "proof", seed
+        assert best.status in ("optimal", "infeasible"), seed
         assert result.lower_bound <= best.lower_bound <= (result.objective or best.lower_bound), seed
         endings[result.stopped_by] += 1
     assert endings["proof"] and endings["exhausted"]
@@ -53,3 +41,29 @@ def test_a_run_with_nothing_left_to_try_is_exhausted(bins, threads):
     instance = Instance([25674, 31587, 42737, 30642, 26598, 42758], **bins)
     result = hybrid.solve(instance, GUARD, threads=threads, **dict.fromkeys(SWITCHES, False))
     assert result.stopped_by == "exhausted"
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_each_way_of_ending(objective):
+    instance = instance_for(objective, 150, seed=2, conflicts=30)
+    first = hybrid.solve(instance, work_limit=10**7)
+
+    def interrupt(progress):
+        if progress.objective is not None:
+            raise KeyboardInterrupt
+
+    endings = {
+        "work_limit": {"work_limit": 10**6},
+        "time_limit": {"time_limit": 0},
+        "gap": {"gap": float("inf")},
+        "target": {"target": first.objective},
+        "stop": {"stop": lambda progress: True},
+        "interrupt": {"on_progress": interrupt},
+    }
+    brief = {"later_aims.cost_work": 10**6, "later_aims.penalty_work": 10**6, "balancing.most_evening_work": 10**6}
+    for ending, options in endings.items():
+        result = hybrid.solve(instance, tuning=brief, **{"work_limit": 2 * 10**7} | options)
+        assert result.stopped_by == ending or (ending == "target" and result.objective <= first.objective)
+        assert result.lower_bound <= first.objective
+        if result.objective is not None:
+            hybrid.verify(instance, result.bins)

@@ -23,6 +23,12 @@ stock = [{"capacity": 600, "cost": 54}, {"capacity": 400, "cost": 38, "count": 2
 others = [hybrid.Instance(**lengths, bin_types=stock), hybrid.Instance(**lengths, bins=2)]
 others.append(hybrid.generate(30, resources=3))
 results += [hybrid.solve(instance, work_limit=4 * 10**6) for instance in others]
+from tests.objectives import OBJECTIVES, instance_for
+brief = {"later_aims.cost_work": 10**6, "later_aims.penalty_work": 10**6, "balancing.most_evening_work": 2 * 10**5}
+others = [instance_for(objective, 16, seed=0, conflicts=2) for objective in OBJECTIVES]
+heavy = [(a, b, 2 * 10**7 + a * b) for a in range(60) for b in range(a) if (a * b) % 7 < 2]  # their sum passes 32 bits
+others.append(hybrid.Instance([0] * 60, bins=3, prefer_apart=heavy))
+results += [hybrid.solve(instance, work_limit=2 * 10**6, tuning=brief) for instance in others]
 print(json.dumps([[result.bins, result.work] for result in results]))
 """
 
@@ -39,7 +45,10 @@ def test_a_callers_own_highs_model_runs_after_a_solve():
 
 def run_all(before="", **variables):
     done = subprocess.run(
-        [sys.executable, "-Werror", "-c", before + RUNS], env=os.environ | variables, capture_output=True
+        [sys.executable, "-Werror", "-c", before + RUNS],
+        env=os.environ | variables,
+        capture_output=True,
+        cwd=Path(__file__).parents[1],
     )
     assert done.returncode == 0, done.stderr.decode()
     return json.loads(done.stdout)

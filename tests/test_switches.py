@@ -4,6 +4,7 @@ import pytest
 
 import hybrid
 from hybrid.jit.decorators import Kernel
+from tests.objectives import OBJECTIVES, instance_for
 
 SEARCHES = {"run_overflow", "run_ejection", "run_colouring"}
 RULES = {"icfr_pass", "dominance_pass", "swcr_guess"}
@@ -108,3 +109,25 @@ def test_a_larger_share_gives_a_search_more_turns(name, monkeypatch):
 def test_a_setting_out_of_range_is_refused(wrong):
     with pytest.raises(hybrid.InputError, match=next(iter(wrong))):
         hybrid.Params(**wrong)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_no_switch_is_passed_over_under_any_objective(objective, monkeypatch):
+    called, call = set(), Kernel.__call__
+    monkeypatch.setattr(Kernel, "__call__", lambda self, *args: called.add(self.__name__) or call(self, *args))
+    annealers = {"anneal", "anneal_freely", "anneal_chains"}
+    stages = [
+        ({"tabu": False}, SEARCHES | annealers | {"level"}),
+        ({"overflow": False, "neighbourhoods": False}, annealers | {"run_overflow", "level"}),
+        ({"reductions": False}, RULES),
+        ({"columns": False}, {"mark_feasible", "propagate"}),
+        ({"branching": False}, {"search_dolls"}),
+    ]
+    instance, brief = (
+        instance_for(objective, 45, seed=4, conflicts=8),
+        {"later_aims.penalty_work": 10**7, "later_aims.cost_work": 10**7},
+    )
+    for switches, kernels in stages:
+        called.clear()
+        hybrid.solve(instance, work_limit=3 * 10**7, tuning=brief, **switches)
+        assert called and not called & kernels, switches

@@ -167,8 +167,8 @@ def test_replay(cli, put):
     assert different.returncode == 1 and "different" in different.stdout
     put("hard.txt", "1 1\n1 1\n")
     assert "has changed" in cli("replay", path).stderr
-    path.write_text(json.dumps(record | {"version": 4}))
-    with pytest.raises(hybrid.InputError, match="version '4' is unknown"):
+    path.write_text(json.dumps(record | {"version": 99}))
+    with pytest.raises(hybrid.InputError, match="version '99' is unknown"):
         store.load_record(path)
 
 
