@@ -21,7 +21,7 @@ from hybrid.model.errors import counted
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.numbers.exact import simplest
-from hybrid.model.results.valuation import LeftOut, Unwished, valuation_of
+from hybrid.model.results.valuation import LeftOut, PenaltyValuation, valuation_of
 from hybrid.model.versions import check_format
 
 
@@ -98,7 +98,7 @@ def _check(encoded: Encoded, certificate: Mapping[str, Any], claim: Fraction | N
         proven = _fewest_bins(encoded, certificate, budget)
         if claim is not None and claim > proven:
             raise Rejected(f"it claims {counted(int(claim), 'bin')}, and its evidence shows only {proven}")
-    elif isinstance(valuation, Unwished):
+    elif isinstance(valuation, PenaltyValuation):
         if claim != 0 and (claim is not None or _fewest_bins(encoded, certificate, budget) <= encoded.most_bins):
             raise Rejected("of a penalty, it can prove only that there is no plan, and its evidence does not")
     elif claim != 0:

@@ -10,7 +10,7 @@ from hybrid.kernels.types import ints
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import counted, listing, shown
 from hybrid.model.instances.encoded import Encoded
-from hybrid.model.results.valuation import LeftOut, Unwished, Valuation
+from hybrid.model.results.valuation import LeftOut, PenaltyValuation, Valuation
 from hybrid.model.rules.item_cap import ITEM_COUNT
 from hybrid.model.rules.leave_out import LeaveOut
 
@@ -19,7 +19,7 @@ def explanation(valuation: Valuation, bound: Bound, certified: Bound, has_plan: 
     """Why no packing is better than the bound, or why there is no plan. `trusted` names users' algorithms."""
     if not has_plan and bound.value < valuation.no_plan:
         return "the search ended before it found a plan or ruled one out; more time or more bins may help"
-    if isinstance(valuation, Unwished) and bound.value < valuation.no_plan:
+    if isinstance(valuation, PenaltyValuation) and bound.value < valuation.no_plan:
         least = f"the penalty is at least {valuation.amount(bound.value)}, by {bound.source}"
         return least if bound.value else "no penalty is below 0"
     sentence = _sentence(valuation, certified)

@@ -58,6 +58,6 @@ def command(
     if output:
         write(instance, output)
     elif encoded_of(instance).is_plain:
-        sys.stdout.writelines(muritiba_lines(encoded_of(instance)))
+        sys.stdout.writelines(muritiba_lines(encoded_of(instance).merged()))
     else:
         print(native_text(encoded_of(instance)))

@@ -8,7 +8,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from hybrid.core.events import Bound, Event, Fixed, Packing, Prices, Proof
-from hybrid.core.lifts import Through, WayBack
+from hybrid.core.lifts import Lift, Through
 from hybrid.core.problem import ShapeT, renumbered
 from hybrid.core.residual import Exact, Smaller
 from hybrid.kernels.adjacency import Graph
@@ -104,11 +104,11 @@ class Board(Generic[ShapeT]):
         if self.listener:
             self.listener(event)
 
-    def child(self, problem: OtherT, way: WayBack, score: Score | None = None) -> "Board[OtherT]":
-        """A board for another problem, whose findings come here by `way`. It is done when this one is."""
+    def child(self, problem: OtherT, lift: Lift, score: Score | None = None) -> "Board[OtherT]":
+        """A board for another problem, whose findings come here by `lift`. It is done when this one is."""
 
         def pass_on(event: Event) -> None:
-            if (lifted := way.lifted(event)) is not None:
+            if (lifted := lift.lifted(event)) is not None:
                 self.post(lifted)
 
         child = Board(problem, pass_on, score)
@@ -134,9 +134,9 @@ class Board(Generic[ShapeT]):
         board.offer(self.assignment[kept], "reductions")
         return board
 
-    def trial(self, problem: OtherT, bins: int, way: WayBack) -> "Board[OtherT]":
+    def trial(self, problem: OtherT, bins: int, lift: Lift) -> "Board[OtherT]":
         """A board that is done once it is known whether `bins` bins suffice for another problem."""
-        trial = self.child(problem, way)
+        trial = self.child(problem, lift)
         trial.goal = bins
         trial.parent_done = lambda: trial.bound > bins or self.done
         trial._tell(Packing(trial.assignment, "a bin each"))

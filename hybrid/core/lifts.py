@@ -1,4 +1,4 @@
-"""The way back from a board to its parent, which says what the child's findings mean there."""
+"""The lift from a board to its parent, which says what the child's findings mean there."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,7 +7,7 @@ from hybrid.core.events import Bound, Event, Fixed, Packing
 from hybrid.core.residual import Exact, Smaller
 
 
-class WayBack:
+class Lift:
     """By default nothing passes but the count of fixed bins. Each method returns None for what does not."""
 
     def packing(self, packing: Packing) -> Packing | None:
@@ -29,7 +29,7 @@ class WayBack:
 
 
 @dataclass(frozen=True)
-class Through(WayBack):
+class Through(Lift):
     """From a residual. Its packings pass, and its bounds if it is exact."""
 
     residual: Smaller[Any]

@@ -7,7 +7,7 @@ from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.numbers.exact import plain
 from hybrid.model.results.result import Progress, Result, harm_of, patterns_of
 from hybrid.model.results.usage import bins_text, usage_text
-from hybrid.model.results.valuation import LeftOut, Unwished, Valuation, valuation_of
+from hybrid.model.results.valuation import LeftOut, PenaltyValuation, Valuation, valuation_of
 from hybrid.model.rules.soft import SOFT_RULES
 
 MOST_NAMED = 20  # sorts of item in a sentence
@@ -76,7 +76,7 @@ def later_text(result: Result) -> str:
     valuation, aims = valuation_of(encoded_of(result.instance)), []
     if isinstance(valuation, LeftOut) and (cost := sum(result.costs or ())):
         aims.append(f"the cost of {plain(cost)}")
-    if result.penalty and not isinstance(valuation, Unwished):
+    if result.penalty and not isinstance(valuation, PenaltyValuation):
         if result._is_least_penalty:
             return f"No plan with as few bins has a penalty below {plain(result.penalty)}."
         aims.append(f"the penalty of {plain(result.penalty)}")
@@ -85,7 +85,7 @@ def later_text(result: Result) -> str:
 
 def has_weak_bound(result: Result) -> bool:
     """Bounds on a penalty are often far below the optimum, and a gap would then alarm for nothing."""
-    is_penalty = isinstance(valuation_of(encoded_of(result.instance)), Unwished)
+    is_penalty = isinstance(valuation_of(encoded_of(result.instance)), PenaltyValuation)
     return is_penalty and result.status == "feasible" and result.gap > WEAK_GAP
 
 
@@ -124,4 +124,6 @@ def progress_text(valuation: Valuation, progress: Progress) -> str:
     if progress.objective is None:
         return "looking for a first plan"
     best, least = valuation.text(valuation.inner(progress.objective)), valuation.inner(progress.lower_bound)
-    return f"{best} so far" + f", at least {valuation.amount(least)} needed" * (not isinstance(valuation, Unwished))
+    return f"{best} so far" + f", at least {valuation.amount(least)} needed" * (
+        not isinstance(valuation, PenaltyValuation)
+    )

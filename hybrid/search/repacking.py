@@ -11,7 +11,7 @@ from hybrid.core import work
 from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.events import Fixed
-from hybrid.core.lifts import WayBack
+from hybrid.core.lifts import Lift
 from hybrid.core.problem import renumbered
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Routine, Task, Worker, at_once, luby, until_planned
@@ -147,7 +147,7 @@ def _repack(
 ) -> Task:
     reduced = yield from _reduce(released.problem, params, rng, turn)
     board.post(Fixed("retriggered", reduced.counts()))
-    local = board.trial(reduced.problem, released.most - reduced.num_fixed, WayBack())
+    local = board.trial(reduced.problem, released.most - reduced.num_fixed, Lift())
     local.goal = released.goal - reduced.num_fixed
     local.offer(released.start[reduced.representatives()], release.source)
     yield from solve_briefly(local, params, rng, effort * Tuning.search_work * released.problem.size)

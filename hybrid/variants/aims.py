@@ -15,7 +15,7 @@ from hybrid.model.results.valuation import Cost, Placed, Valuation
 from hybrid.solver.objective import Objective
 from hybrid.variants.priced.least_cost import LeastCost
 from hybrid.variants.wishes.least_penalty import LeastPenalty
-from hybrid.variants.wishes.soft_problem import Wishing
+from hybrid.variants.wishes.soft_problem import SoftProblem
 
 
 class Tuning(Settings, name="later_aims"):
@@ -28,7 +28,7 @@ class Tuning(Settings, name="later_aims"):
 class Plan(NamedTuple):
     packed: Encoded  # without the items that are left out
     assignment: Ints  # of the merged items: to bins, or with `soft` to its slots
-    soft: Wishing | None = None
+    soft: SoftProblem | None = None
 
     def placed(self) -> Placed:
         """Of all the items. The bins may have gaps in their numbers."""
@@ -80,8 +80,8 @@ class Wished(Aim):
         if not len(assignment):
             return plan
         if (types := plan.placed().types) is not None:
-            return plan._replace(soft=Wishing.of_fleet(packed, self.penalty, packed.unmerged(assignment), types))
-        soft = Wishing.of_bins(packed, self.penalty, packed.most_bins or int(assignment.max()) + 1)
+            return plan._replace(soft=SoftProblem.of_fleet(packed, self.penalty, packed.unmerged(assignment), types))
+        soft = SoftProblem.of_bins(packed, self.penalty, packed.most_bins or int(assignment.max()) + 1)
         return Plan(packed, soft.slotted(assignment), soft)
 
     def value(self, plan: Plan) -> int:

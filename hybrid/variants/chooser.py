@@ -7,7 +7,7 @@ import numpy as np
 from hybrid.kernels.types import Ints
 from hybrid.model.errors import InputError
 from hybrid.model.params import Params
-from hybrid.model.results.valuation import Cost, HeaviestLoad, LeftOut, Placed, Unwished, Valuation
+from hybrid.model.results.valuation import Cost, HeaviestLoad, LeftOut, PenaltyValuation, Placed, Valuation
 from hybrid.model.rules.clashes import clashes
 from hybrid.solver.objective import FEWEST_BINS, Objective
 from hybrid.variants.aims import Aim, Cheaper, Plan, Polish, Wished
@@ -19,7 +19,7 @@ from hybrid.variants.min_load.lightest_load import LightestLoad
 from hybrid.variants.priced.gathering import gathering
 from hybrid.variants.priced.least_cost import LeastCost
 from hybrid.variants.wishes.least_penalty import LeastPenalty
-from hybrid.variants.wishes.soft_problem import Wishing
+from hybrid.variants.wishes.soft_problem import SoftProblem
 
 
 def objective_for(valuation: Valuation) -> Objective:
@@ -32,8 +32,8 @@ def objective_for(valuation: Valuation) -> Objective:
         return Bracketed(valuation, *(Side(own, own.graph(side)) for own, side in zip(objectives, sides, strict=True)))
     if isinstance(valuation, LeftOut):
         return LeastLeftOut(valuation)
-    if isinstance(valuation, Unwished):
-        return LeastPenalty(Wishing.of_bins(encoded, valuation.penalty, encoded.most_bins or 0))
+    if isinstance(valuation, PenaltyValuation):
+        return LeastPenalty(SoftProblem.of_bins(encoded, valuation.penalty, encoded.most_bins or 0))
     if isinstance(valuation, HeaviestLoad):
         return LightestLoad(valuation)
     if isinstance(valuation, Cost):
@@ -47,7 +47,7 @@ def later_aims(valuation: Valuation, params: Params, balance: bool, gather: bool
         encoded.refuse_negatives("--balance" if balance else "--gather")
     if isinstance(valuation, LeftOut) and encoded.fleet and any(encoded.fleet.costs):
         aims.append(Cheaper())
-    if encoded.wishes and not isinstance(valuation, Unwished):
+    if encoded.wishes and not isinstance(valuation, PenaltyValuation):
         aims.append(Wished(valuation))
     if gather:
         if balance:
@@ -66,16 +66,16 @@ def plan_of(valuation: Valuation, assignment: Ints) -> Plan:
     packed, assignment = valuation.encoded.without(whole < 0), assignment[assignment >= 0]
     if packed.stricter and next(clashes(packed.stricter, whole), None) is None:
         packed = packed.strict()
-    is_soft = isinstance(valuation, Unwished) and len(assignment)
+    is_soft = isinstance(valuation, PenaltyValuation) and len(assignment)
     return Plan(
-        packed, assignment, Wishing.of_bins(packed, valuation.penalty, packed.most_bins or 0) if is_soft else None
+        packed, assignment, SoftProblem.of_bins(packed, valuation.penalty, packed.most_bins or 0) if is_soft else None
     )
 
 
 def assignment_for(valuation: Valuation, placed: Placed) -> Ints:
     """The other way. A bin whose label names no slot takes the first that is free, as does one of helpers alone."""
     start = valuation.encoded.merged_assignment(placed.assignment)
-    if not (isinstance(valuation, Unwished) and len(start) and (named := valuation.penalty.named)):
+    if not (isinstance(valuation, PenaltyValuation) and len(start) and (named := valuation.penalty.named)):
         return start
     assert placed.slots is not None
     slots = np.append(placed.slots, np.full(int(start.max()) + 1 - len(placed.slots), named))

@@ -81,11 +81,11 @@ def _target(slots: Slots, heat: Heat, item: int) -> int:
 @step
 def _partner(slots: Slots, heat: Heat, item: int, target: int, clashes: int) -> int:
     """The item of the target that makes way: the one in conflict, where that is a single pair, or else any or none."""
-    field, size = slots.clashes, slots.sizes[unsigned(target)]
+    deltas, size = slots.clashes, slots.sizes[unsigned(target)]
     if clashes and heat.swapping:
-        slots.totals[WORK] += (field.starts[item + 1] - field.starts[item]) // 2
-        for at in range(field.starts[item], field.starts[item + 1]):
-            row = field.rows[unsigned(at)]
+        slots.totals[WORK] += (deltas.starts[item + 1] - deltas.starts[item]) // 2
+        for at in range(deltas.starts[item], deltas.starts[item + 1]):
+            row = deltas.rows[unsigned(at)]
             if row < len(slots.slot_of) and slots.slot_of[unsigned(row)] == target:
                 return int(row)
     if size and heat.swapping and below(heat.rng, SHARES) < heat.swapping:

@@ -8,7 +8,7 @@ from hybrid.kernels.bitset.bits import unsigned
 from hybrid.kernels.types import Ints, Ragged, Shorts, ShortTable
 
 
-class Field(NamedTuple):
+class DeltaTable(NamedTuple):
     """The table has a row for each item, and then one for each set that stays unexpanded."""
 
     table: ShortTable  # [row, slot]: the weight of the row's links to the items in the slot
@@ -20,12 +20,12 @@ class Field(NamedTuple):
 
 
 @step
-def met(field: Field, item: int, slot: int) -> int:
+def met(deltas: DeltaTable, item: int, slot: int) -> int:
     """In its own slot, this includes `own`."""
-    total = int(field.table[unsigned(item), unsigned(slot)])
-    if len(field.sets.members):
-        for row in entries(field.sets, item):
-            total += int(field.table[row, slot])
+    total = int(deltas.table[unsigned(item), unsigned(slot)])
+    if len(deltas.sets.members):
+        for row in entries(deltas.sets, item):
+            total += int(deltas.table[row, slot])
     return total
 
 
@@ -38,42 +38,42 @@ def _windowed(table: ShortTable, row: int, slot: int, window: Ints) -> int:
 
 
 @step
-def met_nearby(field: Field, item: int, slot: int, window: Ints) -> int:
+def met_nearby(deltas: DeltaTable, item: int, slot: int, window: Ints) -> int:
     """What it meets in the slots around this one, each times the window's entry for it."""
-    total = _windowed(field.table, item, slot, window)
-    if len(field.sets.members):
-        for row in entries(field.sets, item):
-            total += _windowed(field.table, row, slot, window)
+    total = _windowed(deltas.table, item, slot, window)
+    if len(deltas.sets.members):
+        for row in entries(deltas.sets, item):
+            total += _windowed(deltas.table, row, slot, window)
     return total
 
 
 @step
-def carry(field: Field, item: int, source: int, target: int, outside: int) -> int:
+def carry(deltas: DeltaTable, item: int, source: int, target: int, outside: int) -> int:
     """The item moves, and adds nothing to the slot `outside`. Returns the work."""
     leaves, enters = int(source != outside), int(target != outside)
-    for at in range(field.starts[item], field.starts[item + 1]):
-        row, strength = unsigned(field.rows[unsigned(at)]), field.strengths[unsigned(at)]
-        field.table[row, unsigned(source)] -= leaves * strength
-        field.table[row, unsigned(target)] += enters * strength
-    return 3 * int(field.starts[item + 1] - field.starts[item])
+    for at in range(deltas.starts[item], deltas.starts[item + 1]):
+        row, strength = unsigned(deltas.rows[unsigned(at)]), deltas.strengths[unsigned(at)]
+        deltas.table[row, unsigned(source)] -= leaves * strength
+        deltas.table[row, unsigned(target)] += enters * strength
+    return 3 * int(deltas.starts[item + 1] - deltas.starts[item])
 
 
 @step
-def _strength(field: Field, item: int, row: int) -> int:
-    at, left = field.starts[item], field.starts[item + 1] - field.starts[item]
+def _strength(deltas: DeltaTable, item: int, row: int) -> int:
+    at, left = deltas.starts[item], deltas.starts[item + 1] - deltas.starts[item]
     if left == 0:
         return 0
     while left > 1:
         half = left >> 1
-        at += half * (field.rows[unsigned(at + half)] <= row)
+        at += half * (deltas.rows[unsigned(at + half)] <= row)
         left -= half
-    return int(field.strengths[at]) if field.rows[at] == row else 0
+    return int(deltas.strengths[at]) if deltas.rows[at] == row else 0
 
 
 @step
-def between(field: Field, one: int, other: int) -> int:
-    total = _strength(field, one, other)
-    if len(field.sets.members):
-        for row in entries(field.sets, other):
-            total += _strength(field, one, row)
+def between(deltas: DeltaTable, one: int, other: int) -> int:
+    total = _strength(deltas, one, other)
+    if len(deltas.sets.members):
+        for row in entries(deltas.sets, other):
+            total += _strength(deltas, one, row)
     return total

@@ -6,7 +6,7 @@ A slot is a bin with capacities of its own. One of them may stand for being left
 from typing import NamedTuple
 
 from hybrid.jit.decorators import step
-from hybrid.kernels.anneal.delta_table import Field, carry, met, met_nearby
+from hybrid.kernels.anneal.delta_table import DeltaTable, carry, met, met_nearby
 from hybrid.kernels.bitset.bits import copy, unsigned
 from hybrid.kernels.types import Floats, Ints, IntTable, ShortTable
 
@@ -20,9 +20,9 @@ class Slots(NamedTuple):
     free: IntTable  # [slot, resource]; negative where it overflows
     prices: Floats  # of a unit of overflow in each resource
     excess: Floats  # for each slot, its priced overflow
-    clashes: Field
-    costs: Field
-    spaced: Field  # the links that cost at a distance
+    clashes: DeltaTable
+    costs: DeltaTable
+    spaced: DeltaTable  # the links that cost at a distance
     is_spaced_apart: bool  # false where those are just the clashes, whose table then serves both
     spacing: Ints  # the cost at each distance that there is
     window: Ints  # the same from -reach to reach

@@ -119,7 +119,7 @@ class Penalty:
         return np.array([*numbers, -1])[pins.labels]
 
     @cached_property
-    def homes(self) -> Indices:
+    def preferred(self) -> Indices:
         """For each item the slot of its soft pin, or -1."""
         return self._slots_of(self.pins) if self.pins else np.full(self.encoded.size, -1)
 
@@ -181,7 +181,7 @@ class Penalty:
     def value(self, slots: ItemSlots) -> int:
         """An item that is left out is in no slot: it has moved, and it is together with nothing."""
         total, same, spaced = self._quick
-        total += self.move_cost * int(((self.homes >= 0) & (self.homes != slots)).sum())
+        total += self.move_cost * int(((self.preferred >= 0) & (self.preferred != slots)).sum())
         return total + weight_at(same, slots, SAME) + (weight_at(spaced, slots, self.spacing) if spaced else 0)
 
     def totals(self, slots: ItemSlots) -> dict[str, int]:
@@ -189,13 +189,13 @@ class Penalty:
         totals: dict[str, int] = {}
         for term in self.terms:
             totals[term.rule] = totals.get(term.rule, 0) + term.value(slots)
-        moves = self.move_cost * int(((self.homes >= 0) & (self.homes != slots)).sum())
+        moves = self.move_cost * int(((self.preferred >= 0) & (self.preferred != slots)).sum())
         return totals | ({Pinned.keyword: moves} if self.pins else {})
 
     def unmet(self, slots: ItemSlots) -> list[Unmet]:
         """The dearest first. Items that meet in several groups of one rule are listed once."""
-        moved = np.flatnonzero((self.homes >= 0) & (self.homes != slots) & (self.move_cost > 0)).tolist()
-        moves = (Unmet(Pinned.keyword, [item], self.move_cost, home=int(self.homes[item])) for item in moved)
+        moved = np.flatnonzero((self.preferred >= 0) & (self.preferred != slots) & (self.move_cost > 0)).tolist()
+        moves = (Unmet(Pinned.keyword, [item], self.move_cost, home=int(self.preferred[item])) for item in moved)
         merged: dict[tuple[str, frozenset[int]], Unmet] = {}
         for unmet in (unmet for term in self.terms for unmet in term.unmet(slots)):
             old = merged.get(key := (unmet.rule, frozenset(unmet.items)))

@@ -139,7 +139,7 @@ class LeftOut(Valuation):
         return f"a {'weight' if is_weight else 'value'} of {self.amount(value)} left out"
 
 
-class Unwished(Valuation):
+class PenaltyValuation(Valuation):
     """Its assignments are to slots."""
 
     name = "penalty"
@@ -256,6 +256,6 @@ def valuation_of(encoded: Encoded) -> Valuation:
     if encoded.leave_out and encoded.has_limited_bins:
         return LeftOut(encoded)
     if encoded.wishes and encoded.most_bins is not None:
-        return Unwished(encoded)
+        return PenaltyValuation(encoded)
     kind = Cost if encoded.fleet is not None else Valuation if encoded.most_bins is None else HeaviestLoad
     return kind(encoded)

@@ -56,7 +56,7 @@ def checked_packing(encoded: Encoded, bins: Any, type_names: Any = None) -> Plac
 def _slots(penalty: Penalty, assignment: Indices, labels: Labels, faults: list[str]) -> Indices:
     """Of each bin. Without labels, a bin is taken for the one that many of its items were pinned to."""
     if not labels:
-        return matched_slots(assignment, penalty.homes, penalty.named)
+        return matched_slots(assignment, penalty.preferred, penalty.named)
     slots, used = penalty.slots_named(labels), np.unique(assignment[assignment >= 0])
     faults += [f"{bin_name(b, labels)} is no slot from 1 to {penalty.named}" for b in used[slots[used] < 0].tolist()]
     repeated = (key for key, count in Counter(key_of(labels[b]) for b in used.tolist()).items() if count > 1)

@@ -39,15 +39,15 @@ class Cooling:
         slots: Slots,
         hints: Lists,
         style: Style,
-        rates: Floats,
+        multipliers: Floats,
         clash: float,
         rng: np.random.Generator,
     ) -> None:
-        """`rates` are the least fines for a unit of overflow in each resource, and `clash` is that for a clash."""
+        """`multipliers` are the least fines for a unit of overflow in each resource, and `clash` is that for a clash."""
         self.slots = slots
         self.stages_without_a_plan = 0  # at the end of the run
         self.unit = tables.divisor
-        slots.prices[:] = rates[tables.binding] / self.unit
+        slots.prices[:] = multipliers[tables.binding] / self.unit
         slots.excess[:] = np.maximum(0, -slots.free) @ slots.prices
         least = np.array([1, clash / self.unit])
         self.heat = Heat(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.core.problem import positions, ragged
-from hybrid.kernels.anneal.delta_table import Field
+from hybrid.kernels.anneal.delta_table import DeltaTable
 from hybrid.kernels.anneal.slots import BARRED, CLASHES, COST, OVERFULL, RECORD, Slots
 from hybrid.kernels.types import Floats, Ints, IntTable, ShortTable, ints
 from hybrid.model.arrays import Flags, Lists, summed
@@ -65,8 +65,8 @@ def _summed(keys: Ints, weights: Ints) -> tuple[Ints, Ints]:
     return distinct[sums != 0], sums[sums != 0]
 
 
-class Pushes(NamedTuple):
-    """A field without its table."""
+class Deltas(NamedTuple):
+    """A delta table before it is filled."""
 
     rows: Lists
     strengths: Ints
@@ -75,7 +75,7 @@ class Pushes(NamedTuple):
     height: int
 
     @classmethod
-    def of(cls, links: Links, size: int) -> "Pushes":
+    def of(cls, links: Links, size: int) -> "Deltas":
         links = links.spelt_out(SPELT_OUT)
         proper = links.pairs[:, 0] != links.pairs[:, 1]
         (one, other), weights = links.pairs[proper].T.astype(np.int64), links.pair_weights[proper]
@@ -100,15 +100,15 @@ class Pushes(NamedTuple):
         size = len(self.own)
         return np.add(column[:size], np.bincount(self.sets.owners, column[self.sets.members], size), dtype=float)
 
-    def field(self, slot_of: Ints, slots: int, outside: int) -> Field:
+    def table(self, slot_of: Ints, slots: int, outside: int) -> DeltaTable:
         table = np.zeros((self.height, slots), np.int32)
         rows, strengths = self.rows.members.astype(np.int32), self.strengths.astype(np.int32)
         np.add.at(table.reshape(-1), self.rows.members * slots + slot_of[self.rows.owners], strengths)
         if outside >= 0:
             table[:, outside] = 0
-        return Field(table, self.rows.starts, rows, strengths, ragged(self.sets), self.own)
+        return DeltaTable(table, self.rows.starts, rows, strengths, ragged(self.sets), self.own)
 
-    def is_like(self, other: "Pushes") -> bool:
+    def is_like(self, other: "Deltas") -> bool:
         return all(
             map(np.array_equal, (*self.rows, self.strengths, *self.sets), (*other.rows, other.strengths, *other.sets))
         )
@@ -129,11 +129,11 @@ class Tables:
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self.clashes = Pushes.of(Links.of(layout.conflicts), layout.size)
+        self.clashes = Deltas.of(Links.of(layout.conflicts), layout.size)
         rooms = np.delete(layout.rooms[:, layout.types], [layout.outside] * (layout.outside >= 0), axis=1)
         self.binding = layout.weights.sum(axis=1) > rooms.min(axis=1)  # of the resources
-        costs, (items, _, own) = Pushes.of(layout.links, layout.size), layout.own_costs
-        self.spaced = Pushes.of(layout.spaced, layout.size)
+        costs, (items, _, own) = Deltas.of(layout.links, layout.size), layout.own_costs
+        self.spaced = Deltas.of(layout.spaced, layout.size)
         stakes = costs.totals() + np.bincount(items, np.abs(own), layout.size)
         self.most_gain = float((stakes + self.spaced.totals() * layout.spacing.max(initial=0)).max())
         self.divisor = 1 + int(stakes.max()) // LARGEST_COST
@@ -141,19 +141,19 @@ class Tables:
         links = replace(
             links, pair_weights=links.pair_weights // self.divisor, set_weights=links.set_weights // self.divisor
         )
-        self.costs = costs if self.divisor == 1 else Pushes.of(links, layout.size)
+        self.costs = costs if self.divisor == 1 else Deltas.of(links, layout.size)
         self.spacing = np.append(layout.spacing // self.divisor, ints(len(layout.types))) if layout.spaced else ints(0)
 
     @property
     def cells(self) -> int:
         """A measure of the work of making slots."""
-        pushes = (self.clashes, self.costs, self.spaced)
-        return sum(own.height * len(self.layout.types) // 8 + len(own.strengths) for own in pushes)
+        deltas = (self.clashes, self.costs, self.spaced)
+        return sum(own.height * len(self.layout.types) // 8 + len(own.strengths) for own in deltas)
 
     def slots(self, start: Ints) -> Slots:
         layout = self.layout
         count, outside = len(layout.types), layout.outside
-        clashes, costs = (own.field(start, count, outside) for own in (self.clashes, self.costs))
+        clashes, costs = (own.table(start, count, outside) for own in (self.clashes, self.costs))
         totals = ints(5)
         totals[CLASHES] = self.clashes.at_home(clashes.table, start, outside)
         items, slots, own = layout.own_costs
@@ -161,7 +161,7 @@ class Tables:
         totals[COST] += (own // self.divisor)[start[items] == slots].sum()
         reach = int(np.flatnonzero(self.spacing).max(initial=0))
         is_shared = self.spaced.is_like(self.clashes) and not layout.barred.any()
-        spaced = clashes if is_shared or not layout.spaced else self.spaced.field(start, count, outside)
+        spaced = clashes if is_shared or not layout.spaced else self.spaced.table(start, count, outside)
         for distance in np.flatnonzero(self.spacing[:count]).tolist():
             totals[COST] += self.spacing[distance] * self.spaced.ahead(spaced.table, start, distance)
         np.add.at(costs.table, (items, slots), (own // self.divisor).astype(np.int32))

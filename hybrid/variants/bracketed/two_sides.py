@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Packing
-from hybrid.core.lifts import WayBack
+from hybrid.core.lifts import Lift
 from hybrid.core.problem import renumbered
 from hybrid.core.schedule import Solver, Task, Worker
 from hybrid.core.settings import Settings
@@ -31,7 +31,7 @@ class Side(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Checked(WayBack):
+class _Checked(Lift):
     """From either side. A packing passes if it is valid for the true instance."""
 
     is_valid: Callable[[Ints], bool]
@@ -70,8 +70,8 @@ class Bracketed(Objective):
         self.loose.objective.post_first_bound(self._child(board, self.loose))
 
     def _child(self, board: Board[Any], side: Side) -> Board[Graph]:
-        way = _Checked(self.is_valid, self.lift_bound if side is self.loose else lambda bound: None)
-        return board.child(side.graph, way, side.objective.score)
+        lift = _Checked(self.is_valid, self.lift_bound if side is self.loose else lambda bound: None)
+        return board.child(side.graph, lift, side.objective.score)
 
     def _solve(self, board: Board[Any], side: Side, job: Job) -> Task:
         child = self._child(board, side)

@@ -12,7 +12,7 @@ import numpy as np
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Packing
-from hybrid.core.lifts import WayBack
+from hybrid.core.lifts import Lift
 from hybrid.core.problem import subgraph
 from hybrid.core.schedule import Routine, Task, counted, limited, until_done
 from hybrid.core.settings import Settings
@@ -39,7 +39,7 @@ HOPELESS = 1000  # in place of the failures of a trial that has nothing left to 
 
 
 @dataclass(frozen=True)
-class _OfChoice(WayBack):
+class _OfChoice(Lift):
     size: int  # of the whole instance
     items: Ints
     bins: int

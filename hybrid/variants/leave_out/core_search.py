@@ -32,11 +32,11 @@ class Tuning(Settings, name="core_search", on="tabu neighbourhoods", share="neig
 class Selections:
     """Under whole multipliers, `scale` times what a choice leaves out is exactly `base` plus its loss."""
 
-    def __init__(self, knapsack: Knapsack, budgets: Sequence[Budget], rates: Floats) -> None:
+    def __init__(self, knapsack: Knapsack, budgets: Sequence[Budget], multipliers: Floats) -> None:
         self.knapsack = knapsack
-        size = 1 + knapsack.total + float(rates @ [float(budget.prices.sum()) for budget in budgets])
+        size = 1 + knapsack.total + float(multipliers @ [float(budget.prices.sum()) for budget in budgets])
         self.scale = max(1, int(FINEST / size))
-        factors = [int(rate * self.scale) if size < FINEST else 0 for rate in rates.tolist()]
+        factors = [int(rate * self.scale) if size < FINEST else 0 for rate in multipliers.tolist()]
         rows, rooms = [budget.prices for budget in budgets], [budget.room for budget in budgets]
         self.prices = sum(map(mul, factors, rows), ints(knapsack.size))
         self.rooms = np.array([sum(map(mul, factors, rooms)), *rooms], np.int64)

@@ -26,8 +26,8 @@ from hybrid.variants.leave_out.choice_trials import ChoiceTrials, trial_of
 from hybrid.variants.leave_out.core_search import Selections, core_search
 from hybrid.variants.leave_out.core_search import Tuning as CoreSearch
 from hybrid.variants.leave_out.knapsack import Budget, Knapsack
-from hybrid.variants.leave_out.leave_out_lp import LeavingLP, best_bin
-from hybrid.variants.leave_out.multipliers import best_rates, combined_cut
+from hybrid.variants.leave_out.leave_out_lp import LeaveOutLP, best_bin
+from hybrid.variants.leave_out.multipliers import best_multipliers, combined_cut
 from hybrid.variants.leave_out.value_bound import margin_of, value_bound
 from hybrid.variants.leave_out.value_search import pack_by_value
 from hybrid.variants.priced.cheapest_fleet import clique_cut, weight_cuts
@@ -57,11 +57,11 @@ class LeastLeftOut(Objective):
         return self.knapsack.ballasted.items
 
     @cached_property
-    def _rates(self) -> Floats:
+    def _multipliers(self) -> Floats:
         """What a unit of each resource is worth at the margin."""
         knapsack, cuts = self.knapsack, weight_cuts(self.knapsack.ballasted)
         if len(cuts) > 1:
-            return best_rates(knapsack, [Budget(cut.prices, knapsack.worth(cut)) for cut in cuts])
+            return best_multipliers(knapsack, [Budget(cut.prices, knapsack.worth(cut)) for cut in cuts])
         order, fitting = margin_of(knapsack, cuts[0])
         first_out = order[fitting : fitting + 1]
         return np.array([knapsack.values[first_out].sum() / max(1, cuts[0].prices[first_out].sum())])
@@ -73,7 +73,7 @@ class LeastLeftOut(Objective):
     def first_plan(self, form: Form[Any], rng: np.random.Generator) -> Task:
         board, knapsack = form.board, self.knapsack
         board.offer(ints(knapsack.size, fill=-1), "nothing packed")
-        if not board.done and form.params.bounds and (cut := combined_cut(knapsack, self._rates)):
+        if not board.done and form.params.bounds and (cut := combined_cut(knapsack, self._multipliers)):
             self.cuts.append(cut)
             board.post(value_bound(knapsack, cut))
         if not board.done and form.params.construct:
@@ -95,7 +95,7 @@ class LeastLeftOut(Objective):
 
     def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
         board, knapsack = job.board, self.knapsack
-        search = value_search.LeavingSearch(board, knapsack, self._rates, job.rng)
+        search = value_search.ValueSearch(board, knapsack, self._multipliers, job.rng)
         share = Tuning.classic_share if knapsack.is_classic else 1
         has_core = knapsack.is_classic and board.has_plan
         patience = Tuning.best_bin_patience if knapsack.has_one_bin and knapsack.has_conflicts else math.inf
@@ -116,7 +116,7 @@ class LeastLeftOut(Objective):
 
     def _selections(self, cuts: Sequence[Cut]) -> Selections:
         budgets = self.knapsack.budgets(cuts)
-        return Selections(self.knapsack, budgets, best_rates(self.knapsack, budgets))
+        return Selections(self.knapsack, budgets, best_multipliers(self.knapsack, budgets))
 
     def _prove(self, board: Board[Graph], job: Job) -> Task:
         knapsack, params, rng = self.knapsack, job.params, job.rng
@@ -126,7 +126,7 @@ class LeastLeftOut(Objective):
             if BestBin.get("on", params) and knapsack.size <= params.matrix_limit and suits_table:
                 workers.append(Worker(best_bin(board, knapsack, rng)))
         elif params.columns and (members := knapsack.kinds(Tuning.most_kinds)):
-            lp = LeavingLP(board, knapsack, members, rng)
+            lp = LeaveOutLP(board, knapsack, members, rng)
             yield from limited(self._relax(board, lp, cuts), Tuning.lp_work)
             dives = (spent for dive in lp.dives(ballasted.stock) for spent in dive)
             workers += [Worker(dives, Tuning.dive_share)] * params.dive
@@ -135,7 +135,7 @@ class LeastLeftOut(Objective):
             yield work.adding_columns(knapsack.size * len(cuts))
         yield from share_work(board, workers)
 
-    def _relax(self, board: Board[Graph], lp: LeavingLP, cuts: list[Cut]) -> Task:
+    def _relax(self, board: Board[Graph], lp: LeaveOutLP, cuts: list[Cut]) -> Task:
         def post(cut: Cut) -> None:
             board.post(value_bound(self.knapsack, cut))
 

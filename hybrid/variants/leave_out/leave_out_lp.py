@@ -28,7 +28,7 @@ def _richest_bin(knapsack: Knapsack) -> float:
     return float(knapsack.values[order[: count + 1]].sum() + knapsack.values.max())
 
 
-class LeavingLP(FleetLP):
+class LeaveOutLP(FleetLP):
     def __init__(self, board: Board[Graph], knapsack: Knapsack, members: Lists, rng: np.random.Generator) -> None:
         super().__init__(board, knapsack.ballasted, members, rng)
         self.knapsack = knapsack

@@ -56,13 +56,13 @@ def pack_by_value(board: Board[Graph], knapsack: Knapsack, margin: Margin) -> Ta
             board.offer(assignment, "first fit by value")
 
 
-class LeavingSearch(Release):
+class ValueSearch(Release):
     """Its places are slots, with -1 for what is out."""
 
     source = "repacking with one more item"
 
-    def __init__(self, board: Board[Graph], knapsack: Knapsack, rates: Floats, rng: np.random.Generator) -> None:
-        """`rates` are about what a unit of each resource is worth."""
+    def __init__(self, board: Board[Graph], knapsack: Knapsack, multipliers: Floats, rng: np.random.Generator) -> None:
+        """`multipliers` are about what a unit of each resource is worth."""
         self.board = board
         self.knapsack = knapsack
         self.rng = rng
@@ -81,8 +81,8 @@ class LeavingSearch(Release):
         )
         self.mean = max(1, knapsack.total) / max(1, int(np.count_nonzero(knapsack.values)))
         even = knapsack.total / np.maximum(1.0, weights.sum(axis=1, dtype=float)) / len(weights)
-        self.rates = rates + 0.2 * even
-        self.gains = knapsack.values - rates @ weights
+        self.multipliers = multipliers + 0.2 * even
+        self.gains = knapsack.values - multipliers @ weights
         self.style = Tuning.one_bin if knapsack.has_one_bin else Tuning.several_bins
         self.hot = self.mean * np.array(Tuning.hot_with_conflicts if knapsack.has_conflicts else Tuning.hot)
         self.lucky = 0.0  # the first temperature of the last run that gained
@@ -108,7 +108,7 @@ class LeavingSearch(Release):
         hot = float(np.exp(self.rng.uniform(*np.log(self.hot))))
         if self.lucky and self.rng.random() < Tuning.repeating:
             hot = self.lucky * self.rng.uniform(0.8, 1.25)
-        cooling = Cooling(tables, state, hints, self.style, self.rates, Tuning.clash * self.mean, self.rng)
+        cooling = Cooling(tables, state, hints, self.style, self.multipliers, Tuning.clash * self.mean, self.rng)
         yield from cooling.run(hot, hot / Tuning.span, length, offer, before - self.board.enough)
         if self.board.value < before:
             self.lucky = hot
@@ -141,7 +141,9 @@ class LeavingSearch(Release):
         room = layout.rooms[:, types].sum(axis=1, dtype=float) - weights[:, inside].sum(axis=1)
         left = room[:, None, None] - weights[:, coming, None] + weights[:, None, going]
         ease = np.where(
-            (left >= 0).all(axis=0) & (values[coming, None] > values[going]), np.tensordot(self.rates, left, 1), -1
+            (left >= 0).all(axis=0) & (values[coming, None] > values[going]),
+            np.tensordot(self.multipliers, left, 1),
+            -1,
         )
         yield work.classing(len(places))
         if ease.max(initial=-1) < 0 or len(inside) > 4 * self.sizes[1]:

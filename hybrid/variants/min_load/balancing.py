@@ -21,7 +21,7 @@ from hybrid.model.results.valuation import HeaviestLoad
 from hybrid.solver.pipeline import pipeline
 from hybrid.variants.aims import Plan, Polish
 from hybrid.variants.min_load.lightest_load import LightestLoad
-from hybrid.variants.wishes.soft_problem import Wishing
+from hybrid.variants.wishes.soft_problem import SoftProblem
 
 
 class Tuning(Settings, name="balancing"):
@@ -55,26 +55,26 @@ def _balanced(params: Params, plan: Plan, rng: np.random.Generator) -> Ints:
     return renumbered(_evened(search, assignment, plan.placed().types, np.zeros(len(assignment), bool), rng))
 
 
-def _balanced_slots(wishing: Wishing, assignment: Ints, rng: np.random.Generator) -> Ints:
+def _balanced_slots(soft: SoftProblem, assignment: Ints, rng: np.random.Generator) -> Ints:
     """No wish that is met can be lost: friends move as one, no item joins one that it would avoid, and some stay."""
-    encoded, penalty, slots = wishing.encoded, wishing.penalty, wishing.open_slots(assignment)
-    bins = encoded.unmerged(positions(slots, wishing.count)[assignment])
+    encoded, penalty, slots = soft.encoded, soft.penalty, soft.open_slots(assignment)
+    bins = encoded.unmerged(positions(slots, soft.count)[assignment])
     pairs = penalty.together.pairs[pair_distances(penalty.together, bins) == 0]
     units = linked_components(encoded.size, pairs)
     units = units if encoded.units is None else components(encoded.size, [units, encoded.units])
     conflicts = encoded.conflicts.joined(penalty.apart.at_least(1))
     tied = replace(encoded, conflicts=conflicts, units=units, most_bins=len(slots))
-    stays = (penalty.homes >= 0) | (penalty.fixed >= 0)
+    stays = (penalty.preferred >= 0) | (penalty.fixed >= 0)
     stays[
         np.concatenate([penalty.spaced.pairs.ravel(), penalty.spaced.sets.members, penalty.together.sets.members])
     ] = True
     search, firsts = LightestLoad(HeaviestLoad(tied)), tied.unit_firsts()
     search.bins, helpers = len(slots), slice(int((firsts < encoded.size).sum()), None)
-    local = positions(slots, wishing.count)[assignment]
+    local = positions(slots, soft.count)[assignment]
     start = np.append(bins[firsts[firsts < encoded.size]], local[len(local) - len(firsts[helpers]) :])
     assert tied.merging is not None
     frozen = np.isin(np.arange(len(start)), tied.merging[stays])
-    evened = _evened(search, start, wishing.types[slots] if wishing.is_typed else None, frozen, rng)
+    evened = _evened(search, start, soft.types[slots] if soft.is_typed else None, frozen, rng)
     own = encoded.unit_firsts()
     return slots[np.append(tied.unmerged(evened)[own[own < encoded.size]], evened[helpers])]
 

@@ -13,7 +13,7 @@ from hybrid.core import work
 from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board, Score
 from hybrid.core.events import Bound, Packing, Proof
-from hybrid.core.lifts import WayBack
+from hybrid.core.lifts import Lift
 from hybrid.core.problem import graph_of, rows_for
 from hybrid.core.schedule import IDLE, Solver, Task, Worker, counted, finish, limited
 from hybrid.core.settings import Settings
@@ -42,7 +42,7 @@ class Tuning(Settings, name="load_trials", on="", share=""):
 
 
 @dataclass(frozen=True)
-class _AtLoad(WayBack):
+class _AtLoad(Lift):
     """From a trial of one capacity. If the bins do not suffice, the heaviest load is above it."""
 
     bins: int

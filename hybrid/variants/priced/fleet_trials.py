@@ -9,7 +9,7 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Cut, Packing
 from hybrid.core.kinds import group_kinds
-from hybrid.core.lifts import WayBack
+from hybrid.core.lifts import Lift
 from hybrid.core.schedule import Task, Worker, counted, limited, share_work, until_done
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
@@ -34,7 +34,7 @@ class Tuning(Settings, name="fleet_trials", on="", share="column_share"):
 
 
 @dataclass(frozen=True)
-class _InFleet(WayBack):
+class _InFleet(Lift):
     """From a trial of one fleet. Items that are not in it get a bin each."""
 
     size: int  # of the whole instance
@@ -141,9 +141,9 @@ class FleetTrials:
         if len(items) + len(types) > self.params.matrix_limit or not self.ballasted.can_load(len(types)):
             return None
         problem, places = self.ballasted.trial(items, types)
-        way = _InFleet(self.ballasted.size, items, places[: len(items)], len(types), otherwise)
+        lift = _InFleet(self.ballasted.size, items, places[: len(items)], len(types), otherwise)
         has_plan = self.board.has_plan
-        trial = self.board.trial(problem, len(types), way)
+        trial = self.board.trial(problem, len(types), lift)
         if has_plan and (old := self.ballasted.types_of(self.board.assignment)) is not None:
             trial.offer(carried_over(problem, places, self.board.assignment, old, types), SOURCE)
         return trial

@@ -37,11 +37,11 @@ class Totals:
         return weighed_cut(self.ballasted, solved[1] / solved[1].sum() / self.totals)
 
 
-def weighed_cut(ballasted: Ballasted, rates: Floats) -> Cut | None:
+def weighed_cut(ballasted: Ballasted, multipliers: Floats) -> Cut | None:
     """At these rates for each resource, all the items together are worth about 1."""
-    multipliers = (rates * FINEST_WORTH).astype(np.int64)
-    if not multipliers.any():
+    scaled = (multipliers * FINEST_WORTH).astype(np.int64)
+    if not scaled.any():
         return None
-    factors = multipliers.tolist()
+    factors = scaled.tolist()
     worths = (sum(map(int.__mul__, factors, rooms)) for rooms in ballasted.fleet.capacities.T.tolist())
-    return Cut(multipliers @ ballasted.merged.weights, tuple(worths), "weights", multipliers=tuple(factors))
+    return Cut(scaled @ ballasted.merged.weights, tuple(worths), "weights", multipliers=tuple(factors))

@@ -14,7 +14,7 @@ from hybrid.kernels.types import Floats, bitsets, ints
 from hybrid.model.arrays import Lists
 from hybrid.model.instances.merged import Merged, Resource
 from hybrid.search.annealing.cooling import Cooling, Style
-from hybrid.search.annealing.slot_tables import Layout, Pushes, Tables
+from hybrid.search.annealing.slot_tables import Deltas, Layout, Tables
 
 
 class Tuning(Settings, name="wish_schedule"):
@@ -57,7 +57,7 @@ class _Chained(Cooling):
         anneal_chains(self.slots, heat, self.chains, floor, int(self.slots.totals[WORK]) + round(length * self.share))
 
 
-class Climate:
+class AnnealingSchedule:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.tables = tables = Tables(layout)
@@ -75,9 +75,9 @@ class Climate:
         self.cold = cold * self.step
         self.hot = max(hot * high, 1.5 * self.cold)
 
-    def _squares(self, pushes: Pushes) -> Floats:
-        column = np.bincount(pushes.rows.members, pushes.strengths.astype(float) ** 2, pushes.height)
-        of_sets = np.bincount(pushes.sets.owners, column[pushes.sets.members], self.layout.size)
+    def _squares(self, deltas: Deltas) -> Floats:
+        column = np.bincount(deltas.rows.members, deltas.strengths.astype(float) ** 2, deltas.height)
+        of_sets = np.bincount(deltas.sets.owners, column[deltas.sets.members], self.layout.size)
         return np.add(column[: self.layout.size], of_sets, dtype=float)
 
     @cached_property
@@ -108,11 +108,11 @@ class Climate:
         is_limited = conflicts or binds or layout.barred.any() or layout.spaced or len(tables.costs.sets.members)
         has_chains = bool(conflicts and (layout.spaced or conflicts > count) and layout.size <= Tuning.most_chained)
         kind = _Chained if has_chains else Cooling if is_limited or count > Tuning.most_free_slots else _Free
-        rates = (Tuning.forbidding if is_strict else Tuning.overflow_fine) / np.maximum(
+        multipliers = (Tuning.forbidding if is_strict else Tuning.overflow_fine) / np.maximum(
             1.0, layout.weights.mean(axis=1)
         )
         clash = Tuning.forbidding if is_strict or (has_chains and not state.totals[CLASHES]) else 1
-        cooling = kind(tables, state, self._hints, style, self.step * rates, self.step * clash, rng)
+        cooling = kind(tables, state, self._hints, style, self.step * multipliers, self.step * clash, rng)
         if isinstance(cooling, _Chained):
             cooling.chains, cooling.stakes = self._chains, self.stakes
             cooling.share = Tuning.chain_share if binds or state.totals[CLASHES] else 1

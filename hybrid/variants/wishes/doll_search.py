@@ -13,7 +13,7 @@ from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.anneal.russian_doll import NO_SLOT, Dolls, search_dolls
 from hybrid.kernels.types import Floats, Ints, IntTable, ints
 from hybrid.model.rules.links import Links
-from hybrid.variants.wishes.soft_problem import Wishing
+from hybrid.variants.wishes.soft_problem import SoftProblem
 
 SOURCE = "a search of all plans"
 MOST_ITEMS, MOST_SLOTS = 48, 100  # with more, it has no hope of an end
@@ -35,20 +35,20 @@ def _order(strengths: Floats) -> Ints:
     return np.array(order)
 
 
-def doll_search(board: Board[Graph], wishing: Wishing) -> Task:
+def doll_search(board: Board[Graph], soft: SoftProblem) -> Task:
     """The smaller searches leave out the homes, which the bound counts among each item's cheapest slot."""
-    size, count = wishing.size, wishing.count
+    size, count = soft.size, soft.count
     if size > MOST_ITEMS or count > MOST_SLOTS:
         return
-    same = _matrix(wishing.apart, size) - _matrix(wishing.together, size)
-    spaced, conflicts = _matrix(wishing.spaced, size), _matrix(Links.of(wishing.merged.conflicts), size)
-    spacing = np.append(wishing.penalty.spacing, ints(count))
+    same = _matrix(soft.apart, size) - _matrix(soft.together, size)
+    spaced, conflicts = _matrix(soft.spaced, size), _matrix(Links.of(soft.merged.conflicts), size)
+    spacing = np.append(soft.penalty.spacing, ints(count))
     strengths = np.abs(same) + spaced * float(spacing.max())
     order = _order(strengths + (conflicts > 0) * (1 + strengths.max()))
-    homes = ints(size, count)
-    homes[wishing.homes[0], wishing.homes[1]] = -wishing.homes[2]
-    is_like_last = np.append(False, np.diff(wishing.types) == 0) & (not wishing.spaced)
-    is_home = homes.any(axis=0)
+    preferred = ints(size, count)
+    preferred[soft.preferred[0], soft.preferred[1]] = -soft.preferred[2]
+    is_like_last = np.append(False, np.diff(soft.types) == 0) & (not soft.spaced)
+    is_home = preferred.any(axis=0)
     optima, offset = ints(size + 1), None
     for first in reversed(range(size)):
         dolls = Dolls(
@@ -56,13 +56,13 @@ def doll_search(board: Board[Graph], wishing: Wishing) -> Task:
             spaced=spaced[np.ix_(order, order)],
             spacing=spacing,
             conflicts=conflicts[np.ix_(order, order)],
-            weights=wishing.merged.weights.T[order].copy(),
-            free=wishing.rooms.T[wishing.types].copy(),
-            costs=homes[order] * (first == 0),
-            blocked=wishing.barred[wishing.types].T[order].astype(np.int64, order="C"),
+            weights=soft.merged.weights.T[order].copy(),
+            free=soft.rooms.T[soft.types].copy(),
+            costs=preferred[order] * (first == 0),
+            blocked=soft.barred[soft.types].T[order].astype(np.int64, order="C"),
             sizes=ints(count),
             follows=(is_like_last & ~((is_home | np.roll(is_home, 1)) & (first == 0))).astype(np.int64),
-            most=wishing.most,
+            most=soft.most,
             optima=optima,
             slot_of=ints(size, fill=-1),
             tried=ints(size, count),
@@ -81,7 +81,7 @@ def doll_search(board: Board[Graph], wishing: Wishing) -> Task:
             if first == 0 and dolls.record[0] < record:
                 plan = dolls.best[positions(order, size)]
                 board.offer(plan, SOURCE)
-                offset = wishing.score.of(plan) - int(dolls.record[0])  # what is the same in every plan
+                offset = soft.score.of(plan) - int(dolls.record[0])  # what is the same in every plan
             yield int(dolls.work[0]) - before + work.NODE_BOOKKEEPING
         if dolls.record[0] == NO_SLOT:
             break

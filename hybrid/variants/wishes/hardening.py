@@ -9,7 +9,7 @@ from hybrid.bounds.cheap import sparse_bounds
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Packing
-from hybrid.core.lifts import WayBack
+from hybrid.core.lifts import Lift
 from hybrid.core.problem import graph_of, positions, renumbered
 from hybrid.core.schedule import Task, until_done
 from hybrid.kernels.adjacency import Graph
@@ -18,59 +18,53 @@ from hybrid.model.arrays import Lists, linked_components
 from hybrid.model.params import Params
 from hybrid.model.rules.clashes import clashes
 from hybrid.solver.pipeline import pipeline
-from hybrid.variants.wishes.soft_problem import Wishing
+from hybrid.variants.wishes.soft_problem import SoftProblem
 
 SOURCE = "wishes that cannot all be met"
 
 
 @dataclass(frozen=True)
-class _Hardened(WayBack):
-    wishing: Wishing
+class _Hardened(Lift):
+    soft: SoftProblem
     units: Ints  # for each item, its item in the trial
     otherwise: int  # the bound that follows if the bins do not suffice
     is_plain: bool  # no wish is a rule, so a proof speaks of the instance itself
 
     def packing(self, packing: Packing) -> Packing | None:
-        if packing.assignment.max() >= self.wishing.most:
+        if packing.assignment.max() >= self.soft.most:
             return None
-        return packing._replace(assignment=self.wishing.slotted(renumbered(packing.assignment[self.units])))
+        return packing._replace(assignment=self.soft.slotted(renumbered(packing.assignment[self.units])))
 
     def bound(self, bound: Bound) -> Bound | None:
-        if bound.value <= self.wishing.most:
+        if bound.value <= self.soft.most:
             return None
         return bound._replace(value=self.otherwise) if self.is_plain else Bound(self.otherwise, SOURCE)
 
 
-def weights_of_wishes(wishing: Wishing) -> Ints:
+def weights_of_wishes(soft: SoftProblem) -> Ints:
     """Each different one above 0, in rising order."""
-    parts = (
-        weights for links in (wishing.apart, wishing.together) for weights in (links.pair_weights, links.set_weights)
-    )
-    weights = np.unique(np.concatenate([wishing.homes[2], *parts]))
+    parts = (weights for links in (soft.apart, soft.together) for weights in (links.pair_weights, links.set_weights))
+    weights = np.unique(np.concatenate([soft.preferred[2], *parts]))
     return weights[weights > 0]
 
 
-def hardened(wishing: Wishing, least: int, members: Ints, open_slots: Ints) -> tuple[Graph, Ints] | None:
+def hardened(soft: SoftProblem, least: int, members: Ints, open_slots: Ints) -> tuple[Graph, Ints] | None:
     """Some items in some slots, with the wishes of at least this weight as rules; and each one's item there.
 
     None if they contradict. Each home becomes a weightless item, which conflicts with the other homes.
     """
-    merged, local, (items, slots, weights) = (
-        wishing.merged.part(members),
-        positions(members, wishing.size),
-        wishing.homes,
-    )
+    merged, local, (items, slots, weights) = (soft.merged.part(members), positions(members, soft.size), soft.preferred)
     is_rule = (weights >= least) & (local[items] >= 0) & np.isin(slots, open_slots)
     items, slots = local[items[is_rule]], slots[is_rule]
-    homes, home_of = np.unique(slots, return_inverse=True)
-    size = merged.size + len(homes)
-    together, apart = (links.renamed(local).at_least(least) for links in (wishing.together, wishing.apart))
+    preferred, home_of = np.unique(slots, return_inverse=True)
+    size = merged.size + len(preferred)
+    together, apart = (links.renamed(local).at_least(least) for links in (soft.together, soft.apart))
     sides = together.sets.take(together.opposed.ravel().astype(np.int64))
     firsts = sides.members[sides.starts[sides.owners // 2 * 2]]
     ties = [together.pairs, np.column_stack([sides.members, firsts]), np.column_stack([items, merged.size + home_of])]
     units = linked_components(size, np.concatenate(ties))
     conflicts = merged.conflicts.joined(apart).with_groups(Lists.of([np.arange(merged.size, size)]))
-    weights = np.pad(merged.weights, ((0, 0), (0, len(homes))))
+    weights = np.pad(merged.weights, ((0, 0), (0, len(preferred))))
     trial = replace(merged, weights=weights, conflicts=conflicts, fleet=None).united(units, range(int(units.max()) + 1))
     if next(clashes(conflicts, units), None) or (trial.weights > trial.capacities[:, None]).any():
         return None
@@ -78,19 +72,19 @@ def hardened(wishing: Wishing, least: int, members: Ints, open_slots: Ints) -> t
 
 
 def hardened_trial(
-    board: Board[Graph], wishing: Wishing, least: int | None, params: Params, rngs: Sequence[np.random.Generator]
+    board: Board[Graph], soft: SoftProblem, least: int | None, params: Params, rngs: Sequence[np.random.Generator]
 ) -> Task:
     """Ask the pipeline whether the bins suffice with those wishes as rules, or with None for the rules alone."""
-    otherwise = wishing.score.no_plan if least is None else least
-    graph, units = wishing.items, np.arange(wishing.size)
+    otherwise = soft.score.no_plan if least is None else least
+    graph, units = soft.items, np.arange(soft.size)
     if least is not None:
-        stricter = hardened(wishing, least, units, np.arange(wishing.count))
-        yield work.classing(wishing.size) + work.penalty(wishing.penalty.size)
+        stricter = hardened(soft, least, units, np.arange(soft.count))
+        yield work.classing(soft.size) + work.penalty(soft.penalty.size)
         if stricter is None:
             board.post(Bound(otherwise, SOURCE))
             return
         graph, units = stricter
-    trial = board.trial(graph, wishing.most, _Hardened(wishing, units, otherwise, least is None))
+    trial = board.trial(graph, soft.most, _Hardened(soft, units, otherwise, least is None))
     yield work.packer_setup(graph.size)
     if params.bounds and not trial.done:
         yield from sparse_bounds(trial)  # before the reductions, so that a clique is named as one

@@ -8,24 +8,24 @@ from hybrid.core.problem import induce
 from hybrid.core.schedule import Routine
 from hybrid.kernels.types import ints
 from hybrid.model.arrays import Lists
-from hybrid.variants.wishes.soft_problem import Wishing
+from hybrid.variants.wishes.soft_problem import SoftProblem
 
 PROOF_WORK = 3_000_000  # for one home; past it, the knapsack table's bound serves
 MOST_ITEMS = 2000  # of one home
 
 
-def least_moved(wishing: Wishing, rng: np.random.Generator) -> Routine[int]:
+def least_moved(soft: SoftProblem, rng: np.random.Generator) -> Routine[int]:
     """Of the weights of the homes that the slots have."""
-    items, slots, weights = wishing.homes
-    kept, graph, prices = [], wishing.items, ints(wishing.size)
+    items, slots, weights = soft.preferred
+    kept, graph, prices = [], soft.items, ints(soft.size)
     for entries in Lists.grouped(slots).tolist():
         prices[items[entries]] = weights[entries]
         most = int(weights[entries].sum())
         if 0 < len(entries) <= MOST_ITEMS:
             problem, order = induce(graph, items[entries])
-            yield work.sorted_matrix(problem.size) + work.NODE_BOOKKEEPING + wishing.size
+            yield work.sorted_matrix(problem.size) + work.NODE_BOOKKEEPING + soft.size
             if problem.conflicts.any() or (problem.weights.sum(axis=1) > problem.capacities).any():
                 most = (yield from Pricer(problem, rng).price(prices[order], PROOF_WORK, insist=True)).most
                 yield 2 * work.NODE_BOOKKEEPING
         kept.append(most)
-    return int(weights.sum()) - sum(sorted(kept, reverse=True)[: wishing.most])
+    return int(weights.sum()) - sum(sorted(kept, reverse=True)[: soft.most])

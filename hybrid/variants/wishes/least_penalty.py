@@ -23,7 +23,7 @@ from hybrid.variants.wishes.doll_search import doll_search
 from hybrid.variants.wishes.hardening import hardened_trial, weights_of_wishes
 from hybrid.variants.wishes.least_moves import least_moved
 from hybrid.variants.wishes.penalty_bounds import crowded_cliques, crowded_groups, lost_friends, spaced_groups
-from hybrid.variants.wishes.soft_problem import Wishing
+from hybrid.variants.wishes.soft_problem import SoftProblem
 from hybrid.variants.wishes.wish_search import WishSearch
 
 
@@ -44,81 +44,81 @@ class Dolls(Settings, name="russian_doll", on="branching", share=""):
 
 
 class LeastPenalty(Objective):
-    def __init__(self, wishing: Wishing) -> None:
-        self.wishing = wishing
-        self.score = wishing.score
+    def __init__(self, soft: SoftProblem) -> None:
+        self.soft = soft
+        self.score = soft.score
 
     def graph(self, encoded: Encoded) -> Graph:
-        return self.wishing.items
+        return self.soft.items
 
     def post_first_bound(self, board: Board[Any]) -> None:
-        if not self.wishing.is_typed and (bound := weight_bound(self.wishing.items)).value > self.wishing.most:
-            board.post(bound._replace(value=self.wishing.score.no_plan))
+        if not self.soft.is_typed and (bound := weight_bound(self.soft.items)).value > self.soft.most:
+            board.post(bound._replace(value=self.soft.score.no_plan))
 
     def first_plan(self, form: Form[Any], rng: np.random.Generator) -> Task:
-        wishing = self.wishing
-        board, graph = form.board, wishing.items
-        if not form.params.construct or board.done or wishing.is_typed:
+        soft = self.soft
+        board, graph = form.board, soft.items
+        if not form.params.construct or board.done or soft.is_typed:
             return
-        starts = [form.first_plan(graph, min(wishing.most, wishing.size))]
-        if wishing.homes.size:
-            homes = np.append(positions(wishing.open_slots(wishing.first_homes), wishing.count), -1)[
-                wishing.first_homes
+        starts = [form.first_plan(graph, min(soft.most, soft.size))]
+        if soft.preferred.size:
+            preferred = np.append(positions(soft.open_slots(soft.first_preferred), soft.count), -1)[
+                soft.first_preferred
             ]
-            starts.append(refit(graph, homes, by_weight(graph)))
+            starts.append(refit(graph, preferred, by_weight(graph)))
         packings = list(map(finish, starts))
         for packing in (renumbered(packing) for packing, _ in packings):
-            if packing.max() < wishing.most:
-                board.offer(wishing.slotted(packing), "first fit")
-        yield sum(spent + work.penalty(wishing.penalty.size) for _, spent in packings)
+            if packing.max() < soft.most:
+                board.offer(soft.slotted(packing), "first fit")
+        yield sum(spent + work.penalty(soft.penalty.size) for _, spent in packings)
 
     def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
         """Until there is a plan, all threads ask whether the bins suffice for the rules alone."""
         if not form.board.has_plan and not form.board.done:
-            yield from hardened_trial(form.board, self.wishing, None, form.params, rngs)
+            yield from hardened_trial(form.board, self.soft, None, form.params, rngs)
 
     def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
-        board, wishing = job.board, self.wishing
+        board, soft = job.board, self.soft
         return [
             Algorithm(
                 wish_search.Tuning,
-                lambda job: WishSearch(board, wishing, job.rng).run(job, form.related),
-                lambda job: wishing.most > 1,
+                lambda job: WishSearch(board, soft, job.rng).run(job, form.related),
+                lambda job: soft.most > 1,
             ),
             Algorithm(Bounds, lambda job: self._bounds(board, job.rng), lambda job: job.thread == 0, is_search=False),
             Algorithm(
                 Trials,
                 lambda job: fading(self._trials(board, job), 1, Trials.patience, 0),
-                lambda job: job.thread == 0 and not wishing.is_typed,
+                lambda job: job.thread == 0 and not soft.is_typed,
                 is_search=False,
             ),
             Algorithm(
                 Dolls,
-                lambda job: fading(doll_search(board, wishing), 2.0, Dolls.patience, 0),
+                lambda job: fading(doll_search(board, soft), 2.0, Dolls.patience, 0),
                 lambda job: job.is_last,
                 is_search=False,
             ),
         ]
 
     def _bounds(self, board: Board[Graph], rng: np.random.Generator) -> Task:
-        wishing, parts = self.wishing, {}
+        soft, parts = self.soft, {}
 
         def post(source: str, value: int) -> None:
             parts[source] = value
             board.post(Bound(sum(parts.values()), " and ".join(name for name, part in parts.items() if part)))
 
-        post("groups that outnumber the bins", crowded_groups(wishing))
-        post("groups that cannot keep their distance", spaced_groups(wishing))
-        post("friends that cannot all share a bin", lost_friends(wishing))
-        yield 10 * work.penalty(wishing.penalty.size)
-        post("the fewest moves out of each bin", (yield from least_moved(wishing, rng)))
-        if len(wishing.apart.pairs):
-            post("cliques that outnumber the bins", (yield from crowded_cliques(wishing)))
+        post("groups that outnumber the bins", crowded_groups(soft))
+        post("groups that cannot keep their distance", spaced_groups(soft))
+        post("friends that cannot all share a bin", lost_friends(soft))
+        yield 10 * work.penalty(soft.penalty.size)
+        post("the fewest moves out of each bin", (yield from least_moved(soft, rng)))
+        if len(soft.apart.pairs):
+            post("cliques that outnumber the bins", (yield from crowded_cliques(soft)))
         yield work.TRIFLE
 
     def _trials(self, board: Board[Graph], job: Job) -> Task:
         """First with every wish as a rule, and after each improving move with those that have become too dear."""
-        weights, tried = weights_of_wishes(self.wishing), set[int]()
+        weights, tried = weights_of_wishes(self.soft), set[int]()
 
         def next_weight() -> int | None:
             dear = weights[weights >= board.value][:1].tolist() if job.params.retrigger else []
@@ -129,7 +129,7 @@ class LeastPenalty(Objective):
                 yield IDLE
                 continue
             tried.add(least)
-            for spent in hardened_trial(board, self.wishing, least, job.params, [job.rng]):
+            for spent in hardened_trial(board, self.soft, least, job.params, [job.rng]):
                 yield spent
                 if least <= board.bound or next_weight() is not None:
                     break

@@ -9,7 +9,7 @@ from hybrid.kernels.weights import most_items
 from hybrid.model.arrays import Lists
 from hybrid.model.limits import MAX_WEIGHT
 from hybrid.model.rules.links import Links
-from hybrid.variants.wishes.soft_problem import Wishing
+from hybrid.variants.wishes.soft_problem import SoftProblem
 
 MOST_CLIQUE_ITEMS = 1000  # for a table of the pairs' weights
 MOST_STATES = 5000  # items of a group times slots, for a table of the least spacing
@@ -43,54 +43,54 @@ def _group_sizes(links: Links) -> tuple[list[int], list[int]]:
     return links.sets.sizes[links.opposed[groups, 0]].tolist(), links.set_weights[groups].tolist()
 
 
-def crowded_groups(wishing: Wishing) -> int:
+def crowded_groups(soft: SoftProblem) -> int:
     """A group that is larger than the number of bins has pairs that meet."""
     return sum(
-        weight * pairs_that_meet(size, wishing.most) for size, weight in zip(*_group_sizes(wishing.apart), strict=True)
+        weight * pairs_that_meet(size, soft.most) for size, weight in zip(*_group_sizes(soft.apart), strict=True)
     )
 
 
-def spaced_groups(wishing: Wishing) -> int:
+def spaced_groups(soft: SoftProblem) -> int:
     """The items of a group that may not meet cannot all be far apart."""
-    penalty, encoded = wishing.penalty, wishing.encoded
+    penalty, encoded = soft.penalty, soft.encoded
     hard = (links for rule in encoded.basic.rules if penalty.is_spaced and (links := rule.pairs()))
-    present = np.where(encoded.unmerged(ints(wishing.size)) < 0, -1, 0)
-    sizes = [size for links in hard for size in _group_sizes(links.renamed(present))[0] if size <= wishing.count]
-    if not sizes or max(sizes) * wishing.count > MOST_STATES:
+    present = np.where(encoded.unmerged(ints(soft.size)) < 0, -1, 0)
+    sizes = [size for links in hard for size in _group_sizes(links.renamed(present))[0] if size <= soft.count]
+    if not sizes or max(sizes) * soft.count > MOST_STATES:
         return 0
-    return sum(map(least_spacing(max(sizes), wishing.count, penalty.spacing).__getitem__, sizes))
+    return sum(map(least_spacing(max(sizes), soft.count, penalty.spacing).__getitem__, sizes))
 
 
-def crowded_cliques(wishing: Wishing) -> Routine[int]:
+def crowded_cliques(soft: SoftProblem) -> Routine[int]:
     """The same for cliques among the listed pairs, each of which takes its lightest weight from them all."""
-    links, total = wishing.apart.summed_pairs(), 0
+    links, total = soft.apart.summed_pairs(), 0
     is_self = links.pairs[:, 0] == links.pairs[:, 1]
-    if wishing.size > MOST_CLIQUE_ITEMS:
+    if soft.size > MOST_CLIQUE_ITEMS:
         return int(links.pair_weights[is_self].sum())
-    weights = ints(wishing.size, wishing.size)
+    weights = ints(soft.size, soft.size)
     weights[links.pairs[:, 0], links.pairs[:, 1]] = weights[links.pairs[:, 1], links.pairs[:, 0]] = (
         links.pair_weights * ~is_self
     )
     for seed in np.argsort(-np.count_nonzero(weights, axis=1), kind="stable").tolist():
-        while np.count_nonzero(weights[seed]) >= wishing.most:
+        while np.count_nonzero(weights[seed]) >= soft.most:
             clique, others = [seed], np.flatnonzero(weights[seed])
             while len(others):
                 among = weights[np.ix_(others, others)] > 0
                 clique.append(int(others[best := among.sum(axis=1).argmax()]))
                 others = others[among[best]]
                 yield work.KERNEL_CALL + 3 * among.size
-            if len(clique) <= wishing.most:
+            if len(clique) <= soft.most:
                 break
             inside = weights[np.ix_(clique, clique)]
             lightest = int(inside[inside > 0].min())
             weights[np.ix_(clique, clique)] -= lightest * (inside > 0)
-            total += lightest * pairs_that_meet(len(clique), wishing.most)
+            total += lightest * pairs_that_meet(len(clique), soft.most)
     return total + int(links.pair_weights[is_self].sum())
 
 
-def lost_friends(wishing: Wishing) -> int:
+def lost_friends(soft: SoftProblem) -> int:
     """Two that cannot share a bin stay apart. And an item keeps no more of its friends than a bin has places."""
-    links, merged = wishing.together.spelt_out(1).proper().summed_pairs(), wishing.merged
+    links, merged = soft.together.spelt_out(1).proper().summed_pairs(), soft.merged
     one, other = links.pairs.T.astype(np.int64)
     if not len(one):
         return 0
@@ -101,7 +101,7 @@ def lost_friends(wishing: Wishing) -> int:
     is_lost = np.any([np.isin(one << 32 | other, hard[:, 0] << 32 | hard[:, 1]), *parted], axis=0)
     owners, weights = np.append(one[~is_lost], other[~is_lost]), np.tile(links.pair_weights[~is_lost], 2)
     order = np.argsort(-weights, kind="stable")
-    friends = Lists.grouped(owners[order], wishing.size, weights[order])
+    friends = Lists.grouped(owners[order], soft.size, weights[order])
     ranks = np.arange(len(order)) - friends.starts[friends.owners]
-    beyond = int(friends.members[ranks >= most_items(wishing.items) - 1].sum())
+    beyond = int(friends.members[ranks >= most_items(soft.items) - 1].sum())
     return int(links.pair_weights[is_lost].sum()) + (beyond + 1) // 2

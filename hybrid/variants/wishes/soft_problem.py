@@ -16,7 +16,7 @@ from hybrid.model.values import key_of
 SPARE_BINS = 20  # of one type, beyond as many as a packing has in all
 
 
-class Wishing:
+class SoftProblem:
     def __init__(self, encoded: Encoded, penalty: Penalty, slots: Ints, types: Ints | None, most: int) -> None:
         """`slots` are the penalty's numbers for them, and at most `most` of them may hold anything."""
         self.encoded = encoded
@@ -31,9 +31,9 @@ class Wishing:
             links.renamed(merging) for links in (penalty.apart, penalty.together, penalty.spaced)
         )
         local = np.append(positions(slots, max(penalty.named, int(slots.max()) + 1)), -1)
-        homes = np.column_stack([merging, local[penalty.homes]])
-        pairs, counts = np.unique(homes[(homes >= 0).all(axis=1)], axis=0, return_counts=True)
-        self.homes: IntTable = np.vstack([pairs.T, counts * penalty.move_cost])  # [item, slot or weight; entry]
+        preferred = np.column_stack([merging, local[penalty.preferred]])
+        pairs, counts = np.unique(preferred[(preferred >= 0).all(axis=1)], axis=0, return_counts=True)
+        self.preferred: IntTable = np.vstack([pairs.T, counts * penalty.move_cost])  # [item, slot or weight; entry]
         self.fixed = ints(self.size, fill=-1)  # for each item, the only slot that it may go in
         self.fixed[merging[penalty.fixed >= 0]] = local[penalty.fixed[penalty.fixed >= 0]]
         self.is_typed = types is not None
@@ -46,13 +46,13 @@ class Wishing:
         self.score = Score(self._score, penalty.most + 1, keeps_numbers=True)
 
     @classmethod
-    def of_bins(cls, encoded: Encoded, penalty: Penalty, bins: int) -> "Wishing":
+    def of_bins(cls, encoded: Encoded, penalty: Penalty, bins: int) -> "SoftProblem":
         """So many bins that are all alike."""
         others = len(encoded.unit_firsts())
         return cls(encoded, penalty, np.arange(max(penalty.named, min(bins, penalty.named + others))), None, bins)
 
     @classmethod
-    def of_fleet(cls, encoded: Encoded, penalty: Penalty, assignment: Ints, types: Ints) -> "Wishing":
+    def of_fleet(cls, encoded: Encoded, penalty: Penalty, assignment: Ints, types: Ints) -> "SoftProblem":
         """The bins of a packing of all the items, and the free ones that are still in stock.
 
         A label that is the name of a type goes to a bin of that type, and any other to a bin with many of its items.
@@ -67,7 +67,7 @@ class Wishing:
             if key in kinds
         }
         forced = {int(np.argmax(types == kind)): slot for slot, kind in typed.items() if kind in types}
-        bins, wanted = np.append(assignment, len(types) - 1), np.append(penalty.homes, -1)
+        bins, wanted = np.append(assignment, len(types) - 1), np.append(penalty.preferred, -1)
         slots = matched_slots(bins, wanted, penalty.named, lambda bin_, slot: bin_ not in forced and slot not in typed)
         slots[list(forced)] = list(forced.values())
         return cls(encoded, penalty, slots, types, len(types))
@@ -82,19 +82,19 @@ class Wishing:
         return graph_of(self.merged)
 
     @cached_property
-    def first_homes(self) -> Ints:
+    def first_preferred(self) -> Ints:
         """For each item its fixed slot or its weightiest home, or -1."""
         wanted = self.fixed.copy()
-        items, slots, _ = self.homes[:, np.argsort(-self.homes[2], kind="stable")]
+        items, slots, _ = self.preferred[:, np.argsort(-self.preferred[2], kind="stable")]
         distinct, firsts = np.unique(items, return_index=True)
         wanted[distinct] = slots[firsts]
         return wanted
 
     def open_slots(self, wanted: Ints) -> Ints:
         """As many as may be used: those that most items want, and then the weightiest homes."""
-        homes = np.bincount(self.homes[1], self.homes[2], self.count)
-        return np.sort(np.lexsort((-homes, -np.bincount(wanted[wanted >= 0], minlength=self.count)))[: self.most])
+        preferred = np.bincount(self.preferred[1], self.preferred[2], self.count)
+        return np.sort(np.lexsort((-preferred, -np.bincount(wanted[wanted >= 0], minlength=self.count)))[: self.most])
 
     def slotted(self, packing: Ints) -> Ints:
         """A packing into bins that are all alike, with each in a slot that its items want."""
-        return matched_slots(packing, self.first_homes, 0)[packing]
+        return matched_slots(packing, self.first_preferred, 0)[packing]

@@ -18,9 +18,9 @@ from hybrid.model.results.penalty import matched_slots
 from hybrid.search.annealing.cooling import LEAST_STAGES
 from hybrid.search.annealing.slot_tables import Layout
 from hybrid.search.repacking import Related, Release, Released, repacking_search
-from hybrid.variants.wishes.annealing_schedule import Climate
+from hybrid.variants.wishes.annealing_schedule import AnnealingSchedule
 from hybrid.variants.wishes.hardening import hardened
-from hybrid.variants.wishes.soft_problem import Wishing
+from hybrid.variants.wishes.soft_problem import SoftProblem
 
 SOURCE = "annealing"
 
@@ -46,64 +46,66 @@ def _lengths() -> Iterator[int]:
 class WishSearch(Release):
     source = "repacking with the wishes as rules"
 
-    def __init__(self, board: Board[Graph], wishing: Wishing, rng: np.random.Generator) -> None:
+    def __init__(self, board: Board[Graph], soft: SoftProblem, rng: np.random.Generator) -> None:
         self.board = board
-        self.wishing = wishing
+        self.soft = soft
         self.rng = rng
         self.is_strict = False
         self.sizes, self.trial_every = (Tuning.released, Tuning.released), Tuning.trial_every
-        self.fresh, self.passes = np.zeros(wishing.size, bool), 0  # the items that this pass has yet to visit
-        pairs = wishing.together.pairs.astype(np.int64)
-        self.friends = Lists.grouped(pairs.ravel(), wishing.size, pairs[:, ::-1].ravel())
+        self.fresh, self.passes = np.zeros(soft.size, bool), 0  # the items that this pass has yet to visit
+        pairs = soft.together.pairs.astype(np.int64)
+        self.friends = Lists.grouped(pairs.ravel(), soft.size, pairs[:, ::-1].ravel())
         self.layout = Layout(
-            weights=wishing.merged.weights,
-            rooms=wishing.rooms,
-            barred=wishing.barred,
-            types=wishing.types,
-            conflicts=wishing.merged.conflicts,
-            own_costs=wishing.homes * np.array([[1], [1], [-1]]),
-            links=wishing.apart.joined(wishing.together.times(-1)),
-            spaced=wishing.spaced,
-            spacing=wishing.penalty.spacing,
+            weights=soft.merged.weights,
+            rooms=soft.rooms,
+            barred=soft.barred,
+            types=soft.types,
+            conflicts=soft.merged.conflicts,
+            own_costs=soft.preferred * np.array([[1], [1], [-1]]),
+            links=soft.apart.joined(soft.together.times(-1)),
+            spaced=soft.spaced,
+            spacing=soft.penalty.spacing,
         )
 
-    def _run(self, climate: Climate, items: Ints, slots: Ints, whole: Ints, length: int) -> Task:
+    def _run(self, schedule: AnnealingSchedule, items: Ints, slots: Ints, whole: Ints, length: int) -> Task:
         """Anneal the items in the slots, from where `whole` has them.
 
         A fruitless run whose last stages all had faults is followed by strict ones, for as long as those gain.
         """
-        state = climate.tables.slots(positions(slots, self.wishing.count)[whole[items]])
-        cooling, before = climate.cooling(state, self.is_strict, self.rng), self.board.value
-        scoring = work.penalty(self.wishing.penalty.size)
-        wanted = self.wishing.score.of(whole) - self.board.enough
-        yield work.annealing_tables(climate.tables.cells) + scoring
+        state = schedule.tables.slots(positions(slots, self.soft.count)[whole[items]])
+        cooling, before = schedule.cooling(state, self.is_strict, self.rng), self.board.value
+        scoring = work.penalty(self.soft.penalty.size)
+        wanted = self.soft.score.of(whole) - self.board.enough
+        yield work.annealing_tables(schedule.tables.cells) + scoring
 
         def offer(best: Ints) -> int:
             whole[items] = slots[best]
             self.board.offer(whole, SOURCE)
             return scoring
 
-        yield from cooling.run(climate.hot, climate.cold, length, offer, wanted)
+        yield from cooling.run(schedule.hot, schedule.cold, length, offer, wanted)
         if self.board.value == before:
             self.is_strict = not self.is_strict and cooling.stages_without_a_plan >= LEAST_STAGES // 2
 
     def _at_home(self) -> Ints:
         """Every item at home as far as that slot is open, whatever overflows."""
-        wishing, homes = self.wishing, self.wishing.first_homes
-        slots = wishing.open_slots(homes)
-        away = self.board.assignment if wishing.most == wishing.count else self.rng.choice(slots, len(homes))
-        may_stay = np.isin(homes, slots) & ~wishing.barred[wishing.types[homes], np.arange(len(homes))]
-        return np.where(may_stay, homes, away)
+        soft, preferred = self.soft, self.soft.first_preferred
+        slots = soft.open_slots(preferred)
+        away = self.board.assignment if soft.most == soft.count else self.rng.choice(slots, len(preferred))
+        may_stay = np.isin(preferred, slots) & ~soft.barred[soft.types[preferred], np.arange(len(preferred))]
+        return np.where(may_stay, preferred, away)
 
     def _of_the_whole(self) -> Task:
-        wishing, items = self.wishing, np.arange(self.wishing.size)
-        whole = Climate(self.layout) if wishing.most == wishing.count else None
+        soft, items = self.soft, np.arange(self.soft.size)
+        whole = AnnealingSchedule(self.layout) if soft.most == soft.count else None
         for length in _lengths():
             for _ in range(2):
                 was_strict = self.is_strict
-                start = self._at_home() if wishing.homes.size and not was_strict else self.board.assignment.copy()
-                slots = wishing.open_slots(start)
-                yield from self._run(whole or Climate(self.layout.within(items, slots)), items, slots, start, length)
+                start = self._at_home() if soft.preferred.size and not was_strict else self.board.assignment.copy()
+                slots = soft.open_slots(start)
+                yield from self._run(
+                    whole or AnnealingSchedule(self.layout.within(items, slots)), items, slots, start, length
+                )
                 if was_strict or not self.is_strict:
                     break
 
@@ -111,24 +113,24 @@ class WishSearch(Release):
         """The slot of a fresh item, the slots that its items would like, and others, of which the fresh come first."""
         if self.fresh.mean() <= Tuning.unvisited:
             self.fresh[:], self.passes = True, self.passes + 1
-        wishing, members = self.wishing, Lists.grouped(places, self.wishing.count)
+        soft, members = self.soft, Lists.grouped(places, self.soft.count)
         order = places[rng.choice(np.flatnonzero(self.fresh), 1)]
         for _ in range(4):
             held = rng.permutation(members.take(order).members)[:items]
-            liked = np.concatenate([order, wishing.first_homes[held], places[self.friends.take(held).members]])
+            liked = np.concatenate([order, soft.first_preferred[held], places[self.friends.take(held).members]])
             order = liked[np.sort(np.unique(liked, return_index=True)[1])]
             order = order[order >= 0][:items]
-        usable = wishing.open_slots(places)
+        usable = soft.open_slots(places)
         others = rng.permutation(np.setdiff1d(usable, order))
         return np.append(
             order[np.isin(order, usable)], others[np.argsort(~np.isin(others, places[self.fresh]), kind="stable")]
         )
 
     def released(self, places: Ints, bins: Ints, rng: np.random.Generator) -> Routine[Released | None]:
-        wishing, items = self.wishing, np.flatnonzero(np.isin(places, bins))
-        is_plain = not (wishing.is_typed or wishing.barred.any()) and 0 < len(items) <= 2 * Tuning.released
-        stricter = hardened(wishing, 1, items, bins) if is_plain else None
-        yield work.classing(wishing.size) + work.penalty(wishing.penalty.size)
+        soft, items = self.soft, np.flatnonzero(np.isin(places, bins))
+        is_plain = not (soft.is_typed or soft.barred.any()) and 0 < len(items) <= 2 * Tuning.released
+        stricter = hardened(soft, 1, items, bins) if is_plain else None
+        yield work.classing(soft.size) + work.penalty(soft.penalty.size)
         if stricter is None:
             return None
         problem, order = induce(stricter[0], np.arange(stricter[0].size))
@@ -137,8 +139,8 @@ class WishSearch(Release):
 
         def put_back(packing: Ints) -> Ints:
             whole, own = places.copy(), renumbered(packing[units])
-            homes = np.append(positions(bins, wishing.count), -1)[wishing.first_homes[items]]
-            whole[items] = bins[matched_slots(own, homes, 0)[own]]
+            preferred = np.append(positions(bins, soft.count), -1)[soft.first_preferred[items]]
+            whole[items] = bins[matched_slots(own, preferred, 0)[own]]
             return whole
 
         return Released(problem, np.arange(problem.size), len(bins), len(bins), put_back)
@@ -146,12 +148,12 @@ class WishSearch(Release):
     def anneal(self, places: Ints, bins: Ints, items: int, rng: np.random.Generator) -> Task:
         moving, whole = np.flatnonzero(np.isin(places, bins)), self.board.assignment.copy()
         self.fresh[moving] = False
-        yield work.classing(len(places)) // 4 + work.penalty(self.wishing.penalty.size)
+        yield work.classing(len(places)) // 4 + work.penalty(self.soft.penalty.size)
         length = Tuning.neighbourhood_length * 4 ** min(self.passes - 1, 3) * len(moving)
-        yield from self._run(Climate(self.layout.within(moving, bins)), moving, bins, whole, length)
+        yield from self._run(AnnealingSchedule(self.layout.within(moving, bins)), moving, bins, whole, length)
 
     def run(self, job: Job, related: Related) -> Task:
-        wishing = self.wishing
+        soft = self.soft
         yield from until_planned(self.board)
-        is_small = wishing.size * wishing.most <= Tuning.most_cells
-        yield from self._of_the_whole() if is_small or wishing.spaced else repacking_search(job, self, related)
+        is_small = soft.size * soft.most <= Tuning.most_cells
+        yield from self._of_the_whole() if is_small or soft.spaced else repacking_search(job, self, related)
