@@ -1,7 +1,8 @@
-"""Bin packing with conflicts: pack weighted items into the fewest bins, never two conflicting items together.
+"""Bin packing with conflicts: pack weighted items into the fewest bins, never two conflicting items
+together.
 
-The names in `__all__` are the public interface; every submodule is private. Each name is imported on first
-use, so that reading, verifying and `hybrid --help` never load Numba.
+The names in `__all__` are the public interface; every submodule is private. Each name is imported
+on first use, so that reading, verifying and `hybrid --help` never load Numba.
 """
 
 from importlib import import_module

@@ -39,7 +39,9 @@ def tune(monkeypatch):
 
     def tune(name, **values):
         for field, value in values.items():
-            monkeypatch.setattr(vars(import_module(f"hybrid.{name}").Tuning)[field], "default", value)
+            monkeypatch.setattr(
+                vars(import_module(f"hybrid.{name}").Tuning)[field], "default", value
+            )
 
     return tune
 

@@ -23,7 +23,10 @@ def _values(rng, size):
 
 def _types(rng, most):
     rooms = (60_000, 99_000)
-    types = [{"capacity": room, "cost": room // 9000 + rng.randint(0, 2), "count": most} for room in rooms]
+    types = [
+        {"capacity": room, "cost": room // 9000 + rng.randint(0, 2), "count": most}
+        for room in rooms
+    ]
     return {"capacity": None, "bin_types": types}
 
 
@@ -62,4 +65,6 @@ def instance_for(objective, size, seed, conflicts=0.5):
         return _signed(rng, size)
     weights = [rng.randint(20_000, 45_000) for _ in range(size)]
     pairs = _pairs(rng, size, int(conflicts * size))
-    return Instance(weights, **{"capacity": 100_000, "conflicts": pairs} | KEYWORDS[objective](rng, size))
+    return Instance(
+        weights, **{"capacity": 100_000, "conflicts": pairs} | KEYWORDS[objective](rng, size)
+    )

@@ -23,7 +23,11 @@ class Case:
     def of(cls, problem):
         pairs = np.argwhere(np.triu(mask_of(problem.conflicts, problem.size))).tolist()
         if len(problem.capacities) > 1:
-            return cls(problem.weights[1:].T.tolist(), problem.capacities[1:].tolist(), set(map(tuple, pairs)))
+            return cls(
+                problem.weights[1:].T.tolist(),
+                problem.capacities[1:].tolist(),
+                set(map(tuple, pairs)),
+            )
         return cls(problem.weights[0].tolist(), int(problem.capacities[0]), set(map(tuple, pairs)))
 
     @property
@@ -38,7 +42,10 @@ class Case:
 
     def feasible(self, items):
         if isinstance(self.capacity, list):
-            fits = all(sum(self.weights[item][at] for item in items) <= room for at, room in enumerate(self.capacity))
+            fits = all(
+                sum(self.weights[item][at] for item in items) <= room
+                for at, room in enumerate(self.capacity)
+            )
         else:
             fits = sum(self.weights[item] for item in items) <= self.capacity
         return fits and not any(pair in self.pairs for pair in combinations(sorted(items), 2))
@@ -57,13 +64,19 @@ class Case:
         @cache
         def fewest(left):
             first = (left & -left).bit_length() - 1
-            return left and 1 + min(fewest(left ^ bits) for bits in through[first] if bits & left == bits)
+            return left and 1 + min(
+                fewest(left ^ bits) for bits in through[first] if bits & left == bits
+            )
 
         return fewest(sum(1 << item for item in (range(self.size) if items is None else items)))
 
     def valid(self, assignment):
         bins = [np.flatnonzero(assignment == index).tolist() for index in set(assignment.tolist())]
-        return len(assignment) == self.size and (assignment >= 0).all() and all(map(self.feasible, bins))
+        return (
+            len(assignment) == self.size
+            and (assignment >= 0).all()
+            and all(map(self.feasible, bins))
+        )
 
 
 def problem_of(instance):
@@ -71,7 +84,9 @@ def problem_of(instance):
 
 
 def random_case(seed, low=3, high=10):
-    """Mixes tight and loose bins, zero and repeated weights, and empty, random and threshold graphs."""
+    """Mixes tight and loose bins, zero and repeated weights, and empty, random and threshold
+    graphs.
+    """
     rng = random.Random(seed)
     size, capacity = rng.randint(low, high), rng.choice([6, 10, 20, 100])
     least, most = rng.choice([(0, 0), (0, 1), (0, 0.4), (0.2, 0.7), (0.25, 0.5)])
@@ -91,7 +106,9 @@ def cases(count, low=3, high=10, first=0):
 
 
 def vector_case(seed, low=3, high=10):
-    """2 to 4 resources: unrelated, opposed, in proportion, a cap on items, or of a huge capacity."""
+    """2 to 4 resources: unrelated, opposed, in proportion, a cap on items, or of a huge
+    capacity.
+    """
     case, rng = random_case(seed, low, high), random.Random(-seed)
     columns, capacities = [case.weights], [case.capacity]
     for _ in range(rng.randint(1, 3)):
@@ -100,9 +117,15 @@ def vector_case(seed, low=3, high=10):
         if kind == 0:
             column, room = [1] * case.size, rng.randint(2, 4)
         elif kind == 1:
-            column, room = [max(0, case.capacity * 7 // 10 - weight) for weight in case.weights], case.capacity
+            column, room = (
+                [max(0, case.capacity * 7 // 10 - weight) for weight in case.weights],
+                case.capacity,
+            )
         elif kind == 2:
-            column, room = [2 * weight for weight in case.weights], 2 * case.capacity + rng.randint(0, 1)
+            column, room = (
+                [2 * weight for weight in case.weights],
+                2 * case.capacity + rng.randint(0, 1),
+            )
         elif kind == 3:
             column, room = [weight * 10**15 + rng.randint(0, 1) for weight in column], room * 10**15
         columns.append(column)

@@ -20,7 +20,9 @@ def random_keywords(seed):
         "quantities": {0: rng.randint(1, 3)},
     }
     rules = {
-        "at_most": [(rng.sample(range(size), rng.randint(1, size)), rng.randint(1, 3)) for _ in range(2)],
+        "at_most": [
+            (rng.sample(range(size), rng.randint(1, size)), rng.randint(1, 3)) for _ in range(2)
+        ],
         "conflicts": [rng.sample(range(size), 2)],
         "together": dict.fromkeys(rng.sample(range(size), 2), "x"),
         "items_per_bin": rng.randint(2, 4),
@@ -28,9 +30,14 @@ def random_keywords(seed):
     kind = rng.choice(["bins", "load", "load", "cost"])
     if kind == "load":
         keywords |= {"bins": rng.randint(2, 3), "capacity": rng.choice([None, 14])}
-        rules |= {"spread": [rng.choice("xy") for _ in range(size)], "min_items_per_bin": rng.randint(1, 2)}
+        rules |= {
+            "spread": [rng.choice("xy") for _ in range(size)],
+            "min_items_per_bin": rng.randint(1, 2),
+        }
     else:
-        keywords |= {"capacity": 12} if kind == "bins" else {"bin_types": [{"capacity": 12, "cost": 3}]}
+        keywords |= (
+            {"capacity": 12} if kind == "bins" else {"bin_types": [{"capacity": 12, "cost": 3}]}
+        )
     return keywords | {name: rule for name, rule in rules.items() if rng.random() < 0.55}
 
 
@@ -38,16 +45,37 @@ def optimum(keywords):
     items = [0] * keywords["quantities"][0] + list(range(1, len(keywords["weights"])))
     count, values = keywords.get("bins"), []
     for places in product(*(range(min(at + 1, count or 9)) for at in range(len(items)))):
-        bins = [[i for i, place in zip(items, places, strict=True) if place == b] for b in range(count or len(items))]
+        bins = [
+            [i for i, place in zip(items, places, strict=True) if place == b]
+            for b in range(count or len(items))
+        ]
         loads = [sum(keywords["weights"][item] for item in held) for held in bins]
-        spread = [Counter(keywords["spread"][item] for item in held) for held in bins if "spread" in keywords]
+        spread = [
+            Counter(keywords["spread"][item] for item in held)
+            for held in bins
+            if "spread" in keywords
+        ]
         if (
             max(loads) <= (keywords.get("capacity", 12) or 99)
-            and all(keywords.get("min_items_per_bin", 0) <= len(b) <= keywords.get("items_per_bin", 9) for b in bins)
-            and not any({a, b} <= set(held) for held in bins for a, b in keywords.get("conflicts", ()))
+            and all(
+                keywords.get("min_items_per_bin", 0) <= len(b) <= keywords.get("items_per_bin", 9)
+                for b in bins
+            )
+            and not any(
+                {a, b} <= set(held) for held in bins for a, b in keywords.get("conflicts", ())
+            )
             and sum(bool(set(held) & keywords.get("together", {}).keys()) for held in bins) < 2
-            and all(sum(i in ids for i in held) <= most for held in bins for ids, most in keywords.get("at_most", ()))
-            and all(one[value] - other[value] < 2 for one in spread for other in spread for value in "xy")
+            and all(
+                sum(i in ids for i in held) <= most
+                for held in bins
+                for ids, most in keywords.get("at_most", ())
+            )
+            and all(
+                one[value] - other[value] < 2
+                for one in spread
+                for other in spread
+                for value in "xy"
+            )
         ):
             used = sum(map(bool, bins)) * (3 if "bin_types" in keywords else 1)
             values.append((max(loads) or max(map(len, bins))) if count else used)
@@ -72,9 +100,14 @@ def solved_cases(seeds, **limits):
 @pytest.mark.parametrize("first", range(0, 300, 100))
 def test_against_brute_force(first):
     for seed, instance, result, best in solved_cases(range(first, first + 100), time_limit=60):
-        assert (result.objective, result.status) == (best, "infeasible" if best is None else "optimal"), seed
+        assert (result.objective, result.status) == (
+            best,
+            "infeasible" if best is None else "optimal",
+        ), seed
         if best is not None:
-            assert sorted(item for items in result.bins for item in items) == sorted(instance.ids), seed
+            assert sorted(item for items in result.bins for item in items) == sorted(
+                instance.ids
+            ), seed
             assert hybrid.solve(instance, 60, initial=result).objective == best, seed
 
 
@@ -83,9 +116,11 @@ def test_a_lowering_that_is_only_a_bracket(monkeypatch):
         monkeypatch.setattr(counts, name, 0)
     bracketed = found = 0
     for seed, instance, result, best in solved_cases(range(150), work_limit=30_000_000):
-        assert result.objective is None if best is None else result.lower_bound <= best <= (result.objective or 99), (
-            seed
-        )
+        assert (
+            result.objective is None
+            if best is None
+            else result.lower_bound <= best <= (result.objective or 99)
+        ), seed
         bracketed += bool(encoded_of(instance).stricter)
         found += bool(encoded_of(instance).stricter) and result.objective == best
     assert found > 0.7 * bracketed > 20

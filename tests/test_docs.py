@@ -20,12 +20,19 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "instances/README.md", *sorted(ROOT.glob("docs/*.md"))]
 PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 SLURM = """
+import os
 from distributed import LocalCluster
-class SLURMCluster(LocalCluster):
+class SLURMCluster:
     def __init__(self, cores, processes, memory, walltime):
-        super().__init__(n_workers=1, threads_per_worker=1, processes=False, protocol="tcp://", host="127.0.0.1", dashboard_address=None)
+        self.local = LocalCluster(n_workers=1, threads_per_worker=1, processes=False,
+                                  protocol="tcp://", host="127.0.0.1", dashboard_address=None)
+        self.scheduler_address = self.local.scheduler_address
     def scale(self, jobs):
-        super().scale(1)
+        assert jobs > 0
+    def __enter__(self):
+        return self
+    def __exit__(self, kind, *_):
+        os._exit(kind is not None)  # closing a worker in this process sometimes times out
 """
 with socket.create_server(("127.0.0.1", 0)) as probe:
     PORT = probe.getsockname()[1]
@@ -37,12 +44,16 @@ def anchors(page):
 
 
 def blocks(page, *languages):
-    return re.findall(rf"^```(?:{'|'.join(languages)})\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    return re.findall(
+        rf"^```(?:{'|'.join(languages)})\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL
+    )
 
 
 def pages_with(*languages):
     pages = [page for page in PAGES if blocks(page, *languages)]
-    return pytest.mark.parametrize("page", pages, ids=[str(page.relative_to(ROOT)) for page in pages])
+    return pytest.mark.parametrize(
+        "page", pages, ids=[str(page.relative_to(ROOT)) for page in pages]
+    )
 
 
 @pytest.fixture
@@ -50,14 +61,20 @@ def checkout(put, tmp_path):
     """The sample files, and small stand-ins for what a reader would bring."""
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
     sweep = "work_limit = 1_000_000\nseeds = [1, 2]\n[[generate]]\nitems = 20\n"
-    for name, text in {"FILE.toml": sweep, "runs/fixed_work.toml": sweep, "dask_jobqueue.py": SLURM}.items():
+    for name, text in {
+        "FILE.toml": sweep,
+        "runs/fixed_work.toml": sweep,
+        "dask_jobqueue.py": SLURM,
+    }.items():
         put(name, text)
     put("data/a.txt", (ROOT / "instances/example.txt").read_text())
     return tmp_path
 
 
 def assert_shown(shown, printed):
-    """The lines come in that order, and "..." stands for whatever depends on the clock or is cut."""
+    """The lines come in that order, and "..." stands for whatever depends on the clock or is
+    cut.
+    """
     lines = iter(printed.splitlines())
     for line in shown:
         pattern = ".*".join(map(re.escape, line.split("...")))
@@ -77,7 +94,9 @@ def test_the_python_blocks_run_as_one_script(page, checkout):
 
 
 def run_line(line, cli, background):
-    """Lines that install or test the package are what CI is running now, so they are held to its script."""
+    """Lines that install or test the package are what CI is running now, so they are held to its
+    script.
+    """
     printed = ""
     for command in line.split(" && "):
         if "RUN" in command.split():
@@ -91,16 +110,22 @@ def run_line(line, cli, background):
             port = ["--port", str(PORT), "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
             own = port if words[0] == "scheduler" else ["--host", "127.0.0.1", "--no-dashboard"]
             background.append(
-                subprocess.Popen([shutil.which(program, path=PATH), *words[:-1], *own], stderr=subprocess.DEVNULL)
+                subprocess.Popen(
+                    [shutil.which(program, path=PATH), *words[:-1], *own], stderr=subprocess.DEVNULL
+                )
             )
         elif words[:3] == ["-m", "pip", "install"]:
             extras = re.findall(r"\w+", words[-1])
             assert (
                 set(extras)
-                <= tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"].keys()
+                <= tomllib.loads((ROOT / "pyproject.toml").read_text())["project"][
+                    "optional-dependencies"
+                ].keys()
             )
         elif program != "." and words != [".ci/run"]:
-            assert " ".join([program, *words]).removesuffix(" .venv") in (ROOT / ".ci/run").read_text()
+            assert (
+                " ".join([program, *words]).removesuffix(" .venv") in (ROOT / ".ci/run").read_text()
+            )
     return printed
 
 
@@ -122,15 +147,25 @@ def test_a_wrong_flag_or_a_wrong_output_is_caught(checkout, cli):
     with pytest.raises(AssertionError, match="No such option"):
         run_line("hybrid solve instances/example.txt --fast", cli, [])
     with pytest.raises(AssertionError, match="47 bins"):
-        assert_shown(["47 bins (optimal)..."], run_line("hybrid solve instances/example.txt", cli, []))
+        assert_shown(
+            ["47 bins (optimal)..."], run_line("hybrid solve instances/example.txt", cli, [])
+        )
 
 
 def test_commands_in_sentences_have_their_flags():
     commands = typer.main.get_command(app).commands
-    spans = [span.split() for page in PAGES for span in re.findall(r"`hybrid ([a-z][^`]*)`", page.read_text())]
+    spans = [
+        span.split()
+        for page in PAGES
+        for span in re.findall(r"`hybrid ([a-z][^`]*)`", page.read_text())
+    ]
     assert len(spans) > 20
     for name, *words in spans:
-        flags = {flag for option in commands[name].params for flag in (*option.opts, *option.secondary_opts)}
+        flags = {
+            flag
+            for option in commands[name].params
+            for flag in (*option.opts, *option.secondary_opts)
+        }
         assert {word for word in words if re.match("--?[a-z]", word)} <= flags, words
 
 
@@ -142,13 +177,21 @@ def test_the_sweep_files_load(page, checkout, put):
 
 def test_users_algorithms_are_short():
     functions = re.findall(
-        r"^def .*\n(?:(?:    .*)?\n)+", "".join(blocks(ROOT / "docs/algorithms.md", "python")), re.MULTILINE
+        r"^def .*\n(?:(?:    .*)?\n)+",
+        "".join(blocks(ROOT / "docs/algorithms.md", "python")),
+        re.MULTILINE,
     )
-    assert len(functions) == 3 and all(len(function.strip().splitlines()) <= 20 for function in functions)
+    assert len(functions) == 3 and all(
+        len(function.strip().splitlines()) <= 20 for function in functions
+    )
 
 
 def test_every_link_and_named_file_exists():
-    links = [(page, link) for page in PAGES for link in re.findall(r'(?:\]\(|src=")([^)"]+)', page.read_text())]
+    links = [
+        (page, link)
+        for page in PAGES
+        for link in re.findall(r'(?:\]\(|src=")([^)"]+)', page.read_text())
+    ]
     assert len(links) > 50
     for page, link in links:
         name, _, anchor = link.partition("#")

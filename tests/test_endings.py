@@ -22,13 +22,19 @@ def test_random_switches(objective):
     for seed in range(60):
         rng = random.Random(seed)
         instance = instance_for(objective, rng.randint(4, 9), seed)
-        switches = {name: rng.random() < 0.4 for name in SWITCHES} | {"matrix_limit": rng.choice([1, 4000, 4000])}
-        result = hybrid.solve(instance, GUARD, work_limit=WORK_LIMIT, seed=seed, threads=1 + seed % 2, **switches)
+        switches = {name: rng.random() < 0.4 for name in SWITCHES} | {
+            "matrix_limit": rng.choice([1, 4000, 4000])
+        }
+        result = hybrid.solve(
+            instance, GUARD, work_limit=WORK_LIMIT, seed=seed, threads=1 + seed % 2, **switches
+        )
         best = hybrid.solve(instance, work_limit=10**9)
         assert result.stopped_by in ("proof", "exhausted", "work_limit"), seed
         assert result.work <= WORK_LIMIT + LAST_SLICE, seed
         assert best.status in ("optimal", "infeasible"), seed
-        assert result.lower_bound <= best.lower_bound <= (result.objective or best.lower_bound), seed
+        assert result.lower_bound <= best.lower_bound <= (result.objective or best.lower_bound), (
+            seed
+        )
         endings[result.stopped_by] += 1
     assert endings["proof"] and endings["exhausted"]
 
@@ -60,10 +66,16 @@ def test_each_way_of_ending(objective):
         "stop": {"stop": lambda progress: True},
         "interrupt": {"on_progress": interrupt},
     }
-    brief = {"later_aims.cost_work": 10**6, "later_aims.penalty_work": 10**6, "balancing.most_evening_work": 10**6}
+    brief = {
+        "later_aims.cost_work": 10**6,
+        "later_aims.penalty_work": 10**6,
+        "balancing.most_evening_work": 10**6,
+    }
     for ending, options in endings.items():
         result = hybrid.solve(instance, tuning=brief, **{"work_limit": 2 * 10**7} | options)
-        assert result.stopped_by == ending or (ending == "target" and result.objective <= first.objective)
+        assert result.stopped_by == ending or (
+            ending == "target" and result.objective <= first.objective
+        )
         assert result.lower_bound <= first.objective
         if result.objective is not None:
             hybrid.verify(instance, result.bins)

@@ -9,7 +9,10 @@ import hybrid
 from hybrid.experiments.store import Store
 from hybrid.experiments.sweep_file import load_sweep
 
-WEIGHTS = [weight - 1 for weight in hybrid.generate(120, weights="triplets", conflicts="none", seed=3).weights]
+WEIGHTS = [
+    weight - 1
+    for weight in hybrid.generate(120, weights="triplets", conflicts="none", seed=3).weights
+]
 TYPES = [{"capacity": 1000, "cost": 10}, {"capacity": 700, "cost": 8}]
 
 
@@ -25,7 +28,9 @@ def test_the_flag_is_a_percentage(put, cli):
     hybrid.write(hybrid.Instance(WEIGHTS, 1000), put("a.json", ""))
     for text in ("10", "10%", "10,0"):
         result = json.loads(cli("solve", "a.json", "--gap", text, "--json").stdout)
-        assert (result["stopped_by"], result["lower_bound"]) == ("gap", 40) and result["num_bins"] <= 44
+        assert (result["stopped_by"], result["lower_bound"]) == ("gap", 40) and result[
+            "num_bins"
+        ] <= 44
     assert "percentage" in cli("solve", "a.json", "--gap", "-1").stderr
 
 

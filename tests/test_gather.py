@@ -11,7 +11,9 @@ def test_against_brute_force():
     for seed in range(60):
         rng = random.Random(seed)
         weights, kerf = [rng.randint(10, 60) for _ in range(7)], rng.choice([0, 2])
-        types = [{"name": room, "capacity": room, "cost": room + 9} for room in (100, 70)[: 1 + seed % 2]]
+        types = [
+            {"name": room, "capacity": room, "cost": room + 9} for room in (100, 70)[: 1 + seed % 2]
+        ]
         bins = {"bin_types": types} if seed % 3 else {"capacity": 100}
         instance = Instance(weights, conflicts=[(0, 1)], kerf=kerf, **bins)
         plain, result = hybrid.solve(instance, 60), hybrid.solve(instance, 60, gather=True)
@@ -29,6 +31,8 @@ def test_against_brute_force():
 
 def test_it_keeps_the_bins_of_a_long_list():
     instance = hybrid.generate(400, low=200, high=1500, capacity=6000, conflicts="none")
-    plain, gathered = (hybrid.solve(instance, work_limit=10**9, gather=gather) for gather in (False, True))
+    plain, gathered = (
+        hybrid.solve(instance, work_limit=10**9, gather=gather) for gather in (False, True)
+    )
     assert gathered.num_bins == plain.num_bins
     assert min(gathered.loads) < min(plain.loads)

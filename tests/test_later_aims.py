@@ -19,31 +19,46 @@ def partitions(items):
     for bins, out in partitions(items[1:]):
         yield bins, [items[0], *out]
         yield [[items[0]], *bins], out
-        yield from (([*bins[:at], [items[0], *own], *bins[at + 1 :]], out) for at, own in enumerate(bins))
+        yield from (
+            ([*bins[:at], [items[0], *own], *bins[at + 1 :]], out) for at, own in enumerate(bins)
+        )
 
 
 def brute_force(weights, stock, values, conflicts, apart, together):
-    """The least value left out, cost and penalty, in that order. `stock` has the capacity and the cost of each bin."""
+    """The least value left out, cost and penalty, in that order.
+
+    `stock` has the capacity and the cost of each bin.
+    """
     best, costs = None, {}
     for bins, out in partitions(list(range(len(weights)))):
         at = {item: number for number, own in enumerate(bins) for item in own}
-        if len(bins) > len(stock) or (out and not values) or any(at.get(a, -1) == at.get(b, -2) for a, b in conflicts):
+        if (
+            len(bins) > len(stock)
+            or (out and not values)
+            or any(at.get(a, -1) == at.get(b, -2) for a, b in conflicts)
+        ):
             continue
         loads = tuple(sorted(sum(weights[item] for item in own) for own in bins))
         if loads not in costs:
             fleets = permutations(stock, len(loads))
             fitting = (
-                fleet for fleet in fleets if all(load <= room for load, (room, _) in zip(loads, fleet, strict=True))
+                fleet
+                for fleet in fleets
+                if all(load <= room for load, (room, _) in zip(loads, fleet, strict=True))
             )
             costs[loads] = min((sum(cost for _, cost in fleet) for fleet in fitting), default=None)
         penalty = sum(weight for a, b, weight in apart if at.get(a, -1) == at.get(b, -2))
         penalty += sum(weight for a, b, weight in together if at.get(a, -1) != at.get(b, -2))
         if costs[loads] is not None:
-            best = min(filter(None, [best, (sum(values[item] for item in out), costs[loads], penalty)]))
+            best = min(
+                filter(None, [best, (sum(values[item] for item in out), costs[loads], penalty)])
+            )
     return best
 
 
-@pytest.mark.parametrize("aims", ["value cost", "value penalty", "cost penalty", "value cost penalty"])
+@pytest.mark.parametrize(
+    "aims", ["value cost", "value penalty", "cost penalty", "value cost penalty"]
+)
 def test_later_aims_reach_the_optimum_of_brute_force(aims):
     for seed in range(30):
         rng = random.Random(seed)
@@ -59,13 +74,18 @@ def test_later_aims_reach_the_optimum_of_brute_force(aims):
                 (6, rng.choice([0, 2, 2]), rng.randint(1, 2)),
                 (rng.randint(9, 14), rng.choice([2, 4]), 1 if values else 3),
             ]
-            bins = {"bin_types": [{"capacity": room, "cost": cost, "count": count} for room, cost, count in kinds]}
+            bins = {
+                "bin_types": [
+                    {"capacity": room, "cost": cost, "count": count} for room, cost, count in kinds
+                ]
+            }
         else:
             kinds = [(10, 0, rng.randint(1, 2))]
             bins = {"capacity": 10, "bins": kinds[0][2]}
         wished = {"prefer_apart": apart, "prefer_together": together} if wishes else {}
         result = hybrid.solve(
-            Instance(weights, conflicts=pairs[:2], leave_out=values, **bins, **wished), work_limit=10**9
+            Instance(weights, conflicts=pairs[:2], leave_out=values, **bins, **wished),
+            work_limit=10**9,
         )
         stock = [(room, cost) for room, cost, count in kinds for _ in range(count)]
         found = (result.objective if values else 0, sum(result.costs or ()), result.penalty)
@@ -89,5 +109,7 @@ def test_a_run_that_was_cut_short_repeats_from_its_work():
 
 def test_stop_ends_a_run_when_it_says_so():
     seen = []
-    result = hybrid.solve(hard_instance(), stop=lambda progress: seen.append(progress) or len(seen) == 3)
+    result = hybrid.solve(
+        hard_instance(), stop=lambda progress: seen.append(progress) or len(seen) == 3
+    )
     assert (result.stopped_by, len(seen), result.work) == ("stop", 3, seen[-1].work)

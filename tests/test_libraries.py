@@ -15,7 +15,8 @@ from tests.reference import mycielski
 
 RUNS = """
 import json, hybrid
-instances = [hybrid.generate(66, weights="triplets", density=0.5), hybrid.generate(66, low=0, high=0, density=0.5)]
+instances = [hybrid.generate(66, weights="triplets", density=0.5),
+             hybrid.generate(66, low=0, high=0, density=0.5)]
 options = [{}, {"tabu": False}, {"matrix_limit": 10}]
 results = [hybrid.solve(i, work_limit=4 * 10**6, **o) for i in instances for o in options]
 lengths = {"weights": [215, 163, 118, 74], "quantities": [4, 6, 7, 9], "kerf": 1}
@@ -24,9 +25,11 @@ others = [hybrid.Instance(**lengths, bin_types=stock), hybrid.Instance(**lengths
 others.append(hybrid.generate(30, resources=3))
 results += [hybrid.solve(instance, work_limit=4 * 10**6) for instance in others]
 from tests.objectives import OBJECTIVES, instance_for
-brief = {"later_aims.cost_work": 10**6, "later_aims.penalty_work": 10**6, "balancing.most_evening_work": 2 * 10**5}
+brief = {"later_aims.cost_work": 10**6, "later_aims.penalty_work": 10**6,
+         "balancing.most_evening_work": 2 * 10**5}
 others = [instance_for(objective, 16, seed=0, conflicts=2) for objective in OBJECTIVES]
-heavy = [(a, b, 2 * 10**7 + a * b) for a in range(60) for b in range(a) if (a * b) % 7 < 2]  # their sum passes 32 bits
+# Their sum passes 32 bits.
+heavy = [(a, b, 2 * 10**7 + a * b) for a in range(60) for b in range(a) if (a * b) % 7 < 2]
 others.append(hybrid.Instance([0] * 60, bins=3, prefer_apart=heavy))
 results += [hybrid.solve(instance, work_limit=2 * 10**6, tuning=brief) for instance in others]
 print(json.dumps([[result.bins, result.work] for result in results]))
@@ -66,8 +69,18 @@ def test_from_an_empty_cache_small_problems_are_interpreted_with_the_same_outcom
 
 
 def test_a_name_too_long_for_excel_is_refused_before_solving(cli, put):
-    failed = cli("solve", put("a.csv", f"name,weight\n{'x' * 40_000},1\n"), "--capacity", 9, "-o", "plan.xlsx")
-    assert (failed.returncode, failed.stdout) == (2, "") and "too long for a cell of Excel" in failed.stderr
+    failed = cli(
+        "solve",
+        put("a.csv", f"name,weight\n{'x' * 40_000},1\n"),
+        "--capacity",
+        9,
+        "-o",
+        "plan.xlsx",
+    )
+    assert (failed.returncode, failed.stdout) == (
+        2,
+        "",
+    ) and "too long for a cell of Excel" in failed.stderr
 
 
 def test_a_file_that_another_program_holds_is_refused_with_its_cure(put, monkeypatch):

@@ -31,7 +31,10 @@ def nearly_full_large_bins():
         (lambda: hybrid.Instance([15] * 100, 100), {"dominance_budget": 10**12}),
         (lambda: hybrid.generate(20_000, conflicts="interval", density=0.5), {}),
         (lambda: hybrid.generate(3900, low=0, high=0, density=0.999), {}),
-        (lambda: hybrid.generate(600, low=1, high=9, density=0.05), {"t": 10**12, "overflow": False}),
+        (
+            lambda: hybrid.generate(600, low=1, high=9, density=0.05),
+            {"t": 10**12, "overflow": False},
+        ),
     ],
 )
 def test_no_slice_is_long(make, params):

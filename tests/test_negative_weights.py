@@ -14,11 +14,18 @@ ROOM_GIVEN_BACK = "2\n10 10\n3\n6 1 1\n5 1 1\n-1 8 1\n"
 
 class SignedCase(Case):
     def bins(self):
-        subsets = (items for size in range(self.size) for items in combinations(range(self.size), size + 1))
+        subsets = (
+            items for size in range(self.size) for items in combinations(range(self.size), size + 1)
+        )
         return list(filter(self.feasible, subsets))
 
     def text(self):
-        rows = [[len(self.capacity)], self.capacity, [self.size], *([*row, 1] for row in self.weights)]
+        rows = [
+            [len(self.capacity)],
+            self.capacity,
+            [self.size],
+            *([*row, 1] for row in self.weights),
+        ]
         return "".join(" ".join(map(str, row)) + "\n" for row in rows)
 
 
@@ -37,12 +44,16 @@ def test_tiny_instances_are_solved_exactly(put):
         result = hybrid.solve(instance, work_limit=10**8, threads=1 + seed % 2)
         assert result.lower_bound == case.optimum() == result.num_bins, seed
         assert all(case.feasible([item - 1 for item in items]) for items in result.bins), seed
-        assert hybrid.check_certificate(instance, result.certificate()).bound == result.certified_bound, seed
+        assert (
+            hybrid.check_certificate(instance, result.certificate()).bound == result.certified_bound
+        ), seed
 
 
 def test_room_is_given_back_and_the_note_says_so(put):
     instance = hybrid.read(put("a.vbp", ROOM_GIVEN_BACK))
-    assert instance.notes == ("resource 1: 1 negative weight, which others in the bin may use as room",)
+    assert instance.notes == (
+        "resource 1: 1 negative weight, which others in the bin may use as room",
+    )
     result = hybrid.solve(instance)
     assert (result.bins, result.status) == ([[1, 2, 3]], "optimal")
     for name in ("plan.json", "plan.xlsx"):

@@ -1,6 +1,7 @@
 """Instances of 10 to 45 items against an integer programme over all their patterns.
 
-A bound that is too high hides behind a good early packing, so these also run with the stages off that find one.
+A bound that is too high hides behind a good early packing, so these also run with the stages off
+that find one.
 """
 
 import random
@@ -29,31 +30,55 @@ def patterns(weights, counts, capacity, pairs):
             for pattern, load in found
             for copies in range(1 + (1 if (kind, kind) in pairs else counts[kind]))
             if load + copies * weight <= capacity
-            and not (copies and any(held and (other, kind) in pairs for other, held in enumerate(pattern)))
+            and not (
+                copies
+                and any(held and (other, kind) in pairs for other, held in enumerate(pattern))
+            )
         ]
     return np.array([pattern for pattern, _ in found])
 
 
 def fewest(matrix, counts, whole):
     cover = LinearConstraint(matrix.T, lb=counts)
-    return milp(np.ones(len(matrix)), constraints=cover, integrality=int(whole), options={"mip_rel_gap": 0}).fun
+    return milp(
+        np.ones(len(matrix)), constraints=cover, integrality=int(whole), options={"mip_rel_gap": 0}
+    ).fun
 
 
 def recipe(seed):
-    """Few kinds with many twins each. The first two families have an LP that rounds up to less than the optimum."""
+    """Few kinds with many twins each.
+
+    The first two families have an LP that rounds up to less than the optimum.
+    """
     rng = random.Random(seed)
     if seed % 8 == 0:
-        weights, counts, capacity, pairs = [44, 33, 12, 132], [2, 3, 6, rng.randint(1, 9)], 132, set()
+        weights, counts, capacity, pairs = (
+            [44, 33, 12, 132],
+            [2, 3, 6, rng.randint(1, 9)],
+            132,
+            set(),
+        )
     elif seed % 8 == 1:
-        weights, counts, capacity = [rng.randint(0, 2) for _ in range(11)], [rng.randint(1, 2) for _ in range(11)], 30
+        weights, counts, capacity = (
+            [rng.randint(0, 2) for _ in range(11)],
+            [rng.randint(1, 2) for _ in range(11)],
+            30,
+        )
         pairs = {tuple(sorted(edge)) for edge in nx.mycielski_graph(4).edges}
     else:
         kinds, capacity = rng.randint(5, 9), rng.choice([12, 30, 100])
         weights = [rng.randint(capacity // 6, capacity * 2 // 3) for _ in range(kinds)]
         counts, density = [rng.randint(2, 5) for _ in weights], rng.choice([0, 0.15, 0.4])
-        pairs = {pair for pair in combinations_with_replacement(range(kinds), 2) if rng.random() < density}
+        pairs = {
+            pair
+            for pair in combinations_with_replacement(range(kinds), 2)
+            if rng.random() < density
+        }
     if seed % 3 == 0:  # huge, and no longer multiples of one unit
-        weights = [max(0, weight * 10**14 + rng.randint(-2, 1 if weight < capacity else 0)) for weight in weights]
+        weights = [
+            max(0, weight * 10**14 + rng.randint(-2, 1 if weight < capacity else 0))
+            for weight in weights
+        ]
         capacity *= 10**14
     return weights, counts, capacity, pairs
 
@@ -65,7 +90,13 @@ def solved():
         weights, counts, capacity, pairs = recipe(seed)
         matrix = patterns(weights, counts, capacity, pairs)
         optimum, relaxed = (fewest(matrix, counts, whole) for whole in (True, False))
-        cases.append((hybrid.Instance(weights, capacity, sorted(pairs), quantities=counts), round(optimum), relaxed))
+        cases.append(
+            (
+                hybrid.Instance(weights, capacity, sorted(pairs), quantities=counts),
+                round(optimum),
+                relaxed,
+            )
+        )
     return cases
 
 

@@ -1,4 +1,7 @@
-"""What each release offered is still there. Its `interface.json` lists what it added, and came from introspection."""
+"""What each release offered is still there.
+
+Its `interface.json` lists what it added, and came from introspection.
+"""
 
 import inspect
 import json
@@ -15,7 +18,10 @@ from hybrid.cli.app import app
 from hybrid.formats.options import ReadOptions
 
 STORED = Path(__file__).parent / "stored"
-INTERFACES = {path.parent.name: json.loads(path.read_text()) for path in sorted(STORED.glob("*/interface.json"))}
+INTERFACES = {
+    path.parent.name: json.loads(path.read_text())
+    for path in sorted(STORED.glob("*/interface.json"))
+}
 each_release = pytest.mark.parametrize("release", INTERFACES)
 
 
@@ -31,7 +37,8 @@ def test_names_members_and_keys(release):
 
 
 @pytest.mark.parametrize(
-    ("release", "name"), [(key, name) for key in INTERFACES for name in INTERFACES[key]["functions"]]
+    ("release", "name"),
+    [(key, name) for key in INTERFACES for name in INTERFACES[key]["functions"]],
 )
 def test_parameters_keep_their_place_and_default(release, name):
     released = INTERFACES[release]
@@ -41,7 +48,9 @@ def test_parameters_keep_their_place_and_default(release, name):
         assert kind != "POSITIONAL_OR_KEYWORD" or list(now)[place] == parameter
         assert default is None or repr(now[parameter].default) == default
     added = now.keys() - {parameter for parameter, *_ in released["functions"][name]}
-    assert all(now[new].default is not inspect.Parameter.empty or new.startswith("_") for new in added)
+    assert all(
+        now[new].default is not inspect.Parameter.empty or new.startswith("_") for new in added
+    )
 
 
 @each_release
@@ -50,7 +59,9 @@ def test_flags(release):
     commands = typer.main.get_command(app).commands
     for name, flags in released["flags"].items():
         assert set(flags) <= {
-            flag for option in commands[name].params for flag in (*option.opts, *option.secondary_opts)
+            flag
+            for option in commands[name].params
+            for flag in (*option.opts, *option.secondary_opts)
         }
 
 
@@ -65,5 +76,9 @@ def test_a_released_sweep_resumes_with_nothing_run_again(cli, tmp_path, release)
 def test_docstrings_explain_every_parameter(name):
     subject = getattr(hybrid, name)
     listed = [field.name for field in fields(ReadOptions)] if name == "read" else []
-    listed += [] if name in ("InputError", "ReadWarning") else list(inspect.signature(subject).parameters)
-    assert [word for word in listed if not word.startswith("_") and f"{word}:" not in subject.__doc__] == []
+    listed += (
+        [] if name in ("InputError", "ReadWarning") else list(inspect.signature(subject).parameters)
+    )
+    assert [
+        word for word in listed if not word.startswith("_") and f"{word}:" not in subject.__doc__
+    ] == []

@@ -12,23 +12,32 @@ from tests.reference import hard_instance, mixed_cases, mycielski
 SWITCHES = [field.name for field in fields(Params) if field.default is True]
 
 
-@pytest.mark.parametrize("options", [{}, {"threads": 2}, {"tabu": False, "bounds": False, "construct": False}])
+@pytest.mark.parametrize(
+    "options", [{}, {"threads": 2}, {"tabu": False, "bounds": False, "construct": False}]
+)
 def test_small_instances_end_optimal(options):
     for case in mixed_cases(250, 5, 12, first=5000):
         result = hybrid.solve(case.instance(), **options)
-        assert (result.num_bins, result.status, result.stopped_by) == (case.optimum(), "optimal", "proof")
+        assert (result.num_bins, result.status, result.stopped_by) == (
+            case.optimum(),
+            "optimal",
+            "proof",
+        )
         assert all(map(case.feasible, result.bins))
         assert sorted(item for items in result.bins for item in items) == list(range(case.size))
 
 
 @pytest.mark.parametrize(
-    "options", [*({name: False} for name in SWITCHES), dict.fromkeys(SWITCHES, False), {"matrix_limit": 1}]
+    "options",
+    [*({name: False} for name in SWITCHES), dict.fromkeys(SWITCHES, False), {"matrix_limit": 1}],
 )
 def test_any_stage_can_be_switched_off(options):
     for case in mixed_cases(20, 8, 12):
         result = hybrid.solve(case.instance(), work_limit=2 * 10**7, **options)
         assert result.lower_bound <= case.optimum() <= result.num_bins
-        assert options.get("reductions", True) or not any(n for stage in result.fixed.values() for n in stage.values())
+        assert options.get("reductions", True) or not any(
+            n for stage in result.fixed.values() for n in stage.values()
+        )
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3])
@@ -54,7 +63,9 @@ def test_a_timed_run_repeats_from_its_work(instance, threads):
 
 
 def test_a_longer_run_is_never_worse():
-    results = [hybrid.solve(hard_instance(), work_limit=work) for work in (0, 10**7, 10**8, 5 * 10**8)]
+    results = [
+        hybrid.solve(hard_instance(), work_limit=work) for work in (0, 10**7, 10**8, 5 * 10**8)
+    ]
     counts = [result.num_bins for result in results]
     assert counts == sorted(counts, reverse=True) and counts[-1] < counts[0] < 220
     steps = [[point[1:] for point in result.trace] for result in results]
@@ -78,7 +89,9 @@ def test_ctrl_c_returns_the_best_packing(threads):
 
     result = hybrid.solve(hard_instance(), 60, threads=threads, on_progress=interrupt)
     assert result.stopped_by == "interrupt"
-    assert hybrid.solve(hard_instance(), work_limit=result.work, threads=threads).bins == result.bins
+    assert (
+        hybrid.solve(hard_instance(), work_limit=result.work, threads=threads).bins == result.bins
+    )
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
@@ -89,7 +102,14 @@ def test_the_library_is_silent(capfd):
 
 
 @pytest.mark.parametrize(
-    "options", [{"time_limit": -1}, {"time_limit": float("nan")}, {"threads": 0}, {"seed": 1.5}, {"tabuu": True}]
+    "options",
+    [
+        {"time_limit": -1},
+        {"time_limit": float("nan")},
+        {"threads": 0},
+        {"seed": 1.5},
+        {"tabuu": True},
+    ],
 )
 def test_bad_options(options):
     with pytest.raises(InputError, match=next(iter(options))):

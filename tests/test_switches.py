@@ -17,9 +17,13 @@ INSTANCES = [
 
 @pytest.fixture
 def run(monkeypatch, tune):
-    """The kernels that were called, the sources of improvements, and the bins fixed after the root."""
+    """The kernels that were called, the sources of improvements, and the bins fixed after the
+    root.
+    """
     called, call = set(), Kernel.__call__
-    monkeypatch.setattr(Kernel, "__call__", lambda self, *args: called.add(self.__name__) or call(self, *args))
+    monkeypatch.setattr(
+        Kernel, "__call__", lambda self, *args: called.add(self.__name__) or call(self, *args)
+    )
 
     # So that every stage gets a turn before the instances are solved.
     tune("search.repacking", search_work=100)
@@ -29,7 +33,9 @@ def run(monkeypatch, tune):
 
     def run(**switches):
         called.clear()
-        results = [hybrid.solve(instance, work_limit=3 * 10**8, **switches) for instance in INSTANCES]
+        results = [
+            hybrid.solve(instance, work_limit=3 * 10**8, **switches) for instance in INSTANCES
+        ]
         late = sum(sum(result.fixed["retriggered"].values()) for result in results)
         return set(called), {point.source for result in results for point in result.trace}, late
 
@@ -66,11 +72,15 @@ def test_without_retriggering_nothing_is_fixed_after_the_root(run):
 
 
 def test_without_bounds_no_sub_problem_gets_l2(run, monkeypatch):
-    monkeypatch.setattr("hybrid.bounds.cheap.WEIGHT_BOUNDS", (lambda *_: pytest.fail("a bound ran"),))
+    monkeypatch.setattr(
+        "hybrid.bounds.cheap.WEIGHT_BOUNDS", (lambda *_: pytest.fail("a bound ran"),)
+    )
     assert run(bounds=False)[0] >= SEARCHES
 
 
-@pytest.mark.parametrize(("switch", "source"), [("construct", "first fit by weight"), ("dive", "dive")])
+@pytest.mark.parametrize(
+    ("switch", "source"), [("construct", "first fit by weight"), ("dive", "dive")]
+)
 def test_a_stage_that_is_off_improves_nothing(run, switch, source):
     assert source in run(tabu=False)[1]
     assert source not in run(tabu=False, **{switch: False})[1]
@@ -86,7 +96,10 @@ def test_without_branching_no_tree_is_searched(run):
 )
 def test_a_setting_changes_the_search(name):
     def runs(**settings):
-        results = [hybrid.solve(instance, work_limit=10**8, columns=False, **settings) for instance in INSTANCES]
+        results = [
+            hybrid.solve(instance, work_limit=10**8, columns=False, **settings)
+            for instance in INSTANCES
+        ]
         return [(result.bins, result.work) for result in results]
 
     assert runs(**{name: 40}) != runs()
@@ -95,17 +108,27 @@ def test_a_setting_changes_the_search(name):
 @pytest.mark.parametrize("name", ["overflow", "ejection", "colouring"])
 def test_a_larger_share_gives_a_search_more_turns(name, monkeypatch):
     calls, call = [], Kernel.__call__
-    monkeypatch.setattr(Kernel, "__call__", lambda self, *args: calls.append(self.__name__) or call(self, *args))
+    monkeypatch.setattr(
+        Kernel, "__call__", lambda self, *args: calls.append(self.__name__) or call(self, *args)
+    )
     turns = []
     for share in (0.1, 10):
         calls.clear()
         instance = INSTANCES[1 if name == "colouring" else 2]
-        hybrid.solve(instance, work_limit=10**8, columns=False, backtracking=False, **{f"{name}_share": share})
+        hybrid.solve(
+            instance,
+            work_limit=10**8,
+            columns=False,
+            backtracking=False,
+            **{f"{name}_share": share},
+        )
         turns.append(calls.count(f"run_{name}"))
     assert turns[0] < turns[1]
 
 
-@pytest.mark.parametrize("wrong", [{"column_share": 0}, {"column_share": "2"}, {"tenure": -1}, {"most_released": 3}])
+@pytest.mark.parametrize(
+    "wrong", [{"column_share": 0}, {"column_share": "2"}, {"tenure": -1}, {"most_released": 3}]
+)
 def test_a_setting_out_of_range_is_refused(wrong):
     with pytest.raises(hybrid.InputError, match=next(iter(wrong))):
         hybrid.Params(**wrong)
@@ -114,7 +137,9 @@ def test_a_setting_out_of_range_is_refused(wrong):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_no_switch_is_passed_over_under_any_objective(objective, monkeypatch):
     called, call = set(), Kernel.__call__
-    monkeypatch.setattr(Kernel, "__call__", lambda self, *args: called.add(self.__name__) or call(self, *args))
+    monkeypatch.setattr(
+        Kernel, "__call__", lambda self, *args: called.add(self.__name__) or call(self, *args)
+    )
     annealers = {"anneal", "anneal_freely", "anneal_chains"}
     stages = [
         ({"tabu": False}, SEARCHES | annealers | {"level"}),

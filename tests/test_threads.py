@@ -25,7 +25,9 @@ def test_a_thread_gets_the_best_prices_of_another():
         seen.append(own.prices)
         yield IDLE
 
-    finish(cooperate(board, [lambda own: [Worker(waiting(own))], lambda own: [Worker(pricing(own))]]))
+    finish(
+        cooperate(board, [lambda own: [Worker(waiting(own))], lambda own: [Worker(pricing(own))]])
+    )
     assert len(seen) == 1 and seen[0] is better
 
 

@@ -10,7 +10,10 @@ from hybrid.driver import registry
 from tests.objectives import instance_for
 
 HARD = hybrid.generate(120, weights="triplets", density=0.2, seed=1)
-SWEEP = "work_limit = 20_000_000\n[[generate]]\nitems = 120\nweights = 'triplets'\n[params]\ncolumns = false\n"
+SWEEP = (
+    "work_limit = 20_000_000\n[[generate]]\nitems = 120\nweights = 'triplets'\n[params]\n"
+    "columns = false\n"
+)
 
 
 def outcome(instance=HARD, **options):
@@ -21,7 +24,9 @@ def outcome(instance=HARD, **options):
 def records(cli, put, tmp_path, more):
     done = cli("sweep", put("s.toml", SWEEP + more), "--out", "out", "--jobs", 1)
     assert done.returncode == 0, done.stderr
-    return done.stdout, [json.loads(path.read_text()) for path in (tmp_path / "out/records").iterdir()]
+    return done.stdout, [
+        json.loads(path.read_text()) for path in (tmp_path / "out/records").iterdir()
+    ]
 
 
 def test_each_setting_has_a_reason_and_is_printed(cli):
@@ -35,7 +40,9 @@ def test_each_setting_has_a_reason_and_is_printed(cli):
 
 def test_the_defaults_as_tuning_change_nothing(cli):
     listed = json.loads(cli("algorithms", "--json").stdout)
-    result = hybrid.solve(HARD, work_limit=20_000_000, columns=False, tuning=listed | {"column_generation": {}})
+    result = hybrid.solve(
+        HARD, work_limit=20_000_000, columns=False, tuning=listed | {"column_generation": {}}
+    )
     assert all(key.endswith(".on") for key in result.params.tuning)
     assert hybrid.solve(HARD, work_limit=10**6, tuning=listed).params == hybrid.Params()
 
@@ -63,17 +70,38 @@ def test_runs_in_other_threads_keep_their_own_settings():
 
 
 def test_tuning_is_another_name_for_a_parameter_and_wins_over_it():
-    assert outcome(tuning={"overflow.tenure": 9}, tenure=2) == outcome(tenure=9) != outcome(tenure=2)
-    assert outcome(tuning={"overflow.on": True}, overflow=False) == outcome() != outcome(overflow=False)
+    assert (
+        outcome(tuning={"overflow.tenure": 9}, tenure=2) == outcome(tenure=9) != outcome(tenure=2)
+    )
+    assert (
+        outcome(tuning={"overflow.on": True}, overflow=False)
+        == outcome()
+        != outcome(overflow=False)
+    )
     wishes = instance_for("penalty", 60, 0)
-    assert outcome(wishes, tuning={"wish_annealing.share": 9}) == outcome(wishes, overflow_share=9, bounds=True)
+    assert outcome(wishes, tuning={"wish_annealing.share": 9}) == outcome(
+        wishes, overflow_share=9, bounds=True
+    )
 
 
 def test_a_file_a_flag_and_a_keyword_add_up(cli, put):
     put("p.toml", "[tuning]\noverflow.hot = 2\n'overflow.cold' = 0.2\n")
     hybrid.write(HARD, "a.txt")
-    done = cli("solve", "a.txt", "--params", "p.toml", "--tune", "overflow.cold=0.3", "--work-limit", 1, "--json")
-    assert json.loads(done.stdout)["params"]["tuning"] == {"overflow.cold": 0.3, "overflow.hot": 2.0}
+    done = cli(
+        "solve",
+        "a.txt",
+        "--params",
+        "p.toml",
+        "--tune",
+        "overflow.cold=0.3",
+        "--work-limit",
+        1,
+        "--json",
+    )
+    assert json.loads(done.stdout)["params"]["tuning"] == {
+        "overflow.cold": 0.3,
+        "overflow.hot": 2.0,
+    }
     assert "--tune takes" in cli("solve", "a.txt", "--tune", "overflow.cold").stderr
 
 
@@ -98,13 +126,16 @@ def test_a_bad_setting_is_refused(tuning, says):
 def test_a_retired_setting_is_a_warning_and_stays_in_the_parameters(monkeypatch):
     monkeypatch.setattr(registry, "RETIRED", {"gone.size"})
     with pytest.warns(UserWarning, match="gone.size is retired"):
-        assert hybrid.solve(HARD, work_limit=1, tuning={"gone.size": 3}).params.tuning == {"gone.size": 3}
+        assert hybrid.solve(HARD, work_limit=1, tuning={"gone.size": 3}).params.tuning == {
+            "gone.size": 3
+        }
 
 
 def test_a_sweep_over_a_setting_changes_the_trace(cli, put, tmp_path):
     _, found = records(cli, put, tmp_path, "[tuning]\noverflow.hot = [0.45, 5.0]\n")
     traces = {
-        record["configuration"]: [point["work"] for point in record["trace"]] + [record["work"]] for record in found
+        record["configuration"]: [point["work"] for point in record["trace"]] + [record["work"]]
+        for record in found
     }
     assert traces["overflow.hot=0.45"] != traces["overflow.hot=5.0"]
     assert sorted(record["version"] for record in found) == [1, 4]
@@ -113,5 +144,10 @@ def test_a_sweep_over_a_setting_changes_the_trace(cli, put, tmp_path):
 
 def test_default_settings_change_no_id(cli, put, tmp_path):
     records(cli, put, tmp_path, "")
-    said, _ = records(cli, put, tmp_path, "[tuning]\noverflow.hot = 0.45\nejection.tenure = 5\nejection.on = true\n")
+    said, _ = records(
+        cli,
+        put,
+        tmp_path,
+        "[tuning]\noverflow.hot = 0.45\nejection.tenure = 5\nejection.on = true\n",
+    )
     assert "0 run now, 1 already done" in said

@@ -47,7 +47,9 @@ def random_keywords(seed, sizes=(3, 6)):
     keywords = {name: rule for name, rule in rules.items() if rng.random() < 0.3}
     keywords |= {"weights": [rng.randint(1, 6) for _ in range(size)], "bins": bins}
     keywords["soft"] = {
-        name: rng.randint(1, 3) for name in (*PAIRED, "pinned") if name in keywords and rng.random() < 0.75
+        name: rng.randint(1, 3)
+        for name in (*PAIRED, "pinned")
+        if name in keywords and rng.random() < 0.75
     }
     if "category" in keywords:
         keywords["incompatible"] = [("x", "y"), ("y", "x"), ("z", "z")]
@@ -81,26 +83,43 @@ def penalty_of(keywords, label):
         for a, b in conflicting(keywords, name):
             if label[a] == label[b] and name not in soft:
                 return None
-            total += soft[name] if label[a] == label[b] else spacing.get(abs(label[a] - label[b]), 0)
-    moved = sum(pin not in (None, own) for pin, own in zip(keywords.get("pinned", label), label, strict=True))
+            total += (
+                soft[name] if label[a] == label[b] else spacing.get(abs(label[a] - label[b]), 0)
+            )
+    moved = sum(
+        pin not in (None, own)
+        for pin, own in zip(keywords.get("pinned", label), label, strict=True)
+    )
     if (
         (moved and "pinned" not in soft)
         or len(bins) > keywords.get("bins", 9)
         or ("min_items_per_bin" in keywords and len(bins) < keywords["bins"])
         or ("together" in keywords and label[0] != label[1])
         or ("at_most" in keywords and max(map(len, bins)) > 3)
-        or any(sum(keywords["weights"][item] for item in items) > keywords.get("capacity", 999) for items in bins)
+        or any(
+            sum(keywords["weights"][item] for item in items) > keywords.get("capacity", 999)
+            for items in bins
+        )
     ):
         return None
-    total += sum(weight for a, b, weight in keywords.get("prefer_apart", ()) if label[a] == label[b])
-    total += sum(weight for a, b, weight in keywords.get("prefer_together", ()) if label[a] != label[b])
+    total += sum(
+        weight for a, b, weight in keywords.get("prefer_apart", ()) if label[a] == label[b]
+    )
+    total += sum(
+        weight for a, b, weight in keywords.get("prefer_together", ()) if label[a] != label[b]
+    )
     return total + moved * soft.get("pinned", 0)
 
 
 def plans(keywords):
-    slots = 4 if "bins" not in keywords or ("pinned" in keywords and "spacing" not in keywords) else keywords["bins"]
+    slots = (
+        4
+        if "bins" not in keywords or ("pinned" in keywords and "spacing" not in keywords)
+        else keywords["bins"]
+    )
     scored = (
-        (label, penalty_of(keywords, label)) for label in product(range(1, slots + 1), repeat=len(keywords["weights"]))
+        (label, penalty_of(keywords, label))
+        for label in product(range(1, slots + 1), repeat=len(keywords["weights"]))
     )
     return [(len(set(label)), penalty) for label, penalty in scored if penalty is not None]
 
@@ -122,11 +141,18 @@ def test_against_brute_force(first, put):
         hybrid.write(instance, "stored.json")
         instance = [instance, hybrid.read("stored.json"), Instance(**instance.given)][seed % 3]
         result = hybrid.solve(instance, 60, seed=seed, threads=1 + (seed % 7 == 0))
-        assert (result.objective, result.status) == (least, "infeasible" if least is None else "optimal"), seed
+        assert (result.objective, result.status) == (
+            least,
+            "infeasible" if least is None else "optimal",
+        ), seed
         assert hybrid.check_certificate(instance, result.certificate()), seed
         if least is not None:
             assert penalty_of(keywords, labels_of(result)) == result.penalty == least, seed
-            assert sum(entry["cost"] for entry in result.broken) == sum(result.penalties.values()) == least, seed
+            assert (
+                sum(entry["cost"] for entry in result.broken)
+                == sum(result.penalties.values())
+                == least
+            ), seed
             assert hybrid.solve(instance, work_limit=0, initial=result).objective == least, seed
 
 
@@ -147,9 +173,9 @@ def test_the_bounds_and_the_annealing_without_the_exact_search():
 def test_with_unlimited_bins_the_fewest_come_first():
     for seed in range(60):
         dropped = ("bins", "spacing", "min_items_per_bin", "together")
-        keywords = {name: v for name, v in random_keywords(seed, (3, 4)).items() if name not in dropped} | {
-            "capacity": 9
-        }
+        keywords = {
+            name: v for name, v in random_keywords(seed, (3, 4)).items() if name not in dropped
+        } | {"capacity": 9}
         if scored := plans(keywords):
             result = hybrid.solve(Instance(**keywords), 60, balance=seed % 2 == 0)
             assert (result.objective, result.penalty) == min(scored), seed
@@ -161,19 +187,32 @@ def test_the_tables_keep_the_true_cost(monkeypatch, spelt_out):
     monkeypatch.setattr("hybrid.search.annealing.slot_tables.SPELT_OUT", spelt_out)
     seen, step, checked = [], hybrid.search.annealing.cooling.Cooling.run, 0
     monkeypatch.setattr(
-        "hybrid.search.annealing.cooling.Cooling.run", lambda self, *a: seen.append(self.slots) or step(self, *a)
+        "hybrid.search.annealing.cooling.Cooling.run",
+        lambda self, *a: seen.append(self.slots) or step(self, *a),
     )
     made, slots = [], hybrid.search.annealing.slot_tables.Tables.slots
     monkeypatch.setattr(
-        "hybrid.search.annealing.slot_tables.Tables.slots", lambda self, at: made.append(self) or slots(self, at)
+        "hybrid.search.annealing.slot_tables.Tables.slots",
+        lambda self, at: made.append(self) or slots(self, at),
     )
     for seed in range(80):
         keywords = random_keywords(seed, (8, 12))
-        keywords["soft"] |= {name: 1 for name in ("unmixed", "pinned", "overlap") if name in keywords}
+        keywords["soft"] |= {
+            name: 1 for name in ("unmixed", "pinned", "overlap") if name in keywords
+        }
         keywords |= {"capacity": 30, "together": None, "at_most": None}
-        hybrid.solve(Instance(**keywords), work_limit=10_000_000, branching=False, bounds=False, reductions=False)
+        hybrid.solve(
+            Instance(**keywords),
+            work_limit=10_000_000,
+            branching=False,
+            bounds=False,
+            reductions=False,
+        )
         for tables, state in zip(made, seen, strict=True):
-            assert (slots(tables, state.slot_of).totals[[COST, CLASHES]] == state.totals[[COST, CLASHES]]).all(), seed
+            assert (
+                slots(tables, state.slot_of).totals[[COST, CLASHES]]
+                == state.totals[[COST, CLASHES]]
+            ).all(), seed
             checked += 1
         seen.clear(), made.clear()
     assert checked > 50
@@ -182,13 +221,17 @@ def test_the_tables_keep_the_true_cost(monkeypatch, spelt_out):
 def test_twenty_guests_are_proven():
     rng = random.Random(1)
     pairs = [[(*rng.sample(range(20), 2), rng.randint(1, 5)) for _ in range(30)] for _ in range(2)]
-    result = hybrid.solve(Instance([1] * 20, 5, bins=4, prefer_apart=pairs[0], prefer_together=pairs[1]), 120)
+    result = hybrid.solve(
+        Instance([1] * 20, 5, bins=4, prefer_apart=pairs[0], prefer_together=pairs[1]), 120
+    )
     assert result.status == "optimal"
     assert result.objective > 0
 
 
 def test_a_large_soft_group_stays_unexpanded():
-    result = hybrid.solve(Instance([0] * 30_000, bins=3, apart=["x"] * 30_000, soft="apart"), work_limit=10**9)
+    result = hybrid.solve(
+        Instance([0] * 30_000, bins=3, apart=["x"] * 30_000, soft="apart"), work_limit=10**9
+    )
     assert (result.objective, result.status) == (3 * 10_000 * 9_999 // 2, "optimal")
     assert [entry["count"] for entry in result.broken] == [10_000 * 9_999 // 2] * 3
 
@@ -200,22 +243,29 @@ def test_copies_and_fractions():
 
 
 def test_even_loads_come_last():
-    result = hybrid.solve(Instance([1] * 8, bins=4, prefer_together=[(0, 1), (2, 3), (4, 5), (6, 7)]))
+    result = hybrid.solve(
+        Instance([1] * 8, bins=4, prefer_together=[(0, 1), (2, 3), (4, 5), (6, 7)])
+    )
     assert (result.penalty, result.loads) == (0, [2, 2, 2, 2])
 
 
 def test_hosts_by_name_keep_their_types():
     hosts = [
-        {"name": name, "capacity": room, "cost": 0, "count": 1} for name, room in (("h1", 8), ("h2", 9), ("h3", 9))
+        {"name": name, "capacity": room, "cost": 0, "count": 1}
+        for name, room in (("h1", 8), ("h2", 9), ("h3", 9))
     ]
     pins = {"a": "h1", "b": "h1", "c": "h2", "d": "h3"}
-    result = hybrid.solve(Instance({"a": 5, "b": 4, "c": 2, "d": 1}, bin_types=hosts, pinned=pins, soft="pinned"), 1)
+    result = hybrid.solve(
+        Instance({"a": 5, "b": 4, "c": 2, "d": 1}, bin_types=hosts, pinned=pins, soft="pinned"), 1
+    )
     assert result.penalty == 1
     assert result.labels == result.bin_types
 
 
 def test_wishes_follow_the_value_left_out():
-    result = hybrid.solve(Instance([5, 5, 5, 5, 7], 10, bins=2, leave_out=True, prefer_together=[(0, 3), (1, 2)]))
+    result = hybrid.solve(
+        Instance([5, 5, 5, 5, 7], 10, bins=2, leave_out=True, prefer_together=[(0, 3), (1, 2)])
+    )
     assert (result.objective, result.penalty, result.left_out) == (7, 0, [4])
 
 
@@ -228,7 +278,11 @@ def test_replace_keeps_a_rule_soft():
 def test_moves_are_listed_and_a_hand_edit_is_scored(cli, put):
     flags = ("--capacity", 16, "--bins", 2, "--pinned", "host", "--soft", "pinned=2")
     put("vms.csv", "vm,memory,host\na,8,h1\nb,6,h1\nc,4,h1\nd,8,h2\n")
-    solved = json.loads(cli("solve", "vms.csv", *flags, "--json", "-o", "p.csv", "-o", "p.html", "-o", "p.xlsx").stdout)
+    solved = json.loads(
+        cli(
+            "solve", "vms.csv", *flags, "--json", "-o", "p.csv", "-o", "p.html", "-o", "p.xlsx"
+        ).stdout
+    )
     (move,) = solved["broken"]
     assert (move["from"], move["to"], move["cost"], solved["version"]) == ("h1", "h2", 2, 3)
     assert "moves from h1 to h2" in Path("p.html").read_text()
@@ -242,21 +296,37 @@ def test_slots_keep_their_numbers(cli, put):
     flags = ("--groups", "e.csv", "--bins", 4, "--spacing", "8,4,1")
     solved = json.loads(cli("solve", *flags, "--json", "-o", "p.csv").stdout)
     assert (solved["labels"], solved["penalty"]) == ([1, 4], 1)
-    assert [row["bin"] for row in csv.DictReader(Path("p.csv").read_text().splitlines())] == ["1", "4"]
+    assert [row["bin"] for row in csv.DictReader(Path("p.csv").read_text().splitlines())] == [
+        "1",
+        "4",
+    ]
     instance = hybrid.read(groups="e.csv", bins=4, spacing=[8, 4, 1])
     assert hybrid.solve(instance, initial=[["art"], [], ["law"]]).trace[0].objective <= 4
     with pytest.raises(InvalidPacking, match="no slot from 1 to 4"):
         hybrid.verify(instance, [["art"], [], [], [], ["law"]])
-    put("sweep.toml", 'instances = ["e.csv"]\n[read]\nas_groups = true\nbins = 4\nspacing = [8, 4, 1]\n')
-    assert [cli(*line.split()).returncode for line in ("sweep sweep.toml --out o", "replay o", "report o")] == [0] * 3
+    put(
+        "sweep.toml",
+        'instances = ["e.csv"]\n[read]\nas_groups = true\nbins = 4\nspacing = [8, 4, 1]\n',
+    )
+    assert [
+        cli(*line.split()).returncode
+        for line in ("sweep sweep.toml --out o", "replay o", "report o")
+    ] == [0] * 3
 
 
 @pytest.mark.parametrize(
     ("text", "penalty"),
-    [("1,2\n1,2\n", 2), ("a,b,weight\n1,2,3\n2,3,\n", 4), ("a;b;why;cost\n1;2;old feud;1,5\n", 1.5), ("1 2 7\n", 7)],
+    [
+        ("1,2\n1,2\n", 2),
+        ("a,b,weight\n1,2,3\n2,3,\n", 4),
+        ("a;b;why;cost\n1;2;old feud;1,5\n", 1.5),
+        ("1 2 7\n", 7),
+    ],
 )
 def test_files_of_wishes(put, text, penalty):
-    instance = hybrid.read(put("a.csv", "weight\n1\n1\n1\n"), bins=1, prefer_apart=put("w.txt", text))
+    instance = hybrid.read(
+        put("a.csv", "weight\n1\n1\n1\n"), bins=1, prefer_apart=put("w.txt", text)
+    )
     assert hybrid.solve(instance).penalty == penalty
 
 
@@ -280,6 +350,8 @@ def test_refusals(cli, put, flags, cause):
 
 
 def test_items_that_meet_in_several_groups_are_listed_once():
-    instance = hybrid.Instance({"a": 1, "b": 1}, bins=1, groups=[["a", "b"], ["b", "a"]], soft=["groups"])
+    instance = hybrid.Instance(
+        {"a": 1, "b": 1}, bins=1, groups=[["a", "b"], ["b", "a"]], soft=["groups"]
+    )
     (entry,) = hybrid.solve(instance).broken
     assert (entry["count"], entry["cost"]) == (2, 2)

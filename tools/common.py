@@ -13,20 +13,28 @@ from hybrid.experiments.records import environment
 
 def file_parser(description: str | None, optional: bool = False) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("folder", type=Path, nargs="?" if optional else None, help="a folder of instance files")
-    parser.add_argument("--match", default="", help="only files whose name matches this regular expression")
+    parser.add_argument(
+        "folder", type=Path, nargs="?" if optional else None, help="a folder of instance files"
+    )
+    parser.add_argument(
+        "--match", default="", help="only files whose name matches this regular expression"
+    )
     return parser
 
 
 def chosen_files(arguments: argparse.Namespace) -> list[Path]:
-    files = sorted(path for path in arguments.folder.glob("*") if re.search(arguments.match, path.name))
+    files = sorted(
+        path for path in arguments.folder.glob("*") if re.search(arguments.match, path.name)
+    )
     if not files:
         raise SystemExit(f"no file in {arguments.folder} matches")
     return files
 
 
 def load(path: Path) -> hybrid.Instance:
-    """Any file that `read` opens, or a JSON object of the keywords of `Instance`, as `tools.convert` writes."""
+    """Any file that `read` opens, or a JSON object of the keywords of `Instance`, as
+    `tools.convert` writes.
+    """
     if path.suffix == ".json" and "format" not in (keywords := json.loads(path.read_text())):
         return hybrid.Instance(**keywords)
     return hybrid.read(path)

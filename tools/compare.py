@@ -1,4 +1,6 @@
-"""Run hybrid and its peers one after another on the same files and time limit, and check every packing."""
+"""Run hybrid and its peers one after another on the same files and time limit, and check every
+packing.
+"""
 
 import json
 import subprocess
@@ -26,7 +28,8 @@ class Outcome(NamedTuple):
     seconds: float
 
 
-Outcomes = dict[str, dict[str, Outcome | None]]  # by solver and file; None is no valid packing in time
+# By solver and file; None is no valid packing in time.
+Outcomes = dict[str, dict[str, Outcome | None]]
 
 
 def run_hybrid(instance: hybrid.Instance, time_limit: float) -> Outcome:
@@ -40,7 +43,9 @@ def job_for(peer: str, encoded: Encoded) -> dict[str, Any] | None:
     """None if the peer cannot state the problem."""
     pairs, fleet = encoded.conflicts.expanded().tolist(), encoded.fleet
     weights, *others = encoded.weights.tolist()
-    if encoded.most_bins or (len(others) > 1 if peer.startswith("packingsolver") else others or fleet):
+    if encoded.most_bins or (
+        len(others) > 1 if peer.startswith("packingsolver") else others or fleet
+    ):
         return None
     rooms = (fleet.capacities.T if fleet else encoded.capacities[None]).tolist()
     costs, counts = (fleet.costs, fleet.counts) if fleet else ([1], [encoded.size])
@@ -48,11 +53,19 @@ def job_for(peer: str, encoded: Encoded) -> dict[str, Any] | None:
         {"capacities": room, "cost": int(cost), "count": encoded.size if count is None else count}
         for room, cost, count in zip(rooms, costs, counts, strict=True)
     ]
-    job = {"weights": weights, "capacity": rooms[0][0], "pairs": pairs, "types": types, "priced": fleet is not None}
+    job = {
+        "weights": weights,
+        "capacity": rooms[0][0],
+        "pairs": pairs,
+        "types": types,
+        "priced": fleet is not None,
+    }
     return job | {"second": others[0] if others else None}
 
 
-def run_peer(python: str, peer: str, instance: hybrid.Instance, time_limit: float, grace: float) -> Outcome | None:
+def run_peer(
+    python: str, peer: str, instance: hybrid.Instance, time_limit: float, grace: float
+) -> Outcome | None:
     encoded = encoded_of(instance)
     if (job := job_for(peer, encoded.as_resources())) is None:
         print(f"{peer} cannot state this problem", file=sys.stderr)
@@ -62,7 +75,12 @@ def run_peer(python: str, peer: str, instance: hybrid.Instance, time_limit: floa
         command = [python, "-m", "tools.peers", peer, f"{folder}/answer"]
         try:
             subprocess.run(
-                command, input=json.dumps(job), text=True, capture_output=True, timeout=time_limit + grace, check=True
+                command,
+                input=json.dumps(job),
+                text=True,
+                capture_output=True,
+                timeout=time_limit + grace,
+                check=True,
             )
         except subprocess.CalledProcessError as error:
             print(f"{peer} failed: {error.stderr.strip()[-200:]}", file=sys.stderr)
@@ -85,13 +103,19 @@ def run_peer(python: str, peer: str, instance: hybrid.Instance, time_limit: floa
 
 def report(outcomes: Outcomes, plot: Path | None) -> None:
     ours = {file: outcome for file, outcome in outcomes["hybrid"].items() if outcome}
-    best = {file: min(o.objective for runs in outcomes.values() if (o := runs[file])) for file in ours}
+    best = {
+        file: min(o.objective for runs in outcomes.values() if (o := runs[file])) for file in ours
+    }
     rows, curves = [], {}
     for solver, runs in outcomes.items():
         done = {file: outcome for file, outcome in runs.items() if outcome}
         hits = {file: outcome for file, outcome in done.items() if outcome.objective == best[file]}
         gaps = [100 * (outcome.objective / best[file] - 1) for file, outcome in done.items()]
-        ratios = [outcome.found / ours[file].seconds for file, outcome in hits.items() if ours[file].proven]
+        ratios = [
+            outcome.found / ours[file].seconds
+            for file, outcome in hits.items()
+            if ours[file].proven
+        ]
         rows.append(
             [
                 solver,
@@ -104,8 +128,19 @@ def report(outcomes: Outcomes, plot: Path | None) -> None:
                 f"{geometric_mean(ratios):.1f}" if ratios and solver != "hybrid" else "",
             ]
         )
-        curves[solver] = [(time, count) for count, time in enumerate(sorted(o.found for o in hits.values()), 1)]
-    headings = ("solver", "answers", "at the best", "proven", "beats hybrid", "gap %", "mean s", "its find / our proof")
+        curves[solver] = [
+            (time, count) for count, time in enumerate(sorted(o.found for o in hits.values()), 1)
+        ]
+    headings = (
+        "solver",
+        "answers",
+        "at the best",
+        "proven",
+        "beats hybrid",
+        "gap %",
+        "mean s",
+        "its find / our proof",
+    )
     print_table(headings, rows)
     if plot:
         plot.write_text(step_chart(curves, "files at the best count") + "\n")
@@ -113,10 +148,16 @@ def report(outcomes: Outcomes, plot: Path | None) -> None:
 
 def main() -> None:
     parser = file_parser(__doc__)
-    parser.add_argument("--peers", nargs="+", choices=PEERS, default=["cp-sat", "do-greedy", "do-cp-sat", "ffd"])
+    parser.add_argument(
+        "--peers", nargs="+", choices=PEERS, default=["cp-sat", "do-greedy", "do-cp-sat", "ffd"]
+    )
     parser.add_argument("--time-limit", type=float, default=10)
-    parser.add_argument("--grace", type=float, default=20, help="seconds beyond the limit before a peer is ended")
-    parser.add_argument("--python", default=sys.executable, help="an interpreter that has the peers")
+    parser.add_argument(
+        "--grace", type=float, default=20, help="seconds beyond the limit before a peer is ended"
+    )
+    parser.add_argument(
+        "--python", default=sys.executable, help="an interpreter that has the peers"
+    )
     parser.add_argument("--plot", type=Path, help="write solved against time as SVG")
     arguments = parser.parse_args()
     prepare()
@@ -131,7 +172,10 @@ def main() -> None:
         answers = ((solver, runs[path.name]) for solver, runs in outcomes.items())
         print(
             path.name,
-            *(f"{s}={o.objective:.10g}{'*' * o.proven}@{o.found:.3f}" if o else f"{s}=none" for s, o in answers),
+            *(
+                f"{s}={o.objective:.10g}{'*' * o.proven}@{o.found:.3f}" if o else f"{s}=none"
+                for s, o in answers
+            ),
             flush=True,
         )
     report(outcomes, arguments.plot)

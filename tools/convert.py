@@ -39,10 +39,16 @@ def roadef(text: str) -> Iterator[tuple[object, ...]]:
 
 
 def packingsolver(items: str, bins: str) -> dict[str, Any]:
-    """PackingSolver's two tables of a one-dimensional problem with costs, as the keywords of `Instance`."""
+    """PackingSolver's two tables of a one-dimensional problem with costs, as the keywords of
+    `Instance`.
+    """
     rows = list(csv.DictReader(items.splitlines()))
     types = [
-        {"capacity": row["X"], "cost": row.get("COST", row["X"]), "count": int(row.get("COPIES", 1))}
+        {
+            "capacity": row["X"],
+            "cost": row.get("COST", row["X"]),
+            "count": int(row.get("COPIES", 1)),
+        }
         for row in csv.DictReader(bins.splitlines())
     ]
     quantities = [int(row.get("COPIES", 1)) for row in rows]
@@ -53,13 +59,17 @@ def main() -> None:
     converters = {"carter": carter, "roadef": roadef}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=[*converters, "packingsolver"])
-    parser.add_argument("file", type=Path, help="for packingsolver, NAME_items.csv, with NAME_bins.csv beside it")
+    parser.add_argument(
+        "file", type=Path, help="for packingsolver, NAME_items.csv, with NAME_bins.csv beside it"
+    )
     arguments = parser.parse_args()
     if arguments.kind == "packingsolver":
         bins = arguments.file.with_name(arguments.file.name.removesuffix("items.csv") + "bins.csv")
         print(json.dumps(packingsolver(arguments.file.read_text(), bins.read_text())))
         return
-    csv.writer(sys.stdout, lineterminator="\n").writerows(converters[arguments.kind](arguments.file.read_text()))
+    csv.writer(sys.stdout, lineterminator="\n").writerows(
+        converters[arguments.kind](arguments.file.read_text())
+    )
 
 
 if __name__ == "__main__":

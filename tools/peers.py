@@ -1,7 +1,8 @@
 """Run one peer on one problem, read as JSON from standard input, and write its answer as JSON.
 
-Each peer gets a process of its own, because OR-Tools and highspy each bring a HiGHS. The clock starts after
-the imports and covers building the model. A peer's own time limit covers only its search.
+Each peer gets a process of its own, because OR-Tools and highspy each bring a HiGHS. The clock
+starts after the imports and covers building the model. A peer's own time limit covers only its
+search.
 """
 
 import json
@@ -28,7 +29,8 @@ class Job:
     pairs: list[list[int]]
     time_limit: float
     second: list[int] | None = None  # the weights of a second resource
-    types: list[dict[str, Any]] = field(default_factory=list)  # each with "capacities", "cost" and "count"
+    # Each with "capacities", "cost" and "count".
+    types: list[dict[str, Any]] = field(default_factory=list)
     priced: bool = False
     started: float = field(default_factory=time.perf_counter)
 
@@ -41,14 +43,20 @@ class Job:
         return graph
 
 
-Answer = tuple[list[int], bool, float]  # each item's bin, whether it is proven optimal, and when it was found
+# Each item's bin, whether it is proven optimal, and when it was found.
+Answer = tuple[list[int], bool, float]
 
 
 def first_fit_decreasing(job: Job) -> Answer:
     graph, assignment, loads = job.graph(), [-1] * len(job.weights), [0] * len(job.weights)
     for item in sorted(graph, key=lambda item: -job.weights[item]):
-        barred, most = {assignment[other] for other in graph[item]}, job.capacity - job.weights[item]
-        assignment[item] = next(index for index, load in enumerate(loads) if load <= most and index not in barred)
+        barred, most = (
+            {assignment[other] for other in graph[item]},
+            job.capacity - job.weights[item],
+        )
+        assignment[item] = next(
+            index for index, load in enumerate(loads) if load <= most and index not in barred
+        )
         loads[assignment[item]] += job.weights[item]
     return assignment, False, job.elapsed()
 
@@ -74,13 +82,18 @@ def _clique_cover(job: Job) -> list[list[int]]:
 
 
 def cp_sat(job: Job) -> Answer:
-    """An assignment model with clique constraints, the largest clique pinned to bins, and a first-fit hint."""
+    """An assignment model with clique constraints, the largest clique pinned to bins, and a
+    first-fit hint.
+    """
     from ortools.sat.python import cp_model
 
     hint, _, found = first_fit_decreasing(job)
     cliques, bins, model = _clique_cover(job), max(hint) + 1, cp_model.CpModel()
     pinned = max(cliques, key=len, default=[])
-    order = {old: new for new, old in enumerate(dict.fromkeys([*(hint[item] for item in pinned), *range(bins)]))}
+    order = {
+        old: new
+        for new, old in enumerate(dict.fromkeys([*(hint[item] for item in pinned), *range(bins)]))
+    }
     assignment = [order[old] for old in hint]
     used = [model.new_bool_var("") for _ in range(bins)]
     holds = [[model.new_bool_var("") for _ in assignment] for _ in range(bins)]
@@ -110,13 +123,16 @@ def cp_sat(job: Job) -> Answer:
     status = solver.solve(model, Watcher())
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         assignment = [
-            next(index for index, row in enumerate(holds) if solver.value(row[item])) for item in range(len(assignment))
+            next(index for index, row in enumerate(holds) if solver.value(row[item]))
+            for item in range(len(assignment))
         ]
     return assignment, status == cp_model.OPTIMAL, min(improvements)[1]
 
 
 def discrete_optimization(module: str, name: str, job: Job) -> Answer:
-    """One of the package's solvers, given its greedy packing as an upper bound and, if it can, as a start."""
+    """One of the package's solvers, given its greedy packing as an upper bound and, if it can, as a
+    start.
+    """
     from discrete_optimization.binpack.problem import BinPackProblem, ItemBinPack
     from discrete_optimization.binpack.solvers.greedy import GreedyBinPackSolver
     from discrete_optimization.generic_tools.cp_tools import ParametersCp
@@ -126,7 +142,9 @@ def discrete_optimization(module: str, name: str, job: Job) -> Answer:
     best = GreedyBinPackSolver(problem).solve().get_best_solution()
     if module == "greedy":
         return best.allocation, False, job.elapsed()
-    solver = getattr(import_module(f"discrete_optimization.binpack.solvers.{module}"), name)(problem)
+    solver = getattr(import_module(f"discrete_optimization.binpack.solvers.{module}"), name)(
+        problem
+    )
     solver.init_model(upper_bound=len(set(best.allocation)))
     if module in ("cpsat", "lp"):
         solver.set_warm_start(best)
@@ -148,29 +166,38 @@ def gcol_tabu(job: Job) -> Answer:
     gcol.node_coloring(graph, opt_alg=2, it_limit=1)
     setup = time.perf_counter() - started
     gcol.node_coloring(graph, opt_alg=2, it_limit=trial)
-    while (spent := time.perf_counter() - started - 2 * setup) < job.time_limit / 20 and trial < 10**6:
+    while (
+        spent := time.perf_counter() - started - 2 * setup
+    ) < job.time_limit / 20 and trial < 10**6:
         started, trial = time.perf_counter() - setup, trial * 4
         gcol.node_coloring(graph, opt_alg=2, it_limit=trial)
     job.started = time.perf_counter()
-    colours = gcol.node_coloring(graph, opt_alg=2, it_limit=int(trial * job.time_limit / max(spent, 1e-3)))
+    colours = gcol.node_coloring(
+        graph, opt_alg=2, it_limit=int(trial * job.time_limit / max(spent, 1e-3))
+    )
     return [colours[item] for item in graph], False, job.elapsed()
 
 
 def packing_solver(job: Job, options: Sequence[str] = ()) -> Answer:
     """Equal items go in as copies of one type. A second resource is its weight, beside the length.
 
-    Each clique of conflicts is a resource of capacity 1. There are no more bins than first fit needs.
+    Each clique of conflicts is a resource of capacity 1. There are no more bins than first fit
+    needs.
     """
     from packingsolver import onedimensional as solver
 
     builder = solver.InstanceBuilder()
-    builder.set_objective(solver.Objective.VariableSizedBinPacking if job.priced else solver.Objective.BinPacking)
+    builder.set_objective(
+        solver.Objective.VariableSizedBinPacking if job.priced else solver.Objective.BinPacking
+    )
     cliques, cliques_of = _clique_cover(job), defaultdict(list)
     for index, clique in enumerate(cliques):
         for item in clique:
             cliques_of[item].append(index)
     most = (
-        max(first_fit_decreasing(job)[0]) + 1 if job.pairs and not job.priced and not job.second else len(job.weights)
+        max(first_fit_decreasing(job)[0]) + 1
+        if job.pairs and not job.priced and not job.second
+        else len(job.weights)
     )
     for kind in job.types:
         length, most_weight = [*kind["capacities"], None][:2]
@@ -181,7 +208,9 @@ def packing_solver(job: Job, options: Sequence[str] = ()) -> Answer:
             builder.add_bin_type_resource(added, 1)
     copies = defaultdict(list)
     for item, length in enumerate(job.weights):
-        copies[length, job.second[item] if job.second else None, tuple(cliques_of[item])].append(item)
+        copies[length, job.second[item] if job.second else None, tuple(cliques_of[item])].append(
+            item
+        )
     for (length, weight, own), items in copies.items():
         added = builder.add_item_type(length, weight=weight, copies=len(items))
         for bin_type, resource in product(range(len(job.types)), own):
@@ -214,7 +243,10 @@ PEERS: dict[str, tuple[str, Callable[[Job], Answer]]] = {
     "do-mip": (f"{_DO}.lp", partial(discrete_optimization, "lp", "MathOptBinPackSolver")),
     "gcol": ("gcol", gcol_tabu),
     "packingsolver": (_PS, packing_solver),
-    "packingsolver-values": (_PS, partial(packing_solver, options=["use_sequential_value_correction"])),
+    "packingsolver-values": (
+        _PS,
+        partial(packing_solver, options=["use_sequential_value_correction"]),
+    ),
 }
 
 
@@ -223,7 +255,12 @@ def main(peer: str, answer_file: str) -> None:
     import_module(module)
     job = Job(**json.load(sys.stdin))
     assignment, proven, found = solve(job)
-    answer = {"assignment": list(map(int, assignment)), "proven": proven, "found": found, "seconds": job.elapsed()}
+    answer = {
+        "assignment": list(map(int, assignment)),
+        "proven": proven,
+        "found": found,
+        "seconds": job.elapsed(),
+    }
     Path(answer_file).write_text(json.dumps(answer))
 
 

@@ -1,4 +1,6 @@
-"""Time to the first packing and to within 0.5% of the bound, and peak memory, on large instances in fresh processes."""
+"""Time to the first packing and to within 0.5% of the bound, and peak memory, on large instances in
+fresh processes.
+"""
 
 import argparse
 import math
@@ -30,7 +32,9 @@ def write_levels(items: int, path: Path) -> None:
     path.write_text("weight,level\n" + rows)
 
 
-def measure(path: Path, options: dict[str, Any], time_limit: float, reductions: bool) -> list[object]:
+def measure(
+    path: Path, options: dict[str, Any], time_limit: float, reductions: bool
+) -> list[object]:
     hybrid.warmup()
     started = time.perf_counter()
     instance = hybrid.read(path, **options)
@@ -38,8 +42,18 @@ def measure(path: Path, options: dict[str, Any], time_limit: float, reductions: 
     result = hybrid.solve(instance, time_limit, reductions=reductions)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
     close = next((p.seconds for p in result.trace if p.num_bins <= 1.005 * p.lower_bound), math.inf)
-    times = (f"{seconds:.3f}" for seconds in (reading, result.trace[0].seconds, close, result.seconds))
-    return [path.name, len(instance), *times, result.num_bins, result.lower_bound, f"{100 * result.gap:.3f}", peak]
+    times = (
+        f"{seconds:.3f}" for seconds in (reading, result.trace[0].seconds, close, result.seconds)
+    )
+    return [
+        path.name,
+        len(instance),
+        *times,
+        result.num_bins,
+        result.lower_bound,
+        f"{100 * result.gap:.3f}",
+        peak,
+    ]
 
 
 def fresh(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -65,11 +79,14 @@ def main() -> None:
         if not arguments.folder:
             path = Path(folder, "categories.csv")
             path.write_text(
-                "name,weight,kind\n" + "".join(f"i{n},{20 + n * 37 % 81},{'ab'[n % 2]}\n" for n in range(40_000))
+                "name,weight,kind\n"
+                + "".join(f"i{n},{20 + n * 37 % 81},{'ab'[n % 2]}\n" for n in range(40_000))
             )
             options = {"capacity": 150, "category": "kind", "incompatible": [("a", "b")]}
             rows.append(measured(path, options, min(10, arguments.time_limit)))
-            rules = [(f"c{a}", f"c{b}") for a in range(LEVELS) for b in range(a + 1) if a + b < LEVELS]
+            rules = [
+                (f"c{a}", f"c{b}") for a in range(LEVELS) for b in range(a + 1) if a + b < LEVELS
+            ]
             for items in (30_000, 300_000):
                 write_levels(items, path := Path(folder, f"levels{items}.csv"))
                 options = {"capacity": 150, "category": "level", "incompatible": rules}

@@ -1,4 +1,6 @@
-"""Tabu iterations a second on graphs to colour, beside GCol's, from the same start and number of colours."""
+"""Tabu iterations a second on graphs to colour, beside GCol's, from the same start and number of
+colours.
+"""
 
 import time
 
@@ -21,10 +23,17 @@ def rates(instance: hybrid.Instance) -> tuple[int, float, float]:
     """One colour below a good colouring, where a search spends its time."""
     result, rng = hybrid.solve(instance, work_limit=10**9), np.random.default_rng(0)
     colours = result.num_bins - 1
-    start = np.where(assignment_of(result) < colours, assignment_of(result), rng.integers(colours, size=len(instance)))
+    start = np.where(
+        assignment_of(result) < colours,
+        assignment_of(result),
+        rng.integers(colours, size=len(instance)),
+    )
     problem, items = induce(graph_of(encoded_of(instance).merged()), np.arange(len(instance)))
     conflicts = conflicts_of(problem)
-    search, started = new_colouring(conflicts, colours, problem.size, stream(rng)), time.perf_counter()
+    search, started = (
+        new_colouring(conflicts, colours, problem.size, stream(rng)),
+        time.perf_counter(),
+    )
     start_colouring(conflicts, search, start[items])
     run_colouring(conflicts, search, moves_for(hybrid.Params()), OUR_ITERATIONS, 2**62)
     ours = int(search.iteration[0]) / (time.perf_counter() - started)
@@ -41,7 +50,10 @@ def main() -> None:
     files = chosen_files(file_parser(__doc__).parse_args())
     prepare()
     measured = [(path.name, *rates(hybrid.read(path))) for path in files]
-    rows = [(name, k, round(ours), round(theirs), round(ours / theirs)) for name, k, ours, theirs in measured]
+    rows = [
+        (name, k, round(ours), round(theirs), round(ours / theirs))
+        for name, k, ours, theirs in measured
+    ]
     print_table(("file", "colours", "hybrid", "GCol", "ratio"), rows)
 
 

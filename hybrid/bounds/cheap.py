@@ -53,7 +53,11 @@ def matrix_bounds(board: Board[Problem]) -> Task:
 def sparse_bounds(board: Board[Graph], classes: Classes | None = None) -> Task:
     graph = board.problem
     yield weight_bounds(board)
-    by_row = [partial(bound, row=row) for bound in SET_BOUNDS for row in tightest_rows(graph, BOUNDED_RESOURCES)]
+    by_row = [
+        partial(bound, row=row)
+        for bound in SET_BOUNDS
+        for row in tightest_rows(graph, BOUNDED_RESOURCES)
+    ]
     for bound_of in [partial(group_bound), *by_row]:
         if not board.done and len(graph.opposed.members):
             board.post(bound_of(graph))
@@ -74,6 +78,10 @@ def sparse_bounds(board: Board[Graph], classes: Classes | None = None) -> Task:
         bound, spent = flow_bound(core, clique)
         assert bound.proof is not None
         board.post(
-            bound._replace(proof=replace(bound.proof, items={k: items[v] for k, v in bound.proof.items.items()}))
+            bound._replace(
+                proof=replace(
+                    bound.proof, items={k: items[v] for k, v in bound.proof.items.items()}
+                )
+            )
         )
         yield spent

@@ -7,7 +7,12 @@ from hybrid.core.classes import Classes
 from hybrid.core.events import Bound, Proof
 from hybrid.core.problem import degrees, selected
 from hybrid.core.schedule import LONGEST_SLICE, Routine
-from hybrid.kernels.bitset.cliques import GreedyClique, grow_clique, new_clique_search, search_cliques
+from hybrid.kernels.bitset.cliques import (
+    GreedyClique,
+    grow_clique,
+    new_clique_search,
+    search_cliques,
+)
 from hybrid.kernels.types import Bits, Ints, Problem, full_bitset, ints, mask_of
 from hybrid.model.arrays import ranges
 
@@ -20,7 +25,9 @@ def greedy_clique(problem: Problem, start: Ints, among: Bits | None = None) -> R
     candidates = (full_bitset(problem.size) if among is None else among) & np.bitwise_and.reduce(
         problem.conflicts[start], axis=0
     )
-    state = GreedyClique(clique, candidates, dropped=full_bitset(problem.size), sharing=ints(problem.size))
+    state = GreedyClique(
+        clique, candidates, dropped=full_bitset(problem.size), sharing=ints(problem.size)
+    )
     while candidates.any():
         size, spent = grow_clique(problem.conflicts, state, size, LONGEST_SLICE)
         yield spent + work.KERNEL_CALL
@@ -28,7 +35,9 @@ def greedy_clique(problem: Problem, start: Ints, among: Bits | None = None) -> R
 
 
 def likely_cliques(problem: Problem, extended: Problem) -> Routine[list[Ints]]:
-    """A clique of the given graph, the same grown in the weight-extended graph, and one of that graph."""
+    """A clique of the given graph, the same grown in the weight-extended graph, and one of that
+    graph.
+    """
     given = yield from greedy_clique(problem, ints(0))
     grown = yield from greedy_clique(extended, given)
     own = yield from greedy_clique(extended, ints(0))
@@ -36,7 +45,9 @@ def likely_cliques(problem: Problem, extended: Problem) -> Routine[list[Ints]]:
 
 
 def larger_clique(problem: Problem, to_beat: int, budget: float) -> Routine[tuple[Ints, bool]]:
-    """The largest clique found of more than `to_beat` items, or none; and whether there is no larger one."""
+    """The largest clique found of more than `to_beat` items, or none; and whether there is no
+    larger one.
+    """
     counts = degrees(problem.conflicts)
     order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts >= to_beat)]
     conflicts = selected(problem.conflicts, order)
@@ -51,7 +62,10 @@ def larger_clique(problem: Problem, to_beat: int, budget: float) -> Routine[tupl
 
 
 def class_clique(classes: Classes) -> Ints:
-    """Greedily the class that keeps most items in reach. One whose items can share gives a single item."""
+    """Greedily the class that keeps most items in reach.
+
+    One whose items can share gives a single item.
+    """
     conflicting = mask_of(classes.conflicts, len(classes.conflicts))
     counts = np.where(classes.apart, classes.members.sizes, 1)
     candidates = np.ones(len(counts), bool)

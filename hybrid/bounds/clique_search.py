@@ -5,7 +5,14 @@ import numpy as np
 from hybrid.bounds.clique import clique_bound, greedy_clique, larger_clique
 from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.problem import degrees, induce, most_conflicts, ragged, set_members, weight_extended
+from hybrid.core.problem import (
+    degrees,
+    induce,
+    most_conflicts,
+    ragged,
+    set_members,
+    weight_extended,
+)
 from hybrid.core.schedule import Task
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
@@ -24,7 +31,10 @@ class Tuning(Settings, name="clique_search", on="bounds", share=""):
 
 
 def clique_search(board: Board[Problem], rng: np.random.Generator) -> Task:
-    """Branch and bound. If that takes too long, force a random item into the current clique and regrow it."""
+    """Branch and bound.
+
+    If that takes too long, force a random item into the current clique and regrow it.
+    """
     extended = weight_extended(board.problem)
     counts = degrees(extended.conflicts)
     clique: Ints = ints(0)
@@ -38,13 +48,18 @@ def clique_search(board: Board[Problem], rng: np.random.Generator) -> Task:
         item = rng.choice(candidates)
         row = extended.conflicts[item]
         kept = clique[(row[clique >> 6] >> (clique & 63)) & 1 == 1]
-        clique = yield from greedy_clique(extended, np.append(kept[rng.random(len(kept)) < 0.7], item))
+        clique = yield from greedy_clique(
+            extended, np.append(kept[rng.random(len(kept)) < 0.7], item)
+        )
         board.post(clique_bound(clique))
         yield work.CLIQUE_RESTART
 
 
 def sparse_clique_search(board: Board[Graph], ordered: Degeneracy) -> Task:
-    """A clique lies among its first item's later neighbours, which are few. Several such lists share a matrix."""
+    """A clique lies among its first item's later neighbours, which are few.
+
+    Several such lists share a matrix.
+    """
     graph = board.problem
     batch = set[int]()
     for item in ordered.order[::-1].tolist():
@@ -65,7 +80,10 @@ def sparse_clique_search(board: Board[Graph], ordered: Degeneracy) -> Task:
 
 
 def list_clique(board: Board[Graph]) -> Task:
-    """Greedily by degree, for a clique that is too large for any matrix. On a threshold graph it is the largest."""
+    """Greedily by degree, for a clique that is too large for any matrix.
+
+    On a threshold graph it is the largest.
+    """
     graph = board.problem
     degrees = most_conflicts(graph)
     order = np.argsort(-degrees, kind="stable")[: np.count_nonzero(degrees >= board.bound)]

@@ -25,8 +25,13 @@ def flow_bound(extended: Problem, clique: Ints, row: int = 0) -> tuple[Bound, in
     return _of_cut(extended, clique, cut, open_to(extended, clique, cut), row), spent
 
 
-def class_flow_bound(graph: Graph, classes: Classes, clique: Ints, row: int = 0) -> tuple[Bound, int]:
-    """The same flow between whole classes. A class with items in the clique has no part in the cut."""
+def class_flow_bound(
+    graph: Graph, classes: Classes, clique: Ints, row: int = 0
+) -> tuple[Bound, int]:
+    """The same flow between whole classes.
+
+    A class with items in the clique has no part in the cut.
+    """
     weights = weights_of(graph, row)
     if len(clique) * capacity_of(graph, row) > MAX_WEIGHT:
         return clique_bound(clique), work.TRIFLE
@@ -40,7 +45,9 @@ def class_flow_bound(graph: Graph, classes: Classes, clique: Ints, row: int = 0)
 
 
 def _of_cut(shape: Shape, clique: Ints, cut: Ints, reached: Ints, row: int) -> Bound:
-    """It holds for any cut, if `reached` has all of the clique's items that can share a bin with one of it."""
+    """It holds for any cut, if `reached` has all of the clique's items that can share a bin with
+    one of it.
+    """
     weights = weights_of(shape, row)
     capacity = capacity_of(shape, row)
     spill = int(weights[cut].sum()) - sum((capacity - weights[reached]).tolist())

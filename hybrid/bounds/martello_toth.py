@@ -8,8 +8,11 @@ from hybrid.kernels.weights import capacity_of, weights_of
 
 
 def l2_bound(shape: Shape, row: int = 0) -> Bound:
-    """Items over half a bin each need their own. For a threshold t, the items from t to half a bin can use
-    only the room beside those large items that leave at least t."""
+    """Items over half a bin each need their own.
+
+    For a threshold t, the items from t to half a bin can use only the room beside those large items
+    that leave at least t.
+    """
     capacity = capacity_of(shape, row)
     weights = np.sort(weights_of(shape, row))
     totals = np.concatenate([[0], np.cumsum(weights)])
@@ -17,7 +20,8 @@ def l2_bound(shape: Shape, row: int = 0) -> Bound:
     thresholds = np.concatenate([[0], weights[:half]])
     small_from = np.searchsorted(weights, thresholds)
     roomy_to = np.searchsorted(weights, capacity - thresholds, side="right")
-    # Each large item weighs over half a bin, so their bins' capacity is under twice the total: no overflow.
+    # Each large item weighs over half a bin, so their bins' capacity is under twice the total: no
+    # overflow.
     spill = totals[roomy_to] - totals[small_from] - (roomy_to - half) * capacity
     best = int(np.argmax(spill))
     value = len(weights) - half + max(0, -(-int(spill[best]) // capacity))

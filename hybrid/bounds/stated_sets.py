@@ -16,11 +16,15 @@ def group_bound(graph: Graph) -> Bound:
     opposed = Lists(*graph.opposed)
     members = set_members(graph)
     groups = opposed.members[opposed.owners == opposed.members]
-    return clique_bound(members.at(groups[np.argmax(members.sizes[groups])]) if len(groups) else ints(0))
+    return clique_bound(
+        members.at(groups[np.argmax(members.sizes[groups])]) if len(groups) else ints(0)
+    )
 
 
 def category_bound(graph: Graph, row: int = 0) -> Bound:
-    """Disjoint sets that are all opposed to one another share no bin, so their weight bounds add up."""
+    """Disjoint sets that are all opposed to one another share no bin, so their weight bounds add
+    up.
+    """
     opposed = Lists(*graph.opposed)
     members = set_members(graph)
     weights = np.zeros(members.length, np.int64)

@@ -83,13 +83,17 @@ def _prices(view: View, evidence: Evidence) -> int:
 
 
 def _counting(view: View, evidence: Evidence) -> int:
-    """However the items go into so many bins, the fullest few hold so many of them that the lightest are too heavy."""
+    """However the items go into so many bins, the fullest few hold so many of them that the
+    lightest are too heavy.
+    """
     row, bins = whole(evidence["resource"]), whole(evidence["bins"])
     weights = sorted(view.all_weights[row][item] for item in view.items(evidence["items"]))
     if not bins or not weights:
         raise Rejected("it counts no items or no bins")
     each, fullest = divmod(len(weights) - 1, bins)
-    is_too_heavy = sum(weights[: (fullest + 1) * (each + 1)]) > (fullest + 1) * view.all_capacities[row]
+    is_too_heavy = (
+        sum(weights[: (fullest + 1) * (each + 1)]) > (fullest + 1) * view.all_capacities[row]
+    )
     return bins + 1 if is_too_heavy else 0
 
 
@@ -109,7 +113,9 @@ def _parts(view: View, evidence: Evidence) -> int:
 
 def proven_bins(view: View, evidence: Mapping[str, Any]) -> int:
     """The bins that the reductions fix, and the bound on the rest."""
-    return apply_reductions(view, evidence["reductions"]) + BOUNDS[evidence["bound"]["kind"]](view, evidence["bound"])
+    return apply_reductions(view, evidence["reductions"]) + BOUNDS[evidence["bound"]["kind"]](
+        view, evidence["bound"]
+    )
 
 
 BOUNDS: dict[str, Callable[[View, Evidence], int]] = {

@@ -43,7 +43,9 @@ class Verdict:
         return self.status == "valid"
 
 
-def check_certificate(instance: Instance, certificate: Any, *, budget: float = DEFAULT_BUDGET) -> Verdict:
+def check_certificate(
+    instance: Instance, certificate: Any, *, budget: float = DEFAULT_BUDGET
+) -> Verdict:
     """Recompute a certificate's lower bound from the instance.
 
     Args:
@@ -60,28 +62,42 @@ def check_certificate(instance: Instance, certificate: Any, *, budget: float = D
     objective = valuation_of(encoded)
     try:
         if certificate["num_items"] != encoded.size:
-            raise Rejected(f"it is for {whole(certificate['num_items'])} items, and the instance has {encoded.size}")
+            raise Rejected(
+                f"it is for {whole(certificate['num_items'])} items, and the instance has "
+                f"{encoded.size}"
+            )
         if certificate.get("minimises", "bins") != objective.name:
             raise Rejected(f"it does not bound the {objective.name}")
-        bound, claimed = (_number(encoded, certificate[key]) for key in ("certified_bound", "search_bound"))
+        bound, claimed = (
+            _number(encoded, certificate[key]) for key in ("certified_bound", "search_bound")
+        )
         _check(encoded, certificate, bound, budget)
     except Rejected as error:
         return Verdict("invalid", 0, str(error))
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         return Verdict("invalid", 0, f"it is malformed ({type(error).__name__}: {error})")
     except (Undecided, RecursionError):
-        return Verdict("undecided", 0, "the checker's budget ran out before it found a fault or a proof")
+        return Verdict(
+            "undecided", 0, "the checker's budget ran out before it found a fault or a proof"
+        )
     if bound is None:
         return Verdict("valid", math.inf, "no packing exists")
     solvers = "infinity" if claimed is None else objective.amount(objective.inner(claimed))
     rest = f"; the solver's bound of {solvers} rests on its search, and is not checked"
     less = f"has fewer than {counted(int(bound), 'bin')}"
     less = less if encoded.counts_bins else f"beats {objective.text(objective.inner(bound))}"
-    return Verdict("valid", simplest(*bound.as_integer_ratio()), f"no packing {less}{rest * (claimed != bound)}")
+    return Verdict(
+        "valid",
+        simplest(*bound.as_integer_ratio()),
+        f"no packing {less}{rest * (claimed != bound)}",
+    )
 
 
 def _number(encoded: Encoded, value: Any) -> Fraction | None:
-    """A bound; None for infinity. A cost or a load is a fraction as text, which JSON cannot round."""
+    """A bound; None for infinity.
+
+    A cost or a load is a fraction as text, which JSON cannot round.
+    """
     if encoded.counts_bins:
         return Fraction(whole(value))
     if value != NO_PLAN and not re.fullmatch(r"\d{1,4000}(/[1-9]\d{0,4000})?", value):
@@ -89,7 +105,9 @@ def _number(encoded: Encoded, value: Any) -> Fraction | None:
     return None if value == NO_PLAN else Fraction(value)
 
 
-def _check(encoded: Encoded, certificate: Mapping[str, Any], claim: Fraction | None, budget: float) -> None:
+def _check(
+    encoded: Encoded, certificate: Mapping[str, Any], claim: Fraction | None, budget: float
+) -> None:
     if isinstance(valuation := valuation_of(encoded), LeftOut):
         check_left_out(valuation, View(encoded, budget), certificate["bound"], claim)
     elif encoded.fleet is not None:
@@ -97,18 +115,32 @@ def _check(encoded: Encoded, certificate: Mapping[str, Any], claim: Fraction | N
     elif encoded.most_bins is None:
         proven = _fewest_bins(encoded, certificate, budget)
         if claim is not None and claim > proven:
-            raise Rejected(f"it claims {counted(int(claim), 'bin')}, and its evidence shows only {proven}")
+            raise Rejected(
+                f"it claims {counted(int(claim), 'bin')}, and its evidence shows only {proven}"
+            )
     elif isinstance(valuation, PenaltyValuation):
-        if claim != 0 and (claim is not None or _fewest_bins(encoded, certificate, budget) <= encoded.most_bins):
-            raise Rejected("of a penalty, it can prove only that there is no plan, and its evidence does not")
+        if claim != 0 and (
+            claim is not None or _fewest_bins(encoded, certificate, budget) <= encoded.most_bins
+        ):
+            raise Rejected(
+                "of a penalty, it can prove only that there is no plan, and its evidence does not"
+            )
     elif claim != 0:
         table, capacities = sizes_below(encoded, claim)
         each_fits = (table.max(axis=1, initial=0) <= capacities).all()
-        if each_fits and _fewest_bins(encoded, certificate, budget, (table, capacities)) <= encoded.most_bins:
-            raise Rejected(f"its evidence does not rule out lighter loads in {counted(encoded.most_bins, 'bin')}")
+        if (
+            each_fits
+            and _fewest_bins(encoded, certificate, budget, (table, capacities)) <= encoded.most_bins
+        ):
+            raise Rejected(
+                "its evidence does not rule out lighter loads in "
+                f"{counted(encoded.most_bins, 'bin')}"
+            )
 
 
-def _fewest_bins(encoded: Encoded, certificate: Mapping[str, Any], budget: float, sizes: Sizes | None = None) -> int:
+def _fewest_bins(
+    encoded: Encoded, certificate: Mapping[str, Any], budget: float, sizes: Sizes | None = None
+) -> int:
     by_totals = certificate["bound"]["kind"] in ("weight", "none") and not certificate["reductions"]
     if encoded.has_negatives and (certificate.get("ignored") or not by_totals):
         raise Rejected("with negative weights, only the total weight proves a bound")

@@ -1,4 +1,6 @@
-"""A bound on the cost holds if no cheaper fleet is worth as much as the items, under each of some sets of prices."""
+"""A bound on the cost holds if no cheaper fleet is worth as much as the items, under each of some
+sets of prices.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -23,27 +25,42 @@ Need = tuple[int, list[int]]  # the items' total, and the most that a bin of eac
 def priced(
     encoded: Encoded, fleet: Fleet, view: View, cut: Mapping[str, Any], kinds: list[int]
 ) -> tuple[dict[int, int], list[int]]:
-    """The prices of a cut's items, and the most that a bin of each type is worth, once that is checked."""
+    """The prices of a cut's items, and the most that a bin of each type is worth, once that is
+    checked.
+    """
     if cut["kind"] in ("weight", "weights"):
         factors = (
-            [0] * whole(cut["resource"]) + [1] if cut["kind"] == "weight" else list(map(whole, cut["multipliers"]))
+            [0] * whole(cut["resource"]) + [1]
+            if cut["kind"] == "weight"
+            else list(map(whole, cut["multipliers"]))
         )
         rows = [(row, factor) for row, factor in enumerate(factors) if factor]
-        prices = {item: sum(f * view.all_weights[row][item] for row, f in rows) for item in members(view.alive)}
-        return prices, [sum(f * _room(encoded, fleet, view, row, kind) for row, f in rows) for kind in kinds]
+        prices = {
+            item: sum(f * view.all_weights[row][item] for row, f in rows)
+            for item in members(view.alive)
+        }
+        return prices, [
+            sum(f * _room(encoded, fleet, view, row, kind) for row, f in rows) for kind in kinds
+        ]
     if cut["kind"] == "clique":
         BOUNDS["clique"](view, dict(cut))
         items = view.items(cut["clique"])
         clique = set_of(items)
-        return dict.fromkeys(items, 1), [int(bool(clique & _taken_by(encoded, fleet, view, kind))) for kind in kinds]
+        return dict.fromkeys(items, 1), [
+            int(bool(clique & _taken_by(encoded, fleet, view, kind))) for kind in kinds
+        ]
     prices = dict(zip(view.items(cut["items"]), map(whole, cut["prices"]), strict=True))
     worths = list(map(whole, cut["worths"]))
     if sum(prices.values()) >= 2**62 or len(worths) != len(kinds):
         raise Rejected("the prices are out of range")
-    for kind, worth in ((kind, worth) for kind, worth in zip(kinds, worths, strict=True) if fleet.counts[kind] != 0):
+    for kind, worth in (
+        (kind, worth) for kind, worth in zip(kinds, worths, strict=True) if fleet.counts[kind] != 0
+    ):
         taken = _taken_by(encoded, fleet, view, kind)
         own = view.with_capacities(unit_weights(encoded, kind)[1])
-        check_no_bin_exceeds(own, {item: price for item, price in prices.items() if taken >> item & 1}, worth)
+        check_no_bin_exceeds(
+            own, {item: price for item, price in prices.items() if taken >> item & 1}, worth
+        )
         view.budget = own.budget
     return prices, worths
 
@@ -56,14 +73,22 @@ def _room(encoded: Encoded, fleet: Fleet, view: View, row: int, kind: int) -> in
 
 def _taken_by(encoded: Encoded, fleet: Fleet, view: View, kind: int) -> int:
     view.spend(10 + view.size // 20)
-    barred = set_of(item for item in view.number[np.flatnonzero(fleet.barred[kind])].tolist() if item >= 0)
+    barred = set_of(
+        item for item in view.number[np.flatnonzero(fleet.barred[kind])].tolist() if item >= 0
+    )
     return view.fitting(tuple(unit_weights(encoded, kind)[1])) & ~barred
 
 
-def _cheapest_cover(need: Need, costs: list[int]) -> Callable[[list[int], list[int]], tuple[float, int, int]]:
-    """For counts between two bounds: the least cost with part bins, rounded up; the last type used; its count."""
+def _cheapest_cover(
+    need: Need, costs: list[int]
+) -> Callable[[list[int], list[int]], tuple[float, int, int]]:
+    """For counts between two bounds: the least cost with part bins, rounded up; the last type used;
+    its count.
+    """
     total, worths = need
-    order = sorted((k for k, worth in enumerate(worths) if worth), key=lambda k: Fraction(costs[k], worths[k]))
+    order = sorted(
+        (k for k, worth in enumerate(worths) if worth), key=lambda k: Fraction(costs[k], worths[k])
+    )
 
     def cover(low: list[int], high: list[int]) -> tuple[float, int, int]:
         missing, cost = total - sum(map(mul, low, worths)), sum(map(mul, low, costs))
@@ -72,7 +97,11 @@ def _cheapest_cover(need: Need, costs: list[int]) -> Callable[[list[int], list[i
         for kind in order:
             spare = high[kind] - low[kind]
             if spare * worths[kind] >= missing:
-                return cost - (-missing * costs[kind] // worths[kind]), kind, low[kind] - (-missing // worths[kind])
+                return (
+                    cost - (-missing * costs[kind] // worths[kind]),
+                    kind,
+                    low[kind] - (-missing // worths[kind]),
+                )
             missing -= spare * worths[kind]
             cost += spare * costs[kind]
         return math.inf, -1, 0
@@ -80,7 +109,9 @@ def _cheapest_cover(need: Need, costs: list[int]) -> Callable[[list[int], list[i
     return cover
 
 
-def check_cost(encoded: Encoded, view: View, evidence: Mapping[str, Any], claim: Fraction | None) -> None:
+def check_cost(
+    encoded: Encoded, view: View, evidence: Mapping[str, Any], claim: Fraction | None
+) -> None:
     """None claims that no fleet will do."""
     fleet = encoded.fleet
     assert fleet is not None
@@ -89,33 +120,53 @@ def check_cost(encoded: Encoded, view: View, evidence: Mapping[str, Any], claim:
 
 
 def _check(
-    encoded: Encoded, fleet: Fleet, view: View, evidence: Mapping[str, Any], limit: Fraction | float, kinds: list[int]
+    encoded: Encoded,
+    fleet: Fleet,
+    view: View,
+    evidence: Mapping[str, Any],
+    limit: Fraction | float,
+    kinds: list[int],
 ) -> None:
-    """That the alive items cost at least `limit` in these types, which are all that can take any of them."""
+    """That the alive items cost at least `limit` in these types, which are all that can take any of
+    them.
+    """
     if evidence["kind"] != "parts":
         return _check_cuts(encoded, fleet, view, evidence, limit, kinds)
     view.items([item for part in evidence["parts"] for item in part["items"]])
     parts = [view.items(part["items"]) for part in evidence["parts"]]
-    taken = {kind: _taken_by(encoded, fleet, view, kind) for kind in kinds if fleet.counts[kind] != 0}
+    taken = {
+        kind: _taken_by(encoded, fleet, view, kind) for kind in kinds if fleet.counts[kind] != 0
+    }
     for items in parts:
         inside = set_of(items)
         suited = [others for others in taken.values() if others & inside and others & ~inside]
         outside = reduce(or_, suited, 0) & ~inside
         met = ((item, view.companions(item) & outside) for item in items if outside)
-        if any(others & rest and others >> item & 1 for item, rest in met if rest for others in suited):
+        if any(
+            others & rest and others >> item & 1 for item, rest in met if rest for others in suited
+        ):
             raise Rejected("items of two parts can share a bin")
     total: float = 0
     for items, part in zip(parts, evidence["parts"], strict=True):
         view.alive = set_of(items)
-        own, cost = [kind for kind, others in taken.items() if others & view.alive], whole(part["cost"])
+        own, cost = (
+            [kind for kind, others in taken.items() if others & view.alive],
+            whole(part["cost"]),
+        )
         _check(encoded, fleet, view, part["bound"], cost, own)
-        total += math.inf if cost > len(items) * max(fleet.costs[kind] for kind in own) else cost  # a bin each is less
+        # A bin each is less.
+        total += math.inf if cost > len(items) * max(fleet.costs[kind] for kind in own) else cost
     if total < limit:
         raise Rejected("its parts allow a cheaper fleet")
 
 
 def _check_cuts(
-    encoded: Encoded, fleet: Fleet, view: View, evidence: Mapping[str, Any], limit: Fraction | float, kinds: list[int]
+    encoded: Encoded,
+    fleet: Fleet,
+    view: View,
+    evidence: Mapping[str, Any],
+    limit: Fraction | float,
+    kinds: list[int],
 ) -> None:
     """Split the ranges of the counts until the cuts rule out each piece."""
     costs, size = [fleet.costs[kind] for kind in kinds], view.alive.bit_count()
@@ -138,4 +189,9 @@ def _check_cuts(
         kind, at = (kind, at) if kind >= 0 else (free[0], low[free[0]])
         for least, most in ((at + 1, high[kind]), (low[kind], at - 1), (at, at)):
             if least <= most:
-                ranges.append(([*low[:kind], least, *low[kind + 1 :]], [*high[:kind], most, *high[kind + 1 :]]))
+                ranges.append(
+                    (
+                        [*low[:kind], least, *low[kind + 1 :]],
+                        [*high[:kind], most, *high[kind + 1 :]],
+                    )
+                )

@@ -15,10 +15,18 @@ from hybrid.model.rules.item_cap import ITEM_COUNT
 from hybrid.model.rules.leave_out import LeaveOut
 
 
-def explanation(valuation: Valuation, bound: Bound, certified: Bound, has_plan: bool, trusted: str = "") -> str:
-    """Why no packing is better than the bound, or why there is no plan. `trusted` names users' algorithms."""
+def explanation(
+    valuation: Valuation, bound: Bound, certified: Bound, has_plan: bool, trusted: str = ""
+) -> str:
+    """Why no packing is better than the bound, or why there is no plan.
+
+    `trusted` names users' algorithms.
+    """
     if not has_plan and bound.value < valuation.no_plan:
-        return "the search ended before it found a plan or ruled one out; more time or more bins may help"
+        return (
+            "the search ended before it found a plan or ruled one out; more time or more bins "
+            "may help"
+        )
     if isinstance(valuation, PenaltyValuation) and bound.value < valuation.no_plan:
         least = f"the penalty is at least {valuation.amount(bound.value)}, by {bound.source}"
         return least if bound.value else "no penalty is below 0"
@@ -34,7 +42,10 @@ def explanation(valuation: Valuation, bound: Bound, certified: Bound, has_plan: 
         if trusted
         else f"a complete search ruled out {beaten}; {claim} that search"
     )
-    return f"{basis}, and {valuation.amount(certified.value)} can be checked without it, because {sentence}"
+    return (
+        f"{basis}, and {valuation.amount(certified.value)} can be checked without it, because "
+        f"{sentence}"
+    )
 
 
 def _sentence(valuation: Valuation, certified: Bound) -> str:
@@ -47,17 +58,29 @@ def _sentence(valuation: Valuation, certified: Bound) -> str:
         return _of_fleet(valuation, proof.cuts, certified.value)
     if proof.parts and encoded.fleet is not None:
         total = f"their own bounds add up to {valuation.text(certified.value)}"
-        why = total if certified.value < valuation.no_plan else "the stock does not hold one of them"
+        why = (
+            total if certified.value < valuation.no_plan else "the stock does not hold one of them"
+        )
         return f"{len(proof.parts)} parts can share no bin, and {why}"
     if proof.kind == "oversize":
-        return f"one item alone, with any that must be with it, makes {valuation.text(certified.value)}"
+        return (
+            "one item alone, with any that must be with it, makes "
+            f"{valuation.text(certified.value)}"
+        )
     if encoded.most_bins is None:
         return _of_bins(encoded, proof, certified.value)
     why = _of_bins(counted_instance(valuation, certified), proof, encoded.most_bins + 1)
-    limit = "" if certified.value >= valuation.no_plan else f"short of {valuation.text(certified.value)}, "
+    limit = (
+        ""
+        if certified.value >= valuation.no_plan
+        else f"short of {valuation.text(certified.value)}, "
+    )
     if proof.kind == "counting":
         return f"{limit}{why}, with only {counted(encoded.most_bins, 'bin')}"
-    return f"{limit}{why}, and there {'is' if encoded.most_bins == 1 else 'are'} {counted(encoded.most_bins, 'bin')}"
+    return (
+        f"{limit}{why}, and there {'is' if encoded.most_bins == 1 else 'are'} "
+        f"{counted(encoded.most_bins, 'bin')}"
+    )
 
 
 def _total(encoded: Encoded, row: int, items: Indices) -> str:
@@ -70,10 +93,14 @@ def _total(encoded: Encoded, row: int, items: Indices) -> str:
     if not plain.weights[row].any():
         return "there are items to place"
     if (resource.name == ITEM_COUNT or not encoded.has_weights) and (plain.weights[row] == 1).all():
-        return f"there are {total} items" + f", at most {resource.capacity} to a bin" * (encoded.fleet is None)
+        return f"there are {total} items" + f", at most {resource.capacity} to a bin" * (
+            encoded.fleet is None
+        )
     cuts = " with a cut each" if encoded.kerf and row == 0 else ""
     return (
-        f"the items need {total} of {shown(resource.name)}{cuts}" if resource.name else f"the items weigh {total}{cuts}"
+        f"the items need {total} of {shown(resource.name)}{cuts}"
+        if resource.name
+        else f"the items weigh {total}{cuts}"
     )
 
 
@@ -85,26 +112,55 @@ def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
     fixed = sum(residual.num_fixed for residual in proof.chain)
     items = positions_along(encoded.unit_firsts(), proof)[-1]
     if not len(items) and fixed:
-        return f"checking which items can share settles {'the only bin' if fixed == 1 else f'all {fixed} bins'}"
+        return (
+            "checking which items can share settles "
+            f"{'the only bin' if fixed == 1 else f'all {fixed} bins'}"
+        )
     rest = counted(bins - fixed, "bin") if encoded.most_bins is None else "too many bins"
     clique = items[proof.items["clique"]] if "clique" in proof.items else ints(0)
-    row = int(np.argmax(rows_for(encoded.merged()).multipliers[proof.row])) if proof.kind == "weight" else 0
+    row = (
+        int(np.argmax(rows_for(encoded.merged()).multipliers[proof.row]))
+        if proof.kind == "weight"
+        else 0
+    )
     heavy = ", or are too heavy to share" if encoded.has_weights else ""
-    heavy += ", or count against one limit" if any(not isinstance(r, LeaveOut) for r in encoded.further_rules) else ""
+    heavy += (
+        ", or count against one limit"
+        if any(not isinstance(r, LeaveOut) for r in encoded.further_rules)
+        else ""
+    )
     load = "weight" if encoded.has_weights else "items"
     why = {
         "weight": f"{_total(encoded, row, items)}, which takes {rest}",
-        "l2": f"the items over half a bin leave too little room for the smaller ones, which takes {rest}",
-        "clique": f"these {len(clique)} items all conflict with one another{heavy}: {_named(encoded, clique)}",
-        "flow": f"{len(clique)} items need a bin each, and with the {load} that cannot join them that takes {rest}",
+        "l2": (
+            "the items over half a bin leave too little room for the smaller ones, which "
+            f"takes {rest}"
+        ),
+        "clique": (
+            f"these {len(clique)} items all conflict with one another{heavy}: "
+            f"{_named(encoded, clique)}"
+        ),
+        "flow": (
+            f"{len(clique)} items need a bin each, and with the {load} that cannot join them "
+            f"that takes {rest}"
+        ),
         "categories": f"incompatible categories share no bin, and their weights take {rest}",
-        "counting": f"some bins must hold more of the {len(proof.items.get('items', ()))} heaviest items than fit",
-        "parts": f"{len(proof.parts)} parts can share no bin, and their own bounds add up to {rest}",
+        "counting": (
+            f"some bins must hold more of the {len(proof.items.get('items', ()))} heaviest "
+            "items than fit"
+        ),
+        "parts": (
+            f"{len(proof.parts)} parts can share no bin, and their own bounds add up to {rest}"
+        ),
         "prices": f"even the best combinations of items that may share take {rest}",
     }[proof.kind]
     if proof.kind == "weight" and any(isinstance(residual, Peeled) for residual in proof.chain):
         why = f"without those that always find a place, {why}"
-    return f"checking which items can share settles {counted(fixed, 'bin')}, and of the rest {why}" if fixed else why
+    return (
+        f"checking which items can share settles {counted(fixed, 'bin')}, and of the rest {why}"
+        if fixed
+        else why
+    )
 
 
 def _of_fleet(valuation: Valuation, cuts: tuple[Cut, ...], value: int) -> str:
@@ -120,7 +176,9 @@ def _of_fleet(valuation: Valuation, cuts: tuple[Cut, ...], value: int) -> str:
     if value < valuation.no_plan:
         return f"{why}, and bins for that cost at least {valuation.amount(value)}"
     held = sum(map(int.__mul__, encoded.fleet.stock(len(names)), cut.worths))
-    short = encoded.resources[cut.resource].scale.text if cut.resource < len(encoded.resources) else str
+    short = (
+        encoded.resources[cut.resource].scale.text if cut.resource < len(encoded.resources) else str
+    )
     return (
         why
         + {
@@ -134,12 +192,19 @@ def _of_fleet(valuation: Valuation, cuts: tuple[Cut, ...], value: int) -> str:
 def _of_values(valuation: LeftOut, certified: Bound) -> str:
     encoded, proof = valuation.encoded, certified.proof
     if proof is None or not proof.cuts:
-        return "what is left out fits in no bin" if certified.value else "nothing is less than leaving nothing out"
+        return (
+            "what is left out fits in no bin"
+            if certified.value
+            else "nothing is less than leaving nothing out"
+        )
     (cut,), names = proof.cuts, encoded.unit_firsts()
     if cut.kind == "weight":
         why = f"{_total(encoded, cut.resource, names)}, which is more than the bins hold"
     elif cut.kind == "clique":
-        why = f"{_named(encoded, names[cut.prices > 0])} all conflict with one another, and the bins are too few"
+        why = (
+            f"{_named(encoded, names[cut.prices > 0])} all conflict with one another, and the "
+            "bins are too few"
+        )
     else:
         why = "the bins have room for only so much, even with the best choice for each"
     if certified.value >= valuation.no_plan:

@@ -16,7 +16,9 @@ def sizes_below(encoded: Encoded, claim: Fraction | None) -> Sizes:
     if not table[: len(resources)].any():
         heads = len(resources)  # a cap on items is the first limit
         if encoded.items_per_bin is None:
-            table = np.insert(table, heads, unit_totals(encoded, np.ones((1, encoded.size), np.int64)), axis=0)
+            table = np.insert(
+                table, heads, unit_totals(encoded, np.ones((1, encoded.size), np.int64)), axis=0
+            )
             capacities.insert(heads, encoded.size)
         if claim is not None:
             capacities[heads] = min(capacities[heads], math.ceil(claim) - 1)
@@ -24,7 +26,9 @@ def sizes_below(encoded: Encoded, claim: Fraction | None) -> Sizes:
     for row, resource in enumerate(resources):
         if claim is not None:
             limit = claim * (resource.scale.factor if len(resources) == 1 else resource.capacity)
-            capacities[row] = min(capacities[row], math.ceil(limit) - 1 + (0 if row else encoded.kerf))
+            capacities[row] = min(
+                capacities[row], math.ceil(limit) - 1 + (0 if row else encoded.kerf)
+            )
         step = math.gcd(*table[row].tolist())  # every load is a multiple of it
         capacities[row] = capacities[row] // step * step if step else max(1, capacities[row])
     return table, capacities

@@ -13,17 +13,26 @@ TABLE_CELLS = 4_000_000
 
 
 class _Search:
-    """Depth first over the items in one order, under a knapsack table that overestimates what is to come."""
+    """Depth first over the items in one order, under a knapsack table that overestimates what is to
+    come.
+    """
 
-    def __init__(self, view: View, prices: Mapping[int, int], order: list[int], multipliers: list[int]) -> None:
+    def __init__(
+        self, view: View, prices: Mapping[int, int], order: list[int], multipliers: list[int]
+    ) -> None:
         self.view, size = view, len(order)
         view.spend(size * size // 50)
         weights, capacity = view.combined(multipliers)
-        self.prices, self.weights = [prices[item] for item in order], [weights[item] for item in order]
+        self.prices, self.weights = (
+            [prices[item] for item in order],
+            [weights[item] for item in order],
+        )
         self.vectors = [view.weights[item] for item in order]
         rank, listed = {item: at for at, item in enumerate(order)}, set_of(order)
         self.later = [
-            set_of(rank[other] for other in members(listed & ~view.stated(item))) >> at + 1 << at + 1
+            set_of(rank[other] for other in members(listed & ~view.stated(item)))
+            >> at + 1
+            << at + 1
             for at, item in enumerate(order)
         ]
         self.room = min(capacity, sum(self.weights))
@@ -55,7 +64,12 @@ class _Search:
                         return True
                     if rest := options & self.later[at]:
                         stack.append(
-                            (rest, room - self.weights[at], minus(rooms, self.vectors[at]), needed - self.prices[at])
+                            (
+                                rest,
+                                room - self.weights[at],
+                                minus(rooms, self.vectors[at]),
+                                needed - self.prices[at],
+                            )
                         )
         return False
 
@@ -65,35 +79,54 @@ def _lowest(items: int) -> int:
 
 
 def _without_spare_copies(view: View, prices: Mapping[int, int]) -> list[int]:
-    """The priced items. Of those alike in weight, price and conflicts, no more are needed than fit in a bin."""
+    """The priced items.
+
+    Of those alike in weight, price and conflicts, no more are needed than fit in a bin.
+    """
     kept, seen = [], Counter[tuple[Vector, int, Hashable]]()
     for item, price in prices.items():
         key = view.weights[item], price, view.rules_of(item)
         seen[key] += 1
-        if price and within(tuple(seen[key] * weight for weight in view.weights[item]), view.capacity):
+        if price and within(
+            tuple(seen[key] * weight for weight in view.weights[item]), view.capacity
+        ):
             kept.append(item)
     return kept
 
 
 def _likely_multipliers(view: View, prices: Mapping[int, int], priced: list[int]) -> list[int]:
-    """The sum of resources that explains the prices best. Any other would be as valid, but prune less."""
+    """The sum of resources that explains the prices best.
+
+    Any other would be as valid, but prune less.
+    """
     if len(view.all_capacities) == 1 or not priced:
         return [1] * len(view.all_capacities)
     rooms = [max(1, room) for room in view.all_capacities]
     shares = np.array(view.all_weights, float)[:, priced].T / rooms
-    mix = np.linalg.lstsq(shares, [float(prices[item]) for item in priced], rcond=None)[0].clip(min=0)
+    mix = np.linalg.lstsq(shares, [float(prices[item]) for item in priced], rcond=None)[0].clip(
+        min=0
+    )
     largest = max(view.all_capacities)
-    return [int(1000 * part / max(1, mix.max())) * largest // room for part, room in zip(mix, rooms, strict=True)]
+    return [
+        int(1000 * part / max(1, mix.max())) * largest // room
+        for part, room in zip(mix, rooms, strict=True)
+    ]
 
 
 def check_no_bin_exceeds(view: View, prices: Mapping[int, int], most: int) -> None:
-    """By falling degree the table alone settles a threshold graph. Otherwise the dearest items go first."""
+    """By falling degree the table alone settles a threshold graph.
+
+    Otherwise the dearest items go first.
+    """
     priced = _without_spare_copies(view, prices)
     listed = set_of(priced)
     view.spend(len(priced))
     multipliers = _likely_multipliers(view, prices, priced)
     by_degree = _Search(
-        view, prices, sorted(priced, key=lambda item: -(view.stated(item) & listed).bit_count()), multipliers
+        view,
+        prices,
+        sorted(priced, key=lambda item: -(view.stated(item) & listed).bit_count()),
+        multipliers,
     )
     if by_degree.ceiling <= most:
         return
@@ -105,11 +138,15 @@ def check_no_bin_exceeds(view: View, prices: Mapping[int, int], most: int) -> No
 def check_on_grid(
     view: View, weights: list[int], capacity: int, grid: int, prices: Mapping[int, int], most: int
 ) -> None:
-    """A knapsack without conflicts, in which each weight is rounded down to whole cells of the grid."""
+    """A knapsack without conflicts, in which each weight is rounded down to whole cells of the
+    grid.
+    """
     if not grid or capacity // grid > TABLE_CELLS:
         raise Rejected("the grid is too fine")
     best = np.zeros(capacity // grid + 1, np.int64)
-    for (cells, price), count in Counter((weights[item] // grid, price) for item, price in prices.items()).items():
+    for (cells, price), count in Counter(
+        (weights[item] // grid, price) for item, price in prices.items()
+    ).items():
         left, copies = min(count, (len(best) - 1) // cells) if cells else count, 1
         while left:
             view.spend(1 + len(best) // 1000)

@@ -16,7 +16,9 @@ def apply_reductions(view: View, steps: Any) -> int:
             if step["rule"] == "peel":  # fewer items never need more bins
                 view.alive &= ~set_of(view.items(step["items"]))
             else:
-                fixed += _apply_crown(view, step) if step["rule"] == "crown" else _apply_one(view, step)
+                fixed += (
+                    _apply_crown(view, step) if step["rule"] == "crown" else _apply_one(view, step)
+                )
         except Rejected as error:
             raise Rejected(f"fixed bin {fixed + 1}: {error}") from None
     return fixed
@@ -38,7 +40,9 @@ def _apply_crown(view: View, step: dict[str, Any]) -> int:
         fixed |= _bin_through(view, pivot, list(islice(listed, len(items))))
     forbidden = set_of(pivots) | (view.alive & ~fixed)
     if any(view.companions(pivot) & forbidden for pivot in pivots):
-        raise Rejected("an item of the crown can share a bin with another, or with an item outside its bins")
+        raise Rejected(
+            "an item of the crown can share a bin with another, or with an item outside its bins"
+        )
     view.alive &= ~fixed
     return len(pivots)
 
@@ -48,7 +52,9 @@ def _apply_one(view: View, step: dict[str, Any]) -> int:
     fixed = _bin_through(view, pivot, view.items(step["bin"]))
     if step["rule"] not in ("icfr", "dominance"):
         raise Rejected("its rule is not an exact one")
-    if view.companions(pivot) & ~fixed and (step["rule"] == "icfr" or not _dominant(view, pivot, fixed)):
+    if view.companions(pivot) & ~fixed and (
+        step["rule"] == "icfr" or not _dominant(view, pivot, fixed)
+    ):
         raise Rejected(f"the {step['rule']} rule does not fix it")
     view.alive &= ~fixed
     return 1
@@ -63,12 +69,24 @@ def _dominant(view: View, pivot: int, fixed: int) -> bool:
     if fixed.bit_count() == 2 and view.weight(fixed) == view.capacity:
         (partner,) = members(fixed & ~(1 << pivot))
         others = list(members(view.companions(pivot) & ~fixed))
-        no_third = not view.companions(pivot) & view.companions(partner) & view.fitting((0,) * len(view.capacity))
+        no_third = (
+            not view.companions(pivot)
+            & view.companions(partner)
+            & view.fitting((0,) * len(view.capacity))
+        )
         if no_third and all(_stands_in(view, partner, other, fixed) for other in others):
-            return True  # the rest of any rival weighs no more than the partner, which can take all of it
-    rivals = _rivals(view, 1 << pivot, minus(view.capacity, view.weights[pivot]), view.companions(pivot))
+            # The rest of any rival weighs no more than the partner, which can take all of it.
+            return True
+    rivals = _rivals(
+        view, 1 << pivot, minus(view.capacity, view.weights[pivot]), view.companions(pivot)
+    )
     return all(
-        _splits(view, list(members(rival & ~fixed)), {h: view.weights[h] for h in members(fixed & ~rival)}, fixed)
+        _splits(
+            view,
+            list(members(rival & ~fixed)),
+            {h: view.weights[h] for h in members(fixed & ~rival)},
+            fixed,
+        )
         for rival in rivals
     )
 
@@ -80,18 +98,23 @@ def _rivals(view: View, chosen: int, room: Vector, options: int) -> Iterator[int
         yield chosen
         return
     branches = options
-    if within(view.weight(options), room):  # a bin without `first` or a conflict of it could still take `first`
+    # A bin without `first` or a conflict of it could still take `first`.
+    if within(view.weight(options), room):
         first = options.bit_length() - 1
         branches = options & ~view.companions(first)
     view.spend(branches.bit_count() // 8)
     for item in reversed(list(members(branches))):
         options &= ~(1 << item)
         left = minus(room, view.weights[item])
-        yield from _rivals(view, chosen | 1 << item, left, options & view.companions(item) & view.fitting(left))
+        yield from _rivals(
+            view, chosen | 1 << item, left, options & view.companions(item) & view.fitting(left)
+        )
 
 
 def _splits(view: View, movers: list[int], room: dict[int, Vector], fixed: int) -> bool:
-    """Whether the movers can be shared out among hosts that stand in for them, within the hosts' weights."""
+    """Whether the movers can be shared out among hosts that stand in for them, within the hosts'
+    weights.
+    """
     if not movers:
         return True
     view.spend(1 + len(room) // 8)

@@ -1,4 +1,6 @@
-"""The checker's resources: the instance's own with the kerf, then the rules' limits, less those that cannot bind."""
+"""The checker's resources: the instance's own with the kerf, then the rules' limits, less those
+that cannot bind.
+"""
 
 from bisect import bisect_right
 from itertools import accumulate
@@ -27,8 +29,14 @@ def unit_totals(encoded: Encoded, table: Indices) -> Indices:
 
 
 def unit_weights(encoded: Encoded, kind: int | None = None) -> Sizes:
-    """Of a type of bin, if `kind` is one. n pieces and n - 1 cuts fit exactly if n of each fit in one cut more."""
-    rooms = encoded.capacities if encoded.fleet is None or kind is None else encoded.fleet.capacities[:, kind]
+    """Of a type of bin, if `kind` is one. n pieces and n - 1 cuts fit exactly if n of each fit in
+    one cut more.
+    """
+    rooms = (
+        encoded.capacities
+        if encoded.fleet is None or kind is None
+        else encoded.fleet.capacities[:, kind]
+    )
     table, capacities = encoded.weights.copy(), rooms.tolist()
     table[0] += encoded.kerf
     capacities[0] += encoded.kerf
@@ -45,14 +53,20 @@ def binding_resources(table: Indices, capacities: list[int], ignored: Any) -> li
     kept = list(range(len(capacities)))
     rows = table.tolist() if ignored else []
     most_items = [
-        bisect_right(list(accumulate(sorted(row))), room) for row, room in zip(rows, capacities, strict=False)
+        bisect_right(list(accumulate(sorted(row))), room)
+        for row, room in zip(rows, capacities, strict=False)
     ]
     for resource in map(whole, ignored):
         kept.remove(resource)
         row, room = rows[resource], capacities[resource]
-        heaviest = sorted(row, reverse=True)[: min((most_items[other] for other in kept), default=len(row))]
+        heaviest = sorted(row, reverse=True)[
+            : min((most_items[other] for other in kept), default=len(row))
+        ]
         covered = (
-            all(ours * capacities[other] <= theirs * room for ours, theirs in zip(row, rows[other], strict=True))
+            all(
+                ours * capacities[other] <= theirs * room
+                for ours, theirs in zip(row, rows[other], strict=True)
+            )
             for other in kept
         )
         if sum(heaviest) > room and not any(covered):

@@ -1,7 +1,8 @@
 """A bound on the value left out holds if the bins are worth too little for the items' prices.
 
-Under a cut, the packed items' prices add up to at most the worth of all the bins. So at any rate of value to price,
-what is left out is at least the sum of the lesser of each item's value and its price, less that worth.
+Under a cut, the packed items' prices add up to at most the worth of all the bins. So at any rate of
+value to price, what is left out is at least the sum of the lesser of each item's value and its
+price, less that worth.
 """
 
 import math
@@ -17,7 +18,9 @@ from hybrid.model.results.valuation import LeftOut
 from hybrid.model.rules.leave_out import MUST
 
 
-def check_left_out(valuation: LeftOut, view: View, evidence: Mapping[str, Any], claim: Fraction | None) -> None:
+def check_left_out(
+    valuation: LeftOut, view: View, evidence: Mapping[str, Any], claim: Fraction | None
+) -> None:
     """None claims that the items which must be packed do not fit."""
     encoded, fleet = valuation.encoded, valuation.encoded.limited_fleet
     values, musts, misfits = [0] * view.size, set(), 0
@@ -38,7 +41,9 @@ def check_left_out(valuation: LeftOut, view: View, evidence: Mapping[str, Any], 
             rate * price if unit in musts else min(Fraction(values[unit]), rate * price)
             for unit, price in prices.items()
         )
-        least = max(least, sum(lesser, Fraction(0)) - rate * sum(map(mul, fleet.stock(view.size), worths)))
+        least = max(
+            least, sum(lesser, Fraction(0)) - rate * sum(map(mul, fleet.stock(view.size), worths))
+        )
     step = math.gcd(*free) or 1  # every sum of values is a multiple of it
     proven = math.inf if least > sum(free) else misfits + math.ceil(least / step) * step
     if proven < (math.inf if claim is None else claim * valuation.scale.factor):

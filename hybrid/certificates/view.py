@@ -1,4 +1,6 @@
-"""The checker's own view of an instance: Python integers as sets, with no use of the solver's code."""
+"""The checker's own view of an instance: Python integers as sets, with no use of the solver's
+code.
+"""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -48,9 +50,13 @@ def minus(one: Vector, other: Vector) -> Vector:
 
 
 class View:
-    """Items that belong together count as one, and items are numbered by rising weight in the first resource."""
+    """Items that belong together count as one, and items are numbered by rising weight in the first
+    resource.
+    """
 
-    def __init__(self, encoded: Encoded, budget: float, ignored: Any = (), sizes: Sizes | None = None) -> None:
+    def __init__(
+        self, encoded: Encoded, budget: float, ignored: Any = (), sizes: Sizes | None = None
+    ) -> None:
         """`sizes` replace the instance's own weights and capacities."""
         self.budget = budget
         units = units_of(encoded)
@@ -123,7 +129,12 @@ class View:
     def companions(self, item: int) -> int:
         """The other alive items that can share a bin with `item`."""
         self.spend()
-        return self.alive & self.fitting(minus(self.capacity, self.weights[item])) & ~self.stated(item) & ~(1 << item)
+        return (
+            self.alive
+            & self.fitting(minus(self.capacity, self.weights[item]))
+            & ~self.stated(item)
+            & ~(1 << item)
+        )
 
     def weight(self, items: int) -> Vector:
         return self.total(list(members(items)))
@@ -133,17 +144,24 @@ class View:
         return tuple(sum(row[item] for item in items) for row in self._rows)
 
     def combined(self, multipliers: Any) -> tuple[list[int], int]:
-        """The weights and the capacity of a sum of resources. Whatever fits in each of them fits in the sum."""
+        """The weights and the capacity of a sum of resources.
+
+        Whatever fits in each of them fits in the sum.
+        """
         factors = list(map(whole, multipliers))
         rows = [
-            [factor * weight for weight in row] for factor, row in zip(factors, self.all_weights, strict=True) if factor
+            [factor * weight for weight in row]
+            for factor, row in zip(factors, self.all_weights, strict=True)
+            if factor
         ]
         weights = list(map(sum, zip(*rows, strict=True))) or [0] * self.size
         return weights, max(1, sum(map(mul, factors, self.all_capacities)))
 
     def items(self, positions: Any) -> list[int]:
         """The distinct alive items at a certificate's positions."""
-        if not isinstance(positions, list) or any(whole(position) >= len(self.number) for position in positions):
+        if not isinstance(positions, list) or any(
+            whole(position) >= len(self.number) for position in positions
+        ):
             raise Rejected("a list of items is malformed")
         items: list[int] = self.number[positions].tolist()
         if len(set(items)) < len(items) or -1 in items or set_of(items) & ~self.alive:

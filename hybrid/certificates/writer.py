@@ -17,7 +17,9 @@ from hybrid.model.results.valuation import HeaviestLoad, Valuation
 
 
 def positions_along(names: Indices, proof: Proof) -> list[Indices]:
-    """The instance's position of each item, before each residual of the proof's chain and after the last."""
+    """The instance's position of each item, before each residual of the proof's chain and after the
+    last.
+    """
     stages = [names]
     for residual in proof.chain:
         stages.append(stages[-1][residual.representatives()])
@@ -25,12 +27,21 @@ def positions_along(names: Indices, proof: Proof) -> list[Indices]:
 
 
 def counted_instance(valuation: Valuation, certified: Bound) -> Encoded:
-    """The one whose bins the proof counts. For the heaviest load, they hold just the loads below the bound."""
-    return valuation.at(certified.value - 1) if isinstance(valuation, HeaviestLoad) else valuation.encoded
+    """The one whose bins the proof counts.
+
+    For the heaviest load, they hold just the loads below the bound.
+    """
+    return (
+        valuation.at(certified.value - 1)
+        if isinstance(valuation, HeaviestLoad)
+        else valuation.encoded
+    )
 
 
 def certificate(valuation: Valuation, certified: Bound, lower_bound: int) -> dict[str, Any]:
-    """Items are named by their position in the instance, from 0; a `together` unit by its first item."""
+    """Items are named by their position in the instance, from 0; a `together` unit by its first
+    item.
+    """
     encoded, proof = valuation.encoded, certified.proof or Proof("none")
     if encoded.fleet is not None or proof.kind in ("oversize", "none", "value"):
         evidence = {"reductions": [], "bound": _without_bins(encoded.unit_firsts(), proof)}
@@ -39,11 +50,22 @@ def certificate(valuation: Valuation, certified: Bound, lower_bound: int) -> dic
     bounds: dict[str, Any] = {"certified_bound": certified.value, "search_bound": lower_bound}
     if not encoded.counts_bins:
         factor = valuation.scale.factor
-        bounds = {key: NO_PLAN if v >= valuation.no_plan else str(Fraction(v, factor)) for key, v in bounds.items()}
+        bounds = {
+            key: NO_PLAN if v >= valuation.no_plan else str(Fraction(v, factor))
+            for key, v in bounds.items()
+        }
         bounds["minimises"] = valuation.name
-    later = any("bin" not in step for step in evidence["reductions"]) or proof.parts or "grid" in proof.numbers
+    later = (
+        any("bin" not in step for step in evidence["reductions"])
+        or proof.parts
+        or "grid" in proof.numbers
+    )
     version = 2 if later or "ignored" in evidence or not encoded.counts_bins else 1
-    if proof.kind == "counting" or (proof.parts and encoded.fleet) or any(cut.multipliers for cut in proof.cuts):
+    if (
+        proof.kind == "counting"
+        or (proof.parts and encoded.fleet)
+        or any(cut.multipliers for cut in proof.cuts)
+    ):
         version = VERSION
     version = VERSION if encoded.further_rules else version
     return {"format": FORMAT, "version": version, "num_items": encoded.size, **bounds, **evidence}
@@ -63,11 +85,20 @@ def _without_bins(names: Indices, proof: Proof) -> dict[str, Any]:
     cuts = []
     for cut in proof.cuts:
         priced = np.flatnonzero(cut.prices)
-        prices = {"items": names[priced].tolist(), "prices": cut.prices[priced].tolist(), "worths": list(cut.worths)}
-        own: dict[str, Any] = {"weight": {"resource": cut.resource}, "clique": {"clique": prices["items"]}}
+        prices = {
+            "items": names[priced].tolist(),
+            "prices": cut.prices[priced].tolist(),
+            "worths": list(cut.worths),
+        }
+        own: dict[str, Any] = {
+            "weight": {"resource": cut.resource},
+            "clique": {"clique": prices["items"]},
+        }
         own["weights"] = {"multipliers": list(cut.multipliers)}
         cuts.append({"kind": cut.kind, **own.get(cut.kind, prices)})
-    rate = {"rate": [proof.numbers["value"], proof.numbers["price"]]} if proof.kind == "value" else {}
+    rate = (
+        {"rate": [proof.numbers["value"], proof.numbers["price"]]} if proof.kind == "value" else {}
+    )
     return {"kind": proof.kind, **({"cuts": cuts} if cuts else {}), **rate}
 
 
@@ -81,7 +112,9 @@ def _bin_count(encoded: Encoded, proof: Proof) -> dict[str, Any]:
 def _evidence(names: Indices, proof: Proof, multipliers: Indices | None) -> dict[str, Any]:
     *stages, names = positions_along(names, proof)
     reductions = [
-        step for residual, before in zip(proof.chain, stages, strict=True) for step in _steps(residual, before)
+        step
+        for residual, before in zip(proof.chain, stages, strict=True)
+        for step in _steps(residual, before)
     ]
     while proof.kind in ("clique", "flow") and reductions and reductions[-1]["rule"] == "peel":
         reductions.pop()  # these bounds name their items
@@ -92,7 +125,10 @@ def _evidence(names: Indices, proof: Proof, multipliers: Indices | None) -> dict
         bound["items"] = names.tolist()
     if proof.kind == "parts":
         bound["parts"] = [
-            {"items": names[items].tolist(), **_evidence(names[items], own.proof or Proof("none"), multipliers)}
+            {
+                "items": names[items].tolist(),
+                **_evidence(names[items], own.proof or Proof("none"), multipliers),
+            }
             for items, own in proof.parts
         ]
     elif multipliers is not None:
@@ -112,5 +148,6 @@ def _steps(residual: Exact[Any], names: Indices) -> Iterator[dict[str, Any]]:
             yield {"rule": rule, "items": pivots, "bins": contents}
         else:
             yield from (
-                {"rule": rule, "item": pivot, "bin": items} for pivot, items in zip(pivots, contents, strict=True)
+                {"rule": rule, "item": pivot, "bin": items}
+                for pivot, items in zip(pivots, contents, strict=True)
             )

@@ -20,4 +20,11 @@ def command(as_json: AsJson = False) -> None:
         print(f"{name}: {summary}")
         for field, value in settings.items():
             line = f"{name}.{field} = {json.dumps(value)}"
-            print(textwrap.fill(f"{line:44}  {texts[field]}", 100, initial_indent="  ", subsequent_indent=" " * 48))
+            print(
+                textwrap.fill(
+                    f"{line:44}  {texts[field]}",
+                    100,
+                    initial_indent="  ",
+                    subsequent_indent=" " * 48,
+                )
+            )

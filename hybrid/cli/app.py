@@ -13,9 +13,16 @@ from hybrid.cli.help import GroupedCommand
 from hybrid.model.errors import InputError, with_flags
 from hybrid.version import __version__
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
 for module in (solve, reduce, verify, generate, sweep, report, replay, algorithms, warmup):
-    app.command(module.__name__.rpartition(".")[2], cls=GroupedCommand, epilog=module.EXAMPLE)(module.command)
+    app.command(module.__name__.rpartition(".")[2], cls=GroupedCommand, epilog=module.EXAMPLE)(
+        module.command
+    )
 
 
 def _show_version(wanted: bool) -> None:
@@ -27,7 +34,8 @@ def _show_version(wanted: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
     """Pack weighted items into the fewest bins, never two conflicting items together."""

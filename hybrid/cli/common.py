@@ -21,9 +21,13 @@ FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
 Command = Callable[..., None]
 Flags = Mapping[str, tuple[Any, Any]]
 
-InstanceFile = Annotated[str | None, typer.Argument(metavar="FILE", help="The items; - reads standard input.")]
+InstanceFile = Annotated[
+    str | None, typer.Argument(metavar="FILE", help="The items; - reads standard input.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
-DataFolder = Annotated[str | None, typer.Option(metavar="DIR", help="The folder that instance paths start from.")]
+DataFolder = Annotated[
+    str | None, typer.Option(metavar="DIR", help="The folder that instance paths start from.")
+]
 
 
 def _flag(metavar: str, text: str, kind: Any = str) -> tuple[Any, Any]:
@@ -45,29 +49,48 @@ def parameter_flags(*names: str) -> Flags:
     texts = described()
     if not names:
         flags["tune"] = _flag(
-            "ALGORITHM.FIELD=VALUE", "A setting that `hybrid algorithms` lists. May be repeated.", list[str]
+            "ALGORITHM.FIELD=VALUE",
+            "A setting that `hybrid algorithms` lists. May be repeated.",
+            list[str],
         )
     for field in fields(Params):
         if field.name in names or not (names or field.name == "tuning"):
-            text = f"{texts.get(field.name, '')} Default: {'on' if field.default is True else field.default}."
+            text = (
+                f"{texts.get(field.name, '')} Default: "
+                f"{'on' if field.default is True else field.default}."
+            )
             flags[field.name] = field.type, typer.Option(help=text)
     return flags
 
 
 def with_flags(**groups: Flags) -> Callable[[Command], Command]:
-    """Add groups of optional flags to a command, which gets those that were given as a dict for each group."""
+    """Add groups of optional flags to a command, which gets those that were given as a dict for
+    each group.
+    """
 
     def decorate(function: Command) -> Command:
         @wraps(function)
         def command(**given: Any) -> None:
-            values = {group: {name: given.pop(name) for name in flags} for group, flags in groups.items()}
-            function(**given, **{g: {n: v for n, v in values[g].items() if v not in (None, [], ())} for g in groups})
+            values = {
+                group: {name: given.pop(name) for name in flags} for group, flags in groups.items()
+            }
+            function(
+                **given,
+                **{
+                    g: {n: v for n, v in values[g].items() if v not in (None, [], ())}
+                    for g in groups
+                },
+            )
 
-        parameters = [p for p in inspect.signature(function).parameters.values() if p.name not in groups]
+        parameters = [
+            p for p in inspect.signature(function).parameters.values() if p.name not in groups
+        ]
         for name, (kind, option) in (flag for flags in groups.values() for flag in flags.items()):
             annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
             parameters.append(
-                inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+                inspect.Parameter(
+                    name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+                )
             )
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
@@ -80,7 +103,9 @@ def params_from(flags: Mapping[str, Any]) -> Params:
     if "max_items" in flags:
         say(MAX_ITEMS_HINT)
     values = {name: value for name, value in flags.items() if name not in ("params", "tune")}
-    return as_params(flags.get("params")).updated(values | {"tuning": dict(map(_setting, flags.get("tune", ())))})
+    return as_params(flags.get("params")).updated(
+        values | {"tuning": dict(map(_setting, flags.get("tune", ())))}
+    )
 
 
 def _setting(text: str) -> tuple[str, Any]:
@@ -89,7 +114,8 @@ def _setting(text: str) -> tuple[str, Any]:
         return key.strip(), tomllib.loads(f"value = {value.lower()}")["value"]
     except ValueError:
         raise InputError(
-            f"--tune takes a name and a number, true, false or a [list], as in ejection.tenure=9, not {shown(text)}"
+            "--tune takes a name and a number, true, false or a [list], as in ejection.tenure=9, "
+            f"not {shown(text)}"
         ) from None
 
 
@@ -97,7 +123,9 @@ def say(message: str) -> None:
     print(f"hybrid: {printable(message)}", file=sys.stderr, flush=True)
 
 
-def input_files(file: str | None, reading: Mapping[str, Any], *others: str | None) -> list[str | None]:
+def input_files(
+    file: str | None, reading: Mapping[str, Any], *others: str | None
+) -> list[str | None]:
     return [file, *(name for keyword in RULE_FILES for name in reading.get(keyword, ())), *others]
 
 
@@ -108,7 +136,10 @@ def read_instance(file: str | None, reading: Mapping[str, Any]) -> "Instance":
     if capacities and not any("=" in capacity for capacity in capacities):
         reading = {**reading, "capacity": capacities[-1]}
         if len(capacities) > 1:
-            say("only the last --capacity counts; for several resources name each, as in --capacity cpu=16")
+            say(
+                "only the last --capacity counts; for several resources name each, as in "
+                "--capacity cpu=16"
+            )
     instance = read_quietly(file, reading)
     for note in instance.notes:
         say(note)
@@ -120,14 +151,18 @@ def read_instance(file: str | None, reading: Mapping[str, Any]) -> "Instance":
 def announce_compiling() -> None:
     from hybrid.jit.compiler import compiler
 
-    compiler.notice = lambda: say("compiling kernels; this happens once, and no time limit is charged for it")
+    compiler.notice = lambda: say(
+        "compiling kernels; this happens once, and no time limit is charged for it"
+    )
     compiler.progress = _show_compiling if sys.stderr.isatty() else None
 
 
 def _show_compiling(ready: int, expected: int) -> None:
     from tqdm import tqdm
 
-    bar = tqdm.format_meter(ready, expected, 0, ncols=60, bar_format="compiling |{bar}| {n} of {total}")
+    bar = tqdm.format_meter(
+        ready, expected, 0, ncols=60, bar_format="compiling |{bar}| {n} of {total}"
+    )
     print(f"\r{bar if ready < expected else '':60}\r", end="", file=sys.stderr, flush=True)
 
 

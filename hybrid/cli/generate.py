@@ -13,21 +13,32 @@ EXAMPLE = "hybrid generate 120 --conflicts threshold --density 0.2 --seed 1 -o i
 def command(
     count: Annotated[int | None, typer.Argument(metavar="ITEMS", help="How many items.")] = None,
     items: Annotated[int | None, typer.Option("--items", "-n", help="The same, as a flag.")] = None,
-    weights: Annotated[str, typer.Option(metavar="uniform|triplets", help="The kind of weights.")] = "uniform",
+    weights: Annotated[
+        str, typer.Option(metavar="uniform|triplets", help="The kind of weights.")
+    ] = "uniform",
     low: Annotated[int, typer.Option(help="The least uniform weight.")] = 20,
     high: Annotated[int, typer.Option(help="The greatest uniform weight.")] = 100,
-    capacity: Annotated[int | None, typer.Option(help="Default: 150, or 1000 for triplets.")] = None,
+    capacity: Annotated[
+        int | None, typer.Option(help="Default: 150, or 1000 for triplets.")
+    ] = None,
     conflicts: Annotated[
         str, typer.Option(metavar="KIND", help="none, random, threshold, interval or groups.")
     ] = "random",
-    density: Annotated[float | None, typer.Option(help="The share of pairs in conflict. Default: 0.1.")] = None,
-    degree: Annotated[float | None, typer.Option(help="Conflicts of an item, instead of a density.")] = None,
+    density: Annotated[
+        float | None, typer.Option(help="The share of pairs in conflict. Default: 0.1.")
+    ] = None,
+    degree: Annotated[
+        float | None, typer.Option(help="Conflicts of an item, instead of a density.")
+    ] = None,
     seed: Annotated[int, typer.Option(help="Of the random choices.")] = 0,
     resources: Annotated[int, typer.Option(help="How many, each with weights of its own.")] = 1,
     items_per_bin: Annotated[int | None, typer.Option(help="The most items in a bin.")] = None,
     kerf: Annotated[int, typer.Option(help="Lost between two neighbouring items.")] = 0,
     output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="OUT", help=".txt, .vbp or .json. Default: standard output.")
+        str | None,
+        typer.Option(
+            "--output", "-o", metavar="OUT", help=".txt, .vbp or .json. Default: standard output."
+        ),
     ] = None,
 ) -> None:
     """Write a seeded random instance."""

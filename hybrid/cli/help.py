@@ -14,7 +14,8 @@ from hybrid.model.params import Params
 OTHERS = "Options"  # the heading of a command's own flags
 GROUPS = {
     **{
-        title: [name for name in OPTIONS if OPTIONS[name].group == title] for title in (PROBLEM, RULES, WISHES, READING)
+        title: [name for name in OPTIONS if OPTIONS[name].group == title]
+        for title in (PROBLEM, RULES, WISHES, READING)
     },
     "Limits and output": [],
     "Tuning": ["params", "tune", *(field.name for field in fields(Params))],
@@ -22,7 +23,9 @@ GROUPS = {
 
 
 def _one_value_each(args: list[str]) -> list[str]:
-    """Typer has no flag that both repeats and takes two values, so the flag comes again before its second."""
+    """Typer has no flag that both repeats and takes two values, so the flag comes again before its
+    second.
+    """
     result, words = [], iter(args)
     for word in words:
         result.append(word)
@@ -32,26 +35,43 @@ def _one_value_each(args: list[str]) -> list[str]:
 
 
 class GroupedCommand(TyperCommand):
-    """A command that reads an instance has all the groups, and any other just one. The epilog is the example."""
+    """A command that reads an instance has all the groups, and any other just one.
+
+    The epilog is the example.
+    """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        args = _one_value_each(args) if any(option.name == "overlap" for option in self.params) else args
+        args = (
+            _one_value_each(args)
+            if any(option.name == "overlap" for option in self.params)
+            else args
+        )
         given = Counter(self.make_parser(ctx).parse_args(args=list(args))[2])
-        for option in (option for option, count in given.items() if count > 1 and not option.multiple):
+        for option in (
+            option for option, count in given.items() if count > 1 and not option.multiple
+        ):
             say(f"{option.opts[0]} is given more than once, and only the last counts")
         return super().parse_args(ctx, args)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         records = {
-            str(option.name): record for option in self.get_params(ctx) if (record := option.get_help_record(ctx))
+            str(option.name): record
+            for option in self.get_params(ctx)
+            if (record := option.get_help_record(ctx))
         }
-        arguments = [str(option.name) for option in self.params if option.param_type_name == "argument"]
+        arguments = [
+            str(option.name) for option in self.params if option.param_type_name == "argument"
+        ]
         groups = {"Arguments": arguments}
         if "bin_types" in records:
             groups |= GROUPS
-            groups["Tuning"] = [name for name in groups["Tuning"] if name != "q" or self.name == "solve"]
+            groups["Tuning"] = [
+                name for name in groups["Tuning"] if name != "q" or self.name == "solve"
+            ]
         grouped = {name for names in groups.values() for name in names}
-        groups["Limits and output" if self.name == "solve" else OTHERS] = [n for n in records if n not in grouped]
+        groups["Limits and output" if self.name == "solve" else OTHERS] = [
+            n for n in records if n not in grouped
+        ]
         for title in sorted(groups, key=lambda title: title == "Tuning"):
             if listed := [records[name] for name in groups[title] if name in records]:
                 with formatter.section(title):

@@ -19,14 +19,21 @@ def command(
     file: InstanceFile = None,
     rule: Annotated[
         list[str] | None,
-        typer.Option(metavar="icfr|dominance|crown|swcr", help="May be repeated. Default: the first two."),
+        typer.Option(
+            metavar="icfr|dominance|crown|swcr", help="May be repeated. Default: the first two."
+        ),
     ] = None,
-    q: Annotated[float, typer.Option(help="Conflicts that dominance may miss; inf is the weight-only rule.")] = 0,
+    q: Annotated[
+        float, typer.Option(help="Conflicts that dominance may miss; inf is the weight-only rule.")
+    ] = 0,
     enumeration: Annotated[
         bool, typer.Option("--enumeration", help="SWCR lists all maximal bins where it can.")
     ] = False,
     output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="RESIDUAL", help=".txt (Muritiba), or .json with names.")
+        str | None,
+        typer.Option(
+            "--output", "-o", metavar="RESIDUAL", help=".txt (Muritiba), or .json with names."
+        ),
     ] = None,
     as_json: AsJson = False,
     *,
@@ -60,14 +67,25 @@ def command(
             "residual": reduction.residual.ids,
             "residual_lines": list(encoded_of(reduction.residual).merged().ids),
         }
-        print(json.dumps({"format": "hybrid-reduction", "version": 1, **document, **residual}, default=jsonable))
+        print(
+            json.dumps(
+                {"format": "hybrid-reduction", "version": 1, **document, **residual},
+                default=jsonable,
+            )
+        )
         return
     kind = "exact" if reduction.exact else "approximate: the optimum may be lost"
     left = f"{len(reduction.residual)} of {counted(len(instance), 'item')} left"
-    print(f"{counted(len(reduction.fixed_bins), 'bin')} fixed ({kind}), {left}, in {reduction.seconds:.3f} s")
+    print(
+        f"{counted(len(reduction.fixed_bins), 'bin')} fixed ({kind}), {left}, in "
+        f"{reduction.seconds:.3f} s"
+    )
     for number, (names, name, exact) in enumerate(
         zip(reduction.fixed_bins, reduction.rules, reduction.exact_bins, strict=True), 1
     ):
-        print(f"bin {number} ({name}, {'exact' if exact else 'approximate'}): {'; '.join(map(printable, names))}")
+        print(
+            f"bin {number} ({name}, {'exact' if exact else 'approximate'}): "
+            f"{'; '.join(map(printable, names))}"
+        )
     for line in warning_lines(instance):
         print(line)

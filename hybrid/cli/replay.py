@@ -14,7 +14,9 @@ EXAMPLE = "hybrid replay results"
 
 def command(
     path: Annotated[Path, typer.Argument(help="A record file, or a sweep's folder.")],
-    runs: Annotated[list[str] | None, typer.Argument(help="Ids from the 'run' column. Default: all.")] = None,
+    runs: Annotated[
+        list[str] | None, typer.Argument(help="Ids from the 'run' column. Default: all.")
+    ] = None,
     data: DataFolder = None,
 ) -> None:
     """Repeat recorded runs from their seed and work, and say whether the packings are identical."""
@@ -25,6 +27,8 @@ def command(
     for record in records:
         same, message = replay(record, data)
         identical &= same
-        print(f"{record['run']} ({printable(record['instance'])}, seed {record['seed']}): {message}")
+        print(
+            f"{record['run']} ({printable(record['instance'])}, seed {record['seed']}): {message}"
+        )
     if not identical:
         raise typer.Exit(common.FAILED)

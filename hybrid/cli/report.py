@@ -13,7 +13,10 @@ def command(
     output: Annotated[
         list[Path] | None,
         typer.Option(
-            "--output", "-o", metavar="OUT", help=".html .md .csv .tex; may be repeated. Default: all, in DIR."
+            "--output",
+            "-o",
+            metavar="OUT",
+            help=".html .md .csv .tex; may be repeated. Default: all, in DIR.",
         ),
     ] = None,
 ) -> None:

@@ -24,41 +24,70 @@ EXAMPLE = "hybrid solve services.csv --capacity 32 --apart service -o plan.html"
 
 
 def _whole(text: str) -> int:
-    if not re.fullmatch(r"-?\d[\d_]{0,30}(\.\d{1,30})?([eE]\+?\d\d?)?", str(text)) or Fraction(text).denominator > 1:
-        raise InputError(f"--work-limit takes a whole number, such as 100000000 or 1e8, not {shown(text)}")
+    if (
+        not re.fullmatch(r"-?\d[\d_]{0,30}(\.\d{1,30})?([eE]\+?\d\d?)?", str(text))
+        or Fraction(text).denominator > 1
+    ):
+        raise InputError(
+            f"--work-limit takes a whole number, such as 100000000 or 1e8, not {shown(text)}"
+        )
     return int(Fraction(text))
 
 
 @common.with_flags(reading=common.READING, tuning=common.parameter_flags())
 def command(
     file: InstanceFile = None,
-    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="10 unless a limit is given.")] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="10 unless a limit is given.")
+    ] = None,
     work_limit: Annotated[
-        int | None, typer.Option(metavar="N", parser=_whole, help="Stop at this work; 1e9 is about a second.")
+        int | None,
+        typer.Option(metavar="N", parser=_whole, help="Stop at this work; 1e9 is about a second."),
     ] = None,
     seed: Annotated[int, typer.Option(help="Of the random choices.")] = 0,
     threads: Annotated[int, typer.Option(help="Cooperating searches.")] = 1,
     target: Annotated[
-        str | None, typer.Option(metavar="NUMBER", help="Stop at these bins, this cost or this load; exit 1 if missed.")
+        str | None,
+        typer.Option(
+            metavar="NUMBER", help="Stop at these bins, this cost or this load; exit 1 if missed."
+        ),
     ] = None,
-    gap: Annotated[str | None, typer.Option(metavar="PERCENT", help="Stop this near the bound, such as 0.5.")] = None,
-    balance: Annotated[bool, typer.Option("--balance", help="Then even out the loads, with the same bins.")] = False,
-    gather: Annotated[
-        bool, typer.Option("--gather", help="Then gather the free room, to leave the longest offcut.")
+    gap: Annotated[
+        str | None, typer.Option(metavar="PERCENT", help="Stop this near the bound, such as 0.5.")
+    ] = None,
+    balance: Annotated[
+        bool, typer.Option("--balance", help="Then even out the loads, with the same bins.")
     ] = False,
-    initial: Annotated[str | None, typer.Option(metavar="FILE", help="A plan to start from.")] = None,
+    gather: Annotated[
+        bool,
+        typer.Option("--gather", help="Then gather the free room, to leave the longest offcut."),
+    ] = False,
+    initial: Annotated[
+        str | None, typer.Option(metavar="FILE", help="A plan to start from.")
+    ] = None,
     output: Annotated[
         list[str] | None,
-        typer.Option("--output", "-o", metavar="OUT", help=".json .csv .tsv .xlsx .html .png .svg; may be repeated."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="OUT",
+            help=".json .csv .tsv .xlsx .html .png .svg; may be repeated.",
+        ),
     ] = None,
-    certificate: Annotated[str | None, typer.Option(metavar="FILE", help="Write why nothing better exists.")] = None,
+    certificate: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write why nothing better exists.")
+    ] = None,
     as_json: AsJson = False,
-    verbose: Annotated[bool, typer.Option("--verbose", help="Also say how the solver got there.")] = False,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Also say how the solver got there.")
+    ] = False,
     *,
     reading: dict[str, Any],
     tuning: dict[str, Any],
 ) -> None:
-    """Pack the items into the fewest bins, the cheapest of --bin-types, or as evenly as can be into --bins."""
+    """Pack the items into the fewest bins, the cheapest of --bin-types, or as evenly as can be into
+    --bins.
+    """
     from hybrid.formats.files import check_output, write_text
     from hybrid.formats.tables.numbers import parse_setting
     from hybrid.model.instances.instance import encoded_of
@@ -67,12 +96,19 @@ def command(
     from hybrid.plans.summary import left_out_text, remedy_text
     from hybrid.plans.text import plan_text
 
-    limits: dict[str, Any] = {"time_limit": time_limit, "work_limit": work_limit, "balance": balance, "gather": gather}
+    limits: dict[str, Any] = {
+        "time_limit": time_limit,
+        "work_limit": work_limit,
+        "balance": balance,
+        "gather": gather,
+    }
     limits["gap"] = None if gap is None else _fraction(gap)
     check_run_options(seed=seed, threads=threads, **limits)
     params, instance = common.params_from(tuning), common.read_instance(file, reading)
     written = parse_setting(target, "target", reading.get("decimal"))
-    goal = limits["target"] = None if target is None else valuation_of(encoded_of(instance)).target(written)
+    goal = limits["target"] = (
+        None if target is None else valuation_of(encoded_of(instance)).target(written)
+    )
     taken = common.input_files(file, reading, initial, tuning.get("params"))
     for path in output or ():
         check_plan_output(path, instance, taken)
@@ -85,7 +121,15 @@ def command(
     common.announce_compiling()
     seconds = DEFAULT_TIME_LIMIT if time_limit is work_limit is None else time_limit
     with _progress_bar(seconds, valuation_of(encoded_of(instance))) as show:
-        result = solve(instance, seed=seed, threads=threads, initial=start, params=params, on_progress=show, **limits)
+        result = solve(
+            instance,
+            seed=seed,
+            threads=threads,
+            initial=start,
+            params=params,
+            on_progress=show,
+            **limits,
+        )
     if result.left_out and as_json:
         common.say(left_out_text(result))
     try:
@@ -98,7 +142,9 @@ def command(
         list_bins = not output or sys.exception() is not None
         print(result.to_json() if as_json else plan_text(result, list_bins, verbose))
     if result.stopped_by == "interrupt":
-        common.say("interrupted" + "; this is the best packing so far" * (result.objective is not None))
+        common.say(
+            "interrupted" + "; this is the best packing so far" * (result.objective is not None)
+        )
         raise typer.Exit(common.INTERRUPTED)
     if result.objective is None:
         common.say(f"{result.status}: {result.reason}{'; no plan was written' if output else ''}")
@@ -106,7 +152,10 @@ def command(
             common.say(remedy)
         raise typer.Exit(common.FAILED)
     if goal is not None and result.objective > goal:
-        common.say(f"the target of {target} {'is impossible' if result.lower_bound > goal else 'was missed'}")
+        common.say(
+            f"the target of {target} "
+            f"{'is impossible' if result.lower_bound > goal else 'was missed'}"
+        )
         raise typer.Exit(common.FAILED)
 
 
@@ -125,13 +174,21 @@ def _initial(instance: "Instance", file: str) -> Any:
     try:
         checked_packing(encoded_of(instance), bins)
     except InvalidPacking as error:
-        more = f"; hybrid verify lists {len(error.violations) - 3} more" if len(error.violations) > 3 else ""
-        raise InputError(f"{file}: not a valid packing: {'; '.join(error.violations[:3])}{more}") from None
+        more = (
+            f"; hybrid verify lists {len(error.violations) - 3} more"
+            if len(error.violations) > 3
+            else ""
+        )
+        raise InputError(
+            f"{file}: not a valid packing: {'; '.join(error.violations[:3])}{more}"
+        ) from None
     return bins
 
 
 @contextmanager
-def _progress_bar(seconds: float | None, valuation: "Valuation") -> Iterator[Callable[["Progress"], None] | None]:
+def _progress_bar(
+    seconds: float | None, valuation: "Valuation"
+) -> Iterator[Callable[["Progress"], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return

@@ -14,16 +14,21 @@ EXAMPLE = "hybrid sweep runs/tiny.toml --out results --jobs 2"
 
 def command(
     file: Annotated[Path, typer.Argument(metavar="FILE.toml", help="The sweep.")],
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="For the records; an earlier sweep resumes.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="For the records; an earlier sweep resumes.")
+    ] = None,
     jobs: Annotated[int, typer.Option(min=1, max=1024, help="Local worker processes.")] = 1,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
     ] = None,
     worker_timeout: Annotated[
-        float | None, typer.Option(min=0, metavar="SECONDS", help="Give up on a scheduler with no workers.")
+        float | None,
+        typer.Option(min=0, metavar="SECONDS", help="Give up on a scheduler with no workers."),
     ] = None,
     data: DataFolder = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Count the runs and bound their time.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Count the runs and bound their time.")
+    ] = False,
 ) -> None:
     """Run every instance, configuration and seed of a sweep file."""
     from hybrid.experiments.cluster import Cluster
@@ -36,7 +41,9 @@ def command(
         return
     if out is None:
         raise InputError("say where the records go with --out")
-    tally = run_sweep(sweep, out, jobs, Cluster(scheduler, worker_timeout, common.say) if scheduler else None)
+    tally = run_sweep(
+        sweep, out, jobs, Cluster(scheduler, worker_timeout, common.say) if scheduler else None
+    )
     for warning in tally.warnings:
         common.say(f"warning: {warning}")
     for failure in tally.failures:

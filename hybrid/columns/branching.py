@@ -11,7 +11,13 @@ from hybrid.columns.lp.master import Fractional
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Fixed
-from hybrid.core.problem import positions, reordered, sorted_problem, weight_extended, with_conflicts
+from hybrid.core.problem import (
+    positions,
+    reordered,
+    sorted_problem,
+    weight_extended,
+    with_conflicts,
+)
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Task
 from hybrid.kernels.types import Floats, Ints, Problem, mask_of
@@ -48,15 +54,24 @@ def twins(problem: Problem, item: int) -> Ints:
 
 
 def apart(problem: Problem, one: int, other: int) -> Residual:
-    """The two items conflict, and so do their twins: a packing that joins twins belongs to the other branch."""
-    return Residual(with_conflicts(problem, twins(problem, one), twins(problem, other)), np.arange(problem.size))
+    """The two items conflict, and so do their twins: a packing that joins twins belongs to the
+    other branch.
+    """
+    return Residual(
+        with_conflicts(problem, twins(problem, one), twins(problem, other)), np.arange(problem.size)
+    )
 
 
 def _twin_classes(problem: Problem) -> Ints:
-    """A label that twins share, by hashing their conflicts without and with themselves. It only steers."""
+    """A label that twins share, by hashing their conflicts without and with themselves.
+
+    It only steers.
+    """
     salt = np.random.default_rng(0).integers(0, 2**62, problem.size)
     keys = mask_of(problem.conflicts, problem.size) @ salt + weights_of(problem)
-    _, first, label, count = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
+    _, first, label, count = np.unique(
+        keys, return_index=True, return_inverse=True, return_counts=True
+    )
     _, first_closed, label_closed = np.unique(keys + salt, return_index=True, return_inverse=True)
     return np.where(count[label] > 1, first[label], first_closed[label_closed])
 
@@ -72,15 +87,21 @@ def joined_pairs(bins: Lists, amounts: Floats) -> tuple[Ints, Ints, Floats]:
 def _choose_pair(problem: Problem, solution: Fractional) -> tuple[int, int] | None:
     """Two dear items that the LP joins in part; else any two that can share a bin; else None.
 
-    Amounts are first summed over twins, since a split that only spreads over twins is no real choice.
+    Amounts are first summed over twins, since a split that only spreads over twins is no real
+    choice.
     """
     one, other, amounts = joined_pairs(solution.bins, solution.amounts)
     for label in (_twin_classes(problem), np.arange(problem.size)):
-        keys = np.minimum(label[one], label[other]) * problem.size + np.maximum(label[one], label[other])
+        keys = np.minimum(label[one], label[other]) * problem.size + np.maximum(
+            label[one], label[other]
+        )
         _, first, pair_of = np.unique(keys, return_index=True, return_inverse=True)
         imbalance = np.abs(np.bincount(pair_of, amounts) % 1 - 0.5)
         if (split := imbalance < 0.5 - FRACTIONAL).any():
-            score = np.minimum(solution.duals[one[first]], solution.duals[other[first]]) - BALANCE * imbalance
+            score = (
+                np.minimum(solution.duals[one[first]], solution.duals[other[first]])
+                - BALANCE * imbalance
+            )
             best = first[np.argmax(np.where(split, score, -np.inf))]
             return int(one[best]), int(other[best])
     if len(one):
@@ -89,12 +110,17 @@ def _choose_pair(problem: Problem, solution: Fractional) -> tuple[int, int] | No
     return (int(free[0, 0]), int(free[0, 1])) if len(free) else None
 
 
-def _child(node: Residual, branch: Callable[[Problem, int, int], Residual], pair: tuple[int, int]) -> Residual:
+def _child(
+    node: Residual, branch: Callable[[Problem, int, int], Residual], pair: tuple[int, int]
+) -> Residual:
     return node.then(branch(node.problem, *pair))
 
 
 class Tree:
-    """A depth-first search for a packing with fewer bins than the board's. If there is none, that is optimal."""
+    """A depth-first search for a packing with fewer bins than the board's.
+
+    If there is none, that is optimal.
+    """
 
     def __init__(self, board: Board[Problem], params: Params, lp: ItemLP) -> None:
         self.board = board
@@ -111,7 +137,9 @@ class Tree:
     def _process(self, node: Residual) -> Task:
         board = self.board
         yield work.sorted_matrix(node.problem.size) + work.NODE_BOOKKEEPING
-        reduced = yield from reduce_exactly(node.problem, self.params, board.num_bins - node.num_fixed)
+        reduced = yield from reduce_exactly(
+            node.problem, self.params, board.num_bins - node.num_fixed
+        )
         if reduced is None:
             return
         board.post(Fixed("retriggered", reduced.counts()))
@@ -120,7 +148,9 @@ class Tree:
         if problem.size == 0:
             board.offer(node.lift(np.arange(0)), SOURCE)
             return
-        stopping = StoppingRule(lambda: board.num_bins, lambda: board.num_bins - 1, proof_work=math.inf)
+        stopping = StoppingRule(
+            lambda: board.num_bins, lambda: board.num_bins - 1, proof_work=math.inf
+        )
         solution, bound, _ = yield from self.lp.relax(node, stopping)
         if bound >= board.num_bins:
             return

@@ -1,4 +1,6 @@
-"""Many copies of few kinds of item: the cutting-stock LP bounds the bins, and dives through its patterns fill them."""
+"""Many copies of few kinds of item: the cutting-stock LP bounds the bins, and dives through its
+patterns fill them.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -48,23 +50,36 @@ def kinds_of(shape: Shape) -> Lists | None:
 
 
 def _relax(board: Board[Any], lp: PatternLP, grid: int = 0) -> Task:
-    """Post the LP's bounds. With a `grid`, its weights are the board's, in such units and rounded down."""
+    """Post the LP's bounds.
+
+    With a `grid`, its weights are the board's, in such units and rounded down.
+    """
     sizes = lp.kinds.members.sizes
 
     def report(prices: Ints, most: int) -> None:
         if -(-int(prices @ sizes) // max(1, most)) > board.certified.value:
-            bound = price_bound(prices[lp.kinds.of_item], most)._replace(source=ROUNDED_SOURCE if grid else SOURCE)
+            bound = price_bound(prices[lp.kinds.of_item], most)._replace(
+                source=ROUNDED_SOURCE if grid else SOURCE
+            )
             if grid and bound.proof:
-                bound = bound._replace(proof=replace(bound.proof, numbers={**bound.proof.numbers, "grid": grid}))
+                bound = bound._replace(
+                    proof=replace(bound.proof, numbers={**bound.proof.numbers, "grid": grid})
+                )
             board.post(bound)
 
     history: list[float] = []
 
     def enough(value: float) -> bool:
-        """Once the value is below the bound, further rounds only add to the slack that a dive may use up."""
+        """Once the value is below the bound, further rounds only add to the slack that a dive may
+        use up.
+        """
         history.append(value)
         slack = board.bound - value
-        return board.done or slack > 0.7 or (len(history) > 3 and history[-4] - value < Tuning.stall * slack)
+        return (
+            board.done
+            or slack > 0.7
+            or (len(history) > 3 and history[-4] - value < Tuning.stall * slack)
+        )
 
     yield from lp.focus(sizes)
     yield from lp.relax(Effort(Tuning.most_rounds, Tuning.proof_work, enough), report)
@@ -75,7 +90,9 @@ def _new_lp(shape: Shape, members: Lists, rng: np.random.Generator) -> PatternLP
     return PatternLP(kinds, item_shares(kinds.sample), rng)
 
 
-def solve_by_kinds(board: Board[Any], members: Lists, params: Params, rng: np.random.Generator, dives: int) -> Task:
+def solve_by_kinds(
+    board: Board[Any], members: Lists, params: Params, rng: np.random.Generator, dives: int
+) -> Task:
     lp = _new_lp(board.problem, members, rng)
     lp.add(Lists.grouped(board.assignment, 0, lp.kinds.of_item))
     yield work.classing(board.problem.size) + work.sorted_matrix(2 * members.length)
@@ -86,13 +103,20 @@ def solve_by_kinds(board: Board[Any], members: Lists, params: Params, rng: np.ra
             lambda bins, value: bins.length + value > board.num_bins - 0.999, Tuning.few_items
         )
         if taken is not None:
-            rest = board.below(Residual.after_fixing(board.problem, renumbered(lp.kinds.packing(taken))), SOURCE)
+            rest = board.below(
+                Residual.after_fixing(board.problem, renumbered(lp.kinds.packing(taken))), SOURCE
+            )
             yield work.rounding_patterns(board.problem.size)
             yield from solve_briefly(rest, params, rng, Tuning.search_work * rest.problem.size)
 
 
-def solve_rounded(board: Board[Graph], params: Params, rng: np.random.Generator, fineness: Sequence[int]) -> Task:
-    """On ever finer grids, without conflicts. Weights rounded down give a bound, and rounded up patterns that fit."""
+def solve_rounded(
+    board: Board[Graph], params: Params, rng: np.random.Generator, fineness: Sequence[int]
+) -> Task:
+    """On ever finer grids, without conflicts.
+
+    Weights rounded down give a bound, and rounded up patterns that fit.
+    """
     graph = board.problem
     weights = weights_of(graph)
     span = int(weights.max() - weights.min())

@@ -31,9 +31,13 @@ class Step(NamedTuple):
 
 
 class Descents:
-    """Each descent after the first goes back along the last one by a Luby sequence, and makes other choices."""
+    """Each descent after the first goes back along the last one by a Luby sequence, and makes other
+    choices.
+    """
 
-    def __init__(self, lp: PatternLP, wanted: Ints, goal: Callable[[], float] = lambda: -np.inf) -> None:
+    def __init__(
+        self, lp: PatternLP, wanted: Ints, goal: Callable[[], float] = lambda: -np.inf
+    ) -> None:
         self.lp = lp
         self.goal = goal  # in bins; below it, pricing may stop early
         self.path = [Step(Lists.of([]), wanted, lp.value)]
@@ -42,8 +46,13 @@ class Descents:
     def items_left(self, step: Step) -> int:
         return int(step.wanted[: self.lp.goods].sum())
 
-    def descend(self, hopeless: Callable[[Lists, float], bool], few: int = 0) -> Routine[Lists | None]:
-        """The bins taken when at most `few` items are left. None if a later descent finds its LP value hopeless."""
+    def descend(
+        self, hopeless: Callable[[Lists, float], bool], few: int = 0
+    ) -> Routine[Lists | None]:
+        """The bins taken when at most `few` items are left.
+
+        None if a later descent finds its LP value hopeless.
+        """
         path = self.path
         self.count += 1
         depth = self.items_left(path[-1]) + Tuning.backtrack_items * luby(self.count)
@@ -57,7 +66,9 @@ class Descents:
             more, wanted = self._take(solution)
             if not more.length:
                 break
-            path.append(Step(path[-1].taken.joined(more), wanted, path[-1].taken.length + solution.value))
+            path.append(
+                Step(path[-1].taken.joined(more), wanted, path[-1].taken.length + solution.value)
+            )
         return path[-1].taken
 
     def _effort(self, step: Step) -> Effort:
@@ -69,7 +80,9 @@ class Descents:
         return Effort(Tuning.rounds, Tuning.proof_work, enough=lambda value: value < allowed)
 
     def _take(self, solution: Fractional) -> tuple[Lists, Ints]:
-        """The bins that the LP takes whole, and the largest of the others; and what is then wanted."""
+        """The bins that the LP takes whole, and the largest of the others; and what is then
+        wanted.
+        """
         lp = self.lp
         later = self.count > 1
         times = np.floor(solution.amounts + TOLERANCE).astype(np.int64)
@@ -87,4 +100,6 @@ class Descents:
             if len(extra) < count and (left[pattern] >= 0).all():
                 extra.append(index)
                 wanted = left
-        return solution.bins.take(np.concatenate([chosen, extra]).astype(np.int64)), np.maximum(0, wanted)
+        return solution.bins.take(np.concatenate([chosen, extra]).astype(np.int64)), np.maximum(
+            0, wanted
+        )

@@ -28,9 +28,11 @@ WHOLE = 0.999  # an amount that counts as 1
 class Tuning(Settings, name="dive", on="dive"):
     """Dives through an LP."""
 
-    first_step_share: float = 0.07  # of the bins left, fixed in one step of the first descent, which hurries
+    # Of the bins left, fixed in one step of the first descent, which hurries.
+    first_step_share: float = 0.07
     step_share: float = 0.035  # in later descents
-    bold_step_share: float = 0.25  # in the first descent, while the LP still promises to meet the bound
+    # In the first descent, while the LP still promises to meet the bound.
+    bold_step_share: float = 0.25
     rounds: int = 12  # of pricing after each step
     first_order_rounds: int = 2  # fewer, since each solve is dear
     shrink: float = 0.55  # a node this much smaller gets an LP of its own
@@ -49,10 +51,17 @@ class _Step:
 
 
 class Dive:
-    """Each descent after the first goes back by a Luby sequence of distances and makes another choice."""
+    """Each descent after the first goes back by a Luby sequence of distances and makes another
+    choice.
+    """
 
     def __init__(
-        self, board: Board[Problem], params: Params, rng: np.random.Generator, lp: ItemLP, root: Fractional
+        self,
+        board: Board[Problem],
+        params: Params,
+        rng: np.random.Generator,
+        lp: ItemLP,
+        root: Fractional,
     ) -> None:
         self.board = board
         self.params = params
@@ -65,7 +74,9 @@ class Dive:
         if self.descents:
             stride = max(Tuning.backtrack_items, self.board.problem.size // 8)
             wanted = self.path[-1].node.problem.size + stride * luby(self.descents)
-            while len(self.path) > 1 and (self.path[-1].node.problem.size < wanted or self._spent(self.path[-1])):
+            while len(self.path) > 1 and (
+                self.path[-1].node.problem.size < wanted or self._spent(self.path[-1])
+            ):
                 self.path.pop()
         self.descents += 1
         while not self.board.done and (step := (yield from self._advance(self.path[-1]))):
@@ -84,17 +95,25 @@ class Dive:
         fractional = np.flatnonzero(amounts <= WHOLE)
         order = fractional[np.argsort(-score[fractional], kind="stable")]
         step.tried.append(int(order[0]) if len(order) else 0)
-        assignment = rounded(step.solution, step.node.problem.size, np.concatenate([np.flatnonzero(whole), order]))
+        assignment = rounded(
+            step.solution, step.node.problem.size, np.concatenate([np.flatnonzero(whole), order])
+        )
         on_course = step.node.num_fixed + step.solution.value < self.board.bound + 0.5
         share = (
-            Tuning.step_share if self.descents > 1 else Tuning.bold_step_share if on_course else Tuning.first_step_share
+            Tuning.step_share
+            if self.descents > 1
+            else Tuning.bold_step_share
+            if on_course
+            else Tuning.first_step_share
         )
         count = int(whole.sum()) + max(1, int(share * (step.solution.value - whole.sum())))
         return renumbered(np.where(assignment < count, assignment, -1))
 
     def _advance(self, step: _Step) -> Routine[_Step | None]:
         board = self.board
-        assignment, spent = complete(step.node.problem, rounded(step.solution, step.node.problem.size))
+        assignment, spent = complete(
+            step.node.problem, rounded(step.solution, step.node.problem.size)
+        )
         board.offer(step.node.lift(assignment), SOURCE)
         child = Residual.after_fixing(step.node.problem, self._choose(step))
         yield spent + work.matrix(child.problem.size) + work.NODE_BOOKKEEPING
@@ -111,16 +130,26 @@ class Dive:
         below.offer(assignment[child.representatives()], SOURCE)
         if below.done or node.problem.size == 0:
             return None
-        if node.problem.size < Tuning.shrink * lp.problem.size and lp.problem.size > Tuning.smallest_lp:
-            yield from solve_briefly(below, self.params, self.rng, Tuning.search_work * node.problem.size)
+        if (
+            node.problem.size < Tuning.shrink * lp.problem.size
+            and lp.problem.size > Tuning.smallest_lp
+        ):
+            yield from solve_briefly(
+                below, self.params, self.rng, Tuning.search_work * node.problem.size
+            )
             if below.done:
                 return None
             lp, within = self._smaller_lp(lp, within, below.num_bins)
         outside = node.num_fixed - within.num_fixed
         rounds = Tuning.first_order_rounds if lp.first_order else Tuning.rounds
-        stopping = StoppingRule(lambda: board.num_bins - outside, lambda: board.bound - outside - 0.5, rounds, 1e6)
+        stopping = StoppingRule(
+            lambda: board.num_bins - outside, lambda: board.bound - outside - 0.5, rounds, 1e6
+        )
         solution, bound, _ = yield from lp.relax(within, stopping)
-        if outside + bound >= board.num_bins or node.num_fixed + math.floor(solution.value) > board.num_bins:
+        if (
+            outside + bound >= board.num_bins
+            or node.num_fixed + math.floor(solution.value) > board.num_bins
+        ):
             return None
         return _Step(node, lp, within, solution)
 

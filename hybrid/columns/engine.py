@@ -1,4 +1,6 @@
-"""Everything that stands on the LP, as one task: the root bound, then dives and branching in turns."""
+"""Everything that stands on the LP, as one task: the root bound, then dives and branching in
+turns.
+"""
 
 import math
 from itertools import count
@@ -38,7 +40,8 @@ class Tuning(Settings, name="column_generation", on="columns", share="column_sha
     root_proof_work: float = 3e8  # for exact pricing in one round at the root
     root_stall: float = 0.02  # bins gained in ten rounds
     first_order_stall: float = 0.0007  # the same, for each item
-    proof_after_descents: int = 3  # a first-order LP hurries to its dives, and then comes back for the bound
+    # A first-order LP hurries to its dives, and then comes back for the bound.
+    proof_after_descents: int = 3
     proof_rounds: int = 12  # that it then gets
     listed_bin: float = 4.5  # items; up to here it is worth trying to list the bins
     max_listed: int = 1_500_000  # bins, which bounds the memory
@@ -52,7 +55,11 @@ class Branching(Settings, name="branch_and_price", on="branching"):
 
 class ColumnEngine:
     def __init__(
-        self, board: Board[Problem], params: Params, rng: np.random.Generator, may_branch: bool = True
+        self,
+        board: Board[Problem],
+        params: Params,
+        rng: np.random.Generator,
+        may_branch: bool = True,
     ) -> None:
         self.board = board
         self.params = params
@@ -65,7 +72,9 @@ class ColumnEngine:
         """Of the work, against 1 for the tabu searches. Where the LP is hopeless it gets little."""
         if has_large_bins(self.board):
             return 0.3 if self.board.problem.size <= Tuning.small else 0.04
-        return min(Tuning.most_share, Tuning.first_share * (1 + self.tally.spent / Tuning.growth_work))
+        return min(
+            Tuning.most_share, Tuning.first_share * (1 + self.tally.spent / Tuning.growth_work)
+        )
 
     def run(self) -> Task:
         return self.tally.count(self._run())
@@ -74,12 +83,16 @@ class ColumnEngine:
         board = self.board
         problem = self.board.problem
         if (kinds := kinds_of(problem)) is not None:
-            yield from solve_by_kinds(board, kinds, self.params, self.rng, Tuning.dives_by_kind * problem.size // 100)
+            yield from solve_by_kinds(
+                board, kinds, self.params, self.rng, Tuning.dives_by_kind * problem.size // 100
+            )
         if problem.size > Tuning.max_rows or board.done:
             return
         lp = self._relaxation(self._first_prices(), exact=density(problem) < 0.01)
         if has_several(problem) and items_per_bin(board) < Tuning.listed_bin:
-            lp.listed = yield from maximal_bins(weight_extended(problem), Tuning.max_listed, Tuning.listing_work)
+            lp.listed = yield from maximal_bins(
+                weight_extended(problem), Tuning.max_listed, Tuning.listing_work
+            )
         top = Residual.whole(problem)
         stopping = StoppingRule(
             lambda: board.num_bins,
@@ -94,13 +107,16 @@ class ColumnEngine:
             board.post(root.prices)
         dive = Dive(board, self.params, self.rng, lp, root.solution)
         credit = 0.0 if self.params.dive else math.inf
-        proof_turn = 1 if is_dense(problem) else Tuning.proof_after_descents  # there, beliefs dive better
+        # There, beliefs dive better.
+        proof_turn = 1 if is_dense(problem) else Tuning.proof_after_descents
         for turn in count(1):
             if self.params.dive:
                 credit += (yield from counted(dive.descend()))[1] * self._branching_share()
             if lp.first_order and (turn == proof_turn or not self.params.dive):
                 lp.centre = centre
-                proof = yield from lp.relax(top, stopping._replace(rounds=Tuning.proof_rounds, insist=True), board.post)
+                proof = yield from lp.relax(
+                    top, stopping._replace(rounds=Tuning.proof_rounds, insist=True), board.post
+                )
                 if proof.prices:
                     board.post(proof.prices)
             while self.branches and credit > 0 and not board.done:
@@ -139,6 +155,8 @@ class ColumnEngine:
         prices[proof.items["clique"]] = 1
         if "cut" in proof.items:
             cut = proof.items["cut"]
-            shared = np.concatenate([cut, open_to(weight_extended(problem), proof.items["clique"], cut)])
+            shared = np.concatenate(
+                [cut, open_to(weight_extended(problem), proof.items["clique"], cut)]
+            )
             prices[shared] = by_weight[shared]
         return prices if math.fsum(prices) > math.fsum(by_weight) else by_weight

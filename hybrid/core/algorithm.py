@@ -16,7 +16,8 @@ class Tuning(Settings, name="threads"):
     """How several threads differ."""
 
     lp_lean: float = 20.0  # on the LP's share in odd threads, which do little else
-    search_pace: float = 1.5  # by which search work is slower than LP work, since threads must keep step
+    # By which search work is slower than LP work, since threads must keep step.
+    search_pace: float = 1.5
 
 
 class Job(NamedTuple):
@@ -60,10 +61,15 @@ class Algorithm:
 
 
 def portfolio(algorithms: Iterable[Algorithm], job: Job) -> list[Worker]:
-    """What one thread runs side by side. Shares are of the work, against 1 for the tabu searches together."""
+    """What one thread runs side by side.
+
+    Shares are of the work, against 1 for the tabu searches together.
+    """
     workers = []
     for algorithm in (algorithm for algorithm in algorithms if algorithm.applies(job)):
         worker = algorithm.worker(job).scaled(algorithm.settings.get("share", job.params))
         is_paced = algorithm.is_search and job.threads > 1
-        workers.append(replace(worker, task=weighted(worker.task, Tuning.search_pace)) if is_paced else worker)
+        workers.append(
+            replace(worker, task=weighted(worker.task, Tuning.search_pace)) if is_paced else worker
+        )
     return workers

@@ -31,7 +31,10 @@ class Board(Generic[ShapeT]):
     """Bounds and the goal are in the unit of `value`: bins, unless there is a `score`."""
 
     def __init__(
-        self, problem: ShapeT, listener: Callable[[Event], None] | None = None, score: Score | None = None
+        self,
+        problem: ShapeT,
+        listener: Callable[[Event], None] | None = None,
+        score: Score | None = None,
     ) -> None:
         self.problem: ShapeT = problem
         self.listener = listener
@@ -67,7 +70,10 @@ class Board(Generic[ShapeT]):
         return self.score is None or self.value < self.score.no_plan
 
     def offer(self, assignment: Ints, source: str, *, ties: bool = False) -> bool:
-        """Post a valid packing. True if it is better; with `ties`, one as good replaces the best too."""
+        """Post a valid packing.
+
+        True if it is better; with `ties`, one as good replaces the best too.
+        """
         compact = renumbered(assignment)
         count = int(compact.max(initial=-1)) + 1
         assignment = assignment.copy() if self.score and self.score.keeps_numbers else compact
@@ -105,7 +111,10 @@ class Board(Generic[ShapeT]):
             self.listener(event)
 
     def child(self, problem: OtherT, lift: Lift, score: Score | None = None) -> "Board[OtherT]":
-        """A board for another problem, whose findings come here by `lift`. It is done when this one is."""
+        """A board for another problem, whose findings come here by `lift`.
+
+        It is done when this one is.
+        """
 
         def pass_on(event: Event) -> None:
             if (lifted := lift.lifted(event)) is not None:

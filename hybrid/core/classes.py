@@ -1,7 +1,7 @@
 """A large instance's groups and categories as a small matrix.
 
-A class is the items that are in the same sets and on the same side of half a bin. Pairs are left out, so two
-classes conflict only if all of their items do.
+A class is the items that are in the same sets and on the same side of half a bin. Pairs are left
+out, so two classes conflict only if all of their items do.
 """
 
 import numpy as np
@@ -26,7 +26,9 @@ class Classes:
         self.apart = kinds.most == 1  # no two of the class can share a bin
 
     def can_share(self) -> np.ndarray:
-        """[class, class]: false only if no item of the one can share a bin with another item of the other."""
+        """[class, class]: false only if no item of the one can share a bin with another item of the
+        other.
+        """
         sharing = ~mask_of(self.conflicts, len(self.conflicts))
         np.fill_diagonal(sharing, ~self.apart)
         return sharing

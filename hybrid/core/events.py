@@ -17,12 +17,16 @@ class Proof:
     numbers: Mapping[str, int | Ints] = field(default_factory=dict)
     row: int = 0  # of the weights that it reasons about
     chain: tuple[Exact[Any], ...] = ()
-    parts: tuple[tuple[Ints, "Bound"], ...] = ()  # that share no bin: the items of each, and its own bound
+    # That share no bin: the items of each, and its own bound.
+    parts: tuple[tuple[Ints, "Bound"], ...] = ()
     cuts: tuple["Cut", ...] = ()  # of a bound on the cost of a fleet
 
 
 class Cut(NamedTuple):
-    """Prices of the items, and the most that a bin of each type can be worth. A fleet must be worth all the prices."""
+    """Prices of the items, and the most that a bin of each type can be worth.
+
+    A fleet must be worth all the prices.
+    """
 
     prices: Ints
     worths: tuple[int, ...]

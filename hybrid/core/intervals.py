@@ -1,4 +1,7 @@
-"""Windows of time beside a graph's lists. Items whose windows overlap conflict, and others may too."""
+"""Windows of time beside a graph's lists.
+
+Items whose windows overlap conflict, and others may too.
+"""
 
 import numpy as np
 
@@ -35,7 +38,9 @@ def before_and_after(graph: Graph) -> tuple[Prefixes, Prefixes]:
     """
     starts, ends = graph.windows
     last = int(ends.max())
-    return Prefixes(ends, np.where(starts < 0, last, starts)), Prefixes(-starts, np.where(starts < 0, -last, -ends))
+    return Prefixes(ends, np.where(starts < 0, last, starts)), Prefixes(
+        -starts, np.where(starts < 0, -last, -ends)
+    )
 
 
 def has_only_overlaps(graph: Graph, sides: tuple[Prefixes, Prefixes] | None = None) -> Flags:
@@ -51,20 +56,26 @@ def overlap_problem(graph: Graph, items: Ints) -> tuple[Problem, Ints]:
     starts, ends = starts[order].astype(np.int32), ends[order].astype(np.int32)
     overlaps = (starts[:, None] < ends) & (ends[:, None] > starts)
     np.fill_diagonal(overlaps, False)
-    return Problem(weights_at(graph, items[order]), graph.capacities, bitset_of(overlaps)), items[order]
+    return Problem(weights_at(graph, items[order]), graph.capacities, bitset_of(overlaps)), items[
+        order
+    ]
 
 
 def window_clique(graph: Graph) -> Ints:
     """The items at the moment when most windows overlap."""
     starts, ends = graph.windows
     timed, moments = starts >= 0, int(ends.max()) + 2
-    depths = np.cumsum(np.bincount(starts[timed], minlength=moments) - np.bincount(ends[timed], minlength=moments))
+    depths = np.cumsum(
+        np.bincount(starts[timed], minlength=moments) - np.bincount(ends[timed], minlength=moments)
+    )
     moment = np.argmax(depths)
     return np.flatnonzero(timed & (starts <= moment) & (moment < ends))
 
 
 class Sweeper:
-    """Packs items by their starts, or backwards by their ends, with no regard to other conflicts."""
+    """Packs items by their starts, or backwards by their ends, with no regard to other
+    conflicts.
+    """
 
     def __init__(self, graph: Graph, backwards: bool) -> None:
         self.graph = graph
@@ -73,9 +84,13 @@ class Sweeper:
         self.starts, self.ends = (-ends, -starts) if backwards else (starts, ends)
         self.order = timed[np.lexsort((-weights_of(graph)[timed], self.starts[timed]))]
 
-    def pack(self, chosen: Flags, most_bins: int, weights: IntTable | None = None) -> tuple[Ints, int]:
+    def pack(
+        self, chosen: Flags, most_bins: int, weights: IntTable | None = None
+    ) -> tuple[Ints, int]:
         """The bin of each chosen item that finds one, and the work."""
         graph = self.graph if weights is None else self.graph._replace(weights=weights)
         state = new_sweep(graph)
-        spent = sweep(graph, state, self.order[chosen[self.order]], self.starts, self.ends, most_bins)
+        spent = sweep(
+            graph, state, self.order[chosen[self.order]], self.starts, self.ends, most_bins
+        )
         return state.assignment, spent + work.lifting(graph.size)

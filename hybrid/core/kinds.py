@@ -14,7 +14,8 @@ MOST_SETS = 32  # of one item
 
 
 def group_kinds(graph: Shape, most: int, singles: int = 0) -> Lists | None:
-    """Items of one weight, in the same sets and in no pair; but each of the last `singles` items is a last kind.
+    """Items of one weight, in the same sets and in no pair; but each of the last `singles` items is
+    a last kind.
 
     None if there are more than `most` kinds.
     """
@@ -28,9 +29,13 @@ def group_kinds(graph: Shape, most: int, singles: int = 0) -> Lists | None:
     label = np.where(alone, np.cumsum(alone), 0)
     padded = np.append(sets.members, -1)
     slots = range(sets.sizes[~alone].max(initial=0))
-    memberships = (padded[np.where(sets.sizes > slot, sets.starts[:-1] + slot, -1)] for slot in slots)
+    memberships = (
+        padded[np.where(sets.sizes > slot, sets.starts[:-1] + slot, -1)] for slot in slots
+    )
     for feature in chain(graph.weights, memberships):
-        values, label = np.unique(label * graph.size + np.unique(feature, return_inverse=True)[1], return_inverse=True)
+        values, label = np.unique(
+            label * graph.size + np.unique(feature, return_inverse=True)[1], return_inverse=True
+        )
         if len(values) > most:
             return None
     return Lists.grouped(label)
@@ -38,14 +43,18 @@ def group_kinds(graph: Shape, most: int, singles: int = 0) -> Lists | None:
 
 def _matrix_kinds(problem: Problem, most: int) -> Lists | None:
     """Neighbours in the order of items, with the same weights and the same row."""
-    differs = (np.diff(problem.weights) != 0).any(axis=0) | (problem.conflicts[1:] != problem.conflicts[:-1]).any(
-        axis=1
+    differs = (np.diff(problem.weights) != 0).any(axis=0) | (
+        problem.conflicts[1:] != problem.conflicts[:-1]
+    ).any(axis=1)
+    return (
+        Lists.grouped(np.concatenate([[0], np.cumsum(differs)])) if differs.sum() < most else None
     )
-    return Lists.grouped(np.concatenate([[0], np.cumsum(differs)])) if differs.sum() < most else None
 
 
 class Bundles(NamedTuple):
-    """1, 2, 4, ... copies of a kind as single items, whose subsets make any number that a bin can hold."""
+    """1, 2, 4, ... copies of a kind as single items, whose subsets make any number that a bin can
+    hold.
+    """
 
     problem: Problem
     kind: Ints
@@ -77,7 +86,10 @@ class Kinds:
         return Bundles(problem, kind[order], copies[order])
 
     def packing(self, patterns: Lists) -> Ints:
-        """The bin of each item, where bin b holds the kinds `patterns.at(b)`. Surplus copies are left out."""
+        """The bin of each item, where bin b holds the kinds `patterns.at(b)`.
+
+        Surplus copies are left out.
+        """
         by_kind = Lists.grouped(patterns.members, self.members.length, patterns.owners)
         used = np.minimum(by_kind.sizes, self.members.sizes)
         assignment = ints(len(self.of_item), fill=-1)

@@ -8,7 +8,10 @@ from hybrid.core.residual import Exact, Smaller
 
 
 class Lift:
-    """By default nothing passes but the count of fixed bins. Each method returns None for what does not."""
+    """By default nothing passes but the count of fixed bins.
+
+    Each method returns None for what does not.
+    """
 
     def packing(self, packing: Packing) -> Packing | None:
         return None
@@ -39,7 +42,9 @@ class Through(Lift):
         return Packing(self.residual.lift(packing.assignment), self.source or packing.source)
 
     def bound(self, bound: Bound) -> Bound | None:
-        """Fixings that assume a ceiling are part of a search, so a bound that crosses them loses its proof."""
+        """Fixings that assume a ceiling are part of a search, so a bound that crosses them loses
+        its proof.
+        """
         residual = self.residual
         if not isinstance(residual, Exact):
             return None

@@ -4,7 +4,8 @@ from typing import TypeVar
 
 import numpy as np
 
-import hybrid.kernels.forecast  # noqa: F401  # Every run starts here, and should know what to compile next.
+# Every run starts here, and should know what to compile next.
+import hybrid.kernels.forecast  # noqa: F401
 from hybrid.core.weight_rows import Rows, rows_of
 from hybrid.kernels.adjacency import Graph, fill_matrix, list_neighbours
 from hybrid.kernels.bitset.bit_matrix import add_weight_conflicts, count_degrees, select
@@ -25,7 +26,9 @@ def ragged(lists: Lists) -> Ragged:
 
 
 def rows_for(merged: Merged) -> Rows:
-    return rows_of(merged.weights, merged.capacities, [resource.limitless for resource in merged.resources])
+    return rows_of(
+        merged.weights, merged.capacities, [resource.limitless for resource in merged.resources]
+    )
 
 
 def _padded(windows: IntTable | None, size: int) -> IntTable:
@@ -45,7 +48,9 @@ def graph_of(merged: Merged, rows: Rows | None = None) -> Graph:
     list_neighbours(conflicts.pairs, starts, neighbours)
     sets = Lists.grouped(conflicts.sets.members, size, conflicts.sets.owners)
     one, other = conflicts.opposed.T.astype(np.int64)
-    opposed = Lists.grouped(np.concatenate([one, other]), conflicts.sets.length, np.concatenate([other, one]))
+    opposed = Lists.grouped(
+        np.concatenate([one, other]), conflicts.sets.length, np.concatenate([other, one])
+    )
     graph = Graph(
         weights=rows.weights,
         capacities=rows.capacities,
@@ -58,7 +63,11 @@ def graph_of(merged: Merged, rows: Rows | None = None) -> Graph:
     if size <= FEW_ITEMS:
         return graph
     graph = _dropping_repeats(graph)
-    return graph if graph.windows.size or starts[-1] < DENSE * size * size else with_threshold_windows(graph)
+    return (
+        graph
+        if graph.windows.size or starts[-1] < DENSE * size * size
+        else with_threshold_windows(graph)
+    )
 
 
 def _dropping_repeats(graph: Graph) -> Graph:
@@ -70,21 +79,28 @@ def without_repeats(graph: Graph) -> Graph:
     """A copy that lists each pair once, as any large graph does."""
     if graph.size > FEW_ITEMS:
         return graph
-    return _dropping_repeats(graph._replace(starts=graph.starts.copy(), neighbours=graph.neighbours.copy()))
+    return _dropping_repeats(
+        graph._replace(starts=graph.starts.copy(), neighbours=graph.neighbours.copy())
+    )
 
 
 def with_threshold_windows(graph: Graph) -> Graph:
     """The graph with windows, if its pairs, each listed once, are a threshold graph.
 
-    In order of falling degree, each item of such a graph conflicts with the later ones up to the place of its degree.
-    No other graph has the same degrees as a threshold graph, so it is enough to compare those.
+    In order of falling degree, each item of such a graph conflicts with the later ones up to the
+    place of its degree. No other graph has the same degrees as a threshold graph, so it is enough
+    to compare those.
     """
     degrees = np.diff(graph.starts)
     places = positions(np.argsort(-degrees, kind="stable"), graph.size)
     ends = np.maximum(places, degrees) + 1
     ended = np.cumsum(np.bincount(ends, minlength=graph.size))[places]
     overlaps = (places - ended) + (ends - places - 1)
-    return graph._replace(windows=np.stack([places, ends])) if np.array_equal(overlaps, degrees) else graph
+    return (
+        graph._replace(windows=np.stack([places, ends]))
+        if np.array_equal(overlaps, degrees)
+        else graph
+    )
 
 
 def degrees(conflicts: BitRows) -> Ints:
@@ -101,7 +117,9 @@ def selected(conflicts: BitRows, items: Ints) -> BitRows:
 
 def reordered(problem: Problem, items: Ints) -> Problem:
     """Item i is the problem's items[i]."""
-    return Problem(weights_at(problem, items), problem.capacities, selected(problem.conflicts, items))
+    return Problem(
+        weights_at(problem, items), problem.capacities, selected(problem.conflicts, items)
+    )
 
 
 def positions(items: Ints, size: int) -> Ints:
@@ -112,7 +130,10 @@ def positions(items: Ints, size: int) -> Ints:
 
 
 def induce(shape: Shape, items: Ints) -> tuple[Problem, Ints]:
-    """The problem on `items`, and the items in its order. A Problem's items must be given in order."""
+    """The problem on `items`, and the items in its order.
+
+    A Problem's items must be given in order.
+    """
     if isinstance(shape, Problem):
         return reordered(shape, items), items
     memberships = Lists(*shape.sets).take(items)
@@ -124,7 +145,9 @@ def induce(shape: Shape, items: Ints) -> tuple[Problem, Ints]:
 
 
 def sorted_problem(unsorted: Problem) -> tuple[Problem, Ints]:
-    """Heaviest first and then by degree, so that an item comes before those it could stand in for."""
+    """Heaviest first and then by degree, so that an item comes before those it could stand in
+    for.
+    """
     order = np.lexsort((-degrees(unsorted.conflicts), -weights_of(unsorted)))
     return reordered(unsorted, order), order
 
@@ -157,13 +180,23 @@ def with_conflicts(problem: Problem, ones: Ints, others: Ints) -> Problem:
 def subgraph(graph: Graph, items: Ints) -> Graph:
     """Item i is the graph's items[i]."""
     degrees = np.diff(graph.starts)[items]
-    local = positions(items, graph.size).astype(np.int32)[graph.neighbours[ranges(graph.starts[items], degrees)]]
+    local = positions(items, graph.size).astype(np.int32)[
+        graph.neighbours[ranges(graph.starts[items], degrees)]
+    ]
     kept = local >= 0
     ends = np.concatenate([[0], np.cumsum(degrees)])
     starts = ends - np.searchsorted(np.flatnonzero(~kept), ends)
     sets = ragged(Lists(*graph.sets).take(items))
     windows = graph.windows.take(items, axis=1) if graph.windows.size else graph.windows
-    return Graph(weights_at(graph, items), graph.capacities, starts, local[kept], sets, graph.opposed, windows)
+    return Graph(
+        weights_at(graph, items),
+        graph.capacities,
+        starts,
+        local[kept],
+        sets,
+        graph.opposed,
+        windows,
+    )
 
 
 def without_pairs(graph: Graph) -> Graph:
@@ -191,5 +224,9 @@ def most_conflicts(graph: Graph) -> Ints:
     sets = Lists(*graph.sets)
     opposed = Lists(*graph.opposed)
     sizes = np.bincount(sets.members, minlength=opposed.length)
-    facing = np.bincount(opposed.owners, sizes[opposed.members] - (opposed.owners == opposed.members), opposed.length)
-    return np.diff(graph.starts) + np.bincount(sets.owners, facing[sets.members], graph.size).astype(np.int64)
+    facing = np.bincount(
+        opposed.owners, sizes[opposed.members] - (opposed.owners == opposed.members), opposed.length
+    )
+    return np.diff(graph.starts) + np.bincount(
+        sets.owners, facing[sets.members], graph.size
+    ).astype(np.int64)

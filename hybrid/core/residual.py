@@ -1,4 +1,7 @@
-"""A smaller problem with the way back to its parent. Its type says whether bounds may travel that way."""
+"""A smaller problem with the way back to its parent.
+
+Its type says whether bounds may travel that way.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -15,24 +18,31 @@ EXACT_RULES = ("icfr", "dominance", "crown")
 
 def route_of(items: Ints, fixed_assignment: Ints) -> Ints:
     """`items` are those that are left, in their new order."""
-    return np.where(fixed_assignment < 0, positions(items, len(fixed_assignment)), -1 - fixed_assignment)
+    return np.where(
+        fixed_assignment < 0, positions(items, len(fixed_assignment)), -1 - fixed_assignment
+    )
 
 
 @dataclass(frozen=True)
 class Smaller(Generic[ShapeT]):
-    """A guess: its packings are packings of the parent, but its bounds say nothing about the parent."""
+    """A guess: its packings are packings of the parent, but its bounds say nothing about the
+    parent.
+    """
 
     problem: ShapeT
     route: Ints  # for each item of the parent, its item here, or -1 - b if it is in fixed bin b
     num_fixed: int = 0
     rules: Ints = field(default_factory=lambda: ints(0))  # for each fixed bin, an index into RULES
-    pivots: Ints = field(default_factory=lambda: ints(0))  # and the parent's item that the rule was tested on
+    # And the parent's item that the rule was tested on.
+    pivots: Ints = field(default_factory=lambda: ints(0))
 
     def lift(self, assignment: Ints) -> Ints:
         """A packing of this problem as one of the parent. Items at -1 stay there."""
         lifted = -1 - self.route
         inside = self.route >= 0
-        lifted[inside] = np.where(assignment < 0, -1, assignment + self.num_fixed)[self.route[inside]]
+        lifted[inside] = np.where(assignment < 0, -1, assignment + self.num_fixed)[
+            self.route[inside]
+        ]
         return lifted
 
     def representatives(self) -> Ints:
@@ -49,7 +59,9 @@ class Smaller(Generic[ShapeT]):
 
 @dataclass(frozen=True)
 class Exact(Smaller[ShapeT]):
-    """If the parent has a packing with fewer than `ceiling` bins, an optimal one holds the fixed bins."""
+    """If the parent has a packing with fewer than `ceiling` bins, an optimal one holds the fixed
+    bins.
+    """
 
     ceiling: int | None = None
 
@@ -60,7 +72,10 @@ class Exact(Smaller[ShapeT]):
 
 @dataclass(frozen=True, kw_only=True)
 class Peeled(Exact[ShapeT]):
-    """Some of the parent's items, which need no more bins than all of them. The others have the route -1."""
+    """Some of the parent's items, which need no more bins than all of them.
+
+    The others have the route -1.
+    """
 
     reinsert: Callable[[Ints], Ints]  # finds bins for the parent's items at -1
 
@@ -87,7 +102,8 @@ class Residual(Smaller[Problem]):
         else:
             problem, items = induce(parent, left)
         route = route_of(items, fixed_assignment)
-        return cls(problem, route, int(fixed_assignment.max(initial=-1)) + 1, **details)  # type: ignore[arg-type]
+        count = int(fixed_assignment.max(initial=-1)) + 1
+        return cls(problem, route, count, **details)  # type: ignore[arg-type]
 
     def then(self, child: "Residual") -> "Residual":
         """The way from this residual's parent straight to its child."""

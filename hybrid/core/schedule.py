@@ -1,7 +1,7 @@
 """Share work between algorithms. The clock plays no part here.
 
-An algorithm is a task: a generator that does a bounded slice of its job and yields the work it took. One
-that has nothing to do until the board changes yields IDLE.
+An algorithm is a task: a generator that does a bounded slice of its job and yields the work it
+took. One that has nothing to do until the board changes yields IDLE.
 """
 
 from collections.abc import Callable, Generator, Iterable, Sequence
@@ -16,7 +16,8 @@ from hybrid.core.board import Board
 Outcome = TypeVar("Outcome")
 Task = Generator[int, None, None]
 Routine = Generator[int, None, Outcome]  # a task that ends with a value
-Solver = Callable[[Board[Any], Sequence[np.random.Generator]], Task]  # with a generator for each thread
+# With a generator for each thread.
+Solver = Callable[[Board[Any], Sequence[np.random.Generator]], Task]
 
 IDLE = 0
 OVERHEAD = 15_000  # the work of one slice's Python
@@ -34,7 +35,9 @@ class Worker:
     def scaled(self, factor: float) -> "Worker":
         """With so many times the share."""
         share = self.share
-        return replace(self, share=(lambda: factor * share()) if callable(share) else factor * share)
+        return replace(
+            self, share=(lambda: factor * share()) if callable(share) else factor * share
+        )
 
 
 class Tally:
@@ -56,7 +59,9 @@ def fading(task: Task, share: float, patience: float, turn: float) -> Worker:
 
 
 def slices() -> Generator[int, None, None]:
-    """Slice lengths, growing so that an easy problem waits for nobody and a hard one has little overhead."""
+    """Slice lengths, growing so that an easy problem waits for nobody and a hard one has little
+    overhead.
+    """
     length = FIRST_SLICE
     while True:
         yield length
@@ -64,7 +69,9 @@ def slices() -> Generator[int, None, None]:
 
 
 def share_work(board: Board[Any], portfolio: Iterable[Worker]) -> Task:
-    """Always run the worker that is furthest behind its share, until the board is done or all are idle."""
+    """Always run the worker that is furthest behind its share, until the board is done or all are
+    idle.
+    """
     workers = list(portfolio)
     idle = set[int]()
     leader = None
@@ -143,7 +150,9 @@ def counted(routine: Routine[Outcome]) -> Routine[tuple[Outcome, int]]:
 
 
 def luby(index: int) -> int:
-    """1, 1, 2, 1, 1, 2, 4, ... from index 1: budgets that spend about as much on each power of two."""
+    """1, 1, 2, 1, 1, 2, 4, ... from index 1: budgets that spend about as much on each power of
+    two.
+    """
     while (index + 1) & index:
         index -= (1 << (index.bit_length() - 1)) - 1
     return (index + 1) // 2

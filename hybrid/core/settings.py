@@ -1,7 +1,8 @@
 """The settings of an algorithm, which a run's `tuning` can change.
 
-A subclass of `Settings` lists them as attributes, each with its reason in a comment. Reading one gives the value of
-the run that is going on, so that runs in several threads do not disturb one another.
+A subclass of `Settings` lists them as attributes, each with its reason in a comment. Reading one
+gives the value of the run that is going on, so that runs in several threads do not disturb one
+another.
 """
 
 from collections.abc import Mapping
@@ -12,7 +13,8 @@ from hybrid.model.params import Params
 
 Share = Annotated[float, "below 1"]
 
-TUNED: ContextVar[Mapping[str, Any]] = ContextVar("tuning", default={})  # noqa: B039  # it is never changed in place
+# It is never changed in place.
+TUNED: ContextVar[Mapping[str, Any]] = ContextVar("tuning", default={})  # noqa: B039
 
 
 class _Setting:
@@ -29,9 +31,11 @@ class Settings:
     aliases: ClassVar[dict[str, str]]
 
     def __init_subclass__(cls, name: str, **aliases: str) -> None:
-        """`aliases` has further settings, each with the fields of `Params` that are other names for it.
+        """`aliases` has further settings, each with the fields of `Params` that are other names for
+        it.
 
-        Of those, `on` is true if all its switches are, and `share` is a factor on the share of the work.
+        Of those, `on` is true if all its switches are, and `share` is a factor on the share of the
+        work.
         """
         cls.name, cls.aliases = name, aliases
         cls.defaults = {field: vars(cls)[field] for field in cls.__annotations__}

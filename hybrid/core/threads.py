@@ -1,8 +1,9 @@
-"""Run portfolios of workers on several threads, with the same outcome however the threads are timed.
+"""Run portfolios of workers on several threads, with the same outcome however the threads are
+timed.
 
 Each thread has a board of its own, and stamps what it finds with its own work count. A thread reads
-only findings whose stamps lie some way behind its count, and waits until the other threads have got that far.
-So what it reads, and when, depends on work alone, and threads seldom wait.
+only findings whose stamps lie some way behind its count, and waits until the other threads have got
+that far. So what it reads, and when, depends on work alone, and threads seldom wait.
 """
 
 import math
@@ -61,7 +62,8 @@ class _Threads:
     def wait_for(self, horizon: float) -> None:
         with self.progress:
             while not self.stopping and any(thread.clock < horizon for thread in self.threads):
-                self.progress.wait(timeout=0.2)  # on Windows, a wait without a timeout ignores Ctrl-C
+                # On Windows, a wait without a timeout ignores Ctrl-C.
+                self.progress.wait(timeout=0.2)
 
     def run(self, thread: _SearchThread) -> None:
         clock = 0
@@ -97,18 +99,22 @@ def _starting(threads: int) -> Iterator[None]:
         yield
     except RuntimeError:
         raise InputError(
-            f"the system cannot start {threads} threads, for lack of memory or processes; ask for fewer"
+            f"the system cannot start {threads} threads, for lack of memory or processes; ask for "
+            "fewer"
         ) from None
 
 
 def cooperate(board: Board[Any], portfolios: Sequence[Portfolio]) -> Task:
-    """Run each portfolio on a thread, and post their findings to `board` in the order of their stamps."""
+    """Run each portfolio on a thread, and post their findings to `board` in the order of their
+    stamps.
+    """
     if len(portfolios) == 1:
         yield from share_work(board, portfolios[0](board))
         return
     shared = _Threads(board, portfolios)
     running = [
-        threading.Thread(target=copy_context().run, args=(shared.run, thread), daemon=True) for thread in shared.threads
+        threading.Thread(target=copy_context().run, args=(shared.run, thread), daemon=True)
+        for thread in shared.threads
     ]
     reader = _Reader(shared.threads)
     clock = 0
@@ -125,7 +131,10 @@ def cooperate(board: Board[Any], portfolios: Sequence[Portfolio]) -> Task:
             for event in reader.take(clock):
                 board.post(event)
             yield step * len(portfolios)
-            if all(thread.clock == math.inf for thread in shared.threads) and shared.last_stamp < clock:
+            if (
+                all(thread.clock == math.inf for thread in shared.threads)
+                and shared.last_stamp < clock
+            ):
                 return
     finally:
         with shared.progress:
@@ -137,7 +146,10 @@ def cooperate(board: Board[Any], portfolios: Sequence[Portfolio]) -> Task:
 
 
 def side_by_side(tasks: Sequence[Task], threads: int, quantum: int) -> Task:
-    """Take turns at independent tasks, `threads` at a time, until all have ended. Each turn is `quantum` work."""
+    """Take turns at independent tasks, `threads` at a time, until all have ended.
+
+    Each turn is `quantum` work.
+    """
 
     context = copy_context()  # which holds the run's stopwatch and settings
 
@@ -151,5 +163,7 @@ def side_by_side(tasks: Sequence[Task], threads: int, quantum: int) -> Task:
             with _starting(threads):
                 turns = map(turn, running) if len(running) == 1 else pool.map(turn, running)
             spent = list(turns)
-            waiting.extend(task for task, work in zip(running, spent, strict=True) if work >= quantum)
+            waiting.extend(
+                task for task, work in zip(running, spent, strict=True) if work >= quantum
+            )
             yield sum(spent) + OVERHEAD

@@ -8,15 +8,17 @@ import numpy as np
 from hybrid.kernels.types import Ints, IntTable, ints
 from hybrid.model.limits import MAX_WEIGHT
 
-FINEST_CAPACITY = 2**20  # capacities are brought to within a thousandth of one another, or to a common multiple
+# Capacities are brought to within a thousandth of one another, or to a common multiple.
+FINEST_CAPACITY = 2**20
 SAMPLE = 64  # items on which two resources are compared first
 
 
 class Rows(NamedTuple):
-    """Each row is a sum of resources with whole multipliers, so whatever fits in them all fits in it.
+    """Each row is a sum of resources with whole multipliers, so whatever fits in them all fits in
+    it.
 
-    Several resources are each multiplied up to about one capacity, so that their overflows can be added. The
-    leading row is then their sum.
+    Several resources are each multiplied up to about one capacity, so that their overflows can be
+    added. The leading row is then their sum.
     """
 
     weights: IntTable
@@ -36,7 +38,9 @@ def rows_of(weights: IntTable, capacities: Ints, limitless: list[bool]) -> Rows:
     if len(kept) == 1:
         multipliers[0, kept] = 1
         return Rows(weights[kept], capacities[kept], multipliers, ignored)
-    factors, summed = _factors(np.abs(weights[kept]).sum(axis=1).tolist(), capacities[kept].tolist())
+    factors, summed = _factors(
+        np.abs(weights[kept]).sum(axis=1).tolist(), capacities[kept].tolist()
+    )
     multipliers[np.arange(len(kept)), kept] = factors
     own = weights[kept] * factors[:, None]
     rooms = capacities[kept] * factors
@@ -49,10 +53,16 @@ def rows_of(weights: IntTable, capacities: Ints, limitless: list[bool]) -> Rows:
 
 
 def _factors(totals: list[int], capacities: list[int]) -> tuple[Ints, list[int]]:
-    """Each resource's multiplier, and the resources whose sum stays within 64 bits, which is nearly always all."""
+    """Each resource's multiplier, and the resources whose sum stays within 64 bits, which is nearly
+    always all.
+    """
     sizes = [max(total, capacity) for total, capacity in zip(totals, capacities, strict=True)]
     bins = sum(-(-size // capacity) for size, capacity in zip(sizes, capacities, strict=True))
-    common = min(math.lcm(*capacities), max(FINEST_CAPACITY, 1000 * max(capacities)), MAX_WEIGHT // (2 * bins))
+    common = min(
+        math.lcm(*capacities),
+        max(FINEST_CAPACITY, 1000 * max(capacities)),
+        MAX_WEIGHT // (2 * bins),
+    )
     factors = [max(1, common // capacity) for capacity in capacities]
     summed, left = [], MAX_WEIGHT
     for resource, (size, factor) in enumerate(zip(sizes, factors, strict=True)):
@@ -63,7 +73,9 @@ def _factors(totals: list[int], capacities: list[int]) -> tuple[Ints, list[int]]
 
 
 def _never_binding(weights: IntTable, capacities: Ints) -> list[int]:
-    """Those in which any bin's worth of the heaviest items fits, or every item takes no more than of another."""
+    """Those in which any bin's worth of the heaviest items fits, or every item takes no more than
+    of another.
+    """
     if weights.min(initial=0) < 0:
         return []
     ascending = np.sort(weights, axis=1)
@@ -73,8 +85,12 @@ def _never_binding(weights: IntTable, capacities: Ints) -> list[int]:
     for resource in reversed(range(len(capacities))):
         kept[resource] = False
         heaviest = ascending[resource, ::-1][: most_items[kept].min(initial=weights.shape[1])]
-        rivals = np.flatnonzero(kept & (shares[resource] <= shares * (1 + 1e-9)).all(axis=1)).tolist()
-        if heaviest.sum() <= capacities[resource] or any(_covers(weights, capacities, r, resource) for r in rivals):
+        rivals = np.flatnonzero(
+            kept & (shares[resource] <= shares * (1 + 1e-9)).all(axis=1)
+        ).tolist()
+        if heaviest.sum() <= capacities[resource] or any(
+            _covers(weights, capacities, r, resource) for r in rivals
+        ):
             ignored.append(resource)
         else:
             kept[resource] = True

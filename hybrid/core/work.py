@@ -1,8 +1,9 @@
 """Estimates of the work of steps that do not count their own.
 
-A unit is roughly a nanosecond on the machine of the benchmarks. The figures are rounded timings of each step: a
-constant for its Python and NumPy calls, and a term for each item or entry. They need only be right within a
-small factor, since they decide shares and never results' validity. Changing one changes seeded runs.
+A unit is roughly a nanosecond on the machine of the benchmarks. The figures are rounded timings of
+each step: a constant for its Python and NumPy calls, and a term for each item or entry. They need
+only be right within a small factor, since they decide shares and never results' validity. Changing
+one changes seeded runs.
 """
 
 TRIFLE = 1  # for a slice that did next to nothing, since 0 would mean idle

@@ -1,6 +1,7 @@
 """The aims that come after the objective. Each is the same pipeline, with the earlier ones held.
 
-Each has some work of its own beyond the limits, so that a run that was cut short still pursues them, and repeats.
+Each has some work of its own beyond the limits, so that a run that was cut short still pursues
+them, and repeats.
 """
 
 from collections.abc import Sequence
@@ -41,16 +42,22 @@ class Lexicographic:
 
     def _pursue(self, aim: Aim | Polish, rng: np.random.Generator) -> None:
         if isinstance(aim, Aim):
-            own = self._improve(aim, self.plan, rng.spawn(self.run.threads) if aim.uses_the_limits else [rng])
+            own = self._improve(
+                aim, self.plan, rng.spawn(self.run.threads) if aim.uses_the_limits else [rng]
+            )
             others = limited(self._among_ties(aim, self.plan, rng), ties.Tuning.work)
-            self.run.go_on(side_by_side([own, others], 1, LONGEST_SLICE), aim.work, aim.uses_the_limits)
+            self.run.go_on(
+                side_by_side([own, others], 1, LONGEST_SLICE), aim.work, aim.uses_the_limits
+            )
         elif len(self.plan.assignment):
             self._keep(self.plan._replace(assignment=aim.run(self.plan, rng)))
 
     def _keep(self, plan: Plan) -> bool:
         """Where the lowering is only a looser one, an invalid plan is dropped."""
         valuation, whole = self.run.valuation, renumbered(plan.packed.unmerged(plan.assignment))
-        if is_kept := not plan.packed.stricter or is_valid(valuation.encoded, whole, valuation.types(whole)):
+        if is_kept := not plan.packed.stricter or is_valid(
+            valuation.encoded, whole, valuation.types(whole)
+        ):
             self.plan = plan
         return is_kept
 
@@ -63,33 +70,50 @@ class Lexicographic:
         board, objective = aim.search(plan)
         board.offer(plan.assignment, "")
         board.parent_done = lambda: board.bound >= self.value
-        for spent in chain(until_done(board, pipeline(board, rngs, self.params, objective)), [IDLE]):
+        for spent in chain(
+            until_done(board, pipeline(board, rngs, self.params, objective)), [IDLE]
+        ):
             if board.value < self.value and self._keep(plan._replace(assignment=board.assignment)):
                 self.value = board.value
             yield spent or work.TRIFLE
         self.is_proven = board.bound >= self.value
 
     def _among_ties(self, aim: Aim, plan: Plan, rng: np.random.Generator) -> Task:
-        """The same for each other choice of items, and each other fleet, that keeps the earlier aims."""
+        """The same for each other choice of items, and each other fleet, that keeps the earlier
+        aims.
+        """
         encoded, placed = self.run.valuation.encoded, plan.placed()
         if encoded.size > ties.Tuning.most_items:
             return
-        types = placed.types[np.unique(plan.assignment)] if placed.types is not None and aim.keeps_the_cost else None
+        types = (
+            placed.types[np.unique(plan.assignment)]
+            if placed.types is not None and aim.keeps_the_cost
+            else None
+        )
         frames = (
-            frame for choice in ties.choices(encoded, placed.assignment < 0) for frame in ties.fleets(choice, types)
+            frame
+            for choice in ties.choices(encoded, placed.assignment < 0)
+            for frame in ties.fleets(choice, types)
         )
         for frame in islice(frames, 1, None):
             if not self.value:
                 return
             if other := (yield from self._any_plan(frame, rng)):
-                yield from limited(self._improve(aim, aim.begun(other), [rng]), ties.Tuning.work_for_each)
+                yield from limited(
+                    self._improve(aim, aim.begun(other), [rng]), ties.Tuning.work_for_each
+                )
 
     def _any_plan(self, frame: Encoded, rng: np.random.Generator) -> Routine[Plan | None]:
         plan = Plan(frame, np.arange(len(frame.unit_firsts())))
         yield work.classing(frame.size) + work.NODE_BOOKKEEPING
         if not len(plan.assignment):
             return plan
-        board, objective = Cheaper().search(plan._replace(packed=replace(frame, fleet=frame.limited_fleet)))
+        board, objective = Cheaper().search(
+            plan._replace(packed=replace(frame, fleet=frame.limited_fleet))
+        )
         board.parent_done = lambda: board.has_plan
-        yield from limited(until_done(board, pipeline(board, [rng], self.params, objective)), ties.Tuning.work_for_each)
+        yield from limited(
+            until_done(board, pipeline(board, [rng], self.params, objective)),
+            ties.Tuning.work_for_each,
+        )
         return plan._replace(assignment=board.assignment) if board.has_plan else None

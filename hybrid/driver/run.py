@@ -50,7 +50,11 @@ class Limits(NamedTuple):
 
 class Run:
     def __init__(
-        self, valuation: Valuation, limits: Limits, on_progress: Callable[[Progress], None] | None, threads: int
+        self,
+        valuation: Valuation,
+        limits: Limits,
+        on_progress: Callable[[Progress], None] | None,
+        threads: int,
     ) -> None:
         self.threads = threads
         self.watch = RUNNING.get()
@@ -84,7 +88,10 @@ class Run:
         self._report(source)
 
     def _report(self, source: str) -> None:
-        if source or ((self.on_progress or self.limits.stop) and self.seconds > self.reported + REPORT_INTERVAL):
+        if source or (
+            (self.on_progress or self.limits.stop)
+            and self.seconds > self.reported + REPORT_INTERVAL
+        ):
             point = self._progress(self.board, source)
             self.trace += [point] if source else []
             self.reported = point.seconds
@@ -102,21 +109,31 @@ class Run:
         if board.score is None:
             return Progress(self.seconds, self.state.work, board.num_bins, bound, source)
         bins = board.num_bins if board.has_plan else 0
-        point = ScoredProgress(self.seconds, self.state.work, bins, self.valuation.bound(bound), source)
+        point = ScoredProgress(
+            self.seconds, self.state.work, bins, self.valuation.bound(bound), source
+        )
         point.score = self.valuation.scale.number(board.value) if board.has_plan else None
         return point
 
     def drive(self, board: Board[Graph], task: Task) -> str:
         """Run slices until something says stop, and return what did."""
         self.board = board
-        self.state, gap = State(_plan(board), board.certified, board.certified, work=0), self.limits.gap
+        self.state, gap = (
+            State(_plan(board), board.certified, board.certified, work=0),
+            self.limits.gap,
+        )
         try:
             with self._watching_interrupts(), closing(task):
                 for work in task:
-                    self.commit(board, work or OVERHEAD)  # every slice counts, so a work limit always ends the run
+                    # Every slice counts, so a work limit always ends the run.
+                    self.commit(board, work or OVERHEAD)
                     if board.done or self.interrupted:
                         break
-                    if gap is not None and board.has_plan and _is_within(board.value, board.bound, gap):
+                    if (
+                        gap is not None
+                        and board.has_plan
+                        and _is_within(board.value, board.bound, gap)
+                    ):
                         return "gap"
                     if limit := self._limit_reached():
                         return limit
@@ -134,7 +151,9 @@ class Run:
         return "interrupt" if self.interrupted else "exhausted"
 
     def go_on(self, task: Task, free_work: int, uses_the_limits: bool) -> None:
-        """Pursue a later aim for some work that is not counted, and then perhaps with what is left of the limits."""
+        """Pursue a later aim for some work that is not counted, and then perhaps with what is left
+        of the limits.
+        """
         goes_on = uses_the_limits and self.stopped_by in ("proof", "exhausted")
         try:
             for work in task if goes_on else limited(task, free_work):
@@ -151,7 +170,9 @@ class Run:
 
     @contextmanager
     def _watching_interrupts(self) -> Iterator[None]:
-        """Note Ctrl-C as well as raising it, because a callback of the compiler can swallow the exception."""
+        """Note Ctrl-C as well as raising it, because a callback of the compiler can swallow the
+        exception.
+        """
 
         def note(*_: object) -> None:
             self.interrupted = True

@@ -52,10 +52,12 @@ def solve(
     stop: Callable[[Progress], object] | None = None,
     **overrides: Any,
 ) -> Result:
-    """Pack the instance into the fewest bins; with `bin_types` the cheapest, and with `bins` the least loaded.
+    """Pack the instance into the fewest bins; with `bin_types` the cheapest, and with `bins` the
+    least loaded.
 
-    It stops early at a proven optimum, at the target or the gap, or on Ctrl-C, and returns a verified packing.
-    Only where the bins are limited can there be none, and the result's `status` then says so.
+    It stops early at a proven optimum, at the target or the gap, or on Ctrl-C, and returns a
+    verified packing. Only where the bins are limited can there be none, and the result's `status`
+    then says so.
 
     Args:
         instance: What to pack, from `Instance` or `read`.
@@ -63,15 +65,18 @@ def solve(
         work_limit: A limit that repeats exactly; 10**9 is roughly a second of one thread.
         seed: Of all random choices.
         threads: How many searches cooperate.
-        target: Stop once a packing has an objective of at most this. It may have a unit, as the weights do.
+        target: Stop once a packing has an objective of at most this. It may have a unit, as the
+            weights do.
         gap: Stop once a packing is within this fraction of the bound, such as 0.01.
         balance: Then even out the loads, with the same bins. That takes up to half a second.
-        gather: Then gather the free room, with the same bins, to leave the longest offcut. That takes as long.
+        gather: Then gather the free room, with the same bins, to leave the longest offcut. That
+            takes as long.
         initial: A valid packing to start from: a `Result`, or lists of ids.
         params: A `Params`, a dict of its fields, or the path of a TOML file.
         on_progress: Called with a `Progress` on each improvement, and about ten times a second.
         extra: Your own algorithms: a list of `Search`, `Bound` and `Reducer`.
-        tuning: Settings of single algorithms, as in {"ejection.base_price": 500}. `algorithms` lists them.
+        tuning: Settings of single algorithms, as in {"ejection.base_price": 500}. `algorithms`
+            lists them.
         stop: Called with each `Progress`. The run ends once it returns true.
         **overrides: Single fields of `Params`, such as `tabu=False`.
     """
@@ -84,7 +89,9 @@ def solve(
         balance=balance,
         gather=gather,
     )
-    settings = resolved(as_params(params).updated(overrides | ({} if tuning is None else {"tuning": tuning})))
+    settings = resolved(
+        as_params(params).updated(overrides | ({} if tuning is None else {"tuning": tuning}))
+    )
     if "max_items" in overrides:
         warnings.warn(in_keywords(MAX_ITEMS_HINT), stacklevel=3)
     encoded = encoded_of(instance)
@@ -110,13 +117,18 @@ def solve(
         if target is not None:
             board.goal = min(valuation.no_plan - 1, valuation.inner(valuation.target(target)))
         if initial is not None:
-            placed = checked_packing(encoded, initial.bins if isinstance(initial, Result) else initial)
+            placed = checked_packing(
+                encoded, initial.bins if isinstance(initial, Result) else initial
+            )
             board.offer(assignment_for(valuation, placed), "initial")
         run.stopped_by = run.drive(board, pipeline(board, rngs, settings, objective))
         assignment, bound, certified, _ = run.state
         placed, is_proven, trusted = Placed(ints(0), None), False, users.trusted if users else ""
         if trusted and bound.value > board.value:
-            raise InputError(f"{trusted} led to a bound of {bound.value} bins, but the items fit in {board.value}")
+            raise InputError(
+                f"{trusted} led to a bound of {bound.value} bins, but the items fit in "
+                f"{board.value}"
+            )
         if assignment is not None:
             later = Lexicographic(run, plan_of(valuation, assignment), settings)
             later.pursue(aims, last_rng)
@@ -146,7 +158,10 @@ def solve(
 
 
 def _checked(valuation: Valuation, found: Placed, bound: Bound) -> Placed:
-    """The packing after the verifier. Slots and pinned bins come first, and the others in order of their first item."""
+    """The packing after the verifier.
+
+    Slots and pinned bins come first, and the others in order of their first item.
+    """
     encoded, labels = valuation.encoded, None
     assignment = renumbered(found.assignment)
     used, rank = np.unique(found.assignment[found.assignment >= 0], return_index=True)
@@ -159,7 +174,9 @@ def _checked(valuation: Valuation, found: Placed, bound: Bound) -> Placed:
         rank = np.where(pins < 0, rank + len(encoded.pins.names), pins)
     order = np.argsort(rank)
     slots = None if found.slots is None else found.slots[used][order]
-    placed = Placed(np.append(np.argsort(order), -1)[assignment], None if types is None else types[order], slots)
+    placed = Placed(
+        np.append(np.argsort(order), -1)[assignment], None if types is None else types[order], slots
+    )
     try:
         check_assignment(encoded, placed.assignment, placed.types, labels)
     except InvalidPacking as error:

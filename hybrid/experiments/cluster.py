@@ -1,4 +1,7 @@
-"""Run jobs on a Dask Distributed cluster. Instances travel with their runs, and records come back."""
+"""Run jobs on a Dask Distributed cluster.
+
+Instances travel with their runs, and records come back.
+"""
 
 import time
 from collections.abc import Callable, Generator, Iterator
@@ -32,7 +35,8 @@ class _Packed:
 @dataclass(frozen=True)
 class Cluster:
     address: str
-    worker_timeout: float | None = None  # by default it waits, since a batch queue may take hours to start workers
+    # By default it waits, since a batch queue may take hours to start workers.
+    worker_timeout: float | None = None
     say: Callable[[str], None] = lambda message: None
 
 
@@ -40,7 +44,9 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask Distributed, from the package's 'cluster' extra") from None
+        raise InputError(
+            "--scheduler needs Dask Distributed, from the package's 'cluster' extra"
+        ) from None
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
@@ -48,7 +54,9 @@ def _connect(address: str) -> Any:
 
 
 class _Watch:
-    """Dask itself would wait for ever, and in silence, on a scheduler that has no workers or has stopped."""
+    """Dask itself would wait for ever, and in silence, on a scheduler that has no workers or has
+    stopped.
+    """
 
     def __init__(self, client: Any, cluster: Cluster) -> None:
         self.client, self.cluster = client, cluster
@@ -63,9 +71,14 @@ class _Watch:
             self.idle_since = None
         elif self.idle_since is None:
             self.idle_since = time.monotonic()
-            self.cluster.say(f"the scheduler at {address} has no workers; waiting for one (see --worker-timeout)")
+            self.cluster.say(
+                f"the scheduler at {address} has no workers; waiting for one (see --worker-timeout)"
+            )
         elif timeout is not None and time.monotonic() > self.idle_since + timeout:
-            raise InputError(f"the scheduler at {address} had no workers for {timeout:g} s; the same command resumes")
+            raise InputError(
+                f"the scheduler at {address} had no workers for {timeout:g} s; the same command "
+                "resumes"
+            )
         return threads
 
 
@@ -95,7 +108,9 @@ def run_on_cluster(jobs: Iterator[Job], cluster: Cluster) -> Generator[tuple[Run
                 run = running.pop(future)
                 yield run, _record_of(run, future)
     except (CancelledError, OSError, RuntimeError) as error:
-        raise InputError(f"lost the scheduler at {cluster.address} ({error}); the same command resumes") from None
+        raise InputError(
+            f"lost the scheduler at {cluster.address} ({error}); the same command resumes"
+        ) from None
     finally:
         with suppress(OSError):  # a timeout is one
             client.close(timeout=CLOSE_SECONDS)

@@ -52,10 +52,27 @@ def generate(
         kerf: Lost between two neighbouring items.
     """
     capacity = check_recipe(
-        items, weights, low, high, capacity, conflicts, density, degree, seed, resources, items_per_bin, kerf
+        items,
+        weights,
+        low,
+        high,
+        capacity,
+        conflicts,
+        density,
+        degree,
+        seed,
+        resources,
+        items_per_bin,
+        kerf,
     )
     weight_rng, rng = np.random.default_rng(seed).spawn(2)
-    share = min(1.0, degree / max(1, items - 1)) if degree is not None else 0.1 if density is None else density
+    share = (
+        min(1.0, degree / max(1, items - 1))
+        if degree is not None
+        else 0.1
+        if density is None
+        else density
+    )
     rules: list[Rule] = []
     if conflicts == "random":
         rules.append(Listed.of(_random_pairs(items, share, rng)))
@@ -98,7 +115,11 @@ def check_recipe(
         ("seed", seed),
         ("kerf", kerf),
     ):
-        if isinstance(value, bool) or not isinstance(value, int | np.integer) or not 0 <= value <= MAX_WEIGHT:
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, int | np.integer)
+            or not 0 <= value <= MAX_WEIGHT
+        ):
             raise InputError(f"{name} must be a whole number from 0, not {shown(value)}")
     check_item_count(items)
     check_count(resources, "resources")
@@ -116,23 +137,30 @@ def check_recipe(
     if weights == "triplets" and (items % 3 or capacity < 100):
         raise InputError("triplets need a multiple of 3 items and a capacity of at least 100")
     if weights == "uniform" and not low <= high <= capacity:
-        raise InputError(f"low ({low}), high ({high}) and capacity ({capacity}) must be in rising order")
+        raise InputError(
+            f"low ({low}), high ({high}) and capacity ({capacity}) must be in rising order"
+        )
     return capacity
 
 
 def _triplets(items: int, capacity: int, resources: int, rng: np.random.Generator) -> Indices:
-    """Falkenauer's recipe: three items, each from a quarter to a half of a bin, that fill it exactly."""
+    """Falkenauer's recipe: three items, each from a quarter to a half of a bin, that fill it
+    exactly.
+    """
     large = rng.integers(capacity * 38 // 100, capacity * 49 // 100 + 1, (resources, items // 3))
     middle = rng.integers(capacity // 4, (capacity - large) // 2 + 1)
     triplets = np.stack([large, middle, capacity - large - middle], axis=1)
-    triplets[1:] = rng.permuted(triplets[1:], axis=1)  # an item may be large in one resource and small in another
+    # An item may be large in one resource and small in another.
+    triplets[1:] = rng.permuted(triplets[1:], axis=1)
     return triplets.reshape(resources, items)[:, rng.permutation(items)]
 
 
 def _random_pairs(items: int, share: float, rng: np.random.Generator) -> Indices:
     possible = items * (items - 1) // 2
     if (count := round(share * possible)) > MAX_PAIRS:
-        raise InputError(f"{count:,} random conflicts are more than the limit of {MAX_PAIRS:,}; give a degree")
+        raise InputError(
+            f"{count:,} random conflicts are more than the limit of {MAX_PAIRS:,}; give a degree"
+        )
     chosen = np.sort(rng.choice(possible, count, replace=False, shuffle=False))
     before = np.arange(items) * (np.arange(items) - 1) // 2  # pairs among the items before each
     later = np.searchsorted(before, chosen, side="right") - 1
@@ -140,7 +168,9 @@ def _random_pairs(items: int, share: float, rng: np.random.Generator) -> Indices
 
 
 def _range_ends(kind: str, items: int, share: float, rng: np.random.Generator) -> Indices:
-    """In order of a random point for each item, item i conflicts with those from i + 1 to before ends[i]."""
+    """In order of a random point for each item, item i conflicts with those from i + 1 to before
+    ends[i].
+    """
     points = np.sort(rng.random(items))
     if kind == "threshold":
         reach = (math.sqrt(2 * share) if share <= 0.5 else 2 - math.sqrt(2 * (1 - share))) - points

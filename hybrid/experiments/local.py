@@ -18,7 +18,9 @@ Job = tuple[Run, Contents]
 
 
 def _follow_parent(lifeline: Any) -> None:
-    """Leave Ctrl-C to the parent, and end when its end of the pipe closes, even after a `kill -9`."""
+    """Leave Ctrl-C to the parent, and end when its end of the pipe closes, even after a `kill
+    -9`.
+    """
 
     def watch() -> None:
         with suppress(EOFError, OSError):
@@ -30,7 +32,10 @@ def _follow_parent(lifeline: Any) -> None:
 
 
 def run_locally(jobs: Iterator[Job], workers: int) -> Generator[tuple[Run, str], None, None]:
-    """Each run with its record, as they finish. A worker is a pool of one, since a death breaks a whole pool."""
+    """Each run with its record, as they finish.
+
+    A worker is a pool of one, since a death breaks a whole pool.
+    """
     context = multiprocessing.get_context("spawn")
     lifeline, parents_end = context.Pipe(duplex=False)
     running: dict[Future[str], tuple[Run, ProcessPoolExecutor]] = {}

@@ -42,11 +42,17 @@ _last_instance: dict[str, Instance] = {}  # runs come in order of instance
 def environment() -> dict[str, Any]:
     processor = platform.machine()
     with suppress(OSError, IndexError):
-        processor = Path("/proc/cpuinfo").read_text().split("model name")[1].split("\n")[0].strip("\t :")
+        processor = (
+            Path("/proc/cpuinfo").read_text().split("model name")[1].split("\n")[0].strip("\t :")
+        )
     packages = {name: version(name) for name in ("numpy", "numba", "highspy")}
     return {
         "versions": {"hybrid": __version__, "python": platform.python_version(), **packages},
-        "hardware": {"processor": processor, "cores": os.cpu_count(), "system": platform.platform()},
+        "hardware": {
+            "processor": processor,
+            "cores": os.cpu_count(),
+            "system": platform.platform(),
+        },
     }
 
 
@@ -54,9 +60,19 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
     from hybrid.driver.solving import solve
     from hybrid.reductions.standalone import reduce
 
-    for name in (name for name in ("balance", "gather") if getattr(settings, name) and settings.reduce is not None):
-        raise InputError(f"{name} would act only on what the reductions leave, so it cannot go with reduce_rules")
-    reduction = None if settings.reduce is None else reduce(instance, params=settings.params, **settings.reduce)
+    for name in (
+        name
+        for name in ("balance", "gather")
+        if getattr(settings, name) and settings.reduce is not None
+    ):
+        raise InputError(
+            f"{name} would act only on what the reductions leave, so it cannot go with reduce_rules"
+        )
+    reduction = (
+        None
+        if settings.reduce is None
+        else reduce(instance, params=settings.params, **settings.reduce)
+    )
     limits = {name: getattr(settings, name) for name in RUN_OPTIONS}
     rest = instance if reduction is None else reduction.residual
     result = solution_of(solve(rest, seed=seed, params=settings.params, **limits))
@@ -64,7 +80,9 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
         raise KeyboardInterrupt
     outcome: Record = {name: result[name] for name in _RESULT_FIELDS} | {"num_items": len(instance)}
     outcome |= {
-        name: result[name] for name in ("minimises", "bin_types", "warnings", *_THIRD_FIELDS) if result.get(name)
+        name: result[name]
+        for name in ("minimises", "bin_types", "warnings", *_THIRD_FIELDS)
+        if result.get(name)
     }
     outcome |= {"labels": result["labels"]} if result["penalties"] else {}
     if reduction is not None:
@@ -77,27 +95,47 @@ def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
             point["lower_bound"] = point["lower_bound"] + fixed if reduction.exact else by_weight
         outcome["certified_bound"] = by_weight
         outcome["objective"] = outcome["num_bins"]
-        outcome["status"] = "optimal" if outcome["num_bins"] == outcome["lower_bound"] else "feasible"
+        outcome["status"] = (
+            "optimal" if outcome["num_bins"] == outcome["lower_bound"] else "feasible"
+        )
         outcome["bins"] = reduction.fixed_bins + outcome["bins"]
         verify(instance, outcome["bins"])
         removed = len(instance) - len(rest)
-        outcome["reduction"] = {"bins": fixed, "items": removed, "seconds": reduction.seconds, "exact": reduction.exact}
+        outcome["reduction"] = {
+            "bins": fixed,
+            "items": removed,
+            "seconds": reduction.seconds,
+            "exact": reduction.exact,
+        }
     return outcome
 
 
 def _version(run: Run, outcome: Record) -> int:
     """The earliest that can hold the record."""
-    minimises, later = outcome.get("minimises", "bins"), run.settings.identity().keys() - FIRST_SETTINGS
+    minimises, later = (
+        outcome.get("minimises", "bins"),
+        run.settings.identity().keys() - FIRST_SETTINGS,
+    )
     if "tuning" in run.settings.params:
         return 4
-    if later - {"balance"} or outcome.keys() & _THIRD_FIELDS or minimises not in ("bins", "cost", "heaviest load"):
+    if (
+        later - {"balance"}
+        or outcome.keys() & _THIRD_FIELDS
+        or minimises not in ("bins", "cost", "heaviest load")
+    ):
         return 3
     return 1 if minimises == "bins" and not later else 2
 
 
 def _record(run: Run, outcome: Record) -> str:
     finished = datetime.now(UTC).isoformat(timespec="seconds")
-    record = {"format": FORMAT, "version": _version(run, outcome), "run": run.id, **asdict(run), "finished": finished}
+    record = {
+        "format": FORMAT,
+        "version": _version(run, outcome),
+        "run": run.id,
+        **asdict(run),
+        "finished": finished,
+    }
     record["settings"] = run.settings.identity()
     return json.dumps(record | environment() | outcome, default=jsonable)
 
@@ -117,9 +155,18 @@ def execute(run: Run, contents: Contents) -> str:
             instance = _last_instance[run.instance_hash] = run.origin.instance(contents)
         return _record(run, solve_run(instance, run.settings, run.seed))
     except Exception as error:
-        return failure(run, str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
+        return failure(
+            run, str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        )
 
 
 def run_of(record: Record) -> Run:
     origin, settings = Origin(**record["origin"]), Settings(**record["settings"])
-    return Run(record["instance"], record["instance_hash"], origin, record["configuration"], settings, record["seed"])
+    return Run(
+        record["instance"],
+        record["instance_hash"],
+        origin,
+        record["configuration"],
+        settings,
+        record["seed"],
+    )

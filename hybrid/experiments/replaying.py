@@ -11,18 +11,26 @@ from hybrid.model.results.result import jsonable
 
 
 def chosen_records(path: Path, runs: list[str]) -> list[Record]:
-    """The record in a file; or of a sweep's folder, those of `runs`, and by default all that finished."""
+    """The record in a file; or of a sweep's folder, those of `runs`, and by default all that
+    finished.
+    """
     if path.is_dir() and not runs:
         records = [record for record in Store(path).records() if record["status"] != "failed"]
         if not records:
             raise InputError(f"{path}: no run has finished")
         return records
-    found = {run: Store(path).get(run) for run in runs} if path.is_dir() else {"": load_record(path)}
+    found = (
+        {run: Store(path).get(run) for run in runs} if path.is_dir() else {"": load_record(path)}
+    )
     for run, record in found.items():
         if record is None:
-            raise InputError(f"{path}: there is no readable record{run and f' of the run {shown(run)}'}")
+            raise InputError(
+                f"{path}: there is no readable record{run and f' of the run {shown(run)}'}"
+            )
         if record["status"] == "failed":
-            raise InputError(f"{path}: the run {record['run']} failed, so it has no packing: {record['error']}")
+            raise InputError(
+                f"{path}: the run {record['run']} failed, so it has no packing: {record['error']}"
+            )
     return list(filter(None, found.values()))
 
 
@@ -35,14 +43,28 @@ def replay(record: Record, data: str | None = None) -> tuple[bool, str]:
     origin = replace(run.origin, folder=data or run.origin.folder)
     contents = origin.contents()
     if origin.hash(contents) != run.instance_hash:
-        raise InputError(f"{Path(origin.folder, run.instance)}: the instance has changed since the run {run.id}")
+        raise InputError(
+            f"{Path(origin.folder, run.instance)}: the instance has changed since the run {run.id}"
+        )
     outcome = solve_run(
-        origin.instance(contents), replace(run.settings, time_limit=None, work_limit=record["work"]), run.seed
+        origin.instance(contents),
+        replace(run.settings, time_limit=None, work_limit=record["work"]),
+        run.seed,
     )
     if json.loads(json.dumps(outcome["bins"], default=jsonable)) == record["bins"]:
         return True, f"identical, {counted(outcome['num_bins'], 'bin')}"
     then, now = record.get("versions", {}), environment()["versions"]
-    changes = [f"{name} was {then.get(name)} and is {now[name]}" for name in now if then.get(name) != now[name]]
+    changes = [
+        f"{name} was {then.get(name)} and is {now[name]}"
+        for name in now
+        if then.get(name) != now[name]
+    ]
     return False, "; ".join(
-        [f"different: {counted(outcome['num_bins'], 'bin')} against {record['num_bins']} recorded", *changes]
+        [
+            (
+                f"different: {counted(outcome['num_bins'], 'bin')} against "
+                f"{record['num_bins']} recorded"
+            ),
+            *changes,
+        ]
     )

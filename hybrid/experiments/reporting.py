@@ -33,7 +33,10 @@ def _tables(summary: Summary) -> Iterator[tuple[str, Table]]:
 
 def _cells(table: Table, escape: Callable[[str], str] = str) -> list[list[str]]:
     rows: list[Any] = [table[0], *(line.values() for line in table)]
-    return [[escape("" if cell is None else " ".join(str(cell).split())) for cell in row] for row in rows]
+    return [
+        [escape("" if cell is None else " ".join(str(cell).split())) for cell in row]
+        for row in rows
+    ]
 
 
 def _charts(summary: Summary) -> dict[str, str]:
@@ -48,7 +51,12 @@ def markdown(summary: Summary) -> str:
     for title, table in _tables(summary):
         headings, *rows = _cells(table, lambda text: re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", text))
         rule = ["---"] * _TEXT_COLUMNS + ["---:"] * (len(headings) - _TEXT_COLUMNS)
-        lines += [f"## {title}", "", *(f"| {' | '.join(row)} |" for row in (headings, rule, *rows)), ""]
+        lines += [
+            f"## {title}",
+            "",
+            *(f"| {' | '.join(row)} |" for row in (headings, rule, *rows)),
+            "",
+        ]
     return "\n".join([*lines, *summary.notes, ""])
 
 
@@ -56,10 +64,18 @@ def latex(summary: Summary) -> str:
     lines = [f"% {note}" for note in summary.notes]
     for title, table in _tables(summary):
         headings, *rows = (
-            " & ".join(row) + r" \\" for row in _cells(table, lambda t: t.translate(str.maketrans(_LATEX)))
+            " & ".join(row) + r" \\"
+            for row in _cells(table, lambda t: t.translate(str.maketrans(_LATEX)))
         )
         layout = "l" * _TEXT_COLUMNS + "r" * (len(table[0]) - _TEXT_COLUMNS)
-        lines += ["", f"% {title}", rf"\begin{{tabular}}{{{layout}}}", r"\hline", headings, r"\hline"]
+        lines += [
+            "",
+            f"% {title}",
+            rf"\begin{{tabular}}{{{layout}}}",
+            r"\hline",
+            headings,
+            r"\hline",
+        ]
         lines += [*rows, r"\hline", r"\end{tabular}"]
     return "\n".join([*lines, ""])
 
@@ -71,7 +87,12 @@ def html(summary: Summary) -> str:
         parts += [f"<h2>{title}</h2>", page.table(headings, rows, range(_TEXT_COLUMNS))]
     parts += [page.paragraph(note, "note") for note in summary.notes]
     charts = _charts(summary)
-    parts += ["<h2>Solved against time</h2>", charts["solved"], "<h2>Convergence</h2>", charts["convergence"]]
+    parts += [
+        "<h2>Solved against time</h2>",
+        charts["solved"],
+        "<h2>Convergence</h2>",
+        charts["convergence"],
+    ]
     return page.page("Sweep report", parts)
 
 
@@ -87,7 +108,9 @@ _WRITERS: dict[str, Callable[[Summary], str]] = {
 }
 
 
-def write_report(summary: Summary, folder: Path, outputs: list[Path], protected: list[Path]) -> list[Path]:
+def write_report(
+    summary: Summary, folder: Path, outputs: list[Path], protected: list[Path]
+) -> list[Path]:
     """With no `outputs`, every format and both plots go into the sweep's folder."""
     for path in outputs:
         check_output(path, protected, _WRITERS)

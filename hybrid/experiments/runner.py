@@ -33,19 +33,34 @@ class Tally:
 def _finished_rows(sweep: Sweep, store: Store) -> dict[str, Row]:
     """A failed run is not finished: it is tried again."""
     found = ((run, store.get(run.id)) for run in sweep.runs)
-    return {run.id: row_of(r, *sweep.known[run.instance]) for run, r in found if r and r["status"] != "failed"}
+    return {
+        run.id: row_of(r, *sweep.known[run.instance])
+        for run, r in found
+        if r and r["status"] != "failed"
+    }
 
 
 def forecast(sweep: Sweep, out: Path | None, jobs: int) -> str:
     done = _finished_rows(sweep, Store(out)) if out else {}
     todo = [run.settings for run in sweep.runs if run.id not in done]
-    limits = [(s.work_limit or 0) / WORK_PER_SECOND if s.time_limit is None else s.time_limit for s in todo]
-    configurations, seeds = (len({run.configuration for run in sweep.runs}), len({run.seed for run in sweep.runs}))
+    limits = [
+        (s.work_limit or 0) / WORK_PER_SECOND if s.time_limit is None else s.time_limit
+        for s in todo
+    ]
+    configurations, seeds = (
+        len({run.configuration for run in sweep.runs}),
+        len({run.seed for run in sweep.runs}),
+    )
     sizes = {"instance": len(sweep.known), "configuration": configurations, "seed": seeds}
     shape = ", ".join(counted(count, noun) for noun, count in sizes.items())
-    # No job waits while runs are left, so the last one starts by the time the others are shared out.
+    # No job waits while runs are left, so the last one starts by the time the others are shared
+    # out.
     seconds = min(1e12, (sum(limits) - max(limits, default=0)) / jobs + max(limits, default=0))
-    how = "at most" if all(s.time_limit is not None for s in todo) else "roughly, judging by the work limits, up to"
+    how = (
+        "at most"
+        if all(s.time_limit is not None for s in todo)
+        else "roughly, judging by the work limits, up to"
+    )
     span = f"{seconds:.0f} s ({timedelta(seconds=round(seconds))})"
     heading = f"{counted(len(sweep.runs), 'run')} ({shape}), {len(todo)} to do"
     return f"{heading}\n{how} {span} of solving on {counted(jobs, 'job')}"
@@ -55,7 +70,10 @@ def _jobs(runs: list[Run], fail: Callable[[Run, str], None]) -> Iterator[Job]:
     loaded, contents = None, Contents()
     for run in runs:
         try:
-            contents, loaded = contents if loaded is run.origin else run.origin.contents(), run.origin
+            contents, loaded = (
+                contents if loaded is run.origin else run.origin.contents(),
+                run.origin,
+            )
         except InputError as error:
             fail(run, failure(run, str(error)))
         else:
@@ -79,14 +97,19 @@ def run_sweep(sweep: Sweep, out: Path, jobs: int = 1, cluster: Cluster | None = 
             if row["error"] is None:
                 tally.ran += 1
             else:
-                tally.failures.append(f"{run.instance} ({run.configuration}, seed {run.seed}): {row['error']}")
+                tally.failures.append(
+                    f"{run.instance} ({run.configuration}, seed {run.seed}): {row['error']}"
+                )
             bar.update()
 
         write_results()
         pending = _jobs(todo, keep)
         finishing = run_on_cluster(pending, cluster) if cluster else run_locally(pending, jobs)
         try:
-            with tqdm(total=len(sweep.runs), initial=len(rows), unit="run", disable=None) as bar, closing(finishing):
+            with (
+                tqdm(total=len(sweep.runs), initial=len(rows), unit="run", disable=None) as bar,
+                closing(finishing),
+            ):
                 for run, text in finishing:
                     keep(run, text)
                     if time.monotonic() > due:

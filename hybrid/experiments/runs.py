@@ -20,8 +20,27 @@ Contents = dict[str, bytes]
 RUN_OPTIONS = ("time_limit", "work_limit", "threads", "balance", "gap", "gather")  # of `solve`
 FIRST_SETTINGS = ("params", "time_limit", "work_limit", "threads", "reduce")
 FIRST_PARAMETERS = (  # those of the first release, which are in every run's id
-    *("reductions", "dominance", "icfr", "strengthened", "max_items", "dominance_budget", "retrigger"),
-    *("neighbourhoods", "swcr", "t", "q", "bounds", "construct", "tabu", "overflow", "ejection", "colouring"),
+    *(
+        "reductions",
+        "dominance",
+        "icfr",
+        "strengthened",
+        "max_items",
+        "dominance_budget",
+        "retrigger",
+    ),
+    *(
+        "neighbourhoods",
+        "swcr",
+        "t",
+        "q",
+        "bounds",
+        "construct",
+        "tabu",
+        "overflow",
+        "ejection",
+        "colouring",
+    ),
     *("columns", "dive", "branching", "matrix_limit"),
 )
 
@@ -32,8 +51,15 @@ def digest(value: Any) -> str:
 
 def keyed_files(files: Mapping[str, list[str]]) -> dict[str, str]:
     """A keyword's first file goes under the keyword, and the others under "groups 2" and so on."""
-    numbered = ((keyword, *entry) for keyword, names in files.items() for entry in enumerate(dict.fromkeys(names), 1))
-    return {keyword if number == 1 else f"{keyword} {number}": name for keyword, number, name in numbered}
+    numbered = (
+        (keyword, *entry)
+        for keyword, names in files.items()
+        for entry in enumerate(dict.fromkeys(names), 1)
+    )
+    return {
+        keyword if number == 1 else f"{keyword} {number}": name
+        for keyword, number, name in numbered
+    }
 
 
 @dataclass(frozen=True)
@@ -41,7 +67,8 @@ class Origin:
     """Where an instance comes from: files under `folder`, or a recipe for the generator."""
 
     folder: str = ""
-    files: Mapping[str, str] = field(default_factory=dict)  # by keyword of `read`; the items are "source"
+    # By keyword of `read`; the items are "source".
+    files: Mapping[str, str] = field(default_factory=dict)
     options: Mapping[str, Any] = field(default_factory=dict)
     recipe: Mapping[str, Any] | None = None
 
@@ -75,7 +102,9 @@ class Origin:
 
 @dataclass(frozen=True)
 class Settings:
-    """With `reduce`, the run fixes bins by those options of `hybrid.reduce` and then solves the residual."""
+    """With `reduce`, the run fixes bins by those options of `hybrid.reduce` and then solves the
+    residual.
+    """
 
     params: Mapping[str, Any]
     time_limit: float | None = None
@@ -87,11 +116,25 @@ class Settings:
     gather: bool = False
 
     def identity(self) -> dict[str, Any]:
-        """What came after the first release counts only away from its default, so that finished runs keep their ids."""
+        """What came after the first release counts only away from its default, so that finished
+        runs keep their ids.
+        """
         defaults = Params().to_dict()
-        params = {n: value for n, value in self.params.items() if n in FIRST_PARAMETERS or value != defaults.get(n)}
-        later = {option.name: option.default for option in fields(self) if option.name not in FIRST_SETTINGS}
-        own = {name: value for name, value in vars(self).items() if name not in later or value is not later[name]}
+        params = {
+            n: value
+            for n, value in self.params.items()
+            if n in FIRST_PARAMETERS or value != defaults.get(n)
+        }
+        later = {
+            option.name: option.default
+            for option in fields(self)
+            if option.name not in FIRST_SETTINGS
+        }
+        own = {
+            name: value
+            for name, value in vars(self).items()
+            if name not in later or value is not later[name]
+        }
         return own | {"params": params}
 
 
@@ -107,4 +150,12 @@ class Run:
     @cached_property
     def id(self) -> str:
         """Changes with anything that could change the result."""
-        return digest([self.instance, self.instance_hash, self.configuration, self.settings.identity(), self.seed])[:16]
+        return digest(
+            [
+                self.instance,
+                self.instance_hash,
+                self.configuration,
+                self.settings.identity(),
+                self.seed,
+            ]
+        )[:16]

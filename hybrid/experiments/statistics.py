@@ -47,9 +47,13 @@ def _mean(values: Iterable[float], digits: int) -> float | None:
     return round(fmean(listed), digits) if listed else None
 
 
-def _line(group: str, configuration: str, rows: list[Row], reducing: bool, limited: bool) -> dict[str, Any]:
+def _line(
+    group: str, configuration: str, rows: list[Row], reducing: bool, limited: bool
+) -> dict[str, Any]:
     done = [row for row in rows if row["objective"] is not None]
-    seeded = [runs for runs in _grouped(done, lambda row: row["instance"]).values() if len(runs) > 1]
+    seeded = [
+        runs for runs in _grouped(done, lambda row: row["instance"]).values() if len(runs) > 1
+    ]
     line = {
         "class": group,
         "configuration": configuration,
@@ -67,9 +71,13 @@ def _line(group: str, configuration: str, rows: list[Row], reducing: bool, limit
         line |= {status: sum(row["status"] == status for row in rows) for status in _NO_PLAN}
     if reducing:
         reduced = [row for row in done if row["reduced_bins"] is not None]
-        line["items removed %"] = _mean((100 * r["reduced_items"] / max(1, r["num_items"]) for r in reduced), 1)
+        line["items removed %"] = _mean(
+            (100 * r["reduced_items"] / max(1, r["num_items"]) for r in reduced), 1
+        )
         line["bins fixed"] = _mean((r["reduced_bins"] for r in reduced), 1)
-        line["bins fixed %"] = _mean((100 * r["reduced_bins"] / max(1, r["best"]) for r in reduced), 1)
+        line["bins fixed %"] = _mean(
+            (100 * r["reduced_bins"] / max(1, r["best"]) for r in reduced), 1
+        )
         line["reduction ms"] = _mean((1000 * r["reduction_seconds"] for r in reduced), 1)
     return line
 
@@ -84,17 +92,24 @@ def _p_value(differences: list[float]) -> float | None:
 
 
 def _pairs(configurations: dict[str, list[Row]]) -> Table:
-    """An instance is one observation, its mean over the seeds: seeds of one instance are not independent."""
+    """An instance is one observation, its mean over the seeds: seeds of one instance are not
+    independent.
+    """
     means = {
         name: {
-            instance: (fmean(row["objective"] for row in runs), fmean(row["seconds"] for row in runs) + _TICK)
+            instance: (
+                fmean(row["objective"] for row in runs),
+                fmean(row["seconds"] for row in runs) + _TICK,
+            )
             for instance, runs in _grouped(rows, lambda row: row["instance"]).items()
         }
         for name, rows in configurations.items()
     }
     pairs, table = list(combinations(means, 2)), []
     for one, other in pairs if len(means) <= MOST_FOR_ALL_PAIRS else pairs[: len(means) - 1]:
-        if shared := [(means[one][name], means[other][name]) for name in means[one] if name in means[other]]:
+        if shared := [
+            (means[one][name], means[other][name]) for name in means[one] if name in means[other]
+        ]:
             bins, ratios = [b[0] - a[0] for a, b in shared], [b[1] / a[1] for a, b in shared]
             table.append(
                 {
@@ -125,7 +140,9 @@ def _convergence(rows: list[Row]) -> list[tuple[float, float]]:
     times = np.geomspace(start, max(start, *(row["seconds"] for row in rows)), 60).tolist()
 
     def gap_at(row: Row, time: float) -> float:
-        return _gap(row["trace"][max(0, bisect_right(row["trace"], time, key=lambda p: p[0]) - 1)][1], row)
+        return _gap(
+            row["trace"][max(0, bisect_right(row["trace"], time, key=lambda p: p[0]) - 1)][1], row
+        )
 
     return [(time, fmean(gap_at(row, time) for row in rows)) for time in times]
 
@@ -144,14 +161,33 @@ def summarise(rows: list[Row]) -> Summary:
     classes = [_line(*key, members, reducing, limited) for key, members in groups.items()]
     if len({group for group, _ in groups}) > 1:
         totals = _grouped(rows, lambda row: row["configuration"])
-        classes += [_line("all", name, members, reducing, limited) for name, members in totals.items()]
-    notes = ["Hits, excess and gap are against the best known value, or without one the sweep's own best."]
+        classes += [
+            _line("all", name, members, reducing, limited) for name, members in totals.items()
+        ]
+    notes = [
+        (
+            "Hits, excess and gap are against the best known value, or without one the sweep's own "
+            "best."
+        )
+    ]
     notes.append("An sd is the standard deviation over seeds, averaged over the instances.")
     if any(row["objective"] != row["num_bins"] for row in done):
-        notes.append("Where the objective is not the number of bins, the columns that speak of bins are in that unit.")
+        notes.append(
+            "Where the objective is not the number of bins, the columns that speak of bins are in "
+            "that unit."
+        )
     configurations = _grouped(done, lambda row: row["configuration"])
     if pairs := _pairs(configurations):
-        test = "A p is from Wilcoxon's signed-rank test over instances, two-sided and not corrected for multiple tests."
-        notes.append(test if find_spec("scipy") else "The paired tests need SciPy, from the package's 'stats' extra.")
+        test = (
+            "A p is from Wilcoxon's signed-rank test over instances, two-sided and not "
+            "corrected for multiple tests."
+        )
+        notes.append(
+            test
+            if find_spec("scipy")
+            else "The paired tests need SciPy, from the package's 'stats' extra."
+        )
     solved = {name: _solved(members) for name, members in configurations.items()}
-    return Summary(classes, pairs, solved, {name: _convergence(m) for name, m in configurations.items()}, notes)
+    return Summary(
+        classes, pairs, solved, {name: _convergence(m) for name, m in configurations.items()}, notes
+    )

@@ -1,7 +1,7 @@
 """A sweep's folder: a file for each record, a list of the current runs, and `results.csv`.
 
-Every file is replaced whole, so a kill at any moment leaves each either old or new. A record that no longer
-belongs to the sweep stays on disk, and counts again if the sweep changes back.
+Every file is replaced whole, so a kill at any moment leaves each either old or new. A record that
+no longer belongs to the sweep stays on disk, and counts again if the sweep changes back.
 """
 
 import json
@@ -44,7 +44,16 @@ COLUMNS = (
     "error",
     "objective",
 )
-_NEEDED = ("run", "instance", "instance_hash", "configuration", "seed", "origin", "settings", "status")
+_NEEDED = (
+    "run",
+    "instance",
+    "instance_hash",
+    "configuration",
+    "seed",
+    "origin",
+    "settings",
+    "status",
+)
 _NEEDED_RESULT = ("num_bins", "lower_bound", "seconds", "work", "bins", "trace", "fixed")
 Row = dict[str, Any]
 
@@ -69,7 +78,10 @@ def load_record(path: Path) -> Record | None:
 
 def row_of(record: Record, best: float | None, group: str) -> Row:
     fixed, reduction = record.get("fixed"), record.get("reduction", {})
-    points = ((point["seconds"], point.get("objective", point["num_bins"])) for point in record.get("trace", ()))
+    points = (
+        (point["seconds"], point.get("objective", point["num_bins"]))
+        for point in record.get("trace", ())
+    )
     return {column: record.get(column) for column in COLUMNS} | {
         "class": group,
         "objective": record.get("objective", record.get("num_bins")),
@@ -96,12 +108,16 @@ class Store:
 
     @contextmanager
     def opened_for(self, sweep: Sweep) -> Iterator[None]:
-        """Hold the folder, which the system releases however the process ends, and list the sweep's runs."""
+        """Hold the folder, which the system releases however the process ends, and list the sweep's
+        runs.
+        """
         lock = FileLock(self.folder / ".lock", timeout=0)
         try:
             ours = (self.folder / "records").is_dir() or _load(self.manifest, FORMAT, VERSION)
             if not ours and any(path.exists() for path in self.own_files()):
-                raise InputError(f"{self.folder}: holds a results.csv or sweep.json that no sweep wrote")
+                raise InputError(
+                    f"{self.folder}: holds a results.csv or sweep.json that no sweep wrote"
+                )
             (self.folder / "records").mkdir(parents=True, exist_ok=True)
             lock.acquire()
         except Timeout:
@@ -127,7 +143,9 @@ class Store:
     def _listing(self) -> dict[str, Any]:
         listing = _load(self.manifest, FORMAT, VERSION)
         if not listing or not {"runs", "instances"} <= listing.keys():
-            raise InputError(f"{self.folder}: this is not a sweep's folder; it has no readable sweep.json")
+            raise InputError(
+                f"{self.folder}: this is not a sweep's folder; it has no readable sweep.json"
+            )
         return listing
 
     def records(self) -> Iterator[Record]:
@@ -139,4 +157,7 @@ class Store:
         return [row_of(record, *known[record["instance"]]) for record in self.records()]
 
     def write_results(self, rows: Iterable[Row]) -> None:
-        write_text(self.results, csv_text([COLUMNS, *([row[column] for column in COLUMNS] for row in rows)]))
+        write_text(
+            self.results,
+            csv_text([COLUMNS, *([row[column] for column in COLUMNS] for row in rows)]),
+        )

@@ -49,7 +49,9 @@ class Sweep:
 def load_sweep(path: Path, data: str | None = None) -> Sweep:
     """Paths in the file start from `data`, or else from the file's own folder."""
     document = read_toml(path)
-    check_format({"format": FORMAT, "version": document.get("version", 1)}, FORMAT, VERSION, str(path))
+    check_format(
+        {"format": FORMAT, "version": document.get("version", 1)}, FORMAT, VERSION, str(path)
+    )
     try:
         return _sweep(_table(document, "", _KEYS), Path(data or path.parent).resolve())
     except InputError as error:
@@ -61,7 +63,11 @@ def _table(value: Any, name: str, keys: Collection[str] | None) -> dict[str, Any
         raise InputError(f"{name} must be a table")
     for key in value if keys else ():
         if keys and key not in keys:
-            hint = "; a parameter goes under [params]" if not name and key in _SETTINGS else suggestion(key, keys)
+            hint = (
+                "; a parameter goes under [params]"
+                if not name and key in _SETTINGS
+                else suggestion(key, keys)
+            )
             raise InputError(f"there is no key {shown(key)}{name and f' in {name}'}{hint}")
     return value
 
@@ -85,7 +91,9 @@ def _check_count(runs: int) -> None:
 
 
 def _label(values: Mapping[str, Any]) -> str:
-    texts = ("+".join(map(str, v)) if isinstance(v, list) else str(v).lower() for v in values.values())
+    texts = (
+        "+".join(map(str, v)) if isinstance(v, list) else str(v).lower() for v in values.values()
+    )
     return " ".join(f"{key}={text}" for key, text in zip(values, texts, strict=True))
 
 
@@ -123,7 +131,9 @@ def _is_axis(key: str, value: Any) -> bool:
 
     name, _, field = key.partition(".")
     is_list = isinstance(algorithms().get(name, {}).get(field), tuple)
-    return isinstance(value, list) and (not is_list or any(isinstance(part, list) for part in value))
+    return isinstance(value, list) and (
+        not is_list or any(isinstance(part, list) for part in value)
+    )
 
 
 def _configurations(document: dict[str, Any]) -> Iterator[tuple[str, Settings]]:
@@ -132,7 +142,9 @@ def _configurations(document: dict[str, Any]) -> Iterator[tuple[str, Settings]]:
     grid = _with_tuning(document.get("grid", {}), "[grid]")
     for key, value in flat_tuning(document.get("tuning", {})).items():
         (grid if _is_axis(key, value) else base)[key if "." in key else f"{key}."] = value
-    for name, table in (_table(document.get("configurations", {}), "[configurations]", None) or {"": {}}).items():
+    for name, table in (
+        _table(document.get("configurations", {}), "[configurations]", None) or {"": {}}
+    ).items():
         own = _with_tuning(table, f"[configurations.{name}]")
         for key in grid.keys() & own.keys():
             raise InputError(f"{shown(key)} is set both in [grid] and in [configurations.{name}]")
@@ -143,18 +155,37 @@ def _configurations(document: dict[str, Any]) -> Iterator[tuple[str, Settings]]:
 def _matches(pattern: Any, folder: Path) -> list[str]:
     if not isinstance(pattern, str):
         raise InputError(f"{shown(pattern)} is not a path")
-    found = [pattern] if (folder / pattern).is_file() else glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207
-    if not (files := sorted(Path(name).as_posix() for name in found if not (folder / name).is_dir())):
+    found = (
+        [pattern]
+        if (folder / pattern).is_file()
+        else glob.glob(pattern, root_dir=folder, recursive=True)
+    )
+    if not (
+        files := sorted(Path(name).as_posix() for name in found if not (folder / name).is_dir())
+    ):
         raise InputError(f"{shown(pattern)} matches no file in {folder}")
     return files
 
 
 def _file_origins(document: dict[str, Any], folder: Path) -> Iterator[tuple[str, str, Origin]]:
-    options = dict(_table(document.get("read", {}), "[read]", [*(f.name for f in fields(ReadOptions)), "as_groups"]))
+    options = dict(
+        _table(
+            document.get("read", {}),
+            "[read]",
+            [*(f.name for f in fields(ReadOptions)), "as_groups"],
+        )
+    )
     role = "groups" if options.pop("as_groups", False) else "source"
     read_options(options)
-    patterns = {keyword: _listed(options.pop(keyword), keyword) for keyword in RULE_FILES if keyword in options}
-    rules = {key: [name for pattern in own for name in _matches(pattern, folder)] for key, own in patterns.items()}
+    patterns = {
+        keyword: _listed(options.pop(keyword), keyword)
+        for keyword in RULE_FILES
+        if keyword in options
+    }
+    rules = {
+        key: [name for pattern in own for name in _matches(pattern, folder)]
+        for key, own in patterns.items()
+    }
     for pattern in _listed(document["instances"], "instances") if document.get("instances") else ():
         for name in _matches(pattern, folder):
             files = keyed_files({**rules, role: [name, *rules.get(role, ())]})
@@ -171,7 +202,11 @@ def _generated_origins(document: dict[str, Any]) -> Iterator[tuple[str, str, Ori
             arguments = signature.bind(**recipe)
             arguments.apply_defaults()
             check_recipe(**arguments.arguments)
-            yield (_label(recipe), _label({k: v for k, v in recipe.items() if k != "seed"}), Origin(recipe=recipe))
+            yield (
+                _label(recipe),
+                _label({k: v for k, v in recipe.items() if k != "seed"}),
+                Origin(recipe=recipe),
+            )
 
 
 def _hash(origin: Origin) -> str:
@@ -189,21 +224,36 @@ def _classifier(document: dict[str, Any]) -> re.Pattern[str] | None:
 
 
 def _sweep(document: dict[str, Any], folder: Path) -> Sweep:
-    seeds, configurations = _listed(document.get("seeds", [0]), "seeds"), dict(_configurations(document))
+    seeds, configurations = (
+        _listed(document.get("seeds", [0]), "seeds"),
+        dict(_configurations(document)),
+    )
     for seed in seeds:
         check_run_options(seed=seed)
-    origins = {name: rest for name, *rest in (*_file_origins(document, folder), *_generated_origins(document))}
+    origins = {
+        name: rest
+        for name, *rest in (*_file_origins(document, folder), *_generated_origins(document))
+    }
     if not origins:
         raise InputError("a sweep needs `instances` or a [[generate]] table")
     _check_count(len(origins) * len(configurations) * len(seeds))
     tables = _matches(document["best_known"], folder) if "best_known" in document else []
-    table = {key: entry for name in reversed(tables) for key, entry in read_best_known(folder / name).items()}
+    table = {
+        key: entry
+        for name in reversed(tables)
+        for key, entry in read_best_known(folder / name).items()
+    }
     pattern, runs, known = _classifier(document), list[Run](), {}
     for name, (group, origin) in origins.items():
         assert isinstance(origin, Origin)
-        best, stated = next((table[k] for k in (name, Path(name).name, Path(name).stem) if k in table), (None, ""))
+        best, stated = next(
+            (table[k] for k in (name, Path(name).name, Path(name).stem) if k in table), (None, "")
+        )
         match = pattern.search(name) if pattern else None
-        known[name] = Known(best, " ".join(filter(None, match.groups())) or match[0] if match else stated or str(group))
+        known[name] = Known(
+            best,
+            " ".join(filter(None, match.groups())) or match[0] if match else stated or str(group),
+        )
         hashed = _hash(origin)
         runs += [
             Run(name, hashed, origin, *configuration, seed)

@@ -10,21 +10,37 @@ from hybrid.model.errors import InputError, flag_of
 from hybrid.model.instances.draft import Draft
 from hybrid.model.notes import Note
 
-_RULES = ("where", "day", "ends", "within", "bin_column")  # which state a rule, so that passing over one is an error
+# Which state a rule, so that passing over one is an error.
+_RULES = ("where", "day", "ends", "within", "bin_column")
 
 
 def account_for(
-    draft: Draft, table: ItemTable | None, options: ReadOptions, read: Collection[str], notes: list[Note]
+    draft: Draft,
+    table: ItemTable | None,
+    options: ReadOptions,
+    read: Collection[str],
+    notes: list[Note],
 ) -> None:
     """`read` has each kind of input that an option `needs`, and that there was."""
-    present = {*read, *[WINDOWS] * (options.overlap is not None), *[TYPES] * (options.bin_types is not None)}
+    present = {
+        *read,
+        *[WINDOWS] * (options.overlap is not None),
+        *[TYPES] * (options.bin_types is not None),
+    }
     for name, option in OPTIONS.items():
         if option.needs and option.needs not in present and getattr(options, name) is not None:
             flag = flag_of(name)
             if name in _RULES:
                 raise InputError(f"{flag} needs {option.needs}")
             may_matter = option.needs in (TABLE, HEADINGS) and name != "ignore_column"
-            notes.append(Note("flag", "", f"{flag} is not used, since it speaks of {option.needs}", flag * may_matter))
+            notes.append(
+                Note(
+                    "flag",
+                    "",
+                    f"{flag} is not used, since it speaks of {option.needs}",
+                    flag * may_matter,
+                )
+            )
     if table is not None:
         account_for_short_rows(table)
         account_for_columns(table, draft.origin, draft.ids, options)

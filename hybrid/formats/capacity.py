@@ -16,16 +16,22 @@ def parse_capacity(value: Any, decimal: str | None) -> Any:
     if value is None:
         return None
     if (named := as_mapping(value)) is not None:
-        return {str(name): parse_setting(amount, "capacity", decimal) for name, amount in named.items()}
+        return {
+            str(name): parse_setting(amount, "capacity", decimal) for name, amount in named.items()
+        }
     parts = [value] if is_scalar(value) else as_list(value, "the capacity")
     if not any(isinstance(part, str) and "=" in part for part in parts):
         amounts = [parse_setting(part, "capacity", decimal) for part in parts]
         return amounts[0] if is_scalar(value) else amounts
     capacity: dict[str, Any] = {}
-    for part in (piece for text in parts for piece in re.split(r",\s*+(?=[^\d,=][^,=]*=)", str(text))):
+    for part in (
+        piece for text in parts for piece in re.split(r",\s*+(?=[^\d,=][^,=]*=)", str(text))
+    ):
         name, _, amount = (text.strip() for text in part.rpartition("="))
         if not name or folded(name) in map(folded, capacity):
-            raise InputError(f"--capacity {shown(part)}: name each resource once, as in --capacity cpu=16")
+            raise InputError(
+                f"--capacity {shown(part)}: name each resource once, as in --capacity cpu=16"
+            )
         capacity[name] = parse_setting(amount, "capacity", decimal)
     return capacity
 

@@ -13,7 +13,9 @@ from hybrid.model.errors import InputError
 PathLike = str | os.PathLike[str]
 
 
-def check_output(path: PathLike, inputs: Iterable[Any] = (), suffixes: Collection[str] = ()) -> None:
+def check_output(
+    path: PathLike, inputs: Iterable[Any] = (), suffixes: Collection[str] = ()
+) -> None:
     """Fail now if writing would fail later."""
     path = Path(path)
     if suffixes and path.suffix.lower() not in suffixes:
@@ -21,12 +23,17 @@ def check_output(path: PathLike, inputs: Iterable[Any] = (), suffixes: Collectio
     try:
         for source in inputs:
             if isinstance(source, str | os.PathLike) and _same_file(path, Path(source)):
-                raise InputError(f"{path}: this is an input or another output, and will not be overwritten")
+                raise InputError(
+                    f"{path}: this is an input or another output, and will not be overwritten"
+                )
         if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
-            raise InputError(f"{path}: cannot be written: it is read-only, or is not a regular file")
+            raise InputError(
+                f"{path}: cannot be written: it is read-only, or is not a regular file"
+            )
         if path.exists():
             path.open("r+b").close()  # on Windows this fails while Excel holds the file
-        probe = _draft_beside(path.resolve())  # `tempfile` would retry a denied folder for ages on Windows
+        # `tempfile` would retry a denied folder for ages on Windows.
+        probe = _draft_beside(path.resolve())
         probe.open("xb").close()
         probe.unlink()
     except OSError as error:
@@ -44,7 +51,9 @@ def _unwritable(path: PathLike, error: OSError) -> InputError:
 
 
 def _same_file(one: Path, other: Path) -> bool:
-    return one.samefile(other) if one.exists() and other.exists() else one.resolve() == other.resolve()
+    return (
+        one.samefile(other) if one.exists() and other.exists() else one.resolve() == other.resolve()
+    )
 
 
 @contextmanager

@@ -30,7 +30,13 @@ from hybrid.formats.rules.rule_sheets import rule_sheets, several
 from hybrid.formats.source import Source, is_file, load, name_of_file
 from hybrid.formats.stored.instance_json import read_native
 from hybrid.formats.tables.headings import HEADING_ROWS, named_columns
-from hybrid.formats.tables.in_memory import is_json, is_matrix, parse_json, table_sheet, weights_sheet
+from hybrid.formats.tables.in_memory import (
+    is_json,
+    is_matrix,
+    parse_json,
+    table_sheet,
+    weights_sheet,
+)
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.items import choose_sheet, read_items
 from hybrid.formats.tables.junit import is_markup, read_junit
@@ -76,14 +82,14 @@ class _Items(NamedTuple):
 def read(source: Any = None, **options: Any) -> Instance:
     """Read an instance from a file or a table. The content decides the format.
 
-    The keywords are the command line's flags. Where a flag takes a file, its keyword also takes rows or a frame,
-    and where it may be repeated, a list. Several capacities are a dict from column to capacity.
-    What the input itself settled is in the instance's `notes`. A guess that could change the answer is in its
-    `warnings`, and is also issued as a `ReadWarning`.
+    The keywords are the command line's flags. Where a flag takes a file, its keyword also takes
+    rows or a frame, and where it may be repeated, a list. Several capacities are a dict from column
+    to capacity. What the input itself settled is in the instance's `notes`. A guess that could
+    change the answer is in its `warnings`, and is also issued as a `ReadWarning`.
 
     Args:
-        source: A path, "-" for standard input, an open file, a frame, or a dict or list. It may be left out with
-            `groups` or `conflicts`, which then name the items.
+        source: A path, "-" for standard input, an open file, a frame, or a dict or list. It may be
+            left out with `groups` or `conflicts`, which then name the items.
         **options: Any of the following.
     """
     instance = read_quietly(source, options)
@@ -122,7 +128,11 @@ def _instance(source: Any, options: ReadOptions, files: list[str]) -> Instance:
     except InputError as error:
         raise InputError(respelt(with_flags(error), spelling)) from None
     if options.strict and (doubts := warning_texts(dict.fromkeys(notes))):
-        more = f" (and {counted(len(doubts) - MOST_DOUBTS, 'more warning')})" if doubts[MOST_DOUBTS:] else ""
+        more = (
+            f" (and {counted(len(doubts) - MOST_DOUBTS, 'more warning')})"
+            if doubts[MOST_DOUBTS:]
+            else ""
+        )
         raise InputError(f"{'. Also, '.join(doubts[:MOST_DOUBTS])}{more}; --strict allows no guess")
     return instance
 
@@ -132,7 +142,9 @@ def _with_rules(items: _Items, notes: list[Note]) -> Draft:
     index = NameIndex(draft.ids, everyone=table.everyone if table else None)
     draft.rules += read_rules(draft, index, table, options, notes)
     if options.apart_marks is not None and not any(note.kind == "chart" for note in notes):
-        raise InputError("--apart-marks needs a chart of marks, given with --incompatible or --conflicts")
+        raise InputError(
+            "--apart-marks needs a chart of marks, given with --incompatible or --conflicts"
+        )
     types = options.bin_types if isinstance(options.bin_types, TypeTables) else None
     if types:
         draft.bin_types = types.types(draft.units, options)
@@ -141,7 +153,9 @@ def _with_rules(items: _Items, notes: list[Note]) -> Draft:
         draft.capacity = None
         options = replace(options, capacity=None)
     elif options.each_once:
-        raise InputError("--each-once speaks of the rows of a table of types; give one with --bin-types")
+        raise InputError(
+            "--each-once speaks of the rows of a table of types; give one with --bin-types"
+        )
     for column in column_names(options.allowed):
         names = [kind.name for kind in draft.bin_types or ()]
         draft.rules.append(read_allowed(names, table, column, types.tags(column) if types else []))
@@ -163,7 +177,10 @@ def _with_rules(items: _Items, notes: list[Note]) -> Draft:
 def _add_limits(draft: Draft, options: ReadOptions, place: str, notes: list[Note]) -> None:
     if options.capacity is not None:
         if draft.weightless and draft.capacity is None:
-            raise InputError(f"{place}the items have no weights for --capacity to limit; --items-per-bin counts them")
+            raise InputError(
+                f"{place}the items have no weights for --capacity to limit; --items-per-bin counts "
+                "them"
+            )
         override_capacity(draft, options.capacity)
     if options.kerf is not None:
         draft.kerf = parse_setting(options.kerf, "kerf", options.decimal)
@@ -184,7 +201,9 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
         raise InputError(f"there is no reading option {shown(name)}{suggestion(name, OPTIONS)}")
     settings = ReadOptions(**options)
     delimiter = "\t" if settings.delimiter in ("tab", "\\t") else settings.delimiter
-    if delimiter is not None and (not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n'):
+    if delimiter is not None and (
+        not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n'
+    ):
         raise InputError(f"--delimiter takes one character or 'tab', not {shown(delimiter)}")
     if settings.value is not None and settings.leave_out is False:
         raise InputError("--value says what to leave out, so it cannot go with --no-leave-out")
@@ -195,7 +214,9 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
     if not isinstance(header, bool | None):
         raise InputError(f"--header takes 'yes' or 'no', not {shown(header)}")
     if settings.dates not in (None, DAY_FIRST, MONTH_FIRST):
-        raise InputError(f"--dates takes '{DAY_FIRST}' or '{MONTH_FIRST}', not {shown(settings.dates)}")
+        raise InputError(
+            f"--dates takes '{DAY_FIRST}' or '{MONTH_FIRST}', not {shown(settings.dates)}"
+        )
     if settings.ends not in (None, "inclusive", "exclusive"):
         raise InputError(f"--ends takes 'inclusive' or 'exclusive', not {shown(settings.ends)}")
     decimal_mark(settings.decimal)
@@ -203,18 +224,25 @@ def read_options(options: Mapping[str, Any]) -> ReadOptions:
     return replace(settings, delimiter=delimiter, capacity=capacity, header=header)
 
 
-def _items(source: Any, options: ReadOptions, notes: list[Note], spelling: dict[str, str]) -> _Items:
+def _items(
+    source: Any, options: ReadOptions, notes: list[Note], spelling: dict[str, str]
+) -> _Items:
     if options.group_column is not None and options.groups is None:
         raise InputError("--group-column names a column of --groups, which is not given")
     options = _with_types(options, notes)
     if source is None:
         return _from_rules(options, notes)
     if not is_file(source):
-        return _from_sheet(_python_table("the table", source, options), options, notes, from_python=True)
+        return _from_sheet(
+            _python_table("the table", source, options), options, notes, from_python=True
+        )
     file = load(source, options.encoding, notes)
     if file.is_workbook:
         return _from_sheet(
-            choose_sheet(read_workbook(file, options.sheet), file.name, options), options, notes, WORKBOOK
+            choose_sheet(read_workbook(file, options.sheet), file.name, options),
+            options,
+            notes,
+            WORKBOOK,
         )
     text = file.text()
     if is_json(file, text):
@@ -223,7 +251,9 @@ def _items(source: Any, options: ReadOptions, notes: list[Note], spelling: dict[
         return _from_sheet(read_junit(file, text), options, notes)
     if options.header is not False and (benchmark := read_benchmark(file, text, options.sheet)):
         if options.soft is not None or options.spacing is not None:
-            benchmark.rules = [rule.once() if isinstance(rule, Listed) else rule for rule in benchmark.rules]
+            benchmark.rules = [
+                rule.once() if isinstance(rule, Listed) else rule for rule in benchmark.rules
+            ]
         return _Items(benchmark, None, options, (WORKBOOK,) if is_orlib(text) else ())
     return _from_sheet(*read_text_table(file, text, options), notes, TEXT)
 
@@ -241,7 +271,12 @@ def _from_rules(options: ReadOptions, notes: list[Note]) -> _Items:
         if sheets := rule_sheets(keyword, options, notes):
             read = (ANY_TABLE, HEADINGS) if keyword == "groups" else (ANY_TABLE,)
             from_python = not any(map(is_file, several(getattr(options, keyword))))
-            return _Items(items_from(sheets, options, from_python), None, replace(options, **{keyword: None}), read)
+            return _Items(
+                items_from(sheets, options, from_python),
+                None,
+                replace(options, **{keyword: None}),
+                read,
+            )
     raise InputError("nothing to read: give a file of items")
 
 
@@ -254,29 +289,46 @@ def _python_table(name: str, table: Any, options: ReadOptions) -> Sheet:
     )
 
 
-def _from_sheet(sheet: Sheet, options: ReadOptions, notes: list[Note], *read: str, from_python: bool = False) -> _Items:
+def _from_sheet(
+    sheet: Sheet, options: ReadOptions, notes: list[Note], *read: str, from_python: bool = False
+) -> _Items:
     sheet.notes = notes
     if options.groups is not None and options.name_column not in (None, "none"):
         options = replace(options, groups=rule_sheets("groups", options, notes))
     own = replace(options, name_column=None) if _names_groups_only(sheet, options) else options
-    return _Items(*read_items(sheet, own, from_python), options, (TABLE, ANY_TABLE, HEADINGS, *read))
+    return _Items(
+        *read_items(sheet, own, from_python), options, (TABLE, ANY_TABLE, HEADINGS, *read)
+    )
 
 
 def _names_groups_only(items: Sheet, options: ReadOptions) -> bool:
-    """Whether --name-column speaks of the groups' table alone, as when a plan comes back beside a wide export."""
+    """Whether --name-column speaks of the groups' table alone, as when a plan comes back beside a
+    wide export.
+    """
     name = options.name_column
     if options.groups is None or name is None or name == "none":
         return False
-    has = [any(named_columns(cells, name) for cells in s.rows[:HEADING_ROWS]) for s in (items, *options.groups)]
+    has = [
+        any(named_columns(cells, name) for cells in s.rows[:HEADING_ROWS])
+        for s in (items, *options.groups)
+    ]
     return any(has) and not has[0] and not name.isdecimal()
 
 
-def _from_json(file: Source, document: Any, options: ReadOptions, spelling: dict[str, str]) -> _Items:
-    """A stored instance, the keywords of `Instance`, or a table perhaps beside options that the flags override."""
+def _from_json(
+    file: Source, document: Any, options: ReadOptions, spelling: dict[str, str]
+) -> _Items:
+    """A stored instance, the keywords of `Instance`, or a table perhaps beside options that the
+    flags override.
+    """
     if isinstance(document, dict) and isinstance(document.get("format"), str):
         return _Items(read_native(file, document), None, options)
     if keywords := instance_keywords(document):
-        spelling |= {flag_of(key): f"the key '{key}'" for key in keywords if getattr(options, key, None) is None}
+        spelling |= {
+            flag_of(key): f"the key '{key}'"
+            for key in keywords
+            if getattr(options, key, None) is None
+        }
         try:
             return _Items(draft_of(keywords), None, options)
         except InputError as error:

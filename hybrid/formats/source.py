@@ -15,7 +15,11 @@ from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import FREE_EXPANSION, MAX_EXPANSION, MAX_FILE_BYTES
 from hybrid.model.notes import Note
 
-_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", **{b"BZh%d1AY" % n: "bz2" for n in range(1, 10)}}
+_COMPRESSIONS = {
+    b"\x1f\x8b": "gzip",
+    b"\xfd7zXZ\x00": "lzma",
+    **{b"BZh%d1AY" % n: "bz2" for n in range(1, 10)},
+}
 _COMPRESSED_SUFFIXES = (".gz", ".xz", ".bz2")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -47,8 +51,13 @@ class Source:
         return InputError(f"{self.name}, line {line}: {cause}" if line else f"{self.name}: {cause}")
 
     def text(self) -> str:
-        """Decoded by byte-order mark, then as UTF-8, then as cp1252 with a note. Lines end in a line feed."""
-        encoding = self.encoding or next((name for mark, name in _MARKS if self.data.startswith(mark)), None)
+        """Decoded by byte-order mark, then as UTF-8, then as cp1252 with a note.
+
+        Lines end in a line feed.
+        """
+        encoding = self.encoding or next(
+            (name for mark, name in _MARKS if self.data.startswith(mark)), None
+        )
         try:
             text = self._decode_unmarked() if encoding is None else self.data.decode(encoding)
         except LookupError:
@@ -63,7 +72,9 @@ class Source:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
         if "\0" in text:
             line = text.count("\n", 0, text.index("\0")) + 1
-            raise self.error(line, "a NUL character: the file is damaged, is not text, or needs --encoding")
+            raise self.error(
+                line, "a NUL character: the file is damaged, is not text, or needs --encoding"
+            )
         return text.removeprefix("\ufeff").removesuffix("\x1a")
 
     def _decode_unmarked(self) -> str:
@@ -82,7 +93,9 @@ class Source:
             remark = f"it is not UTF-8, and its names look wrong as cp1252; try --encoding {likely}"
             self.notes.append(Note("encoding", self.name, remark, "--encoding"))
         else:
-            remark = "it is not UTF-8, so it was read as cp1252; if names look wrong, use --encoding"
+            remark = (
+                "it is not UTF-8, so it was read as cp1252; if names look wrong, use --encoding"
+            )
             self.notes.append(Note("encoding", self.name, remark))
         return text
 
@@ -137,7 +150,9 @@ def _read_all(stream: IO[Any], name: str, packed: io.BytesIO | None = None) -> b
 
 def check_expansion(name: str, size: int, packed_size: int) -> None:
     if size > MAX_FILE_BYTES or size > max(FREE_EXPANSION, MAX_EXPANSION * packed_size):
-        raise InputError(f"{name}: the compressed data expands past the limit of {MAX_EXPANSION} to 1")
+        raise InputError(
+            f"{name}: the compressed data expands past the limit of {MAX_EXPANSION} to 1"
+        )
 
 
 def _expand(data: bytes, module: str, name: str) -> bytes:

@@ -1,1 +1,4 @@
-"""Compiling: the decorators, the cache, the interpreter and the compile workers. It knows no kernel."""
+"""Compiling: the decorators, the cache, the interpreter and the compile workers.
+
+It knows no kernel.
+"""

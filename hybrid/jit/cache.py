@@ -1,7 +1,7 @@
 """Where compiled kernels are kept.
 
-Numba's own cache misses a change to a jitted function in another file. So each kernel gets a folder named
-after all the source that it can reach, the Numba version and the processor.
+Numba's own cache misses a change to a jitted function in another file. So each kernel gets a folder
+named after all the source that it can reach, the Numba version and the processor.
 """
 
 import hashlib
@@ -20,7 +20,9 @@ import numba
 from llvmlite import binding
 
 _PACKAGE = Path(__file__).parents[1]
-_IMPORT = re.compile(rb"^from (hybrid\.(?:kernels\.[\w.]+|jit\.(?:decorators|private_hooks))) import", re.MULTILINE)
+_IMPORT = re.compile(
+    rb"^from (hybrid\.(?:kernels\.[\w.]+|jit\.(?:decorators|private_hooks))) import", re.MULTILINE
+)
 _TICK = 0.05  # seconds
 
 
@@ -45,7 +47,11 @@ def _roots() -> Iterator[Path]:
     else:
         yield _PACKAGE / "kernels" / "__pycache__"
     with suppress(RuntimeError):  # there is no home folder
-        user = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
+        user = (
+            os.environ.get("XDG_CACHE_HOME")
+            or os.environ.get("LOCALAPPDATA")
+            or Path.home() / ".cache"
+        )
         yield Path(user) / "hybrid-bppc"
     with suppress(OSError, AttributeError):
         # Cached files are code, so a shared folder will do only if nobody else can write to it.
@@ -58,7 +64,8 @@ def _roots() -> Iterator[Path]:
 def _writable(folder: Path) -> bool:
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        probe = folder / f".{secrets.token_hex(8)}"  # `tempfile` would retry a denied folder for ages on Windows
+        # `tempfile` would retry a denied folder for ages on Windows.
+        probe = folder / f".{secrets.token_hex(8)}"
         probe.open("xb").close()
         probe.unlink()
     except OSError:
@@ -67,7 +74,10 @@ def _writable(folder: Path) -> bool:
 
 
 def cache_folder(module: str, options: str = "") -> Path | None:
-    """A writable folder for a kernel module, or None. What a read-only install holds is copied into it."""
+    """A writable folder for a kernel module, or None.
+
+    What a read-only install holds is copied into it.
+    """
     digest = hashlib.sha256((_source_digest(module) + _machine() + options).encode()).hexdigest()
     name = f"{module.rpartition('.')[2]}-{digest[:20]}"
     read_only = None

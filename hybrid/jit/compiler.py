@@ -16,7 +16,8 @@ from hybrid.jit.workers import Workers
 class _Compiler(event.Listener):
     def __init__(self) -> None:
         self.notice: Callable[[], None] | None = None  # called once, when real compiling starts
-        self.progress: Callable[[int, int], None] | None = None  # hears how many of the expected kernels are ready
+        # Hears how many of the expected kernels are ready.
+        self.progress: Callable[[int, int], None] | None = None
         self.has_waited = False
         self.interpreted = 0.0  # seconds
         self.start_afresh()
@@ -48,7 +49,9 @@ class _Compiler(event.Listener):
     def expect(self, kernels: Iterable[Any]) -> None:
         """Have workers compile those of these kernels that nobody has yet."""
         with self._lock:
-            new = [kernel for kernel in kernels if kernel not in self.expected and kernel.is_missing]
+            new = [
+                kernel for kernel in kernels if kernel not in self.expected and kernel.is_missing
+            ]
             if new and self._runs:
                 self.expected = self.expected + new
                 self._workers.ask([kernel.name for kernel in new], new[0].folder.parent)

@@ -1,7 +1,7 @@
 """`kernel` for entry points, and `step` or `view` for their parts.
 
-A kernel must not allocate: its caller hands it all the memory that it needs. Kernels return or count *work*, in
-units of roughly a nanosecond.
+A kernel must not allocate: its caller hands it all the memory that it needs. Kernels return or
+count *work*, in units of roughly a nanosecond.
 """
 
 import shutil
@@ -32,7 +32,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", **FOR_ALL}
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 MEDIUM_PROBLEM = 1200  # items; with more, a single interpreted call can take longer than compiling
-PATIENCE = 0.6  # of the time to compile a kernel, for which it is interpreted; the workers start halfway
+# Of the time to compile a kernel, for which it is interpreted; the workers start halfway.
+PATIENCE = 0.6
 HEAVY_SECONDS = 3.0  # to compile; a run that has waited so long for one kernel will need others
 WAITING_SECONDS = 0.02  # between two looks at a kernel that another process is compiling
 
@@ -48,8 +49,11 @@ def _numba_type(annotation: Any) -> Any:
 
 
 class Kernel:
-    """Loaded from the cache on its first call. If it is not there, it is compiled, for its annotated signature
-    alone, as soon as that pays. Until then it is interpreted."""
+    """Loaded from the cache on its first call.
+
+    If it is not there, it is compiled, for its annotated signature alone, as soon as that pays.
+    Until then it is interpreted.
+    """
 
     most_interpreted = MEDIUM_PROBLEM  # items
     followers: Sequence["Kernel"] = ()  # which a run that needs this one will soon need too
@@ -57,7 +61,9 @@ class Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
         self.name = f"{function.__module__}.{function.__name__}"
-        self.signature = tuple(_numba_type(a) for name, a in function.__annotations__.items() if name != "return")
+        self.signature = tuple(
+            _numba_type(a) for name, a in function.__annotations__.items() if name != "return"
+        )
         self._dispatcher: Any = None
         self._interpreted = 0.0  # seconds
         update_wrapper(self, function)
@@ -69,7 +75,11 @@ class Kernel:
 
     @cached_property
     def folder(self) -> Path | None:
-        return None if numba.config.DISABLE_JIT else cache_folder(self.function.__module__, str(_OPTIONS))
+        return (
+            None
+            if numba.config.DISABLE_JIT
+            else cache_folder(self.function.__module__, str(_OPTIONS))
+        )
 
     @property
     def is_missing(self) -> bool:
@@ -82,7 +92,9 @@ class Kernel:
         """Whether to stop interpreting it."""
         if numba.config.DISABLE_JIT or RUNNING.get().size > self.most_interpreted:
             return True
-        if self._account.is_cached or (self in compiler.expected and (compiler.has_waited or not self.is_missing)):
+        if self._account.is_cached or (
+            self in compiler.expected and (compiler.has_waited or not self.is_missing)
+        ):
             return True
         cost = compile_seconds(self.function)
         return self._interpreted >= PATIENCE * cost or self._account.earlier >= 2 * PATIENCE * cost
@@ -98,8 +110,12 @@ class Kernel:
             self._interpreted += (seconds := time.perf_counter() - started)
             compiler.interpreted += seconds
             self._account.note(self._interpreted)
-            is_slow = compiler.has_waited or self._interpreted > PATIENCE / 2 * compile_seconds(self.function)
-            compiler.expect(other for other in self.followers if is_slow or watch.size > other.most_interpreted)
+            is_slow = compiler.has_waited or self._interpreted > PATIENCE / 2 * compile_seconds(
+                self.function
+            )
+            compiler.expect(
+                other for other in self.followers if is_slow or watch.size > other.most_interpreted
+            )
         return result
 
     def load(self) -> Any:
@@ -125,11 +141,17 @@ class Kernel:
             return partial(interpret, self.function)
         if self.is_missing:
             compiler.on_start(None)
-            compiler.has_waited |= compile_seconds(self.function) > HEAVY_SECONDS or RUNNING.get().size > MEDIUM_PROBLEM
+            compiler.has_waited |= (
+                compile_seconds(self.function) > HEAVY_SECONDS
+                or RUNNING.get().size > MEDIUM_PROBLEM
+            )
             compiler.expect(other for other in self.followers if other is not self)
             compiler.report()
-            while not self.prepare():  # meanwhile this process does another, from the end that the workers reach last
-                if not any(other.is_missing and other.prepare() for other in reversed(compiler.expected)):
+            # Meanwhile this process does another, from the end that the workers reach last.
+            while not self.prepare():
+                if not any(
+                    other.is_missing and other.prepare() for other in reversed(compiler.expected)
+                ):
                     time.sleep(WAITING_SECONDS)
                 compiler.report()
             compiler.report()
@@ -139,7 +161,8 @@ class Kernel:
         if self.folder:
             try:
                 return self.compile(str(self.folder))
-            except Exception:  # a damaged cache or a full disk; a fault in the kernel is raised again below
+            # A damaged cache or a full disk; a fault in the kernel is raised again below.
+            except Exception:
                 shutil.rmtree(self.folder, ignore_errors=True)
         return self.compile(None)
 

@@ -1,4 +1,6 @@
-"""Run a kernel as the plain Python that it is written in, some hundred times slower and with the same outcome."""
+"""Run a kernel as the plain Python that it is written in, some hundred times slower and with the
+same outcome.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -11,14 +13,22 @@ _PACKAGE = "hybrid.kernels"
 LEAST_SECONDS = 0.3  # to compile a kernel
 SECONDS_PER_BYTE = 0.0008  # more, of its bytecode and that of its steps
 # The same results on an index or on two numbers, several times sooner.
-_QUICKER = {"unsigned": int, "max": lambda a, b: b if b > a else a, "min": lambda a, b: b if b < a else a}
+_QUICKER = {
+    "unsigned": int,
+    "max": lambda a, b: b if b > a else a,
+    "min": lambda a, b: b if b < a else a,
+}
 
 
 def _steps(function: Any) -> dict[str, FunctionType]:
     """Those that the function calls, by name."""
     named = ((name, function.__globals__.get(name)) for name in function.__code__.co_names)
     plain = ((name, getattr(called, "py_func", called)) for name, called in named)
-    return {name: f for name, f in plain if isinstance(f, FunctionType) and f.__module__.startswith(_PACKAGE)}
+    return {
+        name: f
+        for name, f in plain
+        if isinstance(f, FunctionType) and f.__module__.startswith(_PACKAGE)
+    }
 
 
 def _reached(function: Any) -> set[Any]:
@@ -28,14 +38,20 @@ def _reached(function: Any) -> set[Any]:
 @cache
 def compile_seconds(function: Any) -> float:
     """An estimate, from the amount of code."""
-    return LEAST_SECONDS + SECONDS_PER_BYTE * sum(len(reached.__code__.co_code) for reached in _reached(function))
+    return LEAST_SECONDS + SECONDS_PER_BYTE * sum(
+        len(reached.__code__.co_code) for reached in _reached(function)
+    )
 
 
 @cache
 def _plain(function: Any) -> Callable[..., Any]:
-    """A copy of the function whose calls reach no jitted function, which would start the compiler."""
+    """A copy of the function whose calls reach no jitted function, which would start the
+    compiler.
+    """
     steps = {name: _plain(step) for name, step in _steps(function).items()}
-    return FunctionType(function.__code__, function.__globals__ | steps | _QUICKER, argdefs=function.__defaults__)
+    return FunctionType(
+        function.__code__, function.__globals__ | steps | _QUICKER, argdefs=function.__defaults__
+    )
 
 
 def _as_python(value: Any) -> Any:

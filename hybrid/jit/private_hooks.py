@@ -1,8 +1,8 @@
 """All that is used of Numba's private interface. Importing this fails if a part of it is missing.
 
-Kernels compile without Numba's runtime, so that they count no references. And Numba optimises every function together
-with all that it calls, so a step would be optimised again at each level. Leaving that to the kernel saves a third
-of the time.
+Kernels compile without Numba's runtime, so that they count no references. And Numba optimises every
+function together with all that it calls, so a step would be optimised again at each level. Leaving
+that to the kernel saves a third of the time.
 """
 
 from operator import attrgetter
@@ -36,7 +36,9 @@ if numba.version_info[:2] < (0, 62):  # whose pass managers are called in anothe
 
 class _StepCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _UnoptimisedLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library = _UnoptimisedLibrary(
+            self.state.targetctx.codegen(), function.__qualname__
+        )
         return super().compile_extra(function)
 
 

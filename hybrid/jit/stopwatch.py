@@ -1,4 +1,6 @@
-"""Each run's own clock, which stands still while that run compiles, loads or interprets a kernel."""
+"""Each run's own clock, which stands still while that run compiles, loads or interprets a
+kernel.
+"""
 
 import math
 import threading
@@ -12,7 +14,8 @@ class Stopwatch:
     def __init__(self, size: float) -> None:
         self.size = size  # of the run's instance, which decides what is worth interpreting
         self._lock = threading.Lock()
-        self._state = (0.0, time.perf_counter(), 0)  # seconds counted, up to when, and threads in a pause
+        # Seconds counted, up to when, and threads in a pause.
+        self._state = (0.0, time.perf_counter(), 0)
 
     @property
     def seconds(self) -> float:
@@ -32,4 +35,5 @@ class Stopwatch:
             self._change_pauses(-1)
 
 
-RUNNING = ContextVar("stopwatch", default=Stopwatch(math.inf))  # noqa: B039  # nobody reads that one's time
+# Nobody reads that one's time.
+RUNNING = ContextVar("stopwatch", default=Stopwatch(math.inf))  # noqa: B039

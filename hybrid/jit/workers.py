@@ -1,6 +1,7 @@
 """Processes that compile kernels into the cache, since Numba compiles under one lock in a process.
 
-A worker is a new interpreter, so it needs no guard in the user's script. It ends when its input does.
+A worker is a new interpreter, so it needs no guard in the user's script. It ends when its input
+does.
 """
 
 import os
@@ -18,7 +19,9 @@ MOST_WORKERS = 7  # each takes some 300 MB, and the longest kernel bounds the ga
 
 
 def spare_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
     return min(MOST_WORKERS, cores - 1)
 
 
@@ -31,20 +34,25 @@ def claimed(path: Path) -> "BaseFileLock | None":
         lock.acquire()
     except Timeout:
         return None
-    except (OSError, NotImplementedError):  # a file system without locks, on which work may be done twice
+    # A file system without locks, on which work may be done twice.
+    except (OSError, NotImplementedError):
         pass
     return lock
 
 
 class Workers:
-    """Processes that share a cache share its seats for workers, so that a sweep's workers do not crowd the cores."""
+    """Processes that share a cache share its seats for workers, so that a sweep's workers do not
+    crowd the cores.
+    """
 
     def __init__(self) -> None:
         self.running: list[tuple[subprocess.Popen[str], BaseFileLock]] = []
 
     def ask(self, names: Sequence[str], root: Path) -> None:
         """Each worker tries all the kernels, and skips those that another process has taken."""
-        for seat in range(spare_cores() if sys.executable and not getattr(sys, "frozen", False) else 0):
+        for seat in range(
+            spare_cores() if sys.executable and not getattr(sys, "frozen", False) else 0
+        ):
             if len(self.running) < len(names) and (lock := claimed(root / f"worker-{seat}.lock")):
                 self._start(lock)
         for process, _ in self.running:
@@ -60,7 +68,8 @@ class Workers:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1"},
+                env=os.environ
+                | {"PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1"},
                 text=True,
             )
         except OSError:

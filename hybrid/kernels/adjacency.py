@@ -14,7 +14,8 @@ class Graph(NamedTuple):
     neighbours: Shorts
     sets: Ragged  # for each item, the sets that it is in
     opposed: Ragged  # for each set, the sets whose items conflict with its own
-    windows: IntTable  # [start or end, item], if any are known to keep items apart; -1 for an item with none
+    # [start or end, item], if any are known to keep items apart; -1 for an item with none.
+    windows: IntTable
 
     @property
     def size(self) -> int:
@@ -33,7 +34,10 @@ def paired(graph: Graph, item: int) -> Shorts:
 
 @kernel
 def list_neighbours(pairs: ShortTable, starts: Ints, neighbours: Shorts) -> None:
-    """A counting sort of both directions of each pair. `starts` holds zeros, one more than there are items."""
+    """A counting sort of both directions of each pair.
+
+    `starts` holds zeros, one more than there are items.
+    """
     for row in range(len(pairs)):
         starts[pairs[row, 0]] += 1
         starts[pairs[row, 1]] += 1
@@ -47,7 +51,10 @@ def list_neighbours(pairs: ShortTable, starts: Ints, neighbours: Shorts) -> None
 
 @kernel
 def fill_matrix(graph: Graph, items: Ints, local: Ints, members: Ragged, target: BitRows) -> int:
-    """The bit matrix among `items`. `local` numbers them and `members` lists them by set. Returns the work."""
+    """The bit matrix among `items`.
+
+    `local` numbers them and `members` lists them by set. Returns the work.
+    """
     work = 0
     for row in range(len(items)):
         for other in paired(graph, items[row]):

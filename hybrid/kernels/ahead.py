@@ -9,7 +9,9 @@ from hybrid.jit.decorators import Kernel
 
 
 def all_kernels() -> list[Kernel]:
-    names = [module.name for module in pkgutil.walk_packages(hybrid.kernels.__path__, "hybrid.kernels.")]
+    names = [
+        module.name for module in pkgutil.walk_packages(hybrid.kernels.__path__, "hybrid.kernels.")
+    ]
     values = (value for name in names for value in vars(importlib.import_module(name)).values())
     return list(dict.fromkeys(value for value in values if isinstance(value, Kernel)))
 

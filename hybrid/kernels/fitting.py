@@ -1,9 +1,10 @@
 """Whether items fit, how full a bin is, and by how much it overflows.
 
-Weights, capacities and loads have a row for each resource. Row 0 leads: items are sorted by it, and an algorithm
-that sorts or tabulates by weight may read it through the module `weights`. Whatever fits also fits in
-row 0 alone, so that row can rule a bin out, but only the functions here can accept one. With several resources it is
-their sum, and the other rows are the resources, scaled to about one capacity.
+Weights, capacities and loads have a row for each resource. Row 0 leads: items are sorted by it, and
+an algorithm that sorts or tabulates by weight may read it through the module `weights`. Whatever
+fits also fits in row 0 alone, so that row can rule a bin out, but only the functions here can
+accept one. With several resources it is their sum, and the other rows are the resources, scaled to
+about one capacity.
 """
 
 from typing import Protocol
@@ -111,7 +112,10 @@ def fits(problem: Weighted, loads: Loads, bin_: int, item: int) -> bool:
 @step
 def pair_fits(problem: Weighted, one: int, other: int) -> bool:
     for resource in range(len(problem.capacities)):
-        if problem.weights[resource, one] + problem.weights[resource, other] > problem.capacities[resource]:
+        if (
+            problem.weights[resource, one] + problem.weights[resource, other]
+            > problem.capacities[resource]
+        ):
             return False
     return True
 
@@ -132,7 +136,10 @@ def first_within(problem: Weighted, space: int) -> int:
 
 @step
 def keep_fitting(problem: Weighted, loads: Loads, bin_: int, items: Bits) -> int:
-    """Drop the items that do not fit in the bin. Returns the work of looking at them one by one, if that is needed."""
+    """Drop the items that do not fit in the bin.
+
+    Returns the work of looking at them one by one, if that is needed.
+    """
     drop_below(items, first_within(problem, room(problem, loads, bin_)))
     work = 0
     for index in range(len(items) if has_several(problem) else 0):
@@ -180,7 +187,9 @@ def load_all(problem: Weighted, loads: Loads, target: int, source: int, items: B
 
 
 @step
-def bar_full_bins(problem: Weighted, loads: Loads, item: int, scores: Shorts, barred: np.int32) -> None:
+def bar_full_bins(
+    problem: Weighted, loads: Loads, item: int, scores: Shorts, barred: np.int32
+) -> None:
     """Set the score of each bin that has no room for the item to `barred`."""
     for resource in range(len(loads)):
         if problem.weights[resource, item]:
@@ -192,7 +201,10 @@ def bar_full_bins(problem: Weighted, loads: Loads, item: int, scores: Shorts, ba
 
 @step
 def most_bins_too_full(problem: Weighted, totals: Loads, item: int) -> int:
-    """How many bins the other items can make too full for this one. Bin 0 of `totals` holds all of them and it."""
+    """How many bins the other items can make too full for this one.
+
+    Bin 0 of `totals` holds all of them and it.
+    """
     bins = 0
     for resource in range(first_resource(problem), len(totals)):
         own = problem.weights[resource, item]
@@ -235,7 +247,11 @@ def reaches(loads: Loads, bin_: int, least: Ints) -> bool:
 @step
 def has_room(problem: Weighted, loads: Loads, bin_: int) -> bool:
     """Whether some resource is not used up, so that the bin could take over some overflow."""
-    return not reaches(loads, bin_, problem.capacities) if has_several(problem) else room(problem, loads, bin_) > 0
+    return (
+        not reaches(loads, bin_, problem.capacities)
+        if has_several(problem)
+        else room(problem, loads, bin_) > 0
+    )
 
 
 @step
@@ -256,7 +272,10 @@ def relief(problem: Weighted, loads: Loads, bin_: int, item: int) -> int:
         return min(problem.weights[0, item], overflow(problem, loads, bin_))
     total = 0
     for resource in range(1, len(loads)):
-        total += min(problem.weights[resource, item], max(0, loads[resource, bin_] - problem.capacities[resource]))
+        total += min(
+            problem.weights[resource, item],
+            max(0, loads[resource, bin_] - problem.capacities[resource]),
+        )
     return total
 
 
@@ -264,7 +283,9 @@ def relief(problem: Weighted, loads: Loads, bin_: int, item: int) -> int:
 def exchange_harm(
     problem: Weighted, loads: Loads, giver: int, taker: int, offers: Loads, out: int, back: int
 ) -> tuple[int, int]:
-    """How the giver's and the taker's overflow change, if offer `out` goes to the taker and `back` to the giver."""
+    """How the giver's and the taker's overflow change, if offer `out` goes to the taker and `back`
+    to the giver.
+    """
     for_giver = for_taker = 0
     for resource in range(first_resource(problem), len(loads)):
         shift = offers[resource, unsigned(out)] - offers[resource, unsigned(back)]
@@ -277,9 +298,19 @@ def exchange_harm(
 
 @step
 def unevenness_change(
-    rooms: Loads, emphasis: Floats, loads: Loads, giver: int, taker: int, offers: Loads, out: int, back: int
+    rooms: Loads,
+    emphasis: Floats,
+    loads: Loads,
+    giver: int,
+    taker: int,
+    offers: Loads,
+    out: int,
+    back: int,
 ) -> float:
-    """As `exchange_harm`, for the squared loads over each bin's own capacity. Infinite if a bin would overflow."""
+    """As `exchange_harm`, for the squared loads over each bin's own capacity.
+
+    Infinite if a bin would overflow.
+    """
     change = 0.0
     for resource in range(len(loads)):
         shift = offers[resource, out] - offers[resource, back]
@@ -296,7 +327,9 @@ def unevenness_change(
 
 @step
 def alignment(problem: Weighted, loads: Loads, bin_: int, item: int) -> float:
-    """The dot product of load and weight, which is low where the bin has room in what the item needs."""
+    """The dot product of load and weight, which is low where the bin has room in what the item
+    needs.
+    """
     total = 0.0
     for resource in range(first_resource(problem), len(loads)):
         total += float(loads[resource, bin_]) * problem.weights[resource, item]

@@ -42,7 +42,9 @@ def loads_of(problem: Weighted, assignment: Ints, bins: int) -> Loads:
 
 def fullness(problem: Weighted, assignment: Ints) -> Floats:
     """Each bin's load as a share of the capacity."""
-    return loads_of(problem, assignment, int(assignment.max(initial=-1)) + 1)[0] / capacity_of(problem)
+    return loads_of(problem, assignment, int(assignment.max(initial=-1)) + 1)[0] / capacity_of(
+        problem
+    )
 
 
 def item_shares(problem: Weighted, resource: int = 0) -> Floats:
@@ -51,7 +53,10 @@ def item_shares(problem: Weighted, resource: int = 0) -> Floats:
 
 def volume(problem: Weighted) -> float:
     """How many bins the items would fill if they could be poured."""
-    return max(int(total) / int(room) for total, room in zip(problem.weights.sum(1), problem.capacities, strict=True))
+    return max(
+        int(total) / int(room)
+        for total, room in zip(problem.weights.sum(1), problem.capacities, strict=True)
+    )
 
 
 def bins_by_weight(problem: Weighted) -> Ints:
@@ -60,11 +65,16 @@ def bins_by_weight(problem: Weighted) -> Ints:
 
 
 def least_loads(problem: Weighted, items: np.ndarray, bins: int, others: Ints | int = 0) -> Ints:
-    """The items, and `others` of so much weight, waste a known total in `bins` bins. No one bin can waste more."""
+    """The items, and `others` of so much weight, waste a known total in `bins` bins.
+
+    No one bin can waste more.
+    """
     totals = (problem.weights[:, items].sum(axis=1) + others).tolist()
     rooms = problem.capacities.tolist()
     loads = (total - (bins - 1) * room for total, room in zip(totals, rooms, strict=True))
-    return np.array([min(room + 1, max(0, load)) for load, room in zip(loads, rooms, strict=True)], np.int64)
+    return np.array(
+        [min(room + 1, max(0, load)) for load, room in zip(loads, rooms, strict=True)], np.int64
+    )
 
 
 def no_least_loads(problem: Weighted) -> Ints:

@@ -17,7 +17,8 @@ def _ticks(low: float, high: float, whole: bool) -> list[float]:
     step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
     first = math.floor(low / step) - (low == high > 0)
     return [
-        round(index * step, 9) for index in range(first, max(math.floor(low / step) + 1, math.ceil(high / step)) + 1)
+        round(index * step, 9)
+        for index in range(first, max(math.floor(low / step) + 1, math.ceil(high / step)) + 1)
     ]
 
 
@@ -25,7 +26,10 @@ def step_chart(series: Mapping[str, Points], label: str, until: float = 0) -> st
     """Each line holds its value until its next point. Time is on a logarithmic axis."""
     points = [point for line in series.values() for point in line]
     if not points:
-        return '<svg xmlns="http://www.w3.org/2000/svg" width="200" height="24"><text y="16">No data.</text></svg>'
+        return (
+            '<svg xmlns="http://www.w3.org/2000/svg" width="200" height="24"><text y="16">No '
+            "data.</text></svg>"
+        )
     until = max(until, *(time for time, _ in points), _SHORTEST)
     first = math.floor(math.log10(max(_SHORTEST, min(time for time, _ in points))))
     last = max(first + 1, math.ceil(math.log10(until)))
@@ -42,16 +46,25 @@ def step_chart(series: Mapping[str, Points], label: str, until: float = 0) -> st
     parts = ['<rect width="100%" height="100%" fill="#fff"/>']
     for tick in ticks:
         parts.append(f'<path d="M{_LEFT} {y(tick)}H{right}" stroke="#dde2e8"/>')
-        parts.append(f'<text x="{_LEFT - 6}" y="{y(tick)}" dy="4" text-anchor="end">{tick:.10g}</text>')
+        parts.append(
+            f'<text x="{_LEFT - 6}" y="{y(tick)}" dy="4" text-anchor="end">{tick:.10g}</text>'
+        )
     for time in (10.0**power for power in range(first, last + 1)):
         parts.append(f'<path d="M{x(time)} {_TOP}V{bottom}" stroke="#dde2e8"/>')
         parts.append(f'<text x="{x(time)}" y="{bottom + 17}" text-anchor="middle">{time:g}</text>')
-    parts.append(f'<text x="{_LEFT + _WIDTH // 2}" y="{bottom + 35}" text-anchor="middle">seconds</text>')
+    parts.append(
+        f'<text x="{_LEFT + _WIDTH // 2}" y="{bottom + 35}" text-anchor="middle">seconds</text>'
+    )
     middle = _TOP + _HEIGHT // 2
-    parts.append(f'<text transform="translate(13 {middle}) rotate(-90)" text-anchor="middle">{escape(label)}</text>')
+    parts.append(
+        f'<text transform="translate(13 {middle}) rotate(-90)" '
+        f'text-anchor="middle">{escape(label)}</text>'
+    )
     for index, (name, line) in enumerate(series.items()):
         colour, row = COLOURS[index % len(COLOURS)], _TOP + 8 + 18 * index
-        style = f'fill="none" stroke="{colour}" stroke-width="2"' + (' stroke-dasharray="6 3"' if index % 2 else "")
+        style = f'fill="none" stroke="{colour}" stroke-width="2"' + (
+            ' stroke-dasharray="6 3"' if index % 2 else ""
+        )
         if line:
             steps = "".join(f"H{x(time)}V{y(value)}" for time, value in line)
             parts.append(f'<path d="M{x(line[0][0])} {y(line[0][1])}{steps}H{x(until)}" {style}/>')

@@ -9,7 +9,8 @@ body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; background: #fff; 
        max-width: 66rem; padding: 0 1rem; }
 h1 { font-size: 1.6rem; margin-bottom: .2rem; } h2 { font-size: 1.15rem; margin-top: 1.8rem; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: .2rem .7rem; border-bottom: 1px solid #dde2e8; text-align: right; vertical-align: top; }
+th, td { padding: .2rem .7rem; border-bottom: 1px solid #dde2e8;
+  text-align: right; vertical-align: top; }
 th.text, td.text { text-align: left; overflow-wrap: anywhere; }
 svg { max-width: 100%; height: auto; } summary { cursor: pointer; margin: .6rem 0; }
 .note { color: #566170; }
@@ -31,10 +32,14 @@ def paragraph(text: str, style: str = "") -> str:
     return f'<p class="{style}">{escape(text)}</p>'
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[object]], text_columns: Sequence[int] = (0,)) -> str:
+def table(
+    headings: Sequence[str], rows: Iterable[Sequence[object]], text_columns: Sequence[int] = (0,)
+) -> str:
     def line(cells: Sequence[object], tag: str) -> str:
         styles = (' class="text"' if column in text_columns else "" for column in range(len(cells)))
-        return "<tr>" + "".join(f"<{tag}{s}>{escape(str(c))}</{tag}>" for c, s in zip(cells, styles, strict=True))
+        return "<tr>" + "".join(
+            f"<{tag}{s}>{escape(str(c))}</{tag}>" for c, s in zip(cells, styles, strict=True)
+        )
 
     lines = "</tr>\n".join([line(headings, "th"), *(line(row, "td") for row in rows), "</table>"])
     return f'<div class="wide"><table>{lines}</div>'

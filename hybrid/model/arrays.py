@@ -18,7 +18,10 @@ def ranges(starts: Indices, lengths: Indices) -> Indices:
 
 
 def summed(table: Indices, labels: Indices, count: int) -> Indices:
-    """Column c is the exact sum of the table's columns labelled c. Those labelled -1 are left out."""
+    """Column c is the exact sum of the table's columns labelled c.
+
+    Those labelled -1 are left out.
+    """
     sums = np.zeros((len(table), count + 1), np.int64)
     for row, values in zip(sums, table, strict=True):
         np.add.at(row, labels, values)
@@ -26,7 +29,10 @@ def summed(table: Indices, labels: Indices, count: int) -> Indices:
 
 
 def components(size: int, ties: Sequence[Indices]) -> Indices:
-    """Numbered by first appearance. Each tie joins the positions that have one label in it, from 0."""
+    """Numbered by first appearance.
+
+    Each tie joins the positions that have one label in it, from 0.
+    """
     lowest = np.arange(size)
     while True:
         before = lowest.copy()
@@ -52,7 +58,10 @@ def linked_components(size: int, pairs: NDArray[np.integer[Any]]) -> Indices:
 
 
 def stable_order(keys: Indices) -> Indices:
-    """The stable argsort of keys from 0. Sorting each key with its position is several times as fast."""
+    """The stable argsort of keys from 0.
+
+    Sorting each key with its position is several times as fast.
+    """
     bits = len(keys).bit_length()
     if len(keys) < 2000 or int(keys.max()) >> (63 - bits):
         return np.argsort(keys, kind="stable")
@@ -78,7 +87,9 @@ class Lists(NamedTuple):
 
     @classmethod
     def grouped(cls, labels: Indices, count: int = 0, members: Indices | None = None) -> "Lists":
-        """List s holds the members (by default the positions) labelled s; negative labels are left out."""
+        """List s holds the members (by default the positions) labelled s; negative labels are left
+        out.
+        """
         kept = np.flatnonzero(labels >= 0)
         order = kept[stable_order(labels[kept])]
         sizes = np.bincount(labels[kept], minlength=count)

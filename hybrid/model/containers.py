@@ -1,4 +1,7 @@
-"""The one converter from any container of pairs or groups to plain rows. It refuses what it does not know."""
+"""The one converter from any container of pairs or groups to plain rows.
+
+It refuses what it does not know.
+"""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
 from functools import cached_property
@@ -7,7 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybrid.model.errors import InputError, shown
-from hybrid.model.values import as_list, frame_headings, frame_rows, index_of, is_frame, is_graph, is_scalar
+from hybrid.model.values import (
+    as_list,
+    frame_headings,
+    frame_rows,
+    index_of,
+    is_frame,
+    is_graph,
+    is_scalar,
+)
 
 Row = Sequence[Any]  # two names, and a weight where the container has one
 
@@ -41,7 +52,13 @@ def is_keyed(values: Any) -> bool:
     is_column = hasattr(values, "to_list") or hasattr(values, "to_pylist")
     if is_frame(values):
         return False
-    return is_graph(values) or _is_edge_view(values) or is_sparse(values) or is_column or isinstance(values, Mapping)
+    return (
+        is_graph(values)
+        or _is_edge_view(values)
+        or is_sparse(values)
+        or is_column
+        or isinstance(values, Mapping)
+    )
 
 
 def _matrix(values: Any) -> Matrix | None:
@@ -58,7 +75,9 @@ def _matrix(values: Any) -> Matrix | None:
         shape, data = dense.shape, dense[rows, columns]
     numbers = as_list(data.astype(np.int64) if data.dtype == bool else data, "a matrix")
     places = zip(rows.tolist(), columns.tolist(), strict=True)
-    return Matrix(shape, {place: number for place, number in zip(places, numbers, strict=True) if number != 0})
+    return Matrix(
+        shape, {place: number for place, number in zip(places, numbers, strict=True) if number != 0}
+    )
 
 
 def _are_truths(row: Any) -> bool:
@@ -66,9 +85,14 @@ def _are_truths(row: Any) -> bool:
 
 
 class Converter:
-    """`names` are those that a matrix without labels follows. Only where it is `weighted` may a pair have a weight."""
+    """`names` are those that a matrix without labels follows.
 
-    def __init__(self, keyword: str, names: Sequence[Hashable] | None = None, weighted: bool = False) -> None:
+    Only where it is `weighted` may a pair have a weight.
+    """
+
+    def __init__(
+        self, keyword: str, names: Sequence[Hashable] | None = None, weighted: bool = False
+    ) -> None:
         self.keyword, self.names, self.weighted = keyword, names, weighted
 
     @cached_property
@@ -76,7 +100,11 @@ class Converter:
         return set(self.names or ())
 
     def _knows(self, name: Any) -> bool:
-        return isinstance(name, Hashable) and not isinstance(name, bool | np.bool_) and name in self._known
+        return (
+            isinstance(name, Hashable)
+            and not isinstance(name, bool | np.bool_)
+            and name in self._known
+        )
 
     def _error(self, cause: str) -> InputError:
         return InputError(f"{self.keyword}: {cause}")
@@ -94,7 +122,9 @@ class Converter:
             return self._of_mapping(values)
         if hasattr(values, "to_list") or hasattr(values, "to_pylist"):
             return self._of_column(values)
-        return self._of_rows(values if isinstance(values, np.ndarray) and values.ndim else self._listed(values))
+        return self._of_rows(
+            values if isinstance(values, np.ndarray) and values.ndim else self._listed(values)
+        )
 
     def _listed(self, values: Any, place: str = "") -> list[Any]:
         return as_list(values, self.keyword + place)
@@ -103,22 +133,31 @@ class Converter:
         return attributes.get("weight", 1) if isinstance(attributes, Mapping) else attributes
 
     def _of_edges(self, view: Any) -> list[Row]:
-        """A view with data ends each edge with its attributes, or with the one that was asked for."""
+        """A view with data ends each edge with its attributes, or with the one that was asked
+        for.
+        """
         edges = view(data=True) if callable(view) else view
         rows: list[Row] = []
         for one, other, *rest in edges:
             has_data = bool(rest) and getattr(edges, "_data", True) is not False
             weight = self._weight(rest[-1]) if has_data else None
-            rows.append((one, other, weight) if self.weighted and weight is not None else (one, other))
+            rows.append(
+                (one, other, weight) if self.weighted and weight is not None else (one, other)
+            )
         return rows
 
     def _of_mapping(self, mapping: Mapping[Any, Any]) -> list[Row]:
-        """From a name to names, from a name to the weights by name, or from a pair to its weight."""
+        """From a name to names, from a name to the weights by name, or from a pair to its
+        weight.
+        """
         rows: list[Row] = []
-        edges = set()  # an undirected graph's adjacency has one object for an edge, under both of its ends
+        # An undirected graph's adjacency has one object for an edge, under both of its ends.
+        edges = set()
         for key, others in mapping.items():
             is_pair = isinstance(key, tuple | frozenset) and len(key) == 2 and not self._knows(key)
-            if is_pair and (is_scalar(others) or (isinstance(others, Mapping) and self.names is not None)):
+            if is_pair and (
+                is_scalar(others) or (isinstance(others, Mapping) and self.names is not None)
+            ):
                 rows += self._valued(*key, others)
             elif isinstance(others, Mapping):
                 for other, value in others.items():
@@ -132,26 +171,42 @@ class Converter:
     def _valued(self, *pair_and_value: Any) -> Iterator[Row]:
         one, other, value = pair_and_value
         if isinstance(value, Mapping) and any(isinstance(part, Mapping) for part in value.values()):
-            raise self._error(f"the entry for {shown(one)} and {shown(other)} is nested; pass the graph itself")
+            raise self._error(
+                f"the entry for {shown(one)} and {shown(other)} is nested; pass the graph itself"
+            )
         weight = self._weight(value)
         if isinstance(value, Mapping) and not self.weighted:
             yield one, other
         elif isinstance(weight, str) or not is_scalar(weight) or weight is None or not weight >= 0:
-            raise self._error(f"the entry for {shown(one)} and {shown(other)} is {shown(weight)}, not a number from 0")
+            raise self._error(
+                f"the entry for {shown(one)} and {shown(other)} is {shown(weight)}, not a number "
+                "from 0"
+            )
         elif weight:
-            yield (one, other, 1 if isinstance(weight, bool | np.bool_) else weight)[: 2 + self.weighted]
+            yield (one, other, 1 if isinstance(weight, bool | np.bool_) else weight)[
+                : 2 + self.weighted
+            ]
 
     def _of_column(self, column: Any) -> list[Row]:
-        """A Series of lists is an adjacency list. One that has nothing but pairs, under row numbers, lists those."""
+        """A Series of lists is an adjacency list.
+
+        One that has nothing but pairs, under row numbers, lists those.
+        """
         cells, index = self._listed(column), index_of(column)
         if all(map(is_scalar, cells)):
-            return self._of_mapping(dict(zip(index, cells, strict=True))) if index else self._of_rows(cells)
+            return (
+                self._of_mapping(dict(zip(index, cells, strict=True)))
+                if index
+                else self._of_rows(cells)
+            )
         widths = (2, 3) if self.weighted else (2,)
         may_be_rows = all(not is_scalar(cell) and len(cell) in widths for cell in cells)
         is_full = self.names is not None and len(cells) == len(self.names)
         if index is None:
             if may_be_rows and is_full:
-                raise self._error("a column with a list for each item could hold pairs or neighbours; pass a dict")
+                raise self._error(
+                    "a column with a list for each item could hold pairs or neighbours; pass a dict"
+                )
             if not is_full or self.names is None:
                 return self._of_rows(cells)
             index = list(self.names)
@@ -162,7 +217,10 @@ class Converter:
                 return self._of_rows(cells)
         elif may_be_rows and self.names is not None and not any(map(self._knows, index)):
             return self._of_rows(cells)
-        lists = ((label, [] if _is_missing(cell) else cell) for label, cell in zip(index, cells, strict=True))
+        lists = (
+            (label, [] if _is_missing(cell) else cell)
+            for label, cell in zip(index, cells, strict=True)
+        )
         return [row for label, cell in lists for row in self._of_mapping({label: cell})]
 
     def _of_frame(self, frame: Any) -> list[Row]:
@@ -186,35 +244,52 @@ class Converter:
         for number, row in enumerate(rows):
             if not isinstance(row, tuple | list):
                 if isinstance(row, Mapping) or (isinstance(row, Set) and len(row) > 2):
-                    raise self._error(f"row {number} is a {type(row).__name__}, and a pair is a tuple or a list")
+                    raise self._error(
+                        f"row {number} is a {type(row).__name__}, and a pair is a tuple or a list"
+                    )
                 row = rows[number] = self._listed(row, f"[{number}]")
             if len(row) == 3 and isinstance(row[2], Mapping):  # an edge with its attributes
                 rows[number] = (*row[:2], self._weight(row[2]))[: 2 + self.weighted]
             elif len(row) != 2 and not (self.weighted and len(row) == 3):
-                wanted = "a wish has two ids and perhaps a weight" if self.weighted else "a pair has 2"
+                wanted = (
+                    "a wish has two ids and perhaps a weight" if self.weighted else "a pair has 2"
+                )
                 raise InputError(f"{self.keyword}[{number}] has {len(row)} entries; {wanted}")
         return rows
 
     def _square(self, rows: list[Any], is_array: bool) -> Matrix | None:
-        """The rows as a matrix, if they are one. With two or three items, rows of numbers can look like either."""
+        """The rows as a matrix, if they are one.
+
+        With two or three items, rows of numbers can look like either.
+        """
         size = len(rows)
-        if any(is_scalar(row) or isinstance(row, Set | Mapping) or len(row) != size for row in rows):
+        if any(
+            is_scalar(row) or isinstance(row, Set | Mapping) or len(row) != size for row in rows
+        ):
             return None
-        if not all(is_scalar(cell) for cell in rows[0]) or any(isinstance(cell, str) for cell in rows[0]):
+        if not all(is_scalar(cell) for cell in rows[0]) or any(
+            isinstance(cell, str) for cell in rows[0]
+        ):
             return None
         if all(map(_are_truths, rows)):
             return _matrix(rows)
         may_be_rows = size == 2 or (size == 3 and self.weighted)
         if may_be_rows and (self.names is None or size != len(self.names)):
             return None
-        if not all(is_scalar(cell) for row in rows for cell in row) or (matrix := _matrix(rows)) is None:
+        if (
+            not all(is_scalar(cell) for row in rows for cell in row)
+            or (matrix := _matrix(rows)) is None
+        ):
             return None
         if not may_be_rows or not all(self._knows(cell) for row in rows for cell in row[:2]):
             return matrix if not may_be_rows or matrix.is_ticks or matrix.is_symmetric else None
         is_hollow = all(a != b for a, b in matrix.entries)
         if (is_array or isinstance(rows[0], list)) and is_hollow and (is_array or size == 3):
             if self.weighted or not matrix.entries:
-                raise self._error("this could be a matrix or rows of ids; pass a list of tuples, or a sparse matrix")
+                raise self._error(
+                    "this could be a matrix or rows of ids; pass a list of tuples, or a sparse "
+                    "matrix"
+                )
             return matrix
         return None
 
@@ -226,11 +301,16 @@ class Converter:
             size = " by ".join(map(str, matrix.shape))
             raise self._error(f"the matrix is {size}, and there are {len(names)} items")
         is_symmetric = matrix.is_symmetric
-        entries = ((a, b, value) for (a, b), value in matrix.entries.items() if a <= b or not is_symmetric)
+        entries = (
+            (a, b, value) for (a, b), value in matrix.entries.items() if a <= b or not is_symmetric
+        )
         return [row for a, b, value in entries for row in self._valued(names[a], names[b], value)]
 
     def groups(self, values: Any) -> dict[Hashable, list[Any]]:
-        """The names in each group. An edge is a group of two, and a grid of ticks has a column for each item."""
+        """The names in each group.
+
+        An edge is a group of two, and a grid of ticks has a column for each item.
+        """
         groups: dict[Hashable, list[Any]] = {}
         if is_graph(values) or _is_edge_view(values):
             lists: list[Any] = self.pairs(values)
@@ -242,11 +322,15 @@ class Converter:
             return {group: self._members(names, f"[{group!r}]") for group, names in values.items()}
         else:
             lists = self._ticked(values if is_sparse(values) else self._listed(values))
-        return {f"group {at + 1}": self._members(names, f"[{at}]") for at, names in enumerate(lists)}
+        return {
+            f"group {at + 1}": self._members(names, f"[{at}]") for at, names in enumerate(lists)
+        }
 
     def _members(self, names: Any, place: str) -> list[Any]:
         if isinstance(names, Mapping):
-            return [name for name, tick in names.items() if not is_scalar(tick) or tick is None or tick]
+            return [
+                name for name, tick in names.items() if not is_scalar(tick) or tick is None or tick
+            ]
         return self._listed(names, place)
 
     def _ticked(self, table: Any) -> list[Any]:
@@ -255,13 +339,18 @@ class Converter:
         def is_ticks(row: Any) -> bool:
             if not isinstance(row, list | tuple | np.ndarray) or len(row) != len(names):
                 return False
-            return _are_truths(row) or (len(row) > 2 and all(is_scalar(cell) and cell in (0, 1) for cell in row))
+            return _are_truths(row) or (
+                len(row) > 2 and all(is_scalar(cell) and cell in (0, 1) for cell in row)
+            )
 
         if not is_sparse(table) and not (table and all(map(is_ticks, table))):
             return list(table)
         matrix = _matrix(table)
         if matrix is None or matrix.shape[1] != len(names):
-            raise self._error(f"a matrix needs a row for each group, and a column for each of the {len(names)} items")
+            raise self._error(
+                f"a matrix needs a row for each group, and a column for each of the {len(names)} "
+                "items"
+            )
         lists: list[list[Any]] = [[] for _ in range(matrix.shape[0])]
         for group, item in matrix.entries:
             lists[group].append(names[item])

@@ -17,7 +17,9 @@ class InputError(ValueError):
 
     @property
     def _with_flags(self) -> str:
-        """Messages are written with the command line's flags, and Python sees the keywords in their place."""
+        """Messages are written with the command line's flags, and Python sees the keywords in their
+        place.
+        """
         return super().__str__()
 
     def __str__(self) -> str:
@@ -47,7 +49,11 @@ class ReadWarning(UserWarning):
 def printable(name: object) -> str:
     """A user's name with no control characters for the terminal to act on."""
     text = str(name)
-    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    return (
+        text
+        if text.isprintable()
+        else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    )
 
 
 def shown(value: object, width: int = 60) -> str:
@@ -68,7 +74,10 @@ def flag_of(keyword: str) -> str:
 
 
 def respelt(message: str, spelling: Mapping[str, str]) -> str:
-    """The message with some flags called by other names. Users' text, which stands in quotes, stays as it is."""
+    """The message with some flags called by other names.
+
+    Users' text, which stands in quotes, stays as it is.
+    """
     return _FLAG.sub(lambda match: spelling.get(match[0], match[0]), message)
 
 
@@ -93,13 +102,19 @@ def with_flags(error: BaseException) -> str:
 
 @contextmanager
 def naming(*keywords: str) -> Iterator[None]:
-    """Whatever a container raises while an argument is read becomes our error, and names the argument."""
+    """Whatever a container raises while an argument is read becomes our error, and names the
+    argument.
+    """
     try:
         yield
     except (ValueError, TypeError, LookupError, NotImplementedError) as error:
         if isinstance(error, InputError) and any(keyword in str(error) for keyword in keywords):
             raise
-        cause = with_flags(error) if isinstance(error, InputError) else f"this cannot be read ({shown(error, 100)})"
+        cause = (
+            with_flags(error)
+            if isinstance(error, InputError)
+            else f"this cannot be read ({shown(error, 100)})"
+        )
         raise InputError(f"{keywords[0]}: {cause}") from error
 
 
@@ -109,5 +124,7 @@ def counted(count: int, noun: str) -> str:
 
 def listing(names: Sequence[object], most: int = 8) -> str:
     """As in "'a', 'b' and 'c'"."""
-    parts = [shown(name, 40) for name in names[:most]] + [f"{len(names) - most} more"] * (len(names) > most)
+    parts = [shown(name, 40) for name in names[:most]] + [f"{len(names) - most} more"] * (
+        len(names) > most
+    )
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))

@@ -6,7 +6,8 @@ from typing import Any
 from hybrid.model.errors import InputError, shown
 
 MAX_ITEMS = 2_000_000
-MAX_WEIGHT = 2**62 - 1  # of the capacity and of all items together, so that one sum of two cannot overflow
+# Of the capacity and of all items together, so that one sum of two cannot overflow.
+MAX_WEIGHT = 2**62 - 1
 MAX_DIGITS = 400  # decimals of one number; the smallest float has 324
 MAX_COST = 10**100  # in steps of the costs' last decimal; the LP holds products of such in floats
 MAX_PAIRS = 100_000_000
@@ -29,5 +30,9 @@ def check_item_count(count: int, place: str = "") -> None:
 
 
 def check_count(count: Any, what: str) -> None:
-    if isinstance(count, bool) or not isinstance(count, Integral) or not 1 <= int(count) <= MAX_WEIGHT:
+    if (
+        isinstance(count, bool)
+        or not isinstance(count, Integral)
+        or not 1 <= int(count) <= MAX_WEIGHT
+    ):
         raise InputError(f"{what} must be a whole number from 1, not {shown(count)}")

@@ -1,4 +1,7 @@
-"""What was decided on reading. The file itself settles a note; a warning is a guess that could change the answer."""
+"""What was decided on reading.
+
+The file itself settles a note; a warning is a guess that could change the answer.
+"""
 
 from collections.abc import Iterable
 from typing import Literal, NamedTuple

@@ -18,20 +18,26 @@ _RANGES = {
     "colouring_tenure": (1, 10**6),
     "most_released": (1, 5000),  # a neighbourhood gets a bit matrix
 }
-MAX_ITEMS_HINT = "--max-items only tunes the dominance rule; to limit the items in a bin, use --items-per-bin"
+MAX_ITEMS_HINT = (
+    "--max-items only tunes the dominance rule; to limit the items in a bin, use --items-per-bin"
+)
 
 
 def _check_whole(name: str, value: object) -> None:
     least, most = _RANGES.get(name, (1, _LARGEST))
     if isinstance(value, bool) or not isinstance(value, int) or not least <= value <= most:
         limit = f" to {most:,}" * (most < _LARGEST)
-        raise InputError(f"parameter {name} must be a whole number from {least}{limit}, not {shown(value)}")
+        raise InputError(
+            f"parameter {name} must be a whole number from {least}{limit}, not {shown(value)}"
+        )
 
 
 def flat_tuning(tuning: object) -> dict[str, Any]:
     """TOML reads `ejection.tenure = 3` as a table within a table."""
     if not isinstance(tuning, Mapping):
-        raise InputError(f"tuning must be a table from ALGORITHM.FIELD to a value, not {shown(tuning)}")
+        raise InputError(
+            f"tuning must be a table from ALGORITHM.FIELD to a value, not {shown(tuning)}"
+        )
     flat = {str(key): value for key, value in tuning.items() if not isinstance(value, Mapping)}
     tables = ((name, table) for name, table in tuning.items() if isinstance(table, Mapping))
     return flat | {f"{name}.{key}": value for name, table in tables for key, value in table.items()}
@@ -67,9 +73,11 @@ class Params:
         branching: Branch and price.
         backtracking: The exact colouring search.
         matrix_limit: The most items for a bit matrix at the root.
-        tenure: The longest that the overflow search leaves a moved item alone. At 0 it only anneals.
+        tenure: The longest that the overflow search leaves a moved item alone. At 0 it only
+            anneals.
         ejection_tenure: The random part of the time for which an ejected item is kept from its bin.
-        colouring_tenure: The random part of the time for which the colouring search forbids a move back.
+        colouring_tenure: The random part of the time for which the colouring search forbids a move
+            back.
         least_released: The fewest items in a neighbourhood.
         most_released: The most items in a neighbourhood.
         overflow_share: A factor on the overflow search's share of the work.
@@ -78,7 +86,8 @@ class Params:
         neighbourhood_share: A factor on the neighbourhoods' share.
         retrigger_share: A factor on the share of the re-triggered reductions.
         column_share: A factor on the share of column generation and all that stands on it.
-        tuning: Settings of single algorithms, as in {"ejection.base_price": 500}. They win over the fields above.
+        tuning: Settings of single algorithms, as in {"ejection.base_price": 500}. They win over the
+            fields above.
     """
 
     reductions: bool = True
@@ -121,19 +130,30 @@ class Params:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "tuning", flat_tuning(self.tuning))
-        for name, default in ((own.name, own.default) for own in fields(self) if own.name != "tuning"):
+        for name, default in (
+            (own.name, own.default) for own in fields(self) if own.name != "tuning"
+        ):
             value = getattr(self, name)
             if isinstance(default, bool):
                 if not isinstance(value, bool):
                     raise InputError(f"parameter {name} must be true or false, not {shown(value)}")
             elif isinstance(default, float):
-                if isinstance(value, bool) or not isinstance(value, int | float) or not 0.001 <= value <= 1000:
-                    raise InputError(f"parameter {name} must be a number from 0.001 to 1000, not {shown(value)}")
+                if (
+                    isinstance(value, bool)
+                    or not isinstance(value, int | float)
+                    or not 0.001 <= value <= 1000
+                ):
+                    raise InputError(
+                        f"parameter {name} must be a number from 0.001 to 1000, not {shown(value)}"
+                    )
                 object.__setattr__(self, name, float(value))
             else:
                 _check_whole(name, value)
         if self.least_released > self.most_released:
-            raise InputError(f"least_released ({self.least_released}) is above most_released ({self.most_released})")
+            raise InputError(
+                f"least_released ({self.least_released}) is above most_released "
+                f"({self.most_released})"
+            )
 
     @classmethod
     def from_toml(cls, path: str | os.PathLike[str]) -> "Params":
@@ -151,7 +171,9 @@ class Params:
         for name in values:
             if name not in known:
                 raise InputError(f"there is no parameter {shown(name)}{suggestion(name, known)}")
-        return replace(self, **{**values, "tuning": {**self.tuning, **flat_tuning(values.get("tuning", {}))}})
+        return replace(
+            self, **{**values, "tuning": {**self.tuning, **flat_tuning(values.get("tuning", {}))}}
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if value != {}}
@@ -179,7 +201,9 @@ def as_params(params: ParamsLike) -> Params:
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     try:
         data = Path(path).read_bytes()
-        return tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        return tomllib.loads(
+            data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        )
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except UnicodeDecodeError:

@@ -9,7 +9,10 @@ from hybrid.model.limits import MAX_THREADS
 
 DEFAULT_TIME_LIMIT = 10.0
 _RANGES = {"threads": (1, MAX_THREADS)}
-_KINDS: dict[str, tuple[Any, str]] = {"time_limit": (Real, "number of seconds"), "gap": (Real, "number")}
+_KINDS: dict[str, tuple[Any, str]] = {
+    "time_limit": (Real, "number of seconds"),
+    "gap": (Real, "number"),
+}
 _OPTIONAL = ("time_limit", "work_limit", "gap")
 
 

@@ -20,7 +20,11 @@ def is_frame(value: Any) -> bool:
 
 
 def is_scalar(value: Any) -> bool:
-    return isinstance(value, str | bytes | Amount) or not hasattr(value, "__len__") or getattr(value, "shape", 0) == ()
+    return (
+        isinstance(value, str | bytes | Amount)
+        or not hasattr(value, "__len__")
+        or getattr(value, "shape", 0) == ()
+    )
 
 
 def is_graph(value: Any) -> bool:
@@ -77,16 +81,22 @@ def as_mapping(values: Any) -> Mapping[Any, Any] | None:
     """A mapping or a pandas Series as a mapping; None for anything else."""
     if hasattr(values, "to_list") and hasattr(values, "index"):
         if not values.index.is_unique:
-            raise InputError(f"the index repeats {shown(values.index[values.index.duplicated()][0])}")
+            raise InputError(
+                f"the index repeats {shown(values.index[values.index.duplicated()][0])}"
+            )
         return dict(zip(values.index.to_list(), as_list(values, "a series"), strict=True))
     return values if isinstance(values, Mapping) else None
 
 
 def labelled(values: Iterable[Any]) -> tuple[Indices, dict[Hashable, int]]:
-    """A number for each value, equal for equal values and -1 for blanks, and each value's number."""
+    """A number for each value, equal for equal values and -1 for blanks, and each value's
+    number.
+    """
     numbers: dict[Hashable, int] = {}
     try:
-        labels = [-1 if is_blank(value) else numbers.setdefault(value, len(numbers)) for value in values]
+        labels = [
+            -1 if is_blank(value) else numbers.setdefault(value, len(numbers)) for value in values
+        ]
     except TypeError as error:
         raise InputError(f"a rule's values must be text or numbers ({error})") from None
     return np.array(labels, np.int64), numbers

@@ -11,4 +11,6 @@ def check_format(document: Any, name: str, newest: int, place: str) -> None:
         raise InputError(f"{place}: this is not a {name} file")
     version = document.get("version")
     if type(version) is not int or not 1 <= version <= newest:
-        raise InputError(f"{place}: {name} version {shown(version)} is unknown; a newer hybrid may read it")
+        raise InputError(
+            f"{place}: {name} version {shown(version)} is unknown; a newer hybrid may read it"
+        )

@@ -15,14 +15,21 @@ class Piece(NamedTuple):
 
 
 class Bars:
-    """To scale in the most used resource. With no capacity the fullest bin is full, and with no weights items count."""
+    """To scale in the most used resource.
+
+    With no capacity the fullest bin is full, and with no weights items count.
+    """
 
     def __init__(self, patterns: Patterns, legend: Legend) -> None:
         self.patterns = patterns
         self.legend = legend
         encoded = patterns.encoded
         rooms = np.array(
-            [[0] * len(encoded.resources), *([len(p.bins) * r for r in p.room] for p in patterns.all)], float
+            [
+                [0] * len(encoded.resources),
+                *([len(p.bins) * r for r in p.room] for p in patterns.all),
+            ],
+            float,
         )
         self.row = int(np.argmax(encoded.weights.sum(axis=1) / np.maximum(1, rooms.sum(axis=0))))
         self.resource = encoded.resources[self.row]
@@ -54,7 +61,10 @@ class Bars:
         room, values = self._room(pattern), self.legend.of_item
         if len(pattern.items) <= most:
             items = (item for item, copies in pattern.contents for _ in range(copies))
-            return [Piece(int(self.weights[i]) / room, int(values[i]), self.patterns.name(i)) for i in items]
+            return [
+                Piece(int(self.weights[i]) / room, int(values[i]), self.patterns.name(i))
+                for i in items
+            ]
         totals: dict[int, int] = {}
         for item, copies in pattern.contents:
             colour = int(values[item]) if len(totals) < 20 else -1

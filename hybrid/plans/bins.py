@@ -16,7 +16,9 @@ MOST_PIECES = 60  # in one bar
 MANY_PATTERNS = 1000  # with more, bars show colours alone
 MOST_LABELS = 30  # of the bins of one pattern
 UNMET_MARK = ' <em title="in an unmet wish">!</em>'
-COLOUR_STYLE = "".join(f".plan .c{index} {{ background: {fill}; }}\n" for index, fill in enumerate(FILLS))
+COLOUR_STYLE = "".join(
+    f".plan .c{index} {{ background: {fill}; }}\n" for index, fill in enumerate(FILLS)
+)
 
 
 class BinMarkup:
@@ -40,17 +42,24 @@ class BinMarkup:
         names = self.legend.names
         if not names:
             return ""
-        chips = " ".join(self._tag("span", value, escape(name)) for value, name in enumerate(names[:MOST_NAMED]))
+        chips = " ".join(
+            self._tag("span", value, escape(name)) for value, name in enumerate(names[:MOST_NAMED])
+        )
         more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
         return f'<p class="chips">Colours show the {escape(self.legend.title)}: {chips}{more}</p>'
 
     def _bar(self, pattern: Pattern) -> str:
         if not self.patterns.encoded.has_weights:
             return ""
-        pieces = self.bars.pieces(pattern, MOST_PIECES if len(self.patterns.all) <= MANY_PATTERNS else 0)
-        drawn = (self._tag("i", p.value, escape(p.name), f' style="width:{p.share:.2%}"') for p in pieces)
+        pieces = self.bars.pieces(
+            pattern, MOST_PIECES if len(self.patterns.all) <= MANY_PATTERNS else 0
+        )
+        drawn = (
+            self._tag("i", p.value, escape(p.name), f' style="width:{p.share:.2%}"') for p in pieces
+        )
         return (
-            f'<div class="bar" aria-hidden="true" style="width:{self.bars.length(pattern):.1%}">{"".join(drawn)}</div>'
+            '<div class="bar" aria-hidden="true" '
+            f'style="width:{self.bars.length(pattern):.1%}">{"".join(drawn)}</div>'
         )
 
     def axis(self) -> str:
@@ -58,12 +67,17 @@ class BinMarkup:
         if self.windows is None:
             return ""
         first, last = (escape(self._moment(at)) for at in (0, -1))
-        return f'<p class="note">Each timeline runs from {first} to {last}. Point at an item to see its times.</p>'
+        return (
+            f'<p class="note">Each timeline runs from {first} to {last}. Point at an item to '
+            "see its times.</p>"
+        )
 
     def _moment(self, at: int) -> str:
         assert self.windows is not None
         moment, tracks = self.windows.moments[at], self.windows.tracks
-        return ("an open end" if moment is None else str(moment)) + (f" on {tracks[at]}" if tracks else "")
+        return ("an open end" if moment is None else str(moment)) + (
+            f" on {tracks[at]}" if tracks else ""
+        )
 
     def _timeline(self, pattern: Pattern) -> str:
         if (rule := self.windows) is None:
@@ -72,7 +86,10 @@ class BinMarkup:
         drawn = []
         for item, start, end in rule.listed(pattern.items):
             name = escape(self.patterns.name(item))
-            left, width = (rule.places[start] - first) / span, (rule.places[end] - rule.places[start]) / span
+            left, width = (
+                (rule.places[start] - first) / span,
+                (rule.places[end] - rule.places[start]) / span,
+            )
             title = escape(f": {self._moment(start)} to {self._moment(end)}")
             attributes = f' style="left:{left:.2%};width:{width:.2%}" title="{name}{title}"'
             drawn.append(self._tag("i", int(self.legend.of_item[item]), name, attributes))
@@ -82,14 +99,20 @@ class BinMarkup:
         harmed = {self.patterns.samples[item] for item in items if item in self.harmed}
         for item, copies in sorts:
             times = f"<small> \xd7{copies}</small>" if copies > 1 else ""
-            text = f"<u>{escape(self.patterns.name(item))}</u>{times}" + UNMET_MARK * (item in harmed)
+            text = f"<u>{escape(self.patterns.name(item))}</u>{times}" + UNMET_MARK * (
+                item in harmed
+            )
             yield self._tag("span", int(self.legend.of_item[item]), text, f' data-i="{item}"')
 
     def left_out(self, most: int) -> str:
         """A row like a bin's, so that the page's search finds these items too."""
         if not (sorts := self.patterns.left_out):
             return ""
-        more = f" and {len(sorts) - most:,} more, which a plan as CSV lists" if len(sorts) > most else ""
+        more = (
+            f" and {len(sorts) - most:,} more, which a plan as CSV lists"
+            if len(sorts) > most
+            else ""
+        )
         head = f"<h3>Left out</h3> {counted(len(self.result.left_out), 'item')}"
         chips = " ".join(self._chips(sorts[:most]))
         return f'<div class="bin out"><div>{head}</div><p class="chips">{chips}{more}</p></div>'
@@ -97,7 +120,9 @@ class BinMarkup:
     def row(self, pattern: Pattern) -> str:
         facts = bin_facts(self.result, pattern)
         if len(pattern.bins) > 1:
-            labels = ", ".join(str(self.result.labels[index]) for index in pattern.bins[:MOST_LABELS])
+            labels = ", ".join(
+                str(self.result.labels[index]) for index in pattern.bins[:MOST_LABELS]
+            )
             facts.append(f"numbers {labels}{', …' * (len(pattern.bins) > MOST_LABELS)}")
         head = f"<h3>{escape(bin_title(self.result, pattern))}</h3> {escape(' · '.join(facts))}"
         chips, bars = (

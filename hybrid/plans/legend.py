@@ -9,7 +9,18 @@ from hybrid.model.arrays import Indices
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.results.patterns import Patterns
 
-FILLS = ("#9cc5f0", "#f6bd7c", "#9bd6ae", "#f0a8bb", "#c7b4ee", "#eadd85", "#8fd6dc", "#d3b79c", "#c3dc8d", "#e5b2e3")
+FILLS = (
+    "#9cc5f0",
+    "#f6bd7c",
+    "#9bd6ae",
+    "#f0a8bb",
+    "#c7b4ee",
+    "#eadd85",
+    "#8fd6dc",
+    "#d3b79c",
+    "#c3dc8d",
+    "#e5b2e3",
+)
 NO_FILL = "#d5dae1"
 MOST_NAMED = 40  # values in a legend
 
@@ -33,17 +44,26 @@ class Legend(NamedTuple):
 
 
 def legend_of(patterns: Patterns) -> Legend:
-    """By the most telling rule that gives each item one value, or else by the item itself if there are few sorts."""
+    """By the most telling rule that gives each item one value, or else by the item itself if there
+    are few sorts.
+    """
     encoded = patterns.encoded
     colourings = filter(None, (rule.colouring(encoded.size) for rule in encoded.rules))
     for _, title, labels, values in sorted(colourings, key=lambda colouring: colouring.rank):
         if (labels >= 0).any():
             names = list(map(str, values))
             pairs = zip(labels.tolist(), encoded.ids, strict=True)
-            return Legend(title, labels, names, any(label >= 0 and names[label] != str(name) for label, name in pairs))
+            return Legend(
+                title,
+                labels,
+                names,
+                any(label >= 0 and names[label] != str(name) for label, name in pairs),
+            )
     samples, sorts = np.unique(patterns.samples, return_inverse=True)
     if len(samples) <= len(FILLS) and len(samples) < encoded.size:
-        return Legend("item", sorts, [patterns.name(item) for item in samples.tolist()], lettered=False)
+        return Legend(
+            "item", sorts, [patterns.name(item) for item in samples.tolist()], lettered=False
+        )
     return Legend("", np.full(encoded.size, -1), [], lettered=False)
 
 

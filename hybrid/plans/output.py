@@ -19,7 +19,13 @@ from hybrid.formats.stored.plan_tables import (
     plan_width,
     unmet_rows,
 )
-from hybrid.formats.tables.writing import EXCEL_ROWS, Rows, check_excel_text, write_csv, write_workbook
+from hybrid.formats.tables.writing import (
+    EXCEL_ROWS,
+    Rows,
+    check_excel_text,
+    write_csv,
+    write_workbook,
+)
 from hybrid.model.errors import InputError
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.limits import MAX_COLUMNS
@@ -33,16 +39,27 @@ def check_plan_output(path: PathLike, instance: Instance, inputs: Iterable[Any] 
     check_output(path, inputs, PLAN_SUFFIXES)
     suffix = Path(path).suffix.lower()
     if suffix in (".png", ".svg") and not find_spec("matplotlib"):
-        raise InputError(f"{path}: pictures need matplotlib, from the package's 'plot' extra; .html needs nothing")
+        raise InputError(
+            f"{path}: pictures need matplotlib, from the package's 'plot' extra; .html needs "
+            "nothing"
+        )
     encoded = encoded_of(instance)
     if suffix in (".csv", ".tsv", ".xlsx") and plan_width(encoded) > MAX_COLUMNS:
         cure = "drop some of the input's, or write .json"
-        raise InputError(f"{path}: with 'bin' the plan would pass the limit of {MAX_COLUMNS:,} columns; {cure}")
+        raise InputError(
+            f"{path}: with 'bin' the plan would pass the limit of {MAX_COLUMNS:,} columns; {cure}"
+        )
     if suffix == ".xlsx":
         if len(instance) >= EXCEL_ROWS:
-            raise InputError(f"{path}: Excel has too few rows for {len(instance):,} items; write .csv")
-        cells = chain(encoded.ids, *([encoded.origin.columns, *encoded.origin.rows] if encoded.origin else ()))
-        check_excel_text(path, max((cell for cell in cells if isinstance(cell, str)), key=len, default=""))
+            raise InputError(
+                f"{path}: Excel has too few rows for {len(instance):,} items; write .csv"
+            )
+        cells = chain(
+            encoded.ids, *([encoded.origin.columns, *encoded.origin.rows] if encoded.origin else ())
+        )
+        check_excel_text(
+            path, max((cell for cell in cells if isinstance(cell, str)), key=len, default="")
+        )
 
 
 def write(subject: Result | Instance, path: PathLike) -> None:
@@ -50,8 +67,8 @@ def write(subject: Result | Instance, path: PathLike) -> None:
 
     Args:
         subject: A `Result` or an `Instance`.
-        path: Its extension names the format. A result is .json, .csv, .tsv, .xlsx, .html, .png or .svg. An
-            instance is .json, .vbp, or Muritiba text such as .txt.
+        path: Its extension names the format. A result is .json, .csv, .tsv, .xlsx, .html, .png or
+            .svg. An instance is .json, .vbp, or Muritiba text such as .txt.
     """
     suffix = Path(path).suffix.lower()
     if not isinstance(subject, Result):
@@ -62,7 +79,9 @@ def write(subject: Result | Instance, path: PathLike) -> None:
         if suffix != ".json":
             encoded.refuse_further_rules(f"{path}: a {suffix or 'text'} file")
         lines = vbp_lines if suffix == ".vbp" else muritiba_lines
-        write_text(path, native_text(encoded) + "\n" if suffix == ".json" else lines(encoded.merged()))
+        write_text(
+            path, native_text(encoded) + "\n" if suffix == ".json" else lines(encoded.merged())
+        )
         return
     check_plan_output(path, subject.instance)
     if subject.objective is None:
@@ -82,7 +101,10 @@ def write(subject: Result | Instance, path: PathLike) -> None:
 
 
 def _write_excel_plan(result: Result, path: PathLike) -> None:
-    """It opens at its warnings, or else at what is left out. The plan stays first, for programs that read it."""
+    """It opens at its warnings, or else at what is left out.
+
+    The plan stays first, for programs that read it.
+    """
     sheets: dict[str, Rows] = {"plan": plan_rows(result)}
     if result.left_out:
         sheets["left out"] = left_out_rows(result)
@@ -100,5 +122,7 @@ def _write_excel_plan(result: Result, path: PathLike) -> None:
 
 def check_instance_output(path: PathLike, inputs: Iterable[Any] = ()) -> None:
     if Path(path).suffix.lower() in (*PLAN_SUFFIXES[1:], ".gz", ".xz", ".bz2", ".col"):
-        raise InputError(f"{path}: an instance is written as .json, .vbp, or Muritiba text such as .txt")
+        raise InputError(
+            f"{path}: an instance is written as .json, .vbp, or Muritiba text such as .txt"
+        )
     check_output(path, inputs)

@@ -45,7 +45,9 @@ def _asset(name: str) -> str:
 
 def _answer(result: Result) -> Iterator[str]:
     yield from (paragraph(line, "warning") for line in warning_lines(result))
-    yield paragraph(f"For {counted(len(result.instance), 'item')}{bins_text(encoded_of(result.instance))}.")
+    yield paragraph(
+        f"For {counted(len(result.instance), 'item')}{bins_text(encoded_of(result.instance))}."
+    )
     if out := left_out_text(result):
         yield paragraph(out, "warning")
     yield from (paragraph(text, "open") for text in (open_text(result), later_text(result)) if text)
@@ -54,24 +56,37 @@ def _answer(result: Result) -> Iterator[str]:
 def _totals(result: Result) -> Iterator[str]:
     encoded = encoded_of(result.instance)
     if encoded.has_weights:
-        rooms = rooms_of(encoded, assignment_of(result), types_of(result)).astype(object).sum(axis=1)
+        rooms = (
+            rooms_of(encoded, assignment_of(result), types_of(result)).astype(object).sum(axis=1)
+        )
         packed = encoded.weights[:, assignment_of(result) >= 0]
         cuts = [encoded.kerf * (packed.shape[1] - result.num_bins), *[0] * (len(rooms) - 1)]
         rows = []
-        for resource, used, room, cut in zip(encoded.resources, packed.sum(axis=1), rooms, cuts, strict=True):
+        for resource, used, room, cut in zip(
+            encoded.resources, packed.sum(axis=1), rooms, cuts, strict=True
+        ):
             text, used = resource.scale.text, int(used)
-            spare = [] if resource.limitless else [text(room), text(room - used - cut), f"{used / max(1, room):.1%}"]
+            spare = (
+                []
+                if resource.limitless
+                else [text(room), text(room - used - cut), f"{used / max(1, room):.1%}"]
+            )
             rows.append([resource.name or "load", text(used), *spare])
         yield table(("", "packed", "capacity", "left over", "used")[: len(rows[0])], rows)
     if result.order:
-        yield table(("type", "count", "cost"), ((o["type"], o["count"], plain(o["cost"])) for o in result.order))
+        yield table(
+            ("type", "count", "cost"),
+            ((o["type"], o["count"], plain(o["cost"])) for o in result.order),
+        )
 
 
 def _unmet(result: Result) -> Iterator[str]:
     if not (harm := harm_of(result)):
         return
     yield "<h2>Unmet wishes</h2>"
-    yield paragraph(next(harm.lines(0)) + " Their items are marked with ! below." * bool(harm.total))
+    yield paragraph(
+        next(harm.lines(0)) + " Their items are marked with ! below." * bool(harm.total)
+    )
     items = [f"<li>{escape(harm.sentence(unmet))}</li>" for unmet in harm.unmet[:MOST_UNMET]]
     yield f"<ul>{''.join(items[:OPEN_UNMET])}</ul>"
     if len(items) > OPEN_UNMET:
@@ -86,9 +101,12 @@ def _profile(bars: Bars) -> Iterator[str]:
     width = 2 * PROFILE_POINTS
     yield (
         f'<svg viewBox="0 0 {width} 60" role="img" aria-label="How full the bins are">'
-        f'<rect width="{width}" height="60" fill="#eef1f5"/><path d="M0 60{outline}V60" fill="#6f9fd3"/></svg>'
+        f'<rect width="{width}" height="60" fill="#eef1f5"/><path d="M0 60{outline}V60" '
+        'fill="#6f9fd3"/></svg>'
     )
-    yield paragraph(f"All bins, from the fullest ({fills[0]:.1%}) to the emptiest ({fills[-1]:.1%}).", "note")
+    yield paragraph(
+        f"All bins, from the fullest ({fills[0]:.1%}) to the emptiest ({fills[-1]:.1%}).", "note"
+    )
 
 
 def _conflict_pairs(encoded: Encoded, patterns: Patterns) -> list[int]:
@@ -96,14 +114,19 @@ def _conflict_pairs(encoded: Encoded, patterns: Patterns) -> list[int]:
     conflicts = encoded.basic.conflicts.renamed(patterns.samples)
     sizes = conflicts.sets.sizes[conflicts.opposed].astype(float)
     return (
-        conflicts.expanded().ravel().tolist() if len(conflicts.pairs) + sizes.prod(axis=1).sum() <= MOST_PAIRS else []
+        conflicts.expanded().ravel().tolist()
+        if len(conflicts.pairs) + sizes.prod(axis=1).sum() <= MOST_PAIRS
+        else []
     )
 
 
 def _rows(markup: BinMarkup, most_entries: int, most_patterns: int | None = None) -> list[str]:
     patterns = markup.patterns.all[:most_patterns]
     entries = np.cumsum([len(pattern.contents) for pattern in patterns])
-    return [markup.row(pattern) for pattern in patterns[: np.searchsorted(entries, most_entries, side="right")]]
+    return [
+        markup.row(pattern)
+        for pattern in patterns[: np.searchsorted(entries, most_entries, side="right")]
+    ]
 
 
 def _not_shown(markup: BinMarkup, shown: int, advice: str) -> Iterator[str]:
@@ -118,7 +141,8 @@ def _bins(markup: BinMarkup) -> Iterator[str]:
     if len(markup.patterns.encoded.resources) > 1:
         yield paragraph(f"Bars show {markup.bars.resource.name}, the most used resource.", "note")
     yield (
-        '<div id="finder"><input id="find" type="search" placeholder="Find an item" aria-label="Find an item">'
+        '<div id="finder"><input id="find" type="search" placeholder="Find an item" '
+        'aria-label="Find an item">'
         f'<p id="status" class="note" role="status">{hint}</p></div><div id="found"></div>'
         f'<div id="bins" data-pairs="{json.dumps(pairs, separators=(",", ":"))}">'
     )
@@ -134,16 +158,27 @@ def _bins(markup: BinMarkup) -> Iterator[str]:
 
 def _statistics(result: Result) -> Iterator[str]:
     series = {
-        "best packing": [(p.seconds, float(p.objective)) for p in result.trace if p.objective is not None],
+        "best packing": [
+            (p.seconds, float(p.objective)) for p in result.trace if p.objective is not None
+        ],
         "lower bound": [(p.seconds, float(p.lower_bound)) for p in result.trace],
     }
-    counts = [(name, result.fixed["root"][r], result.fixed["retriggered"][r]) for r, name in _RULE_NAMES.items()]
+    counts = [
+        (name, result.fixed["root"][r], result.fixed["retriggered"][r])
+        for r, name in _RULE_NAMES.items()
+    ]
     yield '<details id="statistics"><summary>How the solver got there</summary>'
     yield paragraph(f"Why: {result.reason}.")
     yield paragraph(f"It took {result.seconds:.3f} s, with seed {result.seed}.", "note")
     yield table(("bins fixed by", "at the root", "on re-triggering"), counts)
-    yield paragraph("Re-triggering counts every sub-problem that the search tried, so it can exceed the bins.", "note")
-    yield step_chart(series, valuation_of(encoded_of(result.instance)).name, result.seconds) + "</details>"
+    yield paragraph(
+        "Re-triggering counts every sub-problem that the search tried, so it can exceed the bins.",
+        "note",
+    )
+    yield (
+        step_chart(series, valuation_of(encoded_of(result.instance)).name, result.seconds)
+        + "</details>"
+    )
 
 
 def _listed(title: str, sentences: list[str]) -> Iterator[str]:
@@ -163,7 +198,9 @@ def plan_page(result: Result) -> str:
         *_unmet(result),
         *_listed("Rules", list(rule_sentences(encoded))),
         *_listed("How the input was read", list(result.instance.notes)),
-        f"<h2>Bins, in {counted(count, 'pattern')}</h2>" if count < result.num_bins else "<h2>Bins</h2>",
+        f"<h2>Bins, in {counted(count, 'pattern')}</h2>"
+        if count < result.num_bins
+        else "<h2>Bins</h2>",
         *_bins(markup),
         *_statistics(result),
         f'</main><script type="module">{_asset("finder.js")}</script>',
@@ -173,7 +210,11 @@ def plan_page(result: Result) -> str:
 
 def notebook_view(result: Result) -> str:
     """The answer and the first patterns. It has no script, and styles nothing outside itself."""
-    parts = [f"<p><b>{escape(headline(result))}</b></p>", *_answer(result), paragraph(f"Why: {result.reason}.")]
+    parts = [
+        f"<p><b>{escape(headline(result))}</b></p>",
+        *_answer(result),
+        paragraph(f"Why: {result.reason}."),
+    ]
     if result.num_bins:
         markup = BinMarkup(result)
         rows = _rows(markup, NOTEBOOK_ENTRIES, NOTEBOOK_PATTERNS)
@@ -186,4 +227,6 @@ def notebook_view(result: Result) -> str:
             *rows,
             *_not_shown(markup, len(rows), advice),
         ]
-    return f'<div class="plan"><style>{_asset("plan.css")}{COLOUR_STYLE}</style>{"".join(parts)}</div>'
+    return (
+        f'<div class="plan"><style>{_asset("plan.css")}{COLOUR_STYLE}</style>{"".join(parts)}</div>'
+    )

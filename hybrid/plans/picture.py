@@ -29,14 +29,26 @@ def _draw_bars(axes: Axes, result: Result, bars: Bars) -> None:
         axes.barh(row, length, color="white", edgecolor="#7b8594")
         for piece in bars.pieces(pattern, MOST_PIECES):
             share = piece.share * length
-            axes.barh(row, share, left=left, color=legend.fill(piece.value), edgecolor="#566170", linewidth=0.6)
+            axes.barh(
+                row,
+                share,
+                left=left,
+                color=legend.fill(piece.value),
+                edgecolor="#566170",
+                linewidth=0.6,
+            )
             name = printable(f"{legend.letter(piece.value)} {piece.name}".strip())
             if (letters := int(share * _LETTERS_ACROSS)) >= min(len(name), 4):
                 label = name if len(name) <= letters else name[: letters - 1] + "…"
-                axes.text(left + share / 2, row, label, ha="center", va="center", size=8, parse_math=False)
+                axes.text(
+                    left + share / 2, row, label, ha="center", va="center", size=8, parse_math=False
+                )
             left += share
     types = [f" ({result.bin_types[p.bins[0]]})" if result.bin_types else "" for p in patterns]
-    titles = [printable(bin_title(result, pattern) + kind) for pattern, kind in zip(patterns, types, strict=True)]
+    titles = [
+        printable(bin_title(result, pattern) + kind)
+        for pattern, kind in zip(patterns, types, strict=True)
+    ]
     axes.set_yticks(range(len(patterns)), titles, parse_math=False)
     measure = (bars.resource.name or "load") if bars.patterns.encoded.has_weights else "items"
     axes.set(xlim=(0, 1.002), ylim=(max(1, len(patterns)) - 0.4, -0.6))
@@ -44,8 +56,13 @@ def _draw_bars(axes: Axes, result: Result, bars: Bars) -> None:
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     if 0 < len(legend.names) <= len(FILLS):
         patches = [Patch(facecolor=legend.fill(value)) for value in range(len(legend.names))]
-        names = [printable(f"{legend.letter(value)} {name}".strip()[:30]) for value, name in enumerate(legend.names)]
-        for text in axes.legend(patches, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False).get_texts():
+        names = [
+            printable(f"{legend.letter(value)} {name}".strip()[:30])
+            for value, name in enumerate(legend.names)
+        ]
+        for text in axes.legend(
+            patches, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False
+        ).get_texts():
             text.set_parse_math(False)
 
 
@@ -65,7 +82,10 @@ def write_picture(result: Result, path: PathLike) -> None:
     bins.set_title(headline(result), parse_math=False)
     points = [point for point in result.trace if point.objective is not None]
     times = [*(point.seconds for point in points), *[result.seconds] * bool(points)]
-    for label, field, colour in (("best packing", "objective", COLOURS[0]), ("lower bound", "lower_bound", COLOURS[1])):
+    for label, field, colour in (
+        ("best packing", "objective", COLOURS[0]),
+        ("lower bound", "lower_bound", COLOURS[1]),
+    ):
         values = [float(getattr(point, field)) for point in (*points, *points[-1:])]
         progress.step(times, values, ".-", where="post", label=label, color=colour)
     progress.set(xlabel="seconds", ylabel=valuation_of(encoded_of(result.instance)).name)

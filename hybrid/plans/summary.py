@@ -18,10 +18,15 @@ MOST_UNMET = 10  # wishes that a summary lists
 def summary_lines(result: Result) -> list[str]:
     encoded = encoded_of(result.instance)
     lines = [
-        f"{headline(result)} for {counted(encoded.size, 'item')}{bins_text(encoded)}, in {result.seconds:.3f} s",
+        (
+            f"{headline(result)} for {counted(encoded.size, 'item')}{bins_text(encoded)}, in "
+            f"{result.seconds:.3f} s"
+        ),
         printable(f"Why: {result.reason}."),
     ]
-    lines += filter(None, [left_out_text(result), open_text(result), later_text(result), remedy_text(result)])
+    lines += filter(
+        None, [left_out_text(result), open_text(result), later_text(result), remedy_text(result)]
+    )
     if harm := harm_of(result):
         lines += harm.lines(MOST_UNMET)
     if order := [f"{line['count']} x {printable(line['type'])}" for line in result.order]:
@@ -35,8 +40,15 @@ def statistics_lines(result: Result) -> list[str]:
     """How the solver got there, in its own terms."""
     lines = [f"Work: {result.work:,}, with seed {result.seed}; stopped by {result.stopped_by}."]
     for title, field in (("packing", "objective"), ("bound", "lower_bound")):
-        points = (point for point in result.trace if getattr(point, field) == getattr(result.trace[-1], field))
-        lines += [f"The {title} came after {point.seconds:.3f} s, with {point.source}." for point in islice(points, 1)]
+        points = (
+            point
+            for point in result.trace
+            if getattr(point, field) == getattr(result.trace[-1], field)
+        )
+        lines += [
+            f"The {title} came after {point.seconds:.3f} s, with {point.source}."
+            for point in islice(points, 1)
+        ]
     for stage, title in (("root", "Fixed at the root"), ("retriggered", "Fixed on re-triggering")):
         if counts := [f"{count} by {rule}" for rule, count in result.fixed[stage].items() if count]:
             lines.append(f"{title}: {', '.join(counts)}.")
@@ -50,14 +62,25 @@ def warning_lines(subject: Result | Instance) -> list[str]:
 def headline(result: Result) -> str:
     """The answer and its status, as in "3 bins (optimal)"."""
     if result.objective is None:
-        return f"No plan {'exists' if result.status == 'infeasible' else 'was found'} ({result.status})"
+        return (
+            f"No plan {'exists' if result.status == 'infeasible' else 'was found'} "
+            f"({result.status})"
+        )
     objective = valuation_of(encoded_of(result.instance))
     least = objective.amount(objective.inner(result.lower_bound))
     verdict = "optimal" if result.status == "optimal" else f"feasible, at least {least} needed"
     verdict = "the best found" if has_weak_bound(result) else verdict
-    score = "" if objective.name == "bins" else f" with {objective.text(objective.inner(result.objective))}"
+    score = (
+        ""
+        if objective.name == "bins"
+        else f" with {objective.text(objective.inner(result.objective))}"
+    )
     out = len(result.left_out)
-    misfits = f", and {counted(out, 'item')} left out" if out and not isinstance(objective, LeftOut) else ""
+    misfits = (
+        f", and {counted(out, 'item')} left out"
+        if out and not isinstance(objective, LeftOut)
+        else ""
+    )
     return printable(f"{counted(result.num_bins, 'bin')}{score} ({verdict}){misfits}")
 
 
@@ -80,11 +103,17 @@ def later_text(result: Result) -> str:
         if result._is_least_penalty:
             return f"No plan with as few bins has a penalty below {plain(result.penalty)}."
         aims.append(f"the penalty of {plain(result.penalty)}")
-    return f"The {valuation.name} came first, so {' and '.join(aims)} may not be the least." if aims else ""
+    return (
+        f"The {valuation.name} came first, so {' and '.join(aims)} may not be the least."
+        if aims
+        else ""
+    )
 
 
 def has_weak_bound(result: Result) -> bool:
-    """Bounds on a penalty are often far below the optimum, and a gap would then alarm for nothing."""
+    """Bounds on a penalty are often far below the optimum, and a gap would then alarm for
+    nothing.
+    """
     is_penalty = isinstance(valuation_of(encoded_of(result.instance)), PenaltyValuation)
     return is_penalty and result.status == "feasible" and result.gap > WEAK_GAP
 
@@ -96,10 +125,16 @@ def remedy_text(result: Result) -> str:
         return ""
     remedies = []
     if encoded.leave_out:
-        remedies.append("Items that are pinned or have no value must be packed; give some of them a value.")
+        remedies.append(
+            "Items that are pinned or have no value must be packed; give some of them a value."
+        )
     elif not any(rule.needs_all_items for rule in encoded.rules):
         remedies.append("With --leave-out the plan would hold as much as fits.")
-    hard = (rule for rule in encoded.rules if isinstance(rule, SOFT_RULES) and (rule.pairs() or rule is encoded.pins))
+    hard = (
+        rule
+        for rule in encoded.rules
+        if isinstance(rule, SOFT_RULES) and (rule.pairs() or rule is encoded.pins)
+    )
     if flags := " or ".join(dict.fromkeys(f"--soft {rule.flag_name}" for rule in hard)):
         remedies.append(f"With {flags} the plan would break that rule as little as it can.")
     return " ".join(remedies)
@@ -110,20 +145,37 @@ def open_text(result: Result) -> str:
     if result.status != "feasible":
         return ""
     objective = valuation_of(encoded_of(result.instance))
-    advice = "" if result.stopped_by == "exhausted" else " More time may find a better plan, or prove this one."
+    advice = (
+        ""
+        if result.stopped_by == "exhausted"
+        else " More time may find a better plan, or prove this one."
+    )
     if has_weak_bound(result):
-        return f"Not proven: bounds on a penalty are weak, so this plan may well be near the best.{advice}"
-    return f"Still open: the optimum may be as low as {objective.text(objective.inner(result.lower_bound))}.{advice}"
+        return (
+            "Not proven: bounds on a penalty are weak, so this plan may well be near the "
+            f"best.{advice}"
+        )
+    return (
+        "Still open: the optimum may be as low as "
+        f"{objective.text(objective.inner(result.lower_bound))}.{advice}"
+    )
 
 
 def all_summary_lines(result: Result, verbose: bool) -> list[str]:
-    return [*summary_lines(result), *(statistics_lines(result) if verbose else ()), *warning_lines(result)]
+    return [
+        *summary_lines(result),
+        *(statistics_lines(result) if verbose else ()),
+        *warning_lines(result),
+    ]
 
 
 def progress_text(valuation: Valuation, progress: Progress) -> str:
     if progress.objective is None:
         return "looking for a first plan"
-    best, least = valuation.text(valuation.inner(progress.objective)), valuation.inner(progress.lower_bound)
+    best, least = (
+        valuation.text(valuation.inner(progress.objective)),
+        valuation.inner(progress.lower_bound),
+    )
     return f"{best} so far" + f", at least {valuation.amount(least)} needed" * (
         not isinstance(valuation, PenaltyValuation)
     )

@@ -5,7 +5,13 @@ from hybrid.model.instances.instance import encoded_of
 from hybrid.model.numbers.exact import plain
 from hybrid.model.results.patterns import Pattern
 from hybrid.model.results.result import Result, patterns_of
-from hybrid.plans.summary import MOST_NAMED, headline, statistics_lines, summary_lines, warning_lines
+from hybrid.plans.summary import (
+    MOST_NAMED,
+    headline,
+    statistics_lines,
+    summary_lines,
+    warning_lines,
+)
 
 SCREEN = 20  # lines; a longer list ends with the answer again
 
@@ -18,7 +24,11 @@ def plan_text(result: Result, list_bins: bool, verbose: bool = False) -> str:
     for pattern in patterns.all:
         facts = ", ".join(bin_facts(result, pattern))
         details = f" ({facts})" if facts else ""
-        lines.append(printable(f"{bin_title(result, pattern)}{details}: {patterns.contents(pattern.contents)}"))
+        lines.append(
+            printable(
+                f"{bin_title(result, pattern)}{details}: {patterns.contents(pattern.contents)}"
+            )
+        )
     if len(patterns.left_out) > MOST_NAMED:
         lines.append(printable(f"left out: {patterns.contents(patterns.left_out)}"))
     if len(lines) > SCREEN:

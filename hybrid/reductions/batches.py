@@ -1,8 +1,11 @@
-"""The paper's procedures on a problem of any size. Items with few partners get a matrix of just those, in batches.
+"""The paper's procedures on a problem of any size.
 
-Dominance also asks whether one partner's conflicts lie among another's, and most of those are outside the batch. So
-each partner h gets a witness: a further item, which conflicts with every partner that has some conflict outside which h
-may lack. The pivots conflict with all witnesses, as they can share with nothing outside. No bin gets a witness.
+Items with few partners get a matrix of just those, in batches.
+
+Dominance also asks whether one partner's conflicts lie among another's, and most of those are
+outside the batch. So each partner h gets a witness: a further item, which conflicts with every
+partner that has some conflict outside which h may lack. The pivots conflict with all witnesses, as
+they can share with nothing outside. No bin gets a witness.
 """
 
 from functools import cached_property
@@ -11,7 +14,13 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.classes import Classes
-from hybrid.core.intervals import Prefixes, before_and_after, has_only_overlaps, has_windows, overlap_problem
+from hybrid.core.intervals import (
+    Prefixes,
+    before_and_after,
+    has_only_overlaps,
+    has_windows,
+    overlap_problem,
+)
 from hybrid.core.problem import induce, subgraph, without_repeats
 from hybrid.core.residual import RULES, Exact, route_of
 from hybrid.core.schedule import Routine
@@ -39,7 +48,9 @@ class Tuning(Settings, name="batches"):
 class BatchReducer:
     """As `Reducer`, on lists, classes and windows."""
 
-    def __init__(self, graph: Graph, classes: Classes | None, params: Params, ceiling: int | None = None) -> None:
+    def __init__(
+        self, graph: Graph, classes: Classes | None, params: Params, ceiling: int | None = None
+    ) -> None:
         self.graph = graph
         self.params = params
         self.ceiling = ceiling
@@ -59,14 +70,22 @@ class BatchReducer:
 
     @cached_property
     def _only_overlaps(self) -> Flags:
-        return has_only_overlaps(self.graph, self._sides) if self._sides else np.zeros(self.graph.size, bool)
+        return (
+            has_only_overlaps(self.graph, self._sides)
+            if self._sides
+            else np.zeros(self.graph.size, bool)
+        )
 
     def _sources(self) -> list[Partners]:
-        """Those that could give some item few partners. The paper's plain rules take no account of weights."""
+        """Those that could give some item few partners.
+
+        The paper's plain rules take no account of weights.
+        """
         graph, sources = self.graph, list[Partners]()
         if self.params.strengthened and weights_of(graph).max() > capacity_of(graph) // 2:
             sources.append(ByWeight(graph))
-        if self.params.strengthened and self.classes is not None:  # classes tell heavy items from light ones
+        # Classes tell heavy items from light ones.
+        if self.params.strengthened and self.classes is not None:
             sources.append(ByClasses(graph, self.classes))
         if self._sides:
             sources.append(ByWindows(graph, self._sides))
@@ -83,14 +102,22 @@ class BatchReducer:
     def take_over(self, reducer: Reducer, items: Ints) -> None:
         """What a reducer has fixed, whose first items are these."""
         fixing, count = reducer.fixing, reducer.num_fixed
-        self.fix(items, fixing.assignment[: len(items)], reducer.rules[:count], items[fixing.pivots[:count]])
+        self.fix(
+            items,
+            fixing.assignment[: len(items)],
+            reducer.rules[:count],
+            items[fixing.pivots[:count]],
+        )
         self.hopeless = reducer.hopeless
 
     def to_fixed_point(self, misses: int = 0, thorough: bool = False) -> Routine[None]:
-        """Test the items with the fewest partners first, and again once they lose some, until the rest is small."""
+        """Test the items with the fewest partners first, and again once they lose some, until the
+        rest is small.
+        """
         graph, params, sources = self.graph, self.params, self._sources()
         tested = ints(graph.size, fill=-1)  # with so many partners
-        useless_above = [graph.size] * len(sources)  # with more items left, a source gives none few partners
+        # With more items left, a source gives none few partners.
+        useless_above = [graph.size] * len(sources)
         in_vain = 0
         while sources and in_vain < Tuning.patience and not self.hopeless:
             alive = self.assignment < 0
@@ -104,7 +131,9 @@ class BatchReducer:
                 np.minimum(counts, own, out=counts)
             few = np.flatnonzero(counts <= min(Tuning.most_partners, graph.size - 1))
             left, counts, best = left[few], counts[few], best[few]
-            yield work.counting_partners(graph.size, self.classes.members.length if self.classes else 0)
+            yield work.counting_partners(
+                graph.size, self.classes.members.length if self.classes else 0
+            )
             if params.icfr or params.dominance:
                 lone = left[counts == 0]
                 rule = RULES.index("icfr" if params.icfr else "dominance")
@@ -117,10 +146,14 @@ class BatchReducer:
             tested[pivots] = counts[waiting[: len(pivots)]]
             before = len(self.rules)
             yield from self._reduce_batch(pivots, items, misses, thorough)
-            in_vain = 0 if len(self.rules) - before > Tuning.poor_batch * len(items) else in_vain + 1
+            in_vain = (
+                0 if len(self.rules) - before > Tuning.poor_batch * len(items) else in_vain + 1
+            )
 
     def _batch(self, waiting: Ints, sources: list[Partners], best: Ints) -> tuple[Ints, Ints]:
-        """As many of the first waiting items as there is room for, and those with their partners."""
+        """As many of the first waiting items as there is room for, and those with their
+        partners.
+        """
         while True:
             chosen = np.zeros(self.graph.size, bool)
             chosen[waiting] = True
@@ -132,8 +165,12 @@ class BatchReducer:
             count = max(1, len(waiting) * Tuning.batch_items // len(items) - 1)
             waiting, best = waiting[:count], best[:count]
 
-    def _reduce_batch(self, pivots: Ints, items: Ints, misses: int, thorough: bool) -> Routine[None]:
-        problem, items = (overlap_problem if self._only_overlaps[items].all() else induce)(self.graph, items)
+    def _reduce_batch(
+        self, pivots: Ints, items: Ints, misses: int, thorough: bool
+    ) -> Routine[None]:
+        problem, items = (overlap_problem if self._only_overlaps[items].all() else induce)(
+            self.graph, items
+        )
         outside = self.assignment < 0
         outside[items] = False
         yield work.sorted_matrix(len(items)) + work.classing(self.graph.size) // 4
@@ -178,13 +215,24 @@ class BatchReducer:
         """If no conflicts were missed."""
         left = self.left
         rest = subgraph(self.graph, left) if len(self.rules) else self.graph
-        return Exact(rest, route_of(left, self.assignment), len(self.rules), self.rules, self.pivots, self.ceiling)
+        return Exact(
+            rest,
+            route_of(left, self.assignment),
+            len(self.rules),
+            self.rules,
+            self.pivots,
+            self.ceiling,
+        )
 
 
 def _outside_conflicts(graph: Graph, items: Ints, outside: Flags) -> BitRows:
-    """For each item, a bit for each of its sets and for each item outside that it is paired with."""
+    """For each item, a bit for each of its sets and for each item outside that it is paired
+    with.
+    """
     sets = Lists(*graph.sets).take(items)
-    lists = [graph.neighbours[graph.starts[item] : graph.starts[item + 1]] for item in items.tolist()]
+    lists = [
+        graph.neighbours[graph.starts[item] : graph.starts[item + 1]] for item in items.tolist()
+    ]
     marks = [np.append(own[outside[own]], graph.size + sets.at(at)) for at, own in enumerate(lists)]
     used = np.zeros(graph.size + len(graph.opposed.starts), bool)
     used[np.concatenate(marks)] = True
@@ -196,9 +244,15 @@ def _outside_conflicts(graph: Graph, items: Ints, outside: Flags) -> BitRows:
 
 
 def _with_witnesses(problem: Problem, witnesses: Flags) -> Problem:
-    """They weigh nothing, so they come last. `witnesses` is [item, witness], true for a conflict."""
+    """They weigh nothing, so they come last.
+
+    `witnesses` is [item, witness], true for a conflict.
+    """
     count = witnesses.shape[1]
-    conflicts = [[mask_of(problem.conflicts, problem.size), witnesses], [witnesses.T, np.zeros((count, count), bool)]]
+    conflicts = [
+        [mask_of(problem.conflicts, problem.size), witnesses],
+        [witnesses.T, np.zeros((count, count), bool)],
+    ]
     weights = np.hstack([problem.weights, ints(len(problem.weights), count)])
     return Problem(weights, problem.capacities, bitset_of(np.block(conflicts)))
 
@@ -206,7 +260,9 @@ def _with_witnesses(problem: Problem, witnesses: Flags) -> Problem:
 def reduce_in_batches(
     graph: Graph, classes: Classes | None, params: Params, ceiling: int | None = None
 ) -> Routine[Exact[Graph] | None]:
-    """The residual under the exact rules; None if they prove that no packing stays below `ceiling`."""
+    """The residual under the exact rules; None if they prove that no packing stays below
+    `ceiling`.
+    """
     reducer = BatchReducer(graph, classes, params, ceiling)
     yield from reducer.to_fixed_point()
     if params.crown and len(reducer.left) > params.matrix_limit and not reducer.hopeless:

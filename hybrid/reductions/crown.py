@@ -1,5 +1,8 @@
-"""The crown rule. Let no two items of K share a bin. If all that can share with any of them fits in their bins,
-those bins are fixed: in any packing they hold nothing else, so this only takes items out of other bins."""
+"""The crown rule.
+
+Let no two items of K share a bin. If all that can share with any of them fits in their bins, those
+bins are fixed: in any packing they hold nothing else, so this only takes items out of other bins.
+"""
 
 from collections.abc import Callable
 
@@ -19,15 +22,16 @@ from hybrid.model.arrays import Lists
 
 MOST_ROUNDS = 300
 NOBODY = 2**62  # as a weight, above any capacity
-# Hears of more items outside the crown. Returns, for each of the clique, at most the weight of the lightest of all
-# such items that it does not conflict with; and the work.
+# Hears of more items outside the crown. Returns, for each of the clique, at most the weight of the
+# lightest of all such items that it does not conflict with; and the work.
 Companions = Callable[[Ints, Ints], tuple[Ints, int]]
 
 
 def find_crown(extended: Problem, alive: Bits, clique: Ints) -> Routine[tuple[Ints, Ints]]:
     """What is left of the clique as a crown, and each item's bin in it or -1.
 
-    Its companions go in first fit, the choosiest first. A member that can share with one left over drops out.
+    Its companions go in first fit, the choosiest first. A member that can share with one left over
+    drops out.
     """
     size = extended.size
     rows = ~extended.conflicts[clique] & alive
@@ -42,7 +46,9 @@ def find_crown(extended: Problem, alive: Bits, clique: Ints) -> Routine[tuple[In
         choices = degrees(~extended.conflicts[companions] & members)
         bins = new_open_bins(extended)
         bins.assignment[clique] = np.arange(len(clique))
-        spent = first_fit(extended, bins, np.concatenate([clique, companions[np.argsort(choices, kind="stable")]]))
+        spent = first_fit(
+            extended, bins, np.concatenate([clique, companions[np.argsort(choices, kind="stable")]])
+        )
         yield spent + work.crown_round(size)
         left_over = bitset_of(bins.assignment >= len(clique))
         if not left_over.any():
@@ -68,10 +74,12 @@ def window_companions(graph: Graph) -> Companions:
     """An item can share only with those that end by its start, or start from its end."""
     starts, ends = graph.windows
     weights, moments = weights_of(graph), int(ends.max()) + 1
-    ending, starting = ints(moments, fill=NOBODY), ints(moments, fill=NOBODY)  # the lightest outside the crown
+    # The lightest outside the crown.
+    ending, starting = ints(moments, fill=NOBODY), ints(moments, fill=NOBODY)
 
     def companions(outside: Ints, clique: Ints) -> tuple[Ints, int]:
-        np.minimum.at(ending, np.maximum(0, ends[outside]), weights[outside])  # one with no window ends before all
+        # One with no window ends before all.
+        np.minimum.at(ending, np.maximum(0, ends[outside]), weights[outside])
         np.minimum.at(starting, starts[outside], weights[outside])
         before, after = np.minimum.accumulate(ending), np.minimum.accumulate(starting[::-1])[::-1]
         return np.minimum(before[starts[clique]], after[ends[clique]]), work.lifting(moments)
@@ -80,7 +88,9 @@ def window_companions(graph: Graph) -> Companions:
 
 
 def swept_crown(graph: Graph) -> Routine[tuple[Ints, Ints]]:
-    """As `find_crown`, where windows are all the conflicts. The choosiest companions lie nearest to the clique.
+    """As `find_crown`, where windows are all the conflicts.
+
+    The choosiest companions lie nearest to the clique.
 
     So they go in by two sweeps, which start at the clique and lead away from it.
     """
@@ -102,7 +112,9 @@ def swept_crown(graph: Graph) -> Routine[tuple[Ints, Ints]]:
         yield 4 * spent + first + second
         if not len(left_over := np.flatnonzero(is_companion & (bins < 0))):
             return clique, bins
-        clique = clique[window_companions(graph)(left_over, clique)[0] > capacity_of(graph) - weights[clique]]
+        clique = clique[
+            window_companions(graph)(left_over, clique)[0] > capacity_of(graph) - weights[clique]
+        ]
     return ints(0), ints(graph.size, fill=-1)
 
 
@@ -111,8 +123,13 @@ def _by_member(assignment: Ints, clique: Ints) -> Ints:
     return np.append(np.argsort(assignment[clique]), -1)[assignment]
 
 
-def packed_crown(graph: Graph, companions: Companions, clique: Ints, assignment: Ints) -> Routine[Exact[Graph] | None]:
-    """The same rule on a packing that is given. A member that might share with an item of another bin drops out."""
+def packed_crown(
+    graph: Graph, companions: Companions, clique: Ints, assignment: Ints
+) -> Routine[Exact[Graph] | None]:
+    """The same rule on a packing that is given.
+
+    A member that might share with an item of another bin drops out.
+    """
     weights = weights_of(graph)
     in_crown = np.zeros(int(assignment.max()) + 1, bool)
     in_crown[assignment[clique]] = True

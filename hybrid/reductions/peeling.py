@@ -1,4 +1,6 @@
-"""Peeling: an item that fewer than L bins can refuse finds a place in any packing of the rest into L bins."""
+"""Peeling: an item that fewer than L bins can refuse finds a place in any packing of the rest into
+L bins.
+"""
 
 import numpy as np
 
@@ -13,11 +15,15 @@ from hybrid.kernels.weights import loads_of, resource_rows
 
 
 def degeneracy(graph: Graph) -> Routine[Degeneracy]:
-    """Beside its conflicts, an item counts the bins that the others' weight can make too full for it."""
+    """Beside its conflicts, an item counts the bins that the others' weight can make too full for
+    it.
+    """
     refusals = most_conflicts(graph)
     for row in resource_rows(graph):
         weights = graph.weights[row]
-        refusals = refusals + np.minimum(graph.size, (weights.sum() - weights) // (graph.capacities[row] - weights + 1))
+        refusals = refusals + np.minimum(
+            graph.size, (weights.sum() - weights) // (graph.capacities[row] - weights + 1)
+        )
     state = new_degeneracy(np.minimum(refusals, np.diff(graph.starts) + graph.size))
     yield work.classing(graph.size)
     done = 0

@@ -1,4 +1,6 @@
-"""Apply the three procedures and the crown rule to one problem, and keep track of which rule fixed which bin."""
+"""Apply the three procedures and the crown rule to one problem, and keep track of which rule fixed
+which bin.
+"""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -20,7 +22,14 @@ from hybrid.kernels.reduce.fixing import new_fixing
 from hybrid.kernels.reduce.icfr import icfr_pass
 from hybrid.kernels.reduce.swcr import SwcrSettings, new_classes, swcr_guess
 from hybrid.kernels.types import Bits, Ints, Problem, bitset_of, bitsets, ints
-from hybrid.kernels.weights import bins_by_weight, capacity_of, least_loads, new_loads, no_least_loads, weights_of
+from hybrid.kernels.weights import (
+    bins_by_weight,
+    capacity_of,
+    least_loads,
+    new_loads,
+    no_least_loads,
+    weights_of,
+)
 from hybrid.model.params import Params
 from hybrid.reductions.completions import only_completion
 from hybrid.reductions.crown import find_crown
@@ -29,13 +38,22 @@ PAUSE = LONGEST_SLICE
 UNLIMITED_MISSES = 2**40
 
 
-class Tuning(Settings, name="dominance", on="dominance", max_items="max_items", budget="dominance_budget", q="q"):
+class Tuning(
+    Settings,
+    name="dominance",
+    on="dominance",
+    max_items="max_items",
+    budget="dominance_budget",
+    q="q",
+):
     """Procedure 1: fix a bin that dominates its rivals."""
 
     few_rivals: int = 12  # looked through for a champion when the greedy choice fails
-    step_budgets: int = 4  # of dominance, for proposing a champion, which settles a full pair with no rivals
+    # Of dominance, for proposing a champion, which settles a full pair with no rivals.
+    step_budgets: int = 4
     patience: int = 5000  # budgets that a pass may spend without fixing a bin
-    nearly_full: float = 0.995  # of the capacity; subset sums pay only where every bin must be fuller
+    # Of the capacity; subset sums pay only where every bin must be fuller.
+    nearly_full: float = 0.995
 
 
 class Icfr(Settings, name="icfr", on="icfr"):
@@ -58,10 +76,16 @@ class Scope(NamedTuple):
 
 
 class Reducer:
-    """With a `ceiling`, only packings of fewer bins than that are of interest, which tightens dominance."""
+    """With a `ceiling`, only packings of fewer bins than that are of interest, which tightens
+    dominance.
+    """
 
     def __init__(
-        self, problem: Problem, params: Params, ceiling: int | None = None, scope: Scope | None = None
+        self,
+        problem: Problem,
+        params: Params,
+        ceiling: int | None = None,
+        scope: Scope | None = None,
     ) -> None:
         self.given = problem
         self.params = params
@@ -117,26 +141,41 @@ class Reducer:
             few=Tuning.few_rivals,
         )
         test.pivot[0] = test.size[0] = in_vain = 0
-        while test.pivot[0] < self.problem.size and in_vain < Tuning.patience * budget and not self.hopeless:
+        while (
+            test.pivot[0] < self.problem.size
+            and in_vain < Tuning.patience * budget
+            and not self.hopeless
+        ):
             before = self.num_fixed
             start = int(spent[0])
-            self.hopeless = not dominance_pass(self.problem, self.fixing, self._enumeration, test, rule, start + PAUSE)
+            self.hopeless = not dominance_pass(
+                self.problem, self.fixing, self._enumeration, test, rule, start + PAUSE
+            )
             self._credit("q_dominance" if misses else "dominance", before)
             in_vain = 0 if self.num_fixed > before else in_vain + int(spent[0]) - start
             yield int(spent[0]) - start + work.KERNEL_CALL
 
     def completions(self) -> Routine[None]:
-        """One pass, where a bin may waste next to nothing. Rivals of many small items are too many to walk through."""
+        """One pass, where a bin may waste next to nothing.
+
+        Rivals of many small items are too many to walk through.
+        """
         problem, fixing = self.problem, self.fixing
         capacity = capacity_of(problem)
         least = int(self._least_loads()[0])
-        if not Tuning.nearly_full * capacity <= least <= capacity or has_several(problem) or self.given.conflicts.any():
+        if (
+            not Tuning.nearly_full * capacity <= least <= capacity
+            or has_several(problem)
+            or self.given.conflicts.any()
+        ):
             return
         left = np.flatnonzero(fixing.assignment < 0)
         for pivot in left[3 * weights_of(problem)[left] > capacity].tolist():
             if has(fixing.pivotal, pivot):
                 at = int(np.searchsorted(left, pivot))
-                if partners := (yield from only_completion(weights_of(problem)[left], at, capacity, least)):
+                if partners := (
+                    yield from only_completion(weights_of(problem)[left], at, capacity, least)
+                ):
                     bins = ints(problem.size, fill=-1)
                     bins[left[[at, *partners]]] = 0
                     self._fix("dominance", np.array([pivot]), bins)
@@ -154,7 +193,9 @@ class Reducer:
         self._credit(rule, before)
 
     def crown(self) -> Routine[None]:
-        """From a clique of the given graph, and failing that from one of the weight-extended graph."""
+        """From a clique of the given graph, and failing that from one of the weight-extended
+        graph.
+        """
         fixing = self.fixing
         extended = self.problem if self.params.strengthened else weight_extended(self.problem)
         for graph in (self.given, extended):
@@ -168,12 +209,18 @@ class Reducer:
     def _least_loads(self) -> Ints:
         if self.ceiling is None:
             return no_least_loads(self.problem)
-        return least_loads(self.problem, self.fixing.assignment < 0, self.ceiling - 1 - self.num_fixed, self.outside)
+        return least_loads(
+            self.problem,
+            self.fixing.assignment < 0,
+            self.ceiling - 1 - self.num_fixed,
+            self.outside,
+        )
 
     def to_fixed_point(self, misses: int = 0, thorough: bool = False) -> Routine[None]:
         """Run the rules until none fixes a bin. Exact, unless dominance may miss conflicts.
 
-        Only a `thorough` run has the rules that take milliseconds: the crown, and dominance by subset sums.
+        Only a `thorough` run has the rules that take milliseconds: the crown, and dominance by
+        subset sums.
         """
         self.misses, self.is_thorough, self.before = misses, thorough, -1
         while self.before < self.num_fixed and self.fixing.pivotal.any() and not self.hopeless:
@@ -187,11 +234,15 @@ class Reducer:
         return self.num_fixed == self.before
 
     def swcr(self, pivots: Ints, listing_work: int, effort: int = LONGEST_SLICE) -> Routine[None]:
-        """Guess a bin through each of `pivots` in turn, with ICFR before every guess and `effort` for each."""
+        """Guess a bin through each of `pivots` in turn, with ICFR before every guess and `effort`
+        for each.
+        """
         classes = new_classes(self.problem)
         spent = self._enumeration.work
         settings = SwcrSettings(
-            min(self.params.t, max(1, effort // (self.problem.size + 1))), self.params.strengthened, listing_work
+            min(self.params.t, max(1, effort // (self.problem.size + 1))),
+            self.params.strengthened,
+            listing_work,
         )
         while len(pivots) and self.fixing.alive.any():
             before = -1
@@ -200,7 +251,15 @@ class Reducer:
                 yield from self.icfr()
             start = int(spent[0])
             before = self.num_fixed
-            used = swcr_guess(self.problem, self.fixing, pivots, self._enumeration, classes, settings, start + PAUSE)
+            used = swcr_guess(
+                self.problem,
+                self.fixing,
+                pivots,
+                self._enumeration,
+                classes,
+                settings,
+                start + PAUSE,
+            )
             pivots = pivots[used:]
             self._credit("swcr", before)
             yield int(spent[0]) - start + work.KERNEL_CALL
@@ -210,15 +269,21 @@ class Reducer:
         rules = self.rules[: self.num_fixed]
         pivots = self.fixing.pivots[: self.num_fixed]
         if any(RULES[rule] not in EXACT_RULES for rule in set(rules.tolist())):
-            return Residual.after_fixing(self.given, self.fixing.assignment, rules=rules, pivots=pivots)
+            return Residual.after_fixing(
+                self.given, self.fixing.assignment, rules=rules, pivots=pivots
+            )
         ceiling = {} if self.ceiling is None else {"ceiling": self.ceiling}
-        return ExactResidual.after_fixing(self.given, self.fixing.assignment, rules=rules, pivots=pivots, **ceiling)
+        return ExactResidual.after_fixing(
+            self.given, self.fixing.assignment, rules=rules, pivots=pivots, **ceiling
+        )
 
 
 REDUCTIONS = (
     Algorithm(Icfr, Reducer.icfr),
     Algorithm(
-        Tuning, Reducer.completions, lambda r: r.is_thorough and r.params.strengthened and r.params.max_items >= 3
+        Tuning,
+        Reducer.completions,
+        lambda r: r.is_thorough and r.params.strengthened and r.params.max_items >= 3,
     ),
     Algorithm(Tuning, Reducer.dominance, lambda r: r.is_stuck),
     Algorithm(Tuning, lambda r: r.dominance(r.misses), lambda r: r.is_stuck and r.misses),
@@ -229,7 +294,9 @@ REDUCTIONS = (
 def reduce_exactly(
     problem: Problem, params: Params, ceiling: int | None = None, thorough: bool = False
 ) -> Routine[Residual | None]:
-    """The residual under the exact rules; None if they prove that no packing stays below `ceiling`."""
+    """The residual under the exact rules; None if they prove that no packing stays below
+    `ceiling`.
+    """
     if ceiling is not None and ceiling <= bins_by_weight(problem).max():
         return None
     if not params.reductions or (ceiling is not None and not params.retrigger):

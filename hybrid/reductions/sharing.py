@@ -1,4 +1,7 @@
-"""Who might share a bin with whom, without a matrix. Each source may name too many partners, but never too few."""
+"""Who might share a bin with whom, without a matrix.
+
+Each source may name too many partners, but never too few.
+"""
 
 from abc import ABC, abstractmethod
 
@@ -18,7 +21,10 @@ class Partners(ABC):
 
     @abstractmethod
     def counts(self, alive: Flags, items: Ints) -> Shorts:
-        """For each of `items`, at least the number of its alive partners. The alive items only ever get fewer."""
+        """For each of `items`, at least the number of its alive partners.
+
+        The alive items only ever get fewer.
+        """
 
     @abstractmethod
     def of(self, pivots: Ints) -> Flags:
@@ -63,7 +69,9 @@ class ByClasses(Partners):
 
     def counts(self, alive: Flags, items: Ints) -> Shorts:
         sizes = np.bincount(self.of_item[alive], minlength=len(self.sharing))
-        return (self.sharing * sizes.astype(np.int32)).sum(axis=1, dtype=np.int32)[self.of_item[items]]
+        return (self.sharing * sizes.astype(np.int32)).sum(axis=1, dtype=np.int32)[
+            self.of_item[items]
+        ]
 
     def of(self, pivots: Ints) -> Flags:
         return self.sharing[np.unique(self.of_item[pivots])].sum(axis=0)[self.of_item] > 0

@@ -1,4 +1,6 @@
-"""Splitting: if no item of one part can share a bin with any item of another, the parts' optima add up."""
+"""Splitting: if no item of one part can share a bin with any item of another, the parts' optima add
+up.
+"""
 
 import numpy as np
 
@@ -39,13 +41,18 @@ def class_parts(classes: Classes) -> Lists:
 
 
 def sided_parts(graph: Graph) -> Lists:
-    """Two opposed sets that hold each item once cut every part in two. This needs no matrix of classes."""
+    """Two opposed sets that hold each item once cut every part in two.
+
+    This needs no matrix of classes.
+    """
     members, opposed = set_members(graph), Lists(*graph.opposed)
     ones, others = opposed.owners, opposed.members
     sizes = members.sizes
     halves = (ones < others) & (sizes[ones] + sizes[others] == graph.size)
     labels = ints(graph.size)
-    for one, other in zip(ones[halves][:MOST_SIDES].tolist(), others[halves].tolist(), strict=False):
+    for one, other in zip(
+        ones[halves][:MOST_SIDES].tolist(), others[halves].tolist(), strict=False
+    ):
         side = ints(graph.size)
         side[members.at(one)] = 1
         if not side[members.at(other)].any():
@@ -56,5 +63,7 @@ def sided_parts(graph: Graph) -> Lists:
 def batched(parts: Lists, items: int) -> Lists:
     """Neighbouring parts joined to about so many items. The batches can share no bin either."""
     labels = ints(len(parts.members))
-    labels[parts.members] = np.unique(parts.starts[:-1] // items, return_inverse=True)[1][parts.owners]
+    labels[parts.members] = np.unique(parts.starts[:-1] // items, return_inverse=True)[1][
+        parts.owners
+    ]
     return Lists.grouped(labels)

@@ -25,13 +25,16 @@ from hybrid.reductions.batches import BatchReducer
 from hybrid.reductions.reducer import UNLIMITED_MISSES, Reducer
 
 PROCEDURES = ("icfr", "dominance", "crown", "swcr")
-MOST_MATRIX_ITEMS = 50_000  # without windows; a whole matrix also finds the bins of items with many partners
+# Without windows; a whole matrix also finds the bins of items with many partners.
+MOST_MATRIX_ITEMS = 50_000
 ENUMERATION_WORK = 2_000_000
 
 
 @dataclass(frozen=True)
 class Reduction:
-    """Bins that the reductions fixed. If `exact`, they and an optimum of the residual make an optimum.
+    """Bins that the reductions fixed.
+
+    If `exact`, they and an optimum of the residual make an optimum.
 
     Attributes:
         fixed_bins: The ids in each.
@@ -56,7 +59,9 @@ class Reduction:
 
     @property
     def counts(self) -> dict[str, int]:
-        return {rule: self.rules.count(rule) for rule in RULES if rule != "crown" or rule in self.rules}
+        return {
+            rule: self.rules.count(rule) for rule in RULES if rule != "crown" or rule in self.rules
+        }
 
 
 def _misses(q: float) -> int:
@@ -70,7 +75,9 @@ def check_options(rules: Any = None, q: float = 0, enumeration: bool = False) ->
     _misses(q)
     if not isinstance(enumeration, bool):
         raise InputError(f"enumeration must be true or false, not {shown(enumeration)}")
-    names = None if rules is None else [rules] if isinstance(rules, str) else as_list(rules, "rules")
+    names = (
+        None if rules is None else [rules] if isinstance(rules, str) else as_list(rules, "rules")
+    )
     for name in names or ():
         if name not in PROCEDURES:
             raise InputError(f"there is no rule {shown(name)}; there are {', '.join(PROCEDURES)}")
@@ -80,19 +87,33 @@ def check_options(rules: Any = None, q: float = 0, enumeration: bool = False) ->
 def _graph(instance: Instance) -> Graph:
     merged = encoded_of(instance).merged()
     if not merged.counts_bins:
-        raise InputError("the reductions keep the fewest bins, so they have no meaning with --bin-types or --bins")
+        raise InputError(
+            "the reductions keep the fewest bins, so they have no meaning with --bin-types or "
+            "--bins"
+        )
     merged.refuse_negatives("the reductions")
     if encoded_of(instance).wishes:
-        raise InputError("the reductions alone keep the fewest bins and not the penalty, so they take no wishes")
+        raise InputError(
+            "the reductions alone keep the fewest bins and not the penalty, so they take no wishes"
+        )
     if encoded_of(instance).stricter:
-        raise InputError("the reductions alone cannot take so many sets of --at-most; solve takes them")
+        raise InputError(
+            "the reductions alone cannot take so many sets of --at-most; solve takes them"
+        )
     return graph_of(merged)
 
 
-def _reduced(graph: Graph, params: Params, misses: int, names: Sequence[str], listing_work: int) -> BatchReducer:
-    """What is too large for a matrix goes in batches. The approximate rules then guess within samples of the rest."""
+def _reduced(
+    graph: Graph, params: Params, misses: int, names: Sequence[str], listing_work: int
+) -> BatchReducer:
+    """What is too large for a matrix goes in batches.
+
+    The approximate rules then guess within samples of the rest.
+    """
     most = params.matrix_limit if has_windows(graph) else MOST_MATRIX_ITEMS
-    whole = BatchReducer(graph, None if graph.size <= most or has_windows(graph) else classes_of(graph), params)
+    whole = BatchReducer(
+        graph, None if graph.size <= most or has_windows(graph) else classes_of(graph), params
+    )
     if graph.size > most:
         finish(whole.to_fixed_point(misses, "crown" in names))
         if "crown" in names:
@@ -124,8 +145,10 @@ def reduce(
 
     Args:
         instance: What to reduce.
-        rules: Any of "icfr", "dominance", "crown" and "swcr"; by default the first two. All but SWCR are exact.
-        q: Conflicts that dominance may miss. Above 0 it is not exact, and math.inf is the weight-only rule.
+        rules: Any of "icfr", "dominance", "crown" and "swcr"; by default the first two. All but
+            SWCR are exact.
+        q: Conflicts that dominance may miss. Above 0 it is not exact, and math.inf is the
+            weight-only rule.
         enumeration: SWCR lists all maximal bins through an item wherever they are few enough.
         params: A `Params`, a dict of its fields, or the path of a TOML file.
         **overrides: Single fields of `Params`, such as `strengthened=False`.
@@ -134,9 +157,17 @@ def reduce(
     names = check_options(rules, q, enumeration)
     if names is not None:
         icfr = "icfr" in names or ("swcr" in names and settings.icfr)  # ICFR is a step of SWCR
-        settings = settings.updated({"icfr": icfr, "dominance": "dominance" in names, "crown": True})
+        settings = settings.updated(
+            {"icfr": icfr, "dominance": "dominance" in names, "crown": True}
+        )
     with compiler.running(len(instance)) as watch:
-        reducer = _reduced(_graph(instance), settings, _misses(q), names or (), ENUMERATION_WORK if enumeration else 0)
+        reducer = _reduced(
+            _graph(instance),
+            settings,
+            _misses(q),
+            names or (),
+            ENUMERATION_WORK if enumeration else 0,
+        )
     encoded = encoded_of(instance)
     assignment = encoded.unmerged(reducer.assignment)
     bins = [[encoded.ids[item] for item in items] for items in Lists.grouped(assignment).tolist()]
@@ -164,12 +195,19 @@ def dominates(
     """
     graph = _graph(instance)
     if graph.size > MOST_MATRIX_ITEMS:
-        raise InputError(f"dominates takes at most {MOST_MATRIX_ITEMS:,} items, and this has {graph.size:,}")
+        raise InputError(
+            f"dominates takes at most {MOST_MATRIX_ITEMS:,} items, and this has {graph.size:,}"
+        )
     problem, items = induce(graph, np.arange(graph.size))
-    reducer, local = Reducer(problem, Params(strengthened=strengthened)), positions(items, graph.size)
+    reducer, local = (
+        Reducer(problem, Params(strengthened=strengthened)),
+        positions(items, graph.size),
+    )
     index = dict(zip(encoded_of(instance).merged().ids, local.tolist(), strict=True))
     try:
-        champion, rival = (np.array([index[name] for name in bin_], np.int64) for bin_ in (first, second))
+        champion, rival = (
+            np.array([index[name] for name in bin_], np.int64) for bin_ in (first, second)
+        )
     except KeyError as error:
         raise InputError(f"there is no item {shown(error.args[0])}") from None
     test = new_dominance_test(reducer.problem, len(champion) + len(rival))

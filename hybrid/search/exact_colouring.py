@@ -24,7 +24,8 @@ class Tuning(Settings, name="backtracking", on="backtracking", share=""):
     most_gap: int = 2  # bins between the packing and the bound
     few_items: int = 100  # in a core that is tried whatever the gap
     clique_work: int = 20_000_000  # for the clique that breaks the symmetry of the bins
-    first_run: int = 1_000_000  # work; each restart gets twice as much, and keeps what was learnt of the items
+    # Work; each restart gets twice as much, and keeps what was learnt of the items.
+    first_run: int = 1_000_000
 
 
 def _decide(board: Board[Problem]) -> Task:
@@ -32,7 +33,9 @@ def _decide(board: Board[Problem]) -> Task:
     bins = board.num_bins - 1
     core = yield from core_of(board.problem, bins)
     problem = weight_extended(core.problem)
-    if problem.size > (Tuning.most_items if board.num_bins - board.bound <= Tuning.most_gap else Tuning.few_items):
+    if problem.size > (
+        Tuning.most_items if board.num_bins - board.bound <= Tuning.most_gap else Tuning.few_items
+    ):
         return
     clique = yield from greedy_clique(problem, ints(0))
     larger, _ = yield from larger_clique(problem, len(clique), Tuning.clique_work)
@@ -41,7 +44,9 @@ def _decide(board: Board[Problem]) -> Task:
     for run in count():
         search = new_backtracking(problem, bins, max(clique, larger, key=len), urgency)
         while outcome == OPEN and (before := int(search.work[0])) < Tuning.first_run << run:
-            outcome = backtrack(problem, search, min(Tuning.first_run << run, before + LONGEST_SLICE))
+            outcome = backtrack(
+                problem, search, min(Tuning.first_run << run, before + LONGEST_SLICE)
+            )
             if outcome == FOUND:
                 board.offer(core.lift(search.assignment), SOURCE)
             elif outcome != OPEN:

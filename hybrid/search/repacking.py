@@ -65,10 +65,14 @@ class Release(ABC):
 
     @abstractmethod
     def wanted(self, places: Ints, items: int, rng: np.random.Generator) -> Ints:
-        """The bins that it would release, the most wanted first, with about so many items or more."""
+        """The bins that it would release, the most wanted first, with about so many items or
+        more.
+        """
 
     @abstractmethod
-    def released(self, places: Ints, bins: Ints, rng: np.random.Generator) -> Routine[Released | None]:
+    def released(
+        self, places: Ints, bins: Ints, rng: np.random.Generator
+    ) -> Routine[Released | None]:
         """A better plan for these bins, as an ordinary instance. The reductions hold there."""
 
     def anneal(self, places: Ints, bins: Ints, items: int, rng: np.random.Generator) -> Task:
@@ -87,7 +91,8 @@ class EmptiestBins(Release):
     def __init__(self, board: Board[Any], params: Params) -> None:
         self.board = board
         size = board.problem.size
-        self.limit = 4 * params.most_released  # a few huge bins can hold far more than was asked for
+        # A few huge bins can hold far more than was asked for.
+        self.limit = 4 * params.most_released
         most = min(params.most_released, max(params.least_released, size // 2))
         self.sizes = max(params.least_released, min(most, size // 20)), most
 
@@ -97,7 +102,9 @@ class EmptiestBins(Release):
     def wanted(self, places: Ints, items: int, rng: np.random.Generator) -> Ints:
         return by_waste(self.waste(places), items, rng)
 
-    def released(self, places: Ints, bins: Ints, rng: np.random.Generator) -> Routine[Released | None]:
+    def released(
+        self, places: Ints, bins: Ints, rng: np.random.Generator
+    ) -> Routine[Released | None]:
         return self.around(without(places, bins), places)
 
     def around(self, kept: Ints, places: Ints) -> Routine[Released | None]:
@@ -112,7 +119,10 @@ class EmptiestBins(Release):
 
 
 def by_waste(waste: Floats, most: int, rng: np.random.Generator) -> Ints:
-    """Some bins in a random order, with the wasteful ones early. One with a negative waste is not among them."""
+    """Some bins in a random order, with the wasteful ones early.
+
+    One with a negative waste is not among them.
+    """
     race = rng.exponential(size=len(waste)) / (waste + waste[waste >= 0].mean() / 2 + 1e-9)
     race[waste < 0] = np.inf
     most = min(most, int((waste >= 0).sum()) - 1)
@@ -125,7 +135,9 @@ def without(places: Ints, bins: Ints) -> Ints:
     return renumbered(np.where(np.isin(places, bins, kind="table"), -1, places))
 
 
-def _reduce(problem: Problem, params: Params, rng: np.random.Generator, turn: int) -> Routine[Residual]:
+def _reduce(
+    problem: Problem, params: Params, rng: np.random.Generator, turn: int
+) -> Routine[Residual]:
     """The exact rules, and on one turn in four each, q-approximate dominance or SWCR."""
     reducer = Reducer(problem, params)
     if params.reductions and params.retrigger:
@@ -150,14 +162,18 @@ def _repack(
     local = board.trial(reduced.problem, released.most - reduced.num_fixed, Lift())
     local.goal = released.goal - reduced.num_fixed
     local.offer(released.start[reduced.representatives()], release.source)
-    yield from solve_briefly(local, params, rng, effort * Tuning.search_work * released.problem.size)
+    yield from solve_briefly(
+        local, params, rng, effort * Tuning.search_work * released.problem.size
+    )
     if reduced.num_fixed + local.num_bins <= released.most:
         board.offer(released.put_back(reduced.lift(local.assignment)), release.source, ties=True)
         yield release.work_to_score(board.problem.size)
 
 
 class Repacker:
-    """The one loop that releases and repacks: neighbourhoods of varied size, searched longer while they fail."""
+    """The one loop that releases and repacks: neighbourhoods of varied size, searched longer while
+    they fail.
+    """
 
     def __init__(self, related: Related, params: Params, rng: np.random.Generator) -> None:
         self.related = related
@@ -167,7 +183,12 @@ class Repacker:
         self.failures = 0
 
     def once(self, board: Board[Any], release: Release) -> Task:
-        incumbent, before, rng, (least, most) = board.value, board.assignment, self.rng, release.sizes
+        incumbent, before, rng, (least, most) = (
+            board.value,
+            board.assignment,
+            self.rng,
+            release.sizes,
+        )
         items, places = int(least * (most / least) ** rng.random()), release.places(before)
         bins = self.related(places, release.wanted(places, items, rng), items)
         sizes = np.maximum(1, np.bincount(places + 1, minlength=int(bins.max()) + 2)[bins + 1])
@@ -175,7 +196,13 @@ class Repacker:
         turn, wait = divmod(next(self.turns), release.trial_every)
         if not wait and (released := (yield from release.released(places, bins, rng))):
             yield from _repack(
-                board, release, released, self.params, rng, turn, luby(1 + self.failures // release.patience)
+                board,
+                release,
+                released,
+                self.params,
+                rng,
+                turn,
+                luby(1 + self.failures // release.patience),
             )
         if board.assignment is before:
             yield from release.anneal(places, bins, items, rng)
@@ -190,5 +217,9 @@ def repacking_search(job: Job, release: Release, related: Related) -> Task:
         yield from repacker.once(job.board, release)
 
 
-def repacking(release: Release, related: Related, share: float = 1.0, delay: float = 0.0) -> Algorithm:
-    return Algorithm(Tuning, lambda job: Worker(repacking_search(job, release, related), share, delay))
+def repacking(
+    release: Release, related: Related, share: float = 1.0, delay: float = 0.0
+) -> Algorithm:
+    return Algorithm(
+        Tuning, lambda job: Worker(repacking_search(job, release, related), share, delay)
+    )

@@ -27,11 +27,16 @@ class Tuning(Settings, name="retrigger", on="reductions retrigger", share="retri
     much_smaller: float = 0.6  # of the items; such a residual goes through the whole pipeline
 
 
-Reduce = Callable[[int], Routine[Smaller[Any] | None]]  # under a ceiling; None if no packing stays below it
+# Under a ceiling; None if no packing stays below it.
+Reduce = Callable[[int], Routine[Smaller[Any] | None]]
 
 
-def retrigger(board: Board[Any], reduce: Reduce, params: Params, rng: np.random.Generator, solver: Solver) -> Task:
-    """A residual that is much smaller goes to `solver`, and any other with a matrix to a short search."""
+def retrigger(
+    board: Board[Any], reduce: Reduce, params: Params, rng: np.random.Generator, solver: Solver
+) -> Task:
+    """A residual that is much smaller goes to `solver`, and any other with a matrix to a short
+    search.
+    """
     problem = board.problem
     tried = None
     while True:
@@ -49,7 +54,9 @@ def retrigger(board: Board[Any], reduce: Reduce, params: Params, rng: np.random.
             child = board.below(residual, SOURCE)
             if residual.problem.size > Tuning.much_smaller * problem.size:
                 if isinstance(residual.problem, Problem):
-                    yield from solve_briefly(child, params, rng, Tuning.search_work * residual.problem.size)
+                    yield from solve_briefly(
+                        child, params, rng, Tuning.search_work * residual.problem.size
+                    )
                 continue
             for spent in solver(child, [rng]):
                 yield spent

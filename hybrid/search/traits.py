@@ -17,7 +17,9 @@ def items_per_bin(board: Board[Any]) -> float:
 
 
 def has_large_bins(board: Board[Any]) -> bool:
-    """The LP then converges slowly, exact pricing is hard, and the good bins are too many to list."""
+    """The LP then converges slowly, exact pricing is hard, and the good bins are too many to
+    list.
+    """
     return items_per_bin(board) > LARGE_BIN
 
 

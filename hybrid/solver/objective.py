@@ -20,13 +20,15 @@ from hybrid.solver.forms.form import Form, Reductions, Smaller
 class Objective(ABC):
     """A stage that an objective has nothing for does nothing.
 
-    The rules that fix bins keep the least number of bins, but a fixed bin may be a dear or a heavy one. So any other
-    objective uses them in its trials, which ask whether so many bins suffice for another instance.
+    The rules that fix bins keep the least number of bins, but a fixed bin may be a dear or a heavy
+    one. So any other objective uses them in its trials, which ask whether so many bins suffice for
+    another instance.
     """
 
     score: Score | None = None  # of a packing, unless that is its number of bins
     reductions = Reductions()
-    credited: Collection[str] = ()  # sources that keep their name when the parts' findings are added up
+    # Sources that keep their name when the parts' findings are added up.
+    credited: Collection[str] = ()
 
     def graph(self, encoded: Encoded) -> Graph:
         """The problem that the run's board holds."""

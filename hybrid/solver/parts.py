@@ -59,7 +59,9 @@ def solve_parts(
     else:
         own = zip(unsettled, rngs[0].spawn(len(unsettled)), strict=True)
         task = side_by_side(
-            [part.solve(solver, [rng]) for part, rng in own], 1 if objective.credited else len(rngs), TURN
+            [part.solve(solver, [rng]) for part, rng in own],
+            1 if objective.credited else len(rngs),
+            TURN,
         )
     cost = work.lifting(board.problem.size) + work.LIGHT_KERNEL_CALL * len(parts)
     credit = 0
@@ -91,7 +93,9 @@ def _add_up(board: Board[Any], parts: list[_Part]) -> None:
         part.events.clear()
     board.offer(assignment, source)
     proof = Proof("parts", parts=tuple((part.items, part.board.certified) for part in parts))
-    board.post(Bound(_total(board, parts, [part.board.certified.value for part in parts]), SOURCE, proof))
+    board.post(
+        Bound(_total(board, parts, [part.board.certified.value for part in parts]), SOURCE, proof)
+    )
     board.post(Bound(_total(board, parts, [part.board.bound for part in parts]), source))
 
 

@@ -25,7 +25,10 @@ from hybrid.solver.rounds import in_rounds
 
 
 def pipeline(
-    board: Board[Any], rngs: Sequence[np.random.Generator], params: Params, objective: Objective = FEWEST_BINS
+    board: Board[Any],
+    rngs: Sequence[np.random.Generator],
+    params: Params,
+    objective: Objective = FEWEST_BINS,
 ) -> Task:
     """Solve the board's problem, on a thread for each of `rngs`."""
     again = partial(pipeline, params=params, objective=objective)
@@ -55,20 +58,32 @@ def pipeline(
         yield from again(matrix, rngs)
     elif not rest.done and len(rngs) > 1 and form.repacks_in_shares:
         alone = Job(rest, params, rngs[0].spawn(1)[0])
-        yield from in_rounds(form, partial(_workers, objective, alone, without=repacking.Tuning), rngs)
+        yield from in_rounds(
+            form, partial(_workers, objective, alone, without=repacking.Tuning), rngs
+        )
     elif not rest.done:
         jobs = [Job(rest, params, rng, thread, len(rngs)) for thread, rng in enumerate(rngs)]
         yield from cooperate(rest, [partial(_workers, objective, job) for job in jobs])
 
 
-def _workers(objective: Objective, job: Job, board: Board[Any], without: object = None) -> list[Worker]:
-    """Tabu search, the reductions after each improving move, and column generation, until the packing meets the bound."""
+def _workers(
+    objective: Objective, job: Job, board: Board[Any], without: object = None
+) -> list[Worker]:
+    """Tabu search, the reductions after each improving move, and column generation, until the
+    packing meets the bound.
+    """
     job = job._replace(board=board)
-    algorithms = objective.algorithms(form_for(board, job.params, objective), job, partial(pipeline, params=job.params))
-    return portfolio((algorithm for algorithm in algorithms if algorithm.settings is not without), job)
+    algorithms = objective.algorithms(
+        form_for(board, job.params, objective), job, partial(pipeline, params=job.params)
+    )
+    return portfolio(
+        (algorithm for algorithm in algorithms if algorithm.settings is not without), job
+    )
 
 
 def form_for(board: Board[Any], params: Params, objective: Objective) -> Form[Any]:
     problem = board.problem
-    kind: type[Form[Any]] = OnMatrix if isinstance(problem, Problem) else OnWindows if has_windows(problem) else OnLists
+    kind: type[Form[Any]] = (
+        OnMatrix if isinstance(problem, Problem) else OnWindows if has_windows(problem) else OnLists
+    )
     return kind(board, params, objective.reductions)

@@ -1,4 +1,7 @@
-"""Repack a large instance on all threads. In each round they share out the bins, so that their gains add up."""
+"""Repack a large instance on all threads.
+
+In each round they share out the bins, so that their gains add up.
+"""
 
 from collections.abc import Callable, Sequence
 from inspect import GEN_CLOSED, getgeneratorstate
@@ -49,11 +52,16 @@ def _repack_share(twin: Board[Any], items: Flags, repacker: Repacker) -> Task:
 
 
 def in_rounds(
-    form: Form[Any], others: Callable[[Board[Any]], list[Worker]], rngs: Sequence[np.random.Generator]
+    form: Form[Any],
+    others: Callable[[Board[Any]], list[Worker]],
+    rngs: Sequence[np.random.Generator],
 ) -> Task:
-    """`others` are the workers beside repacking. They run on a board of their own, as every share does.
+    """`others` are the workers beside repacking.
 
-    They have a thread for as long as one of them with a full share of the work has anything left to do.
+    They run on a board of their own, as every share does.
+
+    They have a thread for as long as one of them with a full share of the work has anything left to
+    do.
     """
     board, params, found = form.board, form.params, list[Event]()
     aside = board.twin(found.append)
@@ -62,19 +70,28 @@ def in_rounds(
     other_work = share_work(aside, workers)
     repackers = [Repacker(form.related, params, rng) for rng in rngs[0].spawn(len(rngs))]
     for turn in count():
-        has_others = turn % Tuning.others_every == 0 or any(getgeneratorstate(task) != GEN_CLOSED for task in major)
+        has_others = turn % Tuning.others_every == 0 or any(
+            getgeneratorstate(task) != GEN_CLOSED for task in major
+        )
         shares = max(1, min(len(rngs) - has_others, board.num_bins // 8))
         owners = (rngs[-1].permutation(board.num_bins) % shares)[board.assignment]
         logs: list[list[Event]] = [[] for _ in range(shares)]
         twins = [board.twin(log.append) for log in logs]
-        tasks = [_repack_share(twin, owners == share, repackers[share]) for share, twin in enumerate(twins)]
+        tasks = [
+            _repack_share(twin, owners == share, repackers[share])
+            for share, twin in enumerate(twins)
+        ]
         tasks += [limited(other_work, Tuning.round_work)] * has_others
         spent = sum(side_by_side(tasks, len(rngs), 2**62))
         merged = np.select(
-            [owners == share for share in range(shares)], [t.assignment * shares + s for s, t in enumerate(twins)]
+            [owners == share for share in range(shares)],
+            [t.assignment * shares + s for s, t in enumerate(twins)],
         )
         board.offer(merged, EmptiestBins.source, ties=True)
-        for event in (*found, *(event for log in logs for event in log if isinstance(event, Fixed))):
+        for event in (
+            *found,
+            *(event for log in logs for event in log if isinstance(event, Fixed)),
+        ):
             board.post(event)
         aside.offer(board.assignment, EmptiestBins.source, ties=True)
         found.clear()

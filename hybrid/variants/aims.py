@@ -22,7 +22,8 @@ class Tuning(Settings, name="later_aims"):
     """The cost and the penalty, where they come after the objective."""
 
     cost_work: int = 400_000_000  # for cheaper bins, beyond the limits
-    penalty_work: int = 300_000_000  # the same for the penalty, which also gets what the objective leaves of the limits
+    # The same for the penalty, which also gets what the objective leaves of the limits.
+    penalty_work: int = 300_000_000
 
 
 class Plan(NamedTuple):
@@ -80,8 +81,12 @@ class Wished(Aim):
         if not len(assignment):
             return plan
         if (types := plan.placed().types) is not None:
-            return plan._replace(soft=SoftProblem.of_fleet(packed, self.penalty, packed.unmerged(assignment), types))
-        soft = SoftProblem.of_bins(packed, self.penalty, packed.most_bins or int(assignment.max()) + 1)
+            return plan._replace(
+                soft=SoftProblem.of_fleet(packed, self.penalty, packed.unmerged(assignment), types)
+            )
+        soft = SoftProblem.of_bins(
+            packed, self.penalty, packed.most_bins or int(assignment.max()) + 1
+        )
         return Plan(packed, soft.slotted(assignment), soft)
 
     def value(self, plan: Plan) -> int:

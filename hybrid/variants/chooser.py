@@ -1,4 +1,6 @@
-"""The one place that chooses the variant: the objective that an instance asks for, and the aims after it."""
+"""The one place that chooses the variant: the objective that an instance asks for, and the aims
+after it.
+"""
 
 from dataclasses import replace
 
@@ -7,7 +9,14 @@ import numpy as np
 from hybrid.kernels.types import Ints
 from hybrid.model.errors import InputError
 from hybrid.model.params import Params
-from hybrid.model.results.valuation import Cost, HeaviestLoad, LeftOut, PenaltyValuation, Placed, Valuation
+from hybrid.model.results.valuation import (
+    Cost,
+    HeaviestLoad,
+    LeftOut,
+    PenaltyValuation,
+    Placed,
+    Valuation,
+)
 from hybrid.model.rules.clashes import clashes
 from hybrid.solver.objective import FEWEST_BINS, Objective
 from hybrid.variants.aims import Aim, Cheaper, Plan, Polish, Wished
@@ -29,7 +38,10 @@ def objective_for(valuation: Valuation) -> Objective:
     if encoded.stricter:
         sides = (encoded.strict(), replace(encoded, stricter=None))
         objectives = [objective_for(type(valuation)(side)) for side in sides]
-        return Bracketed(valuation, *(Side(own, own.graph(side)) for own, side in zip(objectives, sides, strict=True)))
+        return Bracketed(
+            valuation,
+            *(Side(own, own.graph(side)) for own, side in zip(objectives, sides, strict=True)),
+        )
     if isinstance(valuation, LeftOut):
         return LeastLeftOut(valuation)
     if isinstance(valuation, PenaltyValuation):
@@ -41,7 +53,9 @@ def objective_for(valuation: Valuation) -> Objective:
     return SignedBins(valuation) if encoded.has_negatives else FEWEST_BINS
 
 
-def later_aims(valuation: Valuation, params: Params, balance: bool, gather: bool) -> list[Aim | Polish]:
+def later_aims(
+    valuation: Valuation, params: Params, balance: bool, gather: bool
+) -> list[Aim | Polish]:
     encoded, aims = valuation.encoded, list[Aim | Polish]()
     if balance or gather:
         encoded.refuse_negatives("--balance" if balance else "--gather")
@@ -53,7 +67,10 @@ def later_aims(valuation: Valuation, params: Params, balance: bool, gather: bool
         if balance:
             raise InputError("--gather and --balance are opposites; give one")
         if isinstance(valuation, HeaviestLoad):
-            raise InputError("--bins evens out the loads, so it cannot go with --gather; give the bins as --bin-types")
+            raise InputError(
+                "--bins evens out the loads, so it cannot go with --gather; give the bins as "
+                "--bin-types"
+            )
         aims.append(gathering(encoded, params))
     elif balance or (encoded.most_bins or 0) > 1:
         aims.append(balancing(encoded, params))
@@ -68,14 +85,23 @@ def plan_of(valuation: Valuation, assignment: Ints) -> Plan:
         packed = packed.strict()
     is_soft = isinstance(valuation, PenaltyValuation) and len(assignment)
     return Plan(
-        packed, assignment, SoftProblem.of_bins(packed, valuation.penalty, packed.most_bins or 0) if is_soft else None
+        packed,
+        assignment,
+        SoftProblem.of_bins(packed, valuation.penalty, packed.most_bins or 0) if is_soft else None,
     )
 
 
 def assignment_for(valuation: Valuation, placed: Placed) -> Ints:
-    """The other way. A bin whose label names no slot takes the first that is free, as does one of helpers alone."""
+    """The other way.
+
+    A bin whose label names no slot takes the first that is free, as does one of helpers alone.
+    """
     start = valuation.encoded.merged_assignment(placed.assignment)
-    if not (isinstance(valuation, PenaltyValuation) and len(start) and (named := valuation.penalty.named)):
+    if not (
+        isinstance(valuation, PenaltyValuation)
+        and len(start)
+        and (named := valuation.penalty.named)
+    ):
         return start
     assert placed.slots is not None
     slots = np.append(placed.slots, np.full(int(start.max()) + 1 - len(placed.slots), named))

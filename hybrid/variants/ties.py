@@ -1,4 +1,6 @@
-"""Other choices of items and other fleets that are as good as a plan's own, under the earlier aims."""
+"""Other choices of items and other fleets that are as good as a plan's own, under the earlier
+aims.
+"""
 
 import math
 from collections.abc import Iterator
@@ -25,7 +27,10 @@ class Tuning(Settings, name="ties"):
 
 
 def _level_changes(prices: list[int], lowest: Ints, highest: Ints) -> Iterator[Ints]:
-    """Changes within these limits that cost nothing in all, the smallest first. Where they are too many, only the first places change."""
+    """Changes within these limits that cost nothing in all, the smallest first.
+
+    Where they are too many, only the first places change.
+    """
     sizes = (highest - lowest + 1).tolist()
     free = [at for at, size in enumerate(sizes) if size > 1]
     while math.prod(sizes[at] for at in free) > Tuning.most_listed:
@@ -39,28 +44,44 @@ def _level_changes(prices: list[int], lowest: Ints, highest: Ints) -> Iterator[I
 
 
 def choices(encoded: Encoded, absent: Flags) -> Iterator[Encoded]:
-    """The instance without items of the same value in all as the `absent` ones, which come first."""
+    """The instance without items of the same value in all as the `absent` ones, which come
+    first.
+    """
     if not (encoded.leave_out and encoded.has_limited_bins):
         yield encoded.without(absent)
         return
-    units, values = np.arange(encoded.size) if encoded.merging is None else encoded.merging, encoded.leave_out.values
+    units, values = (
+        np.arange(encoded.size) if encoded.merging is None else encoded.merging,
+        encoded.leave_out.values,
+    )
     assert values is not None
-    prices, musts, out = summed(np.stack([values, values == MUST, absent]), units, int(units.max()) + 1)
+    prices, musts, out = summed(
+        np.stack([values, values == MUST, absent]), units, int(units.max()) + 1
+    )
     is_out = (out > 0).astype(np.int64)
-    order = np.argsort(np.where(is_out, np.cumsum(is_out), np.cumsum(1 - is_out)), kind="stable")  # in and out by turns
-    for change in _level_changes(prices[order].tolist(), -is_out[order], ((musts == 0) - is_out)[order]):
+    # In and out by turns.
+    order = np.argsort(np.where(is_out, np.cumsum(is_out), np.cumsum(1 - is_out)), kind="stable")
+    for change in _level_changes(
+        prices[order].tolist(), -is_out[order], ((musts == 0) - is_out)[order]
+    ):
         yield encoded.without(np.append((is_out[order] + change)[np.argsort(order)], 1)[units] > 0)
 
 
 def fleets(encoded: Encoded, types: Ints | None) -> Iterator[Encoded]:
-    """The instance with a stock that costs just as much as these bins, whose own comes first. Free types stay."""
+    """The instance with a stock that costs just as much as these bins, whose own comes first.
+
+    Free types stay.
+    """
     if (fleet := encoded.fleet) is None or types is None:
         yield encoded
         return
     counts, is_priced = np.bincount(types, minlength=len(fleet.costs)), np.array(fleet.costs) > 0
     lowest, highest = (
-        np.minimum(room, Tuning.most_exchanged) * is_priced for room in (counts, fleet.stock(encoded.size) - counts)
+        np.minimum(room, Tuning.most_exchanged) * is_priced
+        for room in (counts, fleet.stock(encoded.size) - counts)
     )
     for change in _level_changes(list(fleet.costs), -lowest, highest):
         stock = zip((counts + change).tolist(), fleet.counts, fleet.costs, strict=True)
-        yield replace(encoded, fleet=replace(fleet, counts=[new if cost else old for new, old, cost in stock]))
+        yield replace(
+            encoded, fleet=replace(fleet, counts=[new if cost else old for new, old, cost in stock])
+        )

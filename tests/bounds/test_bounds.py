@@ -40,23 +40,35 @@ def test_flow_is_maximal():
         view, network = Case.of(extended), nx.DiGraph()
         assert all(pair in view.pairs for pair in combinations(sorted(clique), 2))
         network.add_node("source")
-        network.add_edges_from((int(c), "sink", {"capacity": view.capacity - view.weights[c]}) for c in clique)
+        network.add_edges_from(
+            (int(c), "sink", {"capacity": view.capacity - view.weights[c]}) for c in clique
+        )
         others = np.setdiff1d(np.arange(view.size), clique).tolist()
         for item in others:
             network.add_edge("source", item, capacity=view.weights[item])
             network.add_edges_from((item, int(c)) for c in clique if view.feasible([item, c]))
-        left = sum(view.weights[item] for item in others) - nx.maximum_flow_value(network, "source", "sink")
+        left = sum(view.weights[item] for item in others) - nx.maximum_flow_value(
+            network, "source", "sink"
+        )
         assert flow_bound(extended, clique)[0].value == len(clique) + -(-left // view.capacity)
 
 
 def test_large_groups_and_categories_are_proven_without_a_matrix():
     categories = hybrid.Instance(
-        {"a": 2, "b": 2}, 14, quantities=[3004, 3005], category=["x", "y"], incompatible=[("x", "y")]
+        {"a": 2, "b": 2},
+        14,
+        quantities=[3004, 3005],
+        category=["x", "y"],
+        incompatible=[("x", "y")],
     )
     replicas = hybrid.Instance({"a": 1, "b": 1}, 9, quantities=[5000, 10], apart=["a", "b"])
     for instance, bins, kind in ((categories, 860, "categories"), (replicas, 5000, "clique")):
         result = hybrid.solve(instance, icfr=False, dominance=False)
-        assert (result.num_bins, result.status, result.certificate()["bound"]["kind"]) == (bins, "optimal", kind)
+        assert (result.num_bins, result.status, result.certificate()["bound"]["kind"]) == (
+            bins,
+            "optimal",
+            kind,
+        )
         assert hybrid.check_certificate(instance, result.certificate()).bound == bins
 
 

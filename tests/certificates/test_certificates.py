@@ -16,11 +16,15 @@ def test_every_certificate_checks():
     kinds = Counter()
     for number, case in enumerate(mixed_cases(900, 4, 13)):
         instance = case.instance()
-        result = hybrid.solve(instance, reductions=number % 3 > 0, strengthened=number % 2 == 0, bounds=number % 5 > 0)
+        result = hybrid.solve(
+            instance, reductions=number % 3 > 0, strengthened=number % 2 == 0, bounds=number % 5 > 0
+        )
         certificate = json.loads(json.dumps(result.certificate()))
         verdict = check_certificate(instance, certificate)
         assert (verdict.status, verdict.bound) == ("valid", result.certified_bound), verdict
-        kinds.update({certificate["bound"]["kind"], *(step["rule"] for step in certificate["reductions"])})
+        kinds.update(
+            {certificate["bound"]["kind"], *(step["rule"] for step in certificate["reductions"])}
+        )
         certificate["certified_bound"] = result.num_bins + 1
         assert check_certificate(instance, certificate).status == "invalid"
     assert set(kinds) >= {"weight", "l2", "clique", "flow", "prices", "icfr", "dominance", "crown"}
@@ -33,7 +37,11 @@ def forged(rng, case):
         if bins := [items for items in case.bins() if set(items) <= set(left)]:
             items = max(rng.choices(bins, k=6), key=len)
             reductions.append(
-                {"rule": rng.choice(["icfr", "dominance"]), "item": rng.choice(items), "bin": list(items)}
+                {
+                    "rule": rng.choice(["icfr", "dominance"]),
+                    "item": rng.choice(items),
+                    "bin": list(items),
+                }
             )
             left = [item for item in left if item not in items]
     rng.shuffle(left)
@@ -48,10 +56,18 @@ def forged(rng, case):
         "prices": prices,
         "most": rng.randint(1, 9),
     }
-    header = {"format": "hybrid-certificate", "version": 1, "num_items": case.size, "search_bound": 0}
+    header = {
+        "format": "hybrid-certificate",
+        "version": 1,
+        "num_items": case.size,
+        "search_bound": 0,
+    }
     if isinstance(case.capacity, list):
         bound["multipliers"] = [rng.randrange(3) for _ in case.capacity]
-        header |= {"version": 2, "ignored": rng.sample(range(len(case.capacity)), rng.choice([0, 0, 0, 1, 2]))}
+        header |= {
+            "version": 2,
+            "ignored": rng.sample(range(len(case.capacity)), rng.choice([0, 0, 0, 1, 2])),
+        }
     return {**header, "reductions": reductions, "bound": bound}, left
 
 
@@ -109,6 +125,12 @@ def test_the_checkers_import_nothing_of_the_solver():
         package / "certificates/writer.py",
         package / "certificates/explanation.py",
     }:
-        imported = {node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)}
+        imported = {
+            node.module
+            for node in ast.walk(ast.parse(path.read_text()))
+            if isinstance(node, ast.ImportFrom)
+        }
         parts = {name.split(".")[1] for name in imported if name.startswith("hybrid.")}
-        assert parts <= ({"model"} if path.parent.name == "model" else {"model", "formats", "certificates"})
+        assert parts <= (
+            {"model"} if path.parent.name == "model" else {"model", "formats", "certificates"}
+        )

@@ -16,12 +16,27 @@ SMALL = "4 10\n1 3 4\n2 7\n3 3\n4 4\n"
 
 
 def test_solve_then_verify(cli, put):
-    solved = cli("solve", put("a.txt", SMALL), "--json", "-o", "plan.json", "-o", "plan.csv", "--certificate", "c.json")
+    solved = cli(
+        "solve",
+        put("a.txt", SMALL),
+        "--json",
+        "-o",
+        "plan.json",
+        "-o",
+        "plan.csv",
+        "--certificate",
+        "c.json",
+    )
     result = json.loads(solved.stdout)
     assert (result["status"], result["bins"], solved.returncode) == ("optimal", [[1, 2], [3, 4]], 0)
     for plan in ("plan.json", "plan.csv"):
-        assert "the packing is optimal" in cli("verify", "a.txt", plan, "--certificate", "c.json").stdout
-    put("c.json", Path("c.json").read_text().replace('"certified_bound": 2', '"certified_bound": 3'))
+        assert (
+            "the packing is optimal"
+            in cli("verify", "a.txt", plan, "--certificate", "c.json").stdout
+        )
+    put(
+        "c.json", Path("c.json").read_text().replace('"certified_bound": 2', '"certified_bound": 3')
+    )
     assert cli("verify", "a.txt", "--certificate", "c.json").returncode == 1
 
 
@@ -29,7 +44,10 @@ def test_an_invalid_plan(cli, put):
     put("a.txt", SMALL)
     checked = cli("verify", "a.txt", put("plan.csv", "item,bin\n1,7\n4,7\n2,8\n3,\n"))
     assert checked.returncode == 1
-    assert checked.stdout.splitlines()[1:] == ["item '3' is in no bin", "bin 7 holds '1' and '4', which conflict"]
+    assert checked.stdout.splitlines()[1:] == [
+        "item '3' is in no bin",
+        "bin 7 holds '1' and '4', which conflict",
+    ]
     started = cli("solve", "a.txt", "--initial", "plan.csv")
     assert started.returncode == 2 and "plan.csv: not a valid packing" in started.stderr
 
@@ -42,13 +60,22 @@ def test_an_undecided_certificate(cli, put):
 
 def test_parameters_from_a_file_and_flags(cli, put):
     output = cli(
-        "solve", put("a.txt", SMALL), "--json", "--params", put("p.toml", "t = 3\nq = 1"), "--q", 5, "--no-dive"
+        "solve",
+        put("a.txt", SMALL),
+        "--json",
+        "--params",
+        put("p.toml", "t = 3\nq = 1"),
+        "--q",
+        5,
+        "--no-dive",
     )
     assert json.loads(output.stdout)["params"] == hybrid.Params(t=3, q=5, dive=False).to_dict()
 
 
 def test_a_missed_target(cli, put):
-    assert [cli("solve", put("a.txt", SMALL), "--target", target).returncode for target in (1, 2)] == [1, 0]
+    assert [
+        cli("solve", put("a.txt", SMALL), "--target", target).returncode for target in (1, 2)
+    ] == [1, 0]
 
 
 @pytest.mark.parametrize(
@@ -73,7 +100,9 @@ def test_a_missed_target(cli, put):
 def test_bad_input_is_one_line_and_exit_2(cli, put, arguments, message):
     before = {put("a.txt", SMALL), put("a.csv", "weight\n1\n")}
     failed = cli(*arguments.split())
-    assert (failed.returncode, failed.stdout) == (2, "") and message in failed.stderr.splitlines()[-1]
+    assert (failed.returncode, failed.stdout) == (2, "") and message in failed.stderr.splitlines()[
+        -1
+    ]
     assert {path.name for path in Path().iterdir()} == before
 
 
@@ -83,7 +112,8 @@ def test_reduce_names_its_rules_and_writes_the_residual(cli, put):
     reduction = json.loads(cli("reduce", "a.txt", "--json", "-o", "rest.txt").stdout)
     assert reduction["exact"] and len(reduction["residual"]) == len(hybrid.read("rest.txt")) > 0
     assert (
-        len(reduction["fixed_bins"]) + hybrid.solve(hybrid.read("rest.txt")).num_bins == hybrid.solve(instance).num_bins
+        len(reduction["fixed_bins"]) + hybrid.solve(hybrid.read("rest.txt")).num_bins
+        == hybrid.solve(instance).num_bins
     )
     assert "(swcr, approximate)" in cli("reduce", "a.txt", "--rule", "swcr", "--t", 2).stdout
 
@@ -135,11 +165,20 @@ main()
 
 def test_the_reference_covers_the_public_surface():
     reference = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
-    names = [*hybrid.__all__, *(field.name for kind in (hybrid.Params, ReadOptions) for field in fields(kind))]
-    assert [name for name in names if not re.search(f"`(--|hybrid.)?{name.replace('_', '[-_]')}\\b", reference)] == []
+    names = [
+        *hybrid.__all__,
+        *(field.name for kind in (hybrid.Params, ReadOptions) for field in fields(kind)),
+    ]
+    assert [
+        name
+        for name in names
+        if not re.search(f"`(--|hybrid.)?{name.replace('_', '[-_]')}\\b", reference)
+    ] == []
 
 
 def test_the_solvers_own_words_wait_for_verbose(cli):
-    plain, verbose = (cli("solve", ROOT / "instances/example.txt", *flags).stdout for flags in ([], ["--verbose"]))
+    plain, verbose = (
+        cli("solve", ROOT / "instances/example.txt", *flags).stdout for flags in ([], ["--verbose"])
+    )
     assert not re.search("dominance|icfr|re-trigger|priced|reductions", plain, re.IGNORECASE)
     assert "Fixed at the root" in verbose

@@ -29,13 +29,21 @@ def test_a_priced_plan_is_written_verified_and_resumed(cli, freight, plan):
 def test_a_type_changed_by_hand_is_checked(cli, freight):
     cli("solve", *freight, "-o", "plan.csv")
     Path("plan.csv").write_text(Path("plan.csv").read_text().replace("truck,210", "van,210"))
-    assert "is of 'van', which 'safe' may not go in" in cli("verify", freight[0], "plan.csv", *freight[1:]).stdout
+    assert (
+        "is of 'van', which 'safe' may not go in"
+        in cli("verify", freight[0], "plan.csv", *freight[1:]).stdout
+    )
 
 
 def test_no_plan_overwrites_nothing(cli, put):
     put("plan.csv", "kept")
     done = cli(
-        "solve", put("a.csv", "length\n5\n5\n"), "--bin-types", put("b.csv", "length,count\n6,1\n"), "-o", "plan.csv"
+        "solve",
+        put("a.csv", "length\n5\n5\n"),
+        "--bin-types",
+        put("b.csv", "length,count\n6,1\n"),
+        "-o",
+        "plan.csv",
     )
     assert (done.returncode, Path("plan.csv").read_text()) == (1, "kept")
     assert "infeasible: the items weigh 10, and the stock is 4 short" in done.stderr
@@ -44,7 +52,9 @@ def test_no_plan_overwrites_nothing(cli, put):
 def test_a_plan_comes_back_with_new_rows(cli, put):
     cli("solve", put("a.csv", "name,weight,qty\nbox,4,5\n"), "--capacity", 9, "-o", "one.csv")
     put("b.csv", Path("one.csv").read_text() + "box,4,2,,\npin,1,1,,\n")
-    assert cli("solve", "b.csv", "--capacity", 9, "--pinned", "bin", "-o", "two.csv").returncode == 0
+    assert (
+        cli("solve", "b.csv", "--capacity", 9, "--pinned", "bin", "-o", "two.csv").returncode == 0
+    )
     rows = list(csv.DictReader(Path("two.csv").read_text().splitlines()))
     assert list(rows[0]) == ["name", "weight", "qty", "bin", "bin_load"]
     assert sorted(row["bin"] for row in rows if row["name"] == "box") == list("1122334")
@@ -64,8 +74,13 @@ def test_a_relabelled_bin_breaks_its_pin(cli, put):
 
 def test_headings_of_types(put):
     items = put("a.csv", "length (mm)\n2500\n2500\n")
-    assert hybrid.solve(hybrid.read(items, bin_types=put("b.csv", "length (m)\n5\n2.4\n"))).num_bins == 1
-    assert hybrid.solve(hybrid.read(items, bin_types=[{"capacity": 2500, "cost": 3}])).objective == 6
+    assert (
+        hybrid.solve(hybrid.read(items, bin_types=put("b.csv", "length (m)\n5\n2.4\n"))).num_bins
+        == 1
+    )
+    assert (
+        hybrid.solve(hybrid.read(items, bin_types=[{"capacity": 2500, "cost": 3}])).objective == 6
+    )
     with pytest.raises(hybrid.InputError, match="no column 'girth'"):
         hybrid.read(items, bin_types=put("c.csv", "length,girth\n5000,3\n"))
 
@@ -79,13 +94,21 @@ def test_heads_are_counted_only_where_no_numbers_are_left_over(put):
 
 
 @pytest.mark.parametrize(
-    "options", [{"bin_types": "fleet.csv", "allowed": "only"}, {"bins": 2, "weight_column": "mass", "pinned": "only"}]
+    "options",
+    [
+        {"bin_types": "fleet.csv", "allowed": "only"},
+        {"bins": 2, "weight_column": "mass", "pinned": "only"},
+    ],
 )
 def test_a_stored_instance_keeps_its_bins(freight, options):
     instance = hybrid.read("goods.csv", **options)
     hybrid.write(instance, "stored.json")
     one, other = hybrid.solve(instance), hybrid.solve(hybrid.read("stored.json"))
-    assert (one.objective, one.bin_types, one.labels) == (other.objective, other.bin_types, other.labels)
+    assert (one.objective, one.bin_types, one.labels) == (
+        other.objective,
+        other.bin_types,
+        other.labels,
+    )
 
 
 def test_reduce_refuses_other_objectives(cli, freight):
@@ -98,7 +121,15 @@ def test_sweep_report_and_replay(cli, put, freight):
     put("s.toml", f'instances = ["goods.csv", "more.csv"]\n{read}[grid]\nbalance = [false, true]\n')
     assert "4 run now" in cli("sweep", "s.toml", "--out", "out").stdout
     rows = list(csv.DictReader(Path("out/results.csv").read_text().splitlines()))
-    assert [(row["status"], row["objective"]) for row in rows[1:3]] == [("optimal", "210"), ("infeasible", "")]
-    assert json.loads(Path(f"out/records/{rows[0]['run']}.json").read_text())["bin_types"] == ["truck"]
-    assert (cli("report", "out").returncode, cli("replay", "out").stdout.count("identical")) == (0, 4)
+    assert [(row["status"], row["objective"]) for row in rows[1:3]] == [
+        ("optimal", "210"),
+        ("infeasible", ""),
+    ]
+    assert json.loads(Path(f"out/records/{rows[0]['run']}.json").read_text())["bin_types"] == [
+        "truck"
+    ]
+    assert (cli("report", "out").returncode, cli("replay", "out").stdout.count("identical")) == (
+        0,
+        4,
+    )
     assert "infeasible" in Path("out/report.md").read_text()

@@ -1,4 +1,6 @@
-"""A repeated file or column adds up, and of any other repeated flag the last counts, with a note."""
+"""A repeated file or column adds up, and of any other repeated flag the last counts, with a
+note.
+"""
 
 import json
 
@@ -60,7 +62,10 @@ REPEATS = {
 def flags(options):
     for name, values in options.items():
         for value in values if isinstance(values, list) else [values]:
-            yield from (f"--{name.replace('_', '-')}", *(value if isinstance(value, tuple) else [value]))
+            yield from (
+                f"--{name.replace('_', '-')}",
+                *(value if isinstance(value, tuple) else [value]),
+            )
 
 
 @pytest.mark.parametrize("name", [name for name, option in OPTIONS.items() if option.adds_up])
@@ -71,7 +76,8 @@ def test_files_and_columns_add_up(cli, put, monkeypatch, name):
     seen = []
     solve = hybrid.solve
     monkeypatch.setattr(
-        "hybrid.driver.solving.solve", lambda instance, **rest: seen.append(instance) or solve(instance)
+        "hybrid.driver.solving.solve",
+        lambda instance, **rest: seen.append(instance) or solve(instance),
     )
     for values in ([first], [second], [first, second]):
         done = cli("solve", "items.csv", *flags(others | {name: values}))
@@ -88,7 +94,10 @@ def test_any_other_flag_keeps_the_last_and_says_so(cli, command):
         if option.param_type_name == "option" and not option.multiple:
             assert not is_file_or_column
             given = [option.opts[0]] + ["1"] * (not option.is_flag)
-            assert f"{option.opts[0]} is given more than once" in cli(command, *given, *given, "--help").stderr
+            assert (
+                f"{option.opts[0]} is given more than once"
+                in cli(command, *given, *given, "--help").stderr
+            )
 
 
 def test_groups_of_several_files_need_no_table(put):
@@ -96,7 +105,10 @@ def test_groups_of_several_files_need_no_table(put):
     put("b.csv", "student,exam\ns,Math\nt,Music\n")
     put("c.csv", "host,exam\ns,Music\ns,Dance\n")
     instance = hybrid.read(groups=["a.csv", "b.csv"], strict=True)
-    assert instance.conflicts == [("Art", "Law"), ("Art", "Math"), ("Law", "Math")] and len(instance) == 4
+    assert (
+        instance.conflicts == [("Art", "Law"), ("Art", "Math"), ("Law", "Math")]
+        and len(instance) == 4
+    )
     instance = hybrid.read(groups=["a.csv", "c.csv"])
     assert instance.conflicts == [("Art", "Law"), ("Music", "Dance")] and instance.warnings
     lines = hybrid.read(groups=[put("a.stu", "1 2 3\n"), put("b.stu", "4 5\n")], strict=True)

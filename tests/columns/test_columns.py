@@ -16,11 +16,15 @@ from tests.reference import Case, mixed_cases, mycielski, problem_of
 
 
 def relaxation(problem):
-    return ItemLP(problem, np.zeros(problem.size), problem.size, np.random.default_rng(0), exact=True)
+    return ItemLP(
+        problem, np.zeros(problem.size), problem.size, np.random.default_rng(0), exact=True
+    )
 
 
 def covering_value(case):
-    matrix = np.array([[item in items for items in case.bins()] for item in range(case.size)], float)
+    matrix = np.array(
+        [[item in items for items in case.bins()] for item in range(case.size)], float
+    )
     return linprog(np.ones(matrix.shape[1]), -matrix, -np.ones(case.size)).fun
 
 
@@ -81,7 +85,9 @@ def test_branch_and_price_alone_finds_and_proves_the_optimum(reductions):
         while tree.open:
             finish(tree.advance())
             nodes[-1] += 1
-        assert board.num_bins == board.bound == case.optimum() and Case.of(board.problem).valid(board.assignment)
+        assert board.num_bins == board.bound == case.optimum() and Case.of(board.problem).valid(
+            board.assignment
+        )
     assert max(nodes) > 2
 
 

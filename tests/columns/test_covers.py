@@ -41,14 +41,18 @@ def test_the_exact_cover_meets_a_bound_or_raises_it(tune, end_items):
     for case in mixed_cases(200, 6, 11):
         problem = case.problem()
         view = Case.of(problem)
-        of_item = 1 + problem.weights[0] * 50 // problem.capacities[0] + rng.integers(0, 3, case.size)
+        of_item = (
+            1 + problem.weights[0] * 50 // problem.capacities[0] + rng.integers(0, 3, case.size)
+        )
         prices = Prices(of_item, max(int(of_item[list(items)].sum()) for items in view.bins()))
         board = Board(problem)
         target = -(-int(of_item.sum()) // prices.most)
         board.post(Bound(target, "prices"))
         finish(finish(ExactCover.listed(board, prices, rng))[0].run())
         met = view.optimum() == target
-        assert (board.num_bins == target, board.bound) == (met, target + (not met)) and view.valid(board.assignment)
+        assert (board.num_bins == target, board.bound) == (met, target + (not met)) and view.valid(
+            board.assignment
+        )
         outcomes.add(met)
     assert outcomes == {True, False}
 
@@ -64,7 +68,9 @@ def test_the_tree_finds_a_cover_or_refutes_it():
             slack = int(target * worth.max() - prices.sum())
             listed = np.flatnonzero(worth.max() - worth <= slack)
             if len(listed):
-                tree = ListedTree(bins.take(listed), worth.max() - worth[listed], slack, target, prices, rng)
+                tree = ListedTree(
+                    bins.take(listed), worth.max() - worth[listed], slack, target, prices, rng
+                )
                 outcome, _ = finish(tree.search(10**9))
                 outcomes[outcome] += 1
                 assert outcome in (OPEN, FOUND if target == optimum else REFUTED)
@@ -74,7 +80,9 @@ def test_the_tree_finds_a_cover_or_refutes_it():
 
 
 def test_the_tree_branches_where_the_lp_is_no_proof():
-    """Two triangles: halves of their six edges cover the corners in three bins, and no three edges do."""
+    """Two triangles: halves of their six edges cover the corners in three bins, and no three edges
+    do.
+    """
     edges = Lists.of([[0, 1], [1, 2], [0, 2], [3, 4], [4, 5], [3, 5]])
     tree = ListedTree(edges, np.zeros(6, int), 1, 3, np.ones(6, int), np.random.default_rng(0))
     assert finish(tree.search(1))[0] == OPEN
@@ -83,7 +91,11 @@ def test_the_tree_branches_where_the_lp_is_no_proof():
 
 def test_queens_need_a_seventh_colour_on_a_board_of_six():
     squares = list(product(range(6), repeat=2))
-    attacks = [(a, b) for a, b in combinations(squares, 2) if a[0] == b[0] or abs(a[1] - b[1]) in (0, abs(a[0] - b[0]))]
+    attacks = [
+        (a, b)
+        for a, b in combinations(squares, 2)
+        if a[0] == b[0] or abs(a[1] - b[1]) in (0, abs(a[0] - b[0]))
+    ]
     board = Board(problem_of(hybrid.Instance(dict.fromkeys(squares, 0), 1, attacks)))
     finish(construct(board))
     board.post(Bound(6, "clique"))
@@ -92,7 +104,9 @@ def test_queens_need_a_seventh_colour_on_a_board_of_six():
 
 
 def test_beliefs_beat_first_fit_on_a_dense_graph():
-    board = Board(problem_of(hybrid.generate(330, low=500, high=2500, capacity=10_000, density=0.8)))
+    board = Board(
+        problem_of(hybrid.generate(330, low=500, high=2500, capacity=10_000, density=0.8))
+    )
     finish(construct(board))
     first = board.num_bins
     dive = BeliefDive(board, np.full(330, 0.2), Params(), np.random.default_rng(0))

@@ -16,7 +16,9 @@ from hybrid.experiments import store
 from tests.reference import hard_instance
 
 QUICK = 'instances = ["data/*.txt"]\nseeds = [1, 2]\nwork_limit = 20_000_000\n'
-SLOW = 'instances = ["hard.txt"]\nseeds = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]\nwork_limit = 300_000_000\n'
+SLOW = (
+    'instances = ["hard.txt"]\nseeds = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]\nwork_limit = 300_000_000\n'
+)
 
 
 @pytest.fixture(autouse=True)
@@ -33,7 +35,9 @@ def start():
     started = []
 
     def start(*arguments, **options):
-        started.append(psutil.Popen([sys.executable, "-m", *arguments], stderr=subprocess.DEVNULL, **options))
+        started.append(
+            psutil.Popen([sys.executable, "-m", *arguments], stderr=subprocess.DEVNULL, **options)
+        )
         return started[-1]
 
     yield start
@@ -66,8 +70,14 @@ def alive(process):
 
 
 def test_a_grid_is_run_once_and_changes_are_rerun(cli, put):
-    text = QUICK + "[grid]\ntabu = [true, false]\n[configurations.a]\n[configurations.b]\nreduce_rules = 'swcr'\n"
-    assert "24 runs" in cli("sweep", put("s.toml", text), "--dry-run").stdout and not Path("out").exists()
+    text = QUICK + (
+        "[grid]\ntabu = [true, false]\n[configurations.a]\n[configurations.b]\n"
+        "reduce_rules = 'swcr'\n"
+    )
+    assert (
+        "24 runs" in cli("sweep", put("s.toml", text), "--dry-run").stdout
+        and not Path("out").exists()
+    )
     assert "24 run now" in cli("sweep", "s.toml", "--out", "out", "--jobs", 2).stdout
     assert len({(row["instance"], row["configuration"], row["seed"]) for row in rows()}) == 24
     assert "0 run now, 24 already done" in cli("sweep", "s.toml", "--out", "out").stdout
@@ -109,7 +119,9 @@ def test_a_bad_file_fails_only_its_own_runs(cli, put):
 def test_reading_options(cli, put):
     put("exams/a.csv", "student,exam\ns1,x\ns1,y\ns2,z\n")
     put("exams/pairs.tsv", "x\tz\ny\tz\n")
-    text = "instances = ['*.csv']\n[read]\nas_groups = true\ncapacity = 9\nconflicts = 'pairs.tsv'\n"
+    text = (
+        "instances = ['*.csv']\n[read]\nas_groups = true\ncapacity = 9\nconflicts = 'pairs.tsv'\n"
+    )
     cli("sweep", put("s.toml", text), "--data", "exams", "--out", "out")
     assert [row["num_bins"] for row in rows()] == ["3"]
 
@@ -138,7 +150,9 @@ def test_kill_resume_and_a_second_sweep(cli, put, start):
     sweep.kill()
     until(lambda: not any(map(alive, workers)))
     assert len(workers) >= 2 and len(before) < 10
-    assert f"{len(before)} already done" in cli("sweep", "s.toml", "--out", "out", "--jobs", 2).stdout
+    assert (
+        f"{len(before)} already done" in cli("sweep", "s.toml", "--out", "out", "--jobs", 2).stdout
+    )
     assert [int(row["seed"]) for row in rows()] == list(range(1, 11))
     assert len(records()) == 10 and all(records()[run] == record for run, record in before.items())
 
@@ -152,15 +166,26 @@ def test_a_dead_worker_fails_one_run(cli, put, start):
     until(lambda: len(records()) > count + 1)
     worker.kill()
     assert sweep.wait() == 1
-    assert [row["error"] for row in rows() if row["error"]] == ["its worker process died"] and len(rows()) == 10
+    assert [row["error"] for row in rows() if row["error"]] == ["its worker process died"] and len(
+        rows()
+    ) == 10
     assert "1 run now, 9 already done, 0 failed" in cli("sweep", "s.toml", "--out", "out").stdout
 
 
 def test_replay(cli, put):
-    cli("sweep", put("s.toml", 'instances = ["hard.txt"]\ntime_limit = 0.3\nthreads = 2\n'), "--out", "out")
+    cli(
+        "sweep",
+        put("s.toml", 'instances = ["hard.txt"]\ntime_limit = 0.3\nthreads = 2\n'),
+        "--out",
+        "out",
+    )
     (path,) = Path("out/records").iterdir()
     record = json.loads(path.read_text())
-    assert record["stopped_by"] == "time_limit" and record["versions"]["numba"] and record["hardware"]["cores"]
+    assert (
+        record["stopped_by"] == "time_limit"
+        and record["versions"]["numba"]
+        and record["hardware"]["cores"]
+    )
     assert "identical" in cli("replay", "out", path.stem).stdout
     path.write_text(json.dumps(record | {"seed": 5}))
     different = cli("replay", path)
@@ -181,7 +206,12 @@ def test_report(cli, put):
     assert cli("report", "out").returncode == 0
     table = list(csv.DictReader(Path("out/report.csv").read_text().splitlines()))
     excess = sum(int(row["num_bins"]) - 1 for row in rows()[:2])
-    assert [table[0][key] for key in ("class", "runs", "hits", "excess")] == ["'=a_&<b>", "2", "0", str(excess)]
+    assert [table[0][key] for key in ("class", "runs", "hits", "excess")] == [
+        "'=a_&<b>",
+        "2",
+        "0",
+        str(excess),
+    ]
     assert {row["class"] for row in table} == {"'=a_&<b>", "data", "items=30", "all"}
     assert r"=a\_\&\textless{}b\textgreater{}" in Path("out/report.tex").read_text()
     assert (
@@ -189,15 +219,26 @@ def test_report(cli, put):
         and r"=a\_\&\<b\>" in Path("out/report.md").read_text()
     )
     (pair,) = csv.DictReader(Path("out/pairs.csv").read_text().splitlines())
-    assert (pair["A"], pair["B"], pair["instances"]) == ("on", "off", "5") and 0 < float(pair["p bins"]) <= 1
+    assert (pair["A"], pair["B"], pair["instances"]) == ("on", "off", "5") and 0 < float(
+        pair["p bins"]
+    ) <= 1
 
 
 LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")
 
 
 def start_scheduler(start):
-    process = start("distributed.cli.dask_scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", "scheduler.json")
-    until(lambda: Path("scheduler.json").exists() and Path("scheduler.json").read_text().endswith("}"))
+    process = start(
+        "distributed.cli.dask_scheduler",
+        *LOOPBACK,
+        "--port",
+        "0",
+        "--scheduler-file",
+        "scheduler.json",
+    )
+    until(
+        lambda: Path("scheduler.json").exists() and Path("scheduler.json").read_text().endswith("}")
+    )
     return process, json.loads(Path("scheduler.json").read_text())["address"]
 
 
@@ -205,13 +246,19 @@ def test_dask_with_a_killed_worker_matches_local(cli, put, start, tmp_path):
     Path("elsewhere").mkdir()
     _, address = start_scheduler(start)
     options = ("--nthreads", "1", "--no-nanny", "--local-directory", str(tmp_path / "elsewhere"))
-    workers = [start("distributed.cli.dask_worker", address, *LOOPBACK, *options, cwd="elsewhere") for _ in range(2)]
+    workers = [
+        start("distributed.cli.dask_worker", address, *LOOPBACK, *options, cwd="elsewhere")
+        for _ in range(2)
+    ]
     sweep = start("hybrid", "sweep", put("s.toml", SLOW), "--out", "remote", "--scheduler", address)
     until(lambda: len(records("remote")) >= 2)
     os.kill(workers[0].pid, signal.SIGKILL)
     assert len(records("remote")) < 10 and sweep.wait(120) == 0
     cli("sweep", "s.toml", "--out", "out", "--jobs", 2)
-    packings = [{run: record["bins"] for run, record in records(folder).items()} for folder in ("out", "remote")]
+    packings = [
+        {run: record["bins"] for run, record in records(folder).items()}
+        for folder in ("out", "remote")
+    ]
     assert packings[0] == packings[1] and len(packings[0]) == 10
 
 
@@ -219,7 +266,11 @@ def test_a_scheduler_with_no_workers_or_one_that_stops(cli, put, start):
     scheduler, address = start_scheduler(start)
     arguments = ("sweep", put("s.toml", SLOW), "--out", "out", "--scheduler", address)
     idle = cli(*arguments, "--worker-timeout", 0.5)
-    assert idle.returncode == 2 and "has no workers; waiting" in idle.stderr and "no workers for 0.5 s" in idle.stderr
+    assert (
+        idle.returncode == 2
+        and "has no workers; waiting" in idle.stderr
+        and "no workers for 0.5 s" in idle.stderr
+    )
     threading.Timer(2, scheduler.kill).start()
     lost = cli(*arguments)
     assert lost.returncode == 2 and "lost the scheduler" in lost.stderr

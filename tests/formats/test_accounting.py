@@ -39,7 +39,10 @@ def test_a_row_is_a_heading_only_on_evidence(read, text, header, ids, is_guess):
         ("Our stock\n01,oak,4\n02,elm,7\n03,ash,5\n", {}),
         ("ok\toak\t4\nok\telm\t7\nok\tash\t5\n", {}),
         ("oak,1,4\nelm,1,7\nash,1,5\n", {"weight_column": "3", "quantity_column": "2"}),
-        ("name,1,2\noak,9,4\nelm,9,7\nash,9,5\n", {"weight_column": "2", "quantity_column": "none"}),
+        (
+            "name,1,2\noak,9,4\nelm,9,7\nash,9,5\n",
+            {"weight_column": "2", "quantity_column": "none"},
+        ),
         ("tree,2024\noak,4\nelm,7\nash,5\n", {"weight_column": "2024"}),
     ],
 )
@@ -58,13 +61,33 @@ def test_a_first_row_of_data_may_hold_a_usual_heading(read):
         ("a,4\nname,weight\nb,5\n", ("heading", "--header"), {"header": "yes"}),
         ("name,length,lots\na,4,2\n", ("unused", "--quantity-column"), {"quantity_column": "none"}),
         ("name,length,cpu\na,4,2\n", ("unused", "--weight-column"), {"weight_column": "length"}),
-        ("name,weight,conflicts_with\na,1,b\nb,2,\n", ("unused", "--avoid"), {"avoid": "conflicts_with"}),
-        ("name,qty,weight (total)\na,4,9\n", ("copies", "--quantity-column"), {"quantity_column": "qty"}),
+        (
+            "name,weight,conflicts_with\na,1,b\nb,2,\n",
+            ("unused", "--avoid"),
+            {"avoid": "conflicts_with"},
+        ),
+        (
+            "name,qty,weight (total)\na,4,9\n",
+            ("copies", "--quantity-column"),
+            {"quantity_column": "qty"},
+        ),
         ("name,weight\na,4\nb,6\nAverage,5\n", ("total", "--name-column"), {"name_column": "name"}),
-        ("name,weight\na,4\nb,6\nc,1\nd,2\nYhteensä,13\n", ("total", "--name-column"), {"name_column": "name"}),
-        ("name,weight,unit\na,5,pcs\nb,2,kg\n", ("unit", "--weight-column"), {"weight_column": "weight"}),
+        (
+            "name,weight\na,4\nb,6\nc,1\nd,2\nYhteensä,13\n",
+            ("total", "--name-column"),
+            {"name_column": "name"},
+        ),
+        (
+            "name,weight,unit\na,5,pcs\nb,2,kg\n",
+            ("unit", "--weight-column"),
+            {"weight_column": "weight"},
+        ),
         ("name,cpu %,mem %\na,4%,7%\n", ("unused", "--weight-column"), {"weight_column": "cpu %"}),
-        ("name,size,Enabled\na,4,true\nb,4,false\n", ("unused", "--where"), {"quantity_column": "none"}),
+        (
+            "name,size,Enabled\na,4,true\nb,4,false\n",
+            ("unused", "--where"),
+            {"quantity_column": "none"},
+        ),
         ("job,size\n11,4\n11.batch,4\n12,3\n", ("total", "--name-column"), {"name_column": "job"}),
         ('{"capacity": 9, "a": 4}', ("total", "--name-column"), {"name_column": "name"}),
     ],
@@ -75,10 +98,16 @@ def test_a_guess_is_warned_of_until_its_flag_settles_it(read, text, warning, cur
 
 
 def test_what_cannot_change_the_answer_is_a_note(read):
-    text = "Stock list\nweek 3\nno,name,weight,price,zone,remark,qty\n1,a,4,3.5,1,red,2\n2,b,5,2,1,,0\n"
+    text = (
+        "Stock list\nweek 3\nno,name,weight,price,zone,remark,qty\n1,a,4,3.5,1,red,2\n"
+        "2,b,5,2,1,,0\n"
+    )
     instance = read(text, capacity=20, strict=True)
     assert [note.place for note in noted(instance, "skipped")] == ["table, line 1", "table"]
-    assert all(f"'{heading}'" in noted(instance, "unused")[0].text for heading in ("no", "price", "zone", "remark"))
+    assert all(
+        f"'{heading}'" in noted(instance, "unused")[0].text
+        for heading in ("no", "price", "zone", "remark")
+    )
 
 
 @pytest.mark.parametrize("heading", ["#Items", "# of items", "No. of items", "Number of items"])
@@ -93,7 +122,10 @@ def test_a_number_of_items_is_a_quantity(read, heading):
         "2026-01-05 10:00:01 started cart\n2026-01-05 10:00:09 started mail\n",
         "steps\n<li>cart</li>\n<li>mail</li>\n",
         "- name: cart\n  kind: slow\n- name: mail\n  kind: fast\n",
-        "2013-09-02 21:37:53     10 a.txt\n2013-09-02 21:37:53    20 b.txt\n\nObjects: 2\n  Size: 30\n",
+        (
+            "2013-09-02 21:37:53     10 a.txt\n2013-09-02 21:37:53    20 b.txt\n\nObjects: 2\n "
+            " Size: 30\n"
+        ),
         "test,took\ncart,4\nmail,3\n",
         '[{"name": "cart", "result": {"seconds": 4}}]',
     ],
@@ -105,7 +137,11 @@ def test_heads_are_not_counted_where_there_may_be_weights(read, text):
 
 @pytest.mark.parametrize(
     "text",
-    ["team,count\nred,9\nblue,5\n", "test,result\ncart,passed in 4 s\nmail,failed\n", "Lee (4)\nRay (2) x\nWu (3)\n"],
+    [
+        "team,count\nred,9\nblue,5\n",
+        "test,result\ncart,passed in 4 s\nmail,failed\n",
+        "Lee (4)\nRay (2) x\nWu (3)\n",
+    ],
 )
 def test_a_doubtful_count_of_heads_is_warned_of(read, text):
     assert ("heads", "--weight-column") in warned(read(text, bins=2))

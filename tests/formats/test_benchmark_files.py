@@ -29,7 +29,12 @@ def facts(instance):
     ],
 )
 def test_muritiba_however_it_is_saved(put, content):
-    assert facts(hybrid.read(put("no_hint", content))) == ([1, 2, 3], [4, 5, 6], 10, [(1, 2), (2, 3)])
+    assert facts(hybrid.read(put("no_hint", content))) == (
+        [1, 2, 3],
+        [4, 5, 6],
+        10,
+        [(1, 2), (2, 3)],
+    )
 
 
 def test_other_ids_and_open_files():
@@ -46,10 +51,17 @@ def test_both_bpplib_forms(put):
     )
 
 
-@pytest.mark.parametrize("header", ["p edge 3 2", "p edge 3 4", "p edges 3  2 9", "c note\nc\np col 3 2"])
+@pytest.mark.parametrize(
+    "header", ["p edge 3 2", "p edge 3 4", "p edges 3  2 9", "c note\nc\np col 3 2"]
+)
 @pytest.mark.parametrize("edges", ["e 1 2\ne 3 2\n", "e 1 2\ne 2 1\nc note\ne 2 3\ne 3 2"])
 def test_dimacs_as_published(put, header, edges):
-    assert facts(hybrid.read(put("g", f"{header}\n{edges}"))) == ([1, 2, 3], [0, 0, 0], 1, [(1, 2), (2, 3)])
+    assert facts(hybrid.read(put("g", f"{header}\n{edges}"))) == (
+        [1, 2, 3],
+        [0, 0, 0],
+        1,
+        [(1, 2), (2, 3)],
+    )
 
 
 @pytest.mark.parametrize(
@@ -92,6 +104,8 @@ def test_a_compressed_bomb_is_refused(put):
 def test_instances_round_trip(tmp_path, suffix):
     for case in cases(50, 0, 12):
         weights = {item + 1: weight / 4 for item, weight in enumerate(case.weights)}
-        instance = hybrid.Instance(weights, case.capacity / 4, groups=[(a + 1, b + 1) for a, b in case.pairs])
+        instance = hybrid.Instance(
+            weights, case.capacity / 4, groups=[(a + 1, b + 1) for a, b in case.pairs]
+        )
         hybrid.write(instance, tmp_path / f"x{suffix}")
         assert facts(hybrid.read(tmp_path / f"x{suffix}")) == facts(instance)

@@ -15,8 +15,14 @@ ITEMS = "name,weight,class\nA,1,acid\nB,1,base\nG,1,gas\n"
 
 def chart(same, apart, share, corner="class", half=False):
     """Acid and base are to be kept apart."""
-    rows = [[same, apart, share], ["" if half else apart, same, share], [*["" if half else share] * 2, same]]
-    lines = (",".join([name, *cells]) for name, cells in zip(["acid", "base", "gas"], rows, strict=True))
+    rows = [
+        [same, apart, share],
+        ["" if half else apart, same, share],
+        [*["" if half else share] * 2, same],
+    ]
+    lines = (
+        ",".join([name, *cells]) for name, cells in zip(["acid", "base", "gas"], rows, strict=True)
+    )
     return "\n".join([f"{corner},acid,base,gas", *lines])
 
 
@@ -24,7 +30,11 @@ def chart(same, apart, share, corner="class", half=False):
 def read(put):
     def read(text, **options):
         return hybrid.read(
-            put("a.csv", ITEMS), capacity=9, category="class", incompatible=put("c.csv", text), **options
+            put("a.csv", ITEMS),
+            capacity=9,
+            category="class",
+            incompatible=put("c.csv", text),
+            **options,
         )
 
     return read
@@ -34,8 +44,14 @@ def read(put):
 @pytest.mark.parametrize(
     "marks",
     [
-        *(("", apart, share) for apart, share in [("X", ""), ("yes", "no"), ("1", "0"), ("x", "o"), ("TRUE", "-")]),
-        *((share, apart, share) for apart, share in [("NO", "OK"), ("✗", "✓"), ("X", "ok"), ("0", "✔️"), ("", "✓")]),
+        *(
+            ("", apart, share)
+            for apart, share in [("X", ""), ("yes", "no"), ("1", "0"), ("x", "o"), ("TRUE", "-")]
+        ),
+        *(
+            (share, apart, share)
+            for apart, share in [("NO", "OK"), ("✗", "✓"), ("X", "ok"), ("0", "✔️"), ("", "✓")]
+        ),
         ("-", "n", "compatible"),
         ("yes", "incompatible", "yes"),
         ("no", "yes", "no"),
@@ -70,18 +86,25 @@ def test_an_unsettled_chart_is_refused_until_its_marks_are_named(read, marks, ca
 def test_a_cross_all_along_the_diagonal_may_mean_that_two_can_share(read):
     assert warned(read(chart("X", "X", ""))) == [("chart", "--apart-marks")]
     assert read(chart("X", "X", ""), apart_marks="X", strict=True).conflicts == [("A", "B")]
-    assert read(chart("X", "X", ""), apart_marks="blank", strict=True).conflicts == [("A", "G"), ("B", "G")]
+    assert read(chart("X", "X", ""), apart_marks="blank", strict=True).conflicts == [
+        ("A", "G"),
+        ("B", "G"),
+    ]
 
 
 def test_a_nought_beside_crosses_and_blanks_is_kept_apart_with_a_warning(read):
     instance = read("class,acid,base,gas\nacid,,X,O\nbase,X,,\ngas,O,,\n")
-    assert instance.conflicts == [("A", "B"), ("A", "G")] and warned(instance) == [("chart", "--apart-marks")]
+    assert instance.conflicts == [("A", "B"), ("A", "G")] and warned(instance) == [
+        ("chart", "--apart-marks")
+    ]
 
 
 @pytest.fixture
 def hazards(put):
     def hazards(category, heading, *others):
-        """An item of the category, and one of class 3, which the chart keeps apart from the first heading alone."""
+        """An item of the category, and one of class 3, which the chart keeps apart from the first
+        heading alone.
+        """
         names = [heading, "3", *others]
         rows = [[a, *("NO" if {a, b} == {heading, "3"} else "OK" for b in names)] for a in names]
         text = "".join(";".join(row) + "\n" for row in [["class", *names], *rows])
@@ -188,7 +211,9 @@ def test_notes_travel_with_the_plan(read):
 
 
 def test_marks_in_rows_without_names_are_refused(read):
-    with pytest.raises(InputError, match="line 2: a mark stands in a row or a column that has no name"):
+    with pytest.raises(
+        InputError, match="line 2: a mark stands in a row or a column that has no name"
+    ):
         read("class,acid,base,gas\n,OK,NO,OK\n,NO,OK,OK\n")
 
 
@@ -212,7 +237,10 @@ def test_words_about_sharing_are_read_with_their_negation(read, text):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("class,compatible with\nacid,gas\n", "line 1: under 'compatible with' stand pairs that may share"),
+        (
+            "class,compatible with\nacid,gas\n",
+            "line 1: under 'compatible with' stand pairs that may share",
+        ),
         ("one,other,compatible\nacid,gas,yes\nbase,gas,yes\n", "speaks of compatibility"),
         ("one,other,rule\nacid,base,3 m away\nacid,gas,ok\n", "meaning of '3 M AWAY' is unknown"),
     ],

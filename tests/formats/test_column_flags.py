@@ -14,13 +14,21 @@ def read(put):
 def sharing(instance):
     """The items that are tied, as sets."""
     labels = instance.given["together"]
-    return sorted(sorted(name for name in labels if labels[name] == label) for label in set(labels.values()))
+    return sorted(
+        sorted(name for name in labels if labels[name] == label) for label in set(labels.values())
+    )
 
 
 def test_where(read, put):
     text = r"name,weight,term,reply\a,1,Spring,yes\b,,spring,no\c,2,fall,yes\d,3,summer,yes"
     put("c.csv", "a,b\na,c\n")
-    instance = read(text, capacity=9, where=["term=spring", "term=FALL", "reply!=no"], conflicts="c.csv", strict=True)
+    instance = read(
+        text,
+        capacity=9,
+        where=["term=spring", "term=FALL", "reply!=no"],
+        conflicts="c.csv",
+        strict=True,
+    )
     assert (instance.ids, instance.conflicts) == (["a", "c"], [("a", "c")])
     with pytest.raises(InputError, match="'fall' and 'summer'"):
         read(text, capacity=9, where="term=winter")
@@ -46,12 +54,17 @@ def test_several_names_in_a_cell(read):
     text = r"name,by\a,Lee\b,Lee and Ray\c,Ray\d,Wu & Sons\e,Oz & Sons"
     assert read(text, apart="by", strict=True).conflicts == [("a", "b"), ("b", "c")]
     assert sharing(read(text, together="by")) == [["a", "b", "c"], ["d"], ["e"]]
-    assert sharing(read(r"name,with\Ann,Bo\Bo,\Cy,Di; Bo\Di,\Ed,", together="with")) == [["Ann", "Bo", "Cy", "Di"]]
+    assert sharing(read(r"name,with\Ann,Bo\Bo,\Cy,Di; Bo\Di,\Ed,", together="with")) == [
+        ["Ann", "Bo", "Cy", "Di"]
+    ]
 
 
 def test_first_and_last_names(read):
     for headings in ("First name,Last name", "name,surname"):
-        assert read(rf"{headings}\Ann,Lee\Ann,Ray", items_per_bin=2, strict=True).ids == ["Ann Lee", "Ann Ray"]
+        assert read(rf"{headings}\Ann,Lee\Ann,Ray", items_per_bin=2, strict=True).ids == [
+            "Ann Lee",
+            "Ann Ray",
+        ]
     assert read(r"id,First name,Last name\k,Ann,Lee", items_per_bin=2).ids == ["k"]
 
 
@@ -64,13 +77,18 @@ def test_a_row_of_choices(read, put):
 def test_rolls_keyed_by_course(read, put):
     put("r.json", '{"Art": ["p", "q", "r"], "Law": ["r", "s"], "Math": ["t"]}')
     assert hybrid.read(groups="r.json").warnings
-    for instance in (hybrid.read(groups="r.json", group_column="2"), read(r"name\Art\Law\Math", groups="r.json")):
+    for instance in (
+        hybrid.read(groups="r.json", group_column="2"),
+        read(r"name\Art\Law\Math", groups="r.json"),
+    ):
         assert instance.conflicts == [("Art", "Law")] and not instance.warnings
 
 
 def test_a_plan_comes_back_beside_a_wide_export(read, put):
     put("g.csv", "roll,surname,paper\nr1,Lee,F1\nr1,Lee,F2\n")
-    assert read(r"item,bin\F1,1\F2,2", groups="g.csv", group_column="roll", name_column="paper").conflicts
+    assert read(
+        r"item,bin\F1,1\F2,2", groups="g.csv", group_column="roll", name_column="paper"
+    ).conflicts
     with pytest.raises(InputError, match="no column 'papyrus'"):
         read(r"item,bin\F1,1\F2,2", groups="g.csv", name_column="papyrus")
 
@@ -83,7 +101,10 @@ def test_columns_of_the_types(read, put):
     assert first == {"name": "7", "capacity": 4, "cost": 9, "count": 1}
     for heading in ("Staff ID", "Tank"):
         put("t.csv", f"{heading},Max hours\n17,4\n3,8\n")
-        assert [kind["name"] for kind in read(items, bin_types="t.csv").given["bin_types"]] == ["17", "3"]
+        assert [kind["name"] for kind in read(items, bin_types="t.csv").given["bin_types"]] == [
+            "17",
+            "3",
+        ]
 
 
 def test_the_goods_own_name_counts_them(read):

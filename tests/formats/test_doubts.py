@@ -1,4 +1,7 @@
-"""A column or a row that was not used, and could change the answer, is a warning. A plain note is not."""
+"""A column or a row that was not used, and could change the answer, is a warning.
+
+A plain note is not.
+"""
 
 import pytest
 
@@ -17,7 +20,12 @@ def read(put):
 @pytest.mark.parametrize(
     ("text", "options", "flag", "cure"),
     [
-        ("name,on,from,to|a,2030-01-01,9:00,10:00|b,2030-01-02,9:00,10:00", TIMES, "--day", {"day": "on"}),
+        (
+            "name,on,from,to|a,2030-01-01,9:00,10:00|b,2030-01-02,9:00,10:00",
+            TIMES,
+            "--day",
+            {"day": "on"},
+        ),
         ("name,meets,from,to|a,MWF,9:00,10:00|b,TTh,9:00,10:00", TIMES, "--day", {"day": "meets"}),
         ("name,chrom,from,to|a,1,5,9|b,X,5,9", TIMES, "--within", {"within": "chrom"}),
         ("name,pax|Lee,3|Ray,2", TABLES, "--weight-column", {"weight_column": "pax"}),
@@ -26,9 +34,24 @@ def read(put):
         ("name,status|Lee,going|Ray,Declined", TABLES, "--where", {"where": "status!=declined"}),
         ("name,Coming?|Lee,yes|Ray,", TABLES, "--where", {"where": {"Coming?": "yes"}}),
         ("name,ex|Lee,Ray|Ray,|Wu,Lee", TABLES, "--avoid", {"avoid": "ex"}),
-        ("name,ex|Lee,Ray|Ray,|Wu,Lee", TABLES | {"apart": "ex"}, "--avoid", {"apart": None, "avoid": "ex"}),
-        ("name,tutor,tutor 2|a,Lee,Ray|b,Ray,Wu", {"apart": "tutor"}, "--apart", {"apart": "tutor|tutor 2"}),
-        ("name,home,away|a,Lee,Ray|b,Ray,Wu", {"apart": ["home", "away"]}, "--apart", {"apart": "home|away"}),
+        (
+            "name,ex|Lee,Ray|Ray,|Wu,Lee",
+            TABLES | {"apart": "ex"},
+            "--avoid",
+            {"apart": None, "avoid": "ex"},
+        ),
+        (
+            "name,tutor,tutor 2|a,Lee,Ray|b,Ray,Wu",
+            {"apart": "tutor"},
+            "--apart",
+            {"apart": "tutor|tutor 2"},
+        ),
+        (
+            "name,home,away|a,Lee,Ray|b,Ray,Wu",
+            {"apart": ["home", "away"]},
+            "--apart",
+            {"apart": "home|away"},
+        ),
     ],
 )
 def test_a_column_is_warned_of_until_a_flag_uses_it(read, text, options, flag, cure):
@@ -42,7 +65,10 @@ def test_a_column_is_warned_of_until_a_flag_uses_it(read, text, options, flag, c
     ("text", "options"),
     [
         (
-            "name,notes,sex,from,to|a,Bring a pen,M,9:00,10:00|b,Cancelled twice before and then moved,F,9:00,9:30",
+            (
+                "name,notes,sex,from,to|a,Bring a pen,M,9:00,10:00|b,Cancelled twice before "
+                "and then moved,F,9:00,9:30"
+            ),
             TIMES,
         ),
         ("name,date,from,to|a,2030-01-01,9:00,10:00|b,2030-01-01,9:00,10:00", TIMES),
@@ -69,7 +95,9 @@ def test_a_damaged_short_row(read, text):
 
 
 def test_comments_below_the_headings(read):
-    instance = read("name,weight|# first, the heavy ones, by far|a,3|#2,4|b,1", capacity=9, strict=True)
+    instance = read(
+        "name,weight|# first, the heavy ones, by far|a,3|#2,4|b,1", capacity=9, strict=True
+    )
     assert instance.ids == ["a", "#2", "b"] and noted(instance, "skipped")
     assert warned(read("name,weight|#a,3|b,4|c,1", capacity=9)) == [("skipped", "--where")]
 

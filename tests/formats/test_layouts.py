@@ -11,7 +11,22 @@ from pathlib import Path
 import hybrid
 from hybrid.formats.tables.writing import write_workbook
 
-WORDS = ["oak", "elm", "ash", "yew", "fir", "box", "lime", "pear", "plum", "teak", "larch", "beech", "cedar", "maple"]
+WORDS = [
+    "oak",
+    "elm",
+    "ash",
+    "yew",
+    "fir",
+    "box",
+    "lime",
+    "pear",
+    "plum",
+    "teak",
+    "larch",
+    "beech",
+    "cedar",
+    "maple",
+]
 NAME_HEADINGS = ["name", "Item", "Part no", "Tavara", "what"]
 WEIGHT_HEADINGS = ["weight", "Size", "Net weight", "Paino", "how big"]
 QUANTITY_HEADINGS = ["qty", "#Items", "Count", "Kpl", "how many"]
@@ -22,14 +37,24 @@ def known_items(rng):
     style = rng.choice(["{}", "{} plank", "./{}", "{}-2", "{} 7a"])
     has_copies = rng.random() < 0.4
     names = rng.sample(WORDS, rng.randint(2, 9))
-    return [(style.format(name), 100 * rng.randint(1, 19), rng.randint(1, 3) if has_copies else 1) for name in names]
+    return [
+        (style.format(name), 100 * rng.randint(1, 19), rng.randint(1, 3) if has_copies else 1)
+        for name in names
+    ]
 
 
 def as_columns(rng, items):
-    """Each column as its heading, its unit and its cells; and the capacity of 2 kg, as the user would then give it."""
+    """Each column as its heading, its unit and its cells; and the capacity of 2 kg, as the user
+    would then give it.
+    """
     names, grams, copies = zip(*items, strict=True)
-    heading, place = rng.choice(WEIGHT_HEADINGS), rng.choice(["none", "cells", "mixed", "heading", "row", "column"])
-    cells = [f"{g / 1000} kg" if place == "mixed" and at % 2 else f"{g} g" for at, g in enumerate(grams)]
+    heading, place = (
+        rng.choice(WEIGHT_HEADINGS),
+        rng.choice(["none", "cells", "mixed", "heading", "row", "column"]),
+    )
+    cells = [
+        f"{g / 1000} kg" if place == "mixed" and at % 2 else f"{g} g" for at, g in enumerate(grams)
+    ]
     columns = [(rng.choice(NAME_HEADINGS), "", names)]
     columns.append(
         (
@@ -59,23 +84,32 @@ def as_rows(rng, columns, items):
         total = sum(grams for _, grams, _ in items)
         label = rng.choice(["Total", "Sum", "Average"])
         rows.append(
-            [label if column[0] == items[0][0] else total if column[0] == items[0][1] else "" for column in cells]
+            [
+                label if column[0] == items[0][0] else total if column[0] == items[0][1] else ""
+                for column in cells
+            ]
         )
     if rng.random() < 0.7:
-        preamble = [["Order", "4711"]] * (rng.random() < 0.1)  # above no headings, nothing could tell it from an item
+        # Above no headings, nothing could tell it from an item.
+        preamble = [["Order", "4711"]] * (rng.random() < 0.1)
         rows = [*preamble, list(headings), *[list(units)] * any(units), *rows]
     return (rng.choice(TITLES) if rng.random() < 0.3 else []) + rows
 
 
 def written(rng, columns, items):
-    kind = rng.choice([",", ",", ";", "\t", "|", "aligned", "spaces", "colons", "xlsx", "records", "wrapped"])
+    kind = rng.choice(
+        [",", ",", ";", "\t", "|", "aligned", "spaces", "colons", "xlsx", "records", "wrapped"]
+    )
     rows = as_rows(rng, columns, items)
     if kind == "xlsx":
         write_workbook("table", {"stock": rows})
         return
     text = io.StringIO()
     if kind in ("records", "wrapped"):
-        records = [{f"{h} ({u})" if u else h: cells[at] for h, u, cells in columns} for at in range(len(items))]
+        records = [
+            {f"{h} ({u})" if u else h: cells[at] for h, u, cells in columns}
+            for at in range(len(items))
+        ]
         json.dump(records if kind == "records" else {"version": 3, "stock": records}, text)
     elif len(kind) == 1:
         csv.writer(text, delimiter=kind).writerows(rows)
@@ -98,10 +132,16 @@ def outcome(seed):
     if instance.warnings:
         return "warned"
     # With no capacity the unit is free, so the weights are compared as shares of their sum.
-    whole = Fraction(instance.capacity) if "capacity" in limit else sum(map(Fraction, instance.weights))
+    whole = (
+        Fraction(instance.capacity) if "capacity" in limit else sum(map(Fraction, instance.weights))
+    )
     expected = [Fraction(grams) for _, grams, copies in items for _ in range(copies)]
     shares = [weight / (2000 if "capacity" in limit else sum(expected)) for weight in expected]
-    return "exact" if whole and [Fraction(weight) / whole for weight in instance.weights] == shares else "wrong"
+    return (
+        "exact"
+        if whole and [Fraction(weight) / whole for weight in instance.weights] == shares
+        else "wrong"
+    )
 
 
 def test_each_reading_is_exact_or_warned_of_or_refused(put):

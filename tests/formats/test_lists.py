@@ -18,7 +18,9 @@ RECORDS = [
 
 
 def pairs(source=None, **options):
-    return " ".join(sorted("".join(sorted(pair)) for pair in hybrid.read(source, **options).conflicts))
+    return " ".join(
+        sorted("".join(sorted(pair)) for pair in hybrid.read(source, **options).conflicts)
+    )
 
 
 @pytest.mark.parametrize("form", [list, pd.DataFrame, pl.DataFrame, "json"])
@@ -42,7 +44,10 @@ CLASSES = "name,weight,class\nA,1,acid\nB,1,base\nG,1,gas\n"
     ],
 )
 def test_a_pair_may_list_several_categories(put, rules):
-    assert pairs(put("a.csv", CLASSES), capacity=9, category="class", incompatible=put("r.csv", rules)) == "AB AG"
+    assert (
+        pairs(put("a.csv", CLASSES), capacity=9, category="class", incompatible=put("r.csv", rules))
+        == "AB AG"
+    )
 
 
 def test_a_pair_may_list_several_items_unless_that_is_a_name(put):
@@ -66,12 +71,17 @@ def test_a_pair_may_list_several_items_unless_that_is_a_name(put):
 def test_a_row_may_be_apart_by_several_values(cells, expected, is_guess):
     table = {"name": list("ABCD"), "weight": [1] * 4, "teachers": cells}
     assert pairs(table, capacity=9, apart="teachers") == expected
-    assert warned(hybrid.read(table, capacity=9, apart="teachers")) == [("lists", "--apart")] * is_guess
+    assert (
+        warned(hybrid.read(table, capacity=9, apart="teachers"))
+        == [("lists", "--apart")] * is_guess
+    )
 
 
 def test_a_group_may_list_its_items(put):
     groups = put("g.csv", 'student,exams\ns1,"A, B"\ns2,"B, G"\ns3,A\n')
-    assert pairs(groups=groups) == pairs(put("a.csv", CLASSES), capacity=9, groups=groups) == "AB BG"
+    assert (
+        pairs(groups=groups) == pairs(put("a.csv", CLASSES), capacity=9, groups=groups) == "AB BG"
+    )
     assert hybrid.read(groups=groups).weights == [2, 2, 1]
     with pytest.raises(InputError, match="line 2: 'A, B' may list several items"):
         pairs(groups=put("g.csv", 'student,exams\ns1,"A, B"\ns2,"A, G"\n'))
@@ -82,19 +92,31 @@ def test_a_list_is_no_node_of_a_graph(put):
         pairs(conflicts=put("r.csv", 'from,to\nA,"B, C"\nB,C\n'))
 
 
-@pytest.mark.parametrize("both", ["acid; oxidiser", "Oxidiser/acid", "acid (oxidiser)", ["acid", "oxidiser"]])
-@pytest.mark.parametrize("rules", ["acid,base\noxidiser,fuel\n", ",acid,oxidiser\nbase,X,\nfuel,,X\n"])
+@pytest.mark.parametrize(
+    "both", ["acid; oxidiser", "Oxidiser/acid", "acid (oxidiser)", ["acid", "oxidiser"]]
+)
+@pytest.mark.parametrize(
+    "rules", ["acid,base\noxidiser,fuel\n", ",acid,oxidiser\nbase,X,\nfuel,,X\n"]
+)
 def test_an_item_may_have_several_categories(put, both, rules):
     table = {"name": list("ABFG"), "weight": [1] * 4, "class": [both, "base", "fuel", "gas"]}
     assert pairs(table, capacity=9, category="class", incompatible=put("r.csv", rules)) == "AB AF"
 
 
 def test_a_category_that_the_rules_name_is_not_split():
-    table = {"name": list("ABFG"), "weight": [1] * 4, "class": ["acid, weak", "base", "fuel", "acid"]}
+    table = {
+        "name": list("ABFG"),
+        "weight": [1] * 4,
+        "class": ["acid, weak", "base", "fuel", "acid"],
+    }
     rules = [("acid, weak", "base"), ("acid", "fuel")]
     assert pairs(table, capacity=9, category="class", incompatible=rules) == "AB FG"
 
 
 def test_names_of_several_words_may_be_joined_by_and():
-    table = {"name": ["A a", "B & b", "C c", "D"], "weight": [1] * 4, "avoid": ["", "", "D and A a", "A a, and B & b"]}
+    table = {
+        "name": ["A a", "B & b", "C c", "D"],
+        "weight": [1] * 4,
+        "avoid": ["", "", "D and A a", "A a, and B & b"],
+    }
     assert pairs(table, capacity=9, avoid="avoid") == "A aC c A aD B & bD C cD"

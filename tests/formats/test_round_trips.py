@@ -1,4 +1,6 @@
-"""Writing and reading an instance, or making it again from `given`, keeps its rules, its wishes and its optimum."""
+"""Writing and reading an instance, or making it again from `given`, keeps its rules, its wishes and
+its optimum.
+"""
 
 import random
 
@@ -18,16 +20,33 @@ def drawn(rng):
     rows = []
     for name in NAMES:
         start = rng.randrange(8, 12)
-        row = {"name": name, "length (cm)": rng.randint(1, 5), "qty": rng.choice([1, 1, 2]), "from": f"{start}:00"}
-        row |= {"to": rng.choice([f"{start + 1}:30", "6:00"]), "on": rng.choice(["MW", "T", "W/Sun"])}
+        row = {
+            "name": name,
+            "length (cm)": rng.randint(1, 5),
+            "qty": rng.choice([1, 1, 2]),
+            "from": f"{start}:00",
+        }
+        row |= {
+            "to": rng.choice([f"{start + 1}:30", "6:00"]),
+            "on": rng.choice(["MW", "T", "W/Sun"]),
+        }
         row |= {column: rng.choice(["", "p", "q", "r"]) for column in ("x", "y", "z")}
-        row |= {"foe": rng.choice(["", "", *NAMES]), "host": rng.choice(["", "", "1", "2"]), "worth": rng.randint(1, 9)}
-        rows.append(row | {"kind": rng.choice(["", "", "big"]), "both": rng.choice(["p; q", "p", "q", ""])})
+        row |= {
+            "foe": rng.choice(["", "", *NAMES]),
+            "host": rng.choice(["", "", "1", "2"]),
+            "worth": rng.randint(1, 9),
+        }
+        rows.append(
+            row | {"kind": rng.choice(["", "", "big"]), "both": rng.choice(["p; q", "p", "q", ""])}
+        )
     if rng.random() < 0.3:
         rows.append(rows[0] | {"host": "3", "qty": 1})
 
     def pairs(*weights):
-        return [(*rng.choices(NAMES, k=2), *rng.sample(weights, len(weights[:1]))) for _ in range(rng.randint(1, 4))]
+        return [
+            (*rng.choices(NAMES, k=2), *rng.sample(weights, len(weights[:1])))
+            for _ in range(rng.randint(1, 4))
+        ]
 
     types = [
         {"type": "big", "length (m)": 0.12, "cost": 3, "count": 3},
@@ -64,7 +83,9 @@ def drawn(rng):
     for rule in rng.sample(rules, rng.randint(1, 4)):
         options |= rule
     soft = [
-        name for name in ("conflicts", "avoid", "groups", "unmixed", "category", "overlap", "pinned") if name in options
+        name
+        for name in ("conflicts", "avoid", "groups", "unmixed", "category", "overlap", "pinned")
+        if name in options
     ]
     soft += options.get("apart", [])[:1]
     soft = {name: rng.randint(1, 3) for name in soft if rng.random() < 0.5}
@@ -101,12 +122,21 @@ def test_every_way_back_gives_the_same_instance(put, block):
         for _ in range(8):
             places = [rng.randrange(4) for _ in instance.ids]
             plans.append(
-                [own for k in range(4) if (own := [n for n, at in zip(instance.ids, places, strict=True) if at == k])]
+                [
+                    own
+                    for k in range(4)
+                    if (own := [n for n, at in zip(instance.ids, places, strict=True) if at == k])
+                ]
             )
         for way, other in enumerate(others):
             assert sorted(other.ids) == sorted(instance.ids), (seed, way)
-            assert {*map(frozenset, other.conflicts)} == {*map(frozenset, instance.conflicts)}, (seed, way)
-            assert [judged(other, plan) for plan in plans] == [judged(instance, plan) for plan in plans], (seed, way)
+            assert {*map(frozenset, other.conflicts)} == {*map(frozenset, instance.conflicts)}, (
+                seed,
+                way,
+            )
+            assert [judged(other, plan) for plan in plans] == [
+                judged(instance, plan) for plan in plans
+            ], (seed, way)
             again = hybrid.solve(other, work_limit=10**8)
             assert (again.objective, again.penalty) == (best.objective, best.penalty), (seed, way)
     assert tried > 40

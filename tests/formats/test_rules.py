@@ -12,7 +12,9 @@ ITEMS = "name,weight,kind,rack\nAsh,1,acid,r1\nBeech,1,Base ,\nCedar,1,,R1\nDate
 def conflicts(put):
     def conflicts(table=ITEMS, **options):
         files = {
-            key: put(f"{key}.csv", value) for key, value in options.items() if isinstance(value, str) and "\n" in value
+            key: put(f"{key}.csv", value)
+            for key, value in options.items()
+            if isinstance(value, str) and "\n" in value
         }
         pairs = hybrid.read(put("items.csv", table), capacity=10, **options | files).conflicts
         return " ".join(a[0] + b[0] for a, b in pairs)
@@ -39,14 +41,20 @@ def test_pairs(conflicts, pairs):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"conflicts": "Ash,Beach\nAsh,Cedar\n"}, "line 1: there is no item 'Beach'; did you mean 'Beech'"),
+        (
+            {"conflicts": "Ash,Beach\nAsh,Cedar\n"},
+            "line 1: there is no item 'Beach'; did you mean 'Beech'",
+        ),
         ({"conflicts": [("x", "y")]}, "row 1: there is no item 'x'"),
         ({"conflicts": "Ash,Beech\nCedar,\n"}, "line 2: a pair needs two names"),
         ({"conflicts": "Ash,Beech,Cedar\n"}, "has 3; write a row for each pair"),
         ({"groups": "g1,Ahs\ng1,Beech\n"}, "line 1: there is no item 'Ahs'"),
         ({"apart": "rak"}, "no column 'rak' for `apart`; did you mean 'rack'"),
         ({"category": "kind"}, "go together"),
-        ({"category": "kind", "incompatible": "acid,bases\n"}, "line 1: .*'bases'; did you mean 'base'"),
+        (
+            {"category": "kind", "incompatible": "acid,bases\n"},
+            "line 1: .*'bases'; did you mean 'base'",
+        ),
         (
             {"category": "kind", "incompatible": ",acid,base\nacid,,?\nbase,x,\n"},
             "meaning of '\\?' is unknown.*`apart_marks`",
@@ -55,7 +63,10 @@ def test_pairs(conflicts, pairs):
             {"together": "rack", "apart": "rack"},
             r"'Ash' and 'Cedar' must share a bin \(together 'rack'\).*apart 'rack'",
         ),
-        ({"together": ["rack", "kind"], "conflicts": [("Cedar", "Date")]}, "'Cedar' and 'Date' must share a bin"),
+        (
+            {"together": ["rack", "kind"], "conflicts": [("Cedar", "Date")]},
+            "'Cedar' and 'Date' must share a bin",
+        ),
     ],
 )
 def test_bad_rules(conflicts, options, message):
@@ -87,7 +98,11 @@ def test_categories_as_pairs_or_a_matrix(conflicts, table):
 def test_rules_combine_and_blanks_are_in_no_group(conflicts):
     assert conflicts(apart="rack") == "AC"
     assert (
-        conflicts(apart=["rack", "kind"], groups="g,Beech\ng,Date\n,Ash\n,Beech\n", conflicts=[("Cedar", "Date")])
+        conflicts(
+            apart=["rack", "kind"],
+            groups="g,Beech\ng,Date\n,Ash\n,Beech\n",
+            conflicts=[("Cedar", "Date")],
+        )
         == "AC AD BD CD"
     )
 
@@ -96,19 +111,28 @@ def test_copies_share_their_rows_rules(conflicts):
     table = "service,size,count\napi,2,3\ndb,1,2\n"
     assert conflicts(table, apart="service") == "aa aa aa dd"
     assert conflicts(table, conflicts="api,db\n") == " ".join(["ad"] * 6)
-    assert sorted(hybrid.solve(hybrid.read("items.csv", capacity=7, together="service")).loads) == [2, 6]
+    assert sorted(hybrid.solve(hybrid.read("items.csv", capacity=7, together="service")).loads) == [
+        2,
+        6,
+    ]
 
 
 @pytest.mark.parametrize("header", ["student,exam\n", "", "Matrikel;Prüfung\n".replace(";", ",")])
 def test_groups_alone_give_the_items(put, header):
-    instance = hybrid.read(groups=put("g.csv", f"{header}s1,01\ns1,02\ns2,01\ns2,01\ns3,03\n"), capacity=9)
-    assert (instance.ids, instance.weights, instance.conflicts) == (["01", "02", "03"], [2, 1, 1], [("01", "02")])
+    instance = hybrid.read(
+        groups=put("g.csv", f"{header}s1,01\ns1,02\ns2,01\ns2,01\ns3,03\n"), capacity=9
+    )
+    assert (instance.ids, instance.weights, instance.conflicts) == (
+        ["01", "02", "03"],
+        [2, 1, 1],
+        [("01", "02")],
+    )
 
 
 def test_group_columns_are_found_by_their_headings(put):
-    assert hybrid.read(groups=put("g.csv", "Exam ID,room,Student\nm,1,s\nn,1,s\n"), capacity=9).conflicts == [
-        ("m", "n")
-    ]
+    assert hybrid.read(
+        groups=put("g.csv", "Exam ID,room,Student\nm,1,s\nn,1,s\n"), capacity=9
+    ).conflicts == [("m", "n")]
 
 
 def test_what_may_be_a_slip_is_warned_of(put):
@@ -148,7 +172,10 @@ def test_pairs_alone_are_a_graph_to_colour(put, cli, text, ids, bins):
     instance = hybrid.read(conflicts=put("pairs.csv", text))
     assert (instance.ids, hybrid.solve(instance).num_bins) == (list(ids), bins)
     cli("solve", "--conflicts", "pairs.csv", "-o", "plan.csv", "--certificate", "c.json")
-    assert "is optimal" in cli("verify", "--conflicts", "pairs.csv", "plan.csv", "--certificate", "c.json").stdout
+    assert (
+        "is optimal"
+        in cli("verify", "--conflicts", "pairs.csv", "plan.csv", "--certificate", "c.json").stdout
+    )
 
 
 @pytest.mark.parametrize(
@@ -183,15 +210,26 @@ def test_wide_enrolments_with_no_capacity(put, text, options):
 
 
 def test_the_group_column_beside_an_item_table(conflicts):
-    assert conflicts(groups="tree,plot,owner\nAsh,p,Al\nBeech,p,Bo\nDate,q,Al\n", group_column="plot") == "AB"
+    assert (
+        conflicts(groups="tree,plot,owner\nAsh,p,Al\nBeech,p,Bo\nDate,q,Al\n", group_column="plot")
+        == "AB"
+    )
 
 
 def test_avoid_lists_names(conflicts, put):
-    table = 'name,weight,avoid\nAsh,1,"beech, Date"\nBeech,1,none\n"Cedar, red",1,\nDate,1,"Cedar, red; Beech"\n'
+    table = (
+        'name,weight,avoid\nAsh,1,"beech, Date"\nBeech,1,none\n"Cedar, red",1,\nDate,1,"Cedar, '
+        'red; Beech"\n'
+    )
     assert conflicts(table, avoid="avoid") == "AB AD BD CD"
     with pytest.raises(InputError, match="line 2: there is no item 'Bech'; did you mean 'Beech'"):
         conflicts(table.replace("beech", "Bech"), avoid="avoid")
-    assert hybrid.solve(hybrid.read(put("n.csv", "guest,avoid\nAl,Bo Cy\nBo,Cy\nCy,\n"), avoid="avoid")).num_bins == 3
+    assert (
+        hybrid.solve(
+            hybrid.read(put("n.csv", "guest,avoid\nAl,Bo Cy\nBo,Cy\nCy,\n"), avoid="avoid")
+        ).num_bins
+        == 3
+    )
 
 
 def test_unmixed_keeps_values_apart(conflicts):
@@ -257,13 +295,20 @@ def test_other_tables_of_marks_are_no_grids_of_ticks(put, text, message):
         hybrid.read(groups=put("g.csv", text))
 
 
-@pytest.mark.parametrize("comments", ["# Undirected graph, 3 nodes\n#\n# From\tTo\n", "% sym unweighted\n% 3 3\n"])
+@pytest.mark.parametrize(
+    "comments", ["# Undirected graph, 3 nodes\n#\n# From\tTo\n", "% sym unweighted\n% 3 3\n"]
+)
 def test_comments_above_an_edge_list_are_no_pairs(put, comments):
     assert hybrid.read(conflicts=put("g.txt", comments + "1 2\n2 3\n3 1\n")).ids == ["1", "2", "3"]
 
 
 @pytest.mark.parametrize(
-    "text", ["0,1,0\n1,?,1\n0,1,0\n", "0,1,0,\n1,0,1,\n0,1,0,\n0,0,1,\n", "0,2,0,0\n1,0,3,0\n0,3,0,0\n0,0,0,0\n"]
+    "text",
+    [
+        "0,1,0\n1,?,1\n0,1,0\n",
+        "0,1,0,\n1,0,1,\n0,1,0,\n0,0,1,\n",
+        "0,2,0,0\n1,0,3,0\n0,3,0,0\n0,0,0,0\n",
+    ],
 )
 def test_a_damaged_matrix_is_no_list_of_pairs(put, text):
     with pytest.raises(InputError, match="line 1: this looks like a matrix"):

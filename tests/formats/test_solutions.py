@@ -49,21 +49,39 @@ def test_a_plan_comes_back_whole_as_items(tmp_path, suffix):
     types = [{"name": "=small", "size": 6, "cost": 2}, {"name": "large", "size": 12, "cost": 5}]
     for seed in range(10):
         rng = random.Random(seed)
-        table = [{"name": name, "size": rng.randint(1, 8), "qty": rng.randint(1, 3)} for name in rng.sample(NAMES, 5)]
+        table = [
+            {"name": name, "size": rng.randint(1, 8), "qty": rng.randint(1, 3)}
+            for name in rng.sample(NAMES, 5)
+        ]
         first = hybrid.solve(hybrid.read(table, bin_types=types))
         hybrid.write(first, plan := tmp_path / f"plan{suffix}")
-        again = hybrid.solve(hybrid.read(plan, bin_types=types, pinned="bin", allowed="bin_type", strict=True))
-        assert (again.bins, again.bin_types, again.loads) == (first.bins, first.bin_types, first.loads)
+        again = hybrid.solve(
+            hybrid.read(plan, bin_types=types, pinned="bin", allowed="bin_type", strict=True)
+        )
+        assert (again.bins, again.bin_types, again.loads) == (
+            first.bins,
+            first.bin_types,
+            first.loads,
+        )
 
 
 def test_a_plan_with_no_room_for_its_bins_is_refused_before_solving(cli, put):
     table = put("a.csv", "name,weight" + ",x" * 16_382 + "\na,1\n")
     for plan in ("plan.xlsx", "plan.csv"):
-        assert cli("solve", table, "--capacity", 1, "-o", plan).returncode == 2 and not Path(plan).exists()
+        assert (
+            cli("solve", table, "--capacity", 1, "-o", plan).returncode == 2
+            and not Path(plan).exists()
+        )
 
 
 def test_control_characters_reach_neither_a_picture_nor_the_terminal(cli, put):
-    flags = [put("a.csv", "name,weight,k\x1b\na\x1b[2J,1,\x07\nb\x08,1,\x07\n"), "--capacity", 2, "--apart", "k\x1b"]
+    flags = [
+        put("a.csv", "name,weight,k\x1b\na\x1b[2J,1,\x07\nb\x08,1,\x07\n"),
+        "--capacity",
+        2,
+        "--apart",
+        "k\x1b",
+    ]
     outputs = [
         cli("solve", *flags, "-o", "p.svg"),
         cli("verify", *flags, put("p.csv", "name,bin\na\x1b[2J,\x07\nb\x08,\x07\n")),
@@ -74,7 +92,9 @@ def test_control_characters_reach_neither_a_picture_nor_the_terminal(cli, put):
 
 
 def test_a_plan_keeps_the_users_columns_and_text(put):
-    result = hybrid.solve(hybrid.read(put("a.csv", "name,weight,qty,note\n=1+1,2.5,2,@x\n"), capacity=9))
+    result = hybrid.solve(
+        hybrid.read(put("a.csv", "name,weight,qty,note\n=1+1,2.5,2,@x\n"), capacity=9)
+    )
     for name in ("plan.csv", "plan.xlsx"):
         hybrid.write(result, name)
     assert Path("plan.csv").read_text().splitlines() == [
@@ -82,15 +102,21 @@ def test_a_plan_keeps_the_users_columns_and_text(put):
         *["'=1+1,2.5,1,'@x,1,5"] * 2,
     ]
     with zipfile.ZipFile("plan.xlsx") as book:
-        assert b"<f>" not in book.read("xl/worksheets/sheet1.xml") and b"=1+1" in book.read("xl/sharedStrings.xml")
+        assert b"<f>" not in book.read("xl/worksheets/sheet1.xml") and b"=1+1" in book.read(
+            "xl/sharedStrings.xml"
+        )
 
 
 def test_a_hand_edited_plan(put):
     instance = hybrid.read(put("a.csv", "name,weight,qty\na,1,3\nb,1,1\n"), capacity=9)
-    edited = put("plan.csv", "My plan;;\nBin;Qty;Name\n2.0;2; A\n;;\nvan;1;a\n2;;b\n".encode("utf-16"))
+    edited = put(
+        "plan.csv", "My plan;;\nBin;Qty;Name\n2.0;2; A\n;;\nvan;1;a\n2;;b\n".encode("utf-16")
+    )
     assert hybrid.read_solution(instance, edited) == [["a", "a", "b"], ["a"]]
     with pytest.raises(InputError, match="version '9' is unknown"):
-        hybrid.read_solution(instance, put("p.json", json.dumps({"format": "hybrid-solution", "version": 9})))
+        hybrid.read_solution(
+            instance, put("p.json", json.dumps({"format": "hybrid-solution", "version": 9}))
+        )
 
 
 def test_a_failed_write_leaves_the_old_file(put):
@@ -108,12 +134,19 @@ def test_files_of_version_1_still_open(cli):
     for name in ("plan.json", "plan.csv", "plan.xlsx"):
         bins = hybrid.read_solution(instance, STORED / "v1" / name)
         hybrid.verify(instance, bins)
-        assert len(bins) == hybrid.check_certificate(instance, STORED / "v1/certificate.json").bound == 4
+        assert (
+            len(bins)
+            == hybrid.check_certificate(instance, STORED / "v1/certificate.json").bound
+            == 4
+        )
     assert "2 runs" in cli("sweep", STORED / "v1/sweep.toml", "--dry-run").stdout
 
 
 def test_a_sweep_folder_of_version_1_still_opens(cli, tmp_path):
-    assert "| default | 2 | 0 | 2 | 2 |" in cli("report", STORED / "v1/out", "-o", tmp_path / "r.md").stdout
+    assert (
+        "| default | 2 | 0 | 2 | 2 |"
+        in cli("report", STORED / "v1/out", "-o", tmp_path / "r.md").stdout
+    )
     assert cli("replay", STORED / "v1/out", "--data", STORED / "v1").stdout.count("4 bins") == 2
 
 
@@ -122,17 +155,37 @@ def test_files_of_version_2_still_open(cli, tmp_path):
     rules = {"apart": "family", "allowed": "fits", "pinned": "place"}
     table = hybrid.read(folder / "items.csv", bin_types=folder / "types.csv", **rules)
     stored = hybrid.read(folder / "instance.json")
-    for instance, name in [(table, "plan.json"), (table, "plan.csv"), (table, "plan.xlsx"), (stored, "plan.json")]:
-        result = hybrid.solve(instance, initial=hybrid.read_solution(instance, folder / name), work_limit=0)
-        assert result.objective == hybrid.check_certificate(instance, folder / "certificate.json").bound == 14.5
+    for instance, name in [
+        (table, "plan.json"),
+        (table, "plan.csv"),
+        (table, "plan.xlsx"),
+        (stored, "plan.json"),
+    ]:
+        result = hybrid.solve(
+            instance, initial=hybrid.read_solution(instance, folder / name), work_limit=0
+        )
+        assert (
+            result.objective
+            == hybrid.check_certificate(instance, folder / "certificate.json").bound
+            == 14.5
+        )
         assert sorted(result.bins[result.labels.index("rack 7")]) == ["007", "=first"]
-    assert "| default | 2 | 0 | 2 | 2 |" in cli("report", folder / "finished", "-o", tmp_path / "r.md").stdout
+    assert (
+        "| default | 2 | 0 | 2 | 2 |"
+        in cli("report", folder / "finished", "-o", tmp_path / "r.md").stdout
+    )
     assert cli("replay", folder / "finished", "--data", folder).stdout.count("4 bins") == 2
 
 
 def test_version_3_opens(cli):
     folder = STORED / "v3"
-    done = cli("verify", folder / "instance.json", folder / "plan.json", "--certificate", folder / "certificate.json")
+    done = cli(
+        "verify",
+        folder / "instance.json",
+        folder / "plan.json",
+        "--certificate",
+        folder / "certificate.json",
+    )
     assert done.returncode == 0
     assert "the packing is optimal" in done.stdout
     assert "Unmet wishes cost 1.5" in done.stdout

@@ -15,7 +15,10 @@ from hybrid.formats.tables.writing import write_workbook
 from tests.notes import noted, warned
 
 CLEAN = 'name,weight,qty\nÖl,1200.5,2\n007,3,1\n"NA, b",0.25,1\n'
-EXPECTED = (["Öl", "Öl", "007", "NA, b"], [Decimal("1200.5"), Decimal("1200.5"), 3, Decimal("0.25")])
+EXPECTED = (
+    ["Öl", "Öl", "007", "NA, b"],
+    [Decimal("1200.5"), Decimal("1200.5"), 3, Decimal("0.25")],
+)
 ROWS = [["name", "weight", "qty"], ["Öl", 1200.5, 2], ["007", 3, 1], ["NA, b", 0.25, 1]]
 RECORDS = [dict(zip(ROWS[0], row, strict=True)) for row in ROWS[1:]]
 
@@ -30,9 +33,15 @@ def items(source, **options):
     [
         CLEAN,
         *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "cp1252")),
-        "Stock, week 3;;\r\n;;\r\n Item ;Weight (kg);QTY\r\nÖl;1.200,5;2\r\n;;\r\n007 ; 3;\r\nNA, b;0,25;1\r\n",
+        (
+            "Stock, week 3;;\r\n;;\r\n Item ;Weight (kg);QTY\r\nÖl;1.200,5;2\r\n;;\r\n007 ; "
+            "3;\r\nNA, b;0,25;1\r\n"
+        ),
         "sep=|\nqty|size|id\n2|1 200.5|Öl\n1|3|007\n1|.25|NA, b",
-        'name\tmass\tcount\n\tkg\t\nÖl\t"1,200.50"\t2\n007\t3\t1\nNA, b\t0.25\t1\nTotal\t1203.75\t4\n',
+        (
+            'name\tmass\tcount\n\tkg\t\nÖl\t"1,200.50"\t2\n007\t3\t1\nNA, b\t0.25\t1\n'
+            "Total\t1203.75\t4\n"
+        ),
         CLEAN.replace(".5,", ".5 kg,").replace(",3,", ",3 kg,").replace("25,", "25 kg,"),
         json.dumps(RECORDS),
         json.dumps({"capacity": 9, "items": RECORDS}),
@@ -43,11 +52,16 @@ def test_a_table_however_it_is_saved(put, content):
 
 
 def test_workbooks(put):
-    write_workbook("a.xlsx", {"notes": [["read me"]], "stock": [["Title"], [], *([None, *row] for row in ROWS)]})
+    write_workbook(
+        "a.xlsx",
+        {"notes": [["read me"]], "stock": [["Title"], [], *([None, *row] for row in ROWS)]},
+    )
     assert items("a.xlsx") == EXPECTED
     write_workbook("b.xlsx", {"one": ROWS, "two": [["id", "size"], [17, 0.1 + 0.2]]})
     assert items("b.xlsx", sheet="Two") == (["17"], [Decimal("0.3")])
-    with pytest.raises(InputError, match="'one' and 'two' all have weights; choose one with `sheet`"):
+    with pytest.raises(
+        InputError, match="'one' and 'two' all have weights; choose one with `sheet`"
+    ):
         items("b.xlsx")
 
 
@@ -82,15 +96,29 @@ def test_tables_without_names(put):
 
 def test_the_columns_used_and_a_guessed_encoding_are_noted(put):
     notes = hybrid.read(put("a.csv", CLEAN.encode("cp1252")), capacity=5000).notes
-    assert "read as cp1252" in notes[0] and "name 'name', weight 'weight', quantity 'qty'" in notes[1]
-    assert items(put("b.csv", "name,weight\nЖук,1".encode("cp1251")), encoding="cp1251")[0] == ["Жук"]
+    assert (
+        "read as cp1252" in notes[0] and "name 'name', weight 'weight', quantity 'qty'" in notes[1]
+    )
+    assert items(put("b.csv", "name,weight\nЖук,1".encode("cp1251")), encoding="cp1251")[0] == [
+        "Жук"
+    ]
 
 
 @pytest.mark.parametrize(
     ("content", "message", "cure", "weights"),
     [
-        ('name,weight\na,"1,200"\n', "line 2: '1,200' may be 1200 or 1.2.*`decimal", {"decimal": "point"}, [1200]),
-        ("name;weight\na;1.200\n", "line 2: '1.200' may be 1200 or 1.2", {"decimal": "comma"}, [1200]),
+        (
+            'name,weight\na,"1,200"\n',
+            "line 2: '1,200' may be 1200 or 1.2.*`decimal",
+            {"decimal": "point"},
+            [1200],
+        ),
+        (
+            "name;weight\na;1.200\n",
+            "line 2: '1.200' may be 1200 or 1.2",
+            {"decimal": "comma"},
+            [1200],
+        ),
         (
             "name,size,weight\na,1,2\n",
             "'size' or 'weight'; choose with `weight_column`",
@@ -98,8 +126,18 @@ def test_the_columns_used_and_a_guessed_encoding_are_noted(put):
             [1],
         ),
         ("name,heft\na,1\n", "no weight column.*`weight_column`", {"weight_column": "heft"}, [1]),
-        ("name,weight\na,1\na,2\n", "line 3: the name 'a' is also on line 2", {"name_column": "none"}, [1, 2]),
-        ("name,weight,qty\na,1,2.5\n", "line 2: the quantity '2.5'", {"quantity_column": "none"}, [1]),
+        (
+            "name,weight\na,1\na,2\n",
+            "line 3: the name 'a' is also on line 2",
+            {"name_column": "none"},
+            [1, 2],
+        ),
+        (
+            "name,weight,qty\na,1,2.5\n",
+            "line 2: the quantity '2.5'",
+            {"quantity_column": "none"},
+            [1],
+        ),
     ],
 )
 def test_what_is_ambiguous_is_refused_with_its_cure(put, content, message, cure, weights):
@@ -132,7 +170,18 @@ def test_a_huge_quantity_is_refused(put):
 
 
 @pytest.mark.parametrize(
-    "name", ["a.csv", "a.json", "a.xlsx", "a.txt", "a.col", "b.txt", "native.json", "pairs.csv", "groups.csv"]
+    "name",
+    [
+        "a.csv",
+        "a.json",
+        "a.xlsx",
+        "a.txt",
+        "a.col",
+        "b.txt",
+        "native.json",
+        "pairs.csv",
+        "groups.csv",
+    ],
 )
 def test_a_damaged_file_is_valid_or_an_input_error(put, name):
     put("a.csv", CLEAN)
@@ -153,7 +202,10 @@ def test_a_damaged_file_is_valid_or_an_input_error(put, name):
                 rng.choices(b'019,;.-e" \n\0\xff[]{}:', k=rng.randrange(3))
             )
         damaged = put("damaged" + Path(name).suffix, bytes(data))
-        arguments = {"pairs.csv": {"source": "a.csv", "conflicts": damaged}, "groups.csv": {"groups": damaged}}
+        arguments = {
+            "pairs.csv": {"source": "a.csv", "conflicts": damaged},
+            "groups.csv": {"groups": damaged},
+        }
         try:
             instance = hybrid.read(**arguments.get(name, {"source": damaged}), capacity=5000)
         except InputError as error:
@@ -184,10 +236,18 @@ def test_names_that_are_numbers_may_be_sizes():
 
 @pytest.mark.parametrize(
     ("names", "encoding"),
-    [("Жук Молоко", "cp1251"), ("钢管 木板", "gb18030"), ("りんご 鉄板", "cp932"), ("Σίδερο Ξύλο", "cp1253")],
+    [
+        ("Жук Молоко", "cp1251"),
+        ("钢管 木板", "gb18030"),
+        ("りんご 鉄板", "cp932"),
+        ("Σίδερο Ξύλο", "cp1253"),
+    ],
 )
 def test_likely_encodings_are_named(put, names, encoding):
-    file = put("a.csv", ("name,weight\n" + "".join(f"{name},1\n" for name in names.split())).encode(encoding))
+    file = put(
+        "a.csv",
+        ("name,weight\n" + "".join(f"{name},1\n" for name in names.split())).encode(encoding),
+    )
     try:
         said = hybrid.read(file, capacity=9).warnings[0]
     except InputError as error:
@@ -211,7 +271,9 @@ def test_totals_are_no_items_wherever_they_stand(put, rows):
 
 
 def test_a_name_like_a_total_stays_unless_it_adds_up(put):
-    table = put("a.csv", "name,weight\nAlien,113\nTotal Recall,113\nHeat,70\nUp,54\nSum of All Fears,124\n")
+    table = put(
+        "a.csv", "name,weight\nAlien,113\nTotal Recall,113\nHeat,70\nUp,54\nSum of All Fears,124\n"
+    )
     assert len(hybrid.read(table, capacity=500)) == 5
 
 
@@ -228,7 +290,13 @@ def test_percentages_are_a_unit(put):
 
 
 def test_types_of_bin_under_the_headings_that_people_use(put):
-    types = put("t.csv", "Vehicle,Max weight (kg),volume_capacity,Price,Number\nvan,1000,8,100,1\nlorry,3000,20,240,\n")
+    types = put(
+        "t.csv",
+        (
+            "Vehicle,Max weight (kg),volume_capacity,Price,Number\nvan,1000,8,100,1\n"
+            "lorry,3000,20,240,\n"
+        ),
+    )
     cargo = put("a.csv", "item,Weight (t),Volume\na,0.8,5\nb,0.9,7\n")
     assert hybrid.solve(hybrid.read(cargo, bin_types=types)).bin_types == ["lorry"]
 
@@ -245,8 +313,14 @@ def test_a_column_of_units_counts_where_they_differ(put):
 @pytest.mark.parametrize(
     "content",
     [
-        "NAME      CPU(cores)   MEMORY(bytes)\nweb 1     250m         512Mi\n\ndb-0      1500m        3Gi\n",
-        '{"name": "web 1", "cpu": "250m", "memory": "512Mi"}\n{"name": "db-0", "cpu": "1500m", "memory": "3Gi"}\n',
+        (
+            "NAME      CPU(cores)   MEMORY(bytes)\nweb 1     250m         512Mi\n\ndb-0      "
+            "1500m        3Gi\n"
+        ),
+        (
+            '{"name": "web 1", "cpu": "250m", "memory": "512Mi"}\n{"name": "db-0", "cpu": '
+            '"1500m", "memory": "3Gi"}\n'
+        ),
     ],
 )
 def test_tables_as_programs_print_them(put, content):
@@ -262,11 +336,20 @@ def test_tables_as_programs_print_them(put, content):
     ],
 )
 def test_stock_of_several_materials(put, stock):
-    pieces, stock = put("a.csv", "length,material,qty\n50,oak,2\n40,,1\n40,pine,1\n"), put("t.csv", stock)
+    pieces, stock = (
+        put("a.csv", "length,material,qty\n50,oak,2\n40,,1\n40,pine,1\n"),
+        put("t.csv", stock),
+    )
     result = hybrid.solve(hybrid.read(pieces, bin_types=stock, allowed="material"))
     assert sorted(result.bin_types) == ["oak 100", "pine 200"] and not result.warnings
-    assert warned(hybrid.read(pieces, bin_types=stock, unmixed="material")) == [("unused", "--allowed")]
+    assert warned(hybrid.read(pieces, bin_types=stock, unmixed="material")) == [
+        ("unused", "--allowed")
+    ]
 
 
 def test_a_subtotal_stands_in_the_column_of_names(put):
-    assert items(put("a.csv", "qty,weight,name\n1,4,a\n1,3,b\n2,7,Subtotal\n1,2,c\n"))[0] == ["a", "b", "c"]
+    assert items(put("a.csv", "qty,weight,name\n1,4,a\n1,3,b\n2,7,Subtotal\n1,2,c\n"))[0] == [
+        "a",
+        "b",
+        "c",
+    ]

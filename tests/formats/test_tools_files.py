@@ -1,4 +1,6 @@
-"""What test runners, kubectl and docker write, cutting lists as they are typed, and published layouts."""
+"""What test runners, kubectl and docker write, cutting lists as they are typed, and published
+layouts.
+"""
 
 from decimal import Decimal
 
@@ -13,7 +15,9 @@ from hybrid import InputError
 
 @pytest.fixture
 def read(put):
-    return lambda text, **options: hybrid.read(put("file", text.replace("|", "\n") + "\n"), **options)
+    return lambda text, **options: hybrid.read(
+        put("file", text.replace("|", "\n") + "\n"), **options
+    )
 
 
 def items(instance):
@@ -21,7 +25,9 @@ def items(instance):
 
 
 def suite(name, *cases, more=""):
-    listed = "".join(f'<testcase classname="c" name="{title}" time="{time}"/>' for title, time in cases)
+    listed = "".join(
+        f'<testcase classname="c" name="{title}" time="{time}"/>' for title, time in cases
+    )
     return f'<testsuite name="{name}" {more}>{listed}</testsuite>'
 
 
@@ -36,7 +42,10 @@ def suite(name, *cases, more=""):
         ),
         (suite("s", ("TestA", 0), ("TestA/x", 2), ("TestA/y", 4)), [("c::TestA", 6)]),
         ('<testcase name="a" time="5"><testcase name="b" time="4"/></testcase>', [("a", 5)]),
-        ("|".join('<?xml version="1.0"?>' + suite(n, (n, 1)) for n in "ab"), [("c::a", 1), ("c::b", 1)]),
+        (
+            "|".join('<?xml version="1.0"?>' + suite(n, (n, 1)) for n in "ab"),
+            [("c::a", 1), ("c::b", 1)],
+        ),
     ],
 )
 def test_junit(read, text, expected):
@@ -44,7 +53,10 @@ def test_junit(read, text, expected):
 
 
 def test_cypress_names_a_file_before_its_suites(read):
-    parts = [suite("Root Suite", more=f'tests="0" file="{f}"') + suite(f, (f"{f}1", 1), (f"{f}2", 1)) for f in "xy"]
+    parts = [
+        suite("Root Suite", more=f'tests="0" file="{f}"') + suite(f, (f"{f}1", 1), (f"{f}2", 1))
+        for f in "xy"
+    ]
     instance = read(f"<testsuites>{''.join(parts)}</testsuites>", bins=2, together="file")
     assert list(instance.given["together"].values()) == [*"xxyy"]
 
@@ -54,9 +66,16 @@ def test_cypress_names_a_file_before_its_suites(read):
     [
         ("POD  CPU|a    1,250m|b    <none>|c    20m,30m", {"capacity": "2000m"}, [1250, 0, 50]),
         ("POD  MEMORY     NOTE|a    1Gi,512Mi|b    4Mi        new", {"capacity": "2Gi"}, [1536, 4]),
-        ("NAME  USE / LIMIT|a     5MiB / 2GiB|b     7MiB / 2GiB", {"weight_column": "USE / LIMIT", "bins": 1}, [5, 7]),
         (
-            "Name: n|Non-terminated Pods:|  Name  CPU Requests|  ----  ---|  a     5m (1%)|  b     0 (0%)|Events:",
+            "NAME  USE / LIMIT|a     5MiB / 2GiB|b     7MiB / 2GiB",
+            {"weight_column": "USE / LIMIT", "bins": 1},
+            [5, 7],
+        ),
+        (
+            (
+                "Name: n|Non-terminated Pods:|  Name  CPU Requests|  ----  ---|  a     5m (1%)|"
+                "  b     0 (0%)|Events:"
+            ),
             {"capacity": {"CPU Requests": "9m"}},
             [{"CPU Requests": 5}, {"CPU Requests": 0}],
         ),
@@ -122,7 +141,11 @@ def workbook(name, rows):
 @pytest.mark.parametrize("name", ["a.xlsx", "a.xls"])
 def test_times_of_a_workbook_do_not_wrap(put, name):
     rows = [["a", 0.9, 1], ["b", 0.95, 0.999999999], ["c", 0, 0.5], ["d", 0.99, 0], ["e", 1, 1.25]]
-    assert hybrid.read(workbook(name, rows), overlap=("from", "to")).conflicts == [("a", "b"), ("a", "d"), ("b", "d")]
+    assert hybrid.read(workbook(name, rows), overlap=("from", "to")).conflicts == [
+        ("a", "b"),
+        ("a", "d"),
+        ("b", "d"),
+    ]
     whole_day = hybrid.read(workbook(name, rows[1:2]), weight_column="to", capacity="30h")
     assert (whole_day.weights, whole_day.capacity) == ([24], 30)
     with pytest.raises(InputError, match="B2 holds a negative time"):
@@ -132,7 +155,9 @@ def test_times_of_a_workbook_do_not_wrap(put, name):
 def test_a_cell_of_excel_counts_an_emoji_twice(put):
     with pytest.raises(InputError, match="too long"):
         hybrid.write(hybrid.solve(hybrid.Instance({"\U0001f600" * 17_000: 1}, 1)), "a.xlsx")
-    hybrid.write(hybrid.solve(hybrid.Instance({"\U0001f600" * 9000 + k: 1 for k in "ab"}, 2)), "a.xlsx")
+    hybrid.write(
+        hybrid.solve(hybrid.Instance({"\U0001f600" * 9000 + k: 1 for k in "ab"}, 2)), "a.xlsx"
+    )
     cells = (cell.value for row in openpyxl.load_workbook("a.xlsx")["patterns"] for cell in row)
     assert 30_000 < max(len(str(cell).encode("utf-16-le")) // 2 for cell in cells) < 32_767
 

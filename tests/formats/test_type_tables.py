@@ -16,7 +16,12 @@ def read(put):
 
 @pytest.mark.parametrize(
     "items",
-    [LOADS, "name,weight\na,900 kg\nb,0.9 t\nc,900 kg\n", "weight,unit,qty\n900,kg,3\n", "weight,qty\nkg,\n900,3\n"],
+    [
+        LOADS,
+        "name,weight\na,900 kg\nb,0.9 t\nc,900 kg\n",
+        "weight,unit,qty\n900,kg,3\n",
+        "weight,qty\nkg,\n900,3\n",
+    ],
 )
 @pytest.mark.parametrize(
     "types",
@@ -34,7 +39,10 @@ def test_units_count_wherever_they_stand(read, items, types):
 
 def test_each_of_several_resources_has_its_own_column_of_units(read):
     types = "type,weight,unit,volume,volume unit,cost\nvan,1,t,2,m3,100\nlorry,3000,kg,2500,l,240\n"
-    assert hybrid.solve(read(types, "weight (kg),volume (l),qty\n900,1000,3\n", strict=True)).objective == 300
+    assert (
+        hybrid.solve(read(types, "weight (kg),volume (l),qty\n900,1000,3\n", strict=True)).objective
+        == 300
+    )
 
 
 @pytest.mark.parametrize(
@@ -78,7 +86,9 @@ def test_what_cannot_be_the_cost_of_a_bin_is_refused(cli, put, types, cause):
 )
 def test_rows_that_look_like_single_bins(read, types):
     assert warned(read(types)) == [("stock", "--each-once")]
-    assert [hybrid.solve(read(types, each_once=once, strict=True)).objective for once in (True, False)] == [2850, 2700]
+    assert [
+        hybrid.solve(read(types, each_once=once, strict=True)).objective for once in (True, False)
+    ] == [2850, 2700]
 
 
 def test_each_once_needs_types_with_no_counts(read):

@@ -14,8 +14,12 @@ FLAGS = ("--capacity", 9, "--apart", "kind")
 def test_python_gets_a_warning_and_strict_a_refusal(put):
     with pytest.warns(hybrid.ReadWarning) as caught:
         instance = hybrid.read(put("a.csv", ITEMS), capacity=9, apart="kind")
-    assert warned(instance) == [("value", "--apart")] and [entry.filename for entry in caught] == [__file__]
-    assert hybrid.solve(instance).warnings == instance.warnings and not set(instance.warnings) & set(instance.notes)
+    assert warned(instance) == [("value", "--apart")] and [entry.filename for entry in caught] == [
+        __file__
+    ]
+    assert hybrid.solve(instance).warnings == instance.warnings and not set(
+        instance.warnings
+    ) & set(instance.notes)
     with pytest.raises(hybrid.InputError, match=r"a\.csv: .*'acid\.'"):
         hybrid.read("a.csv", capacity=9, apart="kind", strict=True)
 
@@ -46,7 +50,10 @@ def test_a_sweep_records_warnings_or_refuses(cli, put):
     sweep = f'instances = ["{put("a.csv", ITEMS)}"]\n[read]\ncapacity = 9\napart = "kind"\n'
     assert "warning: a.csv" in cli("sweep", put("s.toml", sweep), "--out", "out").stderr
     assert json.loads(next(Path("out/records").iterdir()).read_text())["warnings"]
-    assert "1 failed" in cli("sweep", put("s.toml", sweep + "strict = true\n"), "--out", "strict").stdout
+    assert (
+        "1 failed"
+        in cli("sweep", put("s.toml", sweep + "strict = true\n"), "--out", "strict").stdout
+    )
 
 
 def test_a_plan_does_not_show_where_the_input_was_kept(cli, put):

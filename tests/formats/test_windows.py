@@ -16,7 +16,11 @@ from hybrid import InputError, Instance
 
 def meet(put, one, other, **options):
     """Whether two rows of start and end conflict."""
-    put("a.csv", "name;from;to\n" + "".join(f"{n};{a};{b}\n" for n, (a, b) in zip("ab", (one, other), strict=True)))
+    put(
+        "a.csv",
+        "name;from;to\n"
+        + "".join(f"{n};{a};{b}\n" for n, (a, b) in zip("ab", (one, other), strict=True)),
+    )
     return bool(hybrid.read("a.csv", overlap=("from", "to"), **options).conflicts)
 
 
@@ -27,7 +31,12 @@ def meet(put, one, other, **options):
         ("9:00", "10:00", "09:59:59.5", "25:00"),
         ("11am", "12:00 PM", "11:59 a.m.", "1 pm"),
         ("2026-02-27", "2026-03-01", "2026-02-28 23:59", "2026/3/2"),
-        ("2026-03-01T08:00Z", "2026-03-01T11:00:00+02:00", "2026-03-01 03:59-0500", "2026-03-01 10:00 UTC"),
+        (
+            "2026-03-01T08:00Z",
+            "2026-03-01T11:00:00+02:00",
+            "2026-03-01 03:59-0500",
+            "2026-03-01 10:00 UTC",
+        ),
         ("13/01/2026", "01/02/2026", "31/01/2026 9:00 pm", "02/02/2026"),
         ("01/13/2026", "02/01/2026", "01/31/2026", "02/02/2026"),
         ("02.01.2026", "01.02.2026", "03.01.2026", "02.02.2026"),
@@ -64,7 +73,10 @@ def test_what_is_unclear_is_refused(put, window, cause):
 
 def test_flags_settle_dates_and_decimals(put):
     windows = ("01/03/2026", "02/03/2026"), ("01/04/2026", "02/04/2026")
-    assert [meet(put, *windows, dates=order) for order in ("day-first", "month-first")] == [False, True]
+    assert [meet(put, *windows, dates=order) for order in ("day-first", "month-first")] == [
+        False,
+        True,
+    ]
     assert meet(put, ("1,5", "2,5"), ("2,25", "3"), decimal="comma")
 
 
@@ -75,7 +87,9 @@ def test_date_cells_of_a_workbook(put):
         for row, hours in enumerate([(0, 10), (10, 24), (23, 30)], 1):
             sheet.write(row, 0, f"job {row}")
             for column, hour in enumerate(hours, 1):
-                sheet.write_datetime(row, column, datetime(2026, 1, 2) + timedelta(hours=hour), style)
+                sheet.write_datetime(
+                    row, column, datetime(2026, 1, 2) + timedelta(hours=hour), style
+                )
     assert hybrid.read("a.xlsx", overlap=["from", "to"]).conflicts == [("job 2", "job 3")]
 
 
@@ -99,7 +113,10 @@ def test_python_values(moment):
 def test_conflicts_and_breaches_against_brute_force(put):
     for seed in range(60):
         rng = random.Random(seed)
-        windows = [sorted(rng.sample(range(12), 2)) if rng.random() < 0.9 else None for _ in range(rng.randint(1, 30))]
+        windows = [
+            sorted(rng.sample(range(12), 2)) if rng.random() < 0.9 else None
+            for _ in range(rng.randint(1, 30))
+        ]
         known = [(item, window) for item, window in enumerate(windows) if window]
         pairs = [(i, j) for (i, a), (j, b) in combinations(known, 2) if a[0] < b[1] and b[0] < a[1]]
         hybrid.write(Instance([1] * len(windows), 99, overlap=windows), "a.json")
@@ -127,7 +144,9 @@ def test_the_page_draws_each_bin_as_a_timeline(put):
 
 
 def test_the_page_says_where_a_timeline_starts_and_ends(tmp_path):
-    instance = hybrid.Instance({"a": 0, "b": 0}, overlap={"a": ("9:00", "10:30"), "b": ("10:00", "11:15")})
+    instance = hybrid.Instance(
+        {"a": 0, "b": 0}, overlap={"a": ("9:00", "10:30"), "b": ("10:00", "11:15")}
+    )
     hybrid.write(hybrid.solve(instance), tmp_path / "plan.html")
     assert "runs from 9:00 to 11:15" in (tmp_path / "plan.html").read_text()
 
@@ -157,19 +176,33 @@ def test_days(put, rows, met):
 
 
 def test_a_lone_date_column_is_used_where_nights_need_it(put):
-    text = "name,date,from,to|a,2030-01-01,22:00,06:00|b,2030-01-02,05:00,09:00|c,2030-01-01,05:00,09:00"
-    assert pairs(put, text) == "ab" and "--day" in hybrid.read("a.csv", overlap=("from", "to")).warnings[0]
+    text = (
+        "name,date,from,to|a,2030-01-01,22:00,06:00|b,2030-01-02,05:00,09:00|"
+        "c,2030-01-01,05:00,09:00"
+    )
+    assert (
+        pairs(put, text) == "ab"
+        and "--day" in hybrid.read("a.csv", overlap=("from", "to")).warnings[0]
+    )
 
 
 def test_ends(put):
-    text, columns = "name,first,last|a,2030-01-01,2030-01-03|b,2030-01-03,2030-01-04", ("first", "last")
-    assert [pairs(put, text, columns, ends=ends, strict=True) for ends in ("exclusive", "inclusive")] == ["", "ab"]
+    text, columns = (
+        "name,first,last|a,2030-01-01,2030-01-03|b,2030-01-03,2030-01-04",
+        ("first", "last"),
+    )
+    assert [
+        pairs(put, text, columns, ends=ends, strict=True) for ends in ("exclusive", "inclusive")
+    ] == ["", "ab"]
     assert pairs(put, text, columns) == "" and hybrid.read("a.csv", overlap=columns).warnings
     assert pairs(put, text + "|c,2030-01-04,2030-01-04", columns) == "ab bc"
 
 
 def test_within_and_open_ends(put):
-    assert pairs(put, "name,lane,from,to|a,x,0,5|b,y,0,5|c,X,4,|d,x,90,91", within="lane", strict=True) == "ac cd"
+    assert (
+        pairs(put, "name,lane,from,to|a,x,0,5|b,y,0,5|c,X,4,|d,x,90,91", within="lane", strict=True)
+        == "ac cd"
+    )
 
 
 @pytest.mark.parametrize(
@@ -181,9 +214,15 @@ def test_within_and_open_ends(put):
         ("name,from,nights|a,2030-01-01,3|b,2030-01-03,1|c,2030-01-04,2", ("from", "nights")),
         ("name,when|a,11-1pm|b,12:30pm to 1pm|c,13:00\u201314:00", ("when", "when")),
         ("name,when|a,MW 9:00-10:00|b,Wed 9:30-11:00|c,TR 9:00-10:00", ("when", "when")),
-        ("name,when|a,2030-01-01/2030-01-04|b,2030-01-03 - 2030-01-04|c,2030-01-04..2030-01-05", ("when", "when")),
+        (
+            "name,when|a,2030-01-01/2030-01-04|b,2030-01-03 - 2030-01-04|c,2030-01-04..2030-01-05",
+            ("when", "when"),
+        ),
         ("name,from,to|a,22:00,00:00|b,23:00,23:30|c,0:00,1:00", ("from", "to")),
-        ("name,d,t,end|a,2030-01-01,22:00,1:00|b,2030-01-02,0:30,2:00|c,2030-01-01,0:30,2:00", ("d+t", "end")),
+        (
+            "name,d,t,end|a,2030-01-01,22:00,1:00|b,2030-01-02,0:30,2:00|c,2030-01-01,0:30,2:00",
+            ("d+t", "end"),
+        ),
     ],
 )
 def test_lengths_and_ranges(put, text, columns):
@@ -194,7 +233,8 @@ def test_several_windows_of_an_item_against_brute_force():
     for seed in range(40):
         rng = random.Random(seed)
         windows = [
-            [(*sorted(rng.sample(range(9), 2)), rng.choice("xy")) for _ in range(rng.randint(1, 3))] for _ in range(6)
+            [(*sorted(rng.sample(range(9), 2)), rng.choice("xy")) for _ in range(rng.randint(1, 3))]
+            for _ in range(6)
         ]
         met = [
             (i, j)
@@ -206,4 +246,6 @@ def test_several_windows_of_an_item_against_brute_force():
         assert hybrid.solve(instance).num_bins == hybrid.solve(Instance([1] * 6, 6, met)).num_bins
         for i, j in met[:2]:
             with pytest.raises(hybrid.InvalidPacking):
-                hybrid.verify(instance, [[i, j], *([item] for item in range(6) if item not in (i, j))])
+                hybrid.verify(
+                    instance, [[i, j], *([item] for item in range(6) if item not in (i, j))]
+                )

@@ -20,14 +20,23 @@ def maximal_bins(problem):
     count = 0
     while enumeration.depth[0] >= 0:  # in slices, to test resuming
         count = list_bins(
-            problem, enumeration, ints(len(problem.capacities)), bins, count, int(enumeration.work[0]) + 3000
+            problem,
+            enumeration,
+            ints(len(problem.capacities)),
+            bins,
+            count,
+            int(enumeration.work[0]) + 3000,
         )
-    return sorted(tuple(sorted(items)) for items in Lists(bins.starts[: count + 1], bins.members).tolist())
+    return sorted(
+        tuple(sorted(items)) for items in Lists(bins.starts[: count + 1], bins.members).tolist()
+    )
 
 
 def maximal_by_brute_force(case):
     bins = set(case.bins())
-    return sorted(bins - {items[:at] + items[at + 1 :] for items in bins for at in range(len(items))})
+    return sorted(
+        bins - {items[:at] + items[at + 1 :] for items in bins for at in range(len(items))}
+    )
 
 
 @pytest.mark.parametrize("size", SIZES)
@@ -38,7 +47,9 @@ def test_matrix_operations(size):
     assert (matrix == matrix.T).all() and matrix.sum() == 2 * len(instance.conflicts)
     assert (degrees(problem.conflicts) == matrix.sum(axis=1)).all()
     chosen = np.random.default_rng(size).permutation(size)[: max(1, size - 1)]
-    assert (mask_of(selected(problem.conflicts, chosen), len(chosen)) == matrix[np.ix_(chosen, chosen)]).all()
+    assert (
+        mask_of(selected(problem.conflicts, chosen), len(chosen)) == matrix[np.ix_(chosen, chosen)]
+    ).all()
     heavy = (weights[:, None] + weights > problem.capacities[0]) & ~np.eye(size, dtype=bool)
     assert (mask_of(weight_extended(problem).conflicts, size) == matrix | heavy).all()
 
@@ -48,7 +59,9 @@ def test_first_fit(size):
     problem = problem_of(hybrid.generate(size, density=0.3, seed=size))
     case, bins, assignment = Case.of(problem), [[] for _ in range(size)], []
     for item in range(size):
-        assignment.append(next(index for index, items in enumerate(bins) if case.feasible([*items, item])))
+        assignment.append(
+            next(index for index, items in enumerate(bins) if case.feasible([*items, item]))
+        )
         bins[assignment[-1]].append(item)
     assert complete(problem)[0].tolist() == assignment
 

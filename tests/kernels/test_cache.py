@@ -31,10 +31,16 @@ print(degrees(np.array([[6], [1], [1]])).sum())
 
 @pytest.fixture
 def start(tmp_path):
-    shutil.copytree(Path(hybrid.__file__).parent, tmp_path / "hybrid", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(
+        Path(hybrid.__file__).parent,
+        tmp_path / "hybrid",
+        ignore=shutil.ignore_patterns("__pycache__"),
+    )
 
     def start(**variables):
-        env = {name: value for name, value in os.environ.items() if not name.endswith("_CACHE_DIR")} | variables
+        env = {
+            name: value for name, value in os.environ.items() if not name.endswith("_CACHE_DIR")
+        } | variables
         return subprocess.Popen(
             [sys.executable, "-c", SCRIPT], cwd=tmp_path, env=env, stdout=subprocess.PIPE, text=True
         )
@@ -59,7 +65,10 @@ def test_concurrent_compiling_a_damaged_cache_and_an_upgrade(start, tmp_path):
 
 def test_install_that_cannot_be_written(start, tmp_path):
     (tmp_path / "hybrid/kernels/__pycache__").write_text("a file in the way stops even root")
-    assert [answer(start(XDG_CACHE_HOME=str(tmp_path / "user"))) for _ in range(2)] == ["compiled 4", "4"]
+    assert [answer(start(XDG_CACHE_HOME=str(tmp_path / "user"))) for _ in range(2)] == [
+        "compiled 4",
+        "4",
+    ]
     blocked = str(tmp_path / "hybrid/kernels/__pycache__/x")
     assert answer(start(XDG_CACHE_HOME=blocked, TMPDIR=str(tmp_path))) == "compiled 4"
 
@@ -86,7 +95,9 @@ def test_a_read_only_cache_is_copied(tmp_path, monkeypatch):
     (cache.cache_folder("hybrid.kernels.rng") / "sub").mkdir()
     (cache.cache_folder("hybrid.kernels.rng") / "sub/kernel.nbc").write_text("code")
     writable = cache._writable
-    monkeypatch.setattr(cache, "_writable", lambda folder: folder.parent.name == "user" and writable(folder))
+    monkeypatch.setattr(
+        cache, "_writable", lambda folder: folder.parent.name == "user" and writable(folder)
+    )
     folder = cache.cache_folder("hybrid.kernels.rng")
     assert folder.parent.name == "user" and (folder / "sub/kernel.nbc").read_text() == "code"
 
@@ -121,7 +132,9 @@ def is_running(pid):
 def test_a_worker_fills_the_cache_and_ends_with_a_script_that_has_no_guard(tmp_path, ending):
     (tmp_path / "script.py").write_text(HELPED)
     env = os.environ | {"HYBRID_CACHE_DIR": str(tmp_path / "cache")}
-    done = subprocess.run([sys.executable, "script.py", ending], cwd=tmp_path, env=env, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "script.py", ending], cwd=tmp_path, env=env, capture_output=True, text=True
+    )
     pid, *ended = done.stdout.split()
     assert ended == ["True"] * (ending == "ordinary")
     while is_running(pid):
@@ -131,7 +144,9 @@ def test_a_worker_fills_the_cache_and_ends_with_a_script_that_has_no_guard(tmp_p
 
 def test_an_instance_without_wishes_needs_none_of_their_kernels(monkeypatch):
     called, call = set(), Kernel.__call__
-    monkeypatch.setattr(Kernel, "__call__", lambda self, *arguments: called.add(self) or call(self, *arguments))
+    monkeypatch.setattr(
+        Kernel, "__call__", lambda self, *arguments: called.add(self) or call(self, *arguments)
+    )
     for limits in ({}, {"bins": 60}):
         hybrid.solve(hard_instance().replace(**limits), work_limit=300_000_000)
     modules = {kernel.name.split(".")[-2] for kernel in (*called, *chain(*FOLLOWERS.values()))}

@@ -49,7 +49,9 @@ def output(script, cache):
 
 
 def test_plain_numba_takes_over_where_a_private_hook_is_missing(tmp_path):
-    assert output(PLAIN, tmp_path) == str(hybrid.solve(hybrid.Instance([6, 4, 5, 5], 10, [(0, 1)])).bins)
+    assert output(PLAIN, tmp_path) == str(
+        hybrid.solve(hybrid.Instance([6, 4, 5, 5], 10, [(0, 1)])).bins
+    )
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")

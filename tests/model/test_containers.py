@@ -26,7 +26,10 @@ def containers(ids, weighted, has_weights):
     for (a, b), weight in weighted.items():
         half[at[a], at[b]] = weight
     matrix, rows = half + half.T, [(*pair, w)[: 2 + has_weights] for pair, w in weighted.items()]
-    columns = {name: [row[k] for row in rows] for k, name in enumerate(["one", "other", "weight"][: 2 + has_weights])}
+    columns = {
+        name: [row[k] for row in rows]
+        for k, name in enumerate(["one", "other", "weight"][: 2 + has_weights])
+    }
     found = {
         "tuples": rows,
         "lists": [list(row) for row in rows],
@@ -60,16 +63,34 @@ def containers(ids, weighted, has_weights):
     }
     if not has_weights:
         later = {a: [b for one, b in pairs if one == a] for a in ids}
-        found |= {"dict": later, "series of lists": pd.Series(later), "frozensets": set(map(frozenset, pairs))}
-        found |= {"truths": matrix > 0, "listed truths": (matrix > 0).tolist(), "array": np.array(pairs)}
-        found |= {"column of lists": pl.Series(list(later.values())), "truth frame": pd.DataFrame(matrix > 0, ids, ids)}
+        found |= {
+            "dict": later,
+            "series of lists": pd.Series(later),
+            "frozensets": set(map(frozenset, pairs)),
+        }
+        found |= {
+            "truths": matrix > 0,
+            "listed truths": (matrix > 0).tolist(),
+            "array": np.array(pairs),
+        }
+        found |= {
+            "column of lists": pl.Series(list(later.values())),
+            "truth frame": pd.DataFrame(matrix > 0, ids, ids),
+        }
     return found
 
 
 def drawn(seed):
     rng = random.Random(seed)
     size = rng.choice([2, 3, 3, 4, 6])
-    ids = rng.choice([list(range(size)), rng.sample(range(size), size), list("abcdef"[:size]), [*range(1, size + 1)]])
+    ids = rng.choice(
+        [
+            list(range(size)),
+            rng.sample(range(size), size),
+            list("abcdef"[:size]),
+            [*range(1, size + 1)],
+        ]
+    )
     pairs = list(combinations(ids, 2))
     return rng, ids, rng.sample(pairs, rng.randint(1, len(pairs)))
 
@@ -97,7 +118,10 @@ def test_pairs(keyword, way):
                 assert len(ids) <= 3 or name in ("lazy", "column of lists"), (seed, name, error)
                 continue
             found = sorted((*sorted(row[:2]), *(row[2:] or [1])) for row in rows)
-            assert found == sorted((*sorted(pair), weight) for pair, weight in weighted.items()), (seed, name)
+            assert found == sorted((*sorted(pair), weight) for pair, weight in weighted.items()), (
+                seed,
+                name,
+            )
             accepted.add(name)
     assert accepted >= every.keys() - {"lazy"}
 
@@ -105,10 +129,24 @@ def test_pairs(keyword, way):
 def test_groups_and_categories_take_graphs_and_grids():
     graph, ids = nx.Graph([("a", "b"), ("b", "c")]), dict.fromkeys("abc", 1)
     grid = np.array([[1, 1, 0], [0, 1, 1]])
-    for groups in (graph, graph.edges, grid, grid > 0, sparse.csr_array(grid), pd.Series({"x": [*"ab"], "y": [*"bc"]})):
+    for groups in (
+        graph,
+        graph.edges,
+        grid,
+        grid > 0,
+        sparse.csr_array(grid),
+        pd.Series({"x": [*"ab"], "y": [*"bc"]}),
+    ):
         assert Instance(ids, 9, groups=groups).conflicts == [("a", "b"), ("b", "c")]
-    for rules in (graph.edges, nx.to_pandas_adjacency(graph), pa.table({"one": [*"ab"], "other": [*"bc"]})):
-        assert Instance([1, 1, 1], 9, category=[*"abc"], incompatible=rules).conflicts == [(0, 1), (1, 2)]
+    for rules in (
+        graph.edges,
+        nx.to_pandas_adjacency(graph),
+        pa.table({"one": [*"ab"], "other": [*"bc"]}),
+    ):
+        assert Instance([1, 1, 1], 9, category=[*"abc"], incompatible=rules).conflicts == [
+            (0, 1),
+            (1, 2),
+        ]
 
 
 def test_a_node_in_no_pair_is_an_item():
@@ -125,12 +163,17 @@ def test_weights_and_windows(seed):
     origin = datetime(2026, 3, 1)
     starts = [origin + timedelta(minutes=rng.randrange(90)) for _ in ids]
     lengths = [timedelta(minutes=rng.randint(1, 50)) for _ in ids]
-    ends = [None if rng.random() < 0.2 else start + length for start, length in zip(starts, lengths, strict=True)]
+    ends = [
+        None if rng.random() < 0.2 else start + length
+        for start, length in zip(starts, lengths, strict=True)
+    ]
     windows = list(zip(starts, ends, strict=True))
     plain = Instance(dict(zip(ids, lengths, strict=True)), "2h", overlap=windows)
     closed = [(start, end or datetime.max) for start, end in windows]
     meeting = [
-        (a, b) for (a, x), (b, y) in combinations(zip(ids, closed, strict=True), 2) if x[0] < y[1] and y[0] < x[1]
+        (a, b)
+        for (a, x), (b, y) in combinations(zip(ids, closed, strict=True), 2)
+        if x[0] < y[1] and y[0] < x[1]
     ]
     assert plain.conflicts == meeting
 

@@ -63,7 +63,10 @@ def test_edge_cases_are_solved(instance, bins):
 
 def test_decimals_come_back_exactly():
     instance = Instance({"a": "0.10", "b": 2.5, "c": 3}, Decimal("7.25"))
-    assert (instance.weights, instance.capacity) == ([Decimal("0.1"), Decimal("2.5"), 3], Decimal("7.25"))
+    assert (instance.weights, instance.capacity) == (
+        [Decimal("0.1"), Decimal("2.5"), 3],
+        Decimal("7.25"),
+    )
 
 
 def test_networkx_keeps_node_names():
@@ -77,14 +80,18 @@ def test_networkx_keeps_node_names():
 
 
 def test_together_refuses_contradictions():
-    with pytest.raises(InputError, match=r"'a' and 'b' must share a bin \(together\) but may not \(apart\)"):
+    with pytest.raises(
+        InputError, match=r"'a' and 'b' must share a bin \(together\) but may not \(apart\)"
+    ):
         Instance({"a": 1, "b": 1}, 9, together=["t", "t"], apart=["s", "s"])
     with pytest.raises(InputError, match="they weigh 10 and a bin holds 9"):
         Instance({"a": 5, "b": 5}, 9, together=["t", "t"])
 
 
 def test_verify_names_each_violation():
-    instance = Instance({"a": 6, "b": 6, "c": 1, "d": 1, "e": 1}, 10, [("a", "c")], together={"c": 1, "d": 1})
+    instance = Instance(
+        {"a": 6, "b": 6, "c": 1, "d": 1, "e": 1}, 10, [("a", "c")], together={"c": 1, "d": 1}
+    )
     with pytest.raises(InvalidPacking) as caught:
         hybrid.verify(instance, [["a", "b", "c"], ["d", "a", "zz"]])
     assert pickle.loads(pickle.dumps(caught.value)).violations == [
@@ -101,7 +108,10 @@ def test_verify_agrees_with_spelt_out_rules():
     outcomes = set()
     for seed in range(400):
         rng = random.Random(seed)
-        category, groups = [rng.choice("abc ") for _ in range(6)], [rng.sample(range(6), 2), rng.sample(range(6), 3)]
+        category, groups = (
+            [rng.choice("abc ") for _ in range(6)],
+            [rng.sample(range(6), 2), rng.sample(range(6), 3)],
+        )
         incompatible = [tuple(rng.choices("abc", k=2)) for _ in range(2)]
         instance = Instance([0] * 6, 1, groups=groups, category=category, incompatible=incompatible)
         pairs = {
@@ -113,7 +123,10 @@ def test_verify_agrees_with_spelt_out_rules():
         assert set(instance.conflicts) == pairs
         assignment = [rng.randrange(5) for _ in range(6)]
         try:
-            hybrid.verify(instance, [[item for item in range(6) if assignment[item] == index] for index in range(5)])
+            hybrid.verify(
+                instance,
+                [[item for item in range(6) if assignment[item] == index] for index in range(5)],
+            )
             valid = True
         except InvalidPacking:
             valid = False
@@ -123,8 +136,14 @@ def test_verify_agrees_with_spelt_out_rules():
 
 
 def test_params_check_themselves(put):
-    assert hybrid.Params.from_toml(put("p.toml", "tabu = false\nt = 3")) == hybrid.Params(tabu=False, t=3)
-    for text, message in (("tabuu = true", "did you mean 'tabu'"), ("t = 0", "from 1"), ("dive = 1", "true or false")):
+    assert hybrid.Params.from_toml(put("p.toml", "tabu = false\nt = 3")) == hybrid.Params(
+        tabu=False, t=3
+    )
+    for text, message in (
+        ("tabuu = true", "did you mean 'tabu'"),
+        ("t = 0", "from 1"),
+        ("dive = 1", "true or false"),
+    ):
         with pytest.raises(InputError, match=f"p.toml.*{message}"):
             hybrid.Params.from_toml(put("p.toml", text))
 
@@ -138,7 +157,9 @@ def test_public_surface_resolves_and_results_pickle():
 
 def test_python_is_told_of_keywords_and_the_command_line_of_flags(put, cli):
     put("a--b.csv", "name,weight\n--kerf,3\n")
-    with pytest.raises(hybrid.InputError, match=r"^a--b.csv: say what a bin holds with `capacity`$"):
+    with pytest.raises(
+        hybrid.InputError, match=r"^a--b.csv: say what a bin holds with `capacity`$"
+    ):
         hybrid.read("a--b.csv")
     with pytest.raises(hybrid.InputError, match="'--kerf'"):
         hybrid.read("a--b.csv", capacity=2)

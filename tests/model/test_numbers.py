@@ -16,9 +16,14 @@ def test_computed_floats_are_rounded_down_and_say_by_how_much():
     assert "rounded down to multiples of 1e-15" in instance.notes[0]
     over = Decimal(instance.notes[0].split()[-1])
     exact = [Decimal(str(weight)) for weight in weights]
-    assert all(0 <= given - used < Decimal("1e-15") for given, used in zip(exact, instance.weights, strict=True))
+    assert all(
+        0 <= given - used < Decimal("1e-15")
+        for given, used in zip(exact, instance.weights, strict=True)
+    )
     result = hybrid.solve(instance)
-    assert result.status == "optimal" and all(sum(exact[item] for item in items) <= 1 + over for items in result.bins)
+    assert result.status == "optimal" and all(
+        sum(exact[item] for item in items) <= 1 + over for items in result.bins
+    )
 
 
 @pytest.mark.parametrize("weights", [[1 / 6] * 600, [1 / 6, 5 / 6] * 100, [0.1 + 0.2, 0.7] * 100])
@@ -29,7 +34,9 @@ def test_rounding_lets_computed_shares_fill_a_bin(weights):
 def test_rounding_keeps_whatever_fitted():
     rng = random.Random(0)
     for _ in range(50):
-        weights = [Fraction(rng.randrange(1, 10**9), rng.randrange(10**9, 10**10)) for _ in range(8)]
+        weights = [
+            Fraction(rng.randrange(1, 10**9), rng.randrange(10**9, 10**10)) for _ in range(8)
+        ]
         instance = Instance(weights, sum(weights))
         assert instance.notes and sum(instance.weights) <= instance.capacity
 
@@ -50,13 +57,25 @@ def table(heading, cells):
 @pytest.mark.parametrize(
     ("heading", "cells", "capacity", "weights", "shown"),
     [
-        ("length", ["28 1/2", "28½", "28-3/4", "1/4", "3 ¹⁄₈"], "96", [28.5, 28.5, 28.75, 0.25, 3.125], "96"),
+        (
+            "length",
+            ["28 1/2", "28½", "28-3/4", "1/4", "3 ¹⁄₈"],
+            "96",
+            [28.5, 28.5, 28.75, 0.25, 3.125],
+            "96",
+        ),
         ("length", ['72.25"', "45.5″"], "240", [72.25, 45.5], '240"'),
         ("length", ["6' 2\"", "3'-4 1/2\"", "5'3", "11 in."], "8ft", [74, 40.5, 63, 11], '96"'),
         ("length", ["1.2 m", "85cm", "300 MM"], "6m", [1.2, 0.85, 0.3], "6 m"),
         ("length (mm)", [1250, "1,5 m"], "6 m", [1.25, 1.5], "6 m"),
         ("length_mm", [1250, 810], "6m", [1250, 810], "6000 mm"),
-        ("weight", ["500 g", "2 kg", "1 lb 8 oz", 0], "0.5t", [5e-4, 2e-3, 680.388555e-6, 0], "0.5 t"),
+        (
+            "weight",
+            ["500 g", "2 kg", "1 lb 8 oz", 0],
+            "0.5t",
+            [5e-4, 2e-3, 680.388555e-6, 0],
+            "0.5 t",
+        ),
         ("duration", ["1:30", "0:45"], "3:00", [90, 45], "3:00"),
         ("duration", ["1:30", "1h 15m", "45 min", "2h30"], "8h", [90, 75, 45, 150], "8:00"),
         ("duration (mm:ss)", ["3:45", "90s"], "1h", [225, 90], "60:00"),
@@ -103,5 +122,8 @@ def test_an_instance_takes_units_too():
 
 
 def test_a_plan_keeps_the_cells_as_typed(put):
-    hybrid.write(hybrid.solve(hybrid.read(table("memory", ["2Gi", "256Mi"]), capacity="8Gi")), put("p.csv", ""))
+    hybrid.write(
+        hybrid.solve(hybrid.read(table("memory", ["2Gi", "256Mi"]), capacity="8Gi")),
+        put("p.csv", ""),
+    )
     assert hybrid.read("p.csv", capacity="8Gi").weights == [2, Decimal("0.25")]

@@ -14,7 +14,9 @@ from hybrid.model.instances.instance import encoded_of
 ROWS = [[6, 1], [6, 1], [1, 6], [1, 6], [3, 3]]
 RECORDS = [{"cpu": cpu, "memory": memory} for cpu, memory in ROWS]
 NAMED = {"cpu": 8, "memory": 8}
-TABLE = "pod,memory,cpu\n" + "".join(f"p{n},{memory},{cpu}\n" for n, (cpu, memory) in enumerate(ROWS))
+TABLE = "pod,memory,cpu\n" + "".join(
+    f"p{n},{memory},{cpu}\n" for n, (cpu, memory) in enumerate(ROWS)
+)
 
 
 @pytest.mark.parametrize(
@@ -37,7 +39,11 @@ def test_every_way_to_give_several_resources(put, make):
     instance = make(put)
     assert [list(w.values() if isinstance(w, dict) else w) for w in instance.weights] == ROWS
     result = hybrid.solve(instance)
-    assert (result.num_bins, result.status, type(result.loads[0])) == (3, "optimal", type(instance.capacity))
+    assert (result.num_bins, result.status, type(result.loads[0])) == (
+        3,
+        "optimal",
+        type(instance.capacity),
+    )
     for name in ("plan.json", "plan.csv", "plan.xlsx"):
         hybrid.write(result, name)
         assert hybrid.read_solution(instance, name) == result.bins
@@ -50,10 +56,16 @@ def test_every_way_to_give_several_resources(put, make):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: hybrid.read(RECORDS, capacity={"cpu": 8, "disk": 8}), "no column 'disk' for `capacity`"),
+        (
+            lambda: hybrid.read(RECORDS, capacity={"cpu": 8, "disk": 8}),
+            "no column 'disk' for `capacity`",
+        ),
         (lambda: Instance(RECORDS, NAMED | {"disk": 1}), "no item has the resource 'disk'"),
         (lambda: Instance(RECORDS, {"cpu": 8}), "needs 'memory', which has no capacity"),
-        (lambda: Instance(RECORDS, {"cpu": 8, "memory": 5}), "item '2' needs 6 of 'memory' and a bin holds 5"),
+        (
+            lambda: Instance(RECORDS, {"cpu": 8, "memory": 5}),
+            "item '2' needs 6 of 'memory' and a bin holds 5",
+        ),
         (lambda: Instance(ROWS, 8), "has several weights"),
         (lambda: Instance([[1, 2], [1]], [8, 8]), "item '1' has 1 weights for 2 resources"),
         (lambda: Instance(ROWS, [8, 8], together=[1, 1, 2, 3, 4]), "weigh 12 of 'resource 1'"),
@@ -71,10 +83,28 @@ def test_bad_resources_are_refused_by_name(make, message):
 
 def test_each_resource_has_its_own_unit_and_the_binding_one_is_named(cli, put):
     put("a.csv", "pod,cpu,memory,replicas\napi,500m,3Gi,4\nlog,100m,256Mi,2\n")
-    done = cli("solve", "a.csv", "--capacity", "cpu=4", "--capacity", "memory=8Gi", "-o", "p.csv", "-o", "p.html")
-    assert "at capacity cpu 4 cores, memory 8 Gi" in done.stdout and "Binding resource: memory, 78%" in done.stdout
+    done = cli(
+        "solve",
+        "a.csv",
+        "--capacity",
+        "cpu=4",
+        "--capacity",
+        "memory=8Gi",
+        "-o",
+        "p.csv",
+        "-o",
+        "p.html",
+    )
+    assert (
+        "at capacity cpu 4 cores, memory 8 Gi" in done.stdout
+        and "Binding resource: memory, 78%" in done.stdout
+    )
     assert "the items need 12.5 Gi of 'memory'" in done.stdout
-    assert Path("p.csv").read_text().startswith("pod,cpu,memory,replicas,bin,bin_load_cpu,bin_load_memory")
+    assert (
+        Path("p.csv")
+        .read_text()
+        .startswith("pod,cpu,memory,replicas,bin,bin_load_cpu,bin_load_memory")
+    )
     assert "memory 6.5 Gi" in Path("p.html").read_text()
 
 
@@ -115,13 +145,19 @@ def test_kerf_and_caps_with_their_certificates(put, instance, bins):
 
 def test_loads_leave_out_the_kerf_and_plain_files_stay_at_version_1():
     result = hybrid.solve(Instance([4, 5], 10, kerf=0.5))
-    assert (result.loads, result.to_dict()["version"], result.to_dict()["kerf"]) == ([9], 2, Decimal("0.5"))
+    assert (result.loads, result.to_dict()["version"], result.to_dict()["kerf"]) == (
+        [9],
+        2,
+        Decimal("0.5"),
+    )
     plain = hybrid.solve(Instance([4, 5], 10))
     assert plain.to_dict()["version"] == plain.certificate()["version"] == 1
 
 
 def test_resources_that_cannot_bind_are_dropped():
-    instance = Instance([[5, 1, 10, 3], [6, 1, 11, 1], [4, 1, 8, 3]], [10, 9, 20, 4], items_per_bin=2)
+    instance = Instance(
+        [[5, 1, 10, 3], [6, 1, 11, 1], [4, 1, 8, 3]], [10, 9, 20, 4], items_per_bin=2
+    )
     assert sorted(rows_for(encoded_of(instance).merged()).ignored) == [1, 2, 4]
 
 
@@ -134,5 +170,8 @@ def test_sweeps_and_replay_take_several_resources(cli, put):
     put("a.csv", TABLE)
     text = "instances = ['a.csv']\n[read]\ncapacity = {cpu = 8, memory = 8}\nitems_per_bin = 2\n"
     text += "[[generate]]\nitems = 20\nresources = 3\nkerf = 1\n[grid]\nreduce_q = [0, 2]\n"
-    assert "4 run now, 0 already done, 0 failed" in cli("sweep", put("s.toml", text), "--out", "out").stdout
+    assert (
+        "4 run now, 0 already done, 0 failed"
+        in cli("sweep", put("s.toml", text), "--out", "out").stdout
+    )
     assert cli("replay", "out").stdout.count("identical") == 4

@@ -32,14 +32,20 @@ def random_rules(rng):
         return {name: rng.choice("xyz") for name in rng.sample(IDS, 3)}
 
     rules = {keyword: values() for keyword in ("apart", "unmixed", "together", "pinned")}
-    rules |= {"conflicts": [tuple(rng.sample(IDS, 2))], "groups": [rng.sample(IDS, 3)], "items_per_bin": 3}
+    rules |= {
+        "conflicts": [tuple(rng.sample(IDS, 2))],
+        "groups": [rng.sample(IDS, 3)],
+        "items_per_bin": 3,
+    }
     return dict(rng.sample(sorted(rules.items()), 2))
 
 
 def is_allowed(rules, bin_of):
     def pairs(keyword):
         values = rules.get(keyword, {})
-        return {(values[a] == values[b], bin_of[a] == bin_of[b]) for a, b in combinations(values, 2)}
+        return {
+            (values[a] == values[b], bin_of[a] == bin_of[b]) for a, b in combinations(values, 2)
+        }
 
     lists = [*rules.get("conflicts", []), *rules.get("groups", [])]
     return (
@@ -62,7 +68,12 @@ def partitions(names):
 
 def passes(instance, bin_of):
     try:
-        return hybrid.verify(instance, [[n for n in IDS if bin_of[n] == b] for b in set(bin_of.values())]) or True
+        return (
+            hybrid.verify(
+                instance, [[n for n in IDS if bin_of[n] == b] for b in set(bin_of.values())]
+            )
+            or True
+        )
     except InvalidPacking:
         return False
 
@@ -92,8 +103,16 @@ def test_all_that_was_given_can_be_read_back():
     instance = Instance(**EVERYTHING)
     assert instance.given.keys() == EVERYTHING.keys()
     assert instance.given["unmixed"] == EVERYTHING["unmixed"]
-    for same in (Instance(**instance.given), pickle.loads(pickle.dumps(instance)), instance.replace()):
-        assert (same.given, same.weights, same.conflicts) == (instance.given, instance.weights, instance.conflicts)
+    for same in (
+        Instance(**instance.given),
+        pickle.loads(pickle.dumps(instance)),
+        instance.replace(),
+    ):
+        assert (same.given, same.weights, same.conflicts) == (
+            instance.given,
+            instance.weights,
+            instance.conflicts,
+        )
 
 
 def test_a_stored_instance_keeps_its_units_and_rules(put):
@@ -102,8 +121,13 @@ def test_a_stored_instance_keeps_its_units_and_rules(put):
     stored = hybrid.read("stored.json")
     assert stored.given.keys() == EVERYTHING.keys()
     assert stored.given["pinned"] == {"b": "rack 1"}
-    assert str(hybrid.solve(stored)).splitlines()[1:] == str(hybrid.solve(instance)).splitlines()[1:]
-    assert hybrid.read("stored.json", capacity="5000mm").capacity == instance.replace(capacity="5m").capacity
+    assert (
+        str(hybrid.solve(stored)).splitlines()[1:] == str(hybrid.solve(instance)).splitlines()[1:]
+    )
+    assert (
+        hybrid.read("stored.json", capacity="5000mm").capacity
+        == instance.replace(capacity="5m").capacity
+    )
 
 
 def test_replace_changes_a_copy():

@@ -25,7 +25,9 @@ from hybrid import InputError
 )
 def test_units_are_settled_by_their_company(heading, weights, capacity, shares):
     instance = hybrid.read({heading: weights}, capacity=capacity)
-    assert [Decimal(weight) / instance.capacity for weight in instance.weights] == list(map(Decimal, shares))
+    assert [Decimal(weight) / instance.capacity for weight in instance.weights] == list(
+        map(Decimal, shares)
+    )
 
 
 @pytest.mark.parametrize("weights", [["512", "2Gi"], ["2097152"]])
@@ -48,12 +50,14 @@ def test_a_target_is_written_as_the_weights_are(cli, put, table, capacity, met, 
     rows = [table, *zip(*table.values(), strict=True)]
     file = put("a.csv", "".join(",".join(map(str, row)) + "\n" for row in rows))
     flags = [
-        word for part in ([capacity] if isinstance(capacity, str) else capacity or []) for word in ("--capacity", part)
+        word
+        for part in ([capacity] if isinstance(capacity, str) else capacity or [])
+        for word in ("--capacity", part)
     ]
-    assert [cli("solve", file, "--bins", 2, *flags, "--target", target).returncode for target in (met, missed)] == [
-        0,
-        1,
-    ]
+    assert [
+        cli("solve", file, "--bins", 2, *flags, "--target", target).returncode
+        for target in (met, missed)
+    ] == [0, 1]
 
 
 def test_a_target_in_python():

@@ -34,13 +34,17 @@ def test_a_long_list_ends_with_the_answer(cli, put):
 
 
 def test_rows_under_a_rule_keep_their_number(cli, put):
-    done = cli("solve", put("a.csv", "length,alloy\n5,x\n5,y\n"), "--capacity", 10, "--unmixed", "alloy")
+    done = cli(
+        "solve", put("a.csv", "length,alloy\n5,x\n5,y\n"), "--capacity", 10, "--unmixed", "alloy"
+    )
     assert "#1 (5)" in done.stdout and "#2 (5)" in done.stdout
 
 
 @pytest.mark.parametrize("flags", ["", "--items-per-bin 2", "--bins 2"])
 def test_no_weights_are_spoken_of_where_there_are_none(cli, put, flags):
-    done = cli("solve", "--conflicts", put("a.csv", "ann,bo\nbo,cy\ncy,di\ndi,ed\n"), *flags.split())
+    done = cli(
+        "solve", "--conflicts", put("a.csv", "ann,bo\nbo,cy\ncy,di\ndi,ed\n"), *flags.split()
+    )
     assert "ann" in done.stdout
     assert [word for word in ("capacity", "load", "weigh", "heavy") if word in done.stdout] == []
 
@@ -53,12 +57,19 @@ def test_an_unproven_plan_says_what_is_open():
 
 def test_patterns_account_for_every_bin():
     for case in mixed_cases(60):
-        result = hybrid.solve(hybrid.Instance(case.weights, case.capacity, quantities=[3] * case.size))
-        assert sorted(label for pattern in result.patterns for label in pattern["labels"]) == result.labels
+        result = hybrid.solve(
+            hybrid.Instance(case.weights, case.capacity, quantities=[3] * case.size)
+        )
+        assert (
+            sorted(label for pattern in result.patterns for label in pattern["labels"])
+            == result.labels
+        )
         for pattern in result.patterns:
             assert pattern["count"] == len(pattern["labels"])
             for label in pattern["labels"]:
-                assert sorted(case.weights[item] for item in result.bins[label - 1]) == sorted(pattern["weights"])
+                assert sorted(case.weights[item] for item in result.bins[label - 1]) == sorted(
+                    pattern["weights"]
+                )
                 assert result.loads[label - 1] == pattern["load"]
 
 
@@ -79,18 +90,25 @@ def test_patterns_in_python_json_and_excel(tmp_path):
     assert json.loads(result.to_json())["patterns"] == result.patterns
     hybrid.write(result, tmp_path / "plan.xlsx")
     sheet = openpyxl.load_workbook(tmp_path / "plan.xlsx")["patterns"]
-    assert [row[:6] for row in sheet.values][1:] == [(3, "=leg x2", 90, 8, "bar", 2), (1, "=leg", 45, 55, "bar", 2)]
+    assert [row[:6] for row in sheet.values][1:] == [
+        (3, "=leg x2", 90, 8, "bar", 2),
+        (1, "=leg", 45, 55, "bar", 2),
+    ]
     assert sheet["B2"].data_type == "s"
 
 
 @pytest.mark.parametrize("name", typer.main.get_command(app).commands)
 def test_help_has_every_flag_and_an_example_that_parses(cli, name):
     command, text = typer.main.get_command(app).commands[name], cli(name, "--help").stdout
-    assert all(flag in text for option in command.params for flag in option.opts if flag.startswith("-"))
+    assert all(
+        flag in text for option in command.params for flag in option.opts if flag.startswith("-")
+    )
     words = shlex.split(text.split("Example:")[1])
     command.make_context(name, words[words.index(name) + 1 :])
     if name == "solve":
-        headings = [line[:-1] for line in text.splitlines() if line.endswith(":") and line[0] != " "]
+        headings = [
+            line[:-1] for line in text.splitlines() if line.endswith(":") and line[0] != " "
+        ]
         assert headings[1:] == [
             "The problem",
             "The rules",

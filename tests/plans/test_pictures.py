@@ -35,11 +35,16 @@ def test_the_page_is_self_contained_and_keeps_text(tmp_path, copies):
 
 
 def test_a_notebook_shows_the_plan_with_text_kept_and_no_script():
-    instance = hybrid.Instance(dict.fromkeys(NAMES, 5), 10, category=NAMES[::-1], incompatible=[NAMES[:2]])
+    instance = hybrid.Instance(
+        dict.fromkeys(NAMES, 5), 10, category=NAMES[::-1], incompatible=[NAMES[:2]]
+    )
     view = Page(pickle.loads(pickle.dumps(hybrid.solve(instance)))._repr_html_())
     assert all(name in view.text for name in NAMES) and "2 bins (optimal)" in view.text
     assert "script" not in view.tags and "onload" not in view.attributes
-    assert "Not shown here: 20 bins" in hybrid.solve(hybrid.Instance(range(51, 101), 100))._repr_html_()
+    assert (
+        "Not shown here: 20 bins"
+        in hybrid.solve(hybrid.Instance(range(51, 101), 100))._repr_html_()
+    )
     none = hybrid.Instance([2, 2], bin_types=[{"capacity": 3, "count": 1}])
     assert "No plan exists" in hybrid.solve(none)._repr_html_()
 
@@ -51,7 +56,11 @@ def test_the_page_states_the_rules_and_letters_the_categories(cli, put):
     assert cli("solve", "items.csv", *flags.split()).returncode == 0
     text = Page(Path("plan.html").read_text()).text
     assert "never share a bin: Oxidiser and flammable" in text and "same order share a bin" in text
-    assert "Colours show the hazard: AOxidiser Bflammable" in text and "Bfuel" in text and "40.0%" in text
+    assert (
+        "Colours show the hazard: AOxidiser Bflammable" in text
+        and "Bfuel" in text
+        and "40.0%" in text
+    )
     assert "columns used" in text
 
 

@@ -19,21 +19,32 @@ from tests.reference import Case, mixed_cases
 
 def stated(form, case, rng):
     """The case's items, with dense conflicts in one form and now and then a few in another."""
-    keywords = {"conflicts": [pair for pair in case.pairs if rng.random() < 0.1] * (rng.random() < 0.3)}
+    keywords = {
+        "conflicts": [pair for pair in case.pairs if rng.random() < 0.1] * (rng.random() < 0.3)
+    }
     if form == "pairs":
-        keywords["conflicts"] = [pair for pair in combinations(range(case.size), 2) if rng.random() < 0.7] * 2
+        keywords["conflicts"] = [
+            pair for pair in combinations(range(case.size), 2) if rng.random() < 0.7
+        ] * 2
     elif form == "classes":
         keywords["category"] = [rng.randrange(5) for _ in case.weights]
-        keywords["incompatible"] = [pair for pair in combinations_with_replacement(range(5), 2) if rng.random() < 0.7]
+        keywords["incompatible"] = [
+            pair for pair in combinations_with_replacement(range(5), 2) if rng.random() < 0.7
+        ]
     else:
         windows = [sorted(rng.sample(range(12), 2)) for _ in case.weights]
-        keywords["overlap"] = [window if at == 0 or rng.random() < 0.97 else None for at, window in enumerate(windows)]
+        keywords["overlap"] = [
+            window if at == 0 or rng.random() < 0.97 else None for at, window in enumerate(windows)
+        ]
     instance = hybrid.Instance(case.weights, case.capacity, **keywords)
     return instance, Case(case.weights, case.capacity, set(instance.conflicts))
 
 
 def instances(form, count):
-    return (stated(form, case, random.Random(seed)) for seed, case in enumerate(mixed_cases(count, 6, 11)))
+    return (
+        stated(form, case, random.Random(seed))
+        for seed, case in enumerate(mixed_cases(count, 6, 11))
+    )
 
 
 @pytest.fixture(autouse=True)
@@ -48,7 +59,9 @@ def test_fixed_bins_keep_the_optimum(form, strengthened):
     for instance, case in instances(form, 300):
         graph, best = graph_of(instance._encoded.merged()), case.optimum()
         params = hybrid.Params(matrix_limit=1, strengthened=strengthened)
-        rest = finish(reduce_in_batches(graph, classes_of(graph) if form == "classes" else None, params))[0]
+        rest = finish(
+            reduce_in_batches(graph, classes_of(graph) if form == "classes" else None, params)
+        )[0]
         assert case.valid(rest.lift(np.arange(rest.problem.size)))
         assert rest.num_fixed + case.optimum(rest.representatives().tolist()) == best
         fired.update(rest.counts())
@@ -62,7 +75,10 @@ def test_a_tightened_target_loses_no_better_packing(form):
     refuted = 0
     for instance, case in instances(form, 200):
         graph, best = graph_of(instance._encoded.merged()), case.optimum()
-        classes, params = classes_of(graph) if form == "classes" else None, hybrid.Params(matrix_limit=1)
+        classes, params = (
+            classes_of(graph) if form == "classes" else None,
+            hybrid.Params(matrix_limit=1),
+        )
         rest = finish(reduce_in_batches(graph, classes, params, ceiling=best + 1))[0]
         assert rest.num_fixed + case.optimum(rest.representatives().tolist()) == best
         refuted += finish(reduce_in_batches(graph, classes, params, ceiling=best))[0] is None
@@ -73,7 +89,9 @@ def test_a_tightened_target_loses_no_better_packing(form):
 def test_certificates_cover_the_fixings(form):
     fixed = 0
     for instance, case in instances(form, 100):
-        result = hybrid.solve(instance, work_limit=10**7, matrix_limit=1, construct=False, split=False)
+        result = hybrid.solve(
+            instance, work_limit=10**7, matrix_limit=1, construct=False, split=False
+        )
         certificate = result.certificate()
         assert result.lower_bound <= case.optimum() <= result.num_bins
         assert hybrid.check_certificate(instance, certificate).bound == result.certified_bound
@@ -105,6 +123,8 @@ def test_threshold_graphs_and_no_others_get_windows():
         if has_windows(graph):
             starts, ends = graph.windows
             pairs = combinations(range(case.size), 2)
-            assert {(a, b) for a, b in pairs if starts[a] < ends[b] and starts[b] < ends[a]} == case.pairs
+            assert {
+                (a, b) for a, b in pairs if starts[a] < ends[b] and starts[b] < ends[a]
+            } == case.pairs
         verdicts[has_windows(graph), bool(case.pairs)] += 1
     assert min(verdicts.values()) > 30

@@ -13,7 +13,10 @@ def test_an_only_completion_keeps_every_packing_within_the_target():
         weights = []
         for _ in range(3):
             cuts = sorted(rng.sample(range(1, 60), rng.randint(2, 3)))
-            weights += [end - start for start, end in zip([0, *cuts], [*cuts, 60 - rng.randint(0, 1)], strict=True)]
+            weights += [
+                end - start
+                for start, end in zip([0, *cuts], [*cuts, 60 - rng.randint(0, 1)], strict=True)
+            ]
         weights = sorted(filter(None, weights), reverse=True)
         least = 60 - (180 - sum(weights))
         for item in range(3):

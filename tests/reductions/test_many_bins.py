@@ -28,10 +28,14 @@ def categorised(count):
     for seed, case in enumerate(mixed_cases(count, 4, 10)):
         rng = random.Random(seed)
         density = rng.choice([0.4, 0.8])
-        rules = [pair for pair in combinations_with_replacement(range(4), 2) if rng.random() < density]
+        rules = [
+            pair for pair in combinations_with_replacement(range(4), 2) if rng.random() < density
+        ]
         pairs = [pair for pair in case.pairs if rng.random() < 0.2]
         category = [rng.randrange(4) for _ in case.weights]
-        instance = hybrid.Instance(case.weights, case.capacity, pairs, category=category, incompatible=rules)
+        instance = hybrid.Instance(
+            case.weights, case.capacity, pairs, category=category, incompatible=rules
+        )
         yield instance, Case(case.weights, case.capacity, set(instance.conflicts))
 
 
@@ -41,7 +45,9 @@ def test_the_crown_rule_keeps_the_optimum():
         reduction = hybrid.reduce(case.instance(), "crown")
         assert reduction.exact and all(map(case.feasible, reduction.fixed_bins))
         assert len(reduction.fixed_bins) + case.optimum(reduction.residual.ids) == case.optimum()
-        several += len(reduction.fixed_bins) > len(hybrid.reduce(case.instance(), "icfr").fixed_bins)
+        several += len(reduction.fixed_bins) > len(
+            hybrid.reduce(case.instance(), "icfr").fixed_bins
+        )
     assert several > 100
 
 
@@ -59,7 +65,9 @@ def test_crowns_and_parts_of_classes_keep_the_optimum():
         parts = class_parts(classes).tolist()
         assert sum(map(case.optimum, parts)) == best
         assignment = hybrid.solve(instance, work_limit=1)._assignment
-        if rest := finish(packed_crown(graph, class_companions(graph, classes), class_clique(classes), assignment))[0]:
+        if rest := finish(
+            packed_crown(graph, class_companions(graph, classes), class_clique(classes), assignment)
+        )[0]:
             assert rest.num_fixed + case.optimum(rest.representatives().tolist()) == best
         seen.update(crown=rest is not None, split=len(parts) > 1)
     assert min(seen.values()) > 100
@@ -71,18 +79,23 @@ def test_windows_on_lists_keep_the_optimum():
         rng = random.Random(seed)
         weights = [rng.randint(1, 7) for _ in range(rng.randint(2, 8))]
         windows = [
-            sorted(rng.sample(range(7), 2)) if at == 0 or rng.random() < 0.9 else None for at in range(len(weights))
+            sorted(rng.sample(range(7), 2)) if at == 0 or rng.random() < 0.9 else None
+            for at in range(len(weights))
         ]
         instance = hybrid.Instance(weights, 10, [(0, 1)] * (seed % 2), overlap=windows)
         case = Case(weights, 10, set(instance.conflicts))
         best, graph = case.optimum(), graph_of(instance._encoded.merged())
         assignment = hybrid.solve(instance, work_limit=1, matrix_limit=1)._assignment
-        if rest := finish(packed_crown(graph, window_companions(graph), window_clique(graph), assignment))[0]:
+        if rest := finish(
+            packed_crown(graph, window_companions(graph), window_clique(graph), assignment)
+        )[0]:
             assert rest.num_fixed + case.optimum(rest.representatives().tolist()) == best, seed
             crowns += 1
         result = hybrid.solve(instance, work_limit=10**6, matrix_limit=1)
         assert result.lower_bound <= best <= result.num_bins, seed
-        assert hybrid.check_certificate(instance, result.certificate()).bound == result.certified_bound, seed
+        assert (
+            hybrid.check_certificate(instance, result.certificate()).bound == result.certified_bound
+        ), seed
     assert crowns > 50
 
 
@@ -131,15 +144,22 @@ def test_forged_crowns_and_parts_prove_nothing_false():
         count = rng.randint(1, 3)
         bins = [items[at : rng.randint(count, case.size) : count] for at in range(count)]
         whole = {"reductions": [], "bound": {"kind": "clique", "clique": []}}
-        parts = [{"items": part, "reductions": [], "bound": {"kind": "clique", "clique": part[:1]}} for part in bins]
+        parts = [
+            {"items": part, "reductions": [], "bound": {"kind": "clique", "clique": part[:1]}}
+            for part in bins
+        ]
         honest = hybrid.solve(instance, matrix_limit=1, work_limit=1).certificate()
         for evidence in (
             whole | {"reductions": [{"rule": "crown", "items": items[:count], "bins": bins}]},
             whole | {"bound": {"kind": "parts", "parts": parts}},
         ):
-            verdict = hybrid.check_certificate(instance, copy.deepcopy(honest) | evidence | {"certified_bound": count})
+            verdict = hybrid.check_certificate(
+                instance, copy.deepcopy(honest) | evidence | {"certified_bound": count}
+            )
             verdicts[verdict.status] += 1
-            assert not verdict or all(not case.feasible(pair) for pair in combinations(items[:count], 2))
+            assert not verdict or all(
+                not case.feasible(pair) for pair in combinations(items[:count], 2)
+            )
             if verdict and evidence["reductions"]:
                 rest = set(items) - {item for members in bins for item in members}
                 assert count + case.optimum(rest) == case.optimum()
@@ -159,7 +179,10 @@ def test_the_exact_colouring_search_finds_and_proves_the_optimum(monkeypatch, tu
 
 def test_a_graph_that_needs_more_than_its_clique():
     assert hybrid.solve(mycielski(5), columns=False, work_limit=10**9).status == "optimal"
-    assert hybrid.solve(mycielski(5), columns=False, backtracking=False, work_limit=10**8).status == "feasible"
+    assert (
+        hybrid.solve(mycielski(5), columns=False, backtracking=False, work_limit=10**8).status
+        == "feasible"
+    )
 
 
 def test_the_clique_search_is_exact():
@@ -191,12 +214,21 @@ def test_distinct_weights_get_a_bound_from_a_grid():
 @pytest.mark.parametrize("switch", ["crown", "split", "peel"])
 def test_each_rule_has_a_switch(switch):
     threshold = hybrid.generate(120, conflicts="threshold", density=0.5)
-    materials = hybrid.Instance([34 + at % 9 for at in range(98)], 100, unmixed=[at % 2 for at in range(98)])
-    tailed = hybrid.Instance.from_networkx(networkx.disjoint_union(networkx.cycle_graph(7), networkx.path_graph(9)))
+    materials = hybrid.Instance(
+        [34 + at % 9 for at in range(98)], 100, unmixed=[at % 2 for at in range(98)]
+    )
+    tailed = hybrid.Instance.from_networkx(
+        networkx.disjoint_union(networkx.cycle_graph(7), networkx.path_graph(9))
+    )
     instance = {"crown": threshold, "split": materials, "peel": tailed}[switch]
 
     def used(**settings):
-        others = {"dominance": False, "icfr": False, "crown": switch == "crown", "backtracking": False}
+        others = {
+            "dominance": False,
+            "icfr": False,
+            "crown": switch == "crown",
+            "backtracking": False,
+        }
         certificate = hybrid.solve(instance, work_limit=10**9, **others | settings).certificate()
         rules = {step["rule"] for step in certificate["reductions"]}
         return switch in rules or certificate["bound"]["kind"] == "parts"

@@ -7,7 +7,11 @@ from hybrid.search import repacking
 from tests.objectives import instance_for
 from tests.reference import hard_instance
 
-SMALL = {"wish_annealing.most_cells": 8000, "wish_annealing.released": 12, "wish_annealing.trial_every": 1}
+SMALL = {
+    "wish_annealing.most_cells": 8000,
+    "wish_annealing.released": 12,
+    "wish_annealing.trial_every": 1,
+}
 
 
 @pytest.mark.parametrize("objective", ["bins", "cost", "value", "penalty", "moves"])
@@ -19,13 +23,19 @@ def test_the_reductions_fire_on_released_items(objective, monkeypatch):
         return residual
 
     monkeypatch.setattr(repacking, "_reduce", watched)
-    instance = hard_instance() if objective == "bins" else instance_for(objective, 300, seed=0, conflicts=20)
+    instance = (
+        hard_instance()
+        if objective == "bins"
+        else instance_for(objective, 300, seed=0, conflicts=20)
+    )
     result = hybrid.solve(instance, work_limit=2 * 10**8, columns=False, tuning=SMALL)
     assert sum(residual.num_fixed for residual in fixed) > 0
     assert sum(result.fixed["retriggered"].values()) > 0
 
 
-@pytest.mark.parametrize(("objective", "source"), [("value", "one more item"), ("moves", "wishes as rules")])
+@pytest.mark.parametrize(
+    ("objective", "source"), [("value", "one more item"), ("moves", "wishes as rules")]
+)
 def test_a_trial_of_the_released_items_improves_the_plan(objective, source):
     instance = instance_for(objective, 300, seed=0) if objective == "value" else chains()
     lazy = {
@@ -34,7 +44,10 @@ def test_a_trial_of_the_released_items_improves_the_plan(objective, source):
         "value_annealing.on": False,
     }
     result = hybrid.solve(
-        instance, work_limit=10**8, columns=False, tuning=SMALL | lazy | {"hardened_trials.on": False}
+        instance,
+        work_limit=10**8,
+        columns=False,
+        tuning=SMALL | lazy | {"hardened_trials.on": False},
     )
     assert any(source in point.source for point in result.trace)
 

@@ -77,9 +77,13 @@ def test_sparse_fit_is_valid_however_few_its_probes(probes, monkeypatch):
             "incompatible": [(0, 1), (2, 1)],
             "apart": rng.integers(0, 90, 200),
         }
-        encoded = encoded_of(hybrid.Instance(rng.integers(0, 9, 200), 20, rng.integers(0, 200, (30, 2)), **rules))
+        encoded = encoded_of(
+            hybrid.Instance(rng.integers(0, 9, 200), 20, rng.integers(0, 200, (30, 2)), **rules)
+        )
         for rule in (FIRST, WORST):
-            assignment, _ = finish(sparse.fit(graph_of(encoded), rng.permutation(200), rule, opened=5))
+            assignment, _ = finish(
+                sparse.fit(graph_of(encoded), rng.permutation(200), rule, opened=5)
+            )
             assert check_assignment(encoded, assignment) is None
 
 
@@ -94,7 +98,11 @@ def test_neighbourhoods_improve_a_large_instance():
 def test_spreading_beats_first_fit_on_several_resources(matrix_limit):
     rng = np.random.default_rng(0)
     weights = (rng.lognormal(0, 1, (2000, 6)) * 100).astype(int)
-    rules = {"apart": rng.integers(0, 400, 2000), "category": rng.integers(0, 99, 2000), "incompatible": [(0, 1)]}
+    rules = {
+        "apart": rng.integers(0, 400, 2000),
+        "category": rng.integers(0, 99, 2000),
+        "incompatible": [(0, 1)],
+    }
     instance = hybrid.Instance(weights, [12_000] * 6, rng.integers(0, 2000, (3000, 2)), **rules)
     result = hybrid.solve(instance, work_limit=10**9, matrix_limit=matrix_limit)
     assert (result.status, result.trace[-1].source) == ("optimal", "levelling")

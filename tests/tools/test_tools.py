@@ -13,7 +13,10 @@ ROOT = Path(__file__).parents[2]
 
 def test_converters():
     assert list(carter("01 02\n02 \n"))[1:] == [("S1", "01"), ("S1", "02"), ("S2", "02")]
-    model = "2  0 10  1 10   1  0 0 30 40 25 35 0   2  1 0  1 1 0   2  0 12 10 1000  1 7 3 5   0  1 10 100"
+    model = (
+        "2  0 10  1 10   1  0 0 30 40 25 35 0   2  1 0  1 1 0   2  0 12 10 1000  1 7 3 5   0  "
+        "1 10 100"
+    )
     assert list(roadef(model))[1:] == [("p0", 12, "s0"), ("p1", 7, "s1")]
     keywords = packingsolver("ID,X,COPIES\n0,4,3\n", "ID,X,COST,COPIES\n0,10,7,1\n1,5,4.5,3\n")
     assert hybrid.solve(hybrid.Instance(**keywords)).objective == 11.5
@@ -21,8 +24,16 @@ def test_converters():
 
 def test_a_peer_is_run_and_checked(monkeypatch):
     monkeypatch.chdir(ROOT)
-    assert run_peer(sys.executable, "ffd", hybrid.Instance([3, 7, 3, 4], 10, [(0, 3)]), 1, 60).objective == 2
-    assert run_peer(sys.executable, "packingsolver", hybrid.Instance([3, 4], 10, [(0, 1)]), 1, 60) is None
+    assert (
+        run_peer(
+            sys.executable, "ffd", hybrid.Instance([3, 7, 3, 4], 10, [(0, 3)]), 1, 60
+        ).objective
+        == 2
+    )
+    assert (
+        run_peer(sys.executable, "packingsolver", hybrid.Instance([3, 4], 10, [(0, 1)]), 1, 60)
+        is None
+    )
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "runs").glob("*.toml")), ids=lambda path: path.name)

@@ -37,7 +37,9 @@ class Tuning(Settings, name="beliefs", on="columns dive", share="column_share"):
 
 
 class BeliefDive:
-    def __init__(self, board: Board[Problem], prices: Floats, params: Params, rng: np.random.Generator) -> None:
+    def __init__(
+        self, board: Board[Problem], prices: Floats, params: Params, rng: np.random.Generator
+    ) -> None:
         self.board = board
         self.params = params
         self.rng = rng
@@ -46,21 +48,36 @@ class BeliefDive:
         self.root: Lists | None = None
         self.descents = 0
 
-    def _list(self, problem: Problem, prices: Floats, sharpness: float, most: int) -> Routine[Lists | None]:
+    def _list(
+        self, problem: Problem, prices: Floats, sharpness: float, most: int
+    ) -> Routine[Lists | None]:
         floor = int(ONE_BIN * (1 - Tuning.reach / sharpness))
         budget = Tuning.listing_work * problem.size**2
-        return (yield from ValuableBins(problem, integer_prices(prices), floor, most, self.rng).sample(budget))
+        return (
+            yield from ValuableBins(problem, integer_prices(prices), floor, most, self.rng).sample(
+                budget
+            )
+        )
 
     def prepare(self) -> Routine[bool]:
-        """List the bins of the whole, and let the beliefs correct the prices. False if that takes too long."""
+        """List the bins of the whole, and let the beliefs correct the prices.
+
+        False if that takes too long.
+        """
         node, prices = self.path[0]
         self.root = yield from self._list(
-            node.problem, prices, Tuning.first_sharpness, 8 * Tuning.bins_per_item * node.problem.size
+            node.problem,
+            prices,
+            Tuning.first_sharpness,
+            8 * Tuning.bins_per_item * node.problem.size,
         )
         if self.root is None or not self.root.length:
             return False
         decimation = Decimation(
-            self._best_of(self.root, prices, Tuning.first_sharpness), prices, Tuning.first_sharpness, self.rng
+            self._best_of(self.root, prices, Tuning.first_sharpness),
+            prices,
+            Tuning.first_sharpness,
+            self.rng,
         )
         yield from decimation.settle()
         self.path[0] = node, decimation.implied_prices()
@@ -85,7 +102,11 @@ class BeliefDive:
             bins = (
                 self.root
                 if len(path) == 1
-                else (yield from self._list(node.problem, prices, sharpness, 2 * Tuning.bins_per_item * size))
+                else (
+                    yield from self._list(
+                        node.problem, prices, sharpness, 2 * Tuning.bins_per_item * size
+                    )
+                )
             )
             if bins is None or not bins.length:
                 break

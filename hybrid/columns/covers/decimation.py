@@ -1,6 +1,7 @@
 """Choose listed bins one after another, each time those that belief propagation finds likeliest.
 
-The LP's answer is a corner, and says little of how many packings hold a bin. The beliefs estimate just that.
+The LP's answer is a corner, and says little of how many packings hold a bin. The beliefs estimate
+just that.
 """
 
 from copy import copy
@@ -29,10 +30,17 @@ class Tuning(Settings, name="decimation"):
 
 
 class Decimation:
-    """A bin's merit falls with what it lacks of being worth 1, the faster the greater `sharpness` is."""
+    """A bin's merit falls with what it lacks of being worth 1, the faster the greater `sharpness`
+    is.
+    """
 
     def __init__(
-        self, bins: Lists, prices: Floats, sharpness: float, rng: np.random.Generator, momentum: float = 0.0
+        self,
+        bins: Lists,
+        prices: Floats,
+        sharpness: float,
+        rng: np.random.Generator,
+        momentum: float = 0.0,
     ) -> None:
         self.momentum = momentum
         self.bins = bins
@@ -58,7 +66,9 @@ class Decimation:
     def copy(self) -> "Decimation":
         twin = copy(self)
         twin.assignment = self.assignment.copy()
-        twin.beliefs = self.beliefs._replace(**{name: getattr(self.beliefs, name).copy() for name in _CHANGING})
+        twin.beliefs = self.beliefs._replace(
+            **{name: getattr(self.beliefs, name).copy() for name in _CHANGING}
+        )
         return twin
 
     def going_on_with(self, bins: Lists) -> "Decimation":
@@ -82,14 +92,20 @@ class Decimation:
         yield from self._sweep(sweeps or Tuning.first_sweeps)
 
     def implied_prices(self) -> Floats:
-        """Those under which the same beliefs would need no messages. An item with few good bins gets dearer."""
+        """Those under which the same beliefs would need no messages.
+
+        An item with few good bins gets dearer.
+        """
         return np.clip(self.prices - np.log(self.beliefs.totals) / self.sharpness, 0, 1)
 
     def alive(self) -> Ints:
         return self.beliefs.alive[: self.beliefs.num_alive[0]]
 
     def descend(
-        self, items_left: int, sweeps: int = Tuning.sweeps, items_per_choice: int = Tuning.items_per_choice
+        self,
+        items_left: int,
+        sweeps: int = Tuning.sweeps,
+        items_per_choice: int = Tuning.items_per_choice,
     ) -> Routine[None]:
         """Until no more than so many items are left, or no listed bin is."""
         covered = self.beliefs.covered
@@ -98,7 +114,9 @@ class Decimation:
             odds = self.beliefs.odds[alive]
             count = 1 + left // items_per_choice
             best = np.argpartition(-odds, min(len(alive) - 1, 3 * count))[: 3 * count + 1]
-            chances = odds[best] / (1 + odds[best]) * (1 + Tuning.noise * self.rng.random(len(best)))
+            chances = (
+                odds[best] / (1 + odds[best]) * (1 + Tuning.noise * self.rng.random(len(best)))
+            )
             for bin_ in alive[best[np.argsort(-chances)[:count]]].tolist():
                 if not covered[items := self.bins.at(bin_)].any():
                     covered[items] = 1

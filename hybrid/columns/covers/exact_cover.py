@@ -1,6 +1,9 @@
-"""Where the bound leaves little slack, few bins can be in a packing that meets it. List them all, and search those.
+"""Where the bound leaves little slack, few bins can be in a packing that meets it.
 
-If no bin is worth more than M, then k bins lack exactly kM less the sum of the prices, and none can lack more.
+List them all, and search those.
+
+If no bin is worth more than M, then k bins lack exactly kM less the sum of the prices, and none can
+lack more.
 """
 
 from itertools import count
@@ -40,11 +43,13 @@ class Tuning(Settings, name="exact_cover", on="columns dive", share="column_shar
     fork_items: int = 90  # the fewest that are left there
     tail_work: int = 2  # of the endings, against 1 for their start
     first_sweeps: int = 14  # for the messages to settle
-    more_sweeps: int = 2  # after a step, for each descent that has failed; a tight clique is felt only slowly
+    # After a step, for each descent that has failed; a tight clique is felt only slowly.
+    more_sweeps: int = 2
     most_sweeps: int = 20  # after a step
     momentum: float = 0.55  # of the messages; with more they swing
     sample_per_item: int = 25  # bins that the first descent starts from; later ones get more
-    early_share: float = 0.3  # of a snug cover, since the overflow search is often done before the list is
+    # Of a snug cover, since the overflow search is often done before the list is.
+    early_share: float = 0.3
     early_work: int = 24  # for each pair of items, after which the cover has its full share
     items_per_choice: int = 50  # one more bin is chosen in a step for so many items left
     end_items: int = 45  # are left to the exact search at the end of a descent
@@ -66,7 +71,9 @@ def slack_of(prices: Prices, bins: int) -> int:
 
 
 class ExactCover:
-    def __init__(self, board: Board[Problem], prices: Prices, bins: Lists, rng: np.random.Generator) -> None:
+    def __init__(
+        self, board: Board[Problem], prices: Prices, bins: Lists, rng: np.random.Generator
+    ) -> None:
         self.board = board
         self.prices = prices
         self.rng = rng
@@ -78,7 +85,9 @@ class ExactCover:
         self.costs = costs[order]
 
     @classmethod
-    def listed(cls, board: Board[Problem], prices: Prices, rng: np.random.Generator) -> Routine["ExactCover | None"]:
+    def listed(
+        cls, board: Board[Problem], prices: Prices, rng: np.random.Generator
+    ) -> Routine["ExactCover | None"]:
         """None if the bins are too many."""
         slack, target = slack_of(prices, board.bound), board.bound
         if not 0 <= slack <= Tuning.most_slack * prices.most:
@@ -99,7 +108,11 @@ class ExactCover:
         whole = new_cover_search(ragged(self.bins), self.costs, self.slack, ints(size))
         tree = self._tree()
         for turn in count():
-            spent = (yield from counted(self._descend(turn)))[1] if size > Tuning.end_items else Tuning.end_work
+            spent = (
+                (yield from counted(self._descend(turn)))[1]
+                if size > Tuning.end_items
+                else Tuning.end_work
+            )
             budget = max(Tuning.end_work, int(spent * self._pace(turn)))
             outcome = yield from self._search(whole, ints(size, fill=-1), budget)
             if outcome == OPEN and tree is not None:
@@ -116,31 +129,58 @@ class ExactCover:
         is_short = 0 < self.bins.length <= Tuning.tree_bins_per_item * self.board.problem.size
         if not is_short or self.slack <= Tuning.least_tree_slack * self.prices.most:
             return None
-        return ListedTree(self.bins, self.costs, self.slack, self.target, self.prices.of_item, self.rng)
+        return ListedTree(
+            self.bins, self.costs, self.slack, self.target, self.prices.of_item, self.rng
+        )
 
     def _pace(self, turn: int) -> float:
-        """Of the exact search, against the descents. Where they keep failing, there may be nothing to find."""
-        return min(Tuning.most_pace, (1 + turn) / 3) if self.board.problem.size <= Tuning.few_items else 0.2
+        """Of the exact search, against the descents.
+
+        Where they keep failing, there may be nothing to find.
+        """
+        return (
+            min(Tuning.most_pace, (1 + turn) / 3)
+            if self.board.problem.size <= Tuning.few_items
+            else 0.2
+        )
 
     def _descend(self, turn: int) -> Task:
-        """The first steps cost most and the last ones fail most, so one start gets several endings."""
+        """The first steps cost most and the last ones fail most, so one start gets several
+        endings.
+        """
         low, high = Tuning.sharpness
-        sharpness = low * (high / low) ** self.rng.random() * self.target * self.prices.most / max(1, self.slack)
+        sharpness = (
+            low
+            * (high / low) ** self.rng.random()
+            * self.target
+            * self.prices.most
+            / max(1, self.slack)
+        )
         sample, sweeps, momentum = self.bins, 1, 0.0
-        if is_snug(self.board):  # the bins are then many and all as good, and only the conflicts tell them apart
-            sample, momentum = self._sample(Tuning.sample_per_item * (1 + turn) ** 2), Tuning.momentum
+        # The bins are then many and all as good, and only the conflicts tell them apart.
+        if is_snug(self.board):
+            sample, momentum = (
+                self._sample(Tuning.sample_per_item * (1 + turn) ** 2),
+                Tuning.momentum,
+            )
             sweeps = min(Tuning.most_sweeps, 1 + Tuning.more_sweeps * turn)
-        start = Decimation(sample, self.prices.of_item / self.prices.most, min(1e9, sharpness), self.rng, momentum)
+        start = Decimation(
+            sample, self.prices.of_item / self.prices.most, min(1e9, sharpness), self.rng, momentum
+        )
         fork = max(Tuning.fork_items, int(Tuning.fork_share * self.board.problem.size))
         _, settling = yield from counted(start.settle(Tuning.first_sweeps))
         _, descending = yield from counted(start.descend(fork, sweeps, Tuning.items_per_choice))
-        left = np.flatnonzero(np.add.reduceat(start.beliefs.covered[self.bins.members], self.bins.starts[:-1]) == 0)
+        left = np.flatnonzero(
+            np.add.reduceat(start.beliefs.covered[self.bins.members], self.bins.starts[:-1]) == 0
+        )
         yield work.restricting_list(len(self.bins.members))
         decimation = start.going_on_with(self.bins.take(left))
         yield from decimation.settle(Tuning.first_sweeps)
         credit = Tuning.tail_work * (settling + descending)
         while credit > 0:
-            credit -= (yield from counted(self._finish(decimation.copy(), self.costs[left], sweeps + 1)))[1]
+            credit -= (
+                yield from counted(self._finish(decimation.copy(), self.costs[left], sweeps + 1))
+            )[1]
 
     def _sample(self, per_item: int) -> Lists:
         """The bins of an item that has few, and about so many for each of the others."""
@@ -174,7 +214,10 @@ class ExactCover:
 
 
 class CoverSearches:
-    """An exact cover for each new bound or better set of prices. One that does not end soon loses its share."""
+    """An exact cover for each new bound or better set of prices.
+
+    One that does not end soon loses its share.
+    """
 
     def __init__(self, board: Board[Problem], rng: np.random.Generator) -> None:
         self.board = board
@@ -190,16 +233,25 @@ class CoverSearches:
             return Tuning.early_share
         if board.prices is None:
             patience = min(patience, Tuning.early_patience * board.problem.size**2)
-        return (1 if has_large_bins(board) else Tuning.first_share) / (1 + self.tally.spent / patience) ** 2
+        return (1 if has_large_bins(board) else Tuning.first_share) / (
+            1 + self.tally.spent / patience
+        ) ** 2
 
     def _prices(self) -> Prices:
-        """The LP's, unless simple ones are as good: its corner solutions leave many items without a price."""
-        return max([*self.simple, *filter(None, [self.board.prices])], key=lambda prices: round(prices.bins, 6))
+        """The LP's, unless simple ones are as good: its corner solutions leave many items without a
+        price.
+        """
+        return max(
+            [*self.simple, *filter(None, [self.board.prices])],
+            key=lambda prices: round(prices.bins, 6),
+        )
 
     def _count_items(self) -> Task:
         """Add the prices under which every item is worth the same."""
         ones = np.full(self.board.problem.size, ONE_BIN // self.board.problem.size)
-        priced = yield from Pricer(self.board.problem, self.rng).price(ones, Tuning.large_bin_work, insist=True)
+        priced = yield from Pricer(self.board.problem, self.rng).price(
+            ones, Tuning.large_bin_work, insist=True
+        )
         self.simple.append(Prices(ones, priced.most))
 
     def run(self) -> Task:
@@ -208,7 +260,9 @@ class CoverSearches:
     def _run(self) -> Task:
         board = self.board
         tried = None
-        if board.problem.size > (Tuning.most_in_large_bins if has_large_bins(board) else Tuning.most_items):
+        if board.problem.size > (
+            Tuning.most_in_large_bins if has_large_bins(board) else Tuning.most_items
+        ):
             return
         if is_loose(board):
             yield from self._count_items()
@@ -224,5 +278,7 @@ class CoverSearches:
                 self.tally = Tally()
                 for spent in self.tally.count(exact.run()):
                     yield spent
-                    if board.bound > exact.target or (board.prices is not known and self._prices().bins > prices.bins):
+                    if board.bound > exact.target or (
+                        board.prices is not known and self._prices().bins > prices.bins
+                    ):
                         break

@@ -1,4 +1,7 @@
-"""Branch on pairs of items among listed bins. Nothing is priced, so a node costs a few dual simplex iterations."""
+"""Branch on pairs of items among listed bins.
+
+Nothing is priced, so a node costs a few dual simplex iterations.
+"""
 
 from typing import NamedTuple
 
@@ -14,7 +17,8 @@ from hybrid.model.arrays import Lists
 
 UNIT = 2**30  # the slack is scaled to about this, so that duals lose little by rounding
 NOISE = 0.1
-RESTART_NODES = 25  # times the Luby sequence; a wrong choice near the root is otherwise never undone
+# Times the Luby sequence; a wrong choice near the root is otherwise never undone.
+RESTART_NODES = 25
 
 
 class Node(NamedTuple):
@@ -23,10 +27,18 @@ class Node(NamedTuple):
 
 
 class ListedTree:
-    """A depth-first search for at most `target` bins that hold each item once, and cost no more than the slack."""
+    """A depth-first search for at most `target` bins that hold each item once, and cost no more
+    than the slack.
+    """
 
     def __init__(
-        self, bins: Lists, costs: Ints, slack: int, target: int, prices: Ints, rng: np.random.Generator
+        self,
+        bins: Lists,
+        costs: Ints,
+        slack: int,
+        target: int,
+        prices: Ints,
+        rng: np.random.Generator,
     ) -> None:
         factor = max(1, UNIT // max(1, slack))
         divisor = max(1, slack // UNIT)
@@ -76,7 +88,10 @@ class ListedTree:
         return False
 
     def _affordable(self, allowed: Mask, duals: Floats) -> Mask:
-        """A cover costs the sum of any duals plus its bins' reduced costs. This is exact, whatever the LP returned."""
+        """A cover costs the sum of any duals plus its bins' reduced costs.
+
+        This is exact, whatever the LP returned.
+        """
         whole = (duals * UNIT).astype(np.int64)
         reduced = self.costs - np.add.reduceat(whole[self.bins.members], self.bins.starts[:-1])
         least = int(reduced.min(where=allowed, initial=0))
@@ -88,20 +103,34 @@ class ListedTree:
         return len(chosen) <= self.target and bool((counts == 1).all())
 
     def _children(self, allowed: Mask, amounts: Floats) -> list[Node]:
-        """Keep apart, or put together, two dear items that the LP joins by about a half. None if no pair splits it."""
+        """Keep apart, or put together, two dear items that the LP joins by about a half.
+
+        None if no pair splits it.
+        """
         size = len(self.prices)
         used = np.flatnonzero((amounts > FRACTIONAL) & allowed)
         ones, others, shares = joined_pairs(self.bins.take(used), amounts[used])
-        pairs, pair_of = np.unique(np.minimum(ones, others) * size + np.maximum(ones, others), return_inverse=True)
+        pairs, pair_of = np.unique(
+            np.minimum(ones, others) * size + np.maximum(ones, others), return_inverse=True
+        )
         joined = np.bincount(pair_of, shares)
         balance = np.minimum(joined, 1 - joined)
         if not (balance > FRACTIONAL).any():
             return []
         cheaper = np.minimum(self.prices[pairs // size], self.prices[pairs % size])
-        score = (balance > FRACTIONAL) * balance * (1 + cheaper) * (1 + NOISE * self.rng.random(len(pairs)))
+        score = (
+            (balance > FRACTIONAL)
+            * balance
+            * (1 + cheaper)
+            * (1 + NOISE * self.rng.random(len(pairs)))
+        )
         held = np.zeros(self.bins.length, np.int8)
         for item in divmod(int(pairs[np.argmax(score)]), size):
             held[self.holders.at(item)] += 1
         apart = allowed & (held != 2)
         together = allowed & (held != 1)
-        return [] if np.array_equal(together, allowed) else [Node(apart, self.lp.basis()), Node(together)]
+        return (
+            []
+            if np.array_equal(together, allowed)
+            else [Node(apart, self.lp.basis()), Node(together)]
+        )

@@ -16,13 +16,17 @@ PILOT_ITEMS = 300  # with fewer there is no such run
 
 
 class ValuableBins:
-    def __init__(self, problem: Problem, prices: Ints, floor: int, most: int, rng: np.random.Generator) -> None:
+    def __init__(
+        self, problem: Problem, prices: Ints, floor: int, most: int, rng: np.random.Generator
+    ) -> None:
         self.pricer = Pricer(problem, rng)
         self.pricing = self.pricer.pricing_problem(prices)
         self.floor = floor
         self.rng = rng
         levels = self.pricer.levels
-        self.space = Ragged(ints(most + 1), np.empty(min(levels, ITEMS_PER_BIN) * most + levels, np.int64))
+        self.space = Ragged(
+            ints(most + 1), np.empty(min(levels, ITEMS_PER_BIN) * most + levels, np.int64)
+        )
 
     def every_one(self, budget: int) -> Routine[Lists | None]:
         """None if they are too many, or take too long."""
@@ -30,7 +34,10 @@ class ValuableBins:
         return self._found(search) if (yield from self._go_on(search, budget)) else None
 
     def sample(self, budget: int) -> Routine[Lists | None]:
-        """The best that there is space for, of as large a random part as the budget allows. None if that is tiny."""
+        """The best that there is space for, of as large a random part as the budget allows.
+
+        None if that is tiny.
+        """
         sampled = ALL_PAIRS
         if self.pricer.problem.size >= PILOT_ITEMS:
             pilot = yield from self._start(PILOT)
@@ -42,7 +49,9 @@ class ValuableBins:
 
     def _start(self, sampled: int) -> Routine[PricingSearch]:
         size = self.pricer.problem.size
-        search = self.pricer.new_search()._replace(listed=self.space, sampled=sampled, rng=stream(self.rng))
+        search = self.pricer.new_search()._replace(
+            listed=self.space, sampled=sampled, rng=stream(self.rng)
+        )
         search.open[0] = full_bitset(size)
         search.best_value[0] = self.floor - 1
         yield work.pricing_setup(size, self.pricing.table.size, reordered=not self.pricer.nested)

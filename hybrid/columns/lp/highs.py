@@ -38,7 +38,9 @@ class Columns(NamedTuple):
 
 
 def release_highs() -> None:
-    """A thread's first run fixes HiGHS's thread count, and a caller's own model that asked for another would fail."""
+    """A thread's first run fixes HiGHS's thread count, and a caller's own model that asked for
+    another would fail.
+    """
     if vars(_this_thread).pop("used", False):
         import highspy
 
@@ -50,7 +52,12 @@ def _new_highs(demands: Floats, **options: Any) -> Any:
 
     highs = highspy.Highs()
     _this_thread.used = True
-    for name, value in {"output_flag": False, "presolve": "off", "parallel": "off", **options}.items():
+    for name, value in {
+        "output_flag": False,
+        "presolve": "off",
+        "parallel": "off",
+        **options,
+    }.items():
         highs.setOptionValue(name, value)
     rows = len(demands)
     none = np.zeros(0, np.int32)
@@ -60,13 +67,21 @@ def _new_highs(demands: Floats, **options: Any) -> Any:
 
 def _add_columns(highs: Any, columns: Columns) -> None:
     rows, count = columns.rows, columns.rows.length
-    matrix = rows.starts[:-1].astype(np.int32), rows.members.astype(np.int32), columns.entries.astype(float)
-    highs.addCols(count, columns.costs, np.zeros(count), np.full(count, np.inf), len(rows.members), *matrix)
+    matrix = (
+        rows.starts[:-1].astype(np.int32),
+        rows.members.astype(np.int32),
+        columns.entries.astype(float),
+    )
+    highs.addCols(
+        count, columns.costs, np.zeros(count), np.full(count, np.inf), len(rows.members), *matrix
+    )
 
 
 def _allow(highs: Any, usable: Mask, before: Mask, first: int = 0) -> None:
     columns = np.flatnonzero(usable != before).astype(np.int32)
-    highs.changeColsBounds(len(columns), first + columns, np.zeros(len(columns)), np.where(usable[columns], np.inf, 0))
+    highs.changeColsBounds(
+        len(columns), first + columns, np.zeros(len(columns)), np.where(usable[columns], np.inf, 0)
+    )
 
 
 def _run(highs: Any, columns: int, each: int) -> Routine[None]:
@@ -83,16 +98,24 @@ def _run(highs: Any, columns: int, each: int) -> Routine[None]:
 
 def _solution(highs: Any) -> tuple[Floats, Floats]:
     solution = highs.getSolution()
-    return np.fmax(solution.col_value, 0.0), np.fmax(solution.row_dual, 0.0)  # fmax also clears a NaN
+    # Fmax also clears a NaN.
+    return np.fmax(solution.col_value, 0.0), np.fmax(solution.row_dual, 0.0)
 
 
-def cheapest_cover(entries: Floats, demand: float, costs: Floats, most: Ints) -> tuple[Floats, Floats] | None:
-    """The amounts and duals of a small dense LP, in which each row must reach `demand`. None if none can."""
+def cheapest_cover(
+    entries: Floats, demand: float, costs: Floats, most: Ints
+) -> tuple[Floats, Floats] | None:
+    """The amounts and duals of a small dense LP, in which each row must reach `demand`.
+
+    None if none can.
+    """
     rows, count = entries.shape
     highs = _new_highs(np.full(rows, demand), solver="simplex")
     every_row = Lists.sized(np.full(count, rows), np.tile(np.arange(rows), count))
     _add_columns(highs, Columns(every_row, entries.T.ravel().clip(max=_LARGEST_ENTRY), costs))
-    highs.changeColsBounds(count, np.arange(count, dtype=np.int32), np.zeros(count), most.astype(float))
+    highs.changeColsBounds(
+        count, np.arange(count, dtype=np.int32), np.zeros(count), most.astype(float)
+    )
     highs.run()
     return _solution(highs) if highs.getModelStatus().name == "kOptimal" else None
 
@@ -105,10 +128,15 @@ class Simplex:
 
     def __init__(self, rows: int, stocks: int = 0) -> None:
         self.demands = np.ones(rows)
-        self.highs = _new_highs(self.demands, solver="simplex", simplex_strategy=_PRIMAL, simplex_scale_strategy=0)
+        self.highs = _new_highs(
+            self.demands, solver="simplex", simplex_strategy=_PRIMAL, simplex_scale_strategy=0
+        )
         self.usable = np.zeros(0, bool)
         self.first = stocks  # of the other columns
-        _add_columns(self.highs, Columns.of_ones(Lists(np.arange(stocks + 1), np.arange(rows - stocks, rows))))
+        _add_columns(
+            self.highs,
+            Columns.of_ones(Lists(np.arange(stocks + 1), np.arange(rows - stocks, rows))),
+        )
 
     def set_costs(self, beyond_stock: Floats, of_columns: Floats) -> None:
         costs = np.concatenate([beyond_stock, of_columns])
@@ -144,15 +172,20 @@ class Simplex:
 class Partition:
     """The cheapest amounts of fixed columns that hold each item exactly once, by the dual simplex.
 
-    An item may also go uncovered at a high cost, so that there are always duals. A solve ends early past the cutoff.
+    An item may also go uncovered at a high cost, so that there are always duals. A solve ends early
+    past the cutoff.
     """
 
     def __init__(self, columns: Lists, rows: int, costs: Floats, cutoff: float) -> None:
         self.highs = _new_highs(np.ones(rows), solver="simplex", simplex_scale_strategy=0)
         self.highs.setOptionValue("objective_bound", cutoff + CUTOFF_MARGIN)
-        self.highs.changeRowsBounds(rows, np.arange(rows, dtype=np.int32), np.ones(rows), np.ones(rows))
+        self.highs.changeRowsBounds(
+            rows, np.arange(rows, dtype=np.int32), np.ones(rows), np.ones(rows)
+        )
         every = Columns.of_ones(columns.joined(Lists.grouped(np.arange(rows))))
-        _add_columns(self.highs, every._replace(costs=np.concatenate([costs, np.full(rows, UNCOVERED_COST)])))
+        _add_columns(
+            self.highs, every._replace(costs=np.concatenate([costs, np.full(rows, UNCOVERED_COST)]))
+        )
         self.usable = np.ones(columns.length, bool)
         self.rows = rows
 
@@ -160,7 +193,10 @@ class Partition:
         return self.highs.getBasis()
 
     def solve(self, usable: Mask, start: Basis | None) -> Routine[tuple[Floats, Floats]]:
-        """From `start`, or else the last basis. Where columns come back in, only an earlier basis avoids a stall."""
+        """From `start`, or else the last basis.
+
+        Where columns come back in, only an earlier basis avoids a stall.
+        """
         if start is not None:
             self.highs.setBasis(start)
         _allow(self.highs, usable, self.usable)
@@ -172,7 +208,9 @@ class Partition:
 
 
 class FirstOrder:
-    """A few hundred steps of PDLP from the last solution, for LPs of single items whose bases factorise too densely."""
+    """A few hundred steps of PDLP from the last solution, for LPs of single items whose bases
+    factorise too densely.
+    """
 
     def __init__(self, rows: int) -> None:
         self.amounts = np.zeros(0)
@@ -194,13 +232,19 @@ class FirstOrder:
     def solve(self, columns: Lists, active: Mask, usable: Mask) -> Routine[tuple[Floats, Floats]]:
         chosen = np.flatnonzero(usable)
         model = columns.take(chosen).renamed(np.where(active, np.cumsum(active) - 1, -1))
-        highs = _new_highs(np.ones(active.sum()), solver="pdlp", pdlp_iteration_limit=FIRST_ORDER_ITERATIONS)
+        highs = _new_highs(
+            np.ones(active.sum()), solver="pdlp", pdlp_iteration_limit=FIRST_ORDER_ITERATIONS
+        )
         _add_columns(highs, Columns.of_ones(model))
         start = highs.getSolution()
         start.col_value = self.amounts[chosen]
         start.row_dual = self.duals[active]
-        start.row_value = np.bincount(model.members, self.amounts[chosen][model.owners], int(active.sum()))
-        start.col_dual = 1 - np.bincount(model.owners, self.duals[active][model.members], model.length)
+        start.row_value = np.bincount(
+            model.members, self.amounts[chosen][model.owners], int(active.sum())
+        )
+        start.col_dual = 1 - np.bincount(
+            model.owners, self.duals[active][model.members], model.length
+        )
         start.value_valid = start.dual_valid = True
         highs.setSolution(start)
         highs.run()

@@ -1,4 +1,7 @@
-"""The master over single items. A node is a residual, and its bound is found in integer arithmetic."""
+"""The master over single items.
+
+A node is a residual, and its bound is found in integer arithmetic.
+"""
 
 import math
 from collections.abc import Callable
@@ -28,7 +31,8 @@ class Tuning(Settings, name="item_lp"):
     first_order_rows: int = 200  # with fewer, the simplex method is always faster
     first_order_bin: float = 3.3  # items; with more in a bin, the bases factorise densely
     many_rows: int = 250  # with more they do so whatever the bins hold
-    near_whole: float = 0.1  # of the distance to a whole number; ten rounds that gain this much have not stalled
+    # Of the distance to a whole number; ten rounds that gain this much have not stalled.
+    near_whole: float = 0.1
 
 
 class StoppingRule(NamedTuple):
@@ -49,13 +53,19 @@ class Relaxed(NamedTuple):
 
 
 def price_bound(prices: Ints, most: int) -> Bound:
-    """No bin is worth more than `most`, and the bins of a packing are together worth all the prices."""
+    """No bin is worth more than `most`, and the bins of a packing are together worth all the
+    prices.
+    """
     value = -(-int(prices.sum()) // most) if most else 0
-    return Bound(value, "column generation", Proof("prices", numbers={"prices": prices, "most": most}))
+    return Bound(
+        value, "column generation", Proof("prices", numbers={"prices": prices, "most": most})
+    )
 
 
 def rounded(solution: Fractional, size: int, order: Ints | None = None) -> Ints:
-    """The bin of each item if the LP's bins are taken, largest amount first, while they do not overlap."""
+    """The bin of each item if the LP's bins are taken, largest amount first, while they do not
+    overlap.
+    """
     assignment = ints(size, fill=-1)
     order = np.argsort(-solution.amounts, kind="stable") if order is None else order
     take_disjoint(ragged(solution.bins), order, bitsets(size), assignment)
@@ -65,14 +75,16 @@ def rounded(solution: Fractional, size: int, order: Ints | None = None) -> Ints:
 class ItemLP(Master):
     """Columns are sets of the root problem's items.
 
-    At a node, one root item stands for each of the node's items and only their rows count. A column means its
-    projection on those items, and is usable if that is a feasible bin of the node. Bins, prices and solutions
-    come and go in the node's items.
+    At a node, one root item stands for each of the node's items and only their rows count. A column
+    means its projection on those items, and is usable if that is a feasible bin of the node. Bins,
+    prices and solutions come and go in the node's items.
     """
 
     pricer: Pricer | ListPricer
 
-    def __init__(self, problem: Problem, centre: Floats, bins: int, rng: np.random.Generator, exact: bool) -> None:
+    def __init__(
+        self, problem: Problem, centre: Floats, bins: int, rng: np.random.Generator, exact: bool
+    ) -> None:
         self.first_order = not exact and problem.size > max(
             Tuning.first_order_rows, min(Tuning.many_rows, Tuning.first_order_bin * bins)
         )
@@ -137,9 +149,13 @@ class ItemLP(Master):
         return self.listed if node.problem is self.problem else self.listed.renamed(node.route)
 
     def _least_gain(self, stopping: StoppingRule, value: float) -> float:
-        """Near a whole number small gains count: they decide the bound, and how few bins can meet it."""
+        """Near a whole number small gains count: they decide the bound, and how few bins can meet
+        it.
+        """
         return (
-            stopping.stall if self.first_order else min(stopping.stall, Tuning.near_whole * abs(value - round(value)))
+            stopping.stall
+            if self.first_order
+            else min(stopping.stall, Tuning.near_whole * abs(value - round(value)))
         )
 
     def relax(
@@ -148,7 +164,9 @@ class ItemLP(Master):
         """`report` hears of each bound on the node's problem."""
         yield self._focus(node)
         inside = node.route >= 0
-        centre = np.bincount(node.route[inside], self.centre[inside], node.problem.size).astype(float)
+        centre = np.bincount(node.route[inside], self.centre[inside], node.problem.size).astype(
+            float
+        )
         self.pricer = yield from self._pricer(node)
         least_value = volume(node.problem)
         history = list[float]()
@@ -177,4 +195,6 @@ class ItemLP(Master):
         solution, centre = yield from self.generate(centre, effort, learn)
         self.centre = np.where(inside, 0, self.centre)
         self.centre[self.representatives] = centre
-        return Relaxed(solution, node.num_fixed + max(bound, weight_bound(node.problem).value), best)
+        return Relaxed(
+            solution, node.num_fixed + max(bound, weight_bound(node.problem).value), best
+        )

@@ -1,4 +1,7 @@
-"""List all the maximal bins of a problem, where they are few. Pricing is then a scan, and always exact."""
+"""List all the maximal bins of a problem, where they are few.
+
+Pricing is then a scan, and always exact.
+"""
 
 import math
 

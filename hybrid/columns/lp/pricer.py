@@ -20,7 +20,17 @@ from hybrid.kernels.price.pricing import (
     price_heuristically,
     scan,
 )
-from hybrid.kernels.types import Floats, Ints, IntTable, Problem, Ragged, bitset_of, bitsets, full_bitset, ints
+from hybrid.kernels.types import (
+    Floats,
+    Ints,
+    IntTable,
+    Problem,
+    Ragged,
+    bitset_of,
+    bitsets,
+    full_bitset,
+    ints,
+)
 from hybrid.kernels.weights import capacity_of, most_items, new_loads, weights_at, weights_of
 from hybrid.model.arrays import Lists
 
@@ -36,7 +46,8 @@ class Tuning(Settings, name="pricing"):
     table_cells: tuple[int, int, int] = (4_000_000, 1_000_000, 100_000)
     most_columns: int = 12_000  # of the table, for a problem of few items
     mixed_cells: int = 500  # of a table over several resources
-    dense: float = 0.2  # the share of pairs in conflict from which conflicts prune more than capacity does
+    # The share of pairs in conflict from which conflicts prune more than capacity does.
+    dense: float = 0.2
     uses: int = 3  # bins of one round that an item may be in
     effort: int = 20_000  # work for each item's heuristic search
     leads_per_slice: int = 2000  # items that lead a heuristic search in one round
@@ -71,9 +82,11 @@ class ListPricer:
 
 
 class Pricer:
-    """Scans a list of all maximal bins where they are few, and otherwise searches under a knapsack table.
+    """Scans a list of all maximal bins where they are few, and otherwise searches under a knapsack
+    table.
 
-    On a threshold graph in order of falling degree the table is exact, so the search never backtracks far.
+    On a threshold graph in order of falling degree the table is exact, so the search never
+    backtracks far.
     """
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
@@ -84,7 +97,9 @@ class Pricer:
         self.order = np.argsort(-degrees(problem.conflicts), kind="stable")
         self.follower = ints(problem.size)
         self.nested = self._arrange() and not has_several(problem)
-        most_cells = Tuning.table_cells[0 if self.nested else 2 if self.density > Tuning.dense else 1]
+        most_cells = Tuning.table_cells[
+            0 if self.nested else 2 if self.density > Tuning.dense else 1
+        ]
         cells = min(most_cells, Tuning.most_columns * problem.size)
         unit = max(1, int(np.gcd.reduce(weights_of(problem))))
         room = min(capacity_of(problem), int(weights_of(problem).sum()))
@@ -101,16 +116,24 @@ class Pricer:
     def prepare(self) -> Routine[None]:
         yield work.pricer_setup(self.problem.size)
         if not self.nested and expected_bins(self.problem, self.density) <= Tuning.max_listed:
-            self.listed = yield from maximal_bins(self.problem, Tuning.max_listed, Tuning.listing_work)
+            self.listed = yield from maximal_bins(
+                self.problem, Tuning.max_listed, Tuning.listing_work
+            )
 
     def price(self, prices: Ints, proof_work: float, insist: bool = False) -> Routine[Priced]:
-        """Up to `proof_work` goes into proving the greatest value; unless told to, little if bins were found."""
+        """Up to `proof_work` goes into proving the greatest value; unless told to, little if bins
+        were found.
+        """
         if self.listed is not None:
             return (yield from ListPricer(self.listed).price(prices))
         pricing = self.pricing_problem(prices)
         search = self.new_search()
         bins = yield from self._price_heuristically(pricing, search)
-        found = int(np.add.reduceat(pricing.prices[bins.members], bins.starts[:-1]).max()) if bins.length else 0
+        found = (
+            int(np.add.reduceat(pricing.prices[bins.members], bins.starts[:-1]).max())
+            if bins.length
+            else 0
+        )
         most = int(pricing.table[0, -1])
         if bins.length and not insist:
             proof_work = min(proof_work, int(search.work[0]))
@@ -159,7 +182,8 @@ class Pricer:
             return weights[0] // self.unit
         shares = weights[1:] / self.problem.capacities[1:, None]
         mix = np.linalg.lstsq(shares.T, prices / ONE_BIN, rcond=None)[0].clip(min=0).round(3) + 1e-3
-        # A feasible bin's cells stay below the table's width, by a margin that outweighs all rounding.
+        # A feasible bin's cells stay below the table's width, by a margin that outweighs all
+        # rounding.
         return (mix / mix.sum() @ shares * (self.table.shape[1] - 1e-6)).astype(np.int64)
 
     def new_search(self) -> PricingSearch:
@@ -185,14 +209,24 @@ class Pricer:
         search.cells[0] = self.table.shape[1] - 1
         return search
 
-    def _price_heuristically(self, pricing: PricingProblem, search: PricingSearch) -> Routine[Lists]:
+    def _price_heuristically(
+        self, pricing: PricingProblem, search: PricingSearch
+    ) -> Routine[Lists]:
         size = self.problem.size
         bins = Ragged(ints(size + 1), np.empty(Tuning.uses * size, np.int64))
         leads = self.rng.permutation(size)[: Tuning.leads_per_slice]
         count = price_heuristically(
-            pricing, search, leads, ONE_BIN + ONE_BIN // 10**6, ints(size, fill=Tuning.uses), self.effort, bins
+            pricing,
+            search,
+            leads,
+            ONE_BIN + ONE_BIN // 10**6,
+            ints(size, fill=Tuning.uses),
+            self.effort,
+            bins,
         )
-        yield int(search.work[0]) + work.pricing_setup(size, pricing.table.size, reordered=not self.nested)
+        yield int(search.work[0]) + work.pricing_setup(
+            size, pricing.table.size, reordered=not self.nested
+        )
         return Lists(bins.starts[: count + 1], bins.members[: bins.starts[count]])
 
     @staticmethod

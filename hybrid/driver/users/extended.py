@@ -61,7 +61,9 @@ class _Reduced(EmptiestBins):
         super().__init__(job.board, job.params)
         self.reducer, self.encoded, self.source = reducer, encoded, reducer.name
 
-    def released(self, places: Ints, bins: Ints, rng: np.random.Generator) -> Routine[Released | None]:
+    def released(
+        self, places: Ints, bins: Ints, rng: np.random.Generator
+    ) -> Routine[Released | None]:
         items = np.flatnonzero((kept := without(places, bins)) < 0)
         fixed = yield from _fixed_by(self.reducer, self.encoded, self.board.items[items])
         self.board.post(events.Fixed("retriggered", {self.source: int(fixed.max()) + 1}))
@@ -74,14 +76,17 @@ class Extended(FewestBins):
         self.encoded, self.extras = encoded, extras
         self.credited = [extra.name for extra in extras]
         self.reducers = [extra for extra in extras if isinstance(extra, Reducer)]
-        # Each that has raised a bound, with the board and the value. A reducer has none, since all that follows rests on it.
+        # Each that has raised a bound, with the board and the value. A reducer has none, since all
+        # that follows rests on it.
         self.claims: list[tuple[Extra, Board[Any], int | None]] = []
 
     @property
     def trusted(self) -> str:
         """Those on which the bound rests."""
         return " and ".join(
-            dict.fromkeys(str(extra) for extra, board, value in self.claims if value in (None, board.bound))
+            dict.fromkeys(
+                str(extra) for extra, board, value in self.claims if value in (None, board.bound)
+            )
         )
 
     def reduced(self, form: Form[Any], rng: np.random.Generator) -> Routine[Form[Any]]:
@@ -92,12 +97,16 @@ class Extended(FewestBins):
                 form = yield from self._reduce(reducer, form, rng)
             if form is before:
                 break
-        for bound in (extra for extra in self.extras if isinstance(extra, Bound) and form.board.problem.size):
+        for bound in (
+            extra for extra in self.extras if isinstance(extra, Bound) and form.board.problem.size
+        ):
             self._post(bound, form.board)
             yield Tuning.call_work * form.board.problem.size
         return form
 
-    def _reduce(self, reducer: Reducer, form: Form[Any], rng: np.random.Generator) -> Routine[Form[Any]]:
+    def _reduce(
+        self, reducer: Reducer, form: Form[Any], rng: np.random.Generator
+    ) -> Routine[Form[Any]]:
         """What a guess leaves gets a short solve of its own, and the whole goes on beside it."""
         board = form.board
         fixed = yield from _fixed_by(reducer, self.encoded, board.items)
@@ -106,10 +115,12 @@ class Extended(FewestBins):
         board.post(events.Fixed("root", {reducer.name: count}))
         left = np.flatnonzero(fixed < 0)
         rest = part_of(board.problem, left), route_of(left, fixed), count
-        # Under a limit the solver tells copies apart, so which of them go matters to it, though not to the user.
+        # Under a limit the solver tells copies apart, so which of them go matters to it, though not
+        # to the user.
         if reducer.exact and not any(isinstance(rule, AtMost) for rule in self.encoded.rules):
             self.claims.append((reducer, board, None))
-            below = board.enter(Exact(*rest, ceiling=board.problem.size))  # no proof crosses a ceiling
+            # No proof crosses a ceiling.
+            below = board.enter(Exact(*rest, ceiling=board.problem.size))
             self.post_first_bound(below)
             return (
                 (yield from form_for(below, form.params, self).reduced())
@@ -118,7 +129,9 @@ class Extended(FewestBins):
             )
         guess = board.below(Smaller(*rest), reducer.name)
         if len(left):
-            yield from limited(pipeline(guess, [rng], form.params), Tuning.guess_work * (len(left) + 100))
+            yield from limited(
+                pipeline(guess, [rng], form.params), Tuning.guess_work * (len(left) + 100)
+            )
         return form
 
     def _post(self, bound: Bound, board: Board[Any]) -> None:
@@ -131,7 +144,8 @@ class Extended(FewestBins):
         def check(event: events.Event | None = None) -> None:
             if board.value < value:
                 raise InputError(
-                    f"{bound} says that {len(instance)} items need {value} bins, but they fit in {board.value}"
+                    f"{bound} says that {len(instance)} items need {value} bins, but they fit in "
+                    f"{board.value}"
                 )
             if listener and event:
                 listener(event)
@@ -147,20 +161,34 @@ class Extended(FewestBins):
         with search.named():
             steps = search.function(run)
             if not isinstance(steps, Iterator):
-                raise InputError(f"{search} must be a generator, which yields the work of each step")
+                raise InputError(
+                    f"{search} must be a generator, which yields the work of each step"
+                )
             for spent in steps:
                 if not isinstance(spent, Real) or not 0 <= spent < 2**62:
-                    raise InputError(f"{search} must yield the work of each step, such as 100_000, not {shown(spent)}")
+                    raise InputError(
+                        f"{search} must yield the work of each step, such as 100_000, not "
+                        f"{shown(spent)}"
+                    )
                 yield max(1, round(spent))
 
     def _retrigger(self, reducer: Reducer, form: Form[Any], job: Job) -> Worker:
-        return Worker(repacking_search(job, _Reduced(job, reducer, self.encoded), form.related), Tuning.released_share)
+        return Worker(
+            repacking_search(job, _Reduced(job, reducer, self.encoded), form.related),
+            Tuning.released_share,
+        )
 
     def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
         """They run on the first thread alone, so that none needs to be safe among threads."""
-        own = [Algorithm(Tuning, partial(self._search, extra)) for extra in self.extras if isinstance(extra, Search)]
+        own = [
+            Algorithm(Tuning, partial(self._search, extra))
+            for extra in self.extras
+            if isinstance(extra, Search)
+        ]
         own += [
-            Algorithm(Tuning, partial(self._retrigger, each, form), lambda job: job.params.retrigger)
+            Algorithm(
+                Tuning, partial(self._retrigger, each, form), lambda job: job.params.retrigger
+            )
             for each in self.reducers
         ]
         return [*(own if job.thread == 0 else ()), *super().algorithms(form, job, solver)]
@@ -168,7 +196,9 @@ class Extended(FewestBins):
 
 def extended(objective: Objective, encoded: Encoded, extra: Any) -> Extended | None:
     """None if there are no extras."""
-    extras = [] if extra is None else [extra] if isinstance(extra, Extra) else as_list(extra, "extra")
+    extras = (
+        [] if extra is None else [extra] if isinstance(extra, Extra) else as_list(extra, "extra")
+    )
     for at, own in enumerate(extras):
         if not isinstance(own, Search | Bound | Reducer):
             raise InputError(f"extra takes a Search, a Bound or a Reducer, not {shown(own)}")

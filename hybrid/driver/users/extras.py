@@ -25,7 +25,8 @@ class Extra:
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip() or not callable(self.function):
             raise InputError(
-                f"a {type(self).__name__} needs a name and then a function, not {shown(self.name)} and {shown(self.function)}"
+                f"a {type(self).__name__} needs a name and then a function, not {shown(self.name)} "
+                f"and {shown(self.function)}"
             )
 
     def __str__(self) -> str:
@@ -57,7 +58,9 @@ class SearchRun:
         rng: A generator that comes from the run's seed.
     """
 
-    def __init__(self, _search: Extra, _view: "View", _board: "Board[Any]", _rng: np.random.Generator) -> None:
+    def __init__(
+        self, _search: Extra, _view: "View", _board: "Board[Any]", _rng: np.random.Generator
+    ) -> None:
         self._search, self._view, self._board = _search, _view, _board
         self.instance: Instance = _view.instance
         self.rng = _rng
@@ -79,7 +82,9 @@ class SearchRun:
         """
         with self._search.verified():
             assignment = self._view.assignment(bins)
-        return assignment is not None and self._board.offer(assignment, self._search.name, ties=True)
+        return assignment is not None and self._board.offer(
+            assignment, self._search.name, ties=True
+        )
 
 
 @dataclass(frozen=True)
@@ -88,7 +93,8 @@ class Search(Extra):
 
     Args:
         name: What `trace` and errors call it.
-        function: A generator function of a `SearchRun`. Each yield is the work since the last, in about nanoseconds.
+        function: A generator function of a `SearchRun`. Each yield is the work since the last, in
+            about nanoseconds.
     """
 
     function: Callable[[SearchRun], Iterator[float]]
@@ -112,8 +118,10 @@ class Reducer(Extra):
 
     Args:
         name: What `fixed` and errors call it.
-        function: From some items to bins of them that are to be fixed, or to none. It is asked again on the rest.
-        exact: Some optimal packing always holds those bins. That is taken on trust, and only then do they feed a bound.
+        function: From some items to bins of them that are to be fixed, or to none. It is asked
+            again on the rest.
+        exact: Some optimal packing always holds those bins. That is taken on trust, and only then
+            do they feed a bound.
     """
 
     function: Callable[[Instance], Bins | None]

@@ -27,26 +27,43 @@ class View:
         self.instance = instance_of(self.encoded)
 
     def bins(self, assignment: Ints) -> list[list[Hashable]]:
-        return [[self.encoded.ids[item] for item in items] for items in Lists.grouped(assignment[self.local]).tolist()]
+        return [
+            [self.encoded.ids[item] for item in items]
+            for items in Lists.grouped(assignment[self.local]).tolist()
+        ]
 
     def assignment(self, bins: Any) -> Ints | None:
         """Of the board's items, once the bins pass the verifier.
 
-        The solver tells copies under a limit apart. None if these bins join two that it keeps apart.
+        The solver tells copies under a limit apart. None if these bins join two that it keeps
+        apart.
         """
         whole, assignment = ints(self.whole.size, fill=-1), ints(self.size)
         whole[self.kept] = assignment[self.local] = checked_packing(self.encoded, bins).assignment
         return None if next(clashes(self.whole.conflicts, whole), None) else assignment
 
     def fixing(self, bins: Any) -> Ints | None:
-        """The same for some bins, with the other items at -1. They are verified with each of those in a bin of its own."""
-        fixed = list(filter(None, (as_list(items, "each bin") for items in as_list(bins, "the bins"))))
+        """The same for some bins, with the other items at -1.
+
+        They are verified with each of those in a bin of its own.
+        """
+        fixed = list(
+            filter(None, (as_list(items, "each bin") for items in as_list(bins, "the bins")))
+        )
         left = Counter(self.encoded.ids) - Counter(
             name for items in fixed for name in items if isinstance(name, Hashable)
         )
         others = []
         for unit in reversed(self.bins(np.arange(self.size))):
-            others.append(list((own := Counter(unit) & Counter({name: left[name] for name in unit})).elements()))
+            others.append(
+                list(
+                    (own := Counter(unit) & Counter({name: left[name] for name in unit})).elements()
+                )
+            )
             left.subtract(own)
         assignment = self.assignment([*fixed, *filter(None, reversed(others))])
-        return None if assignment is None else renumbered(np.where(assignment < len(fixed), assignment, -1))
+        return (
+            None
+            if assignment is None
+            else renumbered(np.where(assignment < len(fixed), assignment, -1))
+        )

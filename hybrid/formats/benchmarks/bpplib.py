@@ -1,4 +1,6 @@
-"""`n`, `capacity`, then a weight on each line, or a weight and a count in the cutting-stock form."""
+"""`n`, `capacity`, then a weight on each line, or a weight and a count in the cutting-stock
+form.
+"""
 
 from dataclasses import replace
 
@@ -12,7 +14,9 @@ from hybrid.model.numbers.scaling import checked_capacity
 def read_bpplib(lines: NumberLines) -> Draft:
     size = lines.count(0, "the number of items")
     if lines.rows.length < 2 or lines.rows.sizes[1] != 1:
-        raise lines.error(min(1, lines.rows.length - 1), "the capacity must follow the number of items, alone")
+        raise lines.error(
+            min(1, lines.rows.length - 1), "the capacity must follow the number of items, alone"
+        )
     capacity = checked_capacity(lines.number(1), lines.place(1))
     lines.check_length(2, size)
     sizes = lines.rows.sizes[2:]

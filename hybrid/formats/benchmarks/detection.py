@@ -14,9 +14,15 @@ from hybrid.formats.source import Source
 from hybrid.model.instances.draft import Draft
 from hybrid.model.limits import MAX_ITEMS
 
-_NUMBERS_FIRST = re.compile(r"\s*[-+]?[\d.]+([eE][-+]?\d+)?([^\S\n]+[-+]?[\d.]+([eE][-+]?\d+)?)*[^\S\n]*(\n|$)")
+_NUMBERS_FIRST = re.compile(
+    r"\s*[-+]?[\d.]+([eE][-+]?\d+)?([^\S\n]+[-+]?[\d.]+([eE][-+]?\d+)?)*[^\S\n]*(\n|$)"
+)
 SPARE_LINES = 1000  # for titles, headings and comments
-_OF_NUMBERS = ((is_muritiba, read_muritiba), (is_vbp, read_vbp), (has_matrix_rows, read_matrix_rows))
+_OF_NUMBERS = (
+    (is_muritiba, read_muritiba),
+    (is_vbp, read_vbp),
+    (has_matrix_rows, read_matrix_rows),
+)
 
 
 def read_graph(file: Source, text: str) -> Draft | None:
@@ -48,8 +54,14 @@ def read_benchmark(file: Source, text: str, problem: str | None) -> Draft | None
 
 
 def _is_table(lines: NumberLines) -> bool:
-    """One line of sizes; or a number and a weight on each line, where the first 1 cannot count the rest."""
+    """One line of sizes; or a number and a weight on each line, where the first 1 cannot count the
+    rest.
+    """
     sizes, firsts = lines.rows.sizes, lines.rows.members[lines.rows.starts[:-1]]
     if len(sizes) == 1:
         return bool(sizes[0] > 2)
-    return len(sizes) > 3 and bool((sizes == 2).all()) and firsts.tolist() == list(range(1, len(sizes) + 1))
+    return (
+        len(sizes) > 3
+        and bool((sizes == 2).all())
+        and firsts.tolist() == list(range(1, len(sizes) + 1))
+    )

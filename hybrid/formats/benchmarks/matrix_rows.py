@@ -1,4 +1,6 @@
-"""`n`, `capacity`, then on each line a weight and its row of the conflict matrix: all of it, or either half."""
+"""`n`, `capacity`, then on each line a weight and its row of the conflict matrix: all of it, or
+either half.
+"""
 
 from dataclasses import replace
 
@@ -22,7 +24,11 @@ def _first_columns(lines: NumberLines) -> Indices | None:
     rows = np.arange(size)
     if any(np.array_equal(lengths, upper) for upper in (size - rows, size - rows - 1)):
         return size - lengths
-    return 0 * rows if any(np.array_equal(lengths, rest) for rest in (rows, rows + 1, size + 0 * rows)) else None
+    return (
+        0 * rows
+        if any(np.array_equal(lengths, rest) for rest in (rows, rows + 1, size + 0 * rows))
+        else None
+    )
 
 
 def has_matrix_rows(lines: NumberLines) -> bool:
@@ -36,7 +42,13 @@ def read_matrix_rows(lines: NumberLines) -> Draft:
     places = ranges(starts + 1, lengths)
     marks = lines.rows.members[places]
     for place in places[(marks != 0) & (marks != 1)][:1].tolist():
-        raise lines.error(lines.row_at(place), f"a conflict matrix holds 0 and 1, and not {lines.number(place)}")
-    pairs = np.column_stack([np.repeat(np.arange(len(starts)), lengths), ranges(firsts, lengths)])[marks == 1]
+        raise lines.error(
+            lines.row_at(place), f"a conflict matrix holds 0 and 1, and not {lines.number(place)}"
+        )
+    pairs = np.column_stack([np.repeat(np.arange(len(starts)), lengths), ranges(firsts, lengths)])[
+        marks == 1
+    ]
     capacity = checked_capacity(lines.number(1), lines.place(1))
-    return replace(draft, weights=lines.numbers(starts), capacity=capacity, rules=[Listed.of(pairs).once()])
+    return replace(
+        draft, weights=lines.numbers(starts), capacity=capacity, rules=[Listed.of(pairs).once()]
+    )

@@ -38,7 +38,11 @@ class NumberLines:
         return self.fractions.get(position, int(self.rows.members[position]))
 
     def numbers(self, positions: Indices) -> list[Number] | Indices:
-        return [self.number(p) for p in positions.tolist()] if self.fractions else self.rows.members[positions]
+        return (
+            [self.number(p) for p in positions.tolist()]
+            if self.fractions
+            else self.rows.members[positions]
+        )
 
     def row_at(self, position: int) -> int:
         return int(np.searchsorted(self.rows.starts, position, side="right")) - 1
@@ -47,12 +51,16 @@ class NumberLines:
         """The number of items that a header promises."""
         row = self.row_at(position)
         if self.rows.members[position] < 0:
-            raise self.error(row, f"{what} is {self.number(position)}, which is not a whole number from 0")
+            raise self.error(
+                row, f"{what} is {self.number(position)}, which is not a whole number from 0"
+            )
         check_item_count(int(self.rows.members[position]), self.place(row))
         return int(self.rows.members[position])
 
     def counted_items(self, header_rows: int, count_at: int | None) -> tuple[Draft, Indices]:
-        """Items from 1 that lack weights yet, as many for each line as `count_at` says; and where their lines start."""
+        """Items from 1 that lack weights yet, as many for each line as `count_at` says; and where
+        their lines start.
+        """
         starts = self.rows.starts[header_rows:-1]
         rows = np.arange(len(starts))
         if count_at is not None and len(rows):
@@ -62,7 +70,9 @@ class NumberLines:
             check_item_count(int(counts.sum()), f"{self.source.name}: ")
             rows = np.repeat(rows, counts)
         draft = Draft(
-            range(1, len(rows) + 1), (), located=lambda item: (self.place(rows[item] + header_rows), item + 1)
+            range(1, len(rows) + 1),
+            (),
+            located=lambda item: (self.place(rows[item] + header_rows), item + 1),
         )
         return draft, starts[rows]
 
@@ -74,7 +84,9 @@ class NumberLines:
 
 
 def without_comments(text: str) -> str:
-    return re.sub(r"#.*|^```.*", "", text, flags=re.MULTILINE) if "#" in text or "`" in text else text
+    return (
+        re.sub(r"#.*|^```.*", "", text, flags=re.MULTILINE) if "#" in text or "`" in text else text
+    )
 
 
 def parse_number_lines(source: Source, text: str) -> NumberLines:
@@ -84,7 +96,9 @@ def parse_number_lines(source: Source, text: str) -> NumberLines:
         if values.max() < _SAFE:
             chars = np.frombuffer(b"\n" + data + b"\n", np.uint8)
             digit = chars > 32
-            sizes = np.diff(np.searchsorted(np.flatnonzero(digit[1:] > digit[:-1]), np.flatnonzero(chars == 10)))
+            sizes = np.diff(
+                np.searchsorted(np.flatnonzero(digit[1:] > digit[:-1]), np.flatnonzero(chars == 10))
+            )
             lines = np.flatnonzero(sizes)
             return NumberLines(source, Lists.sized(sizes[lines], values), lines + 1, {})
     return _parse_slowly(source, text)
@@ -93,7 +107,9 @@ def parse_number_lines(source: Source, text: str) -> NumberLines:
 def _parse_slowly(source: Source, text: str) -> NumberLines:
     """For decimals, signs and faults."""
     values, sizes, lines, fractions = list[int](), [], [], {}
-    for line, content in enumerate(unicodedata.normalize("NFKC", text).replace("\u2212", "-").split("\n"), 1):
+    for line, content in enumerate(
+        unicodedata.normalize("NFKC", text).replace("\u2212", "-").split("\n"), 1
+    ):
         words = content.split()
         for word in words:
             if not _NUMBER.fullmatch(word):

@@ -1,4 +1,6 @@
-"""OR-Library: the number of problems, then for each its name, `capacity n best-known`, and a weight on each line."""
+"""OR-Library: the number of problems, then for each its name, `capacity n best-known`, and a weight
+on each line.
+"""
 
 import re
 from dataclasses import replace
@@ -24,10 +26,16 @@ def read_orlib(source: Source, text: str, wanted: str | None) -> Draft:
     names = [problem[1] for problem in problems]
     if str(len(names)) != text.split(None, 1)[0]:
         raise source.error(
-            None, f"the first line promises {text.split(None, 1)[0]} problems and the file has {len(names)}"
+            None,
+            (
+                f"the first line promises {text.split(None, 1)[0]} problems and the file has "
+                f"{len(names)}"
+            ),
         )
     if wanted is None and len(names) > 1:
-        raise source.error(None, f"it holds the problems {listing(names, 3)}; choose one with --sheet")
+        raise source.error(
+            None, f"it holds the problems {listing(names, 3)}; choose one with --sheet"
+        )
     if wanted is not None and wanted not in names:
         raise source.error(None, f"there is no problem {shown(wanted)}{suggestion(wanted, names)}")
     at = 0 if wanted is None else names.index(wanted)
@@ -36,6 +44,12 @@ def read_orlib(source: Source, text: str, wanted: str | None) -> Draft:
     lines.check_length(1, lines.count(1, "the number of items"))
     for row in (lines.rows.sizes[1:] != 1).nonzero()[0][:1].tolist():
         raise lines.error(row + 1, "expected one weight")
-    source.notes.append(Note("layout", source.name, f"read as OR-Library's problem {shown(names[at])}"))
+    source.notes.append(
+        Note("layout", source.name, f"read as OR-Library's problem {shown(names[at])}")
+    )
     draft, starts = lines.counted_items(1, count_at=None)
-    return replace(draft, weights=lines.numbers(starts), capacity=checked_capacity(lines.number(0), lines.place(0)))
+    return replace(
+        draft,
+        weights=lines.numbers(starts),
+        capacity=checked_capacity(lines.number(0), lines.place(0)),
+    )

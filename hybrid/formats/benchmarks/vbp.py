@@ -1,4 +1,6 @@
-"""VPSolver's format: the number of resources, the capacities, the number of kinds, then weights and a count."""
+"""VPSolver's format: the number of resources, the capacities, the number of kinds, then weights and
+a count.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,11 +17,16 @@ HEADER_ROWS = 3
 
 
 def is_vbp(lines: NumberLines) -> bool:
-    """With one resource it starts like a BPPLIB file of one item, which would end on its third line."""
+    """With one resource it starts like a BPPLIB file of one item, which would end on its third
+    line.
+    """
     sizes = lines.rows.sizes
     if len(sizes) < HEADER_ROWS or sizes[0] != 1:
         return False
-    return bool(sizes[1] > 1 or (lines.rows.members[0] == 1 and len(sizes) > HEADER_ROWS and sizes[HEADER_ROWS] == 2))
+    return bool(
+        sizes[1] > 1
+        or (lines.rows.members[0] == 1 and len(sizes) > HEADER_ROWS and sizes[HEADER_ROWS] == 2)
+    )
 
 
 def read_vbp(lines: NumberLines) -> Draft:
@@ -29,19 +36,26 @@ def read_vbp(lines: NumberLines) -> Draft:
     capacities = [checked_capacity(lines.number(1 + at), lines.place(1)) for at in range(resources)]
     lines.check_length(HEADER_ROWS, lines.count(1 + resources, "the number of kinds"))
     for row in np.flatnonzero(sizes[HEADER_ROWS:] != resources + 1)[:1] + HEADER_ROWS:
-        raise lines.error(int(row), f"expected {resources} weights and a count, and found {sizes[row]} numbers")
+        raise lines.error(
+            int(row), f"expected {resources} weights and a count, and found {sizes[row]} numbers"
+        )
     draft, starts = lines.counted_items(HEADER_ROWS, count_at=resources)
     if resources == 1:
         return replace(draft, weights=lines.numbers(starts), capacity=capacities[0])
     weights = lines.numbers((starts[:, None] + np.arange(resources)).ravel())
     # Some published files have negative weights.
-    return replace(draft, weights=np.array(weights).reshape(-1, resources), capacity=capacities, signed=True)
+    return replace(
+        draft, weights=np.array(weights).reshape(-1, resources), capacity=capacities, signed=True
+    )
 
 
 def vbp_lines(encoded: Merged) -> Iterator[str]:
     """A line for each item, in the inner integers, since the format has no fractions."""
     if len(encoded.conflicts.expanded()):
         raise InputError("a .vbp file cannot hold conflicts; write .json")
-    yield f"{len(encoded.resources)}\n{' '.join(map(str, encoded.capacities.tolist()))}\n{encoded.size}\n"
+    yield (
+        f"{len(encoded.resources)}\n{' '.join(map(str, encoded.capacities.tolist()))}\n"
+        f"{encoded.size}\n"
+    )
     for weights in encoded.weights.T.tolist():
         yield f"{' '.join(map(str, weights))} 1\n"

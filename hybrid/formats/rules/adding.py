@@ -8,7 +8,13 @@ import numpy as np
 
 from hybrid.formats.options import ReadOptions, column_names
 from hybrid.formats.rules.category_files import read_categories
-from hybrid.formats.rules.columns import doubt_shared_values, read_at_most, read_column_rule, read_pins, table_for
+from hybrid.formats.rules.columns import (
+    doubt_shared_values,
+    read_at_most,
+    read_column_rule,
+    read_pins,
+    table_for,
+)
 from hybrid.formats.rules.conflicts import read_avoided, read_conflicts
 from hybrid.formats.rules.group_files import read_groups
 from hybrid.formats.rules.lists import listed_names
@@ -38,7 +44,9 @@ def read_values(draft: Draft, table: ItemTable | None, options: ReadOptions) -> 
     cells = table.column(str(options.value), "--value")
     values = money_of(table, [cell if text_of(cell) else 0 for cell in cells], "value", options)
     if blank := sum(not text_of(cell) for cell in cells):
-        table.sheet.note("value", f"under --value, {counted(blank, 'row')} with a blank, which must be packed")
+        table.sheet.note(
+            "value", f"under --value, {counted(blank, 'row')} with a blank, which must be packed"
+        )
     values = [value if text_of(cell) else None for cell, value in zip(cells, values, strict=True)]
     return LeaveOut.of(values, draft.locate, draft.quantities)
 
@@ -55,14 +63,20 @@ def read_rules(
         yield read_groups(index, sheets, options)
     for kind in COLUMN_RULES:
         columns = column_names(getattr(options, kind.keyword))
-        yield from (read_column_rule(table_for(table, flag_of(kind.keyword)), ids, index, c, kind) for c in columns)
+        yield from (
+            read_column_rule(table_for(table, flag_of(kind.keyword)), ids, index, c, kind)
+            for c in columns
+        )
         if table and kind in (Apart, Together):
             doubt_shared_values(table, columns, flag_of(kind.keyword))
     if (options.category is None) != (options.incompatible is None):
         raise InputError("--category and --incompatible go together; give both or neither")
     if options.category is not None:
         yield read_categories(
-            draft, table_for(table, "--category"), rule_sheets("incompatible", options, notes), options
+            draft,
+            table_for(table, "--category"),
+            rule_sheets("incompatible", options, notes),
+            options,
         )
     for column, most in options.count_limits:
         yield read_at_most(table_for(table, "--at-most"), column, most, options)
@@ -78,8 +92,13 @@ def read_wishes(index: NameIndex, options: ReadOptions, notes: list[Note]) -> It
             yield read_preferences(kind, index, sheets, options)
 
 
-def read_allowed(names: list[Hashable], table: ItemTable | None, column: str, tags: list[str]) -> Allowed:
-    """A cell has `names` of types, or their `tags`, such as a material. A blank cell, or "any", allows all."""
+def read_allowed(
+    names: list[Hashable], table: ItemTable | None, column: str, tags: list[str]
+) -> Allowed:
+    """A cell has `names` of types, or their `tags`, such as a material.
+
+    A blank cell, or "any", allows all.
+    """
     index = NameIndex(name for name in names if name is not None)
     tagged = defaultdict(list)
     for name, tag in zip(names, map(folded, tags), strict=False):
@@ -93,5 +112,7 @@ def read_allowed(names: list[Hashable], table: ItemTable | None, column: str, ta
     for text, cell in {text_of(cell): cell for cell in cells}.items():
         is_open = not is_known(text) and folded(text) in ("", "[]", "any", "all", "*", "-")
         listed = [] if is_open else listed_names(cell, is_known) or [text]
-        lists[text] = [name for part in listed for name in tagged.get(folded(part), [text_of(part)])]
+        lists[text] = [
+            name for part in listed for name in tagged.get(folded(part), [text_of(part)])
+        ]
     return Allowed.of(lists[text_of(cell)] for cell in cells)

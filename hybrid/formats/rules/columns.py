@@ -1,4 +1,7 @@
-"""Rules that the columns of the item table state. Values compare without regard to letter case and spaces."""
+"""Rules that the columns of the item table state.
+
+Values compare without regard to letter case and spaces.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
@@ -35,7 +38,9 @@ def table_for(table: ItemTable | None, flag: str) -> ItemTable:
     return table
 
 
-def _cells(table: ItemTable | None, column: str, kind: type[ValuedRule], flag: str = "") -> list[Any]:
+def _cells(
+    table: ItemTable | None, column: str, kind: type[ValuedRule], flag: str = ""
+) -> list[Any]:
     flag = flag or flag_of(kind.keyword)
     table = table_for(table, flag)
     cells, sheet, rule = table.column(column, flag), table.sheet, f"{flag} {column}"
@@ -45,18 +50,28 @@ def _cells(table: ItemTable | None, column: str, kind: type[ValuedRule], flag: s
     if not kind.dash_is_blank:
         return cells
     if values["none"] > 1:
-        sheet.warn("value", flag, f"under {rule}, 'none' counts as a value; only a blank cell is under no rule")
+        sheet.warn(
+            "value",
+            flag,
+            f"under {rule}, 'none' counts as a value; only a blank cell is under no rule",
+        )
     if dashes := sorted(values.keys() & DASHES):
-        sheet.note("value", f"under {rule}, {shown(dashes[0])} counts as a blank, which is under no rule")
+        sheet.note(
+            "value", f"under {rule}, {shown(dashes[0])} counts as a blank, which is under no rule"
+        )
         return [None if folded(cell) in dashes else cell for cell in cells]
     return cells
 
 
-def _listed(table: ItemTable, cells: list[Any], flag: str, column: str) -> list[tuple[int, str]] | None:
+def _listed(
+    table: ItemTable, cells: list[Any], flag: str, column: str
+) -> list[tuple[int, str]] | None:
     """Each value with its row, if the cells list several."""
     lists = ListColumn(cells)
     if lists.has_lists:
-        table.sheet.note("lists", f"under {flag} {column}, {lists.remark() or 'cells list several names'}")
+        table.sheet.note(
+            "lists", f"under {flag} {column}, {lists.remark() or 'cells list several names'}"
+        )
         return lists.entries()
     if remark := lists.remark():
         table.sheet.warn("lists", flag, f"under {flag} {column}, {remark}")
@@ -66,7 +81,9 @@ def _listed(table: ItemTable, cells: list[Any], flag: str, column: str) -> list[
 def read_column_rule(
     table: ItemTable, ids: Sequence[Hashable], index: NameIndex, column: str, kind: type[ValuedRule]
 ) -> Rule:
-    """Cells that list several values make groups to keep apart, or tie all the rows that any of them is on."""
+    """Cells that list several values make groups to keep apart, or tie all the rows that any of
+    them is on.
+    """
     cells, flag = _cells(table, column, kind), flag_of(kind.keyword)
     if kind not in (Apart, Together):
         return kind(*_labelled(cells), column)
@@ -76,7 +93,9 @@ def read_column_rule(
     if named:
         cause = f"under --apart {column}, {shown(named)} counts as a label, but it names an item"
         table.sheet.warn(
-            "value", "--avoid", f"{cause}; --avoid {flag_value(column)} keeps each row away from those named"
+            "value",
+            "--avoid",
+            f"{cause}; --avoid {flag_value(column)} keeps each row away from those named",
         )
     if (entries := _listed(table, cells, flag, column)) is None:
         return kind(*_labelled(cells), column)
@@ -85,7 +104,10 @@ def read_column_rule(
 
 
 def _names_others(cells: list[Any], ids: Sequence[Hashable], index: NameIndex) -> str:
-    """A cell that names another item. Rows that carry their leader's name, as the leader does, have a label."""
+    """A cell that names another item.
+
+    Rows that carry their leader's name, as the leader does, have a label.
+    """
     for row, name in others_named(cells, ids):
         for other in (other for found in index.candidates(name) for other in index.rows[found]):
             if folded(cells[other]) != folded(cells[row]):
@@ -101,17 +123,30 @@ def _tied_by_name(table: ItemTable, cells: list[Any], index: NameIndex, column: 
         for name in listed_names(cell, index.knows) if text_of(cell) else ():
             if not index.knows(name):
                 unknown.append(text_of(name))
-            ties[folded(name)] += [row, *(index.rows[index.name(name, table.place(row))] if index.knows(name) else ())]
-    table.sheet.note("value", f"under --together {column}, the cells name items, and each row goes with those it names")
+            ties[folded(name)] += [
+                row,
+                *(index.rows[index.name(name, table.place(row))] if index.knows(name) else ()),
+            ]
+    table.sheet.note(
+        "value",
+        f"under --together {column}, the cells name items, and each row goes with those it names",
+    )
     if unknown:
-        cause = f"{listing(list(dict.fromkeys(unknown)))} under --together {column} is no item, and counts as a label"
-        table.sheet.warn("value", "--together", f"{cause}; if it is one, spell it as its own row does")
+        cause = (
+            f"{listing(list(dict.fromkeys(unknown)))} under --together {column} is no item, "
+            "and counts as a label"
+        )
+        table.sheet.warn(
+            "value", "--together", f"{cause}; if it is one, spell it as its own row does"
+        )
     return _tied(Lists.of(list(ties.values())), list(ties), len(cells), column)
 
 
 def _tied(lists: Lists, names: Sequence[Hashable], size: int, column: str) -> Together:
     """Lists that share a row become one, under the name of the first."""
-    parts = linked_components(size + lists.length, np.column_stack([lists.members, size + lists.owners]))
+    parts = linked_components(
+        size + lists.length, np.column_stack([lists.members, size + lists.owners])
+    )
     numbers, firsts = np.unique(parts[size:], return_index=True)
     labels = np.full(len(parts), -1)
     labels[numbers] = np.arange(len(numbers))
@@ -119,13 +154,24 @@ def _tied(lists: Lists, names: Sequence[Hashable], size: int, column: str) -> To
 
 
 def doubt_shared_values(table: ItemTable, columns: list[str], flag: str) -> None:
-    """Each column is a rule of its own, so a name that stands in two of them does not meet itself."""
+    """Each column is a rule of its own, so a name that stands in two of them does not meet
+    itself.
+    """
     cells = {name: all_folded(table.column(name, flag)) for name in columns} if columns[1:] else {}
     for (one, ones), (other, others) in combinations(cells.items(), 2):
-        crossed = {a for a, b in zip(ones, others, strict=True) if a != b} & {*others} - {"", *DASHES}
-        if shared := next((value for value in sorted(crossed) if len(value) > 1 and not is_value(value)), None):
-            cause = f"{shown(shared)} under {shown(one)} and under {shown(other)} count as two values"
-            table.sheet.warn("value", flag, f"{cause}; {flag} {shown(f'{one}|{other}')} makes them one")
+        crossed = {a for a, b in zip(ones, others, strict=True) if a != b} & {*others} - {
+            "",
+            *DASHES,
+        }
+        if shared := next(
+            (value for value in sorted(crossed) if len(value) > 1 and not is_value(value)), None
+        ):
+            cause = (
+                f"{shown(shared)} under {shown(one)} and under {shown(other)} count as two values"
+            )
+            table.sheet.warn(
+                "value", flag, f"{cause}; {flag} {shown(f'{one}|{other}')} makes them one"
+            )
 
 
 def _labelled(cells: list[Any]) -> tuple[Indices, list[str]]:
@@ -138,7 +184,10 @@ def read_at_most(table: ItemTable, column: str, most: int | str, options: ReadOp
     cells = _cells(table, column, Apart, "--at-most")
     if entries := _listed(table, cells, "--at-most", column):
         if not isinstance(most, int):
-            raise InputError(f"--at-most {column}={most}: a row that lists several values cannot give each its limit")
+            raise InputError(
+                f"--at-most {column}={most}: a row that lists several values cannot give each its "
+                "limit"
+            )
         groups = groups_of([name for _, name in entries], [row for row, _ in entries])
         return AtMost(groups.members, [most] * len(groups.names), groups.names, column)
     values = Apart(*_labelled(cells))
@@ -146,13 +195,18 @@ def read_at_most(table: ItemTable, column: str, most: int | str, options: ReadOp
     cells = [] if isinstance(most, int) else table.column(most, "--at-most")
     filled = [row for row, cell in enumerate(cells) if text_of(cell) and values.labels[row] >= 0]
     numbers = parse_counts(
-        [cells[row] for row in filled], lambda at: table.place(filled[at]), "limit", decimal_mark(options.decimal)
+        [cells[row] for row in filled],
+        lambda at: table.place(filled[at]),
+        "limit",
+        decimal_mark(options.decimal),
     )
     for row, number in zip(filled, numbers, strict=True):
         check_count(number, f"{table.place(row)}the limit")
         if (before := limits.setdefault(label := int(values.labels[row]), number)) != number:
             name = shown(values.names[label])
-            raise InputError(f"{table.place(row)}the limit of {name} is {number} here, and {before} above")
+            raise InputError(
+                f"{table.place(row)}the limit of {name} is {number} here, and {before} above"
+            )
     members = Lists.grouped(values.labels).take(np.array(list(limits), np.int64))
     return AtMost(members, list(limits.values()), [values.names[label] for label in limits], column)
 
@@ -161,13 +215,18 @@ def category_cells(table: ItemTable | None, columns: list[str]) -> list[Any]:
     """An item has the labels of all the columns."""
     rows = zip(*(_cells(table, column, Categories) for column in columns), strict=True)
     return [
-        row[0] if len(row) == 1 else "; ".join(t for t in map(text_of, row) if t and t not in DASHES) for row in rows
+        row[0]
+        if len(row) == 1
+        else "; ".join(t for t in map(text_of, row) if t and t not in DASHES)
+        for row in rows
     ]
 
 
 def read_pins(table: ItemTable, columns: list[str]) -> Pinned:
     labels = []
-    for row, cells in enumerate(zip(*(_cells(table, column, Pinned) for column in columns), strict=True)):
+    for row, cells in enumerate(
+        zip(*(_cells(table, column, Pinned) for column in columns), strict=True)
+    ):
         filled = [text for text in map(text_of, cells) if text]
         if filled[1:] and len(set(map(key_of, filled))) > 1:
             raise InputError(f"{table.place(row)}--pinned puts this row in both {listing(filled)}")

@@ -18,7 +18,9 @@ MOST_COMPARED = 20_000
 
 
 def lookalikes(cells: Iterable[Any]) -> str | None:
-    """A remark on two values that differ only in punctuation at their ends, and so may be meant as one."""
+    """A remark on two values that differ only in punctuation at their ends, and so may be meant as
+    one.
+    """
     seen: dict[str, str] = {}
     for value in dict.fromkeys(map(folded, cells)):
         if value and (first := seen.setdefault(value.strip(".,;:!?'\" "), value)) != value:
@@ -29,8 +31,13 @@ def lookalikes(cells: Iterable[Any]) -> str | None:
 class NameIndex:
     """A name matches exactly first, and then without regard to case and spaces if only one fits."""
 
-    def __init__(self, names: Iterable[Hashable], noun: str = "item", everyone: list[Hashable] | None = None) -> None:
-        """`everyone` also has the names of the rows that were left out. Those are known, and stand for no row."""
+    def __init__(
+        self, names: Iterable[Hashable], noun: str = "item", everyone: list[Hashable] | None = None
+    ) -> None:
+        """`everyone` also has the names of the rows that were left out.
+
+        Those are known, and stand for no row.
+        """
         self.noun, self._own = noun, list(names)
         self.names = everyone or self._own
 
@@ -55,7 +62,9 @@ class NameIndex:
         return alike
 
     def candidates(self, cell: Any) -> list[Hashable]:
-        if (type(cell) is str or (isinstance(cell, Hashable) and not isinstance(cell, bool))) and cell in self.rows:
+        if (
+            type(cell) is str or (isinstance(cell, Hashable) and not isinstance(cell, bool))
+        ) and cell in self.rows:
             return [cell]
         if (text := text_of(cell)) in self._by_text:
             return [self._by_text[text]]
@@ -76,10 +85,13 @@ class NameIndex:
         text = text_of(cell)
         if found:
             raise InputError(f"{place}{shown(text)} could be {' or '.join(map(shown, found[:5]))}")
-        raise InputError(f"{place}there is no {self.noun} {shown(text)}{suggestion(text, self.rows)}")
+        raise InputError(
+            f"{place}there is no {self.noun} {shown(text)}{suggestion(text, self.rows)}"
+        )
 
 
-Naming = tuple[Sheet, list[tuple[int, Any]]]  # the cells of a sheet that name items, each with its row
+# The cells of a sheet that name items, each with its row.
+Naming = tuple[Sheet, list[tuple[int, Any]]]
 
 
 def named_items(namings: list[Naming], flag: str, from_python: bool) -> tuple[Draft, list[int]]:
@@ -93,7 +105,11 @@ def named_items(namings: list[Naming], flag: str, from_python: bool) -> tuple[Dr
             if len(numbers) > len(names):
                 names.append(name_of(cell, from_python))
                 firsts.append((sheet, row))
-            elif isinstance(cell, str) and text_of(cell) != names[items[-1]] and len(sheet.notes) < 10:
+            elif (
+                isinstance(cell, str)
+                and text_of(cell) != names[items[-1]]
+                and len(sheet.notes) < 10
+            ):
                 sheet.note("names", f"{shown(cell)} counts as {shown(names[items[-1]])}", row)
     if not names:
         raise InputError(f"{sheet.name}: no row names an item")

@@ -36,17 +36,29 @@ def _names_in(cell: Any, is_known: IsKnown) -> list[Any]:
 
 
 def choice_columns(headings: list[Any]) -> list[int]:
-    """Under "camper, friend 1, friend 2" the first name is paired with each of the others. Empty for other headings."""
+    """Under "camper, friend 1, friend 2" the first name is paired with each of the others.
+
+    Empty for other headings.
+    """
     filled = filled_columns(headings)
     words = [{*words_of(without_number(headings[column]))} for column in filled]
     shared = [
-        word for word in sorted(set().union(*words[1:2]) - set().union(*words[:1])) if word in set().union(*words[2:3])
+        word
+        for word in sorted(set().union(*words[1:2]) - set().union(*words[:1]))
+        if word in set().union(*words[2:3])
     ]
-    return [filled[0], *(c for c, own in zip(filled, words, strict=True) if shared[0] in own)] if shared else []
+    return (
+        [filled[0], *(c for c, own in zip(filled, words, strict=True) if shared[0] in own)]
+        if shared
+        else []
+    )
 
 
 def pair_list(sheet: Sheet, is_known: IsKnown) -> PairList:
-    """Further columns, such as a reason, are passed over, unless they hold names too. A cell may list several."""
+    """Further columns, such as a reason, are passed over, unless they hold names too.
+
+    A cell may list several.
+    """
     rows, start = sheet.rows, first_wide_row(sheet)
     if not rows:
         return PairList([], 0, [])
@@ -65,16 +77,26 @@ def pair_list(sheet: Sheet, is_known: IsKnown) -> PairList:
     if header and not sheet.headed:
         sheet.note("heading", "read as a header", start)
     start += header
-    columns = filled = sorted({column for cells in rows[start:] for column in filled_columns(cells)})
+    columns = filled = sorted(
+        {column for cells in rows[start:] for column in filled_columns(cells)}
+    )
     if len(columns) > 2:
-        named = [c for c in columns if any(c < len(cells) and is_known(cells[c]) for cells in rows[start:])]
+        named = [
+            c
+            for c in columns
+            if any(c < len(cells) and is_known(cells[c]) for cells in rows[start:])
+        ]
         columns = named if len(named) > 1 else columns[:2]
     pairs, choices = list[Pair](), choice_columns(rows[start - 1]) if header else []
     columns = choices or columns
     for row in range(start, len(rows)):
         names = [cell for column in columns if text_of(cell := sheet.cell(row, column))]
         if choices and text_of(sheet.cell(row, choices[0])):
-            pairs += [Pair(row, names[0], other) for cell in names[1:] for other in _names_in(cell, is_known)]
+            pairs += [
+                Pair(row, names[0], other)
+                for cell in names[1:]
+                for other in _names_in(cell, is_known)
+            ]
             continue
         if len(names) != 2:
             hint = "; write a row for each pair" if len(names) > 2 else ""

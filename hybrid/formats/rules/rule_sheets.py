@@ -28,7 +28,10 @@ _COMMENTS = re.compile(r"(?:(?:#|%+)(?:[^\S\n].*)?\n)+")  # above a published ed
 def several(value: Any) -> list[Any]:
     """An option's files or tables, of which it may have a list."""
     is_list = isinstance(value, list | tuple) and len(value) > 0
-    if is_list and all(is_file(part) or is_frame(part) or is_graph(part) or isinstance(part, Sheet) for part in value):
+    if is_list and all(
+        is_file(part) or is_frame(part) or is_graph(part) or isinstance(part, Sheet)
+        for part in value
+    ):
         return list(value)
     return [] if value is None else [value]
 
@@ -36,11 +39,18 @@ def several(value: Any) -> list[Any]:
 def rule_sheets(
     keyword: str, options: ReadOptions, notes: list[Note], ids: Sequence[Hashable] | None = None
 ) -> list[Sheet]:
-    return [_rule_sheet(value, keyword, options, notes, ids) for value in several(getattr(options, keyword))]
+    return [
+        _rule_sheet(value, keyword, options, notes, ids)
+        for value in several(getattr(options, keyword))
+    ]
 
 
 def _rule_sheet(
-    value: Any, keyword: str, options: ReadOptions, notes: list[Note], ids: Sequence[Hashable] | None
+    value: Any,
+    keyword: str,
+    options: ReadOptions,
+    notes: list[Note],
+    ids: Sequence[Hashable] | None,
 ) -> Sheet:
     """The rows of a rule, from a file or from Python. A matrix without labels follows `ids`."""
     if is_file(value):
@@ -49,7 +59,12 @@ def _rule_sheet(
         if not sheet.rows:
             flag = flag_of(keyword)
             notes.append(
-                Note("empty", sheet.name, f"it is empty, so it adds no rule; if that is meant, leave out {flag}", flag)
+                Note(
+                    "empty",
+                    sheet.name,
+                    f"it is empty, so it adds no rule; if that is meant, leave out {flag}",
+                    flag,
+                )
             )
     else:
         sheet = value if isinstance(value, Sheet) else _python_sheet(value, keyword, ids)
@@ -60,21 +75,35 @@ def _rule_sheet(
 
 def _python_sheet(value: Any, keyword: str, ids: Sequence[Hashable] | None) -> Sheet:
     is_grid = is_sparse(value) or (isinstance(value, np.ndarray) and value.dtype == bool)
-    if keyword == "groups" and (is_grid or (is_keyed(value) and not isinstance(value, dict) and not index_of(value))):
+    if keyword == "groups" and (
+        is_grid or (is_keyed(value) and not isinstance(value, dict) and not index_of(value))
+    ):
         value = Converter(keyword, ids).groups(value)
     elif keyword == "groups" and (index := index_of(value)) and not is_frame(value):
         value = dict(zip(index, as_list(value, keyword), strict=True))
     of_items = keyword not in ("groups", "incompatible", "bin_types")
-    return rows_sheet(keyword, value, ids if of_items else None, weighted=keyword.startswith("prefer"))
+    return rows_sheet(
+        keyword, value, ids if of_items else None, weighted=keyword.startswith("prefer")
+    )
 
 
 def _graph_sheet(source: Source, graph: Draft, ids: Sequence[Hashable] | None) -> Sheet:
-    """Its nodes are numbered from 1. Beside items with other names, they follow the order of those."""
+    """Its nodes are numbered from 1.
+
+    Beside items with other names, they follow the order of those.
+    """
     names: Sequence[Hashable] = list(map(str, graph.ids))
     if ids is not None and not set(names) <= set(map(str, ids)) and len(ids) == len(names):
-        source.notes.append(Note("layout", source.name, "the nodes' numbers follow the order of the items"))
+        source.notes.append(
+            Note("layout", source.name, "the nodes' numbers follow the order of the items")
+        )
         names = ids
-    pairs = [pair for rule in graph.rules if isinstance(rule, Listed) for pair in rule.once().listed(names)]
+    pairs = [
+        pair
+        for rule in graph.rules
+        if isinstance(rule, Listed)
+        for pair in rule.once().listed(names)
+    ]
     rows = [[name] for name in names if ids is None] + list(map(list, pairs))
     return Sheet(source.name, rows, [0] * len(rows), exact=True)
 
@@ -83,7 +112,9 @@ def _file_sheet(source: Source, keyword: str, ids: Sequence[Hashable] | None) ->
     if source.is_workbook:
         sheets = read_workbook(source, preferred=keyword)
         if len(sheets) > 1:
-            raise InputError(f"{source.name} has several sheets; name the one for {flag_of(keyword)} '{keyword}'")
+            raise InputError(
+                f"{source.name} has several sheets; name the one for {flag_of(keyword)} '{keyword}'"
+            )
         return (sheets or [Sheet(source.name, [], [])])[0]
     text = source.text()
     if is_markup(text):
@@ -104,6 +135,12 @@ def _file_sheet(source: Source, keyword: str, ids: Sequence[Hashable] | None) ->
     sheet = read_delimited(source, text)
     if keyword != "bin_types" and all(len(row) == 1 for row in sheet.rows):
         spaced = [row[0].split() for row in sheet.rows]  # an edge list with spaces
-        sheet = Sheet.of(sheet.name, spaced, sheet.lines, delimiter=sheet.delimiter, notes=source.notes)
-        return lines_as_groups(sheet, source.suffix == ".stu") if keyword == "groups" and sheet.rows else sheet
+        sheet = Sheet.of(
+            sheet.name, spaced, sheet.lines, delimiter=sheet.delimiter, notes=source.notes
+        )
+        return (
+            lines_as_groups(sheet, source.suffix == ".stu")
+            if keyword == "groups" and sheet.rows
+            else sheet
+        )
     return sheet

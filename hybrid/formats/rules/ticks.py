@@ -14,11 +14,17 @@ _UNTICKED = marks.FILLERS | marks.NO | {"0"}
 
 
 def ticked(sheet: Sheet) -> list[Membership]:
-    """None unless each row has a name of its own, and then perhaps more about it, and then only ticks."""
+    """None unless each row has a name of its own, and then perhaps more about it, and then only
+    ticks.
+    """
     top = first_wide_row(sheet)
     headings = sheet.rows[top]
     rows = [row for row in range(top + 1, len(sheet.rows)) if not is_total(sheet.rows[row][0])]
-    columns = [column for column, cell in enumerate(headings) if column and text_of(cell) and not is_total(cell)]
+    columns = [
+        column
+        for column, cell in enumerate(headings)
+        if column and text_of(cell) and not is_total(cell)
+    ]
     if len(columns) < 2 or len({folded(sheet.rows[row][0]) for row in rows}) < len(rows):
         return []
     others = {column: _other_cells(sheet, rows, column) for column in columns}

@@ -37,7 +37,9 @@ def _texts(value: Any) -> Any:
 
 
 def native_text(encoded: Encoded) -> str:
-    """Weights are written as text, so that no reader rounds them. Rules name items by position, from 0.
+    """Weights are written as text, so that no reader rounds them.
+
+    Rules name items by position, from 0.
 
     The conflicts and units hold all the basic rules, and "rules" only says how those were stated.
     """
@@ -52,17 +54,23 @@ def native_text(encoded: Encoded) -> str:
         "units": None if encoded.units is None else encoded.units.tolist(),
     }
     if not encoded.is_plain:
-        document["kerf"] = _texts(encoded.resources[0].scale.number(encoded.kerf)) if encoded.kerf else None
+        document["kerf"] = (
+            _texts(encoded.resources[0].scale.number(encoded.kerf)) if encoded.kerf else None
+        )
         document["items_per_bin"] = encoded.items_per_bin
         document["bins"] = encoded.most_bins
         document |= _fleet(encoded, encoded.fleet) if encoded.fleet else {}
         if (pins := encoded.pins) is not None:
-            document["pinned"] = [None if pin < 0 else pins.names[pin] for pin in pins.labels.tolist()]
+            document["pinned"] = [
+                None if pin < 0 else pins.names[pin] for pin in pins.labels.tolist()
+            ]
         if encoded.fleet or (encoded.most_bins and encoded.resources[0].limitless):
             document["capacity"] = None
     scales = [resource.scale for resource in encoded.resources]
     if any(scale.unit or scale.clock or scale.implied for scale in scales):
-        document["measures"] = [{"unit": s.unit, "clock": s.clock, "implied": s.implied} for s in scales]
+        document["measures"] = [
+            {"unit": s.unit, "clock": s.clock, "implied": s.implied} for s in scales
+        ]
     if not all(isinstance(rule, Listed | Allowed | ItemCap) for rule in encoded.basic.rules):
         document["rules"] = _stored(encoded.basic.rules)
     if encoded.further_rules:
@@ -79,10 +87,17 @@ def _restored(entries: Any, size: int) -> list[Rule]:
 
 
 def _fleet(encoded: Encoded, fleet: Fleet) -> dict[str, Any]:
-    rows = zip(fleet.names, encoded.for_users(fleet.capacities), fleet.costs, fleet.counts, strict=True)
+    rows = zip(
+        fleet.names, encoded.for_users(fleet.capacities), fleet.costs, fleet.counts, strict=True
+    )
     return {
         "bin_types": [
-            {"name": name, "capacity": _texts(room), "cost": str(Fraction(cost, fleet.scale.factor)), "count": count}
+            {
+                "name": name,
+                "capacity": _texts(room),
+                "cost": str(Fraction(cost, fleet.scale.factor)),
+                "count": count,
+            }
             for name, room, cost, count in rows
         ],
         "allowed": [
@@ -93,7 +108,9 @@ def _fleet(encoded: Encoded, fleet: Fleet) -> dict[str, Any]:
 
 
 def _rules(document: Mapping[str, Any], size: int) -> list[Rule]:
-    """As they were stated, unless an edit has made them differ from the conflicts and units that the file holds."""
+    """As they were stated, unless an edit has made them differ from the conflicts and units that
+    the file holds.
+    """
     rules: list[Rule] = [Listed.from_json(document, size)]
     if document["units"] is not None:
         units = stored_positions([document["units"]], size, size).members
@@ -104,9 +121,17 @@ def _rules(document: Mapping[str, Any], size: int) -> list[Rule]:
     if document.get("items_per_bin") is not None:
         rules.append(ItemCap.of(document["items_per_bin"]))
     if "pinned" in document:
-        rules.append(Pinned.of(hashable(label) for label, _ in zip(document["pinned"], range(size), strict=True)))
+        rules.append(
+            Pinned.of(
+                hashable(label) for label, _ in zip(document["pinned"], range(size), strict=True)
+            )
+        )
     if "bin_types" in document and any(document["allowed"]):
-        rules.append(Allowed.of(hashable(names) for names, _ in zip(document["allowed"], range(size), strict=True)))
+        rules.append(
+            Allowed.of(
+                hashable(names) for names, _ in zip(document["allowed"], range(size), strict=True)
+            )
+        )
     return rules + _restored(document.get("further_rules", ()), size)
 
 
@@ -131,9 +156,14 @@ def read_native(source: Source, document: Mapping[str, Any]) -> Draft:
         draft.located = lambda item: (f"{source.name}: ", ids[item])
         draft.kerf, draft.bins = document.get("kerf"), document.get("bins")
         measures = document.get("measures", ())
-        draft.scales = [Scale(unit=str(m["unit"]), clock=bool(m["clock"]), implied=str(m["implied"])) for m in measures]
+        draft.scales = [
+            Scale(unit=str(m["unit"]), clock=bool(m["clock"]), implied=str(m["implied"]))
+            for m in measures
+        ]
         if "bin_types" in document:
-            draft.bin_types = [k._replace(cost=Fraction(k.cost)) for k in bin_types_of(document["bin_types"])]
+            draft.bin_types = [
+                k._replace(cost=Fraction(k.cost)) for k in bin_types_of(document["bin_types"])
+            ]
         return draft
     except (ArithmeticError, KeyError, TypeError, ValueError) as error:
         raise source.error(None, f"a damaged instance ({shown(error)})") from None

@@ -29,7 +29,10 @@ def own_headings(encoded: Encoded) -> list[str]:
         return [resource.name or "weight" for resource in encoded.resources]
     ours = {LOAD, PLAN_VERSION, *map(folded, _bin_headings(encoded))}
     ours |= {ITEM} if encoded.origin.name_column is None else set()
-    return [f"input_{heading}" if folded(heading) in ours else heading for heading in encoded.origin.columns]
+    return [
+        f"input_{heading}" if folded(heading) in ours else heading
+        for heading in encoded.origin.columns
+    ]
 
 
 def plan_width(encoded: Encoded) -> int:
@@ -47,10 +50,15 @@ def _own_cells(encoded: Encoded, item: int, weights: list[Any]) -> list[Any]:
     origin = encoded.origin
     if origin is None:
         return weights
-    cells = [*origin.rows[origin.row_of[item]], *[None] * len(origin.columns)][: len(origin.columns)]
+    cells = [*origin.rows[origin.row_of[item]], *[None] * len(origin.columns)][
+        : len(origin.columns)
+    ]
     if len(origin.weight_columns) == len(weights):
-        for column, weight, resource in zip(origin.weight_columns, weights, encoded.resources, strict=True):
-            if resource.scale == Scale(resource.scale.factor):  # else a bare number would lose a unit or digits
+        for column, weight, resource in zip(
+            origin.weight_columns, weights, encoded.resources, strict=True
+        ):
+            # Else a bare number would lose a unit or digits.
+            if resource.scale == Scale(resource.scale.factor):
                 cells[column] = weight
             elif isinstance(cell := cells[column], Formatted):
                 cells[column] = f"{cell.shown:f} {cell.unit}"
@@ -62,27 +70,43 @@ def _own_cells(encoded: Encoded, item: int, weights: list[Any]) -> list[Any]:
 
 
 def _type_cells(result: Result) -> list[Sequence[Any]]:
-    return list(zip(result.bin_types, result.costs or (), strict=True)) if result.bin_types else [()] * result.num_bins
+    return (
+        list(zip(result.bin_types, result.costs or (), strict=True))
+        if result.bin_types
+        else [()] * result.num_bins
+    )
 
 
 def plan_rows(result: Result) -> Iterator[list[Any]]:
-    """Headings, then a row for each item in order of bin. Each copy has a row, with a quantity of 1.
+    """Headings, then a row for each item in order of bin.
+
+    Each copy has a row, with a quantity of 1.
 
     The items that are left out come first, with a blank bin.
     """
     encoded, assignment = encoded_of(result.instance), assignment_of(result)
-    weights, loads = _numbers(encoded, encoded.weights), _numbers(encoded, loads_of(encoded, assignment))
+    weights, loads = (
+        _numbers(encoded, encoded.weights),
+        _numbers(encoded, loads_of(encoded, assignment)),
+    )
     numbered = encoded.origin is None or encoded.origin.name_column is None
     own, ours = own_headings(encoded), _bin_headings(encoded)
     # A plan that came back as items would otherwise gain stale columns each time.
     stale = {f"input_{folded(heading)}" for heading in ours} if encoded.any_pins else set()
     kept = [column for column, heading in enumerate(own) if folded(heading) not in stale]
-    bins = [[label, *load, *kind] for label, load, kind in zip(result.labels, loads, _type_cells(result), strict=True)]
+    bins = [
+        [label, *load, *kind]
+        for label, load, kind in zip(result.labels, loads, _type_cells(result), strict=True)
+    ]
     bins.append([None] * len(ours))
     yield [*[ITEM] * numbered, *(own[column] for column in kept), *ours]
     for item in assignment.argsort(kind="stable").tolist():
         cells = _own_cells(encoded, item, weights[item])
-        yield [*[encoded.ids[item]] * numbered, *(cells[column] for column in kept), *bins[assignment[item]]]
+        yield [
+            *[encoded.ids[item]] * numbered,
+            *(cells[column] for column in kept),
+            *bins[assignment[item]],
+        ]
 
 
 def left_out_rows(result: Result) -> Iterator[list[Any]]:
@@ -114,20 +138,37 @@ def pattern_rows(result: Result) -> Iterator[list[Any]]:
     encoded, patterns = encoded_of(result.instance), patterns_of(result)
     resources = encoded.resources if encoded.has_weights else ()
     amounts = (f"{r.name} {what}".lstrip() for r in resources for what in ("load", "free"))
-    yield ["count", "contents", *amounts, *(["type", "cost each"] if encoded.fleet else []), "bin numbers"]
+    yield [
+        "count",
+        "contents",
+        *amounts,
+        *(["type", "cost each"] if encoded.fleet else []),
+        "bin numbers",
+    ]
     kinds = _type_cells(result)
     for pattern in patterns.all:
         triples = zip(resources, pattern.load, pattern.free, strict=False)
-        pairs = ((r.scale.number(used), None if r.limitless else r.scale.number(free)) for r, used, free in triples)
+        pairs = (
+            (r.scale.number(used), None if r.limitless else r.scale.number(free))
+            for r, used, free in triples
+        )
         labels = ", ".join(str(result.labels[index]) for index in pattern.bins)
         contents = _within_a_cell(patterns.contents(pattern.contents))
-        yield [len(pattern.bins), contents, *chain(*pairs), *kinds[pattern.bins[0]], _within_a_cell(labels)]
+        yield [
+            len(pattern.bins),
+            contents,
+            *chain(*pairs),
+            *kinds[pattern.bins[0]],
+            _within_a_cell(labels),
+        ]
 
 
 def _within_a_cell(text: str) -> str:
     if fits_a_cell(text):
         return text
-    start = text.encode("utf-16-le", "surrogatepass")[: 2 * (EXCEL_TEXT - 100)].decode("utf-16-le", "ignore")
+    start = text.encode("utf-16-le", "surrogatepass")[: 2 * (EXCEL_TEXT - 100)].decode(
+        "utf-16-le", "ignore"
+    )
     return f"{start} ... and more, which the sheet 'plan' lists"
 
 

@@ -23,8 +23,12 @@ from hybrid.model.values import hashable, key_of
 from hybrid.model.versions import check_format
 
 
-def read_solution(instance: Instance, file: Any, *, encoding: str | None = None) -> list[list[Hashable]]:
-    """The bins of a stored plan, not yet verified. Their labels and types go with them to `verify` and `solve`.
+def read_solution(
+    instance: Instance, file: Any, *, encoding: str | None = None
+) -> list[list[Hashable]]:
+    """The bins of a stored plan, not yet verified.
+
+    Their labels and types go with them to `verify` and `solve`.
 
     Args:
         instance: Whose ids the plan's names are matched to.
@@ -43,8 +47,16 @@ def is_plan(file: str | None) -> bool:
     source = load(file)
     if not source.is_workbook and is_json(source, text := source.text()):
         return f'"{SOLUTION_FORMAT}"' in text[:100]
-    sheets = read_workbook(source, preferred="plan") if source.is_workbook else [read_delimited(source, text)]
-    return any(list(map(folded, sheet.rows[0])) == [ITEM, "weight", BIN, LOAD] for sheet in sheets if sheet.rows)
+    sheets = (
+        read_workbook(source, preferred="plan")
+        if source.is_workbook
+        else [read_delimited(source, text)]
+    )
+    return any(
+        list(map(folded, sheet.rows[0])) == [ITEM, "weight", BIN, LOAD]
+        for sheet in sheets
+        if sheet.rows
+    )
 
 
 def labelled_solution(instance: Instance, file: Any, encoding: str | None = None) -> LabelledBins:
@@ -53,13 +65,19 @@ def labelled_solution(instance: Instance, file: Any, encoding: str | None = None
         sheets = read_workbook(source, preferred="plan")
     elif is_json(source, text := source.text()):
         document = parse_json(source, text)
-        if isinstance(document, list) and document and all(isinstance(row, dict) for row in document):
+        if (
+            isinstance(document, list)
+            and document
+            and all(isinstance(row, dict) for row in document)
+        ):
             return _from_sheets(source, [table_sheet(source.name, document)], encoded)
         bins, index = _json_bins(source, document), NameIndex(encoded.ids)
         matched = [[_match(index, hashable(name)) for name in names] for names in bins]
         stated = document if isinstance(document, dict) else {}
         for key in ("labels", "bin_types"):
-            if stated.get(key) is not None and (not isinstance(stated[key], list) or len(stated[key]) != len(bins)):
+            if stated.get(key) is not None and (
+                not isinstance(stated[key], list) or len(stated[key]) != len(bins)
+            ):
                 raise source.error(None, f"{shown(key)} must be a list with a value for each bin")
         return LabelledBins(matched, stated.get("labels"), stated.get("bin_types"))
     else:
@@ -68,11 +86,17 @@ def labelled_solution(instance: Instance, file: Any, encoding: str | None = None
 
 
 def _json_bins(source: Source, document: Any) -> list[list[Any]]:
-    if isinstance(document, dict) and "format" in document and document["format"] != "hybrid-record":
+    if (
+        isinstance(document, dict)
+        and "format" in document
+        and document["format"] != "hybrid-record"
+    ):
         check_format(document, SOLUTION_FORMAT, SOLUTION_VERSION, source.name)
     bins = document.get("bins") if isinstance(document, dict) else document
     if not isinstance(bins, list) or not all(isinstance(names, list) for names in bins):
-        raise source.error(None, 'expected a list of bins, each a list of items, or an object with one as "bins"')
+        raise source.error(
+            None, 'expected a list of bins, each a list of items, or an object with one as "bins"'
+        )
     return bins
 
 
@@ -89,7 +113,9 @@ def _from_sheets(source: Source, sheets: list[Sheet], encoded: Encoded) -> Label
         for row, cells in enumerate(sheet.rows[:HEADING_ROWS]):
             headings = [folded(cell) for cell in cells]
             if PLAN_VERSION in headings:
-                raise sheet.error(row, "this plan is of a later version; a newer hybrid may read it")
+                raise sheet.error(
+                    row, "this plan is of a later version; a newer hybrid may read it"
+                )
             if BIN in headings:
                 return _from_table(Headings(sheet, row), headings.index(BIN), encoded)
     raise source.error(None, f"there is no column {shown(BIN)}")
@@ -108,34 +134,52 @@ def _columns(headings: Headings, bin_column: int, encoded: Encoded) -> tuple[int
     name = next(iter(named_columns(cells, wanted[0])), None)
     name = headings.find("name", None, (bin_column,)) if name is None else name
     if name is None:
-        raise headings.sheet.error(headings.row, f"there is no column {shown(wanted[0])} with the items' names")
+        raise headings.sheet.error(
+            headings.row, f"there is no column {shown(wanted[0])} with the items' names"
+        )
     return name, next(iter(named_columns(cells, wanted[1])), None) if wanted[1] else None
 
 
 def _from_table(headings: Headings, bin_column: int, encoded: Encoded) -> LabelledBins:
     sheet, index, total = headings.sheet, NameIndex(encoded.ids), 0
     name_column, quantity_column = _columns(headings, bin_column, encoded)
-    type_column = next((at for at, cell in enumerate(headings.cells) if folded(cell) == TYPE and encoded.fleet), None)
+    type_column = next(
+        (at for at, cell in enumerate(headings.cells) if folded(cell) == TYPE and encoded.fleet),
+        None,
+    )
     bins: dict[str, list[Hashable]] = {}
     spelling: dict[str, str] = {}
     types: dict[str, str] = {}
     for row in range(headings.row + 1, len(sheet.rows)):
         cells = sheet.rows[row] + [None] * len(headings.cells)
-        name, written = _match(index, cells[name_column], bool(sheet.delimiter)), _text(sheet, row, bin_column)
+        name, written = (
+            _match(index, cells[name_column], bool(sheet.delimiter)),
+            _text(sheet, row, bin_column),
+        )
         label = _label(written)
         if not label or (name not in index.rows and (not name or is_total(name))):
             continue
-        count = 1 if quantity_column is None else _count(sheet, row, sheet.cell(row, quantity_column))
+        count = (
+            1 if quantity_column is None else _count(sheet, row, sheet.cell(row, quantity_column))
+        )
         if (total := total + count) > 2 * MAX_ITEMS:
             raise sheet.error(row, f"more items than the limit of {MAX_ITEMS:,}")
         bins.setdefault(label, []).extend([name] * count)
         spelling.setdefault(label, label if label.isdigit() else written)
         kind = "" if type_column is None else _text(sheet, row, type_column)
         if kind and key_of(types.setdefault(label, kind)) != key_of(kind):
-            raise sheet.error(row, f"bin {shown(written)} is of {shown(kind)} here, but of {shown(types[label])} above")
+            raise sheet.error(
+                row,
+                (
+                    f"bin {shown(written)} is of {shown(kind)} here, but of "
+                    f"{shown(types[label])} above"
+                ),
+            )
     labels = sorted(bins, key=lambda label: (len(label), label))
     kinds = [types.get(label, "") for label in labels] if types else None
-    return LabelledBins((bins[label] for label in labels), [spelling[label] for label in labels], kinds)
+    return LabelledBins(
+        (bins[label] for label in labels), [spelling[label] for label in labels], kinds
+    )
 
 
 def _text(sheet: Sheet, row: int, column: int) -> str:
@@ -152,4 +196,6 @@ def _label(cell: Any) -> str:
 
 
 def _count(sheet: Sheet, row: int, cell: Any) -> int:
-    return parse_counts([cell if text_of(cell) else 1], lambda _: sheet.place(row), "quantity", None)[0]
+    return parse_counts(
+        [cell if text_of(cell) else 1], lambda _: sheet.place(row), "quantity", None
+    )[0]

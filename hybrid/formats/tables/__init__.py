@@ -1,1 +1,3 @@
-"""Tables, from bytes to cells (`sheet` and its readers) to columns (`headings`, `numbers`, `items`)."""
+"""Tables, from bytes to cells (`sheet` and its readers) to columns (`headings`, `numbers`,
+`items`).
+"""

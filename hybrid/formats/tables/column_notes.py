@@ -1,4 +1,6 @@
-"""Account for every column of a table: it was read, or is passed over for a reason, or is a doubt."""
+"""Account for every column of a table: it was read, or is passed over for a reason, or is a
+doubt.
+"""
 
 from collections.abc import Hashable, Sequence
 
@@ -19,21 +21,37 @@ def note_roles(table: ItemTable, origin: Origin, names: list[int], options: Read
     roles = [*(("name", c) for c in names), *(("weight", c) for c in origin.weight_columns)]
     roles += [("quantity", c) for c in [origin.quantity_column] if c is not None]
     used = ", ".join(f"{role} {shown(origin.columns[column])}" for role, column in roles)
-    table.sheet.note("columns", f"columns used: {used or 'none'}{'' if names else '; items are numbered by row'}")
+    table.sheet.note(
+        "columns", f"columns used: {used or 'none'}{'' if names else '; items are numbered by row'}"
+    )
     _doubt_row_totals(table, origin, options)
 
 
 def ignored_columns(table: ItemTable, options: ReadOptions) -> list[int]:
-    return [c for name in column_names(options.ignore_column) for c in named_columns(table.headings.cells, name)]
+    return [
+        c
+        for name in column_names(options.ignore_column)
+        for c in named_columns(table.headings.cells, name)
+    ]
 
 
-def account_for_columns(table: ItemTable, origin: Origin | None, ids: Sequence[Hashable], options: ReadOptions) -> None:
-    """Once every rule is read, whatever column none of them asked for is put to each of the doubts."""
+def account_for_columns(
+    table: ItemTable, origin: Origin | None, ids: Sequence[Hashable], options: ReadOptions
+) -> None:
+    """Once every rule is read, whatever column none of them asked for is put to each of the
+    doubts.
+    """
     ignored, rest, doubts = ignored_columns(table, options), [], 0
     for column in table.unused:
         unused = Unused(table, column, origin, ids, options)
-        is_settled = column in ignored or PLAN_COLUMN.fullmatch(folded(unused.heading)) or doubts == MOST_WARNINGS
-        doubt: Doubt | None = None if is_settled else next(filter(None, (ask(unused) for ask in DOUBTS)), None)
+        is_settled = (
+            column in ignored
+            or PLAN_COLUMN.fullmatch(folded(unused.heading))
+            or doubts == MOST_WARNINGS
+        )
+        doubt: Doubt | None = (
+            None if is_settled else next(filter(None, (ask(unused) for ask in DOUBTS)), None)
+        )
         if doubt is None:
             rest.append(unused.heading or f"column {column + 1}")
         else:
@@ -56,18 +74,37 @@ def _doubt_row_totals(table: ItemTable, origin: Origin, options: ReadOptions) ->
     flag = flag_value(origin.columns[origin.quantity_column])
     for heading in (origin.columns[column] for column in origin.weight_columns):
         if "total" in folded(heading):
-            cure = f"say so with --quantity-column {flag}, or if it is that of them all, use --quantity-column none"
+            cure = (
+                f"say so with --quantity-column {flag}, or if it is that of them all, use "
+                "--quantity-column none"
+            )
             table.sheet.warn(
-                "copies", "--quantity-column", f"{shown(heading)} is read as the weight of each copy; {cure}"
+                "copies",
+                "--quantity-column",
+                f"{shown(heading)} is read as the weight of each copy; {cure}",
             )
 
 
 def doubt_numbers_as_names(table: ItemTable, name: int, options: ReadOptions) -> None:
     """An object from length to count looks just like one from name to weight."""
     cells = table.sample(name)
-    if options.name_column or not table.sheet.invented or not cells or not all(map(looks_numeric, cells)):
+    if (
+        options.name_column
+        or not table.sheet.invented
+        or not cells
+        or not all(map(looks_numeric, cells))
+    ):
         return
-    if table.headings.cells == ["name", "weight"] and are_whole(table.sample(1)) and not are_labels(cells):
-        cure = "if they are sizes with their counts, use --weight-column name --quantity-column weight"
-        text = f"all the names are numbers, such as {text_of(cells[0])}; say so with --name-column name, or {cure}"
+    if (
+        table.headings.cells == ["name", "weight"]
+        and are_whole(table.sample(1))
+        and not are_labels(cells)
+    ):
+        cure = (
+            "if they are sizes with their counts, use --weight-column name --quantity-column weight"
+        )
+        text = (
+            f"all the names are numbers, such as {text_of(cells[0])}; say so with "
+            f"--name-column name, or {cure}"
+        )
         table.sheet.warn("names", "--name-column", text)

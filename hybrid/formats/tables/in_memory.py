@@ -15,7 +15,16 @@ from hybrid.formats.tables.sheet import Sheet, check_width
 from hybrid.model.containers import Converter, is_keyed, is_sparse
 from hybrid.model.errors import InputError, naming, shown
 from hybrid.model.limits import MAX_CELLS, check_item_count
-from hybrid.model.values import as_list, as_mapping, frame_headings, frame_rows, index_of, is_frame, is_graph, is_scalar
+from hybrid.model.values import (
+    as_list,
+    as_mapping,
+    frame_headings,
+    frame_rows,
+    index_of,
+    is_frame,
+    is_graph,
+    is_scalar,
+)
 
 
 def is_json(source: Source, text: str) -> bool:
@@ -23,7 +32,9 @@ def is_json(source: Source, text: str) -> bool:
 
 
 def parse_json(source: Source, text: str) -> Any:
-    """Decimals stay exact, and a repeated key is refused instead of silently replacing the first."""
+    """Decimals stay exact, and a repeated key is refused instead of silently replacing the
+    first.
+    """
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         values: dict[str, Any] = {}
@@ -34,7 +45,9 @@ def parse_json(source: Source, text: str) -> Any:
         return values
 
     lines = text.strip().split("\n")
-    if len(lines) > 1 and all(line.startswith("{") and line.rstrip().endswith("}") for line in lines):
+    if len(lines) > 1 and all(
+        line.startswith("{") and line.rstrip().endswith("}") for line in lines
+    ):
         text = "[" + ",\n".join(lines) + "]"  # JSON Lines
     try:
         return json.loads(text, parse_float=Decimal, object_pairs_hook=unique)
@@ -43,13 +56,23 @@ def parse_json(source: Source, text: str) -> Any:
     except InputError:
         raise
     except (ValueError, ArithmeticError, RecursionError):
-        raise source.error(None, "the JSON is nested too deeply, or holds an absurdly large number") from None
+        raise source.error(
+            None, "the JSON is nested too deeply, or holds an absurdly large number"
+        ) from None
 
 
 def _numbered(name: str, headings: list[Any], rows: list[Any], invented: bool = False) -> Sheet:
     check_width(len(headings), f"{name}: ")
     cells = [[str(heading) for heading in headings], *map(list, rows)]
-    return Sheet(name, cells, list(range(len(cells))), unit="row", headed=True, invented=invented, records=True)
+    return Sheet(
+        name,
+        cells,
+        list(range(len(cells))),
+        unit="row",
+        headed=True,
+        invented=invented,
+        records=True,
+    )
 
 
 def _from_mapping(name: str, table: Mapping[Any, Any]) -> Sheet:
@@ -58,7 +81,9 @@ def _from_mapping(name: str, table: Mapping[Any, Any]) -> Sheet:
         return _numbered(name, ["name", "weight"], list(table.items()), invented=True)
     if all(isinstance(value, Mapping) for value in values):
         if _are_columns(table):
-            return _numbered(name, list(table), [[column[key] for column in values] for key in values[0]])
+            return _numbered(
+                name, list(table), [[column[key] for column in values] for key in values[0]]
+            )
         return _from_records(name, [{"name": key, **value} for key, value in table.items()])
     columns = [as_list(value, f"{name}: column {shown(key)}") for key, value in table.items()]
     if len({len(column) for column in columns}) > 1:
@@ -71,7 +96,9 @@ def _are_columns(table: Mapping[Any, Mapping[Any, Any]]) -> bool:
     first = next(iter(table.values()))
     is_headed = any(is_usual(key, role) for key in table for role in ("name", "weight"))
     return (
-        is_headed and all(str(key).isdigit() for key in first) and all(c.keys() == first.keys() for c in table.values())
+        is_headed
+        and all(str(key).isdigit() for key in first)
+        and all(c.keys() == first.keys() for c in table.values())
     )
 
 
@@ -87,7 +114,9 @@ def is_matrix(table: Any) -> bool:
     rows = list(table.values()) if isinstance(table, Mapping) else table
     if not isinstance(rows, list | tuple | np.ndarray) or not len(rows):
         return False
-    return isinstance(rows[0], list | tuple | np.ndarray) and not any(isinstance(cell, str) for cell in rows[0])
+    return isinstance(rows[0], list | tuple | np.ndarray) and not any(
+        isinstance(cell, str) for cell in rows[0]
+    )
 
 
 def weights_sheet(name: str, table: Any) -> Sheet:
@@ -105,13 +134,18 @@ def table_sheet(name: str, table: Any) -> Sheet:
         check_width(len(headings), f"{name}: ")
         if len(set(headings)) < len(headings):
             raise InputError(f"{name}: two columns have the same heading")
-        if any(getattr(getattr(table, "index", None), "names", ())) and table.index.name not in headings:
+        if (
+            any(getattr(getattr(table, "index", None), "names", ()))
+            and table.index.name not in headings
+        ):
             table = table.reset_index()
         return _numbered(name, frame_headings(table), frame_rows(table))
     if isinstance(table, np.ndarray) and table.dtype.names:
         return _numbered(name, list(table.dtype.names), frame_rows(table, table.dtype.names))
     if is_graph(table) or is_sparse(table):
-        raise InputError(f"{name}: a {type(table).__name__} is no table of items; pass it as --conflicts")
+        raise InputError(
+            f"{name}: a {type(table).__name__} is no table of items; pass it as --conflicts"
+        )
     if (mapping := as_mapping(table)) is not None:
         return _from_mapping(name, mapping)
     rows = as_list(table, f"{name}: the items")
@@ -124,7 +158,9 @@ def table_sheet(name: str, table: Any) -> Sheet:
     return rows_sheet(name, rows)
 
 
-def rows_sheet(name: str, table: Any, ids: Sequence[Hashable] | None = None, weighted: bool = False) -> Sheet:
+def rows_sheet(
+    name: str, table: Any, ids: Sequence[Hashable] | None = None, weighted: bool = False
+) -> Sheet:
     """Rows of a rule held in Python. A matrix without labels follows `ids`."""
     if is_frame(table):
         labels, headings = index_of(table) or [], frame_headings(table)
@@ -133,24 +169,33 @@ def rows_sheet(name: str, table: Any, ids: Sequence[Hashable] | None = None, wei
                 return rows_sheet(name, table.to_numpy(), ids, weighted)
             if not weighted and len(labels) > 2:  # a chart, whose index names its rows
                 return _numbered(
-                    name, ["", *headings], [(a, *b) for a, b in zip(labels, frame_rows(table), strict=True)]
+                    name,
+                    ["", *headings],
+                    [(a, *b) for a, b in zip(labels, frame_rows(table), strict=True)],
                 )
         elif not (ids and len(headings) == len(table) and set(headings) == set(ids)):
             return table_sheet(name, table)
     rows: list[Any] = [] if is_frame(table) or is_keyed(table) else as_list(table, name)
     is_square = bool(rows) and is_matrix(rows) and len(rows) == len(rows[0]) == len(ids or rows)
-    if is_frame(table) or is_keyed(table) or (is_square and (ids or np.asarray(rows[0]).dtype == bool)):
+    if (
+        is_frame(table)
+        or is_keyed(table)
+        or (is_square and (ids or np.asarray(rows[0]).dtype == bool))
+    ):
         size = table.shape[0] if is_sparse(table) else len(rows)
         names = range(1, size + 1) if ids is None and size else ids
         with naming(name):
-            rows = Converter(name, names, weighted).pairs(rows if is_square and not hasattr(table, "shape") else table)
+            rows = Converter(name, names, weighted).pairs(
+                rows if is_square and not hasattr(table, "shape") else table
+            )
         if ids is None and name == "conflicts":  # an item that is in no pair is an item too
             paired = {cell for row in rows for cell in row}
             rows += [(node,) for node in names or _nodes(table) if node not in paired]
     if rows and all(isinstance(row, Mapping) for row in rows):
         return _from_records(name, rows)
     cells = [as_list(row, f"{name}, row {number}") for number, row in enumerate(rows, 1)]
-    for row in (row for row in cells if len(row) == 3 and isinstance(row[2], Mapping)):  # an edge and its attributes
+    # An edge and its attributes.
+    for row in (row for row in cells if len(row) == 3 and isinstance(row[2], Mapping)):
         row[2:] = [row[2].get("weight", 1)] if weighted else []
     return Sheet.of(name, cells, list(range(1, len(cells) + 1)), unit="row", exact=True)
 

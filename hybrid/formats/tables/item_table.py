@@ -19,21 +19,39 @@ class ItemTable:
     sheet: Sheet
     headings: Headings
     rows: list[int]  # the sheet's rows that are data
-    units: dict[int, str] = field(default_factory=dict)  # by column, where they stand elsewhere than in its heading
-    used: set[int] = field(default_factory=set)  # the columns that were read, which is how the others are known
+    # By column, where they stand elsewhere than in its heading.
+    units: dict[int, str] = field(default_factory=dict)
+    # The columns that were read, which is how the others are known.
+    used: set[int] = field(default_factory=set)
     everyone: list[Hashable] | None = None  # if --where left rows out: the names of all the rows
 
     @classmethod
     def below(cls, headings: Headings) -> "ItemTable":
         sheet = headings.sheet
-        width = max(column + 1 for column, cell in enumerate(headings.cells) if text_of(cell) or column == 0)
+        width = max(
+            column + 1 for column, cell in enumerate(headings.cells) if text_of(cell) or column == 0
+        )
         rows = list(range(headings.row + 1, len(sheet.rows)))
         check_item_count(len(rows), f"{sheet.name}: ")
         for row in rows if sheet.delimiter and max(map(len, sheet.rows)) > width else ():
             is_comment = str(sheet.rows[row][0]).startswith(("# ", "// "))
-            if len(sheet.rows[row]) > width and any(map(text_of, sheet.rows[row][width:])) and not is_comment:
-                hint = "; is a decimal comma or a name with a comma not quoted?" if sheet.delimiter == "," else ""
-                raise sheet.error(row, f"more cells than the {width} {'above' if sheet.invented else 'headings'}{hint}")
+            if (
+                len(sheet.rows[row]) > width
+                and any(map(text_of, sheet.rows[row][width:]))
+                and not is_comment
+            ):
+                hint = (
+                    "; is a decimal comma or a name with a comma not quoted?"
+                    if sheet.delimiter == ","
+                    else ""
+                )
+                raise sheet.error(
+                    row,
+                    (
+                        f"more cells than the {width} "
+                        f"{'above' if sheet.invented else 'headings'}{hint}"
+                    ),
+                )
         return cls(sheet, headings, rows)
 
     def cells(self, column: int) -> list[Any]:
@@ -46,11 +64,16 @@ class ItemTable:
         return [line[column] if column < len(line) else None for line in lines]
 
     def sample(self, column: int) -> list[Any]:
-        """Filled cells from all over the column, which are enough to judge it by. Errors among them are not refused."""
+        """Filled cells from all over the column, which are enough to judge it by.
+
+        Errors among them are not refused.
+        """
         later = self.rows[SAMPLE_ROWS :: 1 + len(self.rows) // SAMPLE_ROWS]
         for rows in (self.rows[:SAMPLE_ROWS], later):
             lines = (self.sheet.rows[row] for row in rows)
-            if cells := [line[column] for line in lines if column < len(line) and text_of(line[column])]:
+            if cells := [
+                line[column] for line in lines if column < len(line) and text_of(line[column])
+            ]:
                 return cells
         return []
 
@@ -61,12 +84,19 @@ class ItemTable:
             return first
         rows = (list(map(text_of, cells)) for cells in zip(first, *others, strict=True))
         if "|" in name:
-            return ["; ".join(text for text in texts if text and folded(text) not in DASHES) for texts in rows]
+            return [
+                "; ".join(text for text in texts if text and folded(text) not in DASHES)
+                for texts in rows
+            ]
         return [Joined(Joined.JOINT.join(texts)) if any(texts) else None for texts in rows]
 
     @property
     def unused(self) -> list[int]:
-        return [column for column in range(len(self.headings.cells)) if column not in self.used and self.sample(column)]
+        return [
+            column
+            for column in range(len(self.headings.cells))
+            if column not in self.used and self.sample(column)
+        ]
 
     def place(self, item: int) -> str:
         return self.sheet.place(self.rows[item])

@@ -21,7 +21,9 @@ _GO_SUBTEST = re.compile(r"((?:Test|Benchmark|Example|Fuzz)\w*)/")
 
 
 def is_markup(text: str) -> bool:
-    return bool(re.match(r"\s*+<[?!]", text) or (re.match(r"\s*+<\w", text) and text.rstrip().endswith(">")))
+    return bool(
+        re.match(r"\s*+<[?!]", text) or (re.match(r"\s*+<\w", text) and text.rstrip().endswith(">"))
+    )
 
 
 @dataclass(slots=True)
@@ -42,16 +44,20 @@ class _Report:
         self.source = source
         self.root = ""
         self.declared: set[str] = set()  # the suites' counts of tests
-        self.suites: list[tuple[tuple[str, ...], str | None]] = [((), None)]  # those open, with names and file
+        # Those open, with names and file.
+        self.suites: list[tuple[tuple[str, ...], str | None]] = [((), None)]
         self.open: list[_Case] = []
         self.cases: list[_Case] = []
-        self.spec: str | None = None  # Cypress names a file on an empty suite, before the suites that are in it
+        # Cypress names a file on an empty suite, before the suites that are in it.
+        self.spec: str | None = None
         self.untimed_skips = 0
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler, self.parser.EndElementHandler = self._start, self._end
 
     def read(self, text: str) -> None:
-        """Reports that were joined into one file stand side by side, under a root that is added here."""
+        """Reports that were joined into one file stand side by side, under a root that is added
+        here.
+        """
         if (at := text.find("<!DOCTYPE")) >= 0 and "<![CDATA[" not in text[:at]:
             cause = "markup with a DOCTYPE is not read; only a JUnit report is"
             raise self.source.error(text.count("\n", 0, at) + 1, cause)
@@ -61,7 +67,8 @@ class _Report:
             cause = f"markup that is not valid XML: {expat.ErrorString(error.code)}"
             raise self.source.error(error.lineno, cause) from None
         finally:
-            del self.parser  # it points back here, which would keep the cases until garbage is collected
+            # It points back here, which would keep the cases until garbage is collected.
+            del self.parser
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         if ":" in tag:
@@ -84,7 +91,9 @@ class _Report:
         (suites, file), get = self.suites[-1], attributes.get
         owner = get("classname") or get("class") or "".join(suites[-1:])
         file = get("file", file or self.spec)
-        case = _Case(owner, get("name", ""), suites, file, get("time"), self.parser.CurrentLineNumber)
+        case = _Case(
+            owner, get("name", ""), suites, file, get("time"), self.parser.CurrentLineNumber
+        )
         if self.open:
             self.open[-1].parts += (case,)
         else:
@@ -116,11 +125,15 @@ def _without_subtests(cases: list[_Case]) -> list[_Case]:
 
 def _seconds(cases: Sequence[_Case], source: Source) -> list[Decimal]:
     times = [case.time for case in cases]
-    return parse_numbers(times, lambda at: f"{source.name}, line {cases[at].line}: ", "time", ".", True)
+    return parse_numbers(
+        times, lambda at: f"{source.name}, line {cases[at].line}: ", "time", ".", True
+    )
 
 
 def _time(runs: list[_Case], source: Source) -> Any:
-    """A test that is shorter than one of its parts does not hold them, as when they ran in parallel after it."""
+    """A test that is shorter than one of its parts does not hold them, as when they ran in parallel
+    after it.
+    """
     if len(runs) == 1 and not runs[0].parts:
         return runs[0].time
     total = Decimal()
@@ -132,15 +145,24 @@ def _time(runs: list[_Case], source: Source) -> Any:
 
 
 def _named(cases: list[_Case], source: Source) -> tuple[list[str], list[_Case]]:
-    """Where cases of one name lie in different suites or files, those join the name. The rest are runs of one test."""
-    names = [f"{case.owner}::{case.title}" if case.owner and case.title else case.owner or case.title for case in cases]
+    """Where cases of one name lie in different suites or files, those join the name.
+
+    The rest are runs of one test.
+    """
+    names = [
+        f"{case.owner}::{case.title}" if case.owner and case.title else case.owner or case.title
+        for case in cases
+    ]
     if len(set(names)) == len(names) and not any(case.parts for case in cases):
         return names, cases
     alike, tests = defaultdict(list), defaultdict(list)
     for name, case in zip(names, cases, strict=True):
         alike[name].append(case)
     for name, runs in alike.items():
-        has_files, has_suites = len({case.file for case in runs}) > 1, len({case.suites for case in runs}) > 1
+        has_files, has_suites = (
+            len({case.file for case in runs}) > 1,
+            len({case.suites for case in runs}) > 1,
+        )
         for case in runs:
             places = (*[case.file] * has_files, *case.suites * has_suites)
             tests["::".join(filter(None, (*places, name)))].append(case)
@@ -152,7 +174,10 @@ def read_junit(source: Source, text: str) -> Sheet:
     report = _Report(source)
     report.read(text)
     if not report.cases and report.declared != {"0"}:
-        cause = f"this markup, {shown(report.root)}, has no testcase; of XML only a JUnit report is read"
+        cause = (
+            f"this markup, {shown(report.root)}, has no testcase; of XML only a JUnit report "
+            "is read"
+        )
         raise source.error(None, cause)
     check_item_count(len(report.cases), f"{source.name}: ")
     cases = _without_subtests(report.cases)
@@ -165,9 +190,17 @@ def read_junit(source: Source, text: str) -> Sheet:
     sheet = Sheet(source.name, rows, lines, notes=source.notes, records=True).under(HEADINGS)
     sheet.note("layout", "read as a JUnit report, with an item for each test case")
     if report.untimed_skips:
-        sheet.note("value", f"{counted(report.untimed_skips, 'skipped test')} with no time, read as 0")
+        sheet.note(
+            "value", f"{counted(report.untimed_skips, 'skipped test')} with no time, read as 0"
+        )
     if nested := sum(bool(case.parts) for case in cases):
-        sheet.note("total", f"{counted(nested, 'test')} with subtests, which go with their test and count once")
+        sheet.note(
+            "total",
+            f"{counted(nested, 'test')} with subtests, which go with their test and count once",
+        )
     if again := len(cases) - len(tests):
-        sheet.note("copies", f"{counted(again, 'case')} with a repeated title, which adds to the time of the first")
+        sheet.note(
+            "copies",
+            f"{counted(again, 'case')} with a repeated title, which adds to the time of the first",
+        )
     return sheet

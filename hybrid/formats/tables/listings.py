@@ -14,7 +14,13 @@ _QUANTITY = r"\d{1,18}(?:\.\d{1,9})?(?:[num]|[kKMGT]i?)?"
 _REQUESTS = re.compile(rf"(?:{_QUANTITY}|<none>)(?:,(?:{_QUANTITY}|<none>))*")
 _SHARE = re.compile(rf"({_QUANTITY}) \(\d+%\)")
 _USE_AND_LIMIT = re.compile(r"(\d[\d.]* ?[A-Za-z]{1,3}) / \d[\d.]* ?[A-Za-z]{1,3}")
-_SIZES = {"n": Decimal("1e-9"), "u": Decimal("1e-6"), "m": Decimal("1e-3"), "": Decimal(1), "k": Decimal(1000)}
+_SIZES = {
+    "n": Decimal("1e-9"),
+    "u": Decimal("1e-6"),
+    "m": Decimal("1e-3"),
+    "": Decimal(1),
+    "k": Decimal(1000),
+}
 for _power, _prefix in enumerate("KMGT", 1):
     _SIZES |= {_prefix: Decimal(1000**_power), f"{_prefix}i": Decimal(1024**_power)}
 
@@ -46,7 +52,9 @@ def listing(source: Source, text: str) -> Sheet | None:
     rows = [[line[start:end].strip() for start, end in edges] for _, line in lines]
     if len(rows) < 2 or not all(any(row[1:]) for row in rows):
         return None
-    sheet = Sheet(source.name, rows, [number for number, _ in lines], delimiter=" ", notes=source.notes)
+    sheet = Sheet(
+        source.name, rows, [number for number, _ in lines], delimiter=" ", notes=source.notes
+    )
     for column, heading in enumerate(rows[0]):
         _plain_amounts(sheet, column, heading)
     return sheet
@@ -60,7 +68,10 @@ def _starts_a_cell(line: str, start: int, end: int) -> bool:
 def _plain_amounts(sheet: Sheet, column: int, heading: str) -> None:
     cells = [row[column] for row in sheet.rows[1:]]
     if all(map(_SHARE.fullmatch, cells)):
-        amounts, reading = [cell.split()[0] for cell in cells], "the share in brackets is passed over"
+        amounts, reading = (
+            [cell.split()[0] for cell in cells],
+            "the share in brackets is passed over",
+        )
     elif "/" in heading and any(map(_USE_AND_LIMIT.fullmatch, cells)):
         amounts = [cell.partition(" / ")[0].replace("--", "0") for cell in cells]
         reading = "the amount before the slash counts"
@@ -77,11 +88,25 @@ def _are_requests(heading: str, cells: list[str]) -> bool:
     """Between bare numbers, a comma may be a decimal mark."""
     has_lists = any("," in cell for cell in cells)
     has_units = "CPU" in heading or any(re.search(r"[a-zA-Z],|i$", cell) for cell in cells)
-    return bool(has_lists and has_units) or (not has_lists and "<none>" in cells and len(set(cells)) > 1)
+    return bool(has_lists and has_units) or (
+        not has_lists and "<none>" in cells and len(set(cells)) > 1
+    )
 
 
 def _summed(cell: str) -> str:
-    """In the smallest of its units. Mixed powers of 1000 and of 1024 come out as a decimal of that."""
-    terms = [(Decimal(m[1]), m[2]) for m in re.finditer(r"([\d.]+)([A-Za-z]*)", cell) if Decimal(m[1])]
+    """In the smallest of its units.
+
+    Mixed powers of 1000 and of 1024 come out as a decimal of that.
+    """
+    terms = [
+        (Decimal(m[1]), m[2]) for m in re.finditer(r"([\d.]+)([A-Za-z]*)", cell) if Decimal(m[1])
+    ]
     unit = min((unit for _, unit in terms), key=_SIZES.__getitem__, default="")
-    return plain((sum((number * _SIZES[own] for number, own in terms), Decimal()) / _SIZES[unit]).normalize()) + unit
+    return (
+        plain(
+            (
+                sum((number * _SIZES[own] for number, own in terms), Decimal()) / _SIZES[unit]
+            ).normalize()
+        )
+        + unit
+    )

@@ -1,4 +1,6 @@
-"""A table's amounts with their units, which may stand in the cells, a heading, a row or a column of their own."""
+"""A table's amounts with their units, which may stand in the cells, a heading, a row or a column of
+their own.
+"""
 
 import re
 from typing import Any
@@ -17,7 +19,11 @@ _OTHER_UNITS = re.compile(r"[(\[].*[)\]]|pcs|units?|mm2|cm2|m2|eur|usd|gbp|[$\xa
 
 
 def with_unit(number: Any, unit: str) -> Any:
-    return number if isinstance(number, Amount) or not unit else Amount((Term(number, unit),), f"{number} {unit}")
+    return (
+        number
+        if isinstance(number, Amount) or not unit
+        else Amount((Term(number, unit),), f"{number} {unit}")
+    )
 
 
 def take_unit_row(table: ItemTable) -> None:
@@ -26,32 +32,55 @@ def take_unit_row(table: ItemTable) -> None:
     if sheet.headed or not table.rows:
         return
     row, cells = table.rows[0], sheet.rows[table.rows[0]]
-    own = {column: text_of(cell) for column, cell in enumerate(cells) if [cell] != headings[column : column + 1]}
-    if not all(_OTHER_UNITS.fullmatch(folded(text)) or are_convertible([folded(text)]) for text in own.values()):
+    own = {
+        column: text_of(cell)
+        for column, cell in enumerate(cells)
+        if [cell] != headings[column : column + 1]
+    }
+    if not all(
+        _OTHER_UNITS.fullmatch(folded(text)) or are_convertible([folded(text)])
+        for text in own.values()
+    ):
         return
     units = {column: text.strip("()[]") for column, text in own.items() if text.strip("-")}
-    if units and len(table.rows) > 1 and not any(are_amounts(sheet.sample(column, row + 1)) for column in units):
+    if (
+        units
+        and len(table.rows) > 1
+        and not any(are_amounts(sheet.sample(column, row + 1)) for column in units)
+    ):
         return
     table.units |= units
     sheet.note("unit", "skipped a row of units", table.rows.pop(0))
 
 
-def measures(table: ItemTable, column: int, among: list[int], what: str, options: ReadOptions) -> list[Any]:
+def measures(
+    table: ItemTable, column: int, among: list[int], what: str, options: ReadOptions
+) -> list[Any]:
     """The numbers of one of the columns `among`, which are the table's resources.
 
-    A unit that all of them have from a column of units is left in `table.units`, as if the heading named it.
+    A unit that all of them have from a column of units is left in `table.units`, as if the heading
+    named it.
     """
     numbers = _with_shown_units(table, column, table.numbers(column, what, options))
     source = _unit_column(table, column, among)
-    if source is None or heading_unit(table.heading(column)) or any(isinstance(n, Amount) for n in numbers):
+    if (
+        source is None
+        or heading_unit(table.heading(column))
+        or any(isinstance(n, Amount) for n in numbers)
+    ):
         return numbers  # a column of units may then be the quantity's
-    units, title = list(map(text_of, table.sheet.cells(table.rows, source))), shown(table.heading(source))
+    units, title = (
+        list(map(text_of, table.sheet.cells(table.rows, source))),
+        shown(table.heading(source)),
+    )
     distinct = sorted(set(units) - {""})
     if not distinct or not are_convertible(distinct):
         if any(are_convertible([unit]) for unit in distinct) and options.weight_column is None:
             cure = "if they are not those of the weights, name these with --weight-column"
             table.sheet.warn(
-                "unit", "--weight-column", f"the units {listing(distinct)} under {title} do not convert; {cure}"
+                "unit",
+                "--weight-column",
+                f"the units {listing(distinct)} under {title} do not convert; {cure}",
             )
         return numbers
     table.used.add(source)
@@ -64,27 +93,54 @@ def measures(table: ItemTable, column: int, among: list[int], what: str, options
 
 def _with_shown_units(table: ItemTable, column: int, numbers: list[Any]) -> list[Any]:
     """Those of a workbook's number formats."""
-    if table.sheet.delimiter or not (units := {cell.unit for cell in numbers if isinstance(cell, Formatted)}):
+    if table.sheet.delimiter or not (
+        units := {cell.unit for cell in numbers if isinstance(cell, Formatted)}
+    ):
         return numbers
-    for row in (row for row, cell in enumerate(numbers) if isinstance(cell, Formatted) and not cell.unit):
+    for row in (
+        row for row, cell in enumerate(numbers) if isinstance(cell, Formatted) and not cell.unit
+    ):
         cause = f"the cell's format shows {text_of(numbers[row])} in thousands"
-        raise InputError(f"{table.place(row)}{cause}; use a plain format, and name the unit in the heading")
-    table.sheet.note("unit", f"the formats under {shown(table.heading(column))} show units, which count")
-    is_alone = not heading_unit(table.heading(column)) and not any(isinstance(cell, Amount) for cell in numbers)
+        raise InputError(
+            f"{table.place(row)}{cause}; use a plain format, and name the unit in the heading"
+        )
+    table.sheet.note(
+        "unit", f"the formats under {shown(table.heading(column))} show units, which count"
+    )
+    is_alone = not heading_unit(table.heading(column)) and not any(
+        isinstance(cell, Amount) for cell in numbers
+    )
     if len(units) == 1 and "%" not in units and is_alone and are_convertible(units):
         (table.units[column],) = units
         return numbers
-    return [with_unit(cell.shown, cell.unit) if isinstance(cell, Formatted) else cell for cell in numbers]
+    return [
+        with_unit(cell.shown, cell.unit) if isinstance(cell, Formatted) else cell
+        for cell in numbers
+    ]
 
 
 def _unit_column(table: ItemTable, column: int, among: list[int]) -> int | None:
-    """One that names this column, as "weight unit" does; or the next one, by its heading or its cells; or any."""
+    """One that names this column, as "weight unit" does; or the next one, by its heading or its
+    cells; or any.
+    """
     headings = table.headings.cells
-    found = {at: match[1] for at, cell in enumerate(headings) if (match := _UNIT_HEADING.fullmatch(folded(cell)))}
-    named = [at for at, owner in found.items() if owner and forms_of(owner) & forms_of(headings[column])]
-    others = {form for at, cell in enumerate(headings) if at not in found for form in forms_of(cell)}
+    found = {
+        at: match[1]
+        for at, cell in enumerate(headings)
+        if (match := _UNIT_HEADING.fullmatch(folded(cell)))
+    }
+    named = [
+        at for at, owner in found.items() if owner and forms_of(owner) & forms_of(headings[column])
+    ]
+    others = {
+        form for at, cell in enumerate(headings) if at not in found for form in forms_of(cell)
+    }
     plain = [at for at, owner in found.items() if not forms_of(owner) & others]
     units = set(map(text_of, table.sample(column + 1)))
-    holds_units = column + 1 not in found and are_convertible(units) and any(len(unit) > 1 for unit in units)
-    following = [column + 1] if column + 1 in plain or (holds_units and column + 1 < len(headings)) else []
+    holds_units = (
+        column + 1 not in found and are_convertible(units) and any(len(unit) > 1 for unit in units)
+    )
+    following = (
+        [column + 1] if column + 1 in plain or (holds_units and column + 1 < len(headings)) else []
+    )
     return next(iter(named or following or (plain if len(among) == 1 else [])), None)

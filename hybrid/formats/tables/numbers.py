@@ -22,7 +22,9 @@ _NAMES = {".": "point", ",": "comma"}
 def _pattern(mark: str) -> re.Pattern[str]:
     point, group = re.escape(mark), re.escape("," if mark == "." else ".")
     whole = rf"\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
-    return re.compile(rf"[+-]?(?:(?:{whole})(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d{{1,4}})?", re.ASCII)
+    return re.compile(
+        rf"[+-]?(?:(?:{whole})(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d{{1,4}})?", re.ASCII
+    )
 
 
 _PATTERNS = {mark: _pattern(mark) for mark in _NAMES}
@@ -48,7 +50,11 @@ def looks_numeric(cell: Any) -> bool:
 
 def looks_like_amount(cell: Any) -> bool:
     """A number, perhaps with a unit, or a duration."""
-    return isinstance(cell, time | timedelta) or looks_numeric(cell) or split_amount(text_of(cell)) is not None
+    return (
+        isinstance(cell, time | timedelta)
+        or looks_numeric(cell)
+        or split_amount(text_of(cell)) is not None
+    )
 
 
 def is_measure(cell: Any) -> bool:
@@ -80,21 +86,29 @@ def are_whole(cells: Sequence[Any]) -> bool:
 
 
 def are_labels(cells: Sequence[Any]) -> bool:
-    """Numbers that tell rows apart and measure nothing: they count up one by one, or have leading zeros."""
+    """Numbers that tell rows apart and measure nothing: they count up one by one, or have leading
+    zeros.
+    """
     texts = list(map(text_of, cells))
     if not texts or not all(text.isascii() and text.isdigit() and len(text) < 19 for text in texts):
         return False
-    counts_up = len(texts) > 3 and all(int(after) == int(before) + 1 for before, after in pairwise(texts))
+    counts_up = len(texts) > 3 and all(
+        int(after) == int(before) + 1 for before, after in pairwise(texts)
+    )
     return counts_up or any(len(text) > 1 and text[0] == "0" for text in texts)
 
 
 def parse_numbers(
-    cells: Sequence[Any], place: Callable[[int], str], what: str, mark: str | None, point_is_usual: bool
+    cells: Sequence[Any],
+    place: Callable[[int], str],
+    what: str,
+    mark: str | None,
+    point_is_usual: bool,
 ) -> list[Any]:
     """One column's numbers, and an `Amount` for each cell with a unit.
 
-    The cells settle the decimal mark among themselves, or `mark` does. Where neither does, "1,200" is always
-    refused, and "1.200" unless `point_is_usual`.
+    The cells settle the decimal mark among themselves, or `mark` does. Where neither does, "1,200"
+    is always refused, and "1.200" unless `point_is_usual`.
     """
     if {*map(type, cells)} == {str} and all(map(_WHOLE.fullmatch, set(cells))):
         return list(map(int, cells))
@@ -122,12 +136,19 @@ def parse_numbers(
         else:
             raise InputError(f"{place(row)}the {what} {shown(cell)} is not a number")
     read = _settle(first_rows, cells, place, what, mark, point_is_usual)
-    settled = {cell: amount.settled(read.__getitem__).simplified() for cell, amount in amounts.items()}
+    settled = {
+        cell: amount.settled(read.__getitem__).simplified() for cell, amount in amounts.items()
+    }
     return [settled[number] if isinstance(number, str) else number for number in numbers]
 
 
 def _settle(
-    rows: dict[str, int], cells: Sequence[Any], place: Callable[[int], str], what: str, mark: str | None, usual: bool
+    rows: dict[str, int],
+    cells: Sequence[Any],
+    place: Callable[[int], str],
+    what: str,
+    mark: str | None,
+    usual: bool,
 ) -> dict[str, Decimal | None]:
     readings = {text: {m: _read(text, m) for m in (mark or ".,")} for text in rows}
     possible = set(mark or ".,")
@@ -137,11 +158,16 @@ def _settle(
             how = f" with a decimal {_NAMES[mark]}" if mark else ""
             raise InputError(f"{place(row)}the {what} {shown(cells[row])} is not a number{how}")
         if not (possible := possible & fitting):
-            raise InputError(f"{place(row)}{shown(cells[row])} has another decimal mark than the rows above")
+            raise InputError(
+                f"{place(row)}{shown(cells[row])} has another decimal mark than the rows above"
+            )
     for text, row in rows.items():
         reading = readings[text]
         if len(possible) == 2 and reading["."] != reading[","] and ("," in text or not usual):
-            low, high = (f"{number.normalize():f}" for number in sorted(n for n in reading.values() if n is not None))
+            low, high = (
+                f"{number.normalize():f}"
+                for number in sorted(n for n in reading.values() if n is not None)
+            )
             raise InputError(
                 f"{place(row)}{shown(cells[row])} may be {high} or {low}; "
                 "say which mark is the decimal one with --decimal point or --decimal comma"
@@ -149,7 +175,9 @@ def _settle(
     return {text: reading[max(possible)] for text, reading in readings.items()}
 
 
-def parse_counts(cells: Sequence[Any], place: Callable[[int], str], what: str, mark: str | None) -> list[int]:
+def parse_counts(
+    cells: Sequence[Any], place: Callable[[int], str], what: str, mark: str | None
+) -> list[int]:
     """Whole numbers from 0, perhaps all with one word, such as "pcs"."""
     counts = parse_numbers(cells, place, what, mark, point_is_usual=False)
     words: set[str] = set()
@@ -162,13 +190,23 @@ def parse_counts(cells: Sequence[Any], place: Callable[[int], str], what: str, m
         except InputError:
             counts[row] = -1
         # "2k" is no count of 2, and "1 box" beside "3 pcs" no count of 1.
-        if not isinstance(counts[row], int) or counts[row] < 0 or len(words) > 1 or words & {"k", "m", CLOCK}:
-            raise InputError(f"{place(row)}the {what} {shown(cells[row])} is not a whole number from 0")
+        if (
+            not isinstance(counts[row], int)
+            or counts[row] < 0
+            or len(words) > 1
+            or words & {"k", "m", CLOCK}
+        ):
+            raise InputError(
+                f"{place(row)}the {what} {shown(cells[row])} is not a whole number from 0"
+            )
     return counts
 
 
 def parse_setting(value: Any, flag: str, decimal: str | None) -> Any:
-    """A number from the command line. A decimal point is understood, unless it could be a thousands separator."""
+    """A number from the command line.
+
+    A decimal point is understood, unless it could be a thousands separator.
+    """
     if not isinstance(value, str):
         return value
     plain_point = re.fullmatch(r"(\d*\.(\d{0,2}|\d{4,})|0\.\d+)\D*", value.strip())

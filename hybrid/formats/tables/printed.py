@@ -12,7 +12,8 @@ from hybrid.model.errors import counted, shown
 
 MOST_TITLES = 3
 _CLOCK_AT_END = re.compile(r"(?<![^\s,;|(])\d{1,9}:\d\d(:\d\d)?([.,]\d{1,9})?$")
-# The words of the number and those of the name: the number is last or first, with or without a word for its unit.
+# The words of the number and those of the name: the number is last or first, with or without a word
+# for its unit.
 _PLACES_OF_A_NUMBER = [
     (slice(-2, None), slice(-2)),
     (slice(-1, None), slice(-1)),
@@ -22,21 +23,28 @@ _PLACES_OF_A_NUMBER = [
 
 
 def _label_and_number(line: str) -> list[str] | None:
-    """A colon with no space after it may be part of a time, or stand in one cell of a delimited row."""
+    """A colon with no space after it may be part of a time, or stand in one cell of a delimited
+    row.
+    """
     for joint in (": ", ":\t", " = ", "=", ":"):
         name, found, number = line.rpartition(joint)
         if found and is_measure(number) and name.strip():
             is_tight = len(joint) == 1
             if not is_tight and joint in name:
                 return None
-            if is_tight and (_CLOCK_AT_END.search(line[-30:]) or re.search(r"[,;|\t]|:\d{1,9}$", name)):
+            if is_tight and (
+                _CLOCK_AT_END.search(line[-30:]) or re.search(r"[,;|\t]|:\d{1,9}$", name)
+            ):
                 return None
             return [name.strip().removeprefix("- ").strip("\"'"), number.strip()]
     return None
 
 
 def labelled_lines(source: Source, text: str) -> Sheet | None:
-    """A log may have a few other lines. Those above the first are titles, and later ones are warned of."""
+    """A log may have a few other lines.
+
+    Those above the first are titles, and later ones are warned of.
+    """
     if ":" not in text[:10_000] and "=" not in text[:10_000]:
         return None
     rows, lines, titles, strays = list[list[str]](), [], 0, list[int]()
@@ -49,7 +57,10 @@ def labelled_lines(source: Source, text: str) -> Sheet | None:
         elif rows and len(strays) < MOST_TITLES + len(rows) // 10:
             strays.append(number)
         elif (
-            rows or re.search(r"[,;|\t]|: | = ", line) or is_usual(line, "name") or (titles := titles + 1) > MOST_TITLES
+            rows
+            or re.search(r"[,;|\t]|: | = ", line)
+            or is_usual(line, "name")
+            or (titles := titles + 1) > MOST_TITLES
         ):
             return None
     if len(rows) <= titles + len(strays):
@@ -58,13 +69,21 @@ def labelled_lines(source: Source, text: str) -> Sheet | None:
     above = f", below {counted(titles, 'title')}" if titles else ""
     sheet.note("layout", f"each line is read as a name and its weight{above}")
     if strays:
-        cause = f"skipped {counted(len(strays), 'line')} with no name and weight, from line {strays[0]}"
-        sheet.warn("skipped", "--weight-column", f"{cause}; delete such lines, or count all with --weight-column none")
+        cause = (
+            f"skipped {counted(len(strays), 'line')} with no name and weight, from line {strays[0]}"
+        )
+        sheet.warn(
+            "skipped",
+            "--weight-column",
+            f"{cause}; delete such lines, or count all with --weight-column none",
+        )
     return sheet
 
 
 def split_at_spaces(sheet: Sheet, options: ReadOptions) -> Sheet | None:
-    """As many words on each line as the first has headings; or else a name, with one number before or after it."""
+    """As many words on each line as the first has headings; or else a name, with one number before
+    or after it.
+    """
     lines = [text_of(row[0]) for row in sheet.rows]
     if " " not in lines[-1] or is_measure(lines[-1]):
         return None
@@ -87,7 +106,10 @@ def split_at_spaces(sheet: Sheet, options: ReadOptions) -> Sheet | None:
         if len({name for name, _ in rows}) < len(rows) or (is_headed and len(words[0]) != 2):
             return None  # such as "Team 1" and "Team 2"
         if options.capacity is None and not is_headed and all(cell.isdigit() for _, cell in rows):
-            cure = "say so with --weight-column weight, or else keep it in the name with --weight-column none"
+            cure = (
+                "say so with --weight-column weight, or else keep it in the name with "
+                "--weight-column none"
+            )
             text = f"the number in {shown(lines[0])} is taken for a weight; {cure}"
             if options.weight_column is None and options.weighs_heads:
                 sheet.warn("columns", "--weight-column", text)

@@ -18,12 +18,26 @@ SAMPLE_ROWS = 200
 DASHES = ("-", "\u2013", "\u2014", "n/a")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _INVISIBLE = " \t\n\r\x0b\x0c\xa0\u2007\u202f\u3000\u200b\ufeff"
-_ERROR_TEXTS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#NV"}
+_ERROR_TEXTS = {
+    "#N/A",
+    "#REF!",
+    "#VALUE!",
+    "#DIV/0!",
+    "#NAME?",
+    "#NUM!",
+    "#NULL!",
+    "#SPILL!",
+    "#CALC!",
+    "#NV",
+}
 
 
 @dataclass(frozen=True)
 class Unusable:
-    """A workbook's cell that holds an error or lacks its value. It is harmless in a column that is not used."""
+    """A workbook's cell that holds an error or lacks its value.
+
+    It is harmless in a column that is not used.
+    """
 
     text: str
     cause: str
@@ -39,7 +53,10 @@ class Joined(str):
 
 
 class Formatted(float):
-    """A workbook's number whose format shows a unit. Outside the weights it counts as the stored number."""
+    """A workbook's number whose format shows a unit.
+
+    Outside the weights it counts as the stored number.
+    """
 
     unit = ""  # empty where the format shows thousands of it
 
@@ -70,7 +87,8 @@ class Sheet:
     header: bool | None = None  # what --header says of the first row
     delimiter: str = ""
     notes: list[Note] = field(default_factory=list)
-    spans: dict[tuple[int, int], int] = field(default_factory=dict)  # of merged cells in columns, by line and column
+    # Of merged cells in columns, by line and column.
+    spans: dict[tuple[int, int], int] = field(default_factory=dict)
     hidden: list[int] = field(default_factory=list)  # the lines that a workbook does not show
 
     @classmethod
@@ -78,7 +96,11 @@ class Sheet:
         for row, cells in enumerate(rows if max(map(len, rows), default=0) > MAX_COLUMNS else ()):
             if len(cells) > MAX_COLUMNS:
                 check_width(len(cells), f"{name}, {details.get('unit', 'line')} {lines[row]}: ")
-        kept = [at for at, row in enumerate(rows) if row and not (is_blank(row[0]) and all(map(is_blank, row)))]
+        kept = [
+            at
+            for at, row in enumerate(rows)
+            if row and not (is_blank(row[0]) and all(map(is_blank, row)))
+        ]
         return cls(name, [rows[at] for at in kept], [lines[at] for at in kept], **details)
 
     def under(self, headings: list[Any], start: int = 0) -> "Sheet":
@@ -88,15 +110,24 @@ class Sheet:
 
     def taken(self, rows: Iterable[int]) -> "Sheet":
         kept = list(rows)
-        return replace(self, rows=[self.rows[row] for row in kept], lines=[self.lines[row] for row in kept])
+        return replace(
+            self, rows=[self.rows[row] for row in kept], lines=[self.lines[row] for row in kept]
+        )
 
     def sample(self, column: int, start: int) -> list[Any]:
-        """The filled cells of a column in some rows from `start` on, which are enough to judge it by."""
-        cells = (cells[column] for cells in self.rows[start : start + SAMPLE_ROWS] if column < len(cells))
+        """The filled cells of a column in some rows from `start` on, which are enough to judge it
+        by.
+        """
+        cells = (
+            cells[column] for cells in self.rows[start : start + SAMPLE_ROWS] if column < len(cells)
+        )
         return list(filter(text_of, cells))
 
     def cell(self, row: int, column: int) -> Any:
-        """A cell that is going to be used. A spreadsheet's error is refused, also where a CSV file has its text."""
+        """A cell that is going to be used.
+
+        A spreadsheet's error is refused, also where a CSV file has its text.
+        """
         cell = self.rows[row][column] if column < len(self.rows[row]) else None
         if isinstance(cell, Unusable):
             raise InputError(f"{self.name}: {cell.cause}")
@@ -106,8 +137,13 @@ class Sheet:
 
     def cells(self, rows: list[int], column: int) -> list[Any]:
         """As `cell` for each of the rows, but quicker."""
-        cells = [line[column] if column < len(line) else None for line in map(self.rows.__getitem__, rows)]
-        if Unusable in set(map(type, cells)) or not _ERROR_TEXTS.isdisjoint(c for c in cells if type(c) is str):
+        cells = [
+            line[column] if column < len(line) else None
+            for line in map(self.rows.__getitem__, rows)
+        ]
+        if Unusable in set(map(type, cells)) or not _ERROR_TEXTS.isdisjoint(
+            c for c in cells if type(c) is str
+        ):
             return [self.cell(row, column) for row in rows]
         return cells
 
@@ -121,7 +157,11 @@ class Sheet:
 
     def _where(self, row: int | None) -> str:
         """Headings that stand in no row of the file have the line 0."""
-        return f"{self.name}, {self.unit} {self.lines[row]}" if row is not None and self.lines[row] else self.name
+        return (
+            f"{self.name}, {self.unit} {self.lines[row]}"
+            if row is not None and self.lines[row]
+            else self.name
+        )
 
     def place(self, row: int) -> str:
         return f"{self._where(row)}: "
@@ -169,13 +209,19 @@ def filled_columns(cells: list[Any]) -> list[int]:
 
 def name_of(cell: Any, from_python: bool) -> Hashable:
     """A file's names are text. Those of a table held in Python keep their type."""
-    return cell if from_python and not isinstance(cell, str) and isinstance(cell, Hashable) else text_of(cell)
+    return (
+        cell
+        if from_python and not isinstance(cell, str) and isinstance(cell, Hashable)
+        else text_of(cell)
+    )
 
 
 def folded(cell: Any) -> str:
     """The text without regard to letter case, spacing or how its accents are composed."""
     text = text_of(cell)
-    return " ".join((text if text.isascii() else unicodedata.normalize("NFKC", text)).casefold().split())
+    return " ".join(
+        (text if text.isascii() else unicodedata.normalize("NFKC", text)).casefold().split()
+    )
 
 
 def all_folded(cells: Sequence[Any]) -> list[str]:

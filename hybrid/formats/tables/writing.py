@@ -19,7 +19,11 @@ EXCEL_ROWS, EXCEL_TEXT = 1_048_576, 32_767
 
 
 def _is_number(cell: Any) -> bool:
-    return isinstance(cell, int | float | Decimal | Fraction) and not isinstance(cell, bool) and math.isfinite(cell)
+    return (
+        isinstance(cell, int | float | Decimal | Fraction)
+        and not isinstance(cell, bool)
+        and math.isfinite(cell)
+    )
 
 
 def _csv_cell(cell: Any) -> str:
@@ -43,7 +47,10 @@ def write_csv(path: PathLike, rows: Rows, delimiter: str = ",") -> None:
 
 def fits_a_cell(text: str) -> bool:
     """Excel counts in UTF-16 units, of which an emoji takes two."""
-    return 2 * len(text) < EXCEL_TEXT or len(text.encode("utf-16-le", "surrogatepass")) // 2 < EXCEL_TEXT
+    return (
+        2 * len(text) < EXCEL_TEXT
+        or len(text.encode("utf-16-le", "surrogatepass")) // 2 < EXCEL_TEXT
+    )
 
 
 def check_excel_text(path: PathLike, text: str) -> None:
@@ -68,7 +75,9 @@ def write_workbook(path: PathLike, sheets: Mapping[str, Rows], opened: str = "")
             for row, cells in enumerate(rows):
                 for column, cell in enumerate(cells):
                     if _is_number(cell) and abs(cell) < 10**15:  # Excel would round a longer one
-                        sheet.write_number(row, column, float(cell) if isinstance(cell, Fraction) else cell)
+                        sheet.write_number(
+                            row, column, float(cell) if isinstance(cell, Fraction) else cell
+                        )
                     elif text := cell if isinstance(cell, str) else text_of(cell):
                         check_excel_text(path, text)
                         _write_text(sheet, row, column, text, None if row else bold)

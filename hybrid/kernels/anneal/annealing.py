@@ -1,4 +1,7 @@
-"""Anneal items among slots, by moves and swaps. Overflow and clashes are priced, but a plan has none."""
+"""Anneal items among slots, by moves and swaps.
+
+Overflow and clashes are priced, but a plan has none.
+"""
 
 from typing import NamedTuple
 
@@ -48,7 +51,9 @@ class Heat(NamedTuple):
 @step
 def threshold(heat: Heat) -> float:
     """By how much the next move may make things worse."""
-    return float(heat.temperature * heat.thresholds[unsigned(below(heat.rng, len(heat.thresholds)))])
+    return float(
+        heat.temperature * heat.thresholds[unsigned(below(heat.rng, len(heat.thresholds)))]
+    )
 
 
 @step
@@ -80,7 +85,9 @@ def _target(slots: Slots, heat: Heat, item: int) -> int:
 
 @step
 def _partner(slots: Slots, heat: Heat, item: int, target: int, clashes: int) -> int:
-    """The item of the target that makes way: the one in conflict, where that is a single pair, or else any or none."""
+    """The item of the target that makes way: the one in conflict, where that is a single pair, or
+    else any or none.
+    """
     deltas, size = slots.clashes, slots.sizes[unsigned(target)]
     if clashes and heat.swapping:
         slots.totals[WORK] += (deltas.starts[item + 1] - deltas.starts[item]) // 2
@@ -95,7 +102,9 @@ def _partner(slots: Slots, heat: Heat, item: int, target: int, clashes: int) -> 
 
 @step
 def _pair_terms(slots: Slots, source: int, target: int, onward: int) -> int:
-    """How often the tables count a link between two items that move at once, although they do not meet."""
+    """How often the tables count a link between two items that move at once, although they do not
+    meet.
+    """
     return int(target != slots.outside) + int(onward == source and source != slots.outside)
 
 
@@ -125,8 +134,12 @@ def _try(slots: Slots, heat: Heat, item: int, target: int) -> None:
         change -= terms * between(slots.costs, item, other)
         if slots.reach:
             before, after = slots.spacing[abs(source - target)], slots.spacing[abs(onward - target)]
-            change += (before + after - slots.spacing[abs(onward - source)]) * between(slots.spaced, item, other)
-        clash_change -= terms * between(slots.clashes, item, other) if clashes or onward_clashes else 0
+            change += (before + after - slots.spacing[abs(onward - source)]) * between(
+                slots.spaced, item, other
+            )
+        clash_change -= (
+            terms * between(slots.clashes, item, other) if clashes or onward_clashes else 0
+        )
     allowed -= change + heat.fines[OF_CLASHES] * clash_change
     if len(slots.prices):
         excess = -slots.excess[unsigned(source)] - slots.excess[unsigned(target)]

@@ -1,4 +1,6 @@
-"""Anneal where nothing but the costs limits an item: each in turn takes its cheapest slot, under noise."""
+"""Anneal where nothing but the costs limits an item: each in turn takes its cheapest slot, under
+noise.
+"""
 
 from hybrid.jit.decorators import kernel
 from hybrid.kernels.anneal.annealing import Heat
@@ -11,7 +13,9 @@ from hybrid.kernels.types import Floats
 
 @kernel
 def anneal_freely(slots: Slots, heat: Heat, noise: Floats, floor: int, work_limit: int) -> None:
-    """As `anneal`, for costs with no sets. `noise` has Gumbel's distribution, which makes the choice a heat bath.
+    """As `anneal`, for costs with no sets.
+
+    `noise` has Gumbel's distribution, which makes the choice a heat bath.
 
     It keeps up only the costs and the items' slots.
     """

@@ -1,11 +1,22 @@
-"""Anneal by Kempe chains: two slots exchange a set of items that is closed under conflict, so no clash can arise."""
+"""Anneal by Kempe chains: two slots exchange a set of items that is closed under conflict, so no
+clash can arise.
+"""
 
 from typing import NamedTuple
 
 from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.anneal.annealing import OF_OVERFLOW, ROUND, Heat, adapt_fines, threshold
 from hybrid.kernels.anneal.delta_table import met
-from hybrid.kernels.anneal.slots import BARRED, COST, RECORD, WORK, Slots, cost_change, note_record, relocate
+from hybrid.kernels.anneal.slots import (
+    BARRED,
+    COST,
+    RECORD,
+    WORK,
+    Slots,
+    cost_change,
+    note_record,
+    relocate,
+)
 from hybrid.kernels.bitset.bits import add, bit, discard, fill, lowest_bit, unsigned
 from hybrid.kernels.rng import below
 from hybrid.kernels.types import BitRows, Ints
@@ -17,7 +28,8 @@ class Chains(NamedTuple):
     conflicts: BitRows
     holds: BitRows  # for each slot its items, but not those of the chain that is being made
     items: Ints  # of that chain
-    slack: float  # temperatures by which a part of a chain may do more harm than the whole is allowed
+    # Temperatures by which a part of a chain may do more harm than the whole is allowed.
+    slack: float
     whole: int  # one chain in so many has all the items of both slots
 
 
@@ -29,8 +41,12 @@ def _take(slots: Slots, chains: Chains, item: int, length: int) -> int:
 
 
 @step
-def _grow(slots: Slots, chains: Chains, length: int, one: int, other: int, most: float) -> tuple[int, int]:
-    """Close the chain, unless its change passes `most` on the way. Returns its length, and about that change.
+def _grow(
+    slots: Slots, chains: Chains, length: int, one: int, other: int, most: float
+) -> tuple[int, int]:
+    """Close the chain, unless its change passes `most` on the way.
+
+    Returns its length, and about that change.
 
     Its items keep their distance from one another, although the tables count them as meeting.
     """
@@ -94,6 +110,8 @@ def anneal_chains(slots: Slots, heat: Heat, chains: Chains, floor: int, work_lim
             if change <= allowed:
                 _exchange(slots, heat, chains.items[:length], one, other, allowed)
             for item in chains.items[:length]:
-                chains.holds[unsigned(slots.slot_of[unsigned(item)]), unsigned(item >> 6)] |= bit(item)
+                chains.holds[unsigned(slots.slot_of[unsigned(item)]), unsigned(item >> 6)] |= bit(
+                    item
+                )
         slots.totals[WORK] += 25 * ROUND
         adapt_fines(slots, heat)

@@ -1,7 +1,8 @@
 """The least penalty of a few items, by Verfaillie, Lemaître and Schiex's Russian doll search.
 
-The items from `first` on get slots in turn. What is to come costs at least each later item's cheapest slot, given the
-earlier ones, plus the optimum of the later items among themselves. Searches from ever earlier items find those optima.
+The items from `first` on get slots in turn. What is to come costs at least each later item's
+cheapest slot, given the earlier ones, plus the optimum of the later items among themselves.
+Searches from ever earlier items find those optima.
 """
 
 from typing import NamedTuple
@@ -45,7 +46,9 @@ def _change(dolls: Dolls, item: int, times: int) -> None:
         dolls.costs[later, slot] += times * dolls.same[item, later]
         dolls.blocked[later, slot] += times * dolls.conflicts[item, later]
         for other in range(len(dolls.sizes) if dolls.spaced[item, later] else 0):
-            dolls.costs[later, other] += times * dolls.spaced[item, later] * dolls.spacing[abs(other - slot)]
+            dolls.costs[later, other] += (
+                times * dolls.spaced[item, later] * dolls.spacing[abs(other - slot)]
+            )
 
 
 @step
@@ -53,8 +56,12 @@ def _cheapest(dolls: Dolls, item: int, may_open: bool) -> tuple[int, int]:
     """Of the slots that the item can take and has not tried, and its cost."""
     best, least = -1, NO_SLOT
     for slot in range(len(dolls.sizes)):
-        if dolls.costs[item, slot] < least and not (dolls.blocked[item, slot] or dolls.tried[item, slot]):
-            fits = dolls.sizes[slot] > 0 or (may_open and not (dolls.follows[slot] and dolls.sizes[slot - 1] == 0))
+        if dolls.costs[item, slot] < least and not (
+            dolls.blocked[item, slot] or dolls.tried[item, slot]
+        ):
+            fits = dolls.sizes[slot] > 0 or (
+                may_open and not (dolls.follows[slot] and dolls.sizes[slot - 1] == 0)
+            )
             for resource in range(dolls.free.shape[1]):
                 fits &= dolls.weights[item, resource] <= dolls.free[slot, resource]
             if fits:

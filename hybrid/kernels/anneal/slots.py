@@ -1,6 +1,8 @@
-"""Items in a fixed number of slots, with the cost, the clashes and the overflow of where they stand.
+"""Items in a fixed number of slots, with the cost, the clashes and the overflow of where they
+stand.
 
-A slot is a bin with capacities of its own. One of them may stand for being left out, where no item meets another.
+A slot is a bin with capacities of its own. One of them may stand for being left out, where no item
+meets another.
 """
 
 from typing import NamedTuple
@@ -43,14 +45,20 @@ def excess_after(slots: Slots, slot: int, entering: int, leaving: int) -> float:
     if slot != slots.outside:
         free, coming, going = slots.free[slot], slots.weights[entering], slots.weights[leaving]
         for resource in range(len(free)):
-            total += slots.prices[resource] * max(0, coming[resource] - going[resource] - free[resource])
+            total += slots.prices[resource] * max(
+                0, coming[resource] - going[resource] - free[resource]
+            )
     return total
 
 
 @step
 def clashes_at_home(slots: Slots, item: int) -> int:
     slot = slots.slot_of[unsigned(item)]
-    return 0 if slot == slots.outside else met(slots.clashes, item, slot) - int(slots.clashes.own[unsigned(item)])
+    return (
+        0
+        if slot == slots.outside
+        else met(slots.clashes, item, slot) - int(slots.clashes.own[unsigned(item)])
+    )
 
 
 @step

@@ -29,7 +29,10 @@ class GreedyClique(NamedTuple):
 
 @step
 def _count_sharing(conflicts: BitRows, clique: GreedyClique) -> int:
-    """Where the last member ruled out only a few, it is cheaper to take those off the counts. Returns the work."""
+    """Where the last member ruled out only a few, it is cheaper to take those off the counts.
+
+    Returns the work.
+    """
     candidates = clique.candidates
     left = count_common(candidates, candidates)
     dropped = count_common(clique.dropped, clique.dropped)
@@ -53,8 +56,11 @@ def _count_sharing(conflicts: BitRows, clique: GreedyClique) -> int:
 
 
 @kernel
-def grow_clique(conflicts: BitRows, clique: GreedyClique, size: int, work_limit: int) -> tuple[int, int]:
-    """Extend members[:size] by the candidate with most conflicts among the candidates, until none is left.
+def grow_clique(
+    conflicts: BitRows, clique: GreedyClique, size: int, work_limit: int
+) -> tuple[int, int]:
+    """Extend members[:size] by the candidate with most conflicts among the candidates, until none
+    is left.
 
     Returns the size and the work, and may stop at `work_limit`.
     """
@@ -111,7 +117,10 @@ def new_clique_search(size: int, levels: int, to_beat: int) -> CliqueSearch:
 
 @step
 def _list_branches(conflicts: BitRows, search: CliqueSearch, level: int) -> None:
-    """Colour the candidates greedily. A clique has one item of each colour at most (Tomita; San Segundo)."""
+    """Colour the candidates greedily.
+
+    A clique has one item of each colour at most (Tomita; San Segundo).
+    """
     uncoloured = search.scratch[0]
     free = search.scratch[1]
     copy(uncoloured, search.candidates[level])
@@ -156,10 +165,13 @@ def search_cliques(conflicts: BitRows, search: CliqueSearch, work_limit: int) ->
 
 
 @kernel
-def grow_on_lists(graph: Graph, members: Ragged, order: Ints, met: Ints, clique: Ints, state: Ints, limit: int) -> int:
+def grow_on_lists(
+    graph: Graph, members: Ragged, order: Ints, met: Ints, clique: Ints, state: Ints, limit: int
+) -> int:
     """Go on taking each item of `order` that conflicts with all those taken. Returns the work.
 
-    `state` is the place in `order` and the clique's size. An item conflicts with the first `met[item]` members.
+    `state` is the place in `order` and the clique's size. An item conflicts with the first
+    `met[item]` members.
     """
     work = 0
     while state[0] < len(order) and work < limit:

@@ -25,7 +25,10 @@ class Network(NamedTuple):
 
 @step
 def _find_path(net: Network, source: int, work: Ints) -> int:
-    """Breadth first from `source` to a bin with room, or -1. What it reaches is added to `reached`."""
+    """Breadth first from `source` to a bin with room, or -1.
+
+    What it reaches is added to `reached`.
+    """
     net.queue[0] = source
     add(net.reached, source)
     head = 0
@@ -83,7 +86,9 @@ def _augment(net: Network, source: int, sink: int) -> None:
 
 @kernel
 def maximum_flow(net: Network, cut: Bits, work: Ints, work_limit: int) -> None:
-    """Put in `cut` the sources on the stuck side of a minimum cut, or of some cut if the work runs out."""
+    """Put in `cut` the sources on the stuck side of a minimum cut, or of some cut if the work runs
+    out.
+    """
     fill(cut, 0)
     for source in net.sources:
         while net.spare[source] > 0 and not has(cut, source) and work[0] < work_limit:

@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.bitset.bits import add, after, copy, discard, fill, intersect, subtract
-from hybrid.kernels.fitting import Loads, any_fits, keep_fitting, load_all, load_copy, reaches, room, weight
+from hybrid.kernels.fitting import (
+    Loads,
+    any_fits,
+    keep_fitting,
+    load_all,
+    load_copy,
+    reaches,
+    room,
+    weight,
+)
 from hybrid.kernels.types import BitRows, Bits, Ints, Problem, Ragged, bitsets, ints
 from hybrid.kernels.weights import most_items, new_loads
 
@@ -54,7 +63,8 @@ def _choose_branches(problem: Problem, search: Enumeration, level: int, least: I
     elif not reaches(search.loads, level + 1, least):
         fill(search.branches[level], 0)
     else:
-        # Only because all open items fit must a maximal bin hold the pivot or an item in conflict with it.
+        # Only because all open items fit must a maximal bin hold the pivot or an item in conflict
+        # with it.
         pivot = after(search.open[level], -1)
         intersect(search.branches[level], search.open[level], problem.conflicts[pivot])
         add(search.branches[level], pivot)
@@ -92,18 +102,25 @@ def next_bin(problem: Problem, search: Enumeration, least: Ints, work_limit: int
         if after(search.open[level + 1], -1) >= 0:
             _choose_branches(problem, search, level + 1, least)
             search.depth[0] += 1
-        elif reaches(loads, level + 1, least) and not any_fits(problem, loads, level + 1, search.closed[level + 1]):
+        elif reaches(loads, level + 1, least) and not any_fits(
+            problem, loads, level + 1, search.closed[level + 1]
+        ):
             return level + 1
     return FINISHED
 
 
 @kernel
-def list_bins(problem: Problem, search: Enumeration, least: Ints, bins: Ragged, count: int, work_limit: int) -> int:
-    """Go on appending to the `count` bins listed, until the work, the space or the enumeration ends.
+def list_bins(
+    problem: Problem, search: Enumeration, least: Ints, bins: Ragged, count: int, work_limit: int
+) -> int:
+    """Go on appending to the `count` bins listed, until the work, the space or the enumeration
+    ends.
 
     Returns the new count. The list is complete only if `search.depth` has become negative.
     """
-    while count + 1 < len(bins.starts) and bins.starts[count] + len(search.chosen) <= len(bins.members):
+    while count + 1 < len(bins.starts) and bins.starts[count] + len(search.chosen) <= len(
+        bins.members
+    ):
         size = next_bin(problem, search, least, work_limit)
         if size <= 0:
             break

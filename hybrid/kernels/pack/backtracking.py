@@ -1,4 +1,6 @@
-"""An exact search for a packing into a given number of bins: DSATUR, in which dead ends make items urgent."""
+"""An exact search for a packing into a given number of bins: DSATUR, in which dead ends make items
+urgent.
+"""
 
 from typing import NamedTuple
 
@@ -51,7 +53,8 @@ def _most_urgent(search: Backtracking) -> int:
     best = -1
     for item in range(len(search.free)):
         if search.assignment[item] < 0 and (
-            best < 0 or search.free[item] * search.urgency[best] < search.free[best] * search.urgency[item]
+            best < 0
+            or search.free[item] * search.urgency[best] < search.free[best] * search.urgency[item]
         ):
             best = item
     search.work[0] += 20 + len(search.free)
@@ -59,8 +62,13 @@ def _most_urgent(search: Backtracking) -> int:
 
 
 @step
-def _count_clashes(problem: Problem, search: Backtracking, item: int, bin_: int, change: int) -> bool:
-    """The item enters the bin, or with a change of -1 leaves it. False if another item is left with no bin."""
+def _count_clashes(
+    problem: Problem, search: Backtracking, item: int, bin_: int, change: int
+) -> bool:
+    """The item enters the bin, or with a change of -1 leaves it.
+
+    False if another item is left with no bin.
+    """
     alive = True
     for index in range(problem.conflicts.shape[1]):
         word = problem.conflicts[item, index]
@@ -93,7 +101,9 @@ def backtrack(problem: Problem, search: Backtracking, work_limit: int) -> int:
             search.assignment[item] = -1
         bin_ = search.next_bin[level]
         bins = min(search.used[level] + 1, search.clashes.shape[1])
-        while bin_ < bins and (search.clashes[item, bin_] or not fits(problem, search.loads, bin_, item)):
+        while bin_ < bins and (
+            search.clashes[item, bin_] or not fits(problem, search.loads, bin_, item)
+        ):
             bin_ += 1
         search.work[0] += 30 + bins
         if bin_ >= bins:
@@ -106,4 +116,6 @@ def backtrack(problem: Problem, search: Backtracking, work_limit: int) -> int:
             search.used[level + 1] = max(search.used[level], bin_ + 1)
             search.next_bin[level + 1] = 0
             search.depth[0] += 1
-    return REFUTED if search.depth[0] < 0 else FOUND if search.depth[0] == len(search.free) else OPEN
+    return (
+        REFUTED if search.depth[0] < 0 else FOUND if search.depth[0] == len(search.free) else OPEN
+    )

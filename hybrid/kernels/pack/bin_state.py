@@ -25,8 +25,15 @@ def bins_of(problem: Weighted, assignment: Ints, count: int, expected_size: int 
     placed = placed[np.argsort(assignment[placed], kind="stable")]
     size = np.bincount(assignment[placed], minlength=count)
     members = ints(count, 2 * int(size.max(initial=expected_size)) + SPARE_SLOTS)
-    members[assignment[placed], np.arange(len(placed)) - (np.cumsum(size) - size)[assignment[placed]]] = placed
-    return Bins(members=members, size=size, loads=loads_of(problem, assignment, count), assignment=assignment.copy())
+    members[
+        assignment[placed], np.arange(len(placed)) - (np.cumsum(size) - size)[assignment[placed]]
+    ] = placed
+    return Bins(
+        members=members,
+        size=size,
+        loads=loads_of(problem, assignment, count),
+        assignment=assignment.copy(),
+    )
 
 
 @step

@@ -1,4 +1,6 @@
-"""Tabu search in which bins never overflow but conflicts are allowed, with a crossover to go with it."""
+"""Tabu search in which bins never overflow but conflicts are allowed, with a crossover to go with
+it.
+"""
 
 from typing import NamedTuple
 
@@ -18,7 +20,9 @@ _MOST_COPIED = 2000  # items; with more, a packing that only equals the best is 
 
 
 class Moves(NamedTuple):
-    """A move back is tabu for up to `tenure` iterations, and `percent` of one for each item in conflict."""
+    """A move back is tabu for up to `tenure` iterations, and `percent` of one for each item in
+    conflict.
+    """
 
     tenure: int
     percent: int
@@ -74,7 +78,10 @@ def new_colouring(problem: Conflicts, bins: int, most_neighbours: int, rng: Ints
 
 @step
 def _list_neighbours(problem: Conflicts, search: Colouring, item: int) -> int:
-    """Returns their number. Two items that share several groups are listed for each, and count that often."""
+    """Returns their number.
+
+    Two items that share several groups are listed for each, and count that often.
+    """
     count = 0
     for index in range(problem.matrix.shape[1]):
         word = problem.matrix[item, index]
@@ -112,7 +119,10 @@ def _update_conflicting(search: Colouring, item: int) -> None:
 
 @kernel
 def start_colouring(problem: Conflicts, search: Colouring, assignment: Ints) -> bool:
-    """Start from `assignment`. An item without one goes where it has room and fewest conflicts, if it can."""
+    """Start from `assignment`.
+
+    An item without one goes where it has room and fewest conflicts, if it can.
+    """
     size = len(assignment)
     bins = search.loads.shape[1]
     for bin_ in range(bins):
@@ -150,15 +160,20 @@ def start_colouring(problem: Conflicts, search: Colouring, assignment: Ints) -> 
 
 @step
 def _score_bins(problem: Conflicts, search: Colouring, item: int) -> int:
-    """Fill `scores` with the item's conflicts in each bin that it may move to, and return the least."""
+    """Fill `scores` with the item's conflicts in each bin that it may move to, and return the
+    least.
+    """
     clashes = search.clashes[item]
     tabu_until = search.tabu_until[item]
     scores = search.scores
     now = np.int32(search.iteration[0])
     barred = np.int32(_BARRED)
-    record = np.int32(search.cost[1] - search.cost[0] + clashes[search.assignment[item]])  # beats the best, tabu or not
+    # Beats the best, tabu or not.
+    record = np.int32(search.cost[1] - search.cost[0] + clashes[search.assignment[item]])
     for bin_ in range(len(scores)):
-        scores[bin_] = clashes[bin_] if (tabu_until[bin_] <= now) | (clashes[bin_] < record) else barred
+        scores[bin_] = (
+            clashes[bin_] if (tabu_until[bin_] <= now) | (clashes[bin_] < record) else barred
+        )
     scores[search.assignment[item]] = barred
     bar_full_bins(problem, search.loads, item, scores, barred)
     least = barred
@@ -213,13 +228,19 @@ def _move(problem: Conflicts, search: Colouring, item: int, target: int) -> None
 
 
 @kernel
-def run_colouring(problem: Conflicts, search: Colouring, tuning: Moves, iterations: int, work_limit: int) -> bool:
-    """Search until no conflict is left, which returns True, or until the iterations or the work are spent."""
+def run_colouring(
+    problem: Conflicts, search: Colouring, tuning: Moves, iterations: int, work_limit: int
+) -> bool:
+    """Search until no conflict is left, which returns True, or until the iterations or the work are
+    spent.
+    """
     while search.cost[0] and search.iteration[0] < iterations and search.work[0] < work_limit:
         search.iteration[0] += 1
         item, target = _best_move(problem, search)
         if item >= 0:
-            tenure = below(search.rng, tuning.tenure) + search.num_conflicting[0] * tuning.percent // 100
+            tenure = (
+                below(search.rng, tuning.tenure) + search.num_conflicting[0] * tuning.percent // 100
+            )
             search.tabu_until[item, search.assignment[item]] = search.iteration[0] + 1 + tenure
             _move(problem, search, item, target)
             if search.cost[0] < search.cost[1] + (len(search.assignment) <= _MOST_COPIED):
@@ -231,7 +252,8 @@ def run_colouring(problem: Conflicts, search: Colouring, tuning: Moves, iteratio
 
 @kernel
 def cross(parents: IntTable, sizes: IntTable, child: Ints, rng: Ints) -> None:
-    """Greedy partition crossover: the two parents take turns to hand down their largest remaining bin.
+    """Greedy partition crossover: the two parents take turns to hand down their largest remaining
+    bin.
 
     `sizes` holds each parent's bin sizes and is used up. Items left over stay at -1 in `child`.
     """

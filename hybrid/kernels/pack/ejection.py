@@ -6,7 +6,17 @@ import numpy as np
 
 from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.bitset.bits import conflict, fill, lowest_bit, popcount, unsigned
-from hybrid.kernels.fitting import Loads, empty, empty_all, load, overflow, pair_fits, relief, subtract_loads, unload
+from hybrid.kernels.fitting import (
+    Loads,
+    empty,
+    empty_all,
+    load,
+    overflow,
+    pair_fits,
+    relief,
+    subtract_loads,
+    unload,
+)
 from hybrid.kernels.pack.bin_state import Bins, has_slots, put, take
 from hybrid.kernels.rng import below
 from hybrid.kernels.types import Ints, Problem, ints
@@ -28,7 +38,8 @@ class Ejection(NamedTuple):
     rise: Ints  # what each item's price grows by while it waits
     left: Ints  # the bin that each item was ejected from
     tabu_until: Ints
-    cost: Ints  # for each bin, the price of its items in conflict with the newcomers; the pool comes last
+    # For each bin, the price of its items in conflict with the newcomers; the pool comes last.
+    cost: Ints
     freed: Loads  # and their weight
     trial: Loads  # of one bin with the newcomers, as items are shed
     others: Ints  # a bin's other items, those to eject first
@@ -62,7 +73,9 @@ def new_ejection(problem: Problem, bins: Bins, price: Ints, rise: Ints, rng: Int
 
 @step
 def _charge_conflicts(problem: Problem, search: Ejection, item: int, counted: int) -> None:
-    """Add the conflicts of `item` to each bin's cost, except those shared with `counted`, if there is one."""
+    """Add the conflicts of `item` to each bin's cost, except those shared with `counted`, if there
+    is one.
+    """
     for index in range(problem.conflicts.shape[1]):
         word = problem.conflicts[item, index]
         if counted >= 0:
@@ -77,8 +90,11 @@ def _charge_conflicts(problem: Problem, search: Ejection, item: int, counted: in
 
 
 @step
-def _make_room(problem: Problem, search: Ejection, bin_: int, pair: tuple[int, int]) -> tuple[int, int, int]:
-    """A cheap way to end the overflow of `search.trial`, with the items that do not conflict with the newcomers.
+def _make_room(
+    problem: Problem, search: Ejection, bin_: int, pair: tuple[int, int]
+) -> tuple[int, int, int]:
+    """A cheap way to end the overflow of `search.trial`, with the items that do not conflict with
+    the newcomers.
 
     Returns its price, a count n and an item: eject search.others[:n] and that item.
     """
@@ -86,7 +102,10 @@ def _make_room(problem: Problem, search: Ejection, bin_: int, pair: tuple[int, i
     count = 0
     for member in search.bins.members[bin_, : search.bins.size[bin_]]:
         others[count] = member
-        count += 1 - (conflict(problem.conflicts, pair[0], member) | conflict(problem.conflicts, pair[1], member))
+        count += 1 - (
+            conflict(problem.conflicts, pair[0], member)
+            | conflict(problem.conflicts, pair[1], member)
+        )
     best = _NONE
     best_count = 0
     last = -1
@@ -94,7 +113,8 @@ def _make_room(problem: Problem, search: Ejection, bin_: int, pair: tuple[int, i
     for shed in range(count):
         search.work[0] += 10 + 4 * count * len(problem.capacities)
         excess = overflow(problem, search.trial, 0)
-        bargain = -1  # of the items too light to finish the job, the one with the lowest price for what it frees
+        # Of the items too light to finish the job, the one with the lowest price for what it frees.
+        bargain = -1
         bargain_price = 0
         bargain_relief = 0
         for slot in range(shed, count):
@@ -119,7 +139,9 @@ def _make_room(problem: Problem, search: Ejection, bin_: int, pair: tuple[int, i
 
 @step
 def _overflows_with(problem: Problem, search: Ejection, bin_: int, pair: tuple[int, int]) -> bool:
-    """Put the load of the bin in `search.trial`, with the newcomers and without the items in conflict with them."""
+    """Put the load of the bin in `search.trial`, with the newcomers and without the items in
+    conflict with them.
+    """
     subtract_loads(search.trial, search.bins.loads, search.freed, bin_)
     load(problem, search.trial, 0, pair[0])
     if pair[1] != pair[0]:
@@ -128,8 +150,12 @@ def _overflows_with(problem: Problem, search: Ejection, bin_: int, pair: tuple[i
 
 
 @step
-def _cheapest_bin(problem: Problem, search: Ejection, pair: tuple[int, int], limit: int) -> tuple[int, int]:
-    """The bin that takes the pair (or one item, named twice) at the lowest price under `limit`, or -1."""
+def _cheapest_bin(
+    problem: Problem, search: Ejection, pair: tuple[int, int], limit: int
+) -> tuple[int, int]:
+    """The bin that takes the pair (or one item, named twice) at the lowest price under `limit`, or
+    -1.
+    """
     count = len(search.bins.size)
     best = -1
     barred = search.left[pair[0]] if search.tabu_until[pair[0]] > search.iteration[0] else -1
@@ -158,11 +184,15 @@ def _eject(problem: Problem, search: Ejection, item: int, tenure: int) -> None:
 
 
 @step
-def _insert(problem: Problem, search: Ejection, pair: tuple[int, int], bin_: int, tenure: int) -> None:
+def _insert(
+    problem: Problem, search: Ejection, pair: tuple[int, int], bin_: int, tenure: int
+) -> None:
     bins = search.bins
     for slot in range(bins.size[bin_] - 1, -1, -1):
         member = bins.members[bin_, slot]
-        if conflict(problem.conflicts, pair[0], member) | conflict(problem.conflicts, pair[1], member):
+        if conflict(problem.conflicts, pair[0], member) | conflict(
+            problem.conflicts, pair[1], member
+        ):
             _eject(problem, search, member, tenure)
     empty(search.freed, bin_)
     if _overflows_with(problem, search, bin_, pair):
@@ -185,7 +215,11 @@ def _partner(problem: Problem, search: Ejection, item: int) -> int:
     partner = item
     seen = 0
     for other in search.pool[: search.waiting[0]]:
-        if other != item and pair_fits(problem, item, other) and not conflict(problem.conflicts, item, other):
+        if (
+            other != item
+            and pair_fits(problem, item, other)
+            and not conflict(problem.conflicts, item, other)
+        ):
             seen += 1
             if below(search.rng, seen) == 0:
                 partner = other

@@ -1,4 +1,6 @@
-"""Spread items over a fixed number of bins, and level the overflow by random moves, on adjacency lists."""
+"""Spread items over a fixed number of bins, and level the overflow by random moves, on adjacency
+lists.
+"""
 
 from typing import NamedTuple
 
@@ -7,7 +9,16 @@ import numpy as np
 from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.adjacency import Graph, entries, paired
 from hybrid.kernels.bitset.bits import has
-from hybrid.kernels.fitting import Loads, alignment, empty, exchange_harm, load_copy, overflow, room, unevenness_change
+from hybrid.kernels.fitting import (
+    Loads,
+    alignment,
+    empty,
+    exchange_harm,
+    load_copy,
+    overflow,
+    room,
+    unevenness_change,
+)
 from hybrid.kernels.pack.bin_state import Bins, has_slots, put, take
 from hybrid.kernels.rng import below
 from hybrid.kernels.types import BitRows, Bits, Floats, Ints, ints
@@ -72,8 +83,11 @@ def _note_overflow(graph: Graph, search: Levelling, bin_: int) -> None:
 
 
 @kernel
-def spread_items(graph: Graph, search: Levelling, order: Ints, done: int, choices: int, work_limit: int) -> int:
-    """Go on giving each item of `order` the best aligned of `choices` bins that it does not conflict with.
+def spread_items(
+    graph: Graph, search: Levelling, order: Ints, done: int, choices: int, work_limit: int
+) -> int:
+    """Go on giving each item of `order` the best aligned of `choices` bins that it does not
+    conflict with.
 
     Returns the new position in `order`, or -1 if an item conflicts with every bin.
     """
@@ -105,7 +119,10 @@ def spread_items(graph: Graph, search: Levelling, order: Ints, done: int, choice
 
 @step
 def _draw_exchange(graph: Graph, search: Levelling, giver: int, taker: int) -> tuple[int, int]:
-    """A random item of the giver, and mostly one of the taker's in return. Their weights go into the offers."""
+    """A random item of the giver, and mostly one of the taker's in return.
+
+    Their weights go into the offers.
+    """
     bins = search.bins
     out = bins.members[giver, below(search.rng, bins.size[giver])]
     swapping = bins.size[taker] > 0 and (below(search.rng, 4) > 0 or not has_slots(bins, taker))
@@ -149,7 +166,9 @@ def _try_exchange(graph: Graph, search: Levelling, giver: int) -> None:
     if taker == giver or bins.size[giver] == 0:
         return
     out, back = _draw_exchange(graph, search, giver, taker)
-    for_giver, for_taker = exchange_harm(graph, bins.loads, giver, taker, search.offers, _OUT, _BACK)
+    for_giver, for_taker = exchange_harm(
+        graph, bins.loads, giver, taker, search.offers, _OUT, _BACK
+    )
     if for_giver + for_taker <= 0 and _exchange(graph, search, out, back, taker):
         _note_overflow(graph, search, giver)
         _note_overflow(graph, search, taker)
@@ -185,7 +204,10 @@ class Evening(NamedTuple):
 
 @kernel
 def even_out(graph: Graph, search: Levelling, evening: Evening, work_limit: int) -> int:
-    """Make random exchanges that leave the loads no less even, and no bin empty. Returns how many were a gain."""
+    """Make random exchanges that leave the loads no less even, and no bin empty.
+
+    Returns how many were a gain.
+    """
     bins = search.bins
     gains = 0
     while search.work[0] < work_limit:
@@ -202,7 +224,11 @@ def even_out(graph: Graph, search: Levelling, evening: Evening, work_limit: int)
             continue
         if back != NOBODY and has(evening.frozen, back):
             continue
-        refused = bins.size[giver] == 1 if back == NOBODY else has(evening.barred[evening.types[giver]], back)
+        refused = (
+            bins.size[giver] == 1
+            if back == NOBODY
+            else has(evening.barred[evening.types[giver]], back)
+        )
         if not refused and _exchange(graph, search, out, back, taker):
             gains += change < 0
     return gains

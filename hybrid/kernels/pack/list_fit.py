@@ -33,7 +33,8 @@ class Packer(NamedTuple):
     blocked_for: Ints  # for each bin, the last item found to be paired with one of its own
     facing: BitRows  # where sets are few: for each, the sets that it is opposed to
     banned: BitRows  # and for each bin, the sets that are shut out of it
-    held: Ints  # where they are many: a hash set of (bin, set) for each set that has an item in a bin
+    # Where they are many: a hash set of (bin, set) for each set that has an item in a bin.
+    held: Ints
     wish: Ints  # an item that has a bin here goes there or nowhere
     closing: Bits  # neither these items nor later ones can share a bin with any earlier item
     latest: Ints  # for each set, the bin that its last item went to
@@ -131,7 +132,10 @@ def _same_kind(graph: Graph, one: int, other: int) -> bool:
 
 @step
 def _choose_bin(graph: Graph, packer: Packer, item: int) -> int:
-    """A bin for the item. It is left among the parked or in a heap, whose keys may be out of date."""
+    """A bin for the item.
+
+    It is left among the parked or in a heap, whose keys may be out of date.
+    """
     while heap_size(packer.full) and -least_key(packer.full) >= weight(graph, item):
         _make_ready(graph, packer, pop(packer.full))
     while heap_size(packer.ready) and packer.credit[0] > 0:
@@ -139,9 +143,14 @@ def _choose_bin(graph: Graph, packer: Packer, item: int) -> int:
         before = packer.work[0]
         packer.work[0] += _PROBE_WORK
         if not fits(graph, packer.loads, bin_, item):
-            # A bin that has room in sum, but not in some resource, is left alone until the items are lighter.
+            # A bin that has room in sum, but not in some resource, is left alone until the items
+            # are lighter.
             space = room(graph, packer.loads, bin_)
-            push(packer.full, -(space if space < weight(graph, item) else weight(graph, item) // 10 * 9 - 1), bin_)
+            push(
+                packer.full,
+                -(space if space < weight(graph, item) else weight(graph, item) // 10 * 9 - 1),
+                bin_,
+            )
         elif _welcome(graph, packer, item, bin_):
             load(graph, packer.loads, bin_, item)
             _make_ready(graph, packer, bin_)
@@ -152,7 +161,11 @@ def _choose_bin(graph: Graph, packer: Packer, item: int) -> int:
         packer.credit[0] -= packer.work[0] - before
     for own in entries(graph.sets, item):
         bin_ = packer.latest[own]
-        if bin_ >= 0 and fits(graph, packer.loads, bin_, item) and _welcome(graph, packer, item, bin_):
+        if (
+            bin_ >= 0
+            and fits(graph, packer.loads, bin_, item)
+            and _welcome(graph, packer, item, bin_)
+        ):
             load(graph, packer.loads, bin_, item)
             return bin_
     bin_ = packer.bins[0]
@@ -164,7 +177,9 @@ def _choose_bin(graph: Graph, packer: Packer, item: int) -> int:
 
 @step
 def _unpark(graph: Graph, packer: Packer, item: int) -> None:
-    """Where a look is cheap, the bins that refuse this item too stay parked; and with no credit, all do."""
+    """Where a look is cheap, the bins that refuse this item too stay parked; and with no credit,
+    all do.
+    """
     cheap = len(packer.facing) > 0 and len(paired(graph, item)) == 0
     if cheap and packer.credit[0] <= 0:
         return

@@ -19,7 +19,11 @@ class OpenBins(NamedTuple):
 
 def new_open_bins(problem: Problem) -> OpenBins:
     size = problem.size
-    return OpenBins(assignment=ints(size, fill=-1), loads=new_loads(problem, size + 1), banned=bitsets(size, size + 1))
+    return OpenBins(
+        assignment=ints(size, fill=-1),
+        loads=new_loads(problem, size + 1),
+        banned=bitsets(size, size + 1),
+    )
 
 
 @step
@@ -53,7 +57,10 @@ def first_fit(problem: Problem, bins: OpenBins, order: Ints) -> int:
 
 @kernel
 def dsatur(problem: Problem, bins: OpenBins, urgency: Ints, count: int) -> None:
-    """First fit of `count` more items, always of the one shut out of most bins. `urgency` starts as the degrees."""
+    """First fit of `count` more items, always of the one shut out of most bins.
+
+    `urgency` starts as the degrees.
+    """
     size = len(urgency)
     for _ in range(count):
         most = -1

@@ -4,7 +4,17 @@ from typing import NamedTuple
 
 from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.bitset.bits import conflict, lowest_bit, popcount, unsigned
-from hybrid.kernels.fitting import Loads, empty, exchange_harm, has_room, has_several, join, load_copy, overflow, room
+from hybrid.kernels.fitting import (
+    Loads,
+    empty,
+    exchange_harm,
+    has_room,
+    has_several,
+    join,
+    load_copy,
+    overflow,
+    room,
+)
 from hybrid.kernels.pack.bin_state import Bins, has_slots, put, take
 from hybrid.kernels.rng import below
 from hybrid.kernels.types import Ints, IntTable, Problem, ints
@@ -62,7 +72,10 @@ def new_overflow(problem: Problem, bins: Bins, rng: Ints, tuning: Moves) -> Over
 
 @step
 def _mark_needs(problem: Problem, search: Overflow, giver: int, taker: int, sample: int) -> None:
-    """Bit s says that slot s must leave for the item to come in. Bit `sample` says that it cannot come."""
+    """Bit s says that slot s must leave for the item to come in.
+
+    Bit `sample` says that it cannot come.
+    """
     bins = search.bins
     for slot in range(min(sample, bins.size[taker])):
         search.needs[1, slot] = 0
@@ -79,8 +92,13 @@ def _mark_needs(problem: Problem, search: Overflow, giver: int, taker: int, samp
 
 
 @step
-def _list_offers(problem: Problem, search: Overflow, bin_: int, side: int, sample: int, count: int) -> int:
-    """Append the bin's subsets of none, one or two items that are free to move. Returns the new count."""
+def _list_offers(
+    problem: Problem, search: Overflow, bin_: int, side: int, sample: int, count: int
+) -> int:
+    """Append the bin's subsets of none, one or two items that are free to move.
+
+    Returns the new count.
+    """
     offers = search.offers
     nothing = count
     empty(offers.loads, nothing)
@@ -89,7 +107,11 @@ def _list_offers(problem: Problem, search: Overflow, bin_: int, side: int, sampl
     for slot in range(min(sample, search.bins.size[bin_])):
         item = search.bins.members[bin_, slot]
         needs = search.needs[side, slot]
-        if search.tabu_until[item] <= search.iteration[0] and popcount(needs) <= 2 and not needs >> sample:
+        if (
+            search.tabu_until[item] <= search.iteration[0]
+            and popcount(needs) <= 2
+            and not needs >> sample
+        ):
             load_copy(problem, offers.loads, count, nothing, item)
             offers.slots[count] = 1 << slot
             offers.needs[count] = needs
@@ -109,8 +131,11 @@ def _list_offers(problem: Problem, search: Overflow, bin_: int, side: int, sampl
 
 
 @step
-def _best_exchange(problem: Problem, search: Overflow, giver: int, taker: int, sample: int) -> tuple[int, int, int]:
-    """The least change in overflow from an exchange that does not load the giver, and each side's slots.
+def _best_exchange(
+    problem: Problem, search: Overflow, giver: int, taker: int, sample: int
+) -> tuple[int, int, int]:
+    """The least change in overflow from an exchange that does not load the giver, and each side's
+    slots.
 
     A giver that overflows must get lighter. Ties are broken at random.
     """
@@ -119,8 +144,11 @@ def _best_exchange(problem: Problem, search: Overflow, giver: int, taker: int, s
     _mark_needs(problem, search, giver, taker, sample)
     ours = _list_offers(problem, search, giver, 0, sample, 0)
     theirs = _list_offers(problem, search, taker, 1, sample, ours) if ours > 1 else ours
-    search.work[0] += 40 + 2 * bins.size[giver] * bins.size[taker] + 4 * theirs + ours * (theirs - ours)
-    several = has_several(problem)  # with one resource, the same sums are done here from numbers held in registers
+    search.work[0] += (
+        40 + 2 * bins.size[giver] * bins.size[taker] + 4 * theirs + ours * (theirs - ours)
+    )
+    # With one resource, the same sums are done here from numbers held in registers.
+    several = has_several(problem)
     search.work[0] += 2 * ours * (theirs - ours) * (len(problem.capacities) - 1)
     excess = overflow(problem, bins.loads, giver)
     space = max(0, room(problem, bins.loads, taker))
@@ -140,11 +168,16 @@ def _best_exchange(problem: Problem, search: Overflow, giver: int, taker: int, s
             if (out_needs & ~offers.slots[back]) | (offers.needs[back] & ~out_slots):
                 continue
             if several:
-                for_giver, for_taker = exchange_harm(problem, bins.loads, giver, taker, offers.loads, out, back)
+                for_giver, for_taker = exchange_harm(
+                    problem, bins.loads, giver, taker, offers.loads, out, back
+                )
                 change = for_giver + for_taker
                 if change > best or (excess > 0 and for_giver >= 0):
                     continue
-            if popcount(out_slots) == bins.size[giver] and popcount(offers.slots[back]) == bins.size[taker]:
+            if (
+                popcount(out_slots) == bins.size[giver]
+                and popcount(offers.slots[back]) == bins.size[taker]
+            ):
                 continue  # the bins would only trade places
             ties = ties + 1 if change == best else 1
             if below(search.rng, ties) == 0:
@@ -155,7 +188,9 @@ def _best_exchange(problem: Problem, search: Overflow, giver: int, taker: int, s
 
 
 @step
-def _exchange(problem: Problem, search: Overflow, giver: int, taker: int, slots: tuple[int, int], tenure: int) -> None:
+def _exchange(
+    problem: Problem, search: Overflow, giver: int, taker: int, slots: tuple[int, int], tenure: int
+) -> None:
     bins = search.bins
     count = 0
     for side in range(2):
@@ -168,7 +203,9 @@ def _exchange(problem: Problem, search: Overflow, giver: int, taker: int, slots:
         target = giver + taker - bins.assignment[item]
         take(problem, bins, item)
         put(problem, bins, item, target)
-        search.tabu_until[item] = search.iteration[0] + 1 + below(search.rng, tenure + 1) if tenure else 0
+        search.tabu_until[item] = (
+            search.iteration[0] + 1 + below(search.rng, tenure + 1) if tenure else 0
+        )
     search.work[0] += 60
 
 
@@ -199,7 +236,9 @@ def _list_uneven(problem: Problem, search: Overflow) -> tuple[int, int]:
 
 @step
 def _similar_bin(search: Overflow, bin_: int, reach: int) -> int:
-    """The bin of an item slightly lighter than one of this bin's, or heavier if `reach` is negative."""
+    """The bin of an item slightly lighter than one of this bin's, or heavier if `reach` is
+    negative.
+    """
     bins = search.bins
     if bins.size[bin_] and below(search.rng, 4):
         item = bins.members[bin_, below(search.rng, bins.size[bin_])]
@@ -210,7 +249,9 @@ def _similar_bin(search: Overflow, bin_: int, reach: int) -> int:
 
 
 @step
-def _try_pair(problem: Problem, search: Overflow, giver: int, taker: int, sample: int) -> tuple[int, int, int]:
+def _try_pair(
+    problem: Problem, search: Overflow, giver: int, taker: int, sample: int
+) -> tuple[int, int, int]:
     if giver == taker or not (has_slots(search.bins, giver) and has_slots(search.bins, taker)):
         return _NONE, 0, 0
     return _best_exchange(problem, search, giver, taker, sample)
@@ -219,12 +260,16 @@ def _try_pair(problem: Problem, search: Overflow, giver: int, taker: int, sample
 @step
 def _tolerable(search: Overflow, change: int, tuning: Moves) -> bool:
     """The chance halves with each `heat` of harm."""
-    return change <= 0 or (change < _NONE and change <= tuning.heat * lowest_bit(below(search.rng, 2**30) | 2**30))
+    return change <= 0 or (
+        change < _NONE and change <= tuning.heat * lowest_bit(below(search.rng, 2**30) | 2**30)
+    )
 
 
 @step
 def _relieve(problem: Problem, search: Overflow, giver: int, roomy: int, tuning: Moves) -> None:
-    """Only a bin with room can lower the overflow, so ask those first, and then others for a level exchange."""
+    """Only a bin with room can lower the overflow, so ask those first, and then others for a level
+    exchange.
+    """
     best = _NONE
     best_taker = -1
     slots = (0, 0)
@@ -232,7 +277,11 @@ def _relieve(problem: Problem, search: Overflow, giver: int, roomy: int, tuning:
     start = below(search.rng, roomy)
     asked = min(roomy, tuning.patience)
     for turn in range(asked + tuning.patience):
-        taker = search.roomy[(start + turn) % roomy] if turn < asked else _similar_bin(search, giver, tuning.reach)
+        taker = (
+            search.roomy[(start + turn) % roomy]
+            if turn < asked
+            else _similar_bin(search, giver, tuning.reach)
+        )
         if taker != giver and taker != best_taker:  # resampling would move the slots already chosen
             _resample(search, taker, tuning.sample)
         change, given, taken = _try_pair(problem, search, giver, taker, tuning.sample)
@@ -242,7 +291,9 @@ def _relieve(problem: Problem, search: Overflow, giver: int, roomy: int, tuning:
             slots = (given, taken)
             if best < 0 or (best == 0 and turn >= asked):
                 break
-    if _tolerable(search, best, tuning) or (best < _NONE and below(search.rng, tuning.reluctance) == 0):
+    if _tolerable(search, best, tuning) or (
+        best < _NONE and below(search.rng, tuning.reluctance) == 0
+    ):
         _exchange(problem, search, giver, best_taker, slots, tuning.tenure)
 
 
@@ -267,13 +318,21 @@ def run_overflow(problem: Problem, search: Overflow, tuning: Moves, work_limit: 
         _relieve(problem, search, search.overfull[below(search.rng, overfull)], roomy, tuning)
         for turn in range(tuning.shuffles if roomy else 0):
             anywhere = below(search.rng, len(search.bins.size))
-            _shuffle(problem, search, anywhere if turn & 1 else search.roomy[below(search.rng, roomy)], tuning)
+            _shuffle(
+                problem,
+                search,
+                anywhere if turn & 1 else search.roomy[below(search.rng, roomy)],
+                tuning,
+            )
     return False
 
 
 @kernel
 def spread(problem: Problem, bins: Bins, items: Ints) -> bool:
-    """Put each item in the lightest bin with which it has no conflict. False if one has no such bin."""
+    """Put each item in the lightest bin with which it has no conflict.
+
+    False if one has no such bin.
+    """
     for item in items:
         best = -1
         for bin_ in range(len(bins.size)):

@@ -1,4 +1,6 @@
-"""Take the items by their starts, and give each the best fit among the bins whose last item has ended."""
+"""Take the items by their starts, and give each the best fit among the bins whose last item has
+ended.
+"""
 
 from typing import NamedTuple
 
@@ -42,7 +44,10 @@ def _best_free_bin(graph: Graph, state: Sweep, item: int) -> tuple[int, int]:
 
 @kernel
 def sweep(graph: Graph, state: Sweep, order: Ints, starts: Ints, ends: Ints, most_bins: int) -> int:
-    """Pack the items of `order`, which is by rising start, as far as the bins suffice. Returns the work."""
+    """Pack the items of `order`, which is by rising start, as far as the bins suffice.
+
+    Returns the work.
+    """
     opened = work = 0
     for item in order:
         while heap_size(state.busy) and least_key(state.busy) <= starts[item]:

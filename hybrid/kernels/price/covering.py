@@ -1,4 +1,6 @@
-"""Cover each item exactly once with listed bins: an exact search, and belief propagation to guide a quick one."""
+"""Cover each item exactly once with listed bins: an exact search, and belief propagation to guide a
+quick one.
+"""
 
 from typing import NamedTuple
 
@@ -12,7 +14,8 @@ from hybrid.kernels.types import Floats, Ints, Ragged, ints
 OPEN, FOUND, REFUTED = 0, 1, 2
 _NONE = 2**62
 MOST_GROWTH = 0.1  # a greater step is a correction and no trend
-CAVITY = 0.9  # how much of a bin's own message is left out; less than 1 keeps the messages from running away
+# How much of a bin's own message is left out; less than 1 keeps the messages from running away.
+CAVITY = 0.9
 
 
 class CoverSearch(NamedTuple):
@@ -83,7 +86,10 @@ def _sort_out(search: CoverSearch, level: int) -> None:
 
 @step
 def _list_branches(search: CoverSearch, level: int) -> bool:
-    """Those of the item with the fewest bins for its urgency, or none at a dead end. False if all is covered."""
+    """Those of the item with the fewest bins for its urgency, or none at a dead end.
+
+    False if all is covered.
+    """
     best = -1
     left = search.slack[level]
     for item in range(len(search.covered)):
@@ -91,7 +97,11 @@ def _list_branches(search: CoverSearch, level: int) -> bool:
             left = max(-1, left - search.cheapest[item])
             if search.choices[item] == 0:
                 search.urgency[item] += 1
-            if best < 0 or search.choices[item] * search.urgency[best] < search.choices[best] * search.urgency[item]:
+            if (
+                best < 0
+                or search.choices[item] * search.urgency[best]
+                < search.choices[best] * search.urgency[item]
+            ):
                 best = item
     end = search.ends[level]
     for slot in range(search.alive[level] - 1 if left >= 0 else -1, -1, -1):
@@ -150,9 +160,12 @@ def _without(total: float, message: float) -> float:
 
 @kernel
 def propagate(beliefs: Beliefs, sweeps: int, momentum: float) -> int:
-    """Drop the bins with a covered item, and update the others' messages by half a step a sweep. Returns the work.
+    """Drop the bins with a covered item, and update the others' messages by half a step a sweep.
 
-    Each also repeats `momentum` of its last step. Otherwise a shortage that all bins share is felt only very slowly.
+    Returns the work.
+
+    Each also repeats `momentum` of its last step. Otherwise a shortage that all bins share is felt
+    only very slowly.
     """
     starts = beliefs.bins.starts
     members = beliefs.bins.members
@@ -176,7 +189,9 @@ def propagate(beliefs: Beliefs, sweeps: int, momentum: float) -> int:
         for bin_ in beliefs.alive[:kept]:
             rivals = 1.0
             for entry in range(starts[bin_], starts[bin_ + 1]):
-                rivals *= _without(totals[unsigned(members[unsigned(entry)])], messages[unsigned(entry)])
+                rivals *= _without(
+                    totals[unsigned(members[unsigned(entry)])], messages[unsigned(entry)]
+                )
             odds = beliefs.odds[bin_] = beliefs.merits[bin_] / (rivals + 1e-200)
             for entry in range(starts[bin_], starts[bin_ + 1]):
                 item = unsigned(members[unsigned(entry)])
@@ -184,7 +199,9 @@ def propagate(beliefs: Beliefs, sweeps: int, momentum: float) -> int:
                 new = min(1e15, np.sqrt(old * odds * _without(totals[item], old))) + 1e-30
                 if momentum:
                     new *= 1 + momentum * beliefs.growth[unsigned(entry)]
-                    beliefs.growth[unsigned(entry)] = max(-MOST_GROWTH, min(MOST_GROWTH, new / old - 1))
+                    beliefs.growth[unsigned(entry)] = max(
+                        -MOST_GROWTH, min(MOST_GROWTH, new / old - 1)
+                    )
                 totals[item] = max(totals[item] + new - old, new)
                 messages[unsigned(entry)] = new
             work += 10 + (7 if momentum else 6) * (starts[bin_ + 1] - starts[bin_])

@@ -1,10 +1,22 @@
-"""Find valuable bins under integer item prices: a knapsack table, and a branch and bound that it guides."""
+"""Find valuable bins under integer item prices: a knapsack table, and a branch and bound that it
+guides.
+"""
 
 from typing import NamedTuple
 
 from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.adjacency import entries
-from hybrid.kernels.bitset.bits import add, after, copy, discard, drop_below, fill, has, intersect, subtract
+from hybrid.kernels.bitset.bits import (
+    add,
+    after,
+    copy,
+    discard,
+    drop_below,
+    fill,
+    has,
+    intersect,
+    subtract,
+)
 from hybrid.kernels.fitting import Loads, empty, fits, load, load_copy, overflow
 from hybrid.kernels.rng import below
 from hybrid.kernels.types import BitRows, Bits, Ints, IntTable, Problem, Ragged
@@ -20,7 +32,8 @@ class PricingProblem(NamedTuple):
     conflicts: BitRows
     prices: Ints
     priced: Bits  # the items with a positive price
-    cells: Ints  # each weight, or a weighted sum of the resources, in columns of the table and rounded down
+    # Each weight, or a weighted sum of the resources, in columns of the table and rounded down.
+    cells: Ints
     follower: Ints  # each item's first later item that does not conflict with it
     table: IntTable  # [i, c] bounds the value of any bin of items from i on that takes c cells
     use_cover: bool  # prices fall along the order, and cliques are worth looking for
@@ -38,7 +51,8 @@ class PricingSearch(NamedTuple):
     best_bin: Ints
     best_size: Ints
     best_value: Ints
-    listed: Ragged  # if it has space, every bin above `best_value` goes here instead, and that value stays
+    # If it has space, every bin above `best_value` goes here instead, and that value stays.
+    listed: Ragged
     num_listed: Ints
     sampled: int  # of every ALL_PAIRS pairs that bins start with, so many are followed
     rng: Ints
@@ -48,7 +62,9 @@ class PricingSearch(NamedTuple):
 
 @kernel
 def find_followers(conflicts: BitRows, follower: Ints, scratch: Bits, everyone: Bits) -> bool:
-    """True if the table will be exact: each item's compatible later items are all those from one on."""
+    """True if the table will be exact: each item's compatible later items are all those from one
+    on.
+    """
     exact = True
     for item in range(len(follower)):
         subtract(scratch, everyone, conflicts[item])
@@ -60,7 +76,9 @@ def find_followers(conflicts: BitRows, follower: Ints, scratch: Bits, everyone: 
 
 @kernel
 def fill_table(pricing: PricingProblem) -> None:
-    """The knapsack recurrence, in which taking an item skips the conflicting items right behind it."""
+    """The knapsack recurrence, in which taking an item skips the conflicting items right behind
+    it.
+    """
     width = pricing.table.shape[1]
     for item in range(len(pricing.prices) - 1, -1, -1):
         row = pricing.table[item]
@@ -77,7 +95,10 @@ def fill_table(pricing: PricingProblem) -> None:
 
 @step
 def _cover_exceeds(pricing: PricingProblem, search: PricingSearch, items: Bits, limit: int) -> bool:
-    """Split the items into cliques. A bin takes one item of each at most, and the first is the dearest."""
+    """Split the items into cliques.
+
+    A bin takes one item of each at most, and the first is the dearest.
+    """
     left = search.scratch[0]
     clique = search.scratch[1]
     copy(left, items)
@@ -119,7 +140,9 @@ def _choose(pricing: PricingProblem, search: PricingSearch, level: int, item: in
     search.work[0] += 15 + search.open.shape[1] // 2
     if level == 1 and search.sampled < ALL_PAIRS and below(search.rng, ALL_PAIRS) >= search.sampled:
         return
-    if not pricing.use_cover or _cover_exceeds(pricing, search, search.open[level + 1], search.best_value[0] - value):
+    if not pricing.use_cover or _cover_exceeds(
+        pricing, search, search.open[level + 1], search.best_value[0] - value
+    ):
         search.depth[0] = level + 1
 
 
@@ -128,7 +151,8 @@ def is_list_full(search: PricingSearch) -> bool:
     space = len(search.listed.members)
     count = search.num_listed[0]
     return space > 0 and (
-        count + 2 > len(search.listed.starts) or search.listed.starts[count] + len(search.chosen) > space
+        count + 2 > len(search.listed.starts)
+        or search.listed.starts[count] + len(search.chosen) > space
     )
 
 
@@ -146,7 +170,9 @@ def _descend(pricing: PricingProblem, search: PricingSearch, top: int, work_limi
             if pricing.table[item, cells] <= needed:
                 item = -1
             elif fits(pricing, search.loads, level, item) and (
-                pricing.prices[item] + pricing.table[pricing.follower[item], cells - pricing.cells[item]] > needed
+                pricing.prices[item]
+                + pricing.table[pricing.follower[item], cells - pricing.cells[item]]
+                > needed
             ):
                 break
             else:
@@ -168,9 +194,17 @@ def maximise(pricing: PricingProblem, search: PricingSearch, work_limit: int) ->
 
 @kernel
 def price_heuristically(
-    pricing: PricingProblem, search: PricingSearch, leads: Ints, floor: int, uses: Ints, effort: int, bins: Ragged
+    pricing: PricingProblem,
+    search: PricingSearch,
+    leads: Ints,
+    floor: int,
+    uses: Ints,
+    effort: int,
+    bins: Ragged,
 ) -> int:
-    """Look for a bin worth more than `floor` through each lead, with `effort` each. Returns their number.
+    """Look for a bin worth more than `floor` through each lead, with `effort` each.
+
+    Returns their number.
 
     An item joins at most uses[item] bins, so that the bins differ enough to be of use together.
     """
@@ -201,7 +235,9 @@ def price_heuristically(
 
 @kernel
 def scan(bins: Ragged, prices: Ints, floor: int, best_value: Ints, best_bin: Ints) -> int:
-    """The greatest value of a listed bin; and for each item, its best bin worth more than `floor`, or -1."""
+    """The greatest value of a listed bin; and for each item, its best bin worth more than `floor`,
+    or -1.
+    """
     fill(best_value, floor)
     fill(best_bin, -1)
     most = 0
@@ -234,7 +270,10 @@ def mark_feasible(problem: Problem, bins: Ragged, loads: Loads, feasible: Ints) 
 
 @kernel
 def take_disjoint(bins: Ragged, order: Ints, taken: Bits, assignment: Ints) -> int:
-    """Give each bin of `order` that overlaps none before it a number in `assignment`. Returns how many."""
+    """Give each bin of `order` that overlaps none before it a number in `assignment`.
+
+    Returns how many.
+    """
     count = 0
     for index in order:
         overlaps = len(entries(bins, index)) == 0

@@ -1,7 +1,8 @@
 """List the choices of items that lose little against the best choice under one set of prices.
 
-The search starts from that choice and flips items, the dearest flip first. A choice loses the costs of its flips, and
-the priced room that it leaves unused. Each row is a limit that the choice must keep.
+The search starts from that choice and flips items, the dearest flip first. A choice loses the costs
+of its flips, and the priced room that it leaves unused. Each row is a limit that the choice must
+keep.
 """
 
 from typing import NamedTuple
@@ -20,14 +21,18 @@ class Flips(NamedTuple):
     follows: Ints  # 1 if the next item is its twin, which must then be flipped first
     rooms: IntTable  # [level, row]
     spent: Ints  # for each level, the cost of its flips
-    flipped: Ints  # for each level, the item that is flipped last there; before that, the one above the next to try
+    # For each level, the item that is flipped last there; before that, the one above the next to
+    # try.
+    flipped: Ints
     depth: Ints
     work: Ints
 
 
 @step
 def _can_be_mended(flips: Flips, level: int, item: int, left: int) -> bool:
-    """Whether flips of the items before this one could keep all the limits, and leave at most `left` unused."""
+    """Whether flips of the items before this one could keep all the limits, and leave at most
+    `left` unused.
+    """
     rooms, gains = flips.rooms[level], flips.gains[item]
     shortest = left - rooms[0] + flips.uses[item]
     for row in range(len(rooms)):
@@ -50,7 +55,9 @@ def _affordable(flips: Flips, below: int, left: int) -> int:
 
 @kernel
 def next_selection(flips: Flips, least_loss: int, most_loss: int, work_limit: int) -> int:
-    """Go on to the next choice with a loss in this range, and return the loss. -1 is a pause or the end."""
+    """Go on to the next choice with a loss in this range, and return the loss. -1 is a pause or the
+    end.
+    """
     while flips.depth[0] >= 0 and flips.work[0] < work_limit:
         level = flips.depth[0]
         left = most_loss - flips.spent[level]
@@ -60,7 +67,9 @@ def next_selection(flips: Flips, least_loss: int, most_loss: int, work_limit: in
             flips.depth[0] -= 1
             continue
         flips.flipped[level] = item
-        if flips.costs[item] > left or (flips.follows[item] and not (level and flips.flipped[level - 1] == item + 1)):
+        if flips.costs[item] > left or (
+            flips.follows[item] and not (level and flips.flipped[level - 1] == item + 1)
+        ):
             continue
         tightest = 0
         for row in range(len(flips.rooms[0])):

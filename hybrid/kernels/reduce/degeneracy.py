@@ -1,4 +1,6 @@
-"""Take away the item with the fewest conflicts, again and again, in linear time (Batagelj and Zaversnik)."""
+"""Take away the item with the fewest conflicts, again and again, in linear time (Batagelj and
+Zaversnik).
+"""
 
 from typing import NamedTuple
 
@@ -10,7 +12,9 @@ from hybrid.kernels.types import Ints
 
 
 class Degeneracy(NamedTuple):
-    core: Ints  # each item's conflicts that are left; in the end, the most that any item up to it had when it went
+    # Each item's conflicts that are left; in the end, the most that any item up to it had when it
+    # went.
+    core: Ints
     order: Ints  # by `core`
     place: Ints  # of each item in `order`
     first: Ints  # for each value of `core`, where its items start in `order`
@@ -26,7 +30,10 @@ def new_degeneracy(degrees: Ints) -> Degeneracy:
 
 @kernel
 def take_away(graph: Graph, state: Degeneracy, done: int, work_limit: int) -> tuple[int, int]:
-    """Go on from position `done`. Only pairs leave with an item. Returns the new position and the work."""
+    """Go on from position `done`.
+
+    Only pairs leave with an item. Returns the new position and the work.
+    """
     work = 0
     while done < len(state.order) and work < work_limit:
         item = state.order[done]

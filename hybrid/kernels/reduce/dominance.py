@@ -3,7 +3,16 @@
 from typing import NamedTuple
 
 from hybrid.jit.decorators import kernel, step
-from hybrid.kernels.bitset.bits import after, conflict, copy, count_common, discard, has, popcount, subtract
+from hybrid.kernels.bitset.bits import (
+    after,
+    conflict,
+    copy,
+    count_common,
+    discard,
+    has,
+    popcount,
+    subtract,
+)
 from hybrid.kernels.bitset.stable_sets import FINISHED, Enumeration, next_bin, start_through
 from hybrid.kernels.fitting import (
     Loads,
@@ -94,7 +103,9 @@ def _difference(one: Ints, other: Ints, target: Ints) -> int:
 
 
 @step
-def _dominates(problem: Problem, test: DominanceTest, size: int, rival: Ints, q: int, work: Ints, limit: int) -> bool:
+def _dominates(
+    problem: Problem, test: DominanceTest, size: int, rival: Ints, q: int, work: Ints, limit: int
+) -> bool:
     """Backtrack over the ways to split the rival's own items among the champion's own."""
     movers = _difference(rival, test.champion[:size], test.movers)
     hosts = _difference(test.champion[:size], rival, test.hosts)
@@ -111,7 +122,9 @@ def _dominates(problem: Problem, test: DominanceTest, size: int, rival: Ints, q:
             host = test.host_of[at]
             unload(problem, test.parts, host, test.movers[at])
         elif fits(problem, test.parts, host, test.movers[at]):
-            missed = test.missed[at] + _misses(problem, test.relevant, test.movers[at], test.hosts[host])
+            missed = test.missed[at] + _misses(
+                problem, test.relevant, test.movers[at], test.hosts[host]
+            )
             if missed <= q:
                 load(problem, test.parts, host, test.movers[at])
                 test.host_of[at] = host
@@ -134,8 +147,9 @@ def _can_join(problem: Problem, test: DominanceTest, size: int, item: int) -> bo
 def _propose(problem: Problem, test: DominanceTest, rule: Rule, work: Ints) -> int:
     """Grow a maximal champion from its first item, and return its size, or 0 if there is none.
 
-    A candidate that no member can stand in for has to be a member itself. The rest fill up, heaviest first.
-    So every candidate left outside has a member that is as heavy and covers its conflicts.
+    A candidate that no member can stand in for has to be a member itself. The rest fill up,
+    heaviest first. So every candidate left outside has a member that is as heavy and covers its
+    conflicts.
     """
     size = 1
     limit = work[0] + rule.step
@@ -148,7 +162,8 @@ def _propose(problem: Problem, test: DominanceTest, rule: Rule, work: Ints) -> i
             covered = filling == 1
             for member in test.champion[1:size]:
                 covered = covered or (
-                    no_heavier(problem, item, member) and _misses(problem, test.relevant, item, member) <= rule.misses
+                    no_heavier(problem, item, member)
+                    and _misses(problem, test.relevant, item, member) <= rule.misses
                 )
             if (filling or not covered) and _can_join(problem, test, size, item):
                 if size == rule.max_items:
@@ -166,7 +181,9 @@ def _propose(problem: Problem, test: DominanceTest, rule: Rule, work: Ints) -> i
 
 
 @step
-def _heaviest_rival(problem: Problem, enumeration: Enumeration, test: DominanceTest, rule: Rule, limit: int) -> int:
+def _heaviest_rival(
+    problem: Problem, enumeration: Enumeration, test: DominanceTest, rule: Rule, limit: int
+) -> int:
     """Make the heaviest of the first few rivals the champion. Returns its size, 0, or NO_BIN."""
     best = 0
     best_load = -1
@@ -182,7 +199,9 @@ def _heaviest_rival(problem: Problem, enumeration: Enumeration, test: DominanceT
 
 
 @step
-def _find_champion(problem: Problem, alive: Bits, enumeration: Enumeration, test: DominanceTest, rule: Rule) -> int:
+def _find_champion(
+    problem: Problem, alive: Bits, enumeration: Enumeration, test: DominanceTest, rule: Rule
+) -> int:
     """The size of a bin through the pivot that might dominate, 0 if none was found, or NO_BIN.
 
     The enumeration is left at the start of the rivals that it has to beat.
@@ -199,13 +218,16 @@ def _find_champion(problem: Problem, alive: Bits, enumeration: Enumeration, test
     test.champion[0] = pivot
     size = _propose(problem, test, rule, enumeration.work)
     if size == 2 and is_full(problem, test.load, 0) and rule.misses == 0:
-        enumeration.depth[0] = -1  # whatever else joins the pivot weighs no more than its partner, who covers it all
+        # Whatever else joins the pivot weighs no more than its partner, who covers it all.
+        enumeration.depth[0] = -1
         return size
     if size == 0 or not reaches(test.load, 0, rule.least):
         if crowded and not needs_company:
             return 0
         start_through(enumeration, alive, pivot)
-        size = _heaviest_rival(problem, enumeration, test, rule, min(test.deadline[0], enumeration.work[0] + rule.step))
+        size = _heaviest_rival(
+            problem, enumeration, test, rule, min(test.deadline[0], enumeration.work[0] + rule.step)
+        )
         if size <= 0 or size > rule.max_items:
             return min(size, 0)
         copy(test.relevant, alive)
@@ -218,9 +240,16 @@ def _find_champion(problem: Problem, alive: Bits, enumeration: Enumeration, test
 
 @step
 def _beat_rivals(
-    problem: Problem, enumeration: Enumeration, test: DominanceTest, size: int, rule: Rule, pause: int
+    problem: Problem,
+    enumeration: Enumeration,
+    test: DominanceTest,
+    size: int,
+    rule: Rule,
+    pause: int,
 ) -> int:
-    """`size` if the champion dominates every rival still to come, 0 if that is not proven, or PAUSED."""
+    """`size` if the champion dominates every rival still to come, 0 if that is not proven, or
+    PAUSED.
+    """
     deadline = test.deadline[0]
     while True:
         rival = next_bin(problem, enumeration, rule.least, min(deadline, pause))
@@ -229,13 +258,20 @@ def _beat_rivals(
         if rival < 0:
             return 0 if enumeration.work[0] > deadline else PAUSED
         limit = min(deadline, enumeration.work[0] + rule.step)
-        if not _dominates(problem, test, size, enumeration.chosen[:rival], rule.misses, enumeration.work, limit):
+        if not _dominates(
+            problem, test, size, enumeration.chosen[:rival], rule.misses, enumeration.work, limit
+        ):
             return 0
 
 
 @kernel
 def dominance_pass(
-    problem: Problem, fixing: Fixing, enumeration: Enumeration, test: DominanceTest, rule: Rule, pause: int
+    problem: Problem,
+    fixing: Fixing,
+    enumeration: Enumeration,
+    test: DominanceTest,
+    rule: Rule,
+    pause: int,
 ) -> bool:
     """Go on testing the alive items from `test.pivot`, until the work reaches `pause`.
 
@@ -263,6 +299,8 @@ def dominance_pass(
 
 
 @kernel
-def bin_dominates(problem: Problem, test: DominanceTest, size: int, rival: Ints, rule: Rule, work: Ints) -> bool:
+def bin_dominates(
+    problem: Problem, test: DominanceTest, size: int, rival: Ints, rule: Rule, work: Ints
+) -> bool:
     """The dominance test alone, for the champion and the relevant items that `test` holds."""
     return _dominates(problem, test, size, rival, rule.misses, work, rule.budget)

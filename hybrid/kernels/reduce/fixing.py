@@ -9,7 +9,8 @@ from hybrid.kernels.types import Bits, Ints, Problem, full_bitset, ints
 
 class Fixing(NamedTuple):
     alive: Bits
-    pivotal: Bits  # the items that a rule may be tested on, since all that can share with them are in the problem
+    # The items that a rule may be tested on, since all that can share with them are in the problem.
+    pivotal: Bits
     assignment: Ints  # the fixed bin of each item, or -1
     pivots: Ints  # for each fixed bin, the item whose test succeeded
     bins: Ints  # how many are fixed

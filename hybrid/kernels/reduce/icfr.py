@@ -26,7 +26,10 @@ def _check_feasible(problem: Problem, items: Bits, loads: Loads) -> tuple[bool, 
 def icfr_pass(
     problem: Problem, fixing: Fixing, scratch: Bits, loads: Loads, first: int, work_limit: int
 ) -> tuple[int, int]:
-    """Test the alive items from `first` on. Returns the next one to test, or -1 after the last, and the work."""
+    """Test the alive items from `first` on.
+
+    Returns the next one to test, or -1 after the last, and the work.
+    """
     work = 0
     pivot = after(fixing.pivotal, first - 1)
     while pivot >= 0 and work < work_limit:

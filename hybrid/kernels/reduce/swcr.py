@@ -73,7 +73,10 @@ def _split_components(problem: Problem, classes: Classes) -> int:
 
 @step
 def _colour_components(problem: Problem, classes: Classes) -> None:
-    """Greedy colouring, a class at a time. Components share no edge, so one sweep colours them all."""
+    """Greedy colouring, a class at a time.
+
+    Components share no edge, so one sweep colours them all.
+    """
     copy(classes.left, classes.items)
     colour = 0
     while after(classes.left, -1) >= 0:
@@ -90,7 +93,10 @@ def _colour_components(problem: Problem, classes: Classes) -> None:
 
 @step
 def _join(problem: Problem, classes: Classes, pivot: int, trim: bool) -> tuple[int, int]:
-    """Put the chosen classes in `trial`. Returns its size and load, which is -1 if it does not fit."""
+    """Put the chosen classes in `trial`.
+
+    Returns its size and load, which is -1 if it does not fit.
+    """
     classes.trial[0] = pivot
     size = 1
     empty(classes.trial_load, 0)
@@ -109,7 +115,9 @@ def _join(problem: Problem, classes: Classes, pivot: int, trim: bool) -> tuple[i
 
 
 @step
-def _by_colouring(problem: Problem, classes: Classes, pivot: int, settings: SwcrSettings) -> tuple[int, int]:
+def _by_colouring(
+    problem: Problem, classes: Classes, pivot: int, settings: SwcrSettings
+) -> tuple[int, int]:
     """The size of the heaviest combination that fits, and how many were tried."""
     components = _split_components(problem, classes)
     _colour_components(problem, classes)
@@ -135,7 +143,9 @@ def _by_colouring(problem: Problem, classes: Classes, pivot: int, settings: Swcr
 
 
 @step
-def _by_enumeration(problem: Problem, enumeration: Enumeration, classes: Classes, budget: int) -> int:
+def _by_enumeration(
+    problem: Problem, enumeration: Enumeration, classes: Classes, budget: int
+) -> int:
     """The heaviest maximal bin, or 0 if the budget does not reach it."""
     limit = enumeration.work[0] + budget
     best = classes.least[0] = 0
@@ -160,7 +170,10 @@ def swcr_guess(
     settings: SwcrSettings,
     work_limit: int,
 ) -> int:
-    """Fix one bin, through the first of `pivots` that yields one. Returns how many pivots that used up."""
+    """Fix one bin, through the first of `pivots` that yields one.
+
+    Returns how many pivots that used up.
+    """
     for used in range(len(pivots)):
         if enumeration.work[0] > work_limit:
             return used

@@ -1,1 +1,3 @@
-"""The instance: as it was given (`draft`), as arrays (`encoded`), and as users see it (`instance`)."""
+"""The instance: as it was given (`draft`), as arrays (`encoded`), and as users see it
+(`instance`).
+"""

@@ -34,26 +34,37 @@ def bin_types_of(given: Any) -> list[BinType]:
     for number, row in enumerate(as_list(given, "bin_types")):
         place = f"bin_types[{number}]: "
         if not isinstance(row, Mapping) or row.get("capacity") is None:
-            raise InputError(f"{place}a type is a dict with a capacity, and perhaps a name, a cost and a count")
+            raise InputError(
+                f"{place}a type is a dict with a capacity, and perhaps a name, a cost and a count"
+            )
         for key in (key for key in row if key not in _KEYS):
             raise InputError(f"{place}there is no key {shown(key)}{suggestion(key, _KEYS)}")
-        name, capacity, cost, count = (None if is_blank(row.get(key)) else row[key] for key in _KEYS)
+        name, capacity, cost, count = (
+            None if is_blank(row.get(key)) else row[key] for key in _KEYS
+        )
         types.append(BinType(name, capacity, cost, count, place))
     return types
 
 
 def check_bin_types(types: Sequence[BinType], items: int) -> None:
     if not 1 <= len(types) <= MAX_BIN_TYPES:
-        raise InputError(f"there are {len(types):,} types of bin, and there may be 1 to {MAX_BIN_TYPES:,}")
+        raise InputError(
+            f"there are {len(types):,} types of bin, and there may be 1 to {MAX_BIN_TYPES:,}"
+        )
     if len(types) * items > MAX_CELLS:
-        raise InputError(f"{items:,} items times {len(types):,} types of bin pass the limit of {MAX_CELLS:,}")
+        raise InputError(
+            f"{items:,} items times {len(types):,} types of bin pass the limit of {MAX_CELLS:,}"
+        )
 
 
 def fleet_of(types: Sequence[BinType], columns: Sequence[Scaled]) -> Fleet:
     """With no items yet."""
     capacities = np.array([column.capacities for column in columns], np.int64)
     costs, scale = _costs(types) or (columns[0].capacities, columns[0].scale)
-    sizes = [" x ".join(c.scale.text(c.capacities[kind]) for c in columns[:3]) for kind in range(len(types))]
+    sizes = [
+        " x ".join(c.scale.text(c.capacities[kind]) for c in columns[:3])
+        for kind in range(len(types))
+    ]
     barred = np.zeros((len(types), 0), bool)
     return Fleet(_names(types, sizes), capacities, costs, list(map(_count, types)), scale, barred)
 
@@ -64,7 +75,10 @@ def _costs(types: Sequence[BinType]) -> tuple[list[int], Scale] | None:
     ratios = []
     for kind in types:
         if kind.cost is None:
-            raise InputError(f"{kind.place}the cost is missing; give every type one, and 0 for a bin that is free")
+            raise InputError(
+                f"{kind.place}the cost is missing; give every type one, and 0 for a bin that is "
+                "free"
+            )
         try:
             cost = exact(kind.cost)
         except InputError as error:
@@ -77,13 +91,19 @@ def _costs(types: Sequence[BinType]) -> tuple[list[int], Scale] | None:
     costs = [above * factor // below for above, below in ratios]
     if max(costs) > MAX_COST or factor > MAX_COST:
         finest = max(zip(types, ratios, strict=True), key=lambda pair: pair[1][1])[0]
-        raise InputError(f"{finest.place}the cost {shown(finest.cost)} has too many decimals; round it")
+        raise InputError(
+            f"{finest.place}the cost {shown(finest.cost)} has too many decimals; round it"
+        )
     return costs, Scale(factor)
 
 
 def _count(kind: BinType) -> int | None:
-    count = int(kind.stock) if isinstance(kind.stock, float) and kind.stock.is_integer() else kind.stock
-    if count is not None and (isinstance(count, bool) or not isinstance(count, Integral) or int(count) < 0):
+    count = (
+        int(kind.stock) if isinstance(kind.stock, float) and kind.stock.is_integer() else kind.stock
+    )
+    if count is not None and (
+        isinstance(count, bool) or not isinstance(count, Integral) or int(count) < 0
+    ):
         raise InputError(f"{kind.place}the count {shown(count)} is not a whole number from 0")
     return None if count is None else int(count)
 
@@ -96,6 +116,8 @@ def _names(types: Sequence[BinType], sizes: Sequence[str]) -> list[Hashable]:
         if name is None:
             name = size if key_of(size) not in names else f"{size} (type {number})"
         if key_of(name) in names or not isinstance(name, Hashable):
-            raise InputError(f"{kind.place}the name {shown(name)} is taken, or is no text; rename the type")
+            raise InputError(
+                f"{kind.place}the name {shown(name)} is taken, or is no text; rename the type"
+            )
         names[key_of(name)] = name
     return list(names.values())

@@ -20,7 +20,10 @@ SOFT_HINT = "; --soft makes a rule a wish"
 
 
 def placeable(encoded: Encoded, place: Callable[[int], str]) -> Encoded:
-    """A bin for each unit must break no rule, unless it may be left out. `place` says where an item was read."""
+    """A bin for each unit must break no rule, unless it may be left out.
+
+    `place` says where an item was read.
+    """
     units = np.arange(encoded.size) if encoded.units is None else encoded.units
     values = encoded.leave_out and encoded.leave_out.values
     if values is None:
@@ -28,12 +31,16 @@ def placeable(encoded: Encoded, place: Callable[[int], str]) -> Encoded:
             raise InputError(cause)
         return encoded
     for rule in (rule for rule in encoded.rules if rule.needs_all_items):
-        raise InputError(f"{flag_of(rule.keyword)} counts on all items being packed, so it cannot go with --leave-out")
+        raise InputError(
+            f"{flag_of(rule.keyword)} counts on all items being packed, so it cannot go with "
+            "--leave-out"
+        )
     musts, misfits = set(units[values == MUST].tolist()), []
     for unit, cause in _misfits(encoded, units, place):
         if unit in musts:
             raise InputError(
-                f"{cause.removesuffix(LEAVE_OUT_HINT)}; with no value or with a pin, it cannot be left out"
+                f"{cause.removesuffix(LEAVE_OUT_HINT)}; with no value or with a pin, it cannot be "
+                "left out"
             )
         misfits.append(unit)
     return replace(encoded, misfits=np.isin(units, misfits) if misfits else None)
@@ -43,22 +50,37 @@ def check_wishes(encoded: Encoded) -> None:
     if not any(isinstance(rule, Spacing) for rule in encoded.rules):
         return
     if all(rule.pairs() is None for rule in encoded.rules):
-        raise InputError("--spacing keeps items in conflict far apart, so it needs a rule such as --groups")
+        raise InputError(
+            "--spacing keeps items in conflict far apart, so it needs a rule such as --groups"
+        )
     for label in encoded.any_pins.names if encoded.any_pins else ():
-        if not (key_of(label).isdecimal() and 1 <= int(key_of(label)[:9]) <= (encoded.most_bins or 0)):
-            raise InputError(f"under --spacing a pin is a slot from 1 to {encoded.most_bins}, not {shown(label)}")
+        if not (
+            key_of(label).isdecimal() and 1 <= int(key_of(label)[:9]) <= (encoded.most_bins or 0)
+        ):
+            raise InputError(
+                f"under --spacing a pin is a slot from 1 to {encoded.most_bins}, not {shown(label)}"
+            )
 
 
-def _misfits(encoded: Encoded, units: Indices, place: Callable[[int], str]) -> Iterator[tuple[int, str]]:
+def _misfits(
+    encoded: Encoded, units: Indices, place: Callable[[int], str]
+) -> Iterator[tuple[int, str]]:
     """Each such unit, and why."""
     members = cache(lambda: Lists.grouped(units))
 
     def subject(items: Sequence[int]) -> str:
         ties = " and ".join(rule.name for rule in encoded.rules if rule.ties_items)
-        pins = np.unique(encoded.pins.labels[members().at(units[items[0]])]).tolist() if encoded.pins else []
+        pins = (
+            np.unique(encoded.pins.labels[members().at(units[items[0]])]).tolist()
+            if encoded.pins
+            else []
+        )
         labels = [encoded.pins.names[pin] for pin in pins if encoded.pins and pin >= 0]
         why = f"{ties}, to {listing(labels)}" if labels else ties
-        return f"{place(items[0])}{listing([encoded.ids[item] for item in items])} must share a bin ({why})"
+        return (
+            f"{place(items[0])}{listing([encoded.ids[item] for item in items])} must share a "
+            f"bin ({why})"
+        )
 
     def item(position: int) -> str:
         return f"{place(position)}item {shown(encoded.ids[position])}"
@@ -67,17 +89,38 @@ def _misfits(encoded: Encoded, units: Indices, place: Callable[[int], str]) -> I
         for breach in rule.breaches(Plan(encoded.ids, units)):
             yield (
                 int(units[breach.items[0]]),
-                f"{subject(breach.items)} but may not ({rule.name}){SOFT_HINT * (rule.pairs() is not None)}",
+                (
+                    f"{subject(breach.items)} but may not "
+                    f"({rule.name}){SOFT_HINT * (rule.pairs() is not None)}"
+                ),
             )
-    for unit, excess in excesses(encoded, units) if encoded.units is not None or encoded.leave_out else ():
+    for unit, excess in (
+        excesses(encoded, units) if encoded.units is not None or encoded.leave_out else ()
+    ):
         items = members().at(unit).tolist()
-        weighs = f"{subject(items)}, but they weigh" if len(items) > 1 else f"{item(items[0])} weighs"
+        weighs = (
+            f"{subject(items)}, but they weigh" if len(items) > 1 else f"{item(items[0])} weighs"
+        )
         yield unit, f"{weighs} {excess.load} and a bin holds {excess.capacity}{LEAVE_OUT_HINT}"
-    for unit in np.flatnonzero(~suitable_types(encoded, units).any(axis=0)).tolist() if encoded.fleet else ():
+    for unit in (
+        np.flatnonzero(~suitable_types(encoded, units).any(axis=0)).tolist()
+        if encoded.fleet
+        else ()
+    ):
         assert encoded.fleet is not None
         items = members().at(unit).tolist()
         if len(items) > 1:
-            yield unit, f"{subject(items)}, but no type of bin has room for them and takes them all{LEAVE_OUT_HINT}"
+            yield (
+                unit,
+                (
+                    f"{subject(items)}, but no type of bin has room for them and takes them "
+                    f"all{LEAVE_OUT_HINT}"
+                ),
+            )
         else:
-            kinds = "that it may go in" if encoded.fleet.barred[:, items[0]].any() else "in every resource"
+            kinds = (
+                "that it may go in"
+                if encoded.fleet.barred[:, items[0]].any()
+                else "in every resource"
+            )
             yield unit, f"{item(items[0])} fits no type of bin {kinds}{LEAVE_OUT_HINT}"

@@ -1,4 +1,7 @@
-"""An instance as a file or a caller gave it, row by row. Options may still add rules and a capacity."""
+"""An instance as a file or a caller gave it, row by row.
+
+Options may still add rules and a capacity.
+"""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
@@ -50,13 +53,24 @@ class Draft:
     def of(cls, encoded: Encoded) -> "Draft":
         """One that builds the same instance again, with a row for each item."""
         first, fleet = encoded.resources[0], encoded.fleet
-        draft = cls(encoded.ids, encoded.for_users(encoded.weights), rules=list(encoded.rules), bins=encoded.most_bins)
+        draft = cls(
+            encoded.ids,
+            encoded.for_users(encoded.weights),
+            rules=list(encoded.rules),
+            bins=encoded.most_bins,
+        )
         draft.scales = [resource.scale for resource in encoded.resources]
         draft.kerf = first.scale.number(encoded.kerf) or None
-        draft.origin, draft.notes, draft.capacity_optional = encoded.origin, encoded.notes, first.limitless
+        draft.origin, draft.notes, draft.capacity_optional = (
+            encoded.origin,
+            encoded.notes,
+            first.limitless,
+        )
         if fleet is not None:
             costs = (Fraction(cost, fleet.scale.factor) for cost in fleet.costs)
-            draft.bin_types = list(map(BinType, fleet.names, encoded.for_users(fleet.capacities), costs, fleet.counts))
+            draft.bin_types = list(
+                map(BinType, fleet.names, encoded.for_users(fleet.capacities), costs, fleet.counts)
+            )
         elif not first.limitless:
             (draft.capacity,) = encoded.for_users(encoded.capacities[:, None])
         return draft
@@ -75,31 +89,59 @@ class Draft:
     @property
     def lacks_capacity(self) -> bool:
         limits = (self.capacity, self._cap, self.bin_types, self.bins)
-        has_windows = any(isinstance(as_stated(rule), Overlap) for rule in self.rules) and self.origin is None
-        return all(limit is None for limit in limits) and not (self.capacity_optional or self.weightless or has_windows)
+        has_windows = (
+            any(isinstance(as_stated(rule), Overlap) for rule in self.rules) and self.origin is None
+        )
+        return all(limit is None for limit in limits) and not (
+            self.capacity_optional or self.weightless or has_windows
+        )
 
     @property
     def units(self) -> list[str]:
-        """For each heading, the unit that it names, or a mark that the weights under it have their own."""
-        rows = (row if isinstance(row, tuple) and len(self.headings) > 1 else (row,) for row in self.weights)
-        own = {at for row in rows for at, weight in enumerate(row) if isinstance(weight, Amount | time | timedelta)}
-        return ["their own" if at in own else heading_unit(heading) for at, heading in enumerate(self.headings)]
+        """For each heading, the unit that it names, or a mark that the weights under it have their
+        own.
+        """
+        rows = (
+            row if isinstance(row, tuple) and len(self.headings) > 1 else (row,)
+            for row in self.weights
+        )
+        own = {
+            at
+            for row in rows
+            for at, weight in enumerate(row)
+            if isinstance(weight, Amount | time | timedelta)
+        }
+        return [
+            "their own" if at in own else heading_unit(heading)
+            for at, heading in enumerate(self.headings)
+        ]
 
     def build(self) -> Encoded:
         given, form, rules = self._columns()
         rows = self.item_rows()
         self._check(given, len(rows))
         kerfs = [self.kerf or 0, *[0] * (len(given) - 1)]
-        columns = [scaled(c, self.locate, self.quantities, kerf) for c, kerf in zip(given, kerfs, strict=True)]
+        columns = [
+            scaled(c, self.locate, self.quantities, kerf)
+            for c, kerf in zip(given, kerfs, strict=True)
+        ]
         notes = [*self.notes, *(note for column in columns for note in column.notes)]
         if columns[0].kerf and len(columns) > 1:
-            notes.append(Note("capacity", "", f"the kerf is lost from the first resource, {shown(given[0].name)}"))
+            notes.append(
+                Note(
+                    "capacity",
+                    "",
+                    f"the kerf is lost from the first resource, {shown(given[0].name)}",
+                )
+            )
         has_copies = self.quantities is not None and (self.quantities != 1).any()
         items = Encoded(
             ids=[self.ids[row] for row in rows.tolist()] if has_copies else self.ids,
             weights=np.stack([column.weights[rows] for column in columns]),
             resources=tuple(
-                Resource(own.name, max(column.capacities), column.scale, limitless=not own.capacities)
+                Resource(
+                    own.name, max(column.capacities), column.scale, limitless=not own.capacities
+                )
                 for own, column in zip(given, columns, strict=True)
             ),
             origin=self.origin and replace(self.origin, row_of=self.origin.row_of[rows]),
@@ -125,11 +167,15 @@ class Draft:
         check_item_count(len(self.ids))
         if self.quantities is None or not len(self.ids):
             return np.arange(len(self.ids))
-        check_item_count(int(self.quantities.sum()), self.locate(int(np.argmax(self.quantities)))[0])
+        check_item_count(
+            int(self.quantities.sum()), self.locate(int(np.argmax(self.quantities)))[0]
+        )
         return np.repeat(np.arange(len(self.ids)), self.quantities)
 
     def _columns(self) -> tuple[list[Column], Form, list[Rule]]:
-        """Items with no weights weigh 1 where bins count them, and a cap on items is then the capacity."""
+        """Items with no weights weigh 1 where bins count them, and a cap on items is then the
+        capacity.
+        """
         weights, capacities, rules = self.weights, self._capacities(), list(self.rules)
         if self.kerf is not None and (self.weightless or not (capacities or self.bins)):
             raise InputError("a kerf needs lengths and a capacity")
@@ -140,9 +186,15 @@ class Draft:
             rules.remove(cap)
         columns, form = columns_of(weights, capacities, self.locate)
         if len(self.headings) == len(columns):
-            columns = [column._replace(heading=text) for column, text in zip(columns, self.headings, strict=True)]
+            columns = [
+                column._replace(heading=text)
+                for column, text in zip(columns, self.headings, strict=True)
+            ]
         if len(self.scales) == len(columns):
-            columns = [column._replace(scale=scale) for column, scale in zip(columns, self.scales, strict=True)]
+            columns = [
+                column._replace(scale=scale)
+                for column, scale in zip(columns, self.scales, strict=True)
+            ]
         if self.signed and self.bin_types is None and self.bins is None:
             columns = [column._replace(signed=True) for column in columns]
         if any(isinstance(rule, LeaveOut) for rule in rules):
@@ -155,7 +207,10 @@ class Draft:
         if self.capacity is not None:
             raise InputError("--bin-types gives each type's capacity, so leave out --capacity")
         if self.bins is not None:
-            raise InputError("--bins minimises the heaviest load and --bin-types the cost; give the types a count")
+            raise InputError(
+                "--bins minimises the heaviest load and --bin-types the cost; give the types a "
+                "count"
+            )
         return [kind.capacity for kind in self.bin_types]
 
     def _check(self, columns: list[Column], items: int) -> None:
@@ -165,4 +220,7 @@ class Draft:
         if self.bins is not None:
             check_count(self.bins, "the number of bins")
             if len(columns) > 1 and not columns[0].capacities:
-                raise InputError("with several resources, --bins evens out shares of their capacities; give those")
+                raise InputError(
+                    "with several resources, --bins evens out shares of their capacities; give "
+                    "those"
+                )

@@ -21,7 +21,8 @@ from hybrid.model.rules.rule import Limit, Lowering, Rule
 from hybrid.model.rules.soft import as_stated
 from hybrid.model.rules.wishes import Wish
 
-Form = Literal["number", "list", "dict"]  # in which the user gives and gets a weight, a capacity or a load
+# In which the user gives and gets a weight, a capacity or a load.
+Form = Literal["number", "list", "dict"]
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,11 @@ class Origin:
 
 @dataclass(frozen=True)
 class Encoded(ItemsAndBins):
-    """The stated instance. The solver reads what its rules lowered to. The verifier, the page and stored files read the rules."""
+    """The stated instance.
+
+    The solver reads what its rules lowered to. The verifier, the page and stored files read the
+    rules.
+    """
 
     units: Indices | None = None  # items with one number share a bin; numbered by first appearance
     limits: Sequence[Limit] = ()
@@ -47,13 +52,22 @@ class Encoded(ItemsAndBins):
     notes: Sequence[Note] = ()
     form: Form = "number"
     kerf: int = 0  # of the first resource, lost between two items
-    helpers: Indices | None = None  # [limit, helper]: further items, which weigh nothing but in the last limits
-    stricter: Conflicts | None = None  # if the limits say too little: further conflicts, which say too much
+    # [limit, helper]: further items, which weigh nothing but in the last limits.
+    helpers: Indices | None = None
+    # If the limits say too little: further conflicts, which say too much.
+    stricter: Conflicts | None = None
     misfits: Flags | None = None  # the items that fit in no bin, and that the solver never sees
 
-    def under(self, rules: Sequence[Rule], place: Callable[[int], str] = lambda item: "") -> "Encoded":
-        """The same items and bins, with these rules and what they lower to. `place` says where an item was read."""
-        lowering = Lowering(self.size, None if self.fleet is None else self.fleet.names, place, self.most_bins)
+    def under(
+        self, rules: Sequence[Rule], place: Callable[[int], str] = lambda item: ""
+    ) -> "Encoded":
+        """The same items and bins, with these rules and what they lower to.
+
+        `place` says where an item was read.
+        """
+        lowering = Lowering(
+            self.size, None if self.fleet is None else self.fleet.names, place, self.most_bins
+        )
         for rule in rules:
             rule.lower(lowering)
         lowered = replace(
@@ -72,7 +86,9 @@ class Encoded(ItemsAndBins):
     def _with_counts(self, lowering: Lowering) -> "Encoded":
         plain = self.as_resources()
         fitting = np.cumsum(np.sort(plain.weights, axis=1), axis=1) <= plain.capacities[:, None]
-        counts = lower_counts(lowering, self.ids, self.weights[0], max(1, int(fitting.sum(axis=1).min())))
+        counts = lower_counts(
+            lowering, self.ids, self.weights[0], max(1, int(fitting.sum(axis=1).min()))
+        )
         return replace(
             self,
             conflicts=self.conflicts.with_groups(counts.groups),
@@ -88,7 +104,11 @@ class Encoded(ItemsAndBins):
     @cached_property
     def basic(self) -> "Encoded":
         """Without the further rules, whose lowering means nothing to a user."""
-        return self.under([rule for rule in self.rules if rule.is_basic]) if self.further_rules else self
+        return (
+            self.under([rule for rule in self.rules if rule.is_basic])
+            if self.further_rules
+            else self
+        )
 
     def refuse_further_rules(self, what: str) -> None:
         for rule in self.further_rules:
@@ -96,18 +116,26 @@ class Encoded(ItemsAndBins):
 
     def strict(self) -> "Encoded":
         """The same items, lowered so that every packing is valid."""
-        return replace(self, conflicts=self.conflicts.joined(self.stricter), stricter=None) if self.stricter else self
+        return (
+            replace(self, conflicts=self.conflicts.joined(self.stricter), stricter=None)
+            if self.stricter
+            else self
+        )
 
     @cached_property
     def leave_out(self) -> LeaveOut | None:
         """With a value for each item. One that is pinned must be packed."""
-        if (rule := next((rule for rule in self.rules if isinstance(rule, LeaveOut)), None)) is None:
+        if (
+            rule := next((rule for rule in self.rules if isinstance(rule, LeaveOut)), None)
+        ) is None:
             return None
         values, scale = rule.values, rule.scale
         if values is None and self.has_weights:
             values, scale = self.weights[0], self.resources[0].scale
         values = np.ones(self.size, np.int64) if values is None else values
-        return LeaveOut(values if self.pins is None else np.where(self.pins.labels >= 0, MUST, values), scale)
+        return LeaveOut(
+            values if self.pins is None else np.where(self.pins.labels >= 0, MUST, values), scale
+        )
 
     @property
     def may_stay_out(self) -> Flags:
@@ -118,7 +146,9 @@ class Encoded(ItemsAndBins):
 
     @property
     def has_limited_bins(self) -> bool:
-        return self.most_bins is not None or (self.fleet is not None and None not in self.fleet.counts)
+        return self.most_bins is not None or (
+            self.fleet is not None and None not in self.fleet.counts
+        )
 
     @cached_property
     def pins(self) -> Pinned | None:
@@ -146,7 +176,12 @@ class Encoded(ItemsAndBins):
     def is_plain(self) -> bool:
         """The textbook problem, which version 1 of each stored format can hold."""
         extras = (self.items_per_bin, self.fleet, self.most_bins, self.pins)
-        return self.form == "number" and not self.kerf and all(e is None for e in extras) and not self.further_rules
+        return (
+            self.form == "number"
+            and not self.kerf
+            and all(e is None for e in extras)
+            and not self.further_rules
+        )
 
     @property
     def version(self) -> int:
@@ -169,17 +204,27 @@ class Encoded(ItemsAndBins):
         if self.form == "number":
             return rows[0]
         names = [resource.name for resource in self.resources]
-        return [list(v) if self.form == "list" else dict(zip(names, v, strict=True)) for v in zip(*rows, strict=True)]
+        return [
+            list(v) if self.form == "list" else dict(zip(names, v, strict=True))
+            for v in zip(*rows, strict=True)
+        ]
 
     def text(self, values: Sequence[int] | Indices) -> str:
         """A value for each resource, as in "cpu 4, memory 8 Gi"."""
         pairs = zip(self.resources, values, strict=True)
-        return ", ".join(f"{resource.name} {resource.scale.text(value)}".lstrip() for resource, value in pairs)
+        return ", ".join(
+            f"{resource.name} {resource.scale.text(value)}".lstrip() for resource, value in pairs
+        )
 
     def restricted(self, kept: Indices) -> "Encoded":
         """The items at the increasing positions `kept`."""
         origin = self.origin and replace(self.origin, row_of=self.origin.row_of[kept])
-        items = replace(self, ids=[self.ids[at] for at in kept.tolist()], weights=self.weights[:, kept], origin=origin)
+        items = replace(
+            self,
+            ids=[self.ids[at] for at in kept.tolist()],
+            weights=self.weights[:, kept],
+            origin=origin,
+        )
         items = replace(items, misfits=None if self.misfits is None else self.misfits[kept])
         return items.under([rule.at(kept) for rule in self.rules])
 
@@ -191,12 +236,20 @@ class Encoded(ItemsAndBins):
         weights, resources, fleet = self.weights, self.resources, self.fleet
         if self.kerf:
             weights = np.vstack([weights[0] + self.kerf, weights[1:]])
-            resources = (replace(resources[0], capacity=resources[0].capacity + self.kerf), *resources[1:])
+            resources = (
+                replace(resources[0], capacity=resources[0].capacity + self.kerf),
+                *resources[1:],
+            )
         if self.limits:
             weights = np.vstack([weights, *(limit.weights for limit in self.limits)])
-            resources = (*resources, *(Resource(limit.name, limit.capacity) for limit in self.limits))
+            resources = (
+                *resources,
+                *(Resource(limit.name, limit.capacity) for limit in self.limits),
+            )
         if fleet is not None:
-            capacities = np.array([[resource.capacity] * len(fleet.costs) for resource in resources], np.int64)
+            capacities = np.array(
+                [[resource.capacity] * len(fleet.costs) for resource in resources], np.int64
+            )
             capacities[: len(self.resources)] = fleet.capacities
             capacities[0] += self.kerf
             fleet = replace(fleet, capacities=capacities)
@@ -220,11 +273,19 @@ class Encoded(ItemsAndBins):
         """As the solver sees it: resources alone, an item for each unit, and the helpers."""
         plain = self.as_resources()
         items = Merged(
-            self.ids, plain.weights, plain.resources, self.conflicts, fleet=plain.fleet, most_bins=self.most_bins
+            self.ids,
+            plain.weights,
+            plain.resources,
+            self.conflicts,
+            fleet=plain.fleet,
+            most_bins=self.most_bins,
         )
         if self.merging is None and self.helpers is None:
             return items
-        ids = [self.ids[position] if position < self.size else None for position in self.unit_firsts().tolist()]
+        ids = [
+            self.ids[position] if position < self.size else None
+            for position in self.unit_firsts().tolist()
+        ]
         merged = items.united(np.arange(self.size) if self.merging is None else self.merging, ids)
         if self.helpers is not None:
             merged.weights[-len(self.helpers) :, -self.helpers.shape[1] :] = self.helpers
@@ -232,23 +293,39 @@ class Encoded(ItemsAndBins):
 
     def unmerged(self, assignment: Indices) -> Indices:
         """A packing of the merged items as one of all the items."""
-        return assignment[: self.size] if self.merging is None else np.append(assignment, -1)[self.merging]
+        return (
+            assignment[: self.size]
+            if self.merging is None
+            else np.append(assignment, -1)[self.merging]
+        )
 
     def merged_assignment(self, assignment: Indices) -> Indices:
-        """A valid packing of all the items as one of the merged items. The helpers fill each bin up to its limit."""
+        """A valid packing of all the items as one of the merged items.
+
+        The helpers fill each bin up to its limit.
+        """
         firsts = self.unit_firsts()
         bins = [assignment[firsts[firsts < self.size]]]
         if self.helpers is not None:
             for row in np.unique(self.helpers.argmax(axis=0)).tolist():
                 limit = self.limits[row - len(self.helpers)]
-                lacking = limit.capacity - summed(limit.weights[None], assignment, self.most_bins or 0)[0]
+                lacking = (
+                    limit.capacity - summed(limit.weights[None], assignment, self.most_bins or 0)[0]
+                )
                 bins.append(np.repeat(np.arange(len(lacking)), lacking))
         return np.concatenate(bins)
 
     def unit_firsts(self) -> Indices:
-        """For each item of `merged`, the position of its first item here. The helpers count on from the last."""
+        """For each item of `merged`, the position of its first item here.
+
+        The helpers count on from the last.
+        """
         firsts = np.arange(self.size)
         if self.merging is not None:
             units, firsts = np.unique(self.merging, return_index=True)
             firsts = firsts[units >= 0]
-        return firsts if self.helpers is None else np.append(firsts, self.size + np.arange(self.helpers.shape[1]))
+        return (
+            firsts
+            if self.helpers is None
+            else np.append(firsts, self.size + np.arange(self.helpers.shape[1]))
+        )

@@ -43,7 +43,14 @@ class Fleet:
             [self.costs[t] for t in kept],
             [self.counts[t] for t in kept],
         )
-        return Fleet(names, self.capacities[:, types], costs, counts, self.scale, self.barred[types][:, items])
+        return Fleet(
+            names,
+            self.capacities[:, types],
+            costs,
+            counts,
+            self.scale,
+            self.barred[types][:, items],
+        )
 
     def suitable(self, loads: Indices, assignment: Indices) -> Flags:
         """[type, bin]: the type has room for the bin's loads, and takes all of its items."""
@@ -53,7 +60,10 @@ class Fleet:
         return suitable
 
     def cheapest_types(self, suitable: Flags) -> Indices | None:
-        """A suitable type for each bin, within the counts and at the least cost. None if there is no such choice."""
+        """A suitable type for each bin, within the counts and at the least cost.
+
+        None if there is no such choice.
+        """
         bins = suitable.shape[1]
         by_cost = np.array(sorted(range(len(self.costs)), key=self.costs.__getitem__))
         if not suitable.any(axis=0).all():
@@ -64,7 +74,8 @@ class Fleet:
         order = np.argsort(suitable.sum(axis=0), kind="stable")
         if (suitable[:, order[:-1]] & ~suitable[:, order[1:]]).any():
             return self._by_flow(suitable)
-        # Each bin can have whatever a choosier one can, so the cheapest types go to the choosiest bins that they suit.
+        # Each bin can have whatever a choosier one can, so the cheapest types go to the choosiest
+        # bins that they suit.
         types = np.full(bins, -1)
         stock = self.stock(bins)
         for kind in by_cost.tolist():
@@ -84,7 +95,9 @@ class Fleet:
             network.add_edge(kind, "stock", capacity=count, weight=self.costs[kind])
         for index, size in enumerate(members.sizes.tolist()):
             network.add_node(("class", index), demand=-size)
-            network.add_edges_from((("class", index), kind) for kind in np.flatnonzero(classes[:, index]).tolist())
+            network.add_edges_from(
+                (("class", index), kind) for kind in np.flatnonzero(classes[:, index]).tolist()
+            )
         try:
             flow = networkx.min_cost_flow(network)
         except networkx.NetworkXUnfeasible:

@@ -20,16 +20,17 @@ class Instance:
     >>> Instance({"acid": 4, "lye": 3, "sand": 5}, capacity=10, conflicts=[("acid", "lye")])
     <Instance of 3 items, capacity 10>
 
-    A "value for each item" is a mapping from ids, or a sequence in the order of `weights`. None, NaN and empty
-    text are under no rule. Bad input raises `InputError`.
+    A "value for each item" is a mapping from ids, or a sequence in the order of `weights`. None,
+    NaN and empty text are under no rule. Bad input raises `InputError`.
 
     Args:
-        weights: A dict or pandas Series from id to weight; a list or an array gives the ids 0 to n - 1. A weight is
-            a number, or text with a unit such as "2Gi". A float counts as its shortest decimal. With several
-            resources it is a list or a dict of such, and a 2-D array or a frame has a row for each item.
+        weights: A dict or pandas Series from id to weight; a list or an array gives the ids 0 to n
+            - 1. A weight is a number, or text with a unit such as "2Gi". A float counts as its
+            shortest decimal. With several resources it is a list or a dict of such, and a 2-D array
+            or a frame has a row for each item.
         capacity: What a bin holds: a number, or a list or a dict with one for each resource.
-        conflicts: Pairs of ids that never share a bin: rows of two, a dict or a Series from id to ids, a networkx
-            graph or its edges, or a square matrix of flags, which may be sparse.
+        conflicts: Pairs of ids that never share a bin: rows of two, a dict or a Series from id to
+            ids, a networkx graph or its edges, or a square matrix of flags, which may be sparse.
         groups: Collections of ids that all conflict, a dict of such, or a frame of group and item.
         apart: A value for each item. Items with one value never share a bin.
         together: A value for each item. Items with one value share a bin.
@@ -39,24 +40,32 @@ class Instance:
         unmixed: A value for each item. A bin holds one value only.
         items_per_bin: The most items in a bin. With it, the capacity may be left out.
         kerf: The width lost between two neighbouring items, so that n items lose n - 1.
-        bin_types: In place of `capacity`, a dict for each type of bin: its "capacity", and perhaps a "name", a
-            "cost" (else its first capacity) and a "count" (else any number). The objective is then the total cost.
+        bin_types: In place of `capacity`, a dict for each type of bin: its "capacity", and perhaps
+            a "name", a "cost" (else its first capacity) and a "count" (else any number). The
+            objective is then the total cost.
         allowed: A value for each item: the name of the type that it may go in, or a list of such.
-        bins: At most this many bins. The objective is then the heaviest load, and the capacity may be left out.
-        pinned: A value for each item: the label of the bin that it must be in. The plan keeps the labels.
-        overlap: A value for each item: a start and an end, as numbers, times of day or dates, and perhaps a
-            track; or a list of such. A missing end is open. Items whose windows overlap never share a bin.
-            With it, the capacity may be left out.
-        at_most: A list of `(ids, limit)`. A bin holds at most so many of those items, copies included.
-        spread: A value for each item. With `bins`, the counts of each value differ by at most one between bins.
+        bins: At most this many bins. The objective is then the heaviest load, and the capacity may
+            be left out.
+        pinned: A value for each item: the label of the bin that it must be in. The plan keeps the
+            labels.
+        overlap: A value for each item: a start and an end, as numbers, times of day or dates, and
+            perhaps a track; or a list of such. A missing end is open. Items whose windows overlap
+            never share a bin. With it, the capacity may be left out.
+        at_most: A list of `(ids, limit)`. A bin holds at most so many of those items, copies
+            included.
+        spread: A value for each item. With `bins`, the counts of each value differ by at most one
+            between bins.
         min_items_per_bin: With `bins`, each of them gets at least so many items.
-        leave_out: True, or a value for each item, of which None means that it must be packed. Where the bins are
-            limited, the objective is then the value left out. Otherwise only what fits in no bin is left out.
-        prefer_apart: Wishes that two items share no bin: rows of two ids and perhaps a weight, or a networkx graph.
-            The weights of the unmet wishes add up to the penalty, which is the objective with `bins`.
+        leave_out: True, or a value for each item, of which None means that it must be packed. Where
+            the bins are limited, the objective is then the value left out. Otherwise only what fits
+            in no bin is left out.
+        prefer_apart: Wishes that two items share no bin: rows of two ids and perhaps a weight, or a
+            networkx graph. The weights of the unmet wishes add up to the penalty, which is the
+            objective with `bins`.
         prefer_together: The same, for wishes that two items share a bin.
         soft: The keywords of the rules that are only wishes, or a dict from those to their weights.
-        spacing: With `bins`, which are then slots in order: what two items in conflict cost 1, 2, ... slots apart.
+        spacing: With `bins`, which are then slots in order: what two items in conflict cost 1, 2,
+            ... slots apart.
     """
 
     def __init__(
@@ -98,7 +107,9 @@ class Instance:
         self._draft: Draft | None = replace(draft, located=None)
 
     def replace(self, **changes: Any) -> "Instance":
-        """A copy with other arguments, as in `instance.replace(capacity=12)`. None takes an argument away.
+        """A copy with other arguments, as in `instance.replace(capacity=12)`.
+
+        None takes an argument away.
 
         New weights may add and drop ids, and an id that stays keeps its rules and its quantity.
         """
@@ -106,9 +117,11 @@ class Instance:
 
     @property
     def given(self) -> dict[str, Any]:
-        """Each argument that the instance has, by its keyword, so that `Instance(**instance.given)` makes it again.
+        """Each argument that the instance has, by its keyword, so that `Instance(**instance.given)`
+        makes it again.
 
-        Where `read` took a rule from several columns or files, the value is a tuple with one for each.
+        Where `read` took a rule from several columns or files, the value is a tuple with one for
+        each.
         """
         return keywords_of(self._draft or Draft.of(self._encoded), self._encoded)
 
@@ -135,11 +148,19 @@ class Instance:
 
         if self._encoded.units is not None or len(set(self.ids)) < len(self):
             raise InputError("a graph cannot hold copies of an item or a `together` rule")
-        if self._encoded.kerf or self._encoded.items_per_bin is not None or not self._encoded.counts_bins:
-            raise InputError("a graph cannot hold a kerf, a cap on items, types of bin or a number of bins")
+        if (
+            self._encoded.kerf
+            or self._encoded.items_per_bin is not None
+            or not self._encoded.counts_bins
+        ):
+            raise InputError(
+                "a graph cannot hold a kerf, a cap on items, types of bin or a number of bins"
+            )
         self._encoded.refuse_further_rules("a graph")
         graph: networkx.Graph[Any] = networkx.Graph(capacity=self.capacity)
-        graph.add_nodes_from((name, {"weight": w}) for name, w in zip(self.ids, self.weights, strict=True))
+        graph.add_nodes_from(
+            (name, {"weight": w}) for name, w in zip(self.ids, self.weights, strict=True)
+        )
         graph.add_edges_from(self.conflicts)
         return graph
 
@@ -150,7 +171,10 @@ class Instance:
 
     @property
     def weights(self) -> list[Any]:
-        """Each item's weight, in the order of `ids`. It has the form of `capacity`: a number, a list or a dict."""
+        """Each item's weight, in the order of `ids`.
+
+        It has the form of `capacity`: a number, a list or a dict.
+        """
         return self._encoded.for_users(self._encoded.weights)
 
     @property
@@ -166,24 +190,33 @@ class Instance:
 
     @property
     def notes(self) -> Sequence[str]:
-        """What the input itself settled, such as the columns used, how a chart was read, or a rounding."""
+        """What the input itself settled, such as the columns used, how a chart was read, or a
+        rounding.
+        """
         return note_texts(self._encoded.notes)
 
     @property
     def warnings(self) -> Sequence[str]:
-        """The guesses of `read` that could change the answer, each with the flag that settles it."""
+        """The guesses of `read` that could change the answer, each with the flag that settles
+        it.
+        """
         return warning_texts(self._encoded.notes)
 
     def __len__(self) -> int:
         return self._encoded.size
 
     def __repr__(self) -> str:
-        return f"<Instance of {len(self)} items, capacity {self._encoded.text(self._encoded.capacities)}>"
+        return (
+            f"<Instance of {len(self)} items, capacity "
+            f"{self._encoded.text(self._encoded.capacities)}>"
+        )
 
 
 def encoded_of(instance: Instance) -> Encoded:
     if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, not a {type(instance).__name__}; hybrid.read opens a file")
+        raise InputError(
+            f"expected an Instance, not a {type(instance).__name__}; hybrid.read opens a file"
+        )
     return instance._encoded
 
 

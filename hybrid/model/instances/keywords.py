@@ -54,7 +54,9 @@ def changed(old: Draft, changes: Mapping[str, Any]) -> Draft:
     rows = Rows(draft.ids)
     if "quantities" in changes:
         with naming("quantities", "quantity"):
-            draft.quantities = None if changes["quantities"] is None else _quantities(rows, changes["quantities"])
+            draft.quantities = (
+                None if changes["quantities"] is None else _quantities(rows, changes["quantities"])
+            )
     rows.quantities = draft.quantities
     if _lists_copies(draft, changes):
         draft = _row_for_each_copy(draft)
@@ -64,7 +66,9 @@ def changed(old: Draft, changes: Mapping[str, Any]) -> Draft:
 
 
 def _lists_copies(draft: Draft, changes: Mapping[str, Any]) -> bool:
-    """Whether a rule has a list with a value for each copy, as pins need that put copies in different bins."""
+    """Whether a rule has a list with a value for each copy, as pins need that put copies in
+    different bins.
+    """
     if draft.quantities is None or (copies := int(draft.quantities.sum())) == len(draft.ids):
         return False
     stated = (changes.get(kind.keyword) for kind in (Pinned, Allowed))
@@ -75,10 +79,14 @@ def _lists_copies(draft: Draft, changes: Mapping[str, Any]) -> bool:
 def _row_for_each_copy(draft: Draft) -> Draft:
     """The copies of one id stand together."""
     first = {name: row for row, name in reversed(list(enumerate(draft.ids)))}
-    rows = np.array(sorted(draft.item_rows().tolist(), key=lambda row: first[draft.ids[row]]), np.int64)
+    rows = np.array(
+        sorted(draft.item_rows().tolist(), key=lambda row: first[draft.ids[row]]), np.int64
+    )
     ids, weights = ([values[row] for row in rows.tolist()] for values in (draft.ids, draft.weights))
     rules = [rule.at(rows) for rule in draft.rules]
-    return replace(draft, ids=ids, weights=weights, rules=rules, quantities=None, origin=None, located=None)
+    return replace(
+        draft, ids=ids, weights=weights, rules=rules, quantities=None, origin=None, located=None
+    )
 
 
 def _change_rules(draft: Draft, changes: Mapping[str, Any], rows: Rows) -> None:
@@ -86,10 +94,17 @@ def _change_rules(draft: Draft, changes: Mapping[str, Any], rows: Rows) -> None:
     kinds = {BY_KEYWORD.get(name) for name in changes}
     removed = {BY_KEYWORD.get(name) for name, value in changes.items() if value is None}
     old = list(map(as_stated, draft.rules)) if Softened in kinds else draft.rules
-    halves = (rule for rule in map(as_stated, old) if type(rule) in kinds - removed and rule.further_keywords)
+    halves = (
+        rule
+        for rule in map(as_stated, old)
+        if type(rule) in kinds - removed and rule.further_keywords
+    )
     kept = _rules_given(halves, draft.ids)
     weights = {type(rule.rule): rule.weight for rule in old if isinstance(rule, Softened)}
-    new = [Softened(r, weights[type(r)]) if type(r) in weights else r for r in rules_of(kept | dict(changes), rows)]
+    new = [
+        Softened(r, weights[type(r)]) if type(r) in weights else r
+        for r in rules_of(kept | dict(changes), rows)
+    ]
     draft.rules = [*(rule for rule in old if type(as_stated(rule)) not in kinds), *new]
     if changes.get(Softened.keyword) is not None:
         draft.rules = softened(draft.rules, soft_weights(changes[Softened.keyword]), KEYWORDS)
@@ -104,7 +119,9 @@ def _by_name(draft: Draft) -> Any:
     names = as_mapping(_capacity(draft))
     if names is None:
         return draft.weights
-    return [w if as_mapping(w) is not None else dict(zip(names, w, strict=True)) for w in draft.weights]
+    return [
+        w if as_mapping(w) is not None else dict(zip(names, w, strict=True)) for w in draft.weights
+    ]
 
 
 def _change_bins(draft: Draft, changes: Mapping[str, Any]) -> None:
@@ -114,8 +131,14 @@ def _change_bins(draft: Draft, changes: Mapping[str, Any]) -> None:
     def merged(capacity: Any) -> Any:
         named = as_mapping(capacity)
         if named is None:
-            return capacity if capacity is None or is_scalar(capacity) else as_list(capacity, "the capacity")
-        for name in (name for name in named if before and name not in before and "weights" not in changes):
+            return (
+                capacity
+                if capacity is None or is_scalar(capacity)
+                else as_list(capacity, "the capacity")
+            )
+        for name in (
+            name for name in named if before and name not in before and "weights" not in changes
+        ):
             raise InputError(f"no item has the resource {shown(name)}{suggestion(name, before)}")
         return dict(named) if "weights" in changes else {**before, **named}
 
@@ -124,12 +147,17 @@ def _change_bins(draft: Draft, changes: Mapping[str, Any]) -> None:
     if "bin_types" in changes:
         types = changes["bin_types"]
         draft.bin_types = (
-            None if types is None else [k._replace(capacity=merged(k.capacity)) for k in bin_types_of(types)]
+            None
+            if types is None
+            else [k._replace(capacity=merged(k.capacity)) for k in bin_types_of(types)]
         )
 
 
 def _change_items(draft: Draft, weights: Any) -> None:
-    """An id that stays keeps its rules and its quantity. A list of as many weights as there are rows keeps the ids."""
+    """An id that stays keeps its rules and its quantity.
+
+    A list of as many weights as there are rows keeps the ids.
+    """
     ids, values = _ids_and_weights(weights, _capacity(draft))
     if isinstance(ids, range) and len(ids) == len(draft.ids):
         ids = draft.ids
@@ -138,7 +166,10 @@ def _change_items(draft: Draft, weights: Any) -> None:
         ids, values = draft.ids, [by_id[name] for name in draft.ids]
     elif len(draft.ids):
         rows, counts = {name: row for row, name in enumerate(draft.ids)}, _counts(draft)
-        draft.rules = [rule.at(np.array([rows.get(name, -1) for name in ids], np.int64)) for rule in draft.rules]
+        draft.rules = [
+            rule.at(np.array([rows.get(name, -1) for name in ids], np.int64))
+            for rule in draft.rules
+        ]
         draft.quantities = np.array([counts.get(name, 1) for name in ids], np.int64)
     draft.ids, draft.weights, draft.weightless, draft.origin = ids, values, False, None
 
@@ -150,9 +181,13 @@ def _counts(draft: Draft) -> Counter[Hashable]:
     return counts
 
 
-def _ids_and_weights(weights: Any, capacity: Any) -> tuple[Sequence[Hashable], Sequence[Any] | np.ndarray]:
+def _ids_and_weights(
+    weights: Any, capacity: Any
+) -> tuple[Sequence[Hashable], Sequence[Any] | np.ndarray]:
     if is_graph(weights) or is_sparse(weights):
-        raise InputError(f"weights cannot be a {type(weights).__name__}; for a graph, use Instance.from_networkx")
+        raise InputError(
+            f"weights cannot be a {type(weights).__name__}; for a graph, use Instance.from_networkx"
+        )
     if isinstance(weights, Sized) and getattr(weights, "shape", None) != ():
         check_item_count(len(weights))
     if is_frame(weights):
@@ -160,7 +195,9 @@ def _ids_and_weights(weights: Any, capacity: Any) -> tuple[Sequence[Hashable], S
     if (named := as_mapping(weights)) is not None:
         return list(named), list(named.values())
     listed = (
-        weights.copy() if isinstance(weights, np.ndarray) and weights.ndim in (1, 2) else as_list(weights, "weights")
+        weights.copy()
+        if isinstance(weights, np.ndarray) and weights.ndim in (1, 2)
+        else as_list(weights, "weights")
     )
     return range(len(listed)), listed
 
@@ -168,12 +205,18 @@ def _ids_and_weights(weights: Any, capacity: Any) -> tuple[Sequence[Hashable], S
 def _frame_weights(frame: Any, capacity: Any) -> tuple[Sequence[Hashable], Sequence[Any]]:
     """A column for each resource. The index of a pandas frame gives the ids."""
     if capacity is None or is_scalar(capacity):
-        raise InputError("weights is a whole frame; pass one column, or use hybrid.read(frame, capacity=...)")
+        raise InputError(
+            "weights is a whole frame; pass one column, or use hybrid.read(frame, capacity=...)"
+        )
     headings, index = frame_headings(frame), index_of(frame)
     names = list(as_mapping(capacity) or headings)
     for name in (name for name in names if name not in headings):
-        raise InputError(f"weights has no column for the resource {shown(name)}{suggestion(name, headings)}")
-    return list(range(len(frame)) if index is None else as_mapping(frame[names[0]]) or ()), frame_rows(frame, names)
+        raise InputError(
+            f"weights has no column for the resource {shown(name)}{suggestion(name, headings)}"
+        )
+    return list(
+        range(len(frame)) if index is None else as_mapping(frame[names[0]]) or ()
+    ), frame_rows(frame, names)
 
 
 def _quantities(rows: Rows, quantities: Any) -> Indices:
@@ -184,7 +227,9 @@ def _quantities(rows: Rows, quantities: Any) -> Indices:
             counts[row] = 0
     for name, count in zip(rows.ids, counts, strict=True):
         if isinstance(count, bool) or not isinstance(count, int | np.integer) or count < 0:
-            raise InputError(f"the quantity of item {shown(name)} is {shown(count)}, not a whole number")
+            raise InputError(
+                f"the quantity of item {shown(name)} is {shown(count)}, not a whole number"
+            )
         check_item_count(int(count), f"item {shown(name)}: ")
     return np.array(counts, np.int64)
 
@@ -205,15 +250,26 @@ def keywords_of(draft: Draft, encoded: Encoded) -> dict[str, Any]:
         draft = _row_for_each_copy(draft)
     weights = list(map(_plain, as_list(_by_name(draft), "weights")))
     given: dict[str, Any] = {
-        "weights": weights if draft.ids == range(len(weights)) else dict(zip(draft.ids, weights, strict=True))
+        "weights": weights
+        if draft.ids == range(len(weights))
+        else dict(zip(draft.ids, weights, strict=True))
     }
     given |= {"capacity": _plain(draft.capacity), "kerf": _plain(draft.kerf), "bins": draft.bins}
-    given["quantities"] = {name: count for name, count in _counts(draft).items() if count != 1} or None
+    given["quantities"] = {
+        name: count for name, count in _counts(draft).items() if count != 1
+    } or None
     given["bin_types"] = [
-        {"name": kind.name, "capacity": _plain(kind.capacity), "cost": kind.cost, "count": kind.stock}
+        {
+            "name": kind.name,
+            "capacity": _plain(kind.capacity),
+            "cost": kind.cost,
+            "count": kind.stock,
+        }
         for kind in draft.bin_types or ()
     ] or None
-    given |= _rules_given(draft.rules, draft.ids) | {Softened.keyword: soft_given(draft.rules) or None}
+    given |= _rules_given(draft.rules, draft.ids) | {
+        Softened.keyword: soft_given(draft.rules) or None
+    }
     return {name: value for name, value in given.items() if value is not None}
 
 
@@ -222,14 +278,18 @@ def _rules_given(rules: Iterable[Rule], ids: Sequence[Hashable]) -> dict[str, An
     for rule in rules:
         for name, value in rule.given(ids).items():
             stated.setdefault(name, []).append(value)
-    return {name: values[0] if len(values) == 1 else Several(values) for name, values in stated.items()}
+    return {
+        name: values[0] if len(values) == 1 else Several(values) for name, values in stated.items()
+    }
 
 
 def _without_context(draft: Draft, encoded: Encoded) -> Draft:
     """The same instance, with weights and bins that need no file to say what they mean."""
     alone = replace(draft, capacity_optional=False, weightless=False, origin=None)
     counts_heads = draft.weightless and draft.bin_types is not None
-    has_units = any(map(heading_unit, draft.headings)) and any(resource.scale.unit for resource in encoded.resources)
+    has_units = any(map(heading_unit, draft.headings)) and any(
+        resource.scale.unit for resource in encoded.resources
+    )
     if counts_heads or has_units:
         return Draft.of(encoded)
     if alone.lacks_capacity:

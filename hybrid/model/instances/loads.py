@@ -48,13 +48,19 @@ def suitable_types(encoded: Encoded, assignment: Indices) -> Flags:
     return encoded.fleet.suitable(cut_loads(encoded, assignment), assignment)
 
 
-def excesses(encoded: Encoded, assignment: Indices, types: Indices | None = None) -> Iterator[tuple[int, Excess]]:
+def excesses(
+    encoded: Encoded, assignment: Indices, types: Indices | None = None
+) -> Iterator[tuple[int, Excess]]:
     """Each bin that is over in some resource, once for each."""
     loads, counts = loads_of(encoded, assignment), np.bincount(assignment[assignment >= 0])
     rooms = rooms_of(encoded, assignment, types)
     for bin_, row in np.argwhere(free_room(encoded, assignment, types).T < 0).tolist():
         resource = encoded.resources[row]
-        load = resource.scale.text(loads[row, bin_]) + (resource.name and f" of {shown(resource.name)}")
+        load = resource.scale.text(loads[row, bin_]) + (
+            resource.name and f" of {shown(resource.name)}"
+        )
         if row == 0 and encoded.kerf and counts[bin_] > 1:
-            load += f" and {counted(counts[bin_] - 1, 'cut')} of {resource.scale.text(encoded.kerf)}"
+            load += (
+                f" and {counted(counts[bin_] - 1, 'cut')} of {resource.scale.text(encoded.kerf)}"
+            )
         yield bin_, Excess(load, resource.scale.text(rooms[row, bin_]))

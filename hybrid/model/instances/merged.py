@@ -44,7 +44,9 @@ class ItemsAndBins:
     def limited_fleet(self) -> Fleet:
         """The types of bin, or a fixed number of bins as one type that is free."""
         barred = np.zeros((1, self.size), bool)
-        return self.fleet or Fleet(["bin"], self.capacities[:, None], [0], [self.most_bins], Scale(), barred)
+        return self.fleet or Fleet(
+            ["bin"], self.capacities[:, None], [0], [self.most_bins], Scale(), barred
+        )
 
     @property
     def counts_bins(self) -> bool:
@@ -63,12 +65,20 @@ class ItemsAndBins:
 
 @dataclass(frozen=True)
 class Merged(ItemsAndBins):
-    """It has no rules, kerf or limits. Items that belong together are one, with the id of their first."""
+    """It has no rules, kerf or limits.
+
+    Items that belong together are one, with the id of their first.
+    """
 
     def united(self, units: Indices, ids: Sequence[Hashable]) -> "Merged":
         """Item i becomes part of item units[i], or goes where that is -1."""
-        weights, fleet = summed(self.weights, units, len(ids)), self.fleet and self.fleet.merged(units, len(ids))
-        return replace(self, ids=ids, weights=weights, conflicts=self.conflicts.renamed(units), fleet=fleet)
+        weights, fleet = (
+            summed(self.weights, units, len(ids)),
+            self.fleet and self.fleet.merged(units, len(ids)),
+        )
+        return replace(
+            self, ids=ids, weights=weights, conflicts=self.conflicts.renamed(units), fleet=fleet
+        )
 
     def part(self, items: Indices) -> "Merged":
         """Some of the items, in rising order."""

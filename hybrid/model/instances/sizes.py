@@ -14,9 +14,13 @@ from hybrid.model.values import as_list, as_mapping, is_scalar
 
 def check_resource_count(resources: int, items: int) -> None:
     if not 1 <= resources <= MAX_RESOURCES:
-        raise InputError(f"there are {resources:,} resources, and there may be 1 to {MAX_RESOURCES:,}")
+        raise InputError(
+            f"there are {resources:,} resources, and there may be 1 to {MAX_RESOURCES:,}"
+        )
     if resources * items > MAX_CELLS:
-        raise InputError(f"{items:,} items times {resources:,} resources pass the limit of {MAX_CELLS:,}")
+        raise InputError(
+            f"{items:,} items times {resources:,} resources pass the limit of {MAX_CELLS:,}"
+        )
 
 
 def named_values(value: Any, what: str) -> tuple[Form, dict[Hashable, Any]]:
@@ -39,13 +43,19 @@ def split_by_resource(
     if form == "number":
         if len(weights) and not is_scalar(weights[0]):
             place, name = locate(0)
-            raise InputError(f"{place}item {shown(name)} has several weights, so a capacity is a list or a dict too")
+            raise InputError(
+                f"{place}item {shown(name)} has several weights, so a capacity is a list or a dict "
+                "too"
+            )
         return [weights]
     if isinstance(weights, np.ndarray) and weights.shape[1:] == (len(keys),):
         return list(weights.T)
     rows = [_row(weight, form, keys, locate, row) for row, weight in enumerate(weights)]
     columns = [[row[at] for row in rows] for at in range(len(keys))]
-    return [np.array(c, np.int64) if all(type(v) is int and abs(v) <= MAX_WEIGHT for v in c) else c for c in columns]
+    return [
+        np.array(c, np.int64) if all(type(v) is int and abs(v) <= MAX_WEIGHT for v in c) else c
+        for c in columns
+    ]
 
 
 def _row(weight: Any, form: Form, keys: list[Hashable], locate: Locate, row: int) -> Sequence[Any]:
@@ -55,19 +65,29 @@ def _row(weight: Any, form: Form, keys: list[Hashable], locate: Locate, row: int
     place, name = locate(row)
     if given != "dict":
         if len(values) != len(keys):
-            raise InputError(f"{place}item {shown(name)} has {len(values)} weights for {len(keys)} resources")
+            raise InputError(
+                f"{place}item {shown(name)} has {len(values)} weights for {len(keys)} resources"
+            )
         return list(values.values())
     if form != "dict":
-        raise InputError(f"{place}item {shown(name)} names its resources, so a capacity is a dict too")
+        raise InputError(
+            f"{place}item {shown(name)} names its resources, so a capacity is a dict too"
+        )
     for key in values.keys() - set(keys):
-        raise InputError(f"{place}item {shown(name)} needs {shown(key)}, which has no capacity{suggestion(key, keys)}")
+        raise InputError(
+            f"{place}item {shown(name)} needs {shown(key)}, which has no "
+            f"capacity{suggestion(key, keys)}"
+        )
     return [values.get(key, 0) for key in keys]
 
 
 def columns_of(
     weights: Sequence[Any] | np.ndarray, capacities: Sequence[Any], locate: Locate
 ) -> tuple[list[Column], Form]:
-    """`capacities` are those of the bins, all in one form. With none, the first weight gives the form."""
+    """`capacities` are those of the bins, all in one form.
+
+    With none, the first weight gives the form.
+    """
     given = [named_values(capacity, "the capacity") for capacity in capacities]
     form, first = given[0] if given else named_values(weights[0] if len(weights) else 0, "a weight")
     keys = list(first)
@@ -75,7 +95,9 @@ def columns_of(
         if other_form != form or other.keys() != first.keys():
             raise InputError("every type of bin needs a capacity for the same resources")
     if form == "dict" and len(weights) and isinstance(weights[0], Mapping):
-        for key in (key for key in keys if not any(isinstance(w, Mapping) and key in w for w in weights)):
+        for key in (
+            key for key in keys if not any(isinstance(w, Mapping) and key in w for w in weights)
+        ):
             raise InputError(f"no item has the resource {shown(key)}{suggestion(key, weights[0])}")
     split = split_by_resource(weights, form, keys, locate)
     return [

@@ -15,13 +15,25 @@ from hybrid.model.numbers.exact import Number, exact, plain
 CLOCK = ":"  # the unit of `1:30`, counted in its smaller part, which may be minutes or seconds
 _VULGAR = re.compile(r"[\xbc-\xbe\u2150-\u215e]|[\xb9\xb2\xb3\u2070\u2074-\u2079]{1,18}[\u2044/]")
 _SIGNS = str.maketrans("\u2212\u2044\u2215\u2032\u2019\u201d\u201c", "-//''\"\"")
-_DECIMAL = r"[+-]?(?:\d{1,3}(?:[ ']\d{3})+(?![\d/])(?:[.,]\d*)?|[.,]?\d[\d.,]*)(?:[eE][+-]?\d{1,4})?"
+_DECIMAL = (
+    r"[+-]?(?:\d{1,3}(?:[ ']\d{3})+(?![\d/])(?:[.,]\d*)?|[.,]?\d[\d.,]*)(?:[eE][+-]?\d{1,4})?"
+)
 _TERM = re.compile(
-    rf"(?:(?:(?P<whole>\d{{1,18}})(?: +|-))?(?P<above>\d{{1,18}})/(?P<below>\d{{1,18}})|(?P<decimal>{_DECIMAL}))"
+    rf"(?:(?:(?P<whole>\d{{1,18}})(?: +|-))?(?P<above>\d{{1,18}})/(?P<below>\d{{1,18}})|"
+    rf"(?P<decimal>{_DECIMAL}))"
     r""" *(?P<unit>[cdm]?m[23]$|ft[23]$|[^\W\d_]{1,12}|["'%])?(?(unit)\.?[ ,-]*)"""
 )
 _CLOCK = re.compile(r"(?:(\d{1,9}):(?=\d\d:))?(\d{1,9}):([0-5]\d(?:[.,]\d{1,9})?)")
-_NUMPY_UNITS = {"W": "604800", "D": "86400", "h": "3600", "m": "60", "s": "1", "ms": "1e-3", "us": "1e-6", "ns": "1e-9"}
+_NUMPY_UNITS = {
+    "W": "604800",
+    "D": "86400",
+    "h": "3600",
+    "m": "60",
+    "s": "1",
+    "ms": "1e-3",
+    "us": "1e-6",
+    "ns": "1e-9",
+}
 SECOND = timedelta(seconds=1)
 _NEXT_SMALLER = {"'": '"', "ft": "in", "h": "min"}  # 5'3 and 1h30
 
@@ -42,7 +54,10 @@ class Amount(NamedTuple):
 
     def settled(self, read: Callable[[str], Any]) -> "Amount":
         """The same amount, with `read` turning each text into a number."""
-        terms = (Term(read(value) if isinstance(value, str) else value, unit) for value, unit in self.terms)
+        terms = (
+            Term(read(value) if isinstance(value, str) else value, unit)
+            for value, unit in self.terms
+        )
         return Amount(tuple(terms), self.text)
 
     def spelt(self) -> str:
@@ -100,7 +115,9 @@ def _value(match: re.Match[str]) -> Any:
 def _duration(value: time | timedelta) -> Amount:
     span = value
     if isinstance(span, time):
-        span = timedelta(hours=span.hour, minutes=span.minute, seconds=span.second, microseconds=span.microsecond)
+        span = timedelta(
+            hours=span.hour, minutes=span.minute, seconds=span.second, microseconds=span.microsecond
+        )
     minutes, rest = divmod(span // timedelta(microseconds=1), 60_000_000)
     terms = [Term(minutes // 60, "h"), Term(minutes % 60, "min")]
     return Amount(tuple([*terms, Term(Fraction(rest, 10**6), "s")] if rest else terms), str(value))
@@ -122,7 +139,11 @@ def amount_of(value: Any) -> Amount | Number:
         return _duration(value)
     if isinstance(value, np.timedelta64):
         seconds = seconds_of(value)
-        return Amount((Term(exact(seconds), "s"),), str(value)) if seconds % 60 else _duration(int(seconds) * SECOND)
+        return (
+            Amount((Term(exact(seconds), "s"),), str(value))
+            if seconds % 60
+            else _duration(int(seconds) * SECOND)
+        )
     if isinstance(value, Amount):
         return Amount(tuple(Term(exact(number), unit) for number, unit in value.terms), value.text)
     try:

@@ -14,7 +14,10 @@ Number = int | Decimal | Fraction  # a Fraction only where no decimal is exact, 
 
 
 def exact(value: Any) -> Number:
-    """The number that `value` spells. A float counts as its shortest decimal, so 0.1 is one tenth."""
+    """The number that `value` spells.
+
+    A float counts as its shortest decimal, so 0.1 is one tenth.
+    """
     if isinstance(value, int | np.integer) and not isinstance(value, bool | np.timedelta64):
         if abs(int(value)) > MAX_WEIGHT:
             raise InputError(f"is too large and would overflow; the limit is {MAX_WEIGHT:,}")
@@ -36,7 +39,9 @@ def exact(value: Any) -> Number:
 
 
 def decimals_for(denominator: int) -> tuple[int, int]:
-    """The decimal places that the factors 2 and 5 of `denominator` need, and the product of its other factors."""
+    """The decimal places that the factors 2 and 5 of `denominator` need, and the product of its
+    other factors.
+    """
     twos = (denominator & -denominator).bit_length() - 1
     rest, fives = denominator >> twos, 0
     while rest % 5 == 0:
@@ -46,7 +51,9 @@ def decimals_for(denominator: int) -> tuple[int, int]:
 
 
 def simplest(numerator: int, denominator: int) -> Number:
-    """The quotient as an int if it is whole, else as a Decimal if that is exact, else as a Fraction."""
+    """The quotient as an int if it is whole, else as a Decimal if that is exact, else as a
+    Fraction.
+    """
     if numerator % denominator == 0:
         return numerator // denominator
     quotient = Fraction(numerator, denominator)
@@ -63,7 +70,10 @@ def plain(number: Number) -> str:
 
 
 def for_json(value: Any) -> Any:
-    """A number as an int or a float, or a list or a dict of such. JSON has no infinity, which becomes None."""
+    """A number as an int or a float, or a list or a dict of such.
+
+    JSON has no infinity, which becomes None.
+    """
     if isinstance(value, dict):
         return {name: for_json(number) for name, number in value.items()}
     if isinstance(value, list):

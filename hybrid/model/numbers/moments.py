@@ -19,8 +19,23 @@ WEEKLY = "a weekday with a time"
 DAY, WEEK = 86_400, 7 * 86_400
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
-_MONTHS = ("january", "february", "march", "april", "may", "june", "july", "august", "september", "october")
-_MONTH_OF = {key: at + 1 for at, name in enumerate((*_MONTHS, "november", "december")) for key in (name, name[:3])}
+_MONTHS = (
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+)
+_MONTH_OF = {
+    key: at + 1
+    for at, name in enumerate((*_MONTHS, "november", "december"))
+    for key in (name, name[:3])
+}
 _MONTH_OF["sept"] = 9
 _NUMBER = re.compile(r"[-+]?\d{1,18}(\.\d{1,18})?")
 _CLOCK = re.compile(r"(\d{1,9})(?::([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?)? ?(?:([ap])\.?m\.?)?")
@@ -28,14 +43,20 @@ _YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)\b")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)\b(?!:)")
 _ORDINAL = r"(\d\d?)(?:st|nd|rd|th)?"
 _NAMED = re.compile(
-    rf"(?:{_ORDINAL}[ -]([a-z]{{3,9}})|([a-z]{{3,9}})\.? {_ORDINAL}),?[ -](\d{{4}}|\d\d)\b(?!:| ?[ap]m)"
+    rf"(?:{_ORDINAL}[ -]([a-z]{{3,9}})|([a-z]{{3,9}})\.? {_ORDINAL}),?[ -](\d{{4}}|\d\d)\b(?!:| "
+    r"?[ap]m)"
 )
 _WEEKDAY = re.compile(r"([a-z]{3,9})\.?,? ")
-_ZONE = re.compile(r" ?(?:z|utc|gmt|([-+])([01]\d|2[0-3])(?::?([0-5]\d))?)$")  # RFC 3339 has no larger offset
+# RFC 3339 has no larger offset.
+_ZONE = re.compile(r" ?(?:z|utc|gmt|([-+])([01]\d|2[0-3])(?::?([0-5]\d))?)$")
 _LAST_CENTURY = 69  # from this two-digit year on, as in POSIX
 _NAMED_TIMES = {"noon": DAY // 2, "12 noon": DAY // 2, "midnight": 0}
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
-_EPOCH, _SECOND, _MICROSECOND = datetime(1970, 1, 1), timedelta(seconds=1), timedelta(microseconds=1)
+_EPOCH, _SECOND, _MICROSECOND = (
+    datetime(1970, 1, 1),
+    timedelta(seconds=1),
+    timedelta(microseconds=1),
+)
 _LONGEST = 60  # characters
 
 
@@ -54,7 +75,9 @@ def _seconds(span: timedelta) -> int | Fraction:
 def weekday_of(word: str) -> int | None:
     """From 0 for Monday. Any start of a day's name will do, from two letters."""
     word = word.removesuffix("s") if word.endswith(("days", "weds")) else word
-    return next((day for day, name in enumerate(WEEKDAYS) if len(word) > 1 and name.startswith(word)), None)
+    return next(
+        (day for day, name in enumerate(WEEKDAYS) if len(word) > 1 and name.startswith(word)), None
+    )
 
 
 def _without_weekday(text: str) -> tuple[int | None, str]:
@@ -97,7 +120,10 @@ def _folded(text: str) -> str:
 
 
 def date_order(values: Iterable[Any]) -> str | None:
-    """What the dates themselves settle, as 31/01/2026 does. Dates with dots have the day first everywhere."""
+    """What the dates themselves settle, as 31/01/2026 does.
+
+    Dates with dots have the day first everywhere.
+    """
     for first, mark, second, year in (match.groups() for match in map(_year_last, values) if match):
         if mark == "-" and len(year) == 2:
             continue  # the year may come first
@@ -157,7 +183,9 @@ def _parsed(text: str, written: str, order: str | None) -> Moment:
             raise InputError(f"is a {WEEKDAYS[day.weekday()].title()}")
         rest, offset = rest.lstrip(", "), None
         if zone := _ZONE.search(rest):
-            offset = (int(zone[2] or 0) * 3600 + int(zone[3] or 0) * 60) * (-1 if zone[1] == "-" else 1)
+            offset = (int(zone[2] or 0) * 3600 + int(zone[3] or 0) * 60) * (
+                -1 if zone[1] == "-" else 1
+            )
             rest = rest[: zone.start()]
         if (seconds := _clock(rest) if rest else 0) is None or not 0 <= seconds <= DAY:
             raise ValueError
@@ -165,7 +193,9 @@ def _parsed(text: str, written: str, order: str | None) -> Moment:
         raise InputError(f"{shown(written)} {error.args[0]}") from None
     except (ValueError, KeyError):
         examples = "such as 12.5, 09:30 or 2026-03-01 09:30+01:00"
-        raise InputError(f"{shown(written)} is no number, time of day or date, {examples}") from None
+        raise InputError(
+            f"{shown(written)} is no number, time of day or date, {examples}"
+        ) from None
     return Moment(DATE if offset is None else ZONED, moment_of(day).value + seconds - (offset or 0))
 
 
@@ -179,7 +209,11 @@ def _clock(text: str) -> int | Fraction | None:
         return None
     hours = int(match[1]) % 12 + 12 * (match[4] == "p") if match[4] else int(match[1])
     seconds = match[3] or "0"
-    return 3600 * hours + 60 * int(match[2] or 0) + (Fraction(seconds) if "." in seconds else int(seconds))
+    return (
+        3600 * hours
+        + 60 * int(match[2] or 0)
+        + (Fraction(seconds) if "." in seconds else int(seconds))
+    )
 
 
 def _day(text: str, order: str | None) -> tuple[date, str]:
@@ -187,7 +221,9 @@ def _day(text: str, order: str | None) -> tuple[date, str]:
     if match := _YEAR_FIRST.match(text):
         return date(int(match[1]), int(match[3]), int(match[4])), text[match.end() :]
     if match := _NAMED.match(text):
-        return date(_year(match[5]), _MONTH_OF[match[2] or match[3]], int(match[1] or match[4])), text[match.end() :]
+        return date(
+            _year(match[5]), _MONTH_OF[match[2] or match[3]], int(match[1] or match[4])
+        ), text[match.end() :]
     if not (match := _YEAR_LAST.match(text)):
         raise ValueError
     day, month = int(match[1]), int(match[3])
@@ -199,4 +235,6 @@ def _day(text: str, order: str | None) -> tuple[date, str]:
 
 
 def _year(text: str) -> int:
-    return int(text) if len(text) > 2 else int(text) + (1900 if int(text) >= _LAST_CENTURY else 2000)
+    return (
+        int(text) if len(text) > 2 else int(text) + (1900 if int(text) >= _LAST_CENTURY else 2000)
+    )

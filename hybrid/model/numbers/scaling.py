@@ -20,7 +20,8 @@ from hybrid.model.numbers.units import heading_unit, to_one_unit
 # For an item's position: where it was read ("cargo.csv, line 3: ", or nothing) and its name.
 Locate = Callable[[int], tuple[str, object]]
 LEAVE_OUT_HINT = "; --leave-out packs the rest"
-ROUNDED_CAPACITY = 10**15  # at most; a float's last digits are noise, which would keep 5/6 and 1/6 apart
+# At most; a float's last digits are noise, which would keep 5/6 and 1/6 apart.
+ROUNDED_CAPACITY = 10**15
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,9 @@ class Scale:
             raise InputError(f"{what} {shown(amount.text)} has a unit, and the objective has none")
         one = Amount((Term(1, unit or CLOCK),), self.written(1))
         # The heading settles a time such as 1:30, where this scale is in hours or in seconds.
-        size, total = to_one_unit([one, amount], 2, f"({unit or self.implied})", lambda _: what).values
+        size, total = to_one_unit(
+            [one, amount], 2, f"({unit or self.implied})", lambda _: what
+        ).values
         return simplest(*(Fraction(total) / Fraction(size)).as_integer_ratio())
 
     def text(self, value: int) -> str:
@@ -107,7 +110,9 @@ class _Distinct(NamedTuple):
 def _distinct(weights: Sequence[Any] | np.ndarray) -> _Distinct:
     if isinstance(weights, np.ndarray) and weights.dtype.kind in "iuf":
         values, firsts, index = np.unique(weights, return_index=True, return_inverse=True)
-        return _Distinct(list(values) if weights.dtype.kind == "f" else values.tolist(), firsts.tolist(), index)
+        return _Distinct(
+            list(values) if weights.dtype.kind == "f" else values.tolist(), firsts.tolist(), index
+        )
     seen: dict[Any, int] = {}
     first_of = np.empty(len(weights), np.int64)
     for row, weight in enumerate(weights):
@@ -130,10 +135,17 @@ def exact_factor(ratios: Sequence[tuple[int, int]]) -> int | None:
     return 10**places * rest
 
 
-def _rounding_factor(ratios: Sequence[tuple[int, int]], counts: Sequence[int], capacity: Fraction) -> int:
-    total = math.fsum(count * abs(above / below) for (above, below), count in zip(ratios, counts, strict=True))
+def _rounding_factor(
+    ratios: Sequence[tuple[int, int]], counts: Sequence[int], capacity: Fraction
+) -> int:
+    total = math.fsum(
+        count * abs(above / below) for (above, below), count in zip(ratios, counts, strict=True)
+    )
     factor = 1
-    while 10 * factor * capacity <= ROUNDED_CAPACITY and 10 * factor * Fraction(total) <= MAX_WEIGHT // 2:
+    while (
+        10 * factor * capacity <= ROUNDED_CAPACITY
+        and 10 * factor * Fraction(total) <= MAX_WEIGHT // 2
+    ):
         factor *= 10
     return factor
 
@@ -141,9 +153,12 @@ def _rounding_factor(ratios: Sequence[tuple[int, int]], counts: Sequence[int], c
 def _rounding_note(weights: Indices, capacity: int, kerf: int, scale: Scale) -> str:
     most_items = int(np.searchsorted(np.cumsum(np.sort(weights)), capacity, side="right"))
     roundings = 2 * most_items if kerf else most_items
-    step, over = (f"{Decimal(units) / scale.factor:.3g} {scale.unit}".strip() for units in (1, roundings))
+    step, over = (
+        f"{Decimal(units) / scale.factor:.3g} {scale.unit}".strip() for units in (1, roundings)
+    )
     return (
-        f"the weights have more digits than 64 bits hold, so they are rounded down to multiples of {step}; "
+        "the weights have more digits than 64 bits hold, so they are rounded down to multiples of "
+        f"{step}; "
         f"the lower bound holds for the exact weights, and a bin can be over by at most {over}"
     )
 
@@ -155,20 +170,30 @@ def _checked_kerf(kerf: Any) -> Amount | Number:
         raise InputError(f"the kerf {error}") from None
     if any(term.value < 0 for term in amount.terms) if isinstance(amount, Amount) else amount < 0:
         raise InputError(
-            f"the kerf is {shown(amount.text if isinstance(amount, Amount) else kerf)} and must not be negative"
+            f"the kerf is {shown(amount.text if isinstance(amount, Amount) else kerf)} and must "
+            "not be negative"
         )
     return amount
 
 
-def scaled(column: Column, locate: Locate, quantities: Indices | None = None, kerf: Any = 0) -> Scaled:
-    """Exact where 64 bits allow it. Otherwise all is rounded down, so that whatever fitted still fits."""
+def scaled(
+    column: Column, locate: Locate, quantities: Indices | None = None, kerf: Any = 0
+) -> Scaled:
+    """Exact where 64 bits allow it.
+
+    Otherwise all is rounded down, so that whatever fitted still fits.
+    """
     distinct = _distinct(column.weights)
     split = len(distinct.values)
     of_resource = f" of {shown(column.name)}" if column.name else ""
 
     def place(index: int) -> str:
         if index >= split:
-            return f"the capacity{of_resource}" if index < split + len(column.capacities) else "the kerf"
+            return (
+                f"the capacity{of_resource}"
+                if index < split + len(column.capacities)
+                else "the kerf"
+            )
         where, name = locate(distinct.firsts[index])
         return f"{where}the {column.name or 'weight'} of item {shown(name)}"
 
@@ -179,7 +204,9 @@ def scaled(column: Column, locate: Locate, quantities: Indices | None = None, ke
         except InputError as error:
             raise InputError(f"{place(index)} {error}") from None
     several = len(column.capacities) > 1  # types of bin, of which some may lack the resource
-    numbers += [checked_capacity(c, column.name and f"{column.name}: ", several) for c in column.capacities]
+    numbers += [
+        checked_capacity(c, column.name and f"{column.name}: ", several) for c in column.capacities
+    ]
     numbers.append(_checked_kerf(kerf))
     scale, notes = Scale(unit=column.scale.unit, clock=column.scale.clock), list[Note]()
     known = column.scale.unit or column.scale.implied
@@ -189,18 +216,32 @@ def scaled(column: Column, locate: Locate, quantities: Indices | None = None, ke
         scale = Scale(unit=unit, clock=clock)
     scale = replace(scale, implied=heading_unit(heading))
     counts = np.bincount(distinct.of_row, quantities, split).astype(np.int64).tolist()
-    _check_range(numbers[:split], max(numbers[split:-1], default=None), column, scale, distinct.firsts, locate)
-    # The kerf counts once for each item, and the largest capacity once for each type, so that their sums stay in range.
+    _check_range(
+        numbers[:split],
+        max(numbers[split:-1], default=None),
+        column,
+        scale,
+        distinct.firsts,
+        locate,
+    )
+    # The kerf counts once for each item, and the largest capacity once for each type, so that their
+    # sums stay in range.
     ballast = [0] * len(column.capacities)
     if several:
         ballast[numbers[split:-1].index(max(numbers[split:-1]))] = len(ballast)
     if (fitting := _to_integers(numbers, [*counts, *ballast, sum(counts) + 1], scale)) is None:
-        heaviest = max(range(split), key=lambda index: (numbers[index] * counts[index], index), default=0)
-        raise InputError(f"{place(heaviest)} makes a sum that would overflow 64 bits; use a larger unit")
+        heaviest = max(
+            range(split), key=lambda index: (numbers[index] * counts[index], index), default=0
+        )
+        raise InputError(
+            f"{place(heaviest)} makes a sum that would overflow 64 bits; use a larger unit"
+        )
     values, scale = fitting
     weights, cut = np.array(values[:split], np.int64)[distinct.of_row], values[-1]
     copies = weights if quantities is None else np.repeat(weights, quantities)
-    capacities = values[split:-1] or [max(int((copies + cut).sum()), int(weights.max(initial=0))) or scale.factor]
+    capacities = values[split:-1] or [
+        max(int((copies + cut).sum()), int(weights.max(initial=0))) or scale.factor
+    ]
     if not max(capacities):
         raise InputError(f"the capacity{of_resource} is 0 in every type of bin")
     if weights.min(initial=0) < 0:
@@ -208,27 +249,48 @@ def scaled(column: Column, locate: Locate, quantities: Indices | None = None, ke
         notes.append(Note("negative", "", f"{negatives}, which others in the bin may use as room"))
     if scale.rounded:
         notes.append(Note("rounding", "", _rounding_note(copies, max(capacities), cut, scale)))
-    return Scaled(weights, capacities, cut, scale, [note._replace(place=column.name) for note in notes])
+    return Scaled(
+        weights, capacities, cut, scale, [note._replace(place=column.name) for note in notes]
+    )
 
 
 def _check_range(
-    weights: list[Number], limit: Number | None, column: Column, scale: Scale, rows: list[int], locate: Locate
+    weights: list[Number],
+    limit: Number | None,
+    column: Column,
+    scale: Scale,
+    rows: list[int],
+    locate: Locate,
 ) -> None:
     resource = column.name
     least = -math.inf if column.signed else 0
     most = math.inf if limit is None or column.may_exceed else limit
-    if outside := [(row, weight) for row, weight in zip(rows, weights, strict=True) if not least <= weight <= most]:
+    if outside := [
+        (row, weight)
+        for row, weight in zip(rows, weights, strict=True)
+        if not least <= weight <= most
+    ]:
         row, weight = min(outside)
         place, name = locate(row)
         if weight < 0 or limit is None:
             raise InputError(
-                f"{place}item {shown(name)} has the negative {resource or 'weight'} {scale.written(weight)}"
+                f"{place}item {shown(name)} has the negative {resource or 'weight'} "
+                f"{scale.written(weight)}"
             )
-        needs = f"needs {scale.written(weight)} of {shown(resource)}" if resource else f"weighs {scale.written(weight)}"
-        raise InputError(f"{place}item {shown(name)} {needs} and a bin holds {scale.written(limit)}{LEAVE_OUT_HINT}")
+        needs = (
+            f"needs {scale.written(weight)} of {shown(resource)}"
+            if resource
+            else f"weighs {scale.written(weight)}"
+        )
+        raise InputError(
+            f"{place}item {shown(name)} {needs} and a bin holds {scale.written(limit)}"
+            f"{LEAVE_OUT_HINT}"
+        )
 
 
-def _to_integers(numbers: list[Number], counts: list[int], scale: Scale) -> tuple[list[int], Scale] | None:
+def _to_integers(
+    numbers: list[Number], counts: list[int], scale: Scale
+) -> tuple[list[int], Scale] | None:
     """Each number, and their sum with each counted so often, must stay in range."""
     ratios = [number.as_integer_ratio() for number in numbers]
 

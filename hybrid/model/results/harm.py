@@ -13,7 +13,9 @@ from hybrid.model.results.penalty import ItemSlots, Penalty, Unmet
 
 
 class Harm:
-    def __init__(self, penalty: Penalty, assignment: Indices, slots: Indices, labels: Sequence[Hashable]) -> None:
+    def __init__(
+        self, penalty: Penalty, assignment: Indices, slots: Indices, labels: Sequence[Hashable]
+    ) -> None:
         """`slots` and `labels` are those of the bins."""
         self.penalty = penalty
         self.assignment = assignment
@@ -23,7 +25,10 @@ class Harm:
     @cached_property
     def totals(self) -> dict[str, Number]:
         """For each rule."""
-        return {rule: self.penalty.scale.number(cost) for rule, cost in self.penalty.totals(self.slots).items()}
+        return {
+            rule: self.penalty.scale.number(cost)
+            for rule, cost in self.penalty.totals(self.slots).items()
+        }
 
     @cached_property
     def total(self) -> Number:
@@ -53,7 +58,10 @@ class Harm:
             ["no bin" if b is None else f"bin {b}" for b in dict.fromkeys(entry["bins"])],
         )
         if unmet.home >= 0:
-            text = f"{names} moves from {entry['from']} to {entry['to'] if entry['to'] is not None else 'no bin'}"
+            text = (
+                f"{names} moves from {entry['from']} to "
+                f"{entry['to'] if entry['to'] is not None else 'no bin'}"
+            )
         else:
             text = f"{names} are in {' and '.join(bins[:8])}"
         return printable(f"{text} ({unmet.rule}, cost {plain(entry['cost'])})")
@@ -68,4 +76,7 @@ class Harm:
         if most:
             yield from (f"  {self.sentence(unmet)}" for unmet in self.unmet[:most])
             if len(self.unmet) > most:
-                yield f"  and {counted(len(self.unmet) - most, 'other')}, which a plan as .xlsx or .json lists"
+                yield (
+                    f"  and {counted(len(self.unmet) - most, 'other')}, which a plan as .xlsx "
+                    "or .json lists"
+                )

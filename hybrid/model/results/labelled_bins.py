@@ -4,7 +4,9 @@ from collections.abc import Hashable, Iterable, Sequence
 
 
 class LabelledBins(list[list[Hashable]]):
-    """The ids in each bin: a list of lists, which also remembers the bins' labels and types where there are any."""
+    """The ids in each bin: a list of lists, which also remembers the bins' labels and types where
+    there are any.
+    """
 
     def __init__(
         self,

@@ -1,4 +1,6 @@
-"""The linked items that a plan puts at some distance from each other, without expanding sets into pairs."""
+"""The linked items that a plan puts at some distance from each other, without expanding sets into
+pairs.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,7 +12,9 @@ from hybrid.model.rules.links import Links
 
 
 class Meetings(NamedTuple):
-    """Each row is a link and two cells, which are the items that one of its sets has in one slot."""
+    """Each row is a link and two cells, which are the items that one of its sets has in one
+    slot.
+    """
 
     links: Indices  # positions among the opposed sets
     ones: Indices  # cells
@@ -49,7 +53,10 @@ def set_meetings(links: Links, slots: Indices, distances: range) -> Iterator[tup
 
 
 def weight_at(links: Links, slots: Indices, costs: Indices) -> int:
-    """The sum of the links' weights, each times the cost at its distance. Past the costs, that is 0."""
+    """The sum of the links' weights, each times the cost at its distance.
+
+    Past the costs, that is 0.
+    """
     distances = pair_distances(links, slots)
     total = int(links.pair_weights @ np.append(costs, 0)[np.minimum(distances, len(costs))])
     for distance, meetings in set_meetings(links, slots, range(int(costs[0] == 0), len(costs))):

@@ -17,7 +17,8 @@ from hybrid.model.rules.leave_out import LeaveOut
 class Pattern(NamedTuple):
     bins: list[int]
     items: list[int]  # of the first of those
-    contents: list[tuple[int, int]]  # a sample item of each sort, and how many of that sort there are
+    # A sample item of each sort, and how many of that sort there are.
+    contents: list[tuple[int, int]]
     load: list[int]  # for each resource, as are
     free: list[int]
     room: list[int]
@@ -29,7 +30,9 @@ class Patterns:
     Items that have no names and are under no rule differ in their size alone.
     """
 
-    def __init__(self, encoded: Encoded, assignment: Indices, types: Indices | None, in_order: bool = False) -> None:
+    def __init__(
+        self, encoded: Encoded, assignment: Indices, types: Indices | None, in_order: bool = False
+    ) -> None:
         """With `in_order`, each bin is a pattern of its own."""
         self.in_order = in_order
         self.encoded = encoded
@@ -52,8 +55,15 @@ class Patterns:
         conflicts, fleet = encoded.conflicts, encoded.fleet
         ruled = len(conflicts.pairs) or len(conflicts.opposed) or encoded.units is not None
         ruled = ruled or conflicts.windows is not None
-        ruled = ruled or any(not isinstance(r, LeaveOut) or r.values is not None for r in encoded.further_rules)
-        return self.is_unnamed and encoded.has_weights and not ruled and not (fleet and fleet.barred.any())
+        ruled = ruled or any(
+            not isinstance(r, LeaveOut) or r.values is not None for r in encoded.further_rules
+        )
+        return (
+            self.is_unnamed
+            and encoded.has_weights
+            and not ruled
+            and not (fleet and fleet.barred.any())
+        )
 
     @cached_property
     def samples(self) -> Indices:
@@ -76,7 +86,9 @@ class Patterns:
     @cached_property
     def left_out(self) -> list[tuple[int, int]]:
         """A sample item of each sort that is left out, and how many of that sort are."""
-        return list(Counter(self.samples[: len(self.assignment)][self.assignment < 0].tolist()).items())
+        return list(
+            Counter(self.samples[: len(self.assignment)][self.assignment < 0].tolist()).items()
+        )
 
     @cached_property
     def all(self) -> list[Pattern]:
@@ -85,12 +97,18 @@ class Patterns:
         if assignment.max(initial=-1) < 0:
             return []
         loads = loads_of(encoded, assignment).T.tolist()
-        free, rooms = (amounts(encoded, assignment, types).T.tolist() for amounts in (free_room, rooms_of))
+        free, rooms = (
+            amounts(encoded, assignment, types).T.tolist() for amounts in (free_room, rooms_of)
+        )
         samples = self.samples.tolist()
         found: dict[Hashable, Pattern] = {}
         for index, items in enumerate(Lists.grouped(assignment).tolist()):
             sorts = sorted(samples[item] for item in items)
-            if (key := (None if types is None else types[index], index * self.in_order, *sorts)) not in found:
-                found[key] = Pattern([], items, list(Counter(sorts).items()), loads[index], free[index], rooms[index])
+            if (
+                key := (None if types is None else types[index], index * self.in_order, *sorts)
+            ) not in found:
+                found[key] = Pattern(
+                    [], items, list(Counter(sorts).items()), loads[index], free[index], rooms[index]
+                )
             found[key].bins.append(index)
         return sorted(found.values(), key=lambda pattern: -len(pattern.bins))

@@ -1,4 +1,7 @@
-"""What the unmet wishes of a plan cost, in NumPy alone. A plan gives each item's slot, which is a bin with a number."""
+"""What the unmet wishes of a plan cost, in NumPy alone.
+
+A plan gives each item's slot, which is a bin with a number.
+"""
 
 import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -22,7 +25,8 @@ from hybrid.model.values import key_of
 
 SAME = np.ones(1, np.int64)  # the costs by distance, for a wish about one slot
 SPELT_OUT = 12  # pairs for each member, up to which sets are quicker to score as pairs
-MOST_LISTED = 200_000  # unmet wishes of one rule at one distance; with more, those of two slots make one entry
+# Unmet wishes of one rule at one distance; with more, those of two slots make one entry.
+MOST_LISTED = 200_000
 
 
 ItemSlots = NewType("ItemSlots", Indices)  # the slot of each stated item, or -1
@@ -51,9 +55,15 @@ class Term(NamedTuple):
     def unmet(self, slots: ItemSlots) -> Iterator[Unmet]:
         links = self.links.spelt_out(100) if self.wants_same else self.links
         distances = pair_distances(links, slots)
-        factors = distances != 0 if self.wants_same else np.append(self.costs, 0)[distances.clip(max=len(self.costs))]
+        factors = (
+            distances != 0
+            if self.wants_same
+            else np.append(self.costs, 0)[distances.clip(max=len(self.costs))]
+        )
         costs = links.pair_weights * factors
-        for pair, cost in zip(links.pairs[costs > 0].tolist(), costs[costs > 0].tolist(), strict=True):
+        for pair, cost in zip(
+            links.pairs[costs > 0].tolist(), costs[costs > 0].tolist(), strict=True
+        ):
             yield Unmet(self.rule, pair, cost)
         yield from self._of_copies(links, slots) if self.wants_same else self._of_sets(links, slots)
 
@@ -63,23 +73,39 @@ class Term(NamedTuple):
             np.subtract.at(missed, meetings.links, meetings.counts)
         for row in np.flatnonzero(missed * links.set_weights).tolist():
             items = np.union1d(*map(links.sets.at, links.opposed[row])).tolist()
-            yield Unmet(self.rule, items, int(missed[row] * links.set_weights[row]), int(missed[row]))
+            yield Unmet(
+                self.rule, items, int(missed[row] * links.set_weights[row]), int(missed[row])
+            )
 
     def _of_sets(self, links: Links, slots: Indices) -> Iterator[Unmet]:
         for distance, meetings in set_meetings(links, slots, range(len(self.costs))):
-            costs, counts = links.set_weights[meetings.links] * self.costs[distance], meetings.counts
+            costs, counts = (
+                links.set_weights[meetings.links] * self.costs[distance],
+                meetings.counts,
+            )
             are_few = counts.sum() <= MOST_LISTED
             for row in np.flatnonzero(costs * counts).tolist():
-                ones, others = (meetings.cells.at(cells[row]).tolist() for cells in (meetings.ones, meetings.others))
+                ones, others = (
+                    meetings.cells.at(cells[row]).tolist()
+                    for cells in (meetings.ones, meetings.others)
+                )
                 if are_few:
                     pairs = combinations(ones, 2) if ones == others else product(ones, others)
                     yield from (Unmet(self.rule, pair, int(costs[row])) for pair in pairs)
                 else:
-                    yield Unmet(self.rule, sorted({*ones, *others}), int(costs[row] * counts[row]), int(counts[row]))
+                    yield Unmet(
+                        self.rule,
+                        sorted({*ones, *others}),
+                        int(costs[row] * counts[row]),
+                        int(counts[row]),
+                    )
 
 
 class Penalty:
-    """Under a spacing, slot s has the label s + 1. Otherwise the first slots have the labels of soft pins."""
+    """Under a spacing, slot s has the label s + 1.
+
+    Otherwise the first slots have the labels of soft pins.
+    """
 
     def __init__(self, encoded: Encoded) -> None:
         self.encoded = encoded
@@ -92,11 +118,16 @@ class Penalty:
         for wish in encoded.wishes:
             if isinstance(wish, Preference):
                 self._add(
-                    Term(wish.name, wish.links.proper(), SAME, isinstance(wish, PreferTogether)), factor // wish.steps
+                    Term(wish.name, wish.links.proper(), SAME, isinstance(wish, PreferTogether)),
+                    factor // wish.steps,
                 )
             elif isinstance(wish, Spacing):
-                self.spacing = np.array([0, *(int(cost * factor) for cost in wish.costs)])[: encoded.most_bins]
-                for rule, links in ((rule, links) for rule in encoded.rules if (links := rule.pairs())):
+                self.spacing = np.array([0, *(int(cost * factor) for cost in wish.costs)])[
+                    : encoded.most_bins
+                ]
+                for rule, links in (
+                    (rule, links) for rule in encoded.rules if (links := rule.pairs())
+                ):
                     self._add(Term(f"spacing of {rule.name}", links, self.spacing), 1)
             elif isinstance(wish, Softened) and isinstance(wish.rule, Pinned):
                 self.pins, self.move_cost = wish.rule, int(wish.weight * factor)
@@ -104,7 +135,9 @@ class Penalty:
             elif isinstance(wish, Softened):
                 self._add(Term(wish.name, wish.pairs() or Links()), int(wish.weight * factor))
         if self.most > MAX_WEIGHT // 4:
-            raise InputError("the wishes' weights make a sum that would overflow 64 bits; round them")
+            raise InputError(
+                "the wishes' weights make a sum that would overflow 64 bits; round them"
+            )
 
     def _add(self, term: Term, weight: int) -> None:
         self.most += term.links.total * weight * int(term.costs.max())
@@ -115,7 +148,11 @@ class Penalty:
         return len(self.spacing) > 0
 
     def _slots_of(self, pins: Pinned) -> Indices:
-        numbers = [int(key_of(name)) - 1 for name in pins.names] if self.is_spaced else range(len(pins.names))
+        numbers = (
+            [int(key_of(name)) - 1 for name in pins.names]
+            if self.is_spaced
+            else range(len(pins.names))
+        )
         return np.array([*numbers, -1])[pins.labels]
 
     @cached_property
@@ -132,29 +169,44 @@ class Penalty:
     @property
     def named(self) -> int:
         """How many slots are not just like any other."""
-        return (self.encoded.most_bins or 0) if self.is_spaced else len(self.pins.names) if self.pins else 0
+        return (
+            (self.encoded.most_bins or 0)
+            if self.is_spaced
+            else len(self.pins.names)
+            if self.pins
+            else 0
+        )
 
     def labels(self, slots: Indices) -> list[Hashable]:
         """Other slots get numbers that are no label yet."""
         names = self.pins.names if self.pins and not self.is_spaced else ()
         taken = set(map(key_of, names))
-        fresh = islice((number for number in count(1) if str(number) not in taken), int(slots.max(initial=0)) + 1)
+        fresh = islice(
+            (number for number in count(1) if str(number) not in taken),
+            int(slots.max(initial=0)) + 1,
+        )
         known = [*names, *fresh]
         return [known[slot] for slot in slots.tolist()]
 
     def slots_named(self, labels: Sequence[Hashable]) -> Indices:
         """-1 for a label that is no slot under a spacing."""
-        known = {key_of(label): slot for slot, label in enumerate(self.labels(np.arange(self.named)))}
+        known = {
+            key_of(label): slot for slot, label in enumerate(self.labels(np.arange(self.named)))
+        }
         others = count(self.named)
         slots = [known.get(key_of(label), -1) for label in labels]
-        return np.array([next(others) if slot < 0 and not self.is_spaced else slot for slot in slots], np.int64)
+        return np.array(
+            [next(others) if slot < 0 and not self.is_spaced else slot for slot in slots], np.int64
+        )
 
     def _joined(self, terms: list[Term]) -> Links:
         return reduce(Links.joined, (term.links for term in terms), Links())
 
     @cached_property
     def apart(self) -> Links:
-        return self._joined([term for term in self.terms if term.costs is SAME and not term.wants_same])
+        return self._joined(
+            [term for term in self.terms if term.costs is SAME and not term.wants_same]
+        )
 
     @cached_property
     def together(self) -> Links:
@@ -167,14 +219,19 @@ class Penalty:
     @cached_property
     def _quick(self) -> tuple[int, Links, Links]:
         same, spaced = self.apart.joined(self.together.times(-1)), self.spaced
-        return self.together.total, same.spelt_out(SPELT_OUT).summed_pairs(), spaced.spelt_out(SPELT_OUT).summed_pairs()
+        return (
+            self.together.total,
+            same.spelt_out(SPELT_OUT).summed_pairs(),
+            spaced.spelt_out(SPELT_OUT).summed_pairs(),
+        )
 
     @property
     def size(self) -> int:
         """A measure of the work of `value`."""
         _, same, spaced = self._quick
         entries = sum(
-            len(links.pairs) + 10 * len(links.sets.members) * bool(len(links.opposed)) for links in (same, spaced)
+            len(links.pairs) + 10 * len(links.sets.members) * bool(len(links.opposed))
+            for links in (same, spaced)
         )
         return self.encoded.size + entries
 
@@ -182,7 +239,11 @@ class Penalty:
         """An item that is left out is in no slot: it has moved, and it is together with nothing."""
         total, same, spaced = self._quick
         total += self.move_cost * int(((self.preferred >= 0) & (self.preferred != slots)).sum())
-        return total + weight_at(same, slots, SAME) + (weight_at(spaced, slots, self.spacing) if spaced else 0)
+        return (
+            total
+            + weight_at(same, slots, SAME)
+            + (weight_at(spaced, slots, self.spacing) if spaced else 0)
+        )
 
     def totals(self, slots: ItemSlots) -> dict[str, int]:
         """For each rule."""
@@ -194,12 +255,21 @@ class Penalty:
 
     def unmet(self, slots: ItemSlots) -> list[Unmet]:
         """The dearest first. Items that meet in several groups of one rule are listed once."""
-        moved = np.flatnonzero((self.preferred >= 0) & (self.preferred != slots) & (self.move_cost > 0)).tolist()
-        moves = (Unmet(Pinned.keyword, [item], self.move_cost, home=int(self.preferred[item])) for item in moved)
+        moved = np.flatnonzero(
+            (self.preferred >= 0) & (self.preferred != slots) & (self.move_cost > 0)
+        ).tolist()
+        moves = (
+            Unmet(Pinned.keyword, [item], self.move_cost, home=int(self.preferred[item]))
+            for item in moved
+        )
         merged: dict[tuple[str, frozenset[int]], Unmet] = {}
         for unmet in (unmet for term in self.terms for unmet in term.unmet(slots)):
             old = merged.get(key := (unmet.rule, frozenset(unmet.items)))
-            merged[key] = old._replace(wishes=old.wishes + unmet.wishes, cost=old.cost + unmet.cost) if old else unmet
+            merged[key] = (
+                old._replace(wishes=old.wishes + unmet.wishes, cost=old.cost + unmet.cost)
+                if old
+                else unmet
+            )
         return sorted([*moves, *merged.values()], key=lambda unmet: -unmet.cost)
 
 
@@ -209,13 +279,19 @@ def matched_slots(
     first_other: int,
     allowed: Callable[[int, int], bool] = lambda bin_, slot: True,
 ) -> Indices:
-    """For each bin a slot that many of its items want, the best matches first, or else one from `first_other` on."""
+    """For each bin a slot that many of its items want, the best matches first, or else one from
+    `first_other` on.
+    """
     wishing = (wanted >= 0) & (assignment >= 0)
-    pairs, counts = np.unique(np.column_stack([assignment, wanted])[wishing], axis=0, return_counts=True)
+    pairs, counts = np.unique(
+        np.column_stack([assignment, wanted])[wishing], axis=0, return_counts=True
+    )
     slots, taken = np.full(int(assignment.max(initial=-1)) + 1, -1), set()
     for bin_, slot in pairs[np.argsort(-counts, kind="stable")].tolist():
         if slots[bin_] < 0 and slot not in taken and allowed(bin_, slot):
             slots[bin_] = slot
             taken.add(slot)
-    slots[slots < 0] = list(islice((slot for slot in count(first_other) if slot not in taken), int((slots < 0).sum())))
+    slots[slots < 0] = list(
+        islice((slot for slot in count(first_other) if slot not in taken), int((slots < 0).sum()))
+    )
     return slots

@@ -72,7 +72,8 @@ class Result:
         work: As `work_limit`, it repeats this run exactly.
         seed: As given to `solve`.
         threads: As given to `solve`.
-        stopped_by: "proof", "target", "gap", "time_limit", "work_limit", "stop", "interrupt" or "exhausted".
+        stopped_by: "proof", "target", "gap", "time_limit", "work_limit", "stop", "interrupt" or
+            "exhausted".
         fixed: Bins fixed by each rule, under "root" and "retriggered".
         trace: A `Progress` for each improvement.
         params: The parameters used.
@@ -96,24 +97,32 @@ class Result:
     _summarise: Callable[["Result", bool], list[str]] = field(repr=False)
     _types: Indices | None = field(default=None, repr=False)
     _slots: Indices | None = field(default=None, repr=False)  # of the bins, where there are wishes
-    _is_least_penalty: bool = field(default=False, repr=False)  # proven, where the penalty is a later aim
+    # Proven, where the penalty is a later aim.
+    _is_least_penalty: bool = field(default=False, repr=False)
     _markup: Callable[["Result"], str] | None = field(default=None, repr=False)
 
     @property
     def status(self) -> str:
-        """One of "optimal" and "feasible". Where the bins are limited and no plan is found, "infeasible" if there
-        is none, and else "unknown"."""
+        """One of "optimal" and "feasible".
+
+        Where the bins are limited and no plan is found, "infeasible" if there is none, and else
+        "unknown".
+        """
         if self.objective is None:
             return "infeasible" if self.lower_bound == math.inf else "unknown"
         return "optimal" if self.objective == self.lower_bound else "feasible"
 
     @cached_property
     def objective(self) -> Any:
-        """The number of bins; with `bin_types` their cost; with `bins` the heaviest load, or the penalty if there
-        are wishes; and where limited bins may leave items out, the value of those. None with no plan."""
+        """The number of bins; with `bin_types` their cost; with `bins` the heaviest load, or the
+        penalty if there are wishes; and where limited bins may leave items out, the value of those.
+        None with no plan.
+        """
         if len(self._assignment) < len(self.instance):
             return None
-        return self._valuation.scale.number(self._valuation.of(Placed(self._assignment, self._types, self._slots)))
+        return self._valuation.scale.number(
+            self._valuation.of(Placed(self._assignment, self._types, self._slots))
+        )
 
     @cached_property
     def _valuation(self) -> Valuation:
@@ -137,9 +146,11 @@ class Result:
 
     @cached_property
     def broken(self) -> list[dict[str, Any]]:
-        """A dict for each unmet wish, the dearest first: its "rule", the "items", their "bins" and the "cost".
+        """A dict for each unmet wish, the dearest first: its "rule", the "items", their "bins" and
+        the "cost".
 
-        A move has "from" and "to" as well. Where a rule has very many, one dict stands for a "count" of them.
+        A move has "from" and "to" as well. Where a rule has very many, one dict stands for a
+        "count" of them.
         """
         return list(map(self._harm.entry, self._harm.unmet)) if self._harm else []
 
@@ -148,7 +159,11 @@ class Result:
         """How far the packing may be above the optimum, as a fraction of the bound."""
         if self.objective is None or (self.objective and not self.lower_bound):
             return math.inf
-        return float(Fraction(self.objective) / Fraction(self.lower_bound) - 1) if self.lower_bound else 0.0
+        return (
+            float(Fraction(self.objective) / Fraction(self.lower_bound) - 1)
+            if self.lower_bound
+            else 0.0
+        )
 
     @property
     def warnings(self) -> Sequence[str]:
@@ -159,7 +174,10 @@ class Result:
     def bins(self) -> list[list[Hashable]]:
         """The ids in each bin."""
         encoded = encoded_of(self.instance)
-        bins = [[encoded.ids[item] for item in items] for items in Lists.grouped(self._assignment).tolist()]
+        bins = [
+            [encoded.ids[item] for item in items]
+            for items in Lists.grouped(self._assignment).tolist()
+        ]
         return LabelledBins(bins, self.labels, self.bin_types) if encoded.has_named_bins else bins
 
     @cached_property
@@ -174,7 +192,11 @@ class Result:
         pins = encoded_of(self.instance).pins
         if self._slots is not None and self._valuation.penalty.named:
             return self._valuation.penalty.labels(self._slots)
-        return pins.bin_labels(self._assignment) if pins and self.num_bins else list(range(1, self.num_bins + 1))
+        return (
+            pins.bin_labels(self._assignment)
+            if pins and self.num_bins
+            else list(range(1, self.num_bins + 1))
+        )
 
     @cached_property
     def bin_types(self) -> list[Hashable] | None:
@@ -186,15 +208,25 @@ class Result:
     def costs(self) -> list[Any] | None:
         """Each bin's cost; None if the instance has no types."""
         fleet = encoded_of(self.instance).fleet
-        return None if fleet is None else [fleet.scale.number(fleet.costs[kind]) for kind in types_of(self).tolist()]
+        return (
+            None
+            if fleet is None
+            else [fleet.scale.number(fleet.costs[kind]) for kind in types_of(self).tolist()]
+        )
 
     @property
     def order(self) -> list[dict[str, Any]]:
-        """For each type that is used, a dict of its "type", the "count" to order, and their "cost" together."""
+        """For each type that is used, a dict of its "type", the "count" to order, and their "cost"
+        together.
+        """
         if (fleet := encoded_of(self.instance).fleet) is None:
             return []
         return [
-            {"type": fleet.names[kind], "count": count, "cost": fleet.scale.number(count * fleet.costs[kind])}
+            {
+                "type": fleet.names[kind],
+                "count": count,
+                "cost": fleet.scale.number(count * fleet.costs[kind]),
+            }
             for kind, count in sorted(Counter(types_of(self).tolist()).items())
         ]
 
@@ -211,8 +243,9 @@ class Result:
 
     @property
     def patterns(self) -> list[dict[str, Any]]:
-        """A dict for each distinct bin, the most repeated first: its "count", the "items" and their "weights", its
-        "load", what is "free" in it, its "type", and the "labels" of all such bins."""
+        """A dict for each distinct bin, the most repeated first: its "count", the "items" and their
+        "weights", its "load", what is "free" in it, its "type", and the "labels" of all such bins.
+        """
         encoded, patterns = encoded_of(self.instance), self._patterns.all
         if not patterns:
             return []
@@ -236,7 +269,9 @@ class Result:
         return self._certify()
 
     def rows(self) -> list[dict[str, Any]]:
-        """A dict for each item, in the instance's order, ready for a frame. Bins go by their `labels`.
+        """A dict for each item, in the instance's order, ready for a frame.
+
+        Bins go by their `labels`.
 
         An item that is left out has None for its bin.
         """
@@ -255,7 +290,9 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         amounts = ("weights", "load", "free")
-        patterns = [pattern | {key: for_json(pattern[key]) for key in amounts} for pattern in self.patterns]
+        patterns = [
+            pattern | {key: for_json(pattern[key]) for key in amounts} for pattern in self.patterns
+        ]
         broken = [entry | {"cost": for_json(entry["cost"])} for entry in self.broken]
         return self._solution() | {"patterns": patterns, "broken": broken}
 
@@ -266,7 +303,10 @@ class Result:
         return {
             "format": SOLUTION_FORMAT,
             "version": encoded.version,
-            **{name: for_json(getattr(self, name)) for name in ("objective", "lower_bound", "certified_bound")},
+            **{
+                name: for_json(getattr(self, name))
+                for name in ("objective", "lower_bound", "certified_bound")
+            },
             **{name: getattr(self, name) for name in names.split()},
             "capacity": for_json(self.instance.capacity),
             "unit": units[0] if encoded.form == "number" else units,
@@ -317,8 +357,17 @@ def _by_heading(encoded: Encoded, alone: str, prefix: str, value: Any) -> dict[s
     if encoded.form == "number":
         return {alone: for_json(value)}
     names = (resource.name for resource in encoded.resources)
-    headings = (f"weight_{name}" if not prefix and name in ("item", "bin") else prefix + name for name in names)
-    return dict(zip(headings, map(for_json, value.values() if encoded.form == "dict" else value), strict=True))
+    headings = (
+        f"weight_{name}" if not prefix and name in ("item", "bin") else prefix + name
+        for name in names
+    )
+    return dict(
+        zip(
+            headings,
+            map(for_json, value.values() if encoded.form == "dict" else value),
+            strict=True,
+        )
+    )
 
 
 def jsonable(value: Any) -> Any:

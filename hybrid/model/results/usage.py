@@ -19,10 +19,18 @@ class Use(NamedTuple):
 
 def bins_text(encoded: Encoded) -> str:
     """To follow "3 bins for 12 items"."""
-    limits = [f"{r.name} {r.scale.text(r.capacity)}".lstrip() for r in encoded.resources if not r.limitless]
+    limits = [
+        f"{r.name} {r.scale.text(r.capacity)}".lstrip()
+        for r in encoded.resources
+        if not r.limitless
+    ]
     text = f" at capacity {', '.join(limits)}" if limits else ""
     if not encoded.has_weights:
-        text = f", at most {encoded.resources[0].capacity} to a bin" if limits and encoded.weights.any() else ""
+        text = (
+            f", at most {encoded.resources[0].capacity} to a bin"
+            if limits and encoded.weights.any()
+            else ""
+        )
     elif len(limits) > MOST_NAMED:
         text = f" with {len(limits)} resources"
     if encoded.fleet is not None:
@@ -50,6 +58,12 @@ def uses(encoded: Encoded, assignment: Indices, types: Indices | None) -> list[U
 
 def usage_text(encoded: Encoded, assignment: Indices, types: Indices | None) -> str:
     """Which of several resources binds; nothing if there is only one."""
-    first, *others = sorted(uses(encoded, assignment, types), key=lambda use: -use.share) or [Use("", 0)]
+    first, *others = sorted(uses(encoded, assignment, types), key=lambda use: -use.share) or [
+        Use("", 0)
+    ]
     rest = ", ".join(f"{use.name} {use.share:.0%}" for use in others[:MOST_NAMED])
-    return printable(f"Binding resource: {first.name}, {first.share:.0%} used; then {rest}.") if others else ""
+    return (
+        printable(f"Binding resource: {first.name}, {first.share:.0%} used; then {rest}.")
+        if others
+        else ""
+    )

@@ -27,7 +27,9 @@ class Placed(NamedTuple):
 
     @property
     def item_slots(self) -> ItemSlots:
-        return ItemSlots(self.assignment if self.slots is None else np.append(self.slots, -1)[self.assignment])
+        return ItemSlots(
+            self.assignment if self.slots is None else np.append(self.slots, -1)[self.assignment]
+        )
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,11 @@ class Valuation:
     def types(self, assignment: Indices) -> Indices | None:
         """The best type for each bin, if bins have types."""
         fleet = self.encoded.fleet
-        return None if fleet is None else fleet.cheapest_types(suitable_types(self.encoded, assignment))
+        return (
+            None
+            if fleet is None
+            else fleet.cheapest_types(suitable_types(self.encoded, assignment))
+        )
 
     def bound(self, value: int) -> Number | float:
         """A lower bound in the user's unit."""
@@ -135,7 +141,10 @@ class LeftOut(Valuation):
     def text(self, value: int) -> str:
         if self.scale == Scale() and (np.abs(self.values) == 1).all():
             return f"{counted(value, 'item')} left out"
-        is_weight = self.scale == self.encoded.resources[0].scale and (self.values == self.encoded.weights[0]).all()
+        is_weight = (
+            self.scale == self.encoded.resources[0].scale
+            and (self.values == self.encoded.weights[0]).all()
+        )
         return f"a {'weight' if is_weight else 'value'} of {self.amount(value)} left out"
 
 
@@ -172,7 +181,10 @@ class Evened(NamedTuple):
 
 
 class HeaviestLoad(Valuation):
-    """With the kerf. Of several resources it is the fullest share of a capacity, and of no weights the head count."""
+    """With the kerf.
+
+    Of several resources it is the fullest share of a capacity, and of no weights the head count.
+    """
 
     name = "heaviest load"
 
@@ -185,7 +197,9 @@ class HeaviestLoad(Valuation):
         """Resources alone, with `rows` the ones that are evened out."""
         encoded = self.encoded
         if self.counts_heads and encoded.items_per_bin is None:  # a cap is the first limit
-            encoded = replace(encoded, limits=[ItemCap(max(1, encoded.size)).limit(encoded.size), *encoded.limits])
+            encoded = replace(
+                encoded, limits=[ItemCap(max(1, encoded.size)).limit(encoded.size), *encoded.limits]
+            )
         return encoded.as_resources()
 
     @cached_property
@@ -206,7 +220,11 @@ class HeaviestLoad(Valuation):
 
     @property
     def scale(self) -> Scale:
-        return Scale(self.no_plan - 1) if self.is_share else self.plain.resources[self.rows[0].row].scale
+        return (
+            Scale(self.no_plan - 1)
+            if self.is_share
+            else self.plain.resources[self.rows[0].row].scale
+        )
 
     @property
     def _target_scale(self) -> Scale:
@@ -221,7 +239,9 @@ class HeaviestLoad(Valuation):
         return self.value_of(loads_of(self.plain, assignment))
 
     def value_of(self, loads: Indices) -> int:
-        return max((int(loads[row].max(initial=cut)) - cut) * worth for row, worth, cut, _ in self.rows)
+        return max(
+            (int(loads[row].max(initial=cut)) - cut) * worth for row, worth, cut, _ in self.rows
+        )
 
     def capacities(self, value: int) -> Indices:
         """Of bins that hold just the loads of at most this value."""
@@ -240,11 +260,16 @@ class HeaviestLoad(Valuation):
 
     def above(self, value: int) -> int:
         """The next value that a load can have."""
-        values = ((((value // worth + cut) // step + 1) * step - cut) * worth for _, worth, cut, step in self.rows)
+        values = (
+            (((value // worth + cut) // step + 1) * step - cut) * worth
+            for _, worth, cut, step in self.rows
+        )
         return min(self.no_plan, *values)
 
     def amount(self, value: int) -> str:
-        return f"{100 * value / self.scale.factor:.5g}%" if self.is_share else self.scale.text(value)
+        return (
+            f"{100 * value / self.scale.factor:.5g}%" if self.is_share else self.scale.text(value)
+        )
 
     def text(self, value: int) -> str:
         if self.counts_heads:
@@ -257,5 +282,11 @@ def valuation_of(encoded: Encoded) -> Valuation:
         return LeftOut(encoded)
     if encoded.wishes and encoded.most_bins is not None:
         return PenaltyValuation(encoded)
-    kind = Cost if encoded.fleet is not None else Valuation if encoded.most_bins is None else HeaviestLoad
+    kind = (
+        Cost
+        if encoded.fleet is not None
+        else Valuation
+        if encoded.most_bins is None
+        else HeaviestLoad
+    )
     return kind(encoded)

@@ -23,23 +23,33 @@ MAX_VIOLATIONS = 1000
 Labels = Sequence[Hashable] | None  # of the bins
 
 
-def verify(instance: Instance, bins: Iterable[Iterable[Hashable]], bin_types: Iterable[Hashable] | None = None) -> None:
+def verify(
+    instance: Instance,
+    bins: Iterable[Iterable[Hashable]],
+    bin_types: Iterable[Hashable] | None = None,
+) -> None:
     """Raise `InvalidPacking`, naming each violation, unless the packing is valid.
 
     Args:
         instance: Whose rules apply.
-        bins: The ids in each bin. Copies repeat their id. With `leave_out`, an item in no bin is left out.
-        bin_types: The name of each bin's type. By default those that a result's bins or a stored plan came with,
-            and failing that any that suit.
+        bins: The ids in each bin. Copies repeat their id. With `leave_out`, an item in no bin is
+            left out.
+        bin_types: The name of each bin's type. By default those that a result's bins or a stored
+            plan came with, and failing that any that suit.
     """
     checked_packing(encoded_of(instance), bins, bin_types)
 
 
 def checked_packing(encoded: Encoded, bins: Any, type_names: Any = None) -> Placed:
-    """A packing by ids, once it is found valid. Messages count bins from 1, or use the labels that `bins` has."""
+    """A packing by ids, once it is found valid.
+
+    Messages count bins from 1, or use the labels that `bins` has.
+    """
     listed = [as_list(items, "each bin") for items in as_list(bins, "the bins")]
     labels = None
-    if isinstance(bins, LabelledBins) and len(bins.labels or bins) == len(bins.types or bins) == len(bins):
+    if isinstance(bins, LabelledBins) and len(bins.labels or bins) == len(
+        bins.types or bins
+    ) == len(bins):
         labels = bins.labels
         type_names = bins.types if type_names is None and encoded.fleet else type_names
     penalty = Penalty(encoded) if encoded.wishes else None
@@ -50,16 +60,26 @@ def checked_packing(encoded: Encoded, bins: Any, type_names: Any = None) -> Plac
     types = _types(encoded, assignment, type_names, len(listed), labels, faults)
     _raise_any(chain(faults, _broken_rules(encoded, assignment, types, labels)))
     used, assignment[assignment >= 0] = np.unique(assignment[assignment >= 0], return_inverse=True)
-    return Placed(assignment, None if types is None else types[used], None if slots is None else slots[used])
+    return Placed(
+        assignment, None if types is None else types[used], None if slots is None else slots[used]
+    )
 
 
 def _slots(penalty: Penalty, assignment: Indices, labels: Labels, faults: list[str]) -> Indices:
-    """Of each bin. Without labels, a bin is taken for the one that many of its items were pinned to."""
+    """Of each bin.
+
+    Without labels, a bin is taken for the one that many of its items were pinned to.
+    """
     if not labels:
         return matched_slots(assignment, penalty.preferred, penalty.named)
     slots, used = penalty.slots_named(labels), np.unique(assignment[assignment >= 0])
-    faults += [f"{bin_name(b, labels)} is no slot from 1 to {penalty.named}" for b in used[slots[used] < 0].tolist()]
-    repeated = (key for key, count in Counter(key_of(labels[b]) for b in used.tolist()).items() if count > 1)
+    faults += [
+        f"{bin_name(b, labels)} is no slot from 1 to {penalty.named}"
+        for b in used[slots[used] < 0].tolist()
+    ]
+    repeated = (
+        key for key, count in Counter(key_of(labels[b]) for b in used.tolist()).items() if count > 1
+    )
     faults += [f"two bins have the label {shown(key)}" for key in repeated]
     return slots
 
@@ -92,12 +112,19 @@ def _raise_any(faults: Iterable[str]) -> None:
 
 
 def _homes(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> dict[int, int]:
-    """For each bin that has one, its pin. This tells apart copies that are pinned to different bins."""
+    """For each bin that has one, its pin.
+
+    This tells apart copies that are pinned to different bins.
+    """
     if encoded.any_pins is None:
         return {}
     if labels:
         pins = {key_of(label): pin for pin, label in enumerate(encoded.any_pins.names)}
-        return {index: pins[key_of(label)] for index, label in enumerate(labels) if key_of(label) in pins}
+        return {
+            index: pins[key_of(label)]
+            for index, label in enumerate(labels)
+            if key_of(label) in pins
+        }
     import networkx
 
     held = [Counter(name for name in names if isinstance(name, Hashable)) for names in bins]
@@ -118,14 +145,19 @@ def _place(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> tuple[Ind
     homes = _homes(encoded, bins, labels)
     housed = set(homes.values())
     pins = encoded.any_pins.labels.tolist() if encoded.any_pins else [-1] * encoded.size
-    unplaced: dict[Hashable, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))  # by id and pin
+    # By id and pin.
+    unplaced: dict[Hashable, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for position in reversed(range(encoded.size)):
-        unplaced[encoded.ids[position]][pins[position] if pins[position] in housed else -1].append(position)
+        unplaced[encoded.ids[position]][pins[position] if pins[position] in housed else -1].append(
+            position
+        )
     assignment, faults, strays = np.full(encoded.size, -1), list[str](), []
     for index, names in enumerate(bins):
         for name in names:
             if not isinstance(name, Hashable) or name not in unplaced:
-                faults.append(f"{bin_name(index, labels)} holds {shown(name)}, which is not an item")
+                faults.append(
+                    f"{bin_name(index, labels)} holds {shown(name)}, which is not an item"
+                )
             elif copies := unplaced[name].get(homes.get(index, -1)) or unplaced[name].get(-1):
                 assignment[copies.pop()] = index
             else:
@@ -134,11 +166,19 @@ def _place(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> tuple[Ind
         if copies := next(filter(None, unplaced[name].values()), None):
             assignment[copies.pop()] = index
         else:
-            faults.insert(at, f"item {shown(name)} is packed once too often, in {bin_name(index, labels)}")
+            faults.insert(
+                at, f"item {shown(name)} is packed once too often, in {bin_name(index, labels)}"
+            )
     missing = np.flatnonzero((assignment < 0) & ~encoded.may_stay_out)
     for name, count in Counter(encoded.ids[position] for position in missing.tolist()).items():
-        subject = f"item {shown(name)} is" if count == 1 else f"{count} copies of item {shown(name)} are"
-        why = ", and must be packed" if encoded.has_limited_bins else ", though the bins are not limited"
+        subject = (
+            f"item {shown(name)} is" if count == 1 else f"{count} copies of item {shown(name)} are"
+        )
+        why = (
+            ", and must be packed"
+            if encoded.has_limited_bins
+            else ", though the bins are not limited"
+        )
         faults.append(f"{subject} in no bin{why if encoded.leave_out else ''}")
     return assignment, faults
 
@@ -163,7 +203,10 @@ def _types(
     if len(names := as_list(names, "the bins' types")) != bins:
         raise InputError(f"there are {counted(len(names), 'type')} for {counted(bins, 'bin')}")
     unknown = [index for index, name in enumerate(names) if key_of(name) not in known]
-    faults += [f"{bin_name(index, labels)} is of the unknown type {shown(names[index])}" for index in unknown]
+    faults += [
+        f"{bin_name(index, labels)} is of the unknown type {shown(names[index])}"
+        for index in unknown
+    ]
     return None if unknown else np.array([known[key_of(name)] for name in names], np.int64)
 
 
@@ -174,10 +217,15 @@ def _too_many_bins(encoded: Encoded, assignment: Indices, types: Indices | None)
     if (fleet := encoded.fleet) is not None and types is not None:
         for kind, count in enumerate(np.bincount(types[used]).tolist()):
             if count > fleet.stock(count)[kind]:
-                yield f"the plan uses {count} of {shown(fleet.names[kind])}, and the stock has {fleet.counts[kind]}"
+                yield (
+                    f"the plan uses {count} of {shown(fleet.names[kind])}, and the stock has "
+                    f"{fleet.counts[kind]}"
+                )
 
 
-def _broken_rules(encoded: Encoded, assignment: Indices, types: Indices | None, labels: Labels) -> Iterator[str]:
+def _broken_rules(
+    encoded: Encoded, assignment: Indices, types: Indices | None, labels: Labels
+) -> Iterator[str]:
     """Each rule is asked as it was stated, so a fault in lowering one shows here."""
     plan, fleet = Plan(encoded.ids, assignment, labels, bins=encoded.most_bins), encoded.fleet
     if fleet is not None and types is not None:
@@ -189,7 +237,10 @@ def _broken_rules(encoded: Encoded, assignment: Indices, types: Indices | None, 
         yield f"{plan.bin(index)} holds {excess.load}, over the capacity of {excess.capacity}"
     if encoded.leave_out and encoded.units is not None:
         for one, other in neighbours(encoded.units, (assignment >= 0).astype(np.int64), same=False):
-            yield f"{plan.name(one)} and {plan.name(other)} belong together, but only {plan.name(other)} is packed"
+            yield (
+                f"{plan.name(one)} and {plan.name(other)} belong together, but only "
+                f"{plan.name(other)} is packed"
+            )
     seen = set()
     for breach in (breach for rule in encoded.rules for breach in rule.breaches(plan)):
         if breach.items not in seen:

@@ -26,7 +26,9 @@ class Allowed(ValuedRule):
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], rows: Rows) -> Self:
         values = rows.values(given[cls.keyword], cls.keyword)
-        return cls.of([] if is_blank(v) else [v] if is_scalar(v) else as_list(v, cls.keyword) for v in values)
+        return cls.of(
+            [] if is_blank(v) else [v] if is_scalar(v) else as_list(v, cls.keyword) for v in values
+        )
 
     @property
     def _lists(self) -> Sequence[tuple[Hashable, ...]]:
@@ -36,11 +38,15 @@ class Allowed(ValuedRule):
         if lowering.type_names is None:
             raise InputError("--allowed names types of bin, so it needs --bin-types")
         types = {key_of(name): kind for kind, name in enumerate(lowering.type_names)}
-        barred = np.zeros((len(types), len(self.names) + 1), bool)  # [type, value], with the blank last
+        # [type, value], with the blank last.
+        barred = np.zeros((len(types), len(self.names) + 1), bool)
         for label in np.unique(self.labels[self.labels >= 0]).tolist():
             for name in (name for name in self._lists[label] if key_of(name) not in types):
                 place = lowering.place(int(np.argmax(self.labels == label)))
-                raise InputError(f"{place}there is no type of bin {shown(name)}{suggestion(name, lowering.type_names)}")
+                raise InputError(
+                    f"{place}there is no type of bin {shown(name)}"
+                    f"{suggestion(name, lowering.type_names)}"
+                )
             barred[:, label] = True
             barred[[types[key_of(name)] for name in self._lists[label]], label] = False
         lowering.barred |= barred[:, self.labels]
@@ -48,10 +54,16 @@ class Allowed(ValuedRule):
     def breaches(self, plan: Plan) -> Iterator[Breach]:
         if plan.types is None:
             return
-        allowed, types = [set(map(key_of, names)) for names in self._lists], list(map(key_of, plan.types))
+        allowed, types = (
+            [set(map(key_of, names)) for names in self._lists],
+            list(map(key_of, plan.types)),
+        )
         for item in np.flatnonzero((self.labels >= 0) & (plan.assignment >= 0)).tolist():
             if types[bin_ := plan.assignment[item]] not in allowed[self.labels[item]]:
-                text = f"{plan.bin(bin_)} is of {shown(plan.types[bin_])}, which {plan.name(item)} may not go in"
+                text = (
+                    f"{plan.bin(bin_)} is of {shown(plan.types[bin_])}, which "
+                    f"{plan.name(item)} may not go in"
+                )
                 yield Breach((item,), text)
 
     def sentence(self) -> str:

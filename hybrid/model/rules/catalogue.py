@@ -25,7 +25,8 @@ from hybrid.model.rules.valued import ValuedRule
 from hybrid.model.rules.wishes import PreferApart, PreferTogether, Spacing
 from hybrid.model.values import Several
 
-COLUMN_RULES: tuple[type[ValuedRule], ...] = (Apart, Together, Unmixed, Spread)  # read from plain columns
+# Read from plain columns.
+COLUMN_RULES: tuple[type[ValuedRule], ...] = (Apart, Together, Unmixed, Spread)
 RULES: tuple[type[Rule], ...] = (
     Listed,
     Groups,
@@ -57,6 +58,12 @@ def rules_of(keywords: Mapping[str, Any], rows: Rows) -> list[Rule]:
 
 def _rules(kind: type[Rule], given: Mapping[str, Any], rows: Rows) -> list[Rule]:
     keywords = [keyword for keyword in (kind.keyword, *kind.further_keywords) if keyword in given]
-    values = (given[keyword] if isinstance(given[keyword], Several) else [given[keyword]] for keyword in keywords)
+    values = (
+        given[keyword] if isinstance(given[keyword], Several) else [given[keyword]]
+        for keyword in keywords
+    )
     with naming(kind.keyword, *kind.further_keywords):
-        return [kind.from_keywords(dict(zip(keywords, own, strict=True)), rows) for own in zip(*values, strict=True)]
+        return [
+            kind.from_keywords(dict(zip(keywords, own, strict=True)), rows)
+            for own in zip(*values, strict=True)
+        ]

@@ -33,13 +33,19 @@ class Categories(ValuedRule):
         if "category" not in given or "incompatible" not in given:
             raise InputError("--category and --incompatible go together; give both or neither")
         values = rows.values(given["category"], "category")
-        named = [name for pair in Converter("incompatible").pairs(given["incompatible"]) for name in pair]
+        named = [
+            name for pair in Converter("incompatible").pairs(given["incompatible"]) for name in pair
+        ]
         labels, numbers = labelled([*values, *named])
         pairs = labels[len(values) :].reshape(-1, 2)
-        return cls(labels[: len(values)], list(numbers), opposed=pairs[(pairs >= 0).all(axis=1)].tolist())
+        return cls(
+            labels[: len(values)], list(numbers), opposed=pairs[(pairs >= 0).all(axis=1)].tolist()
+        )
 
     def given(self, ids: Sequence[Hashable]) -> dict[str, Any]:
-        return super().given(ids) | {"incompatible": [(self.names[a], self.names[b]) for a, b in self.opposed]}
+        return super().given(ids) | {
+            "incompatible": [(self.names[a], self.names[b]) for a, b in self.opposed]
+        }
 
     @property
     def _count(self) -> int:
@@ -71,7 +77,8 @@ class Categories(ValuedRule):
 
     def sentence(self) -> str:
         pairs = [
-            f"{self.names[a]} and {self.names[b]}" for a, b in sorted({tuple(sorted(pair)) for pair in self._pairs})
+            f"{self.names[a]} and {self.names[b]}"
+            for a, b in sorted({tuple(sorted(pair)) for pair in self._pairs})
         ]
         more = f"; and {len(pairs) - MOST_NAMED:,} more pairs" if len(pairs) > MOST_NAMED else ""
         listed = "; ".join(pairs[:MOST_NAMED]) or "none that the items have"
@@ -83,4 +90,6 @@ class Categories(ValuedRule):
     @classmethod
     def from_json(cls, stored: Mapping[str, Any], size: int) -> Self:
         rule = super().from_json(stored, size)
-        return replace(rule, opposed=stored_positions(stored["opposed"], len(rule.names), 2).tolist())
+        return replace(
+            rule, opposed=stored_positions(stored["opposed"], len(rule.names), 2).tolist()
+        )

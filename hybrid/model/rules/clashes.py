@@ -12,7 +12,10 @@ _BATCH = 2**22  # look-ups held in memory at once
 
 
 def clashes(conflicts: Conflicts, assignment: Indices) -> Iterator[Clash]:
-    """At least one clash for each bin and rule that it breaks. A negative `assignment` is in no bin."""
+    """At least one clash for each bin and rule that it breaks.
+
+    A negative `assignment` is in no bin.
+    """
     one, other = conflicts.pairs.T
     for row in np.flatnonzero(assignment[one] == assignment[other]):
         if one[row] != other[row] and assignment[one[row]] >= 0:
@@ -31,7 +34,11 @@ def _set_clashes(conflicts: Conflicts, assignment: Indices) -> Iterator[Clash]:
     items = sets.members[placed][order]
     # A cell is one set's share of one bin. Its first and last item differ unless it has only one.
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-    cells, first, last = keys[order[starts]], items[starts], items[np.append(starts[1:], len(keys)) - 1]
+    cells, first, last = (
+        keys[order[starts]],
+        items[starts],
+        items[np.append(starts[1:], len(keys)) - 1],
+    )
     cells_of = Lists.grouped(cells // span, sets.length)
     opposed = conflicts.opposed.astype(np.int64)
     flip = cells_of.sizes[opposed[:, 0]] > cells_of.sizes[opposed[:, 1]]

@@ -20,17 +20,18 @@ def as_pairs(pairs: ArrayLike = ()) -> Pairs:
 class Conflicts:
     """Two different items conflict if they are a pair, or belong to two opposed sets.
 
-    A set opposed to itself is a group: all against all. Repeats are harmless, and no item conflicts with
-    itself. No set lists an item twice.
+    A set opposed to itself is a group: all against all. Repeats are harmless, and no item conflicts
+    with itself. No set lists an item twice.
 
-    `windows` adds no conflicts. It says that the sets keep apart any two items whose windows overlap, which
-    algorithms can use.
+    `windows` adds no conflicts. It says that the sets keep apart any two items whose windows
+    overlap, which algorithms can use.
     """
 
     pairs: Pairs = field(default_factory=as_pairs)
     sets: Lists = field(default_factory=lambda: Lists.of([]))
     opposed: Pairs = field(default_factory=as_pairs)
-    windows: Indices | None = None  # [start or end, item], from 0; both are -1 for an item with none
+    # [start or end, item], from 0; both are -1 for an item with none.
+    windows: Indices | None = None
 
     def with_pairs(self, pairs: ArrayLike) -> "Conflicts":
         return replace(self, pairs=np.concatenate([self.pairs, as_pairs(pairs)]))
@@ -41,18 +42,29 @@ class Conflicts:
         return replace(self, sets=joined, opposed=np.concatenate([self.opposed, shifted]))
 
     def with_windows(self, windows: Indices) -> "Conflicts":
-        """By their starts, the later items that one overlaps are a range, which is a few blocks of a segment tree."""
+        """By their starts, the later items that one overlaps are a range, which is a few blocks of
+        a segment tree.
+        """
         items = np.flatnonzero(windows[0] >= 0)
         items = items[np.argsort(windows[0, items], kind="stable")]
-        starts, ends = np.arange(len(items)) + 1, np.searchsorted(windows[0, items], windows[1, items])
+        starts, ends = (
+            np.arange(len(items)) + 1,
+            np.searchsorted(windows[0, items], windows[1, items]),
+        )
         sets, opposed, level = self.sets, [self.opposed], 0
         while (starts < ends).any():
             left, right = (starts < ends) & (starts % 2 == 1), (starts < ends) & (ends % 2 == 1)
-            blocks, block_of = np.unique(np.concatenate([starts[left], ends[right] - 1]), return_inverse=True)
-            facing = Lists.grouped(block_of, len(blocks), np.concatenate([items[left], items[right]]))
+            blocks, block_of = np.unique(
+                np.concatenate([starts[left], ends[right] - 1]), return_inverse=True
+            )
+            facing = Lists.grouped(
+                block_of, len(blocks), np.concatenate([items[left], items[right]])
+            )
             sizes = np.full(len(blocks), 1 << level)
             inside = Lists.sized(sizes, items[ranges(blocks << level, sizes)])
-            opposed.append(as_pairs(sets.length + np.arange(len(blocks))[:, None] + [0, len(blocks)]))
+            opposed.append(
+                as_pairs(sets.length + np.arange(len(blocks))[:, None] + [0, len(blocks)])
+            )
             sets = sets.joined(facing.joined(inside))
             starts, ends, level = (starts + 1) // 2, ends // 2, level + 1
         return Conflicts(self.pairs, sets, np.concatenate(opposed), windows)
@@ -87,16 +99,23 @@ class Conflicts:
         single, several = (counts == 1).all(axis=1), counts.prod(axis=1) > 1
         rows, opposed = np.unique(self.pairs[several].ravel(), return_inverse=True)
         plain = Conflicts(
-            as_pairs(copies.members[copies.starts[self.pairs[single]]]), self.sets.copied(items), self.opposed
+            as_pairs(copies.members[copies.starts[self.pairs[single]]]),
+            self.sets.copied(items),
+            self.opposed,
         )
         return plain.with_sets(copies.take(rows.astype(np.int64)), opposed)
 
     def expanded(self) -> Indices:
-        """Every conflict once, as sorted rows (low, high). Only for output: this is what sets avoid."""
+        """Every conflict once, as sorted rows (low, high).
+
+        Only for output: this is what sets avoid.
+        """
         left, right = self.opposed.T.astype(np.int64)
         sizes = self.sets.sizes
         if (sizes[left] * sizes[right].astype(float)).sum() > MAX_PAIRS:
-            raise InputError(f"written as pairs, these conflicts are more than the limit of {MAX_PAIRS:,}")
+            raise InputError(
+                f"written as pairs, these conflicts are more than the limit of {MAX_PAIRS:,}"
+            )
         ones = self.sets.take(left)
         facing = right[ones.owners]
         others = self.sets.members[ranges(self.sets.starts[facing], sizes[facing])]

@@ -1,14 +1,14 @@
 """Lower the limits on how many items of a set a bin holds.
 
 - At most one is a group.
-- At most k copies of one item: they are labelled 1 to k in turn, and equal labels conflict. The copies of any valid
-  packing, listed bin by bin, can be labelled so.
+- At most k copies of one item: they are labelled 1 to k in turn, and equal labels conflict. The
+  copies of any valid packing, listed bin by bin, can be labelled so.
 - At most k of other items is a resource, in which each of them weighs 1.
-- Between l and h of c items in each of N bins: N·h - c weightless helpers fill every bin up to h, and at most h - l of
-  them go in one.
+- Between l and h of c items in each of N bins: N·h - c weightless helpers fill every bin up to h,
+  and at most h - l of them go in one.
 
-Where that would take too many resources or helpers, the limit is left out, and labels as for copies make a stricter
-instance. Bounds then come from the looser instance, and packings from either.
+Where that would take too many resources or helpers, the limit is left out, and labels as for copies
+make a stricter instance. Bounds then come from the looser instance, and packings from either.
 """
 
 from collections.abc import Callable, Hashable, Sequence
@@ -43,8 +43,12 @@ def _helpers_for(count: Count, bins: int) -> int:
     return bins * count.most - size if count.least > max(0, size - (bins - 1) * count.most) else 0
 
 
-def _stricter_groups(count: Count, stated_most: int, bins: int, weights: Indices, units: Indices) -> list[Indices]:
-    """A group as large as the number of bins gives each bin an item. Such groups are dealt out in turn.
+def _stricter_groups(
+    count: Count, stated_most: int, bins: int, weights: Indices, units: Indices
+) -> list[Indices]:
+    """A group as large as the number of bins gives each bin an item.
+
+    Such groups are dealt out in turn.
 
     The items beyond them come from the light end, since they go on top of a bin's share.
     """
@@ -55,42 +59,67 @@ def _stricter_groups(count: Count, stated_most: int, bins: int, weights: Indices
     places = np.linspace(0, min(2 * beyond, len(order)), beyond, endpoint=False).astype(np.int64)
     full, rest = np.delete(order, places), order[places]
     has_most = stated_most < len(order)
-    return [*full.reshape(bins, count.least).T, *(_in_turn(rest, count.most - count.least) if has_most else ())]
+    return [
+        *full.reshape(bins, count.least).T,
+        *(_in_turn(rest, count.most - count.least) if has_most else ()),
+    ]
 
 
-def _check_ties(count: Count, units: Indices, ids: Sequence[Hashable], place: Callable[[int], str], most: int) -> None:
+def _check_ties(
+    count: Count, units: Indices, ids: Sequence[Hashable], place: Callable[[int], str], most: int
+) -> None:
     distinct, sizes = np.unique(units[count.members], return_counts=True)
     if sizes.max() > most:
         items = count.members[units[count.members] == distinct[sizes.argmax()]].tolist()
         names = listing([ids[item] for item in items])
         raise InputError(
-            f"{place(items[0])}{names} must share a bin, but {count.flag} allows only {most} of them in one"
+            f"{place(items[0])}{names} must share a bin, but {count.flag} allows only {most} of "
+            "them in one"
         )
 
 
-def lower_counts(lowering: Lowering, ids: Sequence[Hashable], weights: Indices, most_items: int) -> LoweredCounts:
+def lower_counts(
+    lowering: Lowering, ids: Sequence[Hashable], weights: Indices, most_items: int
+) -> LoweredCounts:
     """`weights` are those of one resource, and no bin has room for more than `most_items`."""
     size, bins = lowering.size, lowering.bins or 0
-    is_tied = np.any([np.full(size, False), *(labels >= 0 for labels in lowering.ties)], axis=0) | lowering.singled_out
+    is_tied = (
+        np.any([np.full(size, False), *(labels >= 0 for labels in lowering.ties)], axis=0)
+        | lowering.singled_out
+    )
     units = np.arange(size) if (tied := lowering.units()) is None else tied
     groups, others = list[Indices](), list[tuple[Count, int]]()
     for stated in lowering.counts:
         members = stated.members
-        most = min(stated.most, max(most_items, stated.least), len(members) - (bins - 1) * stated.least)
+        most = min(
+            stated.most, max(most_items, stated.least), len(members) - (bins - 1) * stated.least
+        )
         count = stated._replace(most=most)
         if count.flag and tied is not None:
-            _check_ties(count, units, ids, lowering.place, min(stated.most, len(members) - (bins - 1) * stated.least))
+            _check_ties(
+                count,
+                units,
+                ids,
+                lowering.place,
+                min(stated.most, len(members) - (bins - 1) * stated.least),
+            )
         if _helpers_for(count, bins):
             others.append((count, stated.most))
         elif most >= min(len(members), most_items) and most >= stated.least:
             continue
-        elif most == 1 or (not is_tied[members].any() and len({ids[item] for item in members.tolist()}) == 1):
+        elif most == 1 or (
+            not is_tied[members].any() and len({ids[item] for item in members.tolist()}) == 1
+        ):
             groups += _in_turn(members, most)
         else:
             others.append((count, stated.most))
     others.sort(key=lambda other: -len(other[0].members) / other[0].most)
     are_few = len(others) <= MOST_RESOURCES // (1 + any(count.least for count, _ in others))
-    kept = len(others) if are_few or (len(others) * size <= SMALL_TABLE and len(others) < size) else TIGHTEST
+    kept = (
+        len(others)
+        if are_few or (len(others) * size <= SMALL_TABLE and len(others) < size)
+        else TIGHTEST
+    )
     limits, helpers, stricter = list[Limit](), list[tuple[int, int]](), list[Indices]()
     spare = max(FEW_HELPERS, size // 2)
     for number, (count, stated_most) in enumerate(others):

@@ -11,7 +11,15 @@ from hybrid.model.errors import counted
 from hybrid.model.rules.compact import Conflicts
 from hybrid.model.rules.links import Links
 from hybrid.model.rules.rows import Rows
-from hybrid.model.rules.rule import Breach, Colouring, Lowering, Plan, Rule, stored_positions, titled
+from hybrid.model.rules.rule import (
+    Breach,
+    Colouring,
+    Lowering,
+    Plan,
+    Rule,
+    stored_positions,
+    titled,
+)
 from hybrid.model.rules.valued import neighbours
 from hybrid.model.values import hashable, is_blank, is_frame
 
@@ -27,15 +35,22 @@ class Groups(Rule):
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], rows: Rows) -> Self:
         stated = rows.converter(cls.keyword).groups(given[cls.keyword])
-        groups = {name: [row for id_ in ids for row in rows.of(id_, cls.keyword)] for name, ids in stated.items()}
+        groups = {
+            name: [row for id_ in ids for row in rows.of(id_, cls.keyword)]
+            for name, ids in stated.items()
+        }
         if is_frame(given[cls.keyword]):  # a row with a blank group names an item that is in none
             groups = {name: members for name, members in groups.items() if not is_blank(name)}
         return cls(Lists.of(list(groups.values())).distinct(), list(groups))
 
     def given(self, ids: Sequence[Hashable]) -> dict[str, Any]:
-        lists = (list(dict.fromkeys(ids[item] for item in items)) for items in self.members.tolist())
+        lists = (
+            list(dict.fromkeys(ids[item] for item in items)) for items in self.members.tolist()
+        )
         is_named = len(set(self.names)) == len(self.names)
-        return {self.keyword: dict(zip(self.names, lists, strict=True)) if is_named else list(lists)}
+        return {
+            self.keyword: dict(zip(self.names, lists, strict=True)) if is_named else list(lists)
+        }
 
     def at(self, items: Indices) -> Self:
         return replace(self, members=self.members.copied(items))
@@ -60,7 +75,10 @@ class Groups(Rule):
         return titled(self.keyword, self.title)
 
     def sentence(self) -> str:
-        return f"Items of one {self.title or 'group'} never share a bin ({counted(len(self.names), 'group')})."
+        return (
+            f"Items of one {self.title or 'group'} never share a bin "
+            f"({counted(len(self.names), 'group')})."
+        )
 
     def colouring(self, size: int) -> Colouring | None:
         """Only groups that do not overlap give each item one value."""
@@ -75,4 +93,6 @@ class Groups(Rule):
     @classmethod
     def from_json(cls, stored: Mapping[str, Any], size: int) -> Self:
         names = [hashable(name) for name, _ in zip(stored["names"], stored["members"], strict=True)]
-        return cls(stored_positions(stored["members"], size).distinct(), names, str(stored["title"]))
+        return cls(
+            stored_positions(stored["members"], size).distinct(), names, str(stored["title"])
+        )

@@ -45,7 +45,10 @@ class ItemCap(Rule):
     def breaches(self, plan: Plan) -> Iterator[Breach]:
         counts = np.bincount(plan.assignment[plan.assignment >= 0])
         for bin_ in np.flatnonzero(counts > self.most).tolist():
-            text = f"{plan.bin(bin_)} holds {counts[bin_]} items, over the capacity of {counted(self.most, 'item')}"
+            text = (
+                f"{plan.bin(bin_)} holds {counts[bin_]} items, over the capacity of "
+                f"{counted(self.most, 'item')}"
+            )
             yield Breach(tuple(np.flatnonzero(plan.assignment == bin_).tolist()), text)
 
     def sentence(self) -> str:

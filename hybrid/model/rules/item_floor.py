@@ -39,9 +39,14 @@ class ItemFloor(Rule):
     def lower(self, lowering: Lowering) -> None:
         bins, size = lowering.fixed_bins(self.keyword), lowering.size
         if bins * self.least > size:
-            needed = f"{counted(bins, 'bin')} of at least {self.least} take {counted(bins * self.least, 'item')}"
+            needed = (
+                f"{counted(bins, 'bin')} of at least {self.least} take "
+                f"{counted(bins * self.least, 'item')}"
+            )
             raise InputError(f"{needed}, and there are {size}; lower --bins or --min-items-per-bin")
-        lowering.counts.append(Count("all items", np.arange(size), size, self.least, "--min-items-per-bin"))
+        lowering.counts.append(
+            Count("all items", np.arange(size), size, self.least, "--min-items-per-bin")
+        )
 
     def breaches(self, plan: Plan) -> Iterator[Breach]:
         if plan.bins is None:
@@ -51,7 +56,9 @@ class ItemFloor(Rule):
             text = f"{plan.bin(bin_)} holds {counted(counts[bin_], 'item')}, and needs {self.least}"
             yield Breach(tuple(np.flatnonzero(plan.assignment == bin_).tolist()), text)
         if (used := np.count_nonzero(counts)) < plan.bins:
-            yield Breach((), f"the plan fills {used} of the {plan.bins} bins, and each needs {self.least}")
+            yield Breach(
+                (), f"the plan fills {used} of the {plan.bins} bins, and each needs {self.least}"
+            )
 
     def sentence(self) -> str:
         return f"Each bin holds at least {counted(self.least, 'item')}."

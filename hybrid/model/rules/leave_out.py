@@ -39,23 +39,40 @@ class LeaveOut(Rule):
         values = given[cls.keyword]
         if values is True:
             return cls()
-        return cls.of(rows.values(values, cls.keyword), lambda row: ("leave_out: ", rows.ids[row]), rows.quantities)
+        return cls.of(
+            rows.values(values, cls.keyword),
+            lambda row: ("leave_out: ", rows.ids[row]),
+            rows.quantities,
+        )
 
     def given(self, ids: Sequence[Hashable]) -> dict[str, Any]:
         if self.values is None:
             return {self.keyword: True}
         pairs = zip(ids, self.values.tolist(), strict=True)
-        return {self.keyword: {name: None if value == MUST else self.scale.number(value) for name, value in pairs}}
+        return {
+            self.keyword: {
+                name: None if value == MUST else self.scale.number(value) for name, value in pairs
+            }
+        }
 
     def at(self, items: Indices) -> Self:
-        return self if self.values is None else replace(self, values=np.append(self.values, MUST)[items])
+        return (
+            self
+            if self.values is None
+            else replace(self, values=np.append(self.values, MUST)[items])
+        )
 
     def lower(self, lowering: Lowering) -> None:
         if self.values is not None and sum(self.values.tolist()) > MAX_WEIGHT:
-            raise InputError("the values make a sum that would overflow 64 bits; round them, or use a larger unit")
+            raise InputError(
+                "the values make a sum that would overflow 64 bits; round them, or use a larger "
+                "unit"
+            )
         if self.scale.rounded:
             step = f"{1 / self.scale.factor:.3g}"
-            lowering.notes.append(Note("rounding", "", f"the values are rounded down to multiples of {step}"))
+            lowering.notes.append(
+                Note("rounding", "", f"the values are rounded down to multiples of {step}")
+            )
 
     def breaches(self, plan: Plan) -> Iterator[Breach]:
         """The verifier itself names an item that is in no bin and must be."""

@@ -16,10 +16,11 @@ def _none() -> Indices:
 
 @dataclass(frozen=True)
 class Links:
-    """The weight between two items is the sum over the pairs, and over the opposed sets, that have them both.
+    """The weight between two items is the sum over the pairs, and over the opposed sets, that have
+    them both.
 
-    A set opposed to itself links each two of its entries once. Repeats count. Items that become one stay linked to
-    each other, as a pair of that item with itself.
+    A set opposed to itself links each two of its entries once. Repeats count. Items that become one
+    stay linked to each other, as a pair of that item with itself.
     """
 
     pairs: Pairs = field(default_factory=as_pairs)
@@ -31,13 +32,21 @@ class Links:
     @classmethod
     def of(cls, conflicts: Conflicts, weight: int = 1) -> "Links":
         pairs, opposed = conflicts.pairs, conflicts.opposed
-        return cls(pairs, np.full(len(pairs), weight), conflicts.sets, opposed, np.full(len(opposed), weight))
+        return cls(
+            pairs,
+            np.full(len(pairs), weight),
+            conflicts.sets,
+            opposed,
+            np.full(len(opposed), weight),
+        )
 
     def __bool__(self) -> bool:
         return bool(len(self.pairs) or len(self.opposed))
 
     def times(self, factor: int) -> "Links":
-        return replace(self, pair_weights=factor * self.pair_weights, set_weights=factor * self.set_weights)
+        return replace(
+            self, pair_weights=factor * self.pair_weights, set_weights=factor * self.set_weights
+        )
 
     def at_least(self, weight: int) -> Conflicts:
         """The links that weigh so much, as conflicts."""
@@ -61,7 +70,11 @@ class Links:
         pairs = np.sort(self.pairs, axis=1).astype(np.int64)
         keys, index = np.unique(pairs[:, 0] << 32 | pairs[:, 1], return_inverse=True)
         weights = summed(self.pair_weights[None], index, len(keys))[0]
-        return replace(self, pairs=as_pairs(np.column_stack([keys >> 32, keys & 0xFFFFFFFF])), pair_weights=weights)
+        return replace(
+            self,
+            pairs=as_pairs(np.column_stack([keys >> 32, keys & 0xFFFFFFFF])),
+            pair_weights=weights,
+        )
 
     def copied(self, items: Indices) -> "Links":
         """Item i is a copy of items[i]. An item that is paired with itself links its copies."""
@@ -70,9 +83,17 @@ class Links:
         single, several = (counts == 1).all(axis=1), counts.prod(axis=1) > 1
         rows, opposed = np.unique(self.pairs[several].ravel(), return_inverse=True)
         pairs = as_pairs(copies.members[copies.starts[self.pairs[single]]])
-        kept = Links(pairs, self.pair_weights[single], self.sets.copied(items), self.opposed, self.set_weights)
+        kept = Links(
+            pairs,
+            self.pair_weights[single],
+            self.sets.copied(items),
+            self.opposed,
+            self.set_weights,
+        )
         sets = copies.take(rows.astype(np.int64))
-        return kept.joined(Links(sets=sets, opposed=as_pairs(opposed), set_weights=self.pair_weights[several]))
+        return kept.joined(
+            Links(sets=sets, opposed=as_pairs(opposed), set_weights=self.pair_weights[several])
+        )
 
     def proper(self) -> "Links":
         """Without the pairs of an item with itself."""
@@ -92,10 +113,18 @@ class Links:
         """Item i becomes names[i], or is dropped where that is negative."""
         pairs, sets = names[self.pairs], self.sets.renamed(names)
         kept, met = (pairs >= 0).all(axis=1), (sets.sizes[self.opposed] > 0).all(axis=1)
-        return Links(as_pairs(pairs[kept]), self.pair_weights[kept], sets, self.opposed[met], self.set_weights[met])
+        return Links(
+            as_pairs(pairs[kept]),
+            self.pair_weights[kept],
+            sets,
+            self.opposed[met],
+            self.set_weights[met],
+        )
 
     def by_id(self, ids: Sequence[Hashable]) -> list[tuple[Hashable, Hashable, int]]:
-        """The pairs and weights that would make these links again. An id paired with itself links its copies.
+        """The pairs and weights that would make these links again.
+
+        An id paired with itself links its copies.
 
         Rows with one id are linked alike, so the first two of them tell all.
         """
@@ -113,19 +142,26 @@ class Links:
         return listed
 
     def spelt_out(self, most: float) -> "Links":
-        """The same weights, with pairs in place of the opposed sets that make at most so many for each member."""
+        """The same weights, with pairs in place of the opposed sets that make at most so many for
+        each member.
+        """
         sizes = self.sets.sizes[self.opposed]
         small = sizes.prod(axis=1) <= most * np.maximum(sizes.sum(axis=1), 1)
         left, right = self.opposed[small].T.astype(np.int64)
-        ones = ranges(self.sets.starts[left], self.sets.sizes[left])  # as positions among the members
+        # As positions among the members.
+        ones = ranges(self.sets.starts[left], self.sets.sizes[left])
         row = np.repeat(np.arange(len(left)), self.sets.sizes[left])
         firsts = np.where((left == right)[row], ones + 1, self.sets.starts[right][row])
         counts = self.sets.starts[right + 1][row] - firsts
-        pairs = self.sets.members[np.column_stack([np.repeat(ones, counts), ranges(firsts, counts)])]
+        pairs = self.sets.members[
+            np.column_stack([np.repeat(ones, counts), ranges(firsts, counts)])
+        ]
         return replace(
             self,
             pairs=np.concatenate([self.pairs, as_pairs(pairs)]),
-            pair_weights=np.concatenate([self.pair_weights, np.repeat(self.set_weights[small][row], counts)]),
+            pair_weights=np.concatenate(
+                [self.pair_weights, np.repeat(self.set_weights[small][row], counts)]
+            ),
             opposed=self.opposed[~small],
             set_weights=self.set_weights[~small],
         )

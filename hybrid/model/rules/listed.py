@@ -41,8 +41,15 @@ class Listed(Rule):
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], rows: Rows) -> Self:
         pairs, size = given[cls.keyword], len(rows.ids)
-        numeric = isinstance(pairs, np.ndarray) and pairs.dtype.kind in "iu" and pairs.shape[1:] == (2,)
-        if numeric and size > 2 and rows.ids == range(size) and ((pairs >= 0) & (pairs < size)).all():
+        numeric = (
+            isinstance(pairs, np.ndarray) and pairs.dtype.kind in "iu" and pairs.shape[1:] == (2,)
+        )
+        if (
+            numeric
+            and size > 2
+            and rows.ids == range(size)
+            and ((pairs >= 0) & (pairs < size)).all()
+        ):
             return cls.of(pairs)
         named = rows.converter(cls.keyword).pairs(pairs)
         return cls.between((rows.of(a, cls.keyword), rows.of(b, cls.keyword)) for a, b in named)
@@ -89,5 +96,8 @@ class Listed(Rule):
     @classmethod
     def from_json(cls, stored: Mapping[str, Any], size: int) -> Self:
         sets = stored_positions(stored["sets"], size)
-        pairs, opposed = stored_positions(stored["pairs"], size, 2), stored_positions(stored["opposed"], sets.length, 2)
+        pairs, opposed = (
+            stored_positions(stored["pairs"], size, 2),
+            stored_positions(stored["opposed"], sets.length, 2),
+        )
         return cls(Conflicts().with_pairs(pairs.members).with_sets(sets, opposed.members))

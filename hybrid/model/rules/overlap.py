@@ -10,7 +10,17 @@ import numpy as np
 
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.errors import InputError, shown, with_flags
-from hybrid.model.numbers.moments import CLOCK, DAY, WEEK, WEEKLY, Moment, as_kept, date_order, moment_of, spelt
+from hybrid.model.numbers.moments import (
+    CLOCK,
+    DAY,
+    WEEK,
+    WEEKLY,
+    Moment,
+    as_kept,
+    date_order,
+    moment_of,
+    spelt,
+)
 from hybrid.model.rules.compact import Conflicts
 from hybrid.model.rules.links import Links
 from hybrid.model.rules.rows import Rows
@@ -45,14 +55,21 @@ class _Timeline:
         if moment is None:
             if is_blank(cell):
                 return NEVER
-            moment = self._read[type(cell), cell] = moment_of(cell, self.order)._replace(written=cell)
+            moment = self._read[type(cell), cell] = moment_of(cell, self.order)._replace(
+                written=cell
+            )
         self.kind = self.kind or moment.kind
         if moment.kind != self.kind:
-            raise InputError(f"{shown(_kept(moment))} is {moment.kind}, and the first start is {self.kind}")
+            raise InputError(
+                f"{shown(_kept(moment))} is {moment.kind}, and the first start is {self.kind}"
+            )
         return moment
 
     def add(self, window: Window) -> None:
-        """An end at midnight closes the day. A week repeats, so a window that passes its end goes on at its start."""
+        """An end at midnight closes the day.
+
+        A week repeats, so a window that passes its end goes on at its start.
+        """
         item, start, end, track = window
         first, last = self.read(start), self.read(end)
         if first is NEVER:
@@ -70,20 +87,25 @@ class _Timeline:
         if first.value >= last.value:
             cure = "; past midnight, give dates too or count on as in 30:00" * (self.kind == CLOCK)
             raise InputError(
-                f"it ends at {shown(_kept(last))}, which is not after its start {shown(_kept(first))}{cure}"
+                f"it ends at {shown(_kept(last))}, which is not after its start "
+                f"{shown(_kept(first))}{cure}"
             )
         self.owners.append(item)
         self.tracks.append(track)
         self.ends += first, last
 
     def rising(self) -> tuple[Indices, Indices]:
-        """The position of each of `ends` among the distinct moments, by track and time, and the first of each."""
+        """The position of each of `ends` among the distinct moments, by track and time, and the
+        first of each.
+        """
         numbers = {track: number for number, track in enumerate(dict.fromkeys(self.tracks))}
         values = [moment.value for moment in self.ends]
         exact = np.array(values, np.int64 if _are_small(values) else object)
         ranks = np.unique(exact, return_inverse=True)[1]
         tracks = np.array([numbers[track] for track in self.tracks], np.int64).repeat(2)
-        _, firsts, positions = np.unique(tracks * len(ranks) + ranks, return_index=True, return_inverse=True)
+        _, firsts, positions = np.unique(
+            tracks * len(ranks) + ranks, return_index=True, return_inverse=True
+        )
         return positions, firsts
 
 
@@ -97,18 +119,29 @@ def _kept(moment: Moment) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Overlap(Rule):
-    windows: Indices  # [start or end, window], as positions among the moments; -1 for an item with no window
-    moments: Sequence[Any]  # in rising order on each track, as the user wrote them; None ends an open window
+    # [start or end, window], as positions among the moments; -1 for an item with no window.
+    windows: Indices
+    # In rising order on each track, as the user wrote them; None ends an open window.
+    moments: Sequence[Any]
     places: Sequence[float]  # of the moments on a timeline, with the tracks side by side
-    owners: Indices | None = None  # each window's item, if some item has several; else window i is that of item i
+    # Each window's item, if some item has several; else window i is that of item i.
+    owners: Indices | None = None
     tracks: Sequence[Hashable] | None = None  # of the moments
 
     keyword = "overlap"
 
     @classmethod
-    def of(cls, size: int, windows: Sequence[Window], place: Callable[[int], str], order: str | None = None) -> Self:
+    def of(
+        cls,
+        size: int,
+        windows: Sequence[Window],
+        place: Callable[[int], str],
+        order: str | None = None,
+    ) -> Self:
         """`place` names an item at the start of a message."""
-        timeline = _Timeline(order or date_order({cell: 0 for w in windows for cell in w[1:3] if type(cell) is str}))
+        timeline = _Timeline(
+            order or date_order({cell: 0 for w in windows for cell in w[1:3] if type(cell) is str})
+        )
         for window in windows:
             try:
                 timeline.add(window)
@@ -122,7 +155,9 @@ class Overlap(Rule):
         return replace(rule, tracks=tracks if {*tracks} - {None} else None)._simplest(size)
 
     def _simplest(self, size: int) -> Self:
-        """Windows of one item that overlap become one, and where no item has several they go by item."""
+        """Windows of one item that overlap become one, and where no item has several they go by
+        item.
+        """
         assert self.owners is not None
         if np.bincount(self.owners).max(initial=0) <= 1:
             windows = np.full((2, size), -1)
@@ -134,7 +169,9 @@ class Overlap(Rule):
         reach = np.maximum.accumulate(ends)
         firsts = np.flatnonzero(starts >= np.append(0, reach[:-1]))
         merged = np.stack([starts[firsts], reach[np.append(firsts[1:], len(order)) - 1]])
-        return replace(self, windows=merged - owners[firsts] * len(self.moments), owners=owners[firsts])
+        return replace(
+            self, windows=merged - owners[firsts] * len(self.moments), owners=owners[firsts]
+        )
 
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], rows: Rows) -> Self:
@@ -142,7 +179,11 @@ class Overlap(Rule):
             return f"overlap: item {shown(rows.ids[item])}: "
 
         values = enumerate(rows.values(given[cls.keyword], cls.keyword))
-        return cls.of(len(rows.ids), [w for item, value in values for w in _windows(item, value, place)], place)
+        return cls.of(
+            len(rows.ids),
+            [w for item, value in values for w in _windows(item, value, place)],
+            place,
+        )
 
     def listed(self, items: Iterable[int] | None = None) -> Iterator[tuple[int, int, int]]:
         """Each window's item, start and end: of all, or of these items."""
@@ -158,7 +199,11 @@ class Overlap(Rule):
         for item, start, end in self.listed():
             track = () if self.tracks is None else (self.tracks[start],)
             windows.setdefault(ids[item], {})[self.moments[start], self.moments[end], *track] = None
-        return {self.keyword: {name: [*own] if len(own) > 1 else next(iter(own)) for name, own in windows.items()}}
+        return {
+            self.keyword: {
+                name: [*own] if len(own) > 1 else next(iter(own)) for name, own in windows.items()
+            }
+        }
 
     def at(self, items: Indices) -> Self:
         if self.owners is None:
@@ -182,7 +227,9 @@ class Overlap(Rule):
         return links if self.owners is None else links.renamed(self.owners)
 
     def breaches(self, plan: Plan) -> Iterator[Breach]:
-        """If any two windows of a bin overlap, then so do two that are next to each other by their starts."""
+        """If any two windows of a bin overlap, then so do two that are next to each other by their
+        starts.
+        """
         starts, ends = self.windows
         owners = np.arange(len(starts)) if self.owners is None else self.owners
         bins = plan.assignment[owners]
@@ -194,7 +241,10 @@ class Overlap(Rule):
         return self.meetings(plan, dict.fromkeys(pairs))
 
     def sentence(self) -> str:
-        return f"Items whose times overlap{' on one track' * (self.tracks is not None)} never share a bin."
+        return (
+            f"Items whose times overlap{' on one track' * (self.tracks is not None)} never "
+            "share a bin."
+        )
 
     @property
     def version(self) -> int:
@@ -211,16 +261,25 @@ class Overlap(Rule):
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any], size: int) -> Self:
-        places = [float(place) for place, _ in zip(stored["places"], stored["moments"], strict=True)]
+        places = [
+            float(place) for place, _ in zip(stored["places"], stored["moments"], strict=True)
+        ]
         owners = stored_positions([stored["owners"]], size).members if "owners" in stored else None
         count, least = (size, -1) if owners is None else (len(owners), 0)
-        starts, ends = windows = stored_positions(stored["windows"], len(places), count, least).members.reshape(
-            2, count
-        )
+        starts, ends = windows = stored_positions(
+            stored["windows"], len(places), count, least
+        ).members.reshape(2, count)
         if ((starts >= ends) & (ends >= 0) | ((starts < 0) != (ends < 0))).any():
             raise ValueError("a window does not end after it starts")
-        tracks = [hashable(t) for t, _ in zip(stored["tracks"], places, strict=True)] if "tracks" in stored else None
-        moments = [Fraction(*moment) if isinstance(moment, list) else moment for moment in stored["moments"]]
+        tracks = (
+            [hashable(t) for t, _ in zip(stored["tracks"], places, strict=True)]
+            if "tracks" in stored
+            else None
+        )
+        moments = [
+            Fraction(*moment) if isinstance(moment, list) else moment
+            for moment in stored["moments"]
+        ]
         rule = cls(windows, moments, places, owners, tracks)
         return rule if owners is None else rule._simplest(size)
 
@@ -238,7 +297,10 @@ def _places(moments: Sequence[Moment], tracks: Sequence[Hashable]) -> list[float
     finite = values[np.isfinite(values)] if moments else np.zeros(1)
     span = np.ptp(finite) * (1 + OPEN_SHARE) or 1.0
     numbers = {track: number for number, track in enumerate(dict.fromkeys(tracks))}
-    return (np.minimum(values, finite.min() + span) + span * np.array([numbers[track] for track in tracks])).tolist()
+    return (
+        np.minimum(values, finite.min() + span)
+        + span * np.array([numbers[track] for track in tracks])
+    ).tolist()
 
 
 def _windows(item: int, value: Any, place: Callable[[int], str]) -> Iterator[Window]:
@@ -247,10 +309,16 @@ def _windows(item: int, value: Any, place: Callable[[int], str]) -> Iterator[Win
         value = value.left, value.right
     if is_scalar(value) and is_blank(value):
         return
-    parts = [] if is_scalar(value) or isinstance(value, Mapping | set | frozenset) else as_list(value, "overlap")
+    parts = (
+        []
+        if is_scalar(value) or isinstance(value, Mapping | set | frozenset)
+        else as_list(value, "overlap")
+    )
     if parts and not any(map(is_scalar, parts)):
         yield from (window for part in parts for window in _windows(item, part, place))
     elif len(parts) not in (2, 3) or not all(map(is_scalar, parts[:2])):
         raise InputError(f"{place(item).removesuffix(': ')} needs a start and an end")
     elif not (is_blank(parts[0]) and is_blank(parts[1])):
-        yield Window(item, parts[0], parts[1], *(None if is_blank(track) else track for track in parts[2:]))
+        yield Window(
+            item, parts[0], parts[1], *(None if is_blank(track) else track for track in parts[2:])
+        )

@@ -25,29 +25,43 @@ class Pinned(Together):
     @classmethod
     def of(cls, values: Iterable[Hashable]) -> Self:
         """Labels that are numbers come first and in order, and the others as they appear."""
-        listed = [int(value) if isinstance(value, float) and value.is_integer() else value for value in values]
+        listed = [
+            int(value) if isinstance(value, float) and value.is_integer() else value
+            for value in values
+        ]
         keys = [None if is_blank(value) else key_of(value) for value in listed]
         spelling = dict(zip(reversed(keys), reversed(listed), strict=True))
         known = [key for key in dict.fromkeys(keys) if key is not None]
         known.sort(key=lambda key: (0, len(key), key) if key.isdecimal() else (1, 0, ""))
         numbers: dict[str | None, int] = {key: number for number, key in enumerate(known)}
-        return cls(np.array([numbers.get(key, -1) for key in keys], np.int64), [spelling[key] for key in known])
+        return cls(
+            np.array([numbers.get(key, -1) for key in keys], np.int64),
+            [spelling[key] for key in known],
+        )
 
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], rows: Rows) -> Self:
         return cls.of(rows.values(given[cls.keyword], cls.keyword))
 
     def lower(self, lowering: Lowering) -> None:
-        """A label's items are tied, and one item of each label conflicts with one of every other."""
+        """A label's items are tied, and one item of each label conflicts with one of every
+        other.
+        """
         super().lower(lowering)
         labels, firsts = np.unique(self.labels, return_index=True)
-        lowering.conflicts = lowering.conflicts.with_groups(Lists.of([firsts[labels >= 0].tolist()]))
+        lowering.conflicts = lowering.conflicts.with_groups(
+            Lists.of([firsts[labels >= 0].tolist()])
+        )
         types = {key_of(name): kind for kind, name in enumerate(lowering.type_names or ())}
         for number, label in enumerate(self.names):
             if (kind := types.get(key_of(label))) is not None:
                 lowering.barred[np.ix_(np.arange(len(types)) != kind, self.labels == number)] = True
                 lowering.notes.append(
-                    Note("stock", "", "a pinned bin whose label is the name of a type of bin is of that type")
+                    Note(
+                        "stock",
+                        "",
+                        "a pinned bin whose label is the name of a type of bin is of that type",
+                    )
                 )
 
     def breaches(self, plan: Plan) -> Iterator[Breach]:
@@ -58,8 +72,15 @@ class Pinned(Together):
             subject = f"{plan.name(item)} is pinned to {shown(self.names[label])}"
             if plan.labels and keys[label] != key_of(plan.labels[bin_]):
                 yield Breach((item,), f"{subject} but is in {plan.bin(bin_)}")
-            elif plan.types and keys[label] in plan.known_types and keys[label] != key_of(plan.types[bin_]):
-                yield Breach((item,), f"{subject}, which is a type, but its bin is of {shown(plan.types[bin_])}")
+            elif (
+                plan.types
+                and keys[label] in plan.known_types
+                and keys[label] != key_of(plan.types[bin_])
+            ):
+                yield Breach(
+                    (item,),
+                    f"{subject}, which is a type, but its bin is of {shown(plan.types[bin_])}",
+                )
         yield from self.meetings(plan, neighbours(plan.assignment, self.labels, same=False))
         yield from super().breaches(plan)
 
@@ -76,4 +97,7 @@ class Pinned(Together):
         """A bin with no pinned item gets a number that is no label yet."""
         taken = set(map(key_of, self.names))
         free = (number for number in count(1) if str(number) not in taken)
-        return [next(free) if label < 0 else self.names[label] for label in self.of_bins(assignment).tolist()]
+        return [
+            next(free) if label < 0 else self.names[label]
+            for label in self.of_bins(assignment).tolist()
+        ]

@@ -34,7 +34,9 @@ class Rows:
         """True equals 1 in Python, but a mask is no list of ids."""
         try:
             rows = self._rows[name]
-            if not isinstance(name, bool | np.bool_) or isinstance(self.ids[rows[0]], bool | np.bool_):
+            if not isinstance(name, bool | np.bool_) or isinstance(
+                self.ids[rows[0]], bool | np.bool_
+            ):
                 return rows
         except (KeyError, TypeError):
             pass
@@ -51,15 +53,23 @@ class Rows:
                     listed[row] = value
             return listed
         if (isinstance(values, Set) and len(values) > 1) or is_graph(values) or is_sparse(values):
-            raise InputError(f"{what} takes a value for each item, in a list or a dict, not a {type(values).__name__}")
+            raise InputError(
+                f"{what} takes a value for each item, in a list or a dict, not a "
+                f"{type(values).__name__}"
+            )
         listed = as_list(values, what)
         if len(listed) != len(self.ids):
             raise InputError(f"{what} has {len(listed)} values for {len(self.ids)} items")
         return listed
 
     def _of_frame(self, frame: Any) -> Any:
-        """Its rows go by its index if that holds ids, and by position if the index or the ids only count rows."""
-        rows, index = [row[0] if len(row) == 1 else row for row in frame_rows(frame)], index_of(frame)
+        """Its rows go by its index if that holds ids, and by position if the index or the ids only
+        count rows.
+        """
+        rows, index = (
+            [row[0] if len(row) == 1 else row for row in frame_rows(frame)],
+            index_of(frame),
+        )
         if index is None or not any(label in self._rows for label in index):
             return rows
         counts_rows = isinstance(self.ids, range) or index == list(range(len(index)))

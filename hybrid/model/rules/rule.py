@@ -25,7 +25,10 @@ class Limit(NamedTuple):
 
 
 class Count(NamedTuple):
-    """Each bin holds between so many of some items. A least number holds for all of a fixed number of bins."""
+    """Each bin holds between so many of some items.
+
+    A least number holds for all of a fixed number of bins.
+    """
 
     name: str
     members: Indices
@@ -49,9 +52,11 @@ class Lowering:
     notes: list[Note] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.barred: NDArray[np.bool_] = np.zeros((len(self.type_names or ()), self.size), bool)  # [type, item]
+        # [type, item].
+        self.barred: NDArray[np.bool_] = np.zeros((len(self.type_names or ()), self.size), bool)
 
-        self.singled_out = np.zeros(self.size, bool)  # items that a rule tells from their copies, other than by a tie
+        # Items that a rule tells from their copies, other than by a tie.
+        self.singled_out = np.zeros(self.size, bool)
 
     def fixed_bins(self, keyword: str) -> int:
         if self.bins is None:
@@ -106,7 +111,8 @@ class Rule(ABC):
     keyword: ClassVar[str]  # of `Instance` and `read`, and its kind in JSON
     further_keywords: ClassVar[tuple[str, ...]] = ()
     ties_items: ClassVar[bool] = False  # it keeps some items in one bin
-    is_basic: ClassVar[bool] = True  # conflicts, ties, types and a cap can say it, as every stored format can
+    # Conflicts, ties, types and a cap can say it, as every stored format can.
+    is_basic: ClassVar[bool] = True
     needs_all_items: ClassVar[bool] = False  # its lowering assumes that none is left out
 
     @classmethod
@@ -120,7 +126,9 @@ class Rule(ABC):
 
     @abstractmethod
     def at(self, items: Indices) -> Self:
-        """The rule for other items, of which item i is a copy of items[i], or is under no rule where that is -1."""
+        """The rule for other items, of which item i is a copy of items[i], or is under no rule
+        where that is -1.
+        """
 
     @abstractmethod
     def lower(self, lowering: Lowering) -> None:
@@ -128,7 +136,10 @@ class Rule(ABC):
 
     @abstractmethod
     def breaches(self, plan: Plan) -> Iterator[Breach]:
-        """At least one if the plan breaks the rule as stated. The verifier asks this, and never the lowering."""
+        """At least one if the plan breaks the rule as stated.
+
+        The verifier asks this, and never the lowering.
+        """
 
     @abstractmethod
     def sentence(self) -> str:
@@ -158,7 +169,10 @@ class Rule(ABC):
         return self.keyword
 
     def pairs(self) -> Links | None:
-        """For a rule of conflicts, how often it keeps each two items apart. Wishes count them so."""
+        """For a rule of conflicts, how often it keeps each two items apart.
+
+        Wishes count them so.
+        """
         return None
 
     def colouring(self, size: int) -> Colouring | None:
@@ -168,7 +182,10 @@ class Rule(ABC):
         """Breaches for pairs of items that share a bin and may not."""
         rule = "" if self.name == "conflicts" else f" ({self.name})"
         for a, b in map(sorted, pairs):
-            yield Breach((a, b), f"{plan.bin_of(a)} holds {plan.name(a)} and {plan.name(b)}, which conflict{rule}")
+            yield Breach(
+                (a, b),
+                f"{plan.bin_of(a)} holds {plan.name(a)} and {plan.name(b)}, which conflict{rule}",
+            )
 
 
 def stored_positions(rows: Any, limit: int, width: int | None = None, least: int = 0) -> Lists:

@@ -23,7 +23,17 @@ from hybrid.model.rules.wishes import Wish, number_of, weight_of
 from hybrid.model.values import Several, as_list
 
 SOFT_RULES: tuple[type[Rule], ...] = (Listed, Groups, Apart, Unmixed, Categories, Overlap, Pinned)
-SOFT_NAMES = ("conflicts", "avoid", "groups", "apart", "unmixed", "category", "incompatible", "overlap", "pinned")
+SOFT_NAMES = (
+    "conflicts",
+    "avoid",
+    "groups",
+    "apart",
+    "unmixed",
+    "category",
+    "incompatible",
+    "overlap",
+    "pinned",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,13 +74,20 @@ class Softened(Wish):
 
     def sentence(self) -> str:
         each = "item that is moved" if isinstance(self.rule, Pinned) else "pair that meets"
-        return f"A wish, at a cost of {plain(number_of(self.weight))} for each {each}: {self.rule.sentence()}"
+        return (
+            f"A wish, at a cost of {plain(number_of(self.weight))} for each {each}: "
+            f"{self.rule.sentence()}"
+        )
 
     def colouring(self, size: int) -> Colouring | None:
         return self.rule.colouring(size)
 
     def to_json(self) -> dict[str, Any]:
-        return {"weight": plain(number_of(self.weight)), "of": self.rule.keyword, "rule": self.rule.to_json()}
+        return {
+            "weight": plain(number_of(self.weight)),
+            "of": self.rule.keyword,
+            "rule": self.rule.to_json(),
+        }
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any], size: int) -> Self:
@@ -83,12 +100,19 @@ def as_stated(rule: Rule) -> Rule:
 
 
 def soft_given(rules: Sequence[Rule]) -> dict[str, Any]:
-    """The argument `soft`. Where rules of one kind differ, each has its weight, or None if it is hard."""
+    """The argument `soft`.
+
+    Where rules of one kind differ, each has its weight, or None if it is hard.
+    """
     weights: dict[str, list[Any]] = {}
     for rule in rules:
         weight = number_of(rule.weight) if isinstance(rule, Softened) else None
         weights.setdefault(as_stated(rule).keyword, []).append(weight)
-    return {name: own[0] if len(set(own)) == 1 else Several(own) for name, own in weights.items() if {*own} != {None}}
+    return {
+        name: own[0] if len(set(own)) == 1 else Several(own)
+        for name, own in weights.items()
+        if {*own} != {None}
+    }
 
 
 def _weights(stated: Any, name: Any) -> Any:
@@ -114,18 +138,31 @@ def _names(rule: Rule) -> set[str]:
     return {rule.flag_name, *rule.further_keywords, getattr(rule, "title", "")} - {""}
 
 
-def softened(rules: Sequence[Rule], weights: Mapping[str, Any], keywords: Sequence[str]) -> list[Rule]:
-    """The rules, with those that `weights` names as wishes. `keywords` are all that an instance has."""
+def softened(
+    rules: Sequence[Rule], weights: Mapping[str, Any], keywords: Sequence[str]
+) -> list[Rule]:
+    """The rules, with those that `weights` names as wishes.
+
+    `keywords` are all that an instance has.
+    """
     result = list(rules)
     for name, weight in weights.items():
         key = name.removeprefix("--").replace("-", "_")
         named = [at for at, rule in enumerate(rules) if {key, name} & _names(as_stated(rule))]
         named = [at for at in named if isinstance(as_stated(rules[at]), SOFT_RULES)]
         if not named and key in SOFT_NAMES:
-            raise InputError(f"--soft names {shown(name)}, and there is no such rule; give {flag_of(key)} too")
+            raise InputError(
+                f"--soft names {shown(name)}, and there is no such rule; give {flag_of(key)} too"
+            )
         if not named:
             known = "" if key in keywords else suggestion(name, SOFT_NAMES)
-            raise InputError(f"{shown(name)} cannot be a wish; --soft takes {', '.join(SOFT_NAMES)}{known}")
-        for at, own in zip(named, weight if isinstance(weight, Several) else repeat(weight), strict=False):
-            result[at] = as_stated(rules[at]) if own is None else Softened(as_stated(rules[at]), own)
+            raise InputError(
+                f"{shown(name)} cannot be a wish; --soft takes {', '.join(SOFT_NAMES)}{known}"
+            )
+        for at, own in zip(
+            named, weight if isinstance(weight, Several) else repeat(weight), strict=False
+        ):
+            result[at] = (
+                as_stated(rules[at]) if own is None else Softened(as_stated(rules[at]), own)
+            )
     return result

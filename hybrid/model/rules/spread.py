@@ -21,7 +21,9 @@ class Spread(ValuedRule):
         for label, size in enumerate(sets.sizes.tolist()):
             if size > 1:
                 most, least = -(-size // bins), size // bins
-                lowering.counts.append(Count(self._value(label), sets.at(label), most, least, "--spread"))
+                lowering.counts.append(
+                    Count(self._value(label), sets.at(label), most, least, "--spread")
+                )
 
     def _value(self, label: int) -> str:
         return f"{self.title} {shown(self.names[label])}".lstrip()
@@ -33,6 +35,9 @@ class Spread(ValuedRule):
             own = counts[held]
             least = int(own.min()) if len(held) >= (plan.bins or 0) else 0
             if held and own.max() > least + 1:
-                fullest = f"{plan.bin(bins[held[int(own.argmax())]])} holds {own.max()} of {self._value(label)}"
+                fullest = (
+                    f"{plan.bin(bins[held[int(own.argmax())]])} holds {own.max()} of "
+                    f"{self._value(label)}"
+                )
                 emptiest = plan.bin(bins[held[int(own.argmin())]]) if least else "another bin"
                 yield Breach(tuple(sets.at(label).tolist()), f"{fullest}, and {emptiest} {least}")

@@ -19,4 +19,6 @@ class Together(ValuedRule):
     def breaches(self, plan: Plan) -> Iterator[Breach]:
         for a, b in map(sorted, neighbours(self.labels, plan.assignment, same=False)):
             places = f"{plan.bin_of(a)} and {plan.bin_of(b)}"
-            yield Breach((a, b), f"{plan.name(a)} and {plan.name(b)} belong together but are in {places}")
+            yield Breach(
+                (a, b), f"{plan.name(a)} and {plan.name(b)} belong together but are in {places}"
+            )

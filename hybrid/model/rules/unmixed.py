@@ -20,7 +20,10 @@ class Unmixed(ValuedRule):
     dash_is_blank = False
 
     def lower(self, lowering: Lowering) -> None:
-        """Each value is opposed to every other. Of many values, any two differ in some bit, which takes few sets."""
+        """Each value is opposed to every other.
+
+        Of many values, any two differ in some bit, which takes few sets.
+        """
         labels, count = self.labels, len(self.names)
         if count <= MOST_OPPOSED_VALUES:
             opposed = np.column_stack(np.triu_indices(count, 1))
@@ -35,7 +38,9 @@ class Unmixed(ValuedRule):
         conflicts = Conflicts()
         for bit in range(max(0, len(self.names) - 1).bit_length()):
             halves = 2 * (1 + ((len(self.names) - 1) >> bit + 1))
-            conflicts = conflicts.with_sets(Lists.grouped(self.labels >> bit, halves), np.arange(halves))
+            conflicts = conflicts.with_sets(
+                Lists.grouped(self.labels >> bit, halves), np.arange(halves)
+            )
         return Links.of(conflicts)
 
     def breaches(self, plan: Plan) -> Iterator[Breach]:

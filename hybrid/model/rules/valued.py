@@ -21,7 +21,8 @@ class ValuedRule(Rule):
 
     wording: ClassVar[str]  # the sentence, with a place for the title
     rank: ClassVar[int | None] = None  # among the rules that can colour a plan
-    dash_is_blank: ClassVar[bool] = True  # in a table, where it would tie rows that have nothing in common
+    # In a table, where it would tie rows that have nothing in common.
+    dash_is_blank: ClassVar[bool] = True
 
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], rows: Rows) -> Self:
@@ -32,7 +33,9 @@ class ValuedRule(Rule):
         """By id; but for each copy in turn, if the copies of an item differ."""
         values = [None if label < 0 else self.names[label] for label in self.labels.tolist()]
         by_id = dict(zip(ids, values, strict=True))
-        if len(by_id) < len(ids) and any(by_id[name] != value for name, value in zip(ids, values, strict=True)):
+        if len(by_id) < len(ids) and any(
+            by_id[name] != value for name, value in zip(ids, values, strict=True)
+        ):
             return {self.keyword: values}
         return {self.keyword: {name: value for name, value in by_id.items() if value is not None}}
 
@@ -51,7 +54,11 @@ class ValuedRule(Rule):
         return f"{self.wording.format(self.shown_title)} ({counted(len(self.names), 'value')})."
 
     def colouring(self, size: int) -> Colouring | None:
-        return None if self.rank is None else Colouring(self.rank, self.shown_title, self.labels, self.names)
+        return (
+            None
+            if self.rank is None
+            else Colouring(self.rank, self.shown_title, self.labels, self.names)
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {"title": self.title, "values": list(self.names), "of_item": self.labels.tolist()}
@@ -60,16 +67,22 @@ class ValuedRule(Rule):
     def from_json(cls, stored: Mapping[str, Any], size: int) -> Self:
         names = list(map(hashable, stored["values"]))
         return cls(
-            stored_positions([stored["of_item"]], len(names), size, least=-1).members, names, str(stored["title"])
+            stored_positions([stored["of_item"]], len(names), size, least=-1).members,
+            names,
+            str(stored["title"]),
         )
 
 
 def neighbours(first: Indices, second: Indices, *, same: bool) -> Iterator[tuple[int, int]]:
-    """Pairs of items that agree in `first`, and agree or differ in `second`. There is one if any two items do so.
+    """Pairs of items that agree in `first`, and agree or differ in `second`.
+
+    There is one if any two items do so.
 
     Items at -1 in either are left out.
     """
     items = np.flatnonzero((first >= 0) & (second >= 0))
     items = items[np.lexsort((second[items], first[items]))]
-    for at in np.flatnonzero((np.diff(first[items]) == 0) & ((np.diff(second[items]) == 0) == same)).tolist():
+    for at in np.flatnonzero(
+        (np.diff(first[items]) == 0) & ((np.diff(second[items]) == 0) == same)
+    ).tolist():
         yield int(items[at]), int(items[at + 1])

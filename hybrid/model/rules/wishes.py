@@ -48,7 +48,9 @@ class Wish(Rule):
         """Its weights are whole numbers of steps of one over this."""
 
     def lower(self, lowering: Lowering) -> None:
-        """Copies that are alike under the rules are alike under a wish too, unless it says otherwise."""
+        """Copies that are alike under the rules are alike under a wish too, unless it says
+        otherwise.
+        """
 
     def breaches(self, plan: Plan) -> Iterator[Breach]:
         return iter(())
@@ -70,7 +72,9 @@ class Preference(Wish):
             pairs += own
             weights += [weight] * len(own)
         steps = math.lcm(*{weight.denominator for weight in weights})
-        whole = np.array([weight.numerator * (steps // weight.denominator) for weight in weights], np.int64)
+        whole = np.array(
+            [weight.numerator * (steps // weight.denominator) for weight in weights], np.int64
+        )
         return cls(Links(as_pairs(pairs), whole), steps)
 
     @classmethod
@@ -82,7 +86,11 @@ class Preference(Wish):
         return cls.between(sides)
 
     def given(self, ids: Sequence[Hashable]) -> dict[str, Any]:
-        return {self.keyword: [(a, b, simplest(weight, self.steps)) for a, b, weight in self.links.by_id(ids)]}
+        return {
+            self.keyword: [
+                (a, b, simplest(weight, self.steps)) for a, b, weight in self.links.by_id(ids)
+            ]
+        }
 
     def at(self, items: Indices) -> Self:
         return replace(self, links=self.links.copied(items))
@@ -96,7 +104,10 @@ class Preference(Wish):
         return self.keyword.replace("_", " ")
 
     def sentence(self) -> str:
-        return f"Some pairs {self.wording} ({counted(len(self.links.pairs) + len(self.links.opposed), 'pair')})."
+        return (
+            f"Some pairs {self.wording} "
+            f"({counted(len(self.links.pairs) + len(self.links.opposed), 'pair')})."
+        )
 
     def to_json(self) -> dict[str, Any]:
         links = self.links
@@ -107,11 +118,15 @@ class Preference(Wish):
     @classmethod
     def from_json(cls, stored: Mapping[str, Any], size: int) -> Self:
         links = Links.of(Listed.from_json(stored, size).conflicts)
-        weights = stored_positions([stored["weights"]], MAX_WEIGHT, len(links.pairs) + len(links.opposed)).members
+        weights = stored_positions(
+            [stored["weights"]], MAX_WEIGHT, len(links.pairs) + len(links.opposed)
+        ).members
         pair_weights, set_weights = np.split(weights, [len(links.pairs)])
         if type(stored["steps"]) is not int or stored["steps"] < 1 or FINEST % stored["steps"]:
             raise ValueError("the steps of the weights are out of range")
-        return cls(replace(links, pair_weights=pair_weights, set_weights=set_weights), stored["steps"])
+        return cls(
+            replace(links, pair_weights=pair_weights, set_weights=set_weights), stored["steps"]
+        )
 
 
 class PreferApart(Preference):
@@ -134,9 +149,13 @@ class Spacing(Wish):
 
     @classmethod
     def of(cls, costs: Any) -> Self:
-        listed = costs.split(",") if isinstance(costs, str) else [costs] if is_scalar(costs) else costs
+        listed = (
+            costs.split(",") if isinstance(costs, str) else [costs] if is_scalar(costs) else costs
+        )
         if not (listed := as_list(listed, "--spacing")):
-            raise InputError("--spacing takes the costs at a distance of 1, 2 and so on, such as 16,8,4,2,1")
+            raise InputError(
+                "--spacing takes the costs at a distance of 1, 2 and so on, such as 16,8,4,2,1"
+            )
         return cls([weight_of(cost, "each cost of --spacing") for cost in listed])
 
     @classmethod
@@ -159,7 +178,10 @@ class Spacing(Wish):
 
     def sentence(self) -> str:
         costs = ", ".join(plain(number_of(cost)) for cost in self.costs)
-        return f"The bins are slots in order. Two items in conflict cost {costs} at a distance of 1, 2 and so on."
+        return (
+            f"The bins are slots in order. Two items in conflict cost {costs} at a distance of "
+            "1, 2 and so on."
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {"costs": [plain(number_of(cost)) for cost in self.costs]}

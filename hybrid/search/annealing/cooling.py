@@ -1,4 +1,7 @@
-"""One run of annealing from hot to cold. The fines for overflow and clashes rise while there are any."""
+"""One run of annealing from hot to cold.
+
+The fines for overflow and clashes rise while there are any.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -43,7 +46,9 @@ class Cooling:
         clash: float,
         rng: np.random.Generator,
     ) -> None:
-        """`multipliers` are the least fines for a unit of overflow in each resource, and `clash` is that for a clash."""
+        """`multipliers` are the least fines for a unit of overflow in each resource, and `clash` is
+        that for a clash.
+        """
         self.slots = slots
         self.stages_without_a_plan = 0  # at the end of the run
         self.unit = tables.divisor
@@ -70,13 +75,20 @@ class Cooling:
     def step(self, heat: Heat, floor: int, length: int) -> None:
         anneal(self.slots, heat, floor, int(self.slots.totals[WORK]) + length)
 
-    def run(self, hot: float, cold: float, length: int, on_record: Callable[[Ints], int], wanted: int) -> Task:
-        """`on_record` gets better plans and returns the work of that. The run ends once it has saved `wanted`."""
+    def run(
+        self, hot: float, cold: float, length: int, on_record: Callable[[Ints], int], wanted: int
+    ) -> Task:
+        """`on_record` gets better plans and returns the work of that.
+
+        The run ends once it has saved `wanted`.
+        """
         slots, totals = self.slots, self.slots.totals
         floor = int(totals[COST]) - wanted if self.unit == 1 else -(2**62)
         count = max(LEAST_STAGES, length // LONGEST_SLICE)
         offered, due = int(totals[RECORD]), 0
-        for number, temperature in enumerate(np.geomspace(hot / self.unit, cold / self.unit, count).tolist(), 1):
+        for number, temperature in enumerate(
+            np.geomspace(hot / self.unit, cold / self.unit, count).tolist(), 1
+        ):
             before, offering = int(totals[WORK]), 0
             self.step(self.heat._replace(temperature=temperature), floor, length // count)
             has_faults = totals[CLASHES] or totals[OVERFULL]

@@ -1,4 +1,6 @@
-"""A fixed number of slots and what it costs to stand in each, and the annealing kernels' tables for them."""
+"""A fixed number of slots and what it costs to stand in each, and the annealing kernels' tables for
+them.
+"""
 
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -13,7 +15,8 @@ from hybrid.model.arrays import Flags, Lists, summed
 from hybrid.model.rules.compact import Conflicts
 from hybrid.model.rules.links import Links
 
-SPELT_OUT = 12  # pairs for each member, up to which opposed sets become pairs, whose table is quicker to read
+# Pairs for each member, up to which opposed sets become pairs, whose table is quicker to read.
+SPELT_OUT = 12
 LARGEST_COST = 2**29  # in a table of 32 bits
 
 
@@ -24,10 +27,12 @@ class Layout:
     barred: Flags  # [type, item]
     types: Ints  # of the slots
     conflicts: Conflicts
-    own_costs: IntTable  # [item, slot or cost; entry]: what an item costs in a slot, whoever else is there
+    # [item, slot or cost; entry]: what an item costs in a slot, whoever else is there.
+    own_costs: IntTable
     links: Links = field(default_factory=Links)  # what two items cost in one slot
     outside: int = -1  # the slot of the items that are left out
-    spaced: Links = field(default_factory=Links)  # what two items cost, times the spacing at their distance
+    # What two items cost, times the spacing at their distance.
+    spaced: Links = field(default_factory=Links)
     spacing: Ints = field(default_factory=lambda: ints(0))
 
     @property
@@ -36,8 +41,13 @@ class Layout:
 
     def within(self, items: Ints, slots: Ints) -> "Layout":
         """Some of the slots, with items that are in them. They have no order."""
-        local, local_slots = positions(items, self.size), np.append(positions(slots, len(self.types)), -1)
-        own = np.stack([local[self.own_costs[0]], local_slots[self.own_costs[1]], self.own_costs[2]])
+        local, local_slots = (
+            positions(items, self.size),
+            np.append(positions(slots, len(self.types)), -1),
+        )
+        own = np.stack(
+            [local[self.own_costs[0]], local_slots[self.own_costs[1]], self.own_costs[2]]
+        )
         return replace(
             self,
             weights=self.weights[:, items],
@@ -55,7 +65,9 @@ def slots_for(types: Ints, of_slots: Ints) -> Ints:
     """A slot of its type for each bin. The slots are in order of type, and there are enough."""
     bins = Lists.grouped(types)
     slots = ints(len(types))
-    slots[bins.members] = np.searchsorted(of_slots, bins.owners) + np.arange(len(types)) - bins.starts[bins.owners]
+    slots[bins.members] = (
+        np.searchsorted(of_slots, bins.owners) + np.arange(len(types)) - bins.starts[bins.owners]
+    )
     return slots
 
 
@@ -81,43 +93,74 @@ class Deltas(NamedTuple):
         (one, other), weights = links.pairs[proper].T.astype(np.int64), links.pair_weights[proper]
         used, opposed = np.unique(links.opposed.ravel(), return_inverse=True)
         sets, (left, right) = links.sets.take(used.astype(np.int64)), opposed.reshape(-1, 2).T
-        pushing, pushed = np.append(left, right[left != right]), np.append(right, left[left != right])
-        set_weights, members = np.append(links.set_weights, links.set_weights[left != right]), sets.take(pushing)
+        pushing, pushed = (
+            np.append(left, right[left != right]),
+            np.append(right, left[left != right]),
+        )
+        set_weights, members = (
+            np.append(links.set_weights, links.set_weights[left != right]),
+            sets.take(pushing),
+        )
         height = size + len(used)
-        items, rows = np.concatenate([one, other, members.members]), [other, one, size + pushed[members.owners]]
+        items, rows = (
+            np.concatenate([one, other, members.members]),
+            [other, one, size + pushed[members.owners]],
+        )
         keys, strengths = _summed(
-            items * height + np.concatenate(rows), np.concatenate([weights, weights, set_weights[members.owners]])
+            items * height + np.concatenate(rows),
+            np.concatenate([weights, weights, set_weights[members.owners]]),
         )
         read = sets.members * height + size + sets.owners
         at = np.searchsorted(keys, read)
-        own = summed((np.append(strengths, 0)[at] * (np.append(keys, -1)[at] == read))[None], sets.members, size)[0]
+        own = summed(
+            (np.append(strengths, 0)[at] * (np.append(keys, -1)[at] == read))[None],
+            sets.members,
+            size,
+        )[0]
         lists = Lists.sized(np.bincount(keys // height, minlength=size), keys % height)
-        return cls(lists, strengths, Lists.grouped(sets.members, size, size + sets.owners), own, height)
+        return cls(
+            lists, strengths, Lists.grouped(sets.members, size, size + sets.owners), own, height
+        )
 
     def totals(self) -> Floats:
         """For each item, about the most that it can meet."""
         column = np.bincount(self.rows.members, np.abs(self.strengths), self.height)
         size = len(self.own)
-        return np.add(column[:size], np.bincount(self.sets.owners, column[self.sets.members], size), dtype=float)
+        return np.add(
+            column[:size],
+            np.bincount(self.sets.owners, column[self.sets.members], size),
+            dtype=float,
+        )
 
     def table(self, slot_of: Ints, slots: int, outside: int) -> DeltaTable:
         table = np.zeros((self.height, slots), np.int32)
         rows, strengths = self.rows.members.astype(np.int32), self.strengths.astype(np.int32)
-        np.add.at(table.reshape(-1), self.rows.members * slots + slot_of[self.rows.owners], strengths)
+        np.add.at(
+            table.reshape(-1), self.rows.members * slots + slot_of[self.rows.owners], strengths
+        )
         if outside >= 0:
             table[:, outside] = 0
         return DeltaTable(table, self.rows.starts, rows, strengths, ragged(self.sets), self.own)
 
     def is_like(self, other: "Deltas") -> bool:
         return all(
-            map(np.array_equal, (*self.rows, self.strengths, *self.sets), (*other.rows, other.strengths, *other.sets))
+            map(
+                np.array_equal,
+                (*self.rows, self.strengths, *self.sets),
+                (*other.rows, other.strengths, *other.sets),
+            )
         )
 
     def ahead(self, table: ShortTable, slot_of: Ints, distance: int) -> int:
         """The weight of the links from each item to the slot so far after its own."""
         items = np.append(np.arange(len(slot_of)), self.sets.owners)
-        rows, slots = np.append(np.arange(len(slot_of)), self.sets.members), slot_of[items] + distance
-        return int(table[rows[slots < table.shape[1]], slots[slots < table.shape[1]]].sum(dtype=np.int64))
+        rows, slots = (
+            np.append(np.arange(len(slot_of)), self.sets.members),
+            slot_of[items] + distance,
+        )
+        return int(
+            table[rows[slots < table.shape[1]], slots[slots < table.shape[1]]].sum(dtype=np.int64)
+        )
 
     def at_home(self, table: ShortTable, slot_of: Ints, outside: int) -> int:
         """The weight of all the links within slots, before any item's own costs go in the table."""
@@ -125,24 +168,37 @@ class Deltas(NamedTuple):
 
 
 class Tables:
-    """Costs that 32 bits cannot hold are scaled down here. The board still scores each plan exactly."""
+    """Costs that 32 bits cannot hold are scaled down here.
+
+    The board still scores each plan exactly.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.clashes = Deltas.of(Links.of(layout.conflicts), layout.size)
-        rooms = np.delete(layout.rooms[:, layout.types], [layout.outside] * (layout.outside >= 0), axis=1)
+        rooms = np.delete(
+            layout.rooms[:, layout.types], [layout.outside] * (layout.outside >= 0), axis=1
+        )
         self.binding = layout.weights.sum(axis=1) > rooms.min(axis=1)  # of the resources
         costs, (items, _, own) = Deltas.of(layout.links, layout.size), layout.own_costs
         self.spaced = Deltas.of(layout.spaced, layout.size)
         stakes = costs.totals() + np.bincount(items, np.abs(own), layout.size)
-        self.most_gain = float((stakes + self.spaced.totals() * layout.spacing.max(initial=0)).max())
+        self.most_gain = float(
+            (stakes + self.spaced.totals() * layout.spacing.max(initial=0)).max()
+        )
         self.divisor = 1 + int(stakes.max()) // LARGEST_COST
         links = layout.links
         links = replace(
-            links, pair_weights=links.pair_weights // self.divisor, set_weights=links.set_weights // self.divisor
+            links,
+            pair_weights=links.pair_weights // self.divisor,
+            set_weights=links.set_weights // self.divisor,
         )
         self.costs = costs if self.divisor == 1 else Deltas.of(links, layout.size)
-        self.spacing = np.append(layout.spacing // self.divisor, ints(len(layout.types))) if layout.spaced else ints(0)
+        self.spacing = (
+            np.append(layout.spacing // self.divisor, ints(len(layout.types)))
+            if layout.spaced
+            else ints(0)
+        )
 
     @property
     def cells(self) -> int:
@@ -161,9 +217,13 @@ class Tables:
         totals[COST] += (own // self.divisor)[start[items] == slots].sum()
         reach = int(np.flatnonzero(self.spacing).max(initial=0))
         is_shared = self.spaced.is_like(self.clashes) and not layout.barred.any()
-        spaced = clashes if is_shared or not layout.spaced else self.spaced.table(start, count, outside)
+        spaced = (
+            clashes if is_shared or not layout.spaced else self.spaced.table(start, count, outside)
+        )
         for distance in np.flatnonzero(self.spacing[:count]).tolist():
-            totals[COST] += self.spacing[distance] * self.spaced.ahead(spaced.table, start, distance)
+            totals[COST] += self.spacing[distance] * self.spaced.ahead(
+                spaced.table, start, distance
+            )
         np.add.at(costs.table, (items, slots), (own // self.divisor).astype(np.int32))
         if layout.barred.any():
             clashes.table[: layout.size] += np.int32(BARRED) * layout.barred[layout.types].T

@@ -24,8 +24,13 @@ def _cost_of_a_try(graph: Graph) -> float:
     return 1 + int(facing.sum()) / max(1, 2 * graph.size)
 
 
-def fit(graph: Graph, order: Ints, rule: int, opened: int = 0, *, hurried: bool = False) -> Routine[Ints]:
-    """A try costs more for an item that faces many sets. Unless `hurried`, it gets as many tries all the same."""
+def fit(
+    graph: Graph, order: Ints, rule: int, opened: int = 0, *, hurried: bool = False
+) -> Routine[Ints]:
+    """A try costs more for an item that faces many sets.
+
+    Unless `hurried`, it gets as many tries all the same.
+    """
     probes = PROBES if hurried else round(PROBES * _cost_of_a_try(graph))
     packer = new_packer(graph, rule, opened)
     yield work.packer_setup(graph.size)
@@ -33,20 +38,27 @@ def fit(graph: Graph, order: Ints, rule: int, opened: int = 0, *, hurried: bool 
 
 
 def fit_by_parts(graph: Graph, order: Ints, parts: Lists | None) -> Routine[Ints]:
-    """First fit, one part after another if there are any, so that no item tries the bins of the other parts."""
+    """First fit, one part after another if there are any, so that no item tries the bins of the
+    other parts.
+    """
     if parts is None:
         return (yield from fit(graph, order, FIRST, hurried=True))
     labels = ints(graph.size)
     labels[parts.members] = parts.owners
     order = order[stable_order(labels[order])]
     packer = new_packer(graph, FIRST, 0)
-    packer.closing[:] = bitset_of(positions(order[np.diff(labels[order], prepend=-1) > 0], graph.size) >= 0)
+    packer.closing[:] = bitset_of(
+        positions(order[np.diff(labels[order], prepend=-1) > 0], graph.size) >= 0
+    )
     yield 2 * work.packer_setup(graph.size)
     return (yield from _pack(graph, packer, order, PROBES))
 
 
 def refit(graph: Graph, start: Ints, order: Ints, probes: int = PROBES) -> Routine[Ints]:
-    """Items keep their bin in `start` if it takes them. The others follow first fit, in the `order` of all items."""
+    """Items keep their bin in `start` if it takes them.
+
+    The others follow first fit, in the `order` of all items.
+    """
     packer = new_packer(graph, FIRST, int(start.max(initial=-1)) + 1)
     packer.wish[:] = start
     yield work.packer_setup(graph.size)
@@ -66,7 +78,9 @@ def _pack(graph: Graph, packer: Packer, order: Ints, probes: int) -> Routine[Int
 
 def _first_set(graph: Graph) -> Ints:
     sets = Lists(*graph.sets)
-    return np.where(sets.sizes > 0, np.append(sets.members, 0)[sets.starts[:-1]], len(graph.opposed.starts))
+    return np.where(
+        sets.sizes > 0, np.append(sets.members, 0)[sets.starts[:-1]], len(graph.opposed.starts)
+    )
 
 
 def by_weight(graph: Graph) -> Ints:
@@ -75,7 +89,10 @@ def by_weight(graph: Graph) -> Ints:
 
 
 def first_packing(board: Board[Graph], parts: Lists | None = None) -> Task:
-    board.offer((yield from fit_by_parts(board.problem, by_weight(board.problem), parts)), "first fit by weight")
+    board.offer(
+        (yield from fit_by_parts(board.problem, by_weight(board.problem), parts)),
+        "first fit by weight",
+    )
 
 
 def by_conflicts(board: Board[Graph], ordered: Degeneracy | None) -> Task:
@@ -84,11 +101,16 @@ def by_conflicts(board: Board[Graph], ordered: Degeneracy | None) -> Task:
     order = np.lexsort((-weights_of(graph), _first_set(graph), -most_conflicts(graph)))
     board.offer((yield from fit(graph, order, FIRST)), "first fit by degree")
     if ordered is not None and not board.done:
-        board.offer((yield from fit(graph, ordered.order[::-1].copy(), FIRST)), "first fit by degeneracy")
+        board.offer(
+            (yield from fit(graph, ordered.order[::-1].copy(), FIRST)), "first fit by degeneracy"
+        )
 
 
 def worst_fit(board: Board[Graph]) -> Task:
-    """It spreads out groups, into as few bins as bisection finds. Where items face many sets it is slow and poor."""
+    """It spreads out groups, into as few bins as bisection finds.
+
+    Where items face many sets it is slow and poor.
+    """
     graph = board.problem
     if _cost_of_a_try(graph) > 2:
         return
@@ -107,7 +129,9 @@ def worst_fit(board: Board[Graph]) -> Task:
 
 
 def iterated_greedy(board: Board[Graph], rng: np.random.Generator) -> Task:
-    """First fit again, taking the bins in a new order, which tends to need no more of them (Culberson)."""
+    """First fit again, taking the bins in a new order, which tends to need no more of them
+    (Culberson).
+    """
     while True:
         filled = fullness(board.problem, board.assignment)
         sizes = np.bincount(board.assignment)

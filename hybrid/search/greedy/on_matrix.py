@@ -11,8 +11,13 @@ from hybrid.kernels.types import Ints, Problem
 from hybrid.search.traits import is_colouring_like
 
 
-def complete(problem: Problem, assignment: Ints | None = None, order: Ints | None = None) -> tuple[Ints, int]:
-    """First fit, by default by decreasing weight, around the items that have a bin. Also returns the work."""
+def complete(
+    problem: Problem, assignment: Ints | None = None, order: Ints | None = None
+) -> tuple[Ints, int]:
+    """First fit, by default by decreasing weight, around the items that have a bin.
+
+    Also returns the work.
+    """
     bins = new_open_bins(problem)
     if assignment is not None:
         bins.assignment[:] = assignment
@@ -27,7 +32,10 @@ def by_degree(problem: Problem) -> Ints:
 def construct(board: Board[Problem]) -> Task:
     """First-fit decreasing by weight and by degree, and DSATUR where conflicts matter most."""
     problem = board.problem
-    for source, order in (("first fit by weight", None), ("first fit by degree", by_degree(problem))):
+    for source, order in (
+        ("first fit by weight", None),
+        ("first fit by degree", by_degree(problem)),
+    ):
         if not board.done:
             assignment, spent = complete(problem, order=order)
             board.offer(assignment, source)

@@ -11,9 +11,15 @@ from hybrid.search.greedy.on_lists import by_weight, refit
 
 
 def sweep_packing(board: Board[Graph]) -> Task:
-    """The better sweep. Items with no window, and those that another rule turns out, then follow first fit."""
+    """The better sweep.
+
+    Items with no window, and those that another rule turns out, then follow first fit.
+    """
     graph = board.problem
-    sweeps = [Sweeper(graph, backwards).pack(np.ones(graph.size, bool), graph.size) for backwards in (False, True)]
+    sweeps = [
+        Sweeper(graph, backwards).pack(np.ones(graph.size, bool), graph.size)
+        for backwards in (False, True)
+    ]
     yield sum(spent + work.packer_setup(graph.size) for _, spent in sweeps)
     start = min((assignment for assignment, _ in sweeps), key=np.max)
     if start.min() < 0 or not has_only_overlaps(graph).all():

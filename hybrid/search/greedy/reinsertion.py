@@ -28,10 +28,21 @@ def core_of(shape: ShapeT, bins: int) -> Routine[Peeled[ShapeT]]:
         return finish(refit(shape, renumbered(start), order, PROBES + bins))[0]
 
     if len(peeled):
-        yield work.matrix(len(kept)) if isinstance(shape, Problem) else work.subgraph(shape.size, len(shape.neighbours))
-    return Peeled(part_of(shape, kept) if len(peeled) else shape, positions(kept, shape.size), reinsert=reinsert)
+        yield (
+            work.matrix(len(kept))
+            if isinstance(shape, Problem)
+            else work.subgraph(shape.size, len(shape.neighbours))
+        )
+    return Peeled(
+        part_of(shape, kept) if len(peeled) else shape,
+        positions(kept, shape.size),
+        reinsert=reinsert,
+    )
 
 
 def is_worth_entering(smaller: Smaller[Any]) -> bool:
-    """Whether enough has gone to start afresh on the rest. That also keeps the chain of such starts short."""
+    """Whether enough has gone to start afresh on the rest.
+
+    That also keeps the chain of such starts short.
+    """
     return bool(smaller.problem.size <= 0.95 * len(smaller.route) > 0)

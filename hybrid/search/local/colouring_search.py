@@ -1,7 +1,7 @@
 """The colouring search, which wins where only conflicts bind.
 
-Two packings with conflicts are crossed and improved by tabu search again and again, and an earlier elite
-comes back at intervals to keep them apart: the scheme of Moalic and Gondran's HEAD.
+Two packings with conflicts are crossed and improved by tabu search again and again, and an earlier
+elite comes back at intervals to keep them apart: the scheme of Moalic and Gondran's HEAD.
 """
 
 from collections.abc import Iterator
@@ -15,7 +15,14 @@ from hybrid.core.problem import Shape, ShapeT, most_conflicts, ragged, set_membe
 from hybrid.core.schedule import IDLE, Routine, Task, slices
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
-from hybrid.kernels.pack.colouring import Conflicts, Moves, cross, new_colouring, run_colouring, start_colouring
+from hybrid.kernels.pack.colouring import (
+    Conflicts,
+    Moves,
+    cross,
+    new_colouring,
+    run_colouring,
+    start_colouring,
+)
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.model.params import Params
@@ -24,11 +31,18 @@ from hybrid.search.local.overflow_search import without_bin
 from hybrid.search.traits import is_colouring_like
 
 
-class Tuning(Settings, name="colouring", on="tabu colouring", share="colouring_share", tenure="colouring_tenure"):
+class Tuning(
+    Settings,
+    name="colouring",
+    on="tabu colouring",
+    share="colouring_share",
+    tenure="colouring_tenure",
+):
     """Tabu search in which conflicts are allowed."""
 
     tenure_percent: int = 60  # of the items in conflict, added to the tenure as Galinier and Hao do
-    iterations_per_item: int = 12  # of one tabu run, at first; doubled each time the two parents converge
+    # Of one tabu run, at first; doubled each time the two parents converge.
+    iterations_per_item: int = 12
     most_iterations: int = 2**29  # the tabu table counts in 32 bits
     elite_cycle: int = 10  # generations before an elite comes back, as in HEAD
     max_table: int = 20_000_000  # cells of items by bins, which bounds the memory
@@ -59,7 +73,14 @@ def most_neighbours(shape: Shape) -> int:
 class _MemeticSearch:
     """The search for a packing of one problem into a given number of bins."""
 
-    def __init__(self, shape: Shape, bins: int, moves: Moves, rng: np.random.Generator, lengths: Iterator[int]) -> None:
+    def __init__(
+        self,
+        shape: Shape,
+        bins: int,
+        moves: Moves,
+        rng: np.random.Generator,
+        lengths: Iterator[int],
+    ) -> None:
         self.moves = moves
         self.size = shape.size
         self.problem = conflicts_of(shape)
@@ -86,17 +107,27 @@ class _MemeticSearch:
     def child_of(self, one: _Individual, other: _Individual) -> Ints:
         parents = np.stack([one.assignment, other.assignment])
         child = ints(self.size, fill=-1)
-        cross(parents, np.stack([np.bincount(p, minlength=self.bins) for p in parents]), child, self.search.rng)
+        cross(
+            parents,
+            np.stack([np.bincount(p, minlength=self.bins) for p in parents]),
+            child,
+            self.search.rng,
+        )
         return child
 
     def alike(self, one: _Individual, other: _Individual) -> bool:
-        return len(np.unique(one.assignment * self.bins + other.assignment)) <= self.bins + self.size // 100
+        return (
+            len(np.unique(one.assignment * self.bins + other.assignment))
+            <= self.bins + self.size // 100
+        )
 
     def evolve(self, start: Ints) -> Routine[Ints | None]:
         """A packing without conflicts, or None once the parents have converged."""
         founders = []
         for kept in (1.0, 0.0, 0.0):
-            founder = yield from self.improve(np.where(self.rng.random(len(start)) < kept, start, -1))
+            founder = yield from self.improve(
+                np.where(self.rng.random(len(start)) < kept, start, -1)
+            )
             if founder is None or founder.conflicts == 0:
                 return founder and founder.assignment
             founders.append(founder)
@@ -122,7 +153,9 @@ class _MemeticSearch:
         return None
 
 
-def _drop_a_bin(board: Board[ShapeT], params: Params, rng: np.random.Generator, lengths: Iterator[int]) -> Task:
+def _drop_a_bin(
+    board: Board[ShapeT], params: Params, rng: np.random.Generator, lengths: Iterator[int]
+) -> Task:
     """Ends without a packing if the core is too large."""
     bins = board.num_bins - 1
     core = yield from core_of(board.problem, bins)

@@ -1,6 +1,7 @@
 """Fix the number of bins, spread the items over them, and level the overflow.
 
-First fit fills a bin in one resource and strands the others. Where items are small, this comes much closer.
+First fit fills a bin in one resource and strands the others. Where items are small, this comes much
+closer.
 """
 
 import numpy as np
@@ -32,8 +33,12 @@ def _total_overflow(graph: Graph, loads: Ints) -> int:
     return int(np.maximum(0, loads - graph.capacities[:, None]).sum(dtype=float))
 
 
-def levelled(graph: Graph, start: Ints, count: int, rng: np.random.Generator, effort: int = 1) -> Routine[Ints | None]:
-    """A packing into `count` bins that begins with the items that `start` places, or None if it stalls."""
+def levelled(
+    graph: Graph, start: Ints, count: int, rng: np.random.Generator, effort: int = 1
+) -> Routine[Ints | None]:
+    """A packing into `count` bins that begins with the items that `start` places, or None if it
+    stalls.
+    """
     patience = effort * Tuning.patience * graph.size
     bins = bins_of(graph, start, count, expected_size=2 * graph.size // count)
     search = new_levelling(graph, bins, stream(rng))
@@ -69,12 +74,16 @@ def spread_start(board: Board[Graph], rng: np.random.Generator) -> Task:
 
 
 def levelling_search(board: Board[Graph], rng: np.random.Generator) -> Task:
-    """Dissolve the emptiest bins: more of them after a success, and after a failure fewer, or with more patience."""
+    """Dissolve the emptiest bins: more of them after a success, and after a failure fewer, or with
+    more patience.
+    """
     graph = board.problem
     stride, effort = 1 + (board.num_bins - board.bound) // 8, 1
     while not board.done:
         count = max(1, board.bound, board.num_bins - stride)
-        dropped = np.argsort(fullness(graph, board.assignment), kind="stable")[: board.num_bins - count]
+        dropped = np.argsort(fullness(graph, board.assignment), kind="stable")[
+            : board.num_bins - count
+        ]
         start = renumbered(np.where(np.isin(board.assignment, dropped), -1, board.assignment))
         assignment = yield from levelled(graph, start, count, rng, effort)
         if assignment is not None:

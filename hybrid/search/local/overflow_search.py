@@ -14,10 +14,13 @@ from hybrid.kernels.weights import fullness, weights_of
 from hybrid.model.params import Params
 
 
-class Tuning(Settings, name="overflow", on="tabu overflow", share="overflow_share", tenure="tenure"):
+class Tuning(
+    Settings, name="overflow", on="tabu overflow", share="overflow_share", tenure="tenure"
+):
     """Tabu search in which bins may overflow."""
 
-    hot: float = 0.45  # the harm that an exchange may do as a cycle starts, in typical steps between weights
+    # The harm that an exchange may do as a cycle starts, in typical steps between weights.
+    hot: float = 0.45
     cold: float = 0.1  # and as it ends
     cycle_work: int = 40_000  # of one cooling, for each item, times the Luby sequence
     cycles_per_start: int = 7  # after which another bin is dissolved
@@ -34,7 +37,11 @@ def without_bin(assignment: Ints, dropped: int) -> Ints:
 
 def _dissolve(board: Board[Problem], failures: int) -> Bins | None:
     """Share out the items of a light bin, the lightest at first, among the others."""
-    dropped = int(np.argsort(fullness(board.problem, board.assignment), kind="stable")[failures % board.num_bins])
+    dropped = int(
+        np.argsort(fullness(board.problem, board.assignment), kind="stable")[
+            failures % board.num_bins
+        ]
+    )
     bins = bins_of(board.problem, without_bin(board.assignment, dropped), board.num_bins - 1)
     return bins if spread(board.problem, bins, np.flatnonzero(bins.assignment < 0)) else None
 
@@ -46,10 +53,20 @@ def _grain(problem: Problem) -> float:
 
 
 def overflow_search(board: Board[Problem], params: Params, rng: np.random.Generator) -> Task:
-    """Each bin count gets one cold run, which mostly does, and then cycles of heating and cooling."""
+    """Each bin count gets one cold run, which mostly does, and then cycles of heating and
+    cooling.
+    """
     problem = board.problem
     lengths = slices()
-    moves = Moves(Tuning.sample, params.tenure, Tuning.shuffles, Tuning.patience, Tuning.reach, Tuning.reluctance, 0.0)
+    moves = Moves(
+        Tuning.sample,
+        params.tenure,
+        Tuning.shuffles,
+        Tuning.patience,
+        Tuning.reach,
+        Tuning.reluctance,
+        0.0,
+    )
     grain = _grain(board.problem)
     incumbent = failures = cycles = 0
     while not board.done:
@@ -70,6 +87,11 @@ def overflow_search(board: Board[Problem], params: Params, rng: np.random.Genera
             end = int(search.work[0]) + length
             while board.num_bins == incumbent and (now := int(search.work[0])) < end:
                 heat = grain * (Tuning.cold + (hot - Tuning.cold) * (end - now) / length)
-                if run_overflow(problem, search, moves._replace(heat=heat), now + min(next(lengths), length // 8)):
+                if run_overflow(
+                    problem,
+                    search,
+                    moves._replace(heat=heat),
+                    now + min(next(lengths), length // 8),
+                ):
                     board.offer(bins.assignment, "overflow search")
                 yield int(search.work[0]) - now + work.TRIFLE

@@ -28,24 +28,40 @@ def _ejection_share(board: Board[Problem]) -> float:
     return 0.25 if is_loose(board) else 1 - _overflow_share(board)
 
 
-def _tabu(settings: type[Settings], search: Callable[..., Task], share: Callable[[Board[Problem]], float]) -> Algorithm:
-    return Algorithm(settings, lambda job: Worker(search(job.board, job.params, job.rng), partial(share, job.board)))
+def _tabu(
+    settings: type[Settings], search: Callable[..., Task], share: Callable[[Board[Problem]], float]
+) -> Algorithm:
+    return Algorithm(
+        settings,
+        lambda job: Worker(search(job.board, job.params, job.rng), partial(share, job.board)),
+    )
 
 
 # Their shares add up to about one, and lean towards the search that suits the best packing so far.
 TABU_SEARCHES = (
     _tabu(overflow_search.Tuning, overflow_search.overflow_search, _overflow_share),
     _tabu(ejection_search.Tuning, ejection_search.ejection_search, _ejection_share),
-    _tabu(colouring_search.Tuning, colouring_search.colouring_search, lambda board: 0.75 if is_loose(board) else 0.25),
+    _tabu(
+        colouring_search.Tuning,
+        colouring_search.colouring_search,
+        lambda board: 0.75 if is_loose(board) else 0.25,
+    ),
 )
 
 
-def tabu_search(board: Board[Problem], params: Params, rng: np.random.Generator, budget: int) -> Task:
+def tabu_search(
+    board: Board[Problem], params: Params, rng: np.random.Generator, budget: int
+) -> Task:
     return limited(share_work(board, portfolio(TABU_SEARCHES, Job(board, params, rng))), budget)
 
 
-def solve_briefly(board: Board[Problem], params: Params, rng: np.random.Generator, budget: int) -> Task:
-    """Bounds, first fit and a short tabu search on a sub-problem. It gives up once its bound is past the goal."""
+def solve_briefly(
+    board: Board[Problem], params: Params, rng: np.random.Generator, budget: int
+) -> Task:
+    """Bounds, first fit and a short tabu search on a sub-problem.
+
+    It gives up once its bound is past the goal.
+    """
     if params.bounds:
         yield from matrix_bounds(board)
     else:

@@ -1,4 +1,7 @@
-"""The questions that the pipeline asks of a problem's conflicts. A form with nothing to offer keeps the default."""
+"""The questions that the pipeline asks of a problem's conflicts.
+
+A form with nothing to offer keeps the default.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -26,7 +29,8 @@ Smaller = Exact[Any] | Lists | None  # what is left, or parts that can share no 
 class Reductions(NamedTuple):
     """Those that keep an objective's optimum."""
 
-    fixing: bool = False  # the paper's procedures and the crown, with the bit matrix on which they run
+    # The paper's procedures and the crown, with the bit matrix on which they run.
+    fixing: bool = False
     peeling: bool = False
     splitting: bool = False
 
@@ -91,11 +95,17 @@ class Form(ABC, Generic[ShapeT]):
     # Every objective asks the questions below, of a problem that is held as lists.
 
     def first_plan(self, graph: Graph, bins: int) -> Routine[Ints]:
-        """The items spread over so many bins, or more if need be. `graph` is the problem at some capacity."""
+        """The items spread over so many bins, or more if need be.
+
+        `graph` is the problem at some capacity.
+        """
         return fit(graph, by_weight(graph), WORST, bins, hurried=True)
 
     def cliques(self) -> Routine[list[Ints]]:
-        """Items of which no two share a bin of any size. Each objective makes its own bound of them."""
+        """Items of which no two share a bin of any size.
+
+        Each objective makes its own bound of them.
+        """
         events: list[Event] = []
         weightless: Any = self.board.problem._replace(
             weights=ints(1, self.board.problem.size), capacities=ints(1, fill=1)
@@ -105,5 +115,8 @@ class Form(ABC, Generic[ShapeT]):
         return [proof.items["clique"] for proof in proofs if "clique" in proof.items][-1:]
 
     def related(self, assignment: Ints, bins: Ints, items: int) -> Ints:
-        """The bins to release, of which the first are to hold so many items. The objective would take `bins`."""
+        """The bins to release, of which the first are to hold so many items.
+
+        The objective would take `bins`.
+        """
         return bins

@@ -1,4 +1,7 @@
-"""Conflicts as adjacency lists and sets. Every instance starts so, and one too large for a bit matrix stays."""
+"""Conflicts as adjacency lists and sets.
+
+Every instance starts so, and one too large for a bit matrix stays.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -49,11 +52,13 @@ class Tuning(Settings, name="lists"):
     """What runs on conflicts that are held as lists."""
 
     dense_factor: int = 2  # on `matrix_limit`, for dense conflicts
-    half_listed: float = 0.5  # of the pairs; the lists are then sixteen times as large as a matrix, at any size
+    # Of the pairs; the lists are then sixteen times as large as a matrix, at any size.
+    half_listed: float = 0.5
     small_bin: int = 3  # items; with no more in a bin, the tabu searches do better than spreading
     large_bin: int = 100  # items; a neighbourhood then holds too few bins
     large_bin_factor: int = 5  # on `matrix_limit`, for large bins
-    many_parts: int = 300  # with more, they go in batches, and one pass of the reductions serves a whole batch
+    # With more, they go in batches, and one pass of the reductions serves a whole batch.
+    many_parts: int = 300
     batch_items: int = 500  # a larger matrix costs more for each item
     few_kinds: int = 200  # their LP takes a fraction of a second
     many_copies: int = 50  # of the mean kind, from which rounding the LP loses little
@@ -91,7 +96,10 @@ class OnLists(Form[Graph]):
         return self.board.problem.size <= self.params.matrix_limit
 
     def start(self, rng: np.random.Generator) -> Task:
-        """A small problem gets its first packing on the matrix. With several resources, spreading does better."""
+        """A small problem gets its first packing on the matrix.
+
+        With several resources, spreading does better.
+        """
         board, params = self.board, self.params
         if self._is_small and not has_several(board.problem):
             return
@@ -108,7 +116,9 @@ class OnLists(Form[Graph]):
         if not self.holding.fixing or (board.done and has_several(board.problem)):
             return self
         if self._is_small:
-            return (yield from OnMatrix((yield from self._matrix()), params, self.holding).reduced())
+            return (
+                yield from OnMatrix((yield from self._matrix()), params, self.holding).reduced()
+            )
         if board.done or not params.reductions or self._parts:
             return self
         residual = yield from self.reduce_exactly(None)
@@ -144,9 +154,13 @@ class OnLists(Form[Graph]):
     def smaller(self) -> Routine[Smaller]:
         board, params = self.board, self.params
         if parts := self._parts:
-            batches = batched(parts, Tuning.batch_items) if parts.length > Tuning.many_parts else parts
+            batches = (
+                batched(parts, Tuning.batch_items) if parts.length > Tuning.many_parts else parts
+            )
             return batches if batches.length > 1 else parts
-        if self.may_peel and is_worth_entering(core := (yield from core_of(board.problem, board.enough))):
+        if self.may_peel and is_worth_entering(
+            core := (yield from core_of(board.problem, board.enough))
+        ):
             return core
         if self.holding.fixing and params.reductions and params.crown:
             rest = yield from self.packed_crown()
@@ -157,16 +171,27 @@ class OnLists(Form[Graph]):
     def packed_crown(self) -> Routine[Exact[Graph] | None]:
         graph, assignment = self.board.problem, self.board.assignment
         if classes := self.classes:
-            return packed_crown(graph, class_companions(graph, classes), class_clique(classes), assignment)
+            return packed_crown(
+                graph, class_companions(graph, classes), class_clique(classes), assignment
+            )
         return at_once(None)
 
     def warm_up(self, rngs: Sequence[np.random.Generator]) -> Task:
-        """Where a few kinds have many copies, one dive through their LP comes closer than any greedy packing."""
+        """Where a few kinds have many copies, one dive through their LP comes closer than any
+        greedy packing.
+        """
         board, params = self.board, self.params
         most_kinds = min(Tuning.few_kinds, board.problem.size // Tuning.many_copies)
-        if cutting.Tuning.get("on", params) and params.dive and not self._is_small and not is_loose(board):
+        if (
+            cutting.Tuning.get("on", params)
+            and params.dive
+            and not self._is_small
+            and not is_loose(board)
+        ):
             if kinds := group_kinds(board.problem, most_kinds):
-                yield from limited(solve_by_kinds(board, kinds, params, rngs[0], dives=1), Tuning.kinds_work)
+                yield from limited(
+                    solve_by_kinds(board, kinds, params, rngs[0], dives=1), Tuning.kinds_work
+                )
             yield work.classing(board.problem.size)
         if board.done:
             return
@@ -176,12 +201,17 @@ class OnLists(Form[Graph]):
             yield from spread_start(self.board, rngs[0])
 
     def as_matrix(self) -> Routine[Board[Problem] | None]:
-        """Past `matrix_limit`, it still pays where conflicts are dense, or bins too large for a neighbourhood."""
+        """Past `matrix_limit`, it still pays where conflicts are dense, or bins too large for a
+        neighbourhood.
+        """
         board, limit = self.board, self.params.matrix_limit
         size = board.problem.size
         if not self.holding.fixing or board.done:
             return None
-        is_dense = size <= Tuning.dense_factor * limit and most_conflicts(board.problem).mean() > DENSE * size
+        is_dense = (
+            size <= Tuning.dense_factor * limit
+            and most_conflicts(board.problem).mean() > DENSE * size
+        )
         is_dense |= len(board.problem.neighbours) > Tuning.half_listed * size * size and limit > 1
         has_large_bins = size <= Tuning.large_bin_factor * limit and (
             items_per_bin(board) > Tuning.large_bin or is_loose(board)
@@ -202,7 +232,9 @@ class OnLists(Form[Graph]):
     @property
     def repacks_in_shares(self) -> bool:
         board, params = self.board, self.params
-        has_better = has_several(board.problem) or is_loose(board) or items_per_bin(board) > Tuning.large_bin
+        has_better = (
+            has_several(board.problem) or is_loose(board) or items_per_bin(board) > Tuning.large_bin
+        )
         is_on = self.holding.fixing and repacking.Tuning.get("on", params)
         return is_on and not has_better and board.num_bins >= Tuning.shared_bins
 
@@ -218,13 +250,19 @@ class OnLists(Form[Graph]):
             Algorithm(
                 colouring_search.Tuning,
                 lambda job: Worker(
-                    colouring_search.colouring_search(board, params, job.rng), 4.0 if is_loose(board) else 0.5
+                    colouring_search.colouring_search(board, params, job.rng),
+                    4.0 if is_loose(board) else 0.5,
                 ),
             ),
             Algorithm(
-                IteratedGreedy, lambda job: Worker(iterated_greedy(board, job.rng), 2.0 if has_large_bins else 0.05)
+                IteratedGreedy,
+                lambda job: Worker(
+                    iterated_greedy(board, job.rng), 2.0 if has_large_bins else 0.05
+                ),
             ),
-            repacking.repacking(EmptiestBins(board, params), self.related, 0.2 if has_large_bins else 1.0),
+            repacking.repacking(
+                EmptiestBins(board, params), self.related, 0.2 if has_large_bins else 1.0
+            ),
         ]
 
     def provers(self) -> Sequence[Algorithm]:
@@ -232,7 +270,9 @@ class OnLists(Form[Graph]):
         return [
             Algorithm(
                 cutting.Tuning,
-                lambda job: Worker(_linear_programme(job.board, job.params, job.rng), job.lean * share),
+                lambda job: Worker(
+                    _linear_programme(job.board, job.params, job.rng), job.lean * share
+                ),
                 lambda job: job.leads_the_lp and not is_loose(job.board),
                 is_search=False,
             )
@@ -243,6 +283,8 @@ def _linear_programme(board: Board[Graph], params: Params, rng: np.random.Genera
     kinds = kinds_of(board.problem)
     yield work.classing(board.problem.size)
     if (kinds is None or kinds.length > Tuning.many_kinds) and not has_several(board.problem):
-        yield from solve_rounded(board, params, rng, Tuning.grid_steps if kinds is None else Tuning.grid_steps[:1])
+        yield from solve_rounded(
+            board, params, rng, Tuning.grid_steps if kinds is None else Tuning.grid_steps[:1]
+        )
     if kinds is not None:
         yield from solve_by_kinds(board, kinds, params, rng, dives=2**62)

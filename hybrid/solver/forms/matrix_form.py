@@ -33,12 +33,15 @@ from hybrid.solver.forms.form import Form, Smaller
 class Tuning(Settings, name="matrix"):
     """What runs on conflicts that are held as a bit matrix."""
 
-    solo_work: int = 5_000_000  # of search before any thread is started, which is all that an easy instance needs
+    # Of search before any thread is started, which is all that an easy instance needs.
+    solo_work: int = 5_000_000
     lp_delay: int = 10_000_000  # of tabu work before the LP starts, since easy instances need no LP
     lp_delay_per_item: int = 30_000  # the LP takes longer to start on more items
     second_lp_delay_per_item: int = 3_000_000  # before even threads dive too
-    small_bin: float = 3  # items; a large dense problem with fewer waits as long, since the searches gain far more
-    items_per_belief_share: int = 40  # the larger a dense problem, the less hope the LP has of a proof
+    # Items; a large dense problem with fewer waits as long, since the searches gain far more.
+    small_bin: float = 3
+    # The larger a dense problem, the less hope the LP has of a proof.
+    items_per_belief_share: int = 40
     belief_patience: int = 1_500_000  # work for each item, after which their share has halved
     neighbourhood_delay: int = 20_000_000  # the searches of the whole make the early gains
     backtracking_delay: int = 60_000_000  # after the LP, whose bounds can be certified
@@ -61,12 +64,18 @@ class OnMatrix(Form[Problem]):
 
     def smaller(self) -> Routine[Smaller]:
         board = self.board
-        if self.may_peel and is_worth_entering(core := (yield from core_of(board.problem, board.enough))):
+        if self.may_peel and is_worth_entering(
+            core := (yield from core_of(board.problem, board.enough))
+        ):
             return core
         return self.parts()
 
     def parts(self) -> Lists | None:
-        return parts if self.may_split and (parts := matrix_parts(self.board.problem)).length > 1 else None
+        return (
+            parts
+            if self.may_split and (parts := matrix_parts(self.board.problem)).length > 1
+            else None
+        )
 
     def warm_up(self, rngs: Sequence[np.random.Generator]) -> Task:
         if len(rngs) > 1:
@@ -77,11 +86,17 @@ class OnMatrix(Form[Problem]):
         share = 0.1 if board.problem.size <= Tuning.many_items or is_colouring_like(board) else 1.0
         return [
             *TABU_SEARCHES,
-            repacking(EmptiestBins(board, self.params), self.related, share, Tuning.neighbourhood_delay),
+            repacking(
+                EmptiestBins(board, self.params), self.related, share, Tuning.neighbourhood_delay
+            ),
         ]
 
     def retriggering(self, solver: Solver) -> Sequence[Algorithm]:
-        return [retriggering(partial(reduce_exactly, self.board.problem, self.params, thorough=True), solver, 0.5)]
+        return [
+            retriggering(
+                partial(reduce_exactly, self.board.problem, self.params, thorough=True), solver, 0.5
+            )
+        ]
 
     def provers(self) -> Sequence[Algorithm]:
         return PROVERS
@@ -89,19 +104,30 @@ class OnMatrix(Form[Problem]):
 
 def _lp_delay(board: Board[Problem]) -> int:
     size = board.problem.size
-    if size > Tuning.many_items and items_per_bin(board) < Tuning.small_bin and is_dense(board.problem):
+    if (
+        size > Tuning.many_items
+        and items_per_bin(board) < Tuning.small_bin
+        and is_dense(board.problem)
+    ):
         return Tuning.second_lp_delay_per_item * size
     return Tuning.lp_delay + Tuning.lp_delay_per_item * size
 
 
 def _covers(job: Job) -> Worker:
     covers = exact_cover.CoverSearches(job.board, job.rng)
-    return Worker(covers.run(), covers.share, turn=0 if is_snug(job.board) else _lp_delay(job.board))
+    return Worker(
+        covers.run(), covers.share, turn=0 if is_snug(job.board) else _lp_delay(job.board)
+    )
 
 
 def _beliefs(job: Job) -> Worker:
     size, dives = job.board.problem.size, beliefs.belief_dives(job.board, job.params, job.rng)
-    return fading(dives, size / Tuning.items_per_belief_share, Tuning.belief_patience * size, _lp_delay(job.board))
+    return fading(
+        dives,
+        size / Tuning.items_per_belief_share,
+        Tuning.belief_patience * size,
+        _lp_delay(job.board),
+    )
 
 
 def _columns(job: Job) -> Worker:
@@ -121,7 +147,9 @@ PROVERS = (
     ),
     Algorithm(
         exact_colouring.Tuning,
-        lambda job: Worker(exact_colouring.backtracking_search(job.board), 0.3, Tuning.backtracking_delay),
+        lambda job: Worker(
+            exact_colouring.backtracking_search(job.board), 0.3, Tuning.backtracking_delay
+        ),
         lambda job: job.is_last,
     ),
     Algorithm(exact_cover.Tuning, _covers, is_search=False),

@@ -1,4 +1,7 @@
-"""Lists beside which the items have windows of time. Those give a clique, a packing and a crown at any size."""
+"""Lists beside which the items have windows of time.
+
+Those give a clique, a packing and a crown at any size.
+"""
 
 from functools import cached_property
 
@@ -38,4 +41,6 @@ class OnWindows(OnLists):
 
     def packed_crown(self) -> Routine[Exact[Graph] | None]:
         graph = self.board.problem
-        return packed_crown(graph, window_companions(graph), window_clique(graph), self.board.assignment)
+        return packed_crown(
+            graph, window_companions(graph), window_clique(graph), self.board.assignment
+        )

@@ -1,4 +1,7 @@
-"""The fewest bins where negative weights give room back. The trials are a looser and a stricter instance."""
+"""The fewest bins where negative weights give room back.
+
+The trials are a looser and a stricter instance.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -38,7 +41,10 @@ def stricter(merged: Merged) -> Merged:
 
 
 def looser(merged: Merged) -> Merged:
-    """Its bounds are all true. A resource with negative weights gives way to a multiple of it plus all resources."""
+    """Its bounds are all true.
+
+    A resource with negative weights gives way to a multiple of it plus all resources.
+    """
     totals = merged.weights.sum(axis=0)
     capacities = merged.capacities.tolist()
     magnitude = sum(np.abs(merged.weights).ravel().tolist()) + sum(capacities)
@@ -53,7 +59,9 @@ def looser(merged: Merged) -> Merged:
         multiple = min(most, int((totals[own < 0] // -own[own < 0]).min()))
         weights[row] = multiple * own + totals
         capacities[row] = multiple * capacities[row] + int(merged.capacities.sum())
-    return replace(merged, weights=weights, resources=tuple(Resource("", capacity) for capacity in capacities))
+    return replace(
+        merged, weights=weights, resources=tuple(Resource("", capacity) for capacity in capacities)
+    )
 
 
 class SignedBins(Bracketed):
@@ -61,11 +69,16 @@ class SignedBins(Bracketed):
 
     def __init__(self, valuation: Valuation) -> None:
         self.merged = merged = valuation.encoded.merged()
-        super().__init__(valuation, *(Side(FEWEST_BINS, graph_of(side(merged))) for side in (stricter, looser)))
+        super().__init__(
+            valuation, *(Side(FEWEST_BINS, graph_of(side(merged))) for side in (stricter, looser))
+        )
 
     def is_valid(self, merged_assignment: Ints) -> bool:
         return bool(
-            (summed(self.merged.weights, merged_assignment, self.merged.size) <= self.merged.capacities[:, None]).all()
+            (
+                summed(self.merged.weights, merged_assignment, self.merged.size)
+                <= self.merged.capacities[:, None]
+            ).all()
         )
 
     def lift_bound(self, bound: Bound) -> Bound:

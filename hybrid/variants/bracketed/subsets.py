@@ -1,4 +1,7 @@
-"""The optimum of a tiny instance from all subsets of its items. It does not assume that a part of a bin fits."""
+"""The optimum of a tiny instance from all subsets of its items.
+
+It does not assume that a part of a bin fits.
+"""
 
 from typing import Any
 

@@ -1,4 +1,6 @@
-"""An instance that the solver cannot hold as it is, between a stricter and a looser one that it can."""
+"""An instance that the solver cannot hold as it is, between a stricter and a looser one that it
+can.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -70,7 +72,9 @@ class Bracketed(Objective):
         self.loose.objective.post_first_bound(self._child(board, self.loose))
 
     def _child(self, board: Board[Any], side: Side) -> Board[Graph]:
-        lift = _Checked(self.is_valid, self.lift_bound if side is self.loose else lambda bound: None)
+        lift = _Checked(
+            self.is_valid, self.lift_bound if side is self.loose else lambda bound: None
+        )
         return board.child(side.graph, lift, side.objective.score)
 
     def _solve(self, board: Board[Any], side: Side, job: Job) -> Task:
@@ -82,7 +86,9 @@ class Bracketed(Objective):
     def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
         return [
             Algorithm(
-                Tuning, lambda job: Worker(self._solve(job.board, self.strict, job), self.strict_share), is_search=False
+                Tuning,
+                lambda job: Worker(self._solve(job.board, self.strict, job), self.strict_share),
+                is_search=False,
             ),
             Algorithm(Tuning, lambda job: self._solve(job.board, self.loose, job), is_search=False),
         ]

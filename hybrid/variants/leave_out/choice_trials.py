@@ -1,4 +1,6 @@
-"""Prove a value left out: each choice of items that the cuts allow is tried, as an ordinary instance."""
+"""Prove a value left out: each choice of items that the cuts allow is tried, as an ordinary
+instance.
+"""
 
 import heapq
 import math
@@ -30,8 +32,10 @@ SOURCE = "trial of a choice of items"
 class Tuning(Settings, name="choice_trials", on="branching"):
     """Try each choice of items that the cuts allow."""
 
-    trial_work: int = 100_000  # for each item, of a choice's first trial; each later one gets twice as much
-    most_waiting: int = 30  # choices whose trials ran out of work, before each new one takes turns with one of them
+    # For each item, of a choice's first trial; each later one gets twice as much.
+    trial_work: int = 100_000
+    # Choices whose trials ran out of work, before each new one takes turns with one of them.
+    most_waiting: int = 30
     widening: float = 0.2  # of the range of values so far, by which each pass goes further
 
 
@@ -94,9 +98,14 @@ class _Waiting(NamedTuple):
 
 
 class ChoiceTrials:
-    """The choices are listed in passes over ever higher values. One that is not yet decided holds the bound down."""
+    """The choices are listed in passes over ever higher values.
 
-    def __init__(self, board: Board[Graph], knapsack: Knapsack, params: Params, rng: np.random.Generator) -> None:
+    One that is not yet decided holds the bound down.
+    """
+
+    def __init__(
+        self, board: Board[Graph], knapsack: Knapsack, params: Params, rng: np.random.Generator
+    ) -> None:
         self.board = board
         self.knapsack = knapsack
         self.params = params
@@ -105,7 +114,9 @@ class ChoiceTrials:
         self.waiting: list[_Waiting] = []
 
     def _post(self) -> None:
-        self.board.post(Bound(min(self.board.value, self.listed, *(w.value for w in self.waiting)), SOURCE))
+        self.board.post(
+            Bound(min(self.board.value, self.listed, *(w.value for w in self.waiting)), SOURCE)
+        )
 
     def _try(self, chosen: Flags, failures: int) -> Task:
         knapsack = self.knapsack
@@ -123,7 +134,9 @@ class ChoiceTrials:
 
     def _retry(self) -> Routine[bool]:
         """False if more work would decide nothing."""
-        self.waiting = sorted(w for w in self.waiting if self.board.bound <= w.value < self.board.value)
+        self.waiting = sorted(
+            w for w in self.waiting if self.board.bound <= w.value < self.board.value
+        )
         if not self.waiting or self.waiting[0].failures == HOPELESS:
             return False
         failures, _, chosen = heapq.heappop(self.waiting)
@@ -148,7 +161,11 @@ class ChoiceTrials:
                     yield found
                     continue
                 yield from self._try(found, 0)
-                if len(self.waiting) > Tuning.most_waiting and not (yield from self._retry()) and self.waiting:
+                if (
+                    len(self.waiting) > Tuning.most_waiting
+                    and not (yield from self._retry())
+                    and self.waiting
+                ):
                     return
             self.listed = max(board.bound, knapsack.bound_from(end - knapsack.misfits))
             self._post()

@@ -25,16 +25,24 @@ class Tuning(Settings, name="core_search", on="tabu neighbourhoods", share="neig
     first_core: int = 16  # items that a search near the margin may flip
     core_work: int = 4_000_000  # of one such search, times the Luby sequence
     patience: int = 50  # searches at one step of that sequence
-    blur: float = 0.005  # of the gap, added to each stake so that the items at the very margin take turns too
-    odd: float = 0.05  # on the stake of an item that the best plan has flipped, which is then likely to be free
+    # Of the gap, added to each stake so that the items at the very margin take turns too.
+    blur: float = 0.005
+    # On the stake of an item that the best plan has flipped, which is then likely to be free.
+    odd: float = 0.05
 
 
 class Selections:
-    """Under whole multipliers, `scale` times what a choice leaves out is exactly `base` plus its loss."""
+    """Under whole multipliers, `scale` times what a choice leaves out is exactly `base` plus its
+    loss.
+    """
 
     def __init__(self, knapsack: Knapsack, budgets: Sequence[Budget], multipliers: Floats) -> None:
         self.knapsack = knapsack
-        size = 1 + knapsack.total + float(multipliers @ [float(budget.prices.sum()) for budget in budgets])
+        size = (
+            1
+            + knapsack.total
+            + float(multipliers @ [float(budget.prices.sum()) for budget in budgets])
+        )
         self.scale = max(1, int(FINEST / size))
         factors = [int(rate * self.scale) if size < FINEST else 0 for rate in multipliers.tolist()]
         rows, rooms = [budget.prices for budget in budgets], [budget.room for budget in budgets]
@@ -57,10 +65,11 @@ class Selections:
     def between(
         self, least: int, most: Callable[[], int], kinds: Ints, fixed: Flags, start: Flags
     ) -> Iterator[int | Flags]:
-        """The choices with values on the board in this range, which may narrow, and the work between them.
+        """The choices with values on the board in this range, which may narrow, and the work
+        between them.
 
-        They agree with `start` in the `fixed` items. Of choices that differ only in which items of a kind they have,
-        one is listed.
+        They agree with `start` in the `fixed` items. Of choices that differ only in which items of
+        a kind they have, one is listed.
         """
         first = np.where(fixed, start, self.chosen)
         flippable = np.flatnonzero(~fixed & (np.abs(self.gains) <= self.loss(most())))
@@ -84,7 +93,9 @@ class Selections:
         flips.rooms[0] = self.rooms - self.rows[:, first].sum(axis=1)
         flips.spent[0] = np.abs(self.gains[first != self.chosen]).sum()
         yield work.selecting(self.rows.size)
-        if flips.rooms[0].min() >= 0 and self.loss(least) <= flips.spent[0] + flips.rooms[0, 0] <= self.loss(most()):
+        if flips.rooms[0].min() >= 0 and self.loss(least) <= flips.spent[0] + flips.rooms[
+            0, 0
+        ] <= self.loss(most()):
             yield first
         while flips.depth[0] >= 0:
             done = int(flips.work[0])
@@ -97,7 +108,8 @@ class Selections:
 
 
 def core_search(board: Board[Graph], selections: Selections, rng: np.random.Generator) -> Task:
-    """For one bin with no conflicts: all the choices among a few items near the margin, with the others as they are.
+    """For one bin with no conflicts: all the choices among a few items near the margin, with the
+    others as they are.
 
     Their number follows the work that the last search took.
     """
@@ -106,7 +118,11 @@ def core_search(board: Board[Graph], selections: Selections, rng: np.random.Gene
     for turn in itertools.count(1):
         start, budget = board.assignment >= 0, Tuning.core_work * luby(1 + turn // Tuning.patience)
         blur = (board.value - selections.bound) * Tuning.blur
-        keys = (stakes + blur) * rng.random(knapsack.size) * np.where(start == selections.chosen, 1, Tuning.odd)
+        keys = (
+            (stakes + blur)
+            * rng.random(knapsack.size)
+            * np.where(start == selections.chosen, 1, Tuning.odd)
+        )
         fixed = knapsack.musts.copy()
         fixed[np.argsort(np.where(fixed, np.inf, keys), kind="stable")[int(count) :]] = True
         for found in selections.between(board.bound, lambda: board.value - 1, kinds, fixed, start):

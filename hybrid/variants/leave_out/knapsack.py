@@ -50,7 +50,9 @@ class Knapsack:
 
     @property
     def has_conflicts(self) -> bool:
-        return bool(len(self.ballasted.items.neighbours) or len(self.ballasted.items.opposed.members))
+        return bool(
+            len(self.ballasted.items.neighbours) or len(self.ballasted.items.opposed.members)
+        )
 
     @cached_property
     def is_classic(self) -> bool:
@@ -67,9 +69,15 @@ class Knapsack:
         return sum(map(int.__mul__, self.ballasted.stock.tolist(), cut.worths))
 
     def budgets(self, cuts: Sequence[Cut]) -> list[Budget]:
-        """Those that bind, of the cuts', that on the number of items, and that on what no bin in stock takes."""
-        budgets = [Budget(cut.prices, self.worth(cut)) for cut in cuts if self.worth(cut) < cut.total]
-        counts = (np.searchsorted(np.cumsum(np.sort(prices)), room, "right") for prices, room in budgets)
+        """Those that bind, of the cuts', that on the number of items, and that on what no bin in
+        stock takes.
+        """
+        budgets = [
+            Budget(cut.prices, self.worth(cut)) for cut in cuts if self.worth(cut) < cut.total
+        ]
+        counts = (
+            np.searchsorted(np.cumsum(np.sort(prices)), room, "right") for prices, room in budgets
+        )
         budgets.append(Budget(ints(self.size, fill=1), int(min(counts, default=self.size))))
         budgets.append(Budget(np.where(self.ballasted.usable.any(axis=0), 0, 1), 0))
         return [budget for budget in budgets if budget.excess > 0]
@@ -83,5 +91,7 @@ class Knapsack:
     def bound_from(self, left_out: int) -> int:
         """From a bound on the value of these items that is left out."""
         return (
-            self.score.no_plan if left_out > self.total else self.misfits - (-max(0, left_out) // self.step) * self.step
+            self.score.no_plan
+            if left_out > self.total
+            else self.misfits - (-max(0, left_out) // self.step) * self.step
         )

@@ -38,8 +38,10 @@ class Tuning(Settings, name="leave_out", on="", share="column_share"):
 
     most_kinds: int = 1500  # with more rows the LP is too slow to be of use
     lp_work: int = 3_000_000_000  # after which the choices are listed without its cut
-    classic_share: float = 0.2  # of annealing in one bin without conflicts, where the core search does better
-    best_bin_patience: float = 2e9  # work after which that search's share has halved, as it ends early or not at all
+    # Of annealing in one bin without conflicts, where the core search does better.
+    classic_share: float = 0.2
+    # Work after which that search's share has halved, as it ends early or not at all.
+    best_bin_patience: float = 2e9
     dive_share: float = 0.5  # against 1 for the trials of choices
 
 
@@ -61,10 +63,14 @@ class LeastLeftOut(Objective):
         """What a unit of each resource is worth at the margin."""
         knapsack, cuts = self.knapsack, weight_cuts(self.knapsack.ballasted)
         if len(cuts) > 1:
-            return best_multipliers(knapsack, [Budget(cut.prices, knapsack.worth(cut)) for cut in cuts])
+            return best_multipliers(
+                knapsack, [Budget(cut.prices, knapsack.worth(cut)) for cut in cuts]
+            )
         order, fitting = margin_of(knapsack, cuts[0])
         first_out = order[fitting : fitting + 1]
-        return np.array([knapsack.values[first_out].sum() / max(1, cuts[0].prices[first_out].sum())])
+        return np.array(
+            [knapsack.values[first_out].sum() / max(1, cuts[0].prices[first_out].sum())]
+        )
 
     def post_first_bound(self, board: Board[Any]) -> None:
         for cut in self.cuts:
@@ -73,36 +79,58 @@ class LeastLeftOut(Objective):
     def first_plan(self, form: Form[Any], rng: np.random.Generator) -> Task:
         board, knapsack = form.board, self.knapsack
         board.offer(ints(knapsack.size, fill=-1), "nothing packed")
-        if not board.done and form.params.bounds and (cut := combined_cut(knapsack, self._multipliers)):
+        if (
+            not board.done
+            and form.params.bounds
+            and (cut := combined_cut(knapsack, self._multipliers))
+        ):
             self.cuts.append(cut)
             board.post(value_bound(knapsack, cut))
         if not board.done and form.params.construct:
             strongest = max(
-                self.cuts, key=lambda cut: (value_bound(knapsack, cut).value, cut.total / (1 + knapsack.worth(cut)))
+                self.cuts,
+                key=lambda cut: (
+                    value_bound(knapsack, cut).value,
+                    cut.total / (1 + knapsack.worth(cut)),
+                ),
             )
             yield finish(pack_by_value(board, knapsack, margin_of(knapsack, strongest)))[1]
 
     def bound(self, form: Form[Any]) -> Task:
         if not form.board.done:
-            self.cuts += [clique_cut(self.knapsack.ballasted, clique) for clique in (yield from form.cliques())]
+            self.cuts += [
+                clique_cut(self.knapsack.ballasted, clique)
+                for clique in (yield from form.cliques())
+            ]
             self.post_first_bound(form.board)
 
     def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
         """Until there is a plan, all threads ask whether the items that must be packed fit."""
-        board, no_plan = form.board, Bound(self.knapsack.score.no_plan, "trial of the items that must be packed")
+        board, no_plan = (
+            form.board,
+            Bound(self.knapsack.score.no_plan, "trial of the items that must be packed"),
+        )
         if not board.has_plan:
-            yield from trial_of(board, self.knapsack, self.knapsack.musts, form.params, rngs, otherwise=no_plan)
+            yield from trial_of(
+                board, self.knapsack, self.knapsack.musts, form.params, rngs, otherwise=no_plan
+            )
 
     def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
         board, knapsack = job.board, self.knapsack
         search = value_search.ValueSearch(board, knapsack, self._multipliers, job.rng)
         share = Tuning.classic_share if knapsack.is_classic else 1
         has_core = knapsack.is_classic and board.has_plan
-        patience = Tuning.best_bin_patience if knapsack.has_one_bin and knapsack.has_conflicts else math.inf
+        patience = (
+            Tuning.best_bin_patience
+            if knapsack.has_one_bin and knapsack.has_conflicts
+            else math.inf
+        )
         return [
             Algorithm(value_search.Tuning, lambda job: Worker(search.of_the_whole(), share)),
             Algorithm(
-                CoreSearch, lambda job: core_search(board, self._selections(self.cuts), job.rng), lambda job: has_core
+                CoreSearch,
+                lambda job: core_search(board, self._selections(self.cuts), job.rng),
+                lambda job: has_core,
             ),
             Algorithm(
                 repacking.Tuning,
@@ -110,7 +138,10 @@ class LeastLeftOut(Objective):
                 lambda job: search.layout.outside > 3,
             ),
             Algorithm(
-                Tuning, lambda job: fading(self._prove(board, job), 1, patience, 0), lambda job: job.is_last, False
+                Tuning,
+                lambda job: fading(self._prove(board, job), 1, patience, 0),
+                lambda job: job.is_last,
+                False,
             ),
         ]
 
@@ -130,8 +161,12 @@ class LeastLeftOut(Objective):
             yield from limited(self._relax(board, lp, cuts), Tuning.lp_work)
             dives = (spent for dive in lp.dives(ballasted.stock) for spent in dive)
             workers += [Worker(dives, Tuning.dive_share)] * params.dive
-        if choice_trials.Tuning.get("on", params) and not (workers and knapsack.has_one_bin and knapsack.has_conflicts):
-            workers.append(Worker(ChoiceTrials(board, knapsack, params, rng).run(self._selections(cuts))))
+        if choice_trials.Tuning.get("on", params) and not (
+            workers and knapsack.has_one_bin and knapsack.has_conflicts
+        ):
+            workers.append(
+                Worker(ChoiceTrials(board, knapsack, params, rng).run(self._selections(cuts)))
+            )
             yield work.adding_columns(knapsack.size * len(cuts))
         yield from share_work(board, workers)
 
@@ -140,7 +175,9 @@ class LeastLeftOut(Objective):
             board.post(value_bound(self.knapsack, cut))
 
         _, cut = yield from lp.relax(
-            self.knapsack.ballasted.stock, post, lambda value: self.knapsack.misfits + value <= board.bound
+            self.knapsack.ballasted.stock,
+            post,
+            lambda value: self.knapsack.misfits + value <= board.bound,
         )
         post(cut)
         cuts.append(cut)

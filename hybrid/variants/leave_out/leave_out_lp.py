@@ -29,7 +29,9 @@ def _richest_bin(knapsack: Knapsack) -> float:
 
 
 class LeaveOutLP(FleetLP):
-    def __init__(self, board: Board[Graph], knapsack: Knapsack, members: Lists, rng: np.random.Generator) -> None:
+    def __init__(
+        self, board: Board[Graph], knapsack: Knapsack, members: Lists, rng: np.random.Generator
+    ) -> None:
         super().__init__(board, knapsack.ballasted, members, rng)
         self.knapsack = knapsack
         firsts = members.members[members.starts[: self.lp.goods]]
@@ -51,7 +53,10 @@ class LeaveOutLP(FleetLP):
 
 
 def best_bin(board: Board[Graph], knapsack: Knapsack, rng: np.random.Generator) -> Task:
-    """With one bin, the whole problem is the pricing problem. An item that must be packed outweighs all others."""
+    """With one bin, the whole problem is the pricing problem.
+
+    An item that must be packed outweighs all others.
+    """
     ballasted, musts = knapsack.ballasted, int(knapsack.musts.sum())
     kind, premium = int(ballasted.stock.argmax()), knapsack.total + 1
     if premium * (musts + 1) > MAX_WEIGHT:

@@ -10,20 +10,31 @@ from hybrid.variants.leave_out.knapsack import Knapsack
 
 
 class Margin(NamedTuple):
-    """The items in order of value for their price, after those that must be packed, and how many fit whole."""
+    """The items in order of value for their price, after those that must be packed, and how many
+    fit whole.
+    """
 
     order: Ints
     fitting: int
 
 
 def margin_of(knapsack: Knapsack, cut: Cut) -> Margin:
-    density = np.where(knapsack.musts | (cut.prices == 0), np.inf, knapsack.values / np.maximum(1, cut.prices))
+    density = np.where(
+        knapsack.musts | (cut.prices == 0), np.inf, knapsack.values / np.maximum(1, cut.prices)
+    )
     order = np.lexsort((-knapsack.values, -density, ~knapsack.musts))
-    return Margin(order, int(np.searchsorted(np.cumsum(cut.prices[order]), min(2**62, knapsack.worth(cut)), "right")))
+    return Margin(
+        order,
+        int(
+            np.searchsorted(np.cumsum(cut.prices[order]), min(2**62, knapsack.worth(cut)), "right")
+        ),
+    )
 
 
 def value_bound(knapsack: Knapsack, cut: Cut) -> Bound:
-    """Any rate of value to price gives a true bound, so the order in floats only needs to be about right."""
+    """Any rate of value to price gives a true bound, so the order in floats only needs to be about
+    right.
+    """
     order, fitting = margin_of(knapsack, cut)
     if fitting == knapsack.size:
         return Bound(knapsack.misfits, "what fits in no bin", Proof("none"))
@@ -33,8 +44,12 @@ def value_bound(knapsack: Knapsack, cut: Cut) -> Bound:
         value, price = knapsack.total + 1, 1
     kind = np.int64 if max(value * cut.total, price * knapsack.total) < 2**62 else object
     rated = value * cut.prices.astype(kind)
-    lesser = np.where(knapsack.musts, rated, np.minimum(price * knapsack.values.astype(kind), rated))
+    lesser = np.where(
+        knapsack.musts, rated, np.minimum(price * knapsack.values.astype(kind), rated)
+    )
     least = -((value * knapsack.worth(cut) - int(lesser.sum())) // price)
     return Bound(
-        knapsack.bound_from(least), cut.kind, Proof("value", numbers={"value": value, "price": price}, cuts=(cut,))
+        knapsack.bound_from(least),
+        cut.kind,
+        Proof("value", numbers={"value": value, "price": price}, cuts=(cut,)),
     )

@@ -1,4 +1,6 @@
-"""Packings that leave items out: a greedy start, and annealing with one more slot for what is out."""
+"""Packings that leave items out: a greedy start, and annealing with one more slot for what is
+out.
+"""
 
 from itertools import count
 
@@ -30,28 +32,39 @@ class Tuning(Settings, name="value_annealing", on="tabu overflow", share="overfl
     first_length: int = 20_000  # work for each item, of the first run
     growth: float = 1.3  # of the length, from run to run
     longest: int = 12  # runs, after which they grow no more
-    hot: tuple[float, float] = (0.01, 0.12)  # the range of first temperatures, as shares of the mean value
-    hot_with_conflicts: tuple[float, float] = (0.03, 0.2)  # where an item must leave before another can come
+    # The range of first temperatures, as shares of the mean value.
+    hot: tuple[float, float] = (0.01, 0.12)
+    # Where an item must leave before another can come.
+    hot_with_conflicts: tuple[float, float] = (0.03, 0.2)
     repeating: float = 0.5  # the chance that a run starts about as hot as the last that gained
     span: float = 2.0  # by which a run cools
     clash: float = 0.15  # the least fine for one, as a share of the mean value
-    one_bin: Style = Style(hinting=0, swapping=13, kicking=0, pace=0.1, faulty=0.85)  # the moves and fines in one bin
-    several_bins: Style = Style(hinting=4, swapping=13, kicking=4, pace=0.1, faulty=0.6)  # and in several
+    # The moves and fines in one bin.
+    one_bin: Style = Style(hinting=0, swapping=13, kicking=0, pace=0.1, faulty=0.85)
+    # And in several.
+    several_bins: Style = Style(hinting=4, swapping=13, kicking=4, pace=0.1, faulty=0.6)
     released: tuple[int, int] = (20, 300)  # items in the bins of a neighbourhood
     neighbourhood_length: int = 40_000  # work for each of its items
-    trial_every: int = 4  # neighbourhoods, in one of which the reductions try to fit in one more item
+    # Neighbourhoods, in one of which the reductions try to fit in one more item.
+    trial_every: int = 4
     most_cells: int = 4_000_000  # items times bins, for a run on the whole
 
 
 def pack_by_value(board: Board[Graph], knapsack: Knapsack, margin: Margin) -> Task:
-    """First fit by value for the price; and with the items within the margin first, the heaviest first."""
+    """First fit by value for the price; and with the items within the margin first, the heaviest
+    first.
+    """
     ballasted, (order, fitting) = knapsack.ballasted, margin
     inside = by_weight(ballasted.items)
     inside = inside[positions(order, knapsack.size)[inside] < fitting]
-    decreasing = np.concatenate([inside[np.argsort(~knapsack.musts[inside], kind="stable")], order[fitting:]])
+    decreasing = np.concatenate(
+        [inside[np.argsort(~knapsack.musts[inside], kind="stable")], order[fitting:]]
+    )
     *_, smallest_first = type_orders(ballasted)
     for ranked in (order, decreasing):
-        assignment = yield from fill_stock(ballasted, ints(knapsack.size, fill=-1), smallest_first, ranked)
+        assignment = yield from fill_stock(
+            ballasted, ints(knapsack.size, fill=-1), smallest_first, ranked
+        )
         if assignment is not None:
             board.offer(assignment, "first fit by value")
 
@@ -61,7 +74,9 @@ class ValueSearch(Release):
 
     source = "repacking with one more item"
 
-    def __init__(self, board: Board[Graph], knapsack: Knapsack, multipliers: Floats, rng: np.random.Generator) -> None:
+    def __init__(
+        self, board: Board[Graph], knapsack: Knapsack, multipliers: Floats, rng: np.random.Generator
+    ) -> None:
         """`multipliers` are about what a unit of each resource is worth."""
         self.board = board
         self.knapsack = knapsack
@@ -69,7 +84,10 @@ class ValueSearch(Release):
         self.sizes, self.trial_every = Tuning.released, Tuning.trial_every
         ballasted, items = knapsack.ballasted, np.arange(knapsack.size)
         weights = ballasted.merged.weights
-        types = np.repeat(np.arange(len(ballasted.stock)), np.minimum(ballasted.stock, ballasted.usable.sum(axis=1)))
+        types = np.repeat(
+            np.arange(len(ballasted.stock)),
+            np.minimum(ballasted.stock, ballasted.usable.sum(axis=1)),
+        )
         self.layout = Layout(
             weights=weights,
             rooms=np.column_stack([ballasted.fleet.capacities, weights.sum(axis=1)]),
@@ -84,7 +102,9 @@ class ValueSearch(Release):
         self.multipliers = multipliers + 0.2 * even
         self.gains = knapsack.values - multipliers @ weights
         self.style = Tuning.one_bin if knapsack.has_one_bin else Tuning.several_bins
-        self.hot = self.mean * np.array(Tuning.hot_with_conflicts if knapsack.has_conflicts else Tuning.hot)
+        self.hot = self.mean * np.array(
+            Tuning.hot_with_conflicts if knapsack.has_conflicts else Tuning.hot
+        )
         self.lucky = 0.0  # the first temperature of the last run that gained
 
     def places(self, assignment: Ints) -> Ints:
@@ -94,7 +114,10 @@ class ValueSearch(Release):
 
     def _run(self, items: Ints, slots: Ints, length: int, tables: Tables | None = None) -> Task:
         """Anneal the items in the slots, of which the last is the outside."""
-        whole, before = self.places(self.board.assignment) % len(self.layout.types), self.board.value
+        whole, before = (
+            self.places(self.board.assignment) % len(self.layout.types),
+            self.board.value,
+        )
         tables = tables or Tables(self.layout.within(items, slots))
         state = tables.slots(positions(slots, len(self.layout.types))[whole[items]])
         yield work.annealing_tables(tables.cells + self.knapsack.size // 10)
@@ -108,7 +131,9 @@ class ValueSearch(Release):
         hot = float(np.exp(self.rng.uniform(*np.log(self.hot))))
         if self.lucky and self.rng.random() < Tuning.repeating:
             hot = self.lucky * self.rng.uniform(0.8, 1.25)
-        cooling = Cooling(tables, state, hints, self.style, self.multipliers, Tuning.clash * self.mean, self.rng)
+        cooling = Cooling(
+            tables, state, hints, self.style, self.multipliers, Tuning.clash * self.mean, self.rng
+        )
         yield from cooling.run(hot, hot / Tuning.span, length, offer, before - self.board.enough)
         if self.board.value < before:
             self.lucky = hot
@@ -129,11 +154,18 @@ class ValueSearch(Release):
     def _candidates(self, places: Ints, most: int) -> Ints:
         """Of the items that are out, those that would gain most, under noise."""
         out = np.flatnonzero(places < 0)
-        merit = self.gains[out] + self.mean * self.rng.exponential(0.2 * self.rng.random(), len(out))
+        merit = self.gains[out] + self.mean * self.rng.exponential(
+            0.2 * self.rng.random(), len(out)
+        )
         return out[np.argsort(-merit, kind="stable")[:most]]
 
-    def released(self, places: Ints, bins: Ints, rng: np.random.Generator) -> Routine[Released | None]:
-        """One item comes in, and perhaps one of less value goes. Of such exchanges, that with the most room is tried."""
+    def released(
+        self, places: Ints, bins: Ints, rng: np.random.Generator
+    ) -> Routine[Released | None]:
+        """One item comes in, and perhaps one of less value goes.
+
+        Of such exchanges, that with the most room is tried.
+        """
         knapsack, layout, types = self.knapsack, self.layout, self.layout.types[bins]
         inside, coming = np.flatnonzero(np.isin(places, bins)), self._candidates(places, len(bins))
         going = np.append(inside[~knapsack.musts[inside]], -1)
@@ -151,11 +183,19 @@ class ValueSearch(Release):
         one, other = np.unravel_index(ease.argmax(), ease.shape)
         items = np.append(inside[inside != going[other]], coming[one])
         local = np.append(positions(bins, layout.outside), -1)[places[items]]
-        return (yield from into_fleet(knapsack.ballasted, without(places, bins), items, local, types, types))
+        return (
+            yield from into_fleet(
+                knapsack.ballasted, without(places, bins), items, local, types, types
+            )
+        )
 
     def anneal(self, places: Ints, bins: Ints, items: int, rng: np.random.Generator) -> Task:
         """The bins, with about as many of the items that are out as they hold."""
-        if len(moving := np.append(np.flatnonzero(np.isin(places, bins)), self._candidates(places, items))):
+        if len(
+            moving := np.append(
+                np.flatnonzero(np.isin(places, bins)), self._candidates(places, items)
+            )
+        ):
             length = Tuning.neighbourhood_length * min(len(moving), 4 * items)
             yield from self._run(moving, np.append(bins, self.layout.outside), length)
         yield work.classing(len(places))

@@ -1,4 +1,7 @@
-"""Even out the loads of a finished packing. The work is fixed in advance, so that a run still repeats exactly."""
+"""Even out the loads of a finished packing.
+
+The work is fixed in advance, so that a run still repeats exactly.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -52,11 +55,15 @@ def _balanced(params: Params, plan: Plan, rng: np.random.Generator) -> Ints:
         board.offer(assignment, "")
         finish(limited(pipeline(board, [rng], params, search), Tuning.search_work))
         assignment = board.assignment
-    return renumbered(_evened(search, assignment, plan.placed().types, np.zeros(len(assignment), bool), rng))
+    return renumbered(
+        _evened(search, assignment, plan.placed().types, np.zeros(len(assignment), bool), rng)
+    )
 
 
 def _balanced_slots(soft: SoftProblem, assignment: Ints, rng: np.random.Generator) -> Ints:
-    """No wish that is met can be lost: friends move as one, no item joins one that it would avoid, and some stay."""
+    """No wish that is met can be lost: friends move as one, no item joins one that it would avoid,
+    and some stay.
+    """
     encoded, penalty, slots = soft.encoded, soft.penalty, soft.open_slots(assignment)
     bins = encoded.unmerged(positions(slots, soft.count)[assignment])
     pairs = penalty.together.pairs[pair_distances(penalty.together, bins) == 0]
@@ -66,12 +73,20 @@ def _balanced_slots(soft: SoftProblem, assignment: Ints, rng: np.random.Generato
     tied = replace(encoded, conflicts=conflicts, units=units, most_bins=len(slots))
     stays = (penalty.preferred >= 0) | (penalty.fixed >= 0)
     stays[
-        np.concatenate([penalty.spaced.pairs.ravel(), penalty.spaced.sets.members, penalty.together.sets.members])
+        np.concatenate(
+            [
+                penalty.spaced.pairs.ravel(),
+                penalty.spaced.sets.members,
+                penalty.together.sets.members,
+            ]
+        )
     ] = True
     search, firsts = LightestLoad(HeaviestLoad(tied)), tied.unit_firsts()
     search.bins, helpers = len(slots), slice(int((firsts < encoded.size).sum()), None)
     local = positions(slots, soft.count)[assignment]
-    start = np.append(bins[firsts[firsts < encoded.size]], local[len(local) - len(firsts[helpers]) :])
+    start = np.append(
+        bins[firsts[firsts < encoded.size]], local[len(local) - len(firsts[helpers]) :]
+    )
     assert tied.merging is not None
     frozen = np.isin(np.arange(len(start)), tied.merging[stays])
     evened = _evened(search, start, soft.types[slots] if soft.is_typed else None, frozen, rng)
@@ -80,10 +95,16 @@ def _balanced_slots(soft: SoftProblem, assignment: Ints, rng: np.random.Generato
 
 
 def _evened(
-    search: LightestLoad, assignment: Ints, types: Ints | None, frozen: Flags, rng: np.random.Generator
+    search: LightestLoad,
+    assignment: Ints,
+    types: Ints | None,
+    frozen: Flags,
+    rng: np.random.Generator,
 ) -> Ints:
     merged = search.merged
-    graph = search.items._replace(weights=np.ascontiguousarray(merged.weights), capacities=merged.capacities)
+    graph = search.items._replace(
+        weights=np.ascontiguousarray(merged.weights), capacities=merged.capacities
+    )
     emphasis = np.zeros(len(merged.resources))
     for row, *_ in search.valuation.rows:
         emphasis[row] = 1 / max(1, merged.weights[row].sum())
@@ -95,7 +116,11 @@ def _evened(
         rooms = merged.fleet.capacities
         barred = np.stack([bitset_of(items) for items in merged.fleet.barred])
     evening = Evening(
-        rooms=rooms.take(types, axis=1), emphasis=emphasis, barred=barred, types=types, frozen=bitset_of(frozen)
+        rooms=rooms.take(types, axis=1),
+        emphasis=emphasis,
+        barred=barred,
+        types=types,
+        frozen=bitset_of(frozen),
     )
     state = new_levelling(graph, bins_of(graph, assignment, search.bins), stream(rng))
     while (spent := int(state.work[0])) < Tuning.most_evening_work:
@@ -103,7 +128,10 @@ def _evened(
             graph,
             state,
             evening,
-            min(Tuning.most_evening_work, spent + Tuning.least_round_work + Tuning.round_work * graph.size),
+            min(
+                Tuning.most_evening_work,
+                spent + Tuning.least_round_work + Tuning.round_work * graph.size,
+            ),
         ):
             break
     return state.bins.assignment

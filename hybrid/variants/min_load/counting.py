@@ -1,7 +1,7 @@
 """The counting bound on the heaviest load.
 
-Of the n heaviest items in m bins, the r = n mod m bins with the most hold at least r times ⌈n / m⌉ of them. So one
-of those bins carries at least an r-th of the lightest so many among the n.
+Of the n heaviest items in m bins, the r = n mod m bins with the most hold at least r times ⌈n / m⌉
+of them. So one of those bins carries at least an r-th of the lightest so many among the n.
 """
 
 import numpy as np
@@ -19,5 +19,7 @@ def counting_bound(weights: Ints, bins: int, resource: int) -> tuple[int, Proof]
     held = fullest * -(-taken // bins)
     loads = -(-(sums[taken] - sums[taken - held]) // fullest)
     best = int(np.argmax(loads))
-    proof = Proof("counting", items={"items": order[: best + 1]}, numbers={"bins": bins, "resource": resource})
+    proof = Proof(
+        "counting", items={"items": order[: best + 1]}, numbers={"bins": bins, "resource": resource}
+    )
     return int(loads[best]), proof

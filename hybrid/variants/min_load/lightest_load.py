@@ -1,4 +1,7 @@
-"""The lightest heaviest load in a fixed number of bins. Each trial of a capacity is an ordinary instance."""
+"""The lightest heaviest load in a fixed number of bins.
+
+Each trial of a capacity is an ordinary instance.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -36,9 +39,11 @@ Trials = Callable[[int], Task]
 class Tuning(Settings, name="load_trials", on="", share=""):
     """Bisect on the heaviest load."""
 
-    probe_work: int = 20_000  # for each item, of one step of the first bisection; each later one gets twice as much
+    # For each item, of one step of the first bisection; each later one gets twice as much.
+    probe_work: int = 20_000
     least_probe_work: int = 10_000_000  # enough for a small trial to reach its LP
-    bisecting_share: float = 0.5  # against 1 for the trial just under the best, whose failure settles all
+    # Against 1 for the trial just under the best, whose failure settles all.
+    bisecting_share: float = 0.5
 
 
 @dataclass(frozen=True)
@@ -94,7 +99,9 @@ class LightestLoad(Objective):
             value = self.valuation.no_plan
         elif (value := self.valuation.value_of(even)) <= heaviest:
             return Bound(heaviest, "heaviest item", Proof("oversize"))
-        return weight_bound(self._graph_at(value - 1))._replace(value=self.valuation.above(value - 1))
+        return weight_bound(self._graph_at(value - 1))._replace(
+            value=self.valuation.above(value - 1)
+        )
 
     def bound(self, form: Form[Any]) -> Task:
         for row, *_ in self.valuation.rows if not form.board.done else ():
@@ -120,7 +127,9 @@ class LightestLoad(Objective):
 
         return [
             Algorithm(
-                Tuning, lambda job: Worker(self._bisecting(board, trial_at), Tuning.bisecting_share), is_search=False
+                Tuning,
+                lambda job: Worker(self._bisecting(board, trial_at), Tuning.bisecting_share),
+                is_search=False,
             ),
             Algorithm(Tuning, lambda job: self._from_above(board, trial_at), is_search=False),
         ]
@@ -133,10 +142,14 @@ class LightestLoad(Objective):
                 yield IDLE
 
     def _bisecting(self, board: Board[Graph], trial_at: Trials) -> Task:
-        """Each bisection tries the bound first. A trial that runs out of work counts as failed, until the next."""
+        """Each bisection tries the bound first.
+
+        A trial that runs out of work counts as failed, until the next.
+        """
         above = self.valuation.above
         budget = Tuning.least_probe_work + Tuning.probe_work * self.merged.size
-        while above(above(board.bound)) < board.value:  # the other search closes a smaller gap sooner alone
+        # The other search closes a smaller gap sooner alone.
+        while above(above(board.bound)) < board.value:
             low, value, most_spent = board.bound, board.enough, 0
             while True:
                 probe = trial_at(value)  # kept, in case the next probe has the same value
@@ -148,8 +161,12 @@ class LightestLoad(Objective):
             yield work.TRIFLE if most_spent >= budget else IDLE
             budget *= 2
 
-    def _trial(self, board: Board[Graph], value: int, params: Params, rngs: Sequence[np.random.Generator]) -> Task:
-        """Until it is known whether a packing has at most this value, or the pipeline has nothing left to try."""
+    def _trial(
+        self, board: Board[Graph], value: int, params: Params, rngs: Sequence[np.random.Generator]
+    ) -> Task:
+        """Until it is known whether a packing has at most this value, or the pipeline has nothing
+        left to try.
+        """
 
         def steps() -> Task:
             if board.has_plan and levelling_search.Tuning.get("on", params):
@@ -158,7 +175,8 @@ class LightestLoad(Objective):
                     trial.offer(found, SOURCE)
                     return
             if not board.has_plan and params.bounds:
-                yield from sparse_bounds(trial)  # before the reductions, so that a clique is named as one
+                # Before the reductions, so that a clique is named as one.
+                yield from sparse_bounds(trial)
             yield from pipeline(trial, rngs, params)
 
         graph = self._graph_at(value)

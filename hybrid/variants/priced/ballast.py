@@ -1,7 +1,10 @@
-"""Types of bin as items. Every bin has the largest capacity, and a ballast item takes up what its type lacks.
+"""Types of bin as items.
 
-Ballast items conflict with one another and with the items that may not go in their type. So k bins suffice for
-the items and k pieces of ballast exactly if that fleet of k bins suffices for the items.
+Every bin has the largest capacity, and a ballast item takes up what its type lacks.
+
+Ballast items conflict with one another and with the items that may not go in their type. So k bins
+suffice for the items and k pieces of ballast exactly if that fleet of k bins suffices for the
+items.
 """
 
 from dataclasses import replace
@@ -10,7 +13,15 @@ from functools import cached_property
 import numpy as np
 
 from hybrid.core.board import Score
-from hybrid.core.problem import graph_of, induce, positions, reordered, rows_for, subgraph, with_conflicts
+from hybrid.core.problem import (
+    graph_of,
+    induce,
+    positions,
+    reordered,
+    rows_for,
+    subgraph,
+    with_conflicts,
+)
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, Problem
 from hybrid.kernels.weights import weights_at
@@ -31,7 +42,9 @@ class Ballasted:
         count = len(fleet.costs)
         pieces = np.arange(size, size + count)
         types, items = np.nonzero(fleet.barred)
-        sets = Lists.grouped(np.arange(count), count, pieces).joined(Lists.grouped(types, count, items))
+        sets = Lists.grouped(np.arange(count), count, pieces).joined(
+            Lists.grouped(types, count, items)
+        )
         choosy = np.unique(types)
         conflicts = merged.conflicts.with_groups(Lists.of([pieces.tolist()]))
         extended = replace(
@@ -42,7 +55,9 @@ class Ballasted:
         )
         rows = rows_for(extended)
         self.graph = graph_of(extended, rows)
-        self.items = graph_of(merged, rows._replace(weights=weights_at(self.graph, np.arange(size))))
+        self.items = graph_of(
+            merged, rows._replace(weights=weights_at(self.graph, np.arange(size)))
+        )
         self.score = Score(self._score, no_plan)
 
     def types_of(self, assignment: Ints) -> Ints | None:
@@ -57,7 +72,10 @@ class Ballasted:
     @cached_property
     def usable(self) -> Flags:
         """[type, item]: the type is in stock, and takes the item alone."""
-        return self.fleet.suitable(self.merged.weights, np.arange(self.size)) & (self.stock > 0)[:, None]
+        return (
+            self.fleet.suitable(self.merged.weights, np.arange(self.size))
+            & (self.stock > 0)[:, None]
+        )
 
     def part(self, items: Ints) -> Merged:
         """These items alone, with the types that they can use."""
@@ -79,7 +97,9 @@ class Ballasted:
         return subgraph(self.graph, np.concatenate([items, self.size + types]))
 
     def trial(self, items: Ints, types: Ints) -> tuple[Problem, Ints]:
-        """The items with a piece of ballast for each of `types`, and the place of each item and then each piece."""
+        """The items with a piece of ballast for each of `types`, and the place of each item and
+        then each piece.
+        """
         wanted = np.concatenate([items, self.size + types])
         sample, order = induce(self.graph, np.unique(wanted))
         local = positions(order, self.graph.size)[wanted]

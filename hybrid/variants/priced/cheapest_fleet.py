@@ -1,4 +1,6 @@
-"""The cheapest fleet that the cuts allow, by a best-first search over the number of bins of each type."""
+"""The cheapest fleet that the cuts allow, by a best-first search over the number of bins of each
+type.
+"""
 
 import heapq
 import math
@@ -27,14 +29,18 @@ def weight_cuts(ballasted: Ballasted) -> list[Cut]:
     merged = ballasted.merged
     return [
         Cut(weights, tuple(rooms.tolist()), "weight", resource)
-        for resource, (weights, rooms) in enumerate(zip(merged.weights, ballasted.fleet.capacities, strict=True))
+        for resource, (weights, rooms) in enumerate(
+            zip(merged.weights, ballasted.fleet.capacities, strict=True)
+        )
     ]
 
 
 def clique_cut(ballasted: Ballasted, clique: Ints) -> Cut:
     prices = ints(ballasted.size)
     prices[clique] = 1
-    takes = ballasted.fleet.suitable(ballasted.merged.weights, np.arange(ballasted.size))[:, clique].any(axis=1)
+    takes = ballasted.fleet.suitable(ballasted.merged.weights, np.arange(ballasted.size))[
+        :, clique
+    ].any(axis=1)
     return Cut(prices, tuple(np.array(takes, int).tolist()), "clique")
 
 
@@ -69,7 +75,9 @@ class Demand:
             if spare * worth >= missing:
                 counts[kind] += -(-missing // worth)
                 return _Cover(
-                    cost - (-missing * self.costs[kind] // worth), tuple(counts), kind if missing % worth else -1
+                    cost - (-missing * self.costs[kind] // worth),
+                    tuple(counts),
+                    kind if missing % worth else -1,
                 )
             counts[kind] = high[kind]
             missing -= spare * worth
@@ -88,7 +96,9 @@ class Box(NamedTuple):
 
 
 class FleetTree:
-    """Every fleet that might suffice is in one of the boxes, so the cheapest box bounds the cost."""
+    """Every fleet that might suffice is in one of the boxes, so the cheapest box bounds the
+    cost.
+    """
 
     def __init__(self, board: Board[Graph], ballasted: Ballasted, cuts: Sequence[Cut]) -> None:
         self.board = board
@@ -98,7 +108,13 @@ class FleetTree:
         self.searched = False  # a fleet was ruled out by a search, and not by a cut
         self._ages = count(0, -1)
         stock = tuple(ballasted.stock.tolist())
-        self.root = Box(0, 0, 0, tuple(0 if cost else most for cost, most in zip(costs, stock, strict=True)), stock)
+        self.root = Box(
+            0,
+            0,
+            0,
+            tuple(0 if cost else most for cost, most in zip(costs, stock, strict=True)),
+            stock,
+        )
         self.boxes = [self.root]
         for cut in cuts:
             self.post_cut(cut)
@@ -118,7 +134,13 @@ class FleetTree:
         """Rounded up to what the costs of the types that are still open can add up to."""
         if cover is None:
             return self.no_plan
-        step = math.gcd(*(cost for cost, low, high in zip(self.costs, box.low, box.high, strict=True) if low < high))
+        step = math.gcd(
+            *(
+                cost
+                for cost, low, high in zip(self.costs, box.low, box.high, strict=True)
+                if low < high
+            )
+        )
         base = sum(map(int.__mul__, box.low, self.costs))
         return min(self.no_plan, base - (base - cover.cost) // step * step if step else base)
 
@@ -127,11 +149,18 @@ class FleetTree:
             heapq.heappush(self.boxes, box._replace(age=next(self._ages)))
 
     def cheapest(self) -> Routine[Box | None]:
-        """Take out the cheapest single fleet. None if none beats the board's, or there are too many boxes."""
+        """Take out the cheapest single fleet.
+
+        None if none beats the board's, or there are too many boxes.
+        """
         for turn in count(1):
             least = min(self.board.value, self.boxes[0].cost if self.boxes else self.no_plan)
             if least > self.board.bound:
-                proof = None if self.searched else Proof("fleet", cuts=tuple(demand.cut for demand in self.demands))
+                proof = (
+                    None
+                    if self.searched
+                    else Proof("fleet", cuts=tuple(demand.cut for demand in self.demands))
+                )
                 self.board.post(Bound(least, SOURCE, proof))
             if least == self.board.value or len(self.boxes) > MOST_BOXES:
                 break
@@ -159,7 +188,9 @@ class FleetTree:
         at = cover.counts[kind]
         for low, high in ((at + 1, box.high[kind]), (box.low[kind], at - 1), (at, at)):
             if low <= high:
-                self.put_back(box._replace(low=_with(box.low, kind, low), high=_with(box.high, kind, high)))
+                self.put_back(
+                    box._replace(low=_with(box.low, kind, low), high=_with(box.high, kind, high))
+                )
         return False
 
 

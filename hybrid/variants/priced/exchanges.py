@@ -1,4 +1,6 @@
-"""What repacking releases under a cost: bins that are poor value, in exchange for a cheaper fleet."""
+"""What repacking releases under a cost: bins that are poor value, in exchange for a cheaper
+fleet.
+"""
 
 from collections.abc import Callable
 
@@ -27,7 +29,10 @@ class Tuning(Settings, name="exchanges"):
 
 
 def carried_over(problem: Problem, places: Ints, bins: Ints, old: Ints, new: Ints) -> Ints:
-    """A packing of a trial. The items keep their `bins`, of the types `old`, as far as `new` has such bins too."""
+    """A packing of a trial.
+
+    The items keep their `bins`, of the types `old`, as far as `new` has such bins too.
+    """
     pieces = np.full(len(new), -1)
     for kind in np.unique(new).tolist():
         wanted = np.flatnonzero(new == kind)
@@ -43,7 +48,9 @@ def carried_over(problem: Problem, places: Ints, bins: Ints, old: Ints, new: Int
 def into_fleet(
     ballasted: Ballasted, kept: Ints, items: Ints, bins: Ints, old: Ints, new: Ints
 ) -> Routine[Released | None]:
-    """Items that were in `bins` of the types `old` are to go in bins of the types `new`, beside those that are `kept`."""
+    """Items that were in `bins` of the types `old` are to go in bins of the types `new`, beside
+    those that are `kept`.
+    """
     if not ballasted.can_load(len(new)):
         return None
     problem, places = ballasted.trial(items, new)
@@ -54,7 +61,9 @@ def into_fleet(
         whole[items] = kept.max() + 1 + packing[places[: len(items)]]
         return whole
 
-    return Released(problem, carried_over(problem, places, bins, old, new), len(new), len(new), put_back)
+    return Released(
+        problem, carried_over(problem, places, bins, old, new), len(new), len(new), put_back
+    )
 
 
 class PoorValue(Release):
@@ -66,7 +75,10 @@ class PoorValue(Release):
         self.cuts = cuts  # the strongest comes first
         self.costs = np.array(ballasted.fleet.costs, float)
         least = max(1, params.least_released // Tuning.least_divisor)
-        self.sizes = least, max(least, min(params.most_released // Tuning.most_divisor, ballasted.size))
+        self.sizes = (
+            least,
+            max(least, min(params.most_released // Tuning.most_divisor, ballasted.size)),
+        )
         self.limit = 4 * params.most_released
         self.typed = ints(0), ints(0)  # the last packing that was asked about, and its types
 
@@ -86,23 +98,38 @@ class PoorValue(Release):
         waste = np.maximum(0, np.maximum(self.costs[types], rate * worths) - rate * held)
         return by_waste(waste / max(1, self.costs.max()), items, rng)
 
-    def _draw_fleet(self, items: Ints, old: Ints, spare: Ints, rng: np.random.Generator) -> Ints | None:
-        """Exchange a few of the `old` bins for others that cost less, or failing that no more, and meet the cuts."""
+    def _draw_fleet(
+        self, items: Ints, old: Ints, spare: Ints, rng: np.random.Generator
+    ) -> Ints | None:
+        """Exchange a few of the `old` bins for others that cost less, or failing that no more, and
+        meet the cuts.
+        """
         kinds = len(self.costs)
         draws = np.arange(Tuning.draws)[:, None]
         leaving = rng.integers(1, Tuning.most_exchanged + 1, (Tuning.draws, 1))
         coming = leaving + rng.integers(-1, 2, (Tuning.draws, 1))
         slots = np.arange(Tuning.most_exchanged + 1)
         change = ints(Tuning.draws, kinds)
-        np.add.at(change, (draws, rng.choice(old, (Tuning.draws, len(slots)))), -1 * (slots < leaving))
-        np.add.at(change, (draws, rng.integers(kinds, size=(Tuning.draws, len(slots)))), slots < coming)
+        np.add.at(
+            change, (draws, rng.choice(old, (Tuning.draws, len(slots)))), -1 * (slots < leaving)
+        )
+        np.add.at(
+            change, (draws, rng.integers(kinds, size=(Tuning.draws, len(slots)))), slots < coming
+        )
         fleets = np.bincount(old, minlength=kinds) + change
         slack = np.full(Tuning.draws, np.inf)
         for cut in self.cuts():
             worths = np.array(cut.worths, float)
-            slack = np.minimum(slack, (fleets @ worths - int(cut.prices[items].sum())) / max(1, worths.max()))
+            slack = np.minimum(
+                slack, (fleets @ worths - int(cut.prices[items].sum())) / max(1, worths.max())
+            )
         saving = -(change @ self.costs)
-        possible = (slack >= 0) & (fleets >= 0).all(axis=1) & (change <= spare).all(axis=1) & change.any(axis=1)
+        possible = (
+            (slack >= 0)
+            & (fleets >= 0).all(axis=1)
+            & (change <= spare).all(axis=1)
+            & change.any(axis=1)
+        )
         chosen = np.flatnonzero(possible & (saving > 0))
         if not len(chosen) or rng.random() < Tuning.level_share:
             chosen = np.flatnonzero(possible & (saving >= 0))
@@ -111,13 +138,17 @@ class PoorValue(Release):
         best = chosen[np.argmax((slack[chosen] + 1e-9) * rng.random(len(chosen)) ** 2)]
         return np.repeat(np.arange(kinds), fleets[best])
 
-    def released(self, places: Ints, bins: Ints, rng: np.random.Generator) -> Routine[Released | None]:
+    def released(
+        self, places: Ints, bins: Ints, rng: np.random.Generator
+    ) -> Routine[Released | None]:
         ballasted, types, kept = self.ballasted, self._types(places), without(places, bins)
         items = np.flatnonzero(kept < 0)
         old, local = np.unique(places[items], return_inverse=True)
         spare = ballasted.stock - np.bincount(types, minlength=len(self.costs))
         new = self._draw_fleet(items, types[old], spare, rng)
-        yield work.scoring(ballasted.size) + work.drawing_fleets(Tuning.draws * (len(self.costs) + len(self.cuts())))
+        yield work.scoring(ballasted.size) + work.drawing_fleets(
+            Tuning.draws * (len(self.costs) + len(self.cuts()))
+        )
         if new is None or len(items) > self.limit:
             return None
         return (yield from into_fleet(ballasted, kept, items, local, types[old], new))

@@ -16,8 +16,12 @@ from hybrid.variants.priced.ballast import Ballasted
 def fill_types(
     ballasted: Ballasted, start: Ints, order: Sequence[int], parts: Lists | None = None
 ) -> Routine[Ints | None]:
-    """Pack the items at -1 first fit into one type after another, or return None if the stock runs out."""
-    assignment = yield from fill_stock(ballasted, start, order, by_weight(ballasted.items), parts, needs_all=True)
+    """Pack the items at -1 first fit into one type after another, or return None if the stock runs
+    out.
+    """
+    assignment = yield from fill_stock(
+        ballasted, start, order, by_weight(ballasted.items), parts, needs_all=True
+    )
     return assignment if assignment is not None and (assignment >= 0).all() else None
 
 
@@ -43,8 +47,12 @@ def fill_stock(
         if is_scarce and needs_all:  # those with nowhere else to go come first
             items = items[np.argsort(choices[items] > 1, kind="stable")]
         if len(items):
-            packed = yield from fit_by_parts(ballasted.of_type(kind), items, None if is_scarce else parts)
-            assignment = np.where((packed >= 0) & (packed < stock[kind]), assignment.max() + 1 + packed, assignment)
+            packed = yield from fit_by_parts(
+                ballasted.of_type(kind), items, None if is_scarce else parts
+            )
+            assignment = np.where(
+                (packed >= 0) & (packed < stock[kind]), assignment.max() + 1 + packed, assignment
+            )
         choices -= suitable[kind]
     return assignment
 

@@ -1,4 +1,7 @@
-"""The LP of priced types of bin. Its prices are cuts, and dives through its patterns are packings."""
+"""The LP of priced types of bin.
+
+Its prices are cuts, and dives through its patterns are packings.
+"""
 
 from collections.abc import Callable, Iterator
 
@@ -34,7 +37,9 @@ class Tuning(Settings, name="fleet_lp"):
 
 
 class FleetLP:
-    def __init__(self, board: Board[Graph], ballasted: Ballasted, members: Lists, rng: np.random.Generator) -> None:
+    def __init__(
+        self, board: Board[Graph], ballasted: Ballasted, members: Lists, rng: np.random.Generator
+    ) -> None:
         self.board = board
         self.ballasted = ballasted
         self.kinds = Kinds(ballasted.graph, members)
@@ -56,21 +61,30 @@ class FleetLP:
     def _cut(self, prices: Ints, most: int) -> Cut:
         """A type is worth no more than any bin, less the price of its ballast."""
         worths = np.maximum(0, most - prices[self.lp.goods :])
-        return Cut(prices[self.kinds.of_item[: self.ballasted.size]], tuple(worths.tolist()), "prices")
+        return Cut(
+            prices[self.kinds.of_item[: self.ballasted.size]], tuple(worths.tolist()), "prices"
+        )
 
     def relax(
         self, stock: Ints, report: Callable[[Cut], None], enough: Callable[[float], bool]
     ) -> Routine[tuple[Fractional, Cut]]:
-        """The LP with this stock, and the cut from its last prices. `enough` is asked about its cost."""
+        """The LP with this stock, and the cut from its last prices.
+
+        `enough` is asked about its cost.
+        """
         lp = self.lp
         self._learn(self.board.assignment)
         yield from lp.focus(np.concatenate([self.everything[: lp.goods], stock]))
-        effort = Effort(proof_work=Tuning.proof_work, enough=lambda value: enough(value * self.unit))
+        effort = Effort(
+            proof_work=Tuning.proof_work, enough=lambda value: enough(value * self.unit)
+        )
         solution = yield from lp.relax(effort, lambda prices, most: report(self._cut(prices, most)))
         return solution, (yield from self._exact_cut(integer_prices(solution.duals)))
 
     def _exact_cut(self, prices: Ints) -> Routine[Cut]:
-        """With a price on one piece of ballast alone, the best bin of its type is worth that much less than any."""
+        """With a price on one piece of ballast alone, the best bin of its type is worth that much
+        less than any.
+        """
         lp = self.lp
         yield from lp.focus(np.maximum(1, self.everything))
         cut = self._cut(prices, (yield from lp.price(prices, Tuning.proof_work, insist=True)).most)
@@ -103,7 +117,9 @@ class FleetLP:
     def _dive(self, descents: Descents) -> Task:
         if (taken := (yield from descents.descend(self._hopeless))) is not None:
             start = renumbered(self.kinds.packing(taken)[: self.ballasted.size])
-            assignment = yield from fill_types(self.ballasted, start, next(type_orders(self.ballasted)))
+            assignment = yield from fill_types(
+                self.ballasted, start, next(type_orders(self.ballasted))
+            )
             if assignment is not None:
                 self.board.offer(assignment, SOURCE)
         yield work.scoring(self.ballasted.size)

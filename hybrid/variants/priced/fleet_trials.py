@@ -30,7 +30,8 @@ class Tuning(Settings, name="fleet_trials", on="", share="column_share"):
     most_kinds: int = 2500  # with more rows the LP is too slow to be of use
     most_cuts: int = 40  # every box of fleets is checked against each
     penalty_rises: tuple[int, ...] = (1, 16, 16)  # while the LP uses bins that do not exist
-    trial_work: int = 100_000  # for each item, of a fleet's first trial; each later one gets twice as much
+    # For each item, of a fleet's first trial; each later one gets twice as much.
+    trial_work: int = 100_000
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,12 @@ class FleetTrials:
     """The LP, and then dives beside trials of the cheapest fleet that is not yet ruled out."""
 
     def __init__(
-        self, board: Board[Graph], ballasted: Ballasted, cuts: list[Cut], params: Params, rng: np.random.Generator
+        self,
+        board: Board[Graph],
+        ballasted: Ballasted,
+        cuts: list[Cut],
+        params: Params,
+        rng: np.random.Generator,
     ) -> None:
         self.board = board
         self.ballasted = ballasted
@@ -69,7 +75,11 @@ class FleetTrials:
 
     def _new_lp(self) -> FleetLP | None:
         types = len(self.ballasted.stock)
-        members = group_kinds(self.ballasted.graph, Tuning.most_kinds, types) if self.params.columns else None
+        members = (
+            group_kinds(self.ballasted.graph, Tuning.most_kinds, types)
+            if self.params.columns
+            else None
+        )
         return members and FleetLP(self.board, self.ballasted, members, self.rng)
 
     def run(self) -> Task:
@@ -115,12 +125,16 @@ class FleetTrials:
                     tree.searched = True
                     continue
             if box.failures and not may_gain and box.cost < self.board.value:
-                return  # each of the cheapest fleets has had a turn, and more work would decide nothing
+                # Each of the cheapest fleets has had a turn, and more work would decide nothing.
+                return
             tree.put_back(box._replace(failures=box.failures + 1))
             yield work.NODE_BOOKKEEPING
 
     def suffices_at_all(self) -> Task:
-        """An item that suits an unlimited type can have a bin to itself. So the others must fit in the stock."""
+        """An item that suits an unlimited type can have a bin to itself.
+
+        So the others must fit in the stock.
+        """
         ballasted = self.ballasted
         unlimited = ballasted.stock >= ballasted.size
         suitable = ballasted.usable
@@ -135,10 +149,14 @@ class FleetTrials:
                 if self.board.has_plan:
                     return
 
-    def _trial(self, items: Ints, counts: Ints, otherwise: Bound | None = None) -> Board[Problem] | None:
+    def _trial(
+        self, items: Ints, counts: Ints, otherwise: Bound | None = None
+    ) -> Board[Problem] | None:
         """The board for the items and a fleet. None if that is too large."""
         types = np.repeat(np.arange(len(counts)), counts)
-        if len(items) + len(types) > self.params.matrix_limit or not self.ballasted.can_load(len(types)):
+        if len(items) + len(types) > self.params.matrix_limit or not self.ballasted.can_load(
+            len(types)
+        ):
             return None
         problem, places = self.ballasted.trial(items, types)
         lift = _InFleet(self.ballasted.size, items, places[: len(items)], len(types), otherwise)

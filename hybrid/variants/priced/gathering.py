@@ -1,6 +1,9 @@
-"""Gather the free room of a finished packing in one bin. The work is fixed in advance, as for balancing.
+"""Gather the free room of a finished packing in one bin.
 
-The offcut is one more item. Each trial asks whether the roomiest bins can hold it beside their own items.
+The work is fixed in advance, as for balancing.
+
+The offcut is one more item. Each trial asks whether the roomiest bins can hold it beside their own
+items.
 """
 
 from dataclasses import replace
@@ -39,20 +42,29 @@ class _Gathering:
         self.assignment = assignment.copy()
         self.types = types
         self.params = params
-        self.step = max(1, int(np.gcd.reduce(np.append(merged.weights[0], self.fleet.capacities[0, types]))))
+        self.step = max(
+            1, int(np.gcd.reduce(np.append(merged.weights[0], self.fleet.capacities[0, types])))
+        )
 
     def _free(self) -> Ints:
         loads = summed(self.merged.weights[:1], self.assignment, len(self.types))[0]
         return np.subtract(self.fleet.capacities[0, self.types], loads)
 
-    def _holds(self, bins: Ints, length: int, rng: np.random.Generator, budget: int) -> Routine[bool | None]:
-        """Whether the bins can hold their items and such an offcut, which they then do. None if that stays open."""
+    def _holds(
+        self, bins: Ints, length: int, rng: np.random.Generator, budget: int
+    ) -> Routine[bool | None]:
+        """Whether the bins can hold their items and such an offcut, which they then do.
+
+        None if that stays open.
+        """
         items = np.flatnonzero(np.isin(self.assignment, bins))
         part, types = self.merged.part(items), self.types[bins]
         assert part.fleet is not None
         offcut = np.pad([[length]], ((0, len(part.resources) - 1), (0, 0)))
         fleet = replace(part.fleet, barred=np.pad(part.fleet.barred, ((0, 0), (0, 1))))
-        part = replace(part, ids=range(len(items) + 1), weights=np.hstack([part.weights, offcut]), fleet=fleet)
+        part = replace(
+            part, ids=range(len(items) + 1), weights=np.hstack([part.weights, offcut]), fleet=fleet
+        )
         ballasted, pieces = Ballasted(part, 0), types if len(self.fleet.costs) > 1 else types[:0]
         if not ballasted.can_load(len(pieces)):
             return None
@@ -69,14 +81,22 @@ class _Gathering:
         return True
 
     def run(self, rng: np.random.Generator) -> Task:
-        """Each round bisects on some bins. One that decides every trial on all of them is the last."""
+        """Each round bisects on some bins.
+
+        One that decides every trial on all of them is the last.
+        """
         sizes = np.bincount(self.assignment)
         for turn in count():
             free = self._free()
-            order = np.argsort(-(free + 1.0) * np.where(free == free.max(), 2, rng.random(len(free))), kind="stable")
+            order = np.argsort(
+                -(free + 1.0) * np.where(free == free.max(), 2, rng.random(len(free))),
+                kind="stable",
+            )
             bins = order[: max(2, int(np.searchsorted(np.cumsum(sizes[order]), Tuning.most_items)))]
             low, is_decided = int(free.max()), True
-            room = int(self.fleet.capacities[0, self.types[bins]].max() - self.merged.weights[0].min())
+            room = int(
+                self.fleet.capacities[0, self.types[bins]].max() - self.merged.weights[0].min()
+            )
             length = high = min(int(free[bins].sum(dtype=object)), room) // self.step * self.step
             while low < high:
                 holds = yield from self._holds(bins, length, rng, Tuning.trial_work * (1 + turn))

@@ -32,8 +32,10 @@ from hybrid.variants.priced.totals_lp import Totals
 class Tuning(Settings, name="cost", on="", share=""):
     """The stages of the least cost. Its own worker asks whether the stock suffices at all."""
 
-    most_parts: int = 100  # with more they go in batches, which split again; a part's set-up passes over all items
-    levelling_share: float = 8.0  # at first, since it comes far closer than first fit where items are small
+    # With more they go in batches, which split again; a part's set-up passes over all items.
+    most_parts: int = 100
+    # At first, since it comes far closer than first fit where items are small.
+    levelling_share: float = 8.0
     levelling_patience: int = 200_000  # work for each item, after which that share has halved
 
 
@@ -85,19 +87,27 @@ class LeastCost(Objective):
         ballasted = self.ballasted
         trials = fleet_trials.FleetTrials(job.board, ballasted, self.cuts, job.params, job.rng)
         return [
-            Algorithm(levelled_fleets.Tuning, self._levelling, lambda job: has_several(ballasted.graph)),
+            Algorithm(
+                levelled_fleets.Tuning, self._levelling, lambda job: has_several(ballasted.graph)
+            ),
             repacking(PoorValue(ballasted, lambda: trials.cuts, job.params), form.related),
             Algorithm(Tuning, lambda job: trials.suffices_at_all(), is_search=False),
             Algorithm(fleet_trials.Tuning, lambda job: Worker(trials.run(), 3.0), is_search=False),
         ]
 
     def _levelling(self, job: Job) -> Worker:
-        task = levelled_fleets.levelled_fleets(job.board, self.ballasted, Totals(self.ballasted).fleet, job.rng)
-        return fading(task, Tuning.levelling_share, Tuning.levelling_patience * self.ballasted.size, 0)
+        task = levelled_fleets.levelled_fleets(
+            job.board, self.ballasted, Totals(self.ballasted).fleet, job.rng
+        )
+        return fading(
+            task, Tuning.levelling_share, Tuning.levelling_patience * self.ballasted.size, 0
+        )
 
 
 def priced_parts(ballasted: Ballasted, apart: Lists | None) -> Lists:
-    """Items with no type in common cannot share either. But parts that compete for a limited stock stay together.
+    """Items with no type in common cannot share either.
+
+    But parts that compete for a limited stock stay together.
 
     `apart` holds the parts by conflicts, if there are any.
     """
@@ -106,5 +116,8 @@ def priced_parts(ballasted: Ballasted, apart: Lists | None) -> Lists:
         labels[apart.members] = apart.owners
     usable = ballasted.usable
     is_plentiful = ballasted.stock >= usable.sum(axis=1)
-    ties = [np.where(takes, labels * plenty, -1) for takes, plenty in zip(usable, is_plentiful, strict=True)]
+    ties = [
+        np.where(takes, labels * plenty, -1)
+        for takes, plenty in zip(usable, is_plentiful, strict=True)
+    ]
     return Lists.grouped(components(ballasted.size, ties))

@@ -1,4 +1,6 @@
-"""Fix a fleet that covers the totals with a little to spare, spread the items over it, and level the overflow."""
+"""Fix a fleet that covers the totals with a little to spare, spread the items over it, and level
+the overflow.
+"""
 
 import math
 from collections.abc import Callable
@@ -19,9 +21,11 @@ from hybrid.variants.priced.ballast import Ballasted
 class Tuning(Settings, name="levelled_fleets", on="tabu overflow columns", share="overflow_share"):
     """Fix a fleet that covers the totals, and level its overflow."""
 
-    slacks: tuple[float, float] = (0.0003, 0.5)  # the least and the most that is tried, as a share of the totals
+    # The least and the most that is tried, as a share of the totals.
+    slacks: tuple[float, float] = (0.0003, 0.5)
     steps: int = 6  # of one bisection between them
-    skews: tuple[float, ...] = (1.5, 2.5, 4.0)  # a lopsided type is cheaper on paper, and harder to fill
+    # A lopsided type is cheaper on paper, and harder to fill.
+    skews: tuple[float, ...] = (1.5, 2.5, 4.0)
 
 
 def _fits(
@@ -46,7 +50,10 @@ def levelled_fleets(
     fleet_with: Callable[[float, float], Ints | None],
     rng: np.random.Generator,
 ) -> Task:
-    """Bisect on the slack, in each round with more patience. It ends when no such fleet would be cheaper."""
+    """Bisect on the slack, in each round with more patience.
+
+    It ends when no such fleet would be cheaper.
+    """
     for turn in count():
         failed = set[bytes]()
         for skew in Tuning.skews:
@@ -58,7 +65,9 @@ def levelled_fleets(
                 types = None if counts is None else np.repeat(np.arange(len(counts)), counts)
                 if types is None or ballasted.fleet.cost_of(types) >= board.value:
                     high = slack
-                elif types.tobytes() in failed or not (yield from _fits(board, ballasted, types, rng, 2**turn)):
+                elif types.tobytes() in failed or not (
+                    yield from _fits(board, ballasted, types, rng, 2**turn)
+                ):
                     failed.add(types.tobytes())
                     low = slack
                 else:

@@ -1,4 +1,6 @@
-"""The cheapest types whose capacities cover the totals of all resources at once, if bins could be bought in part."""
+"""The cheapest types whose capacities cover the totals of all resources at once, if bins could be
+bought in part.
+"""
 
 import numpy as np
 
@@ -25,13 +27,21 @@ class Totals:
     def fleet(self, slack: float, skew: float) -> Ints | None:
         """Counts that cover so much more than the totals. None if the stock does not.
 
-        Room that a type has beyond `skew` times its scarcest resource does not count, as too few items could use it.
+        Room that a type has beyond `skew` times its scarcest resource does not count, as too few
+        items could use it.
         """
         solved = self._solved(slack, np.minimum(self.shares, skew * self.shares.min(axis=0)))
-        return None if solved is None else np.minimum(np.ceil(solved[0] - 1e-6).astype(np.int64), self.ballasted.stock)
+        return (
+            None
+            if solved is None
+            else np.minimum(np.ceil(solved[0] - 1e-6).astype(np.int64), self.ballasted.stock)
+        )
 
     def cut(self) -> Cut | None:
-        """The duals weigh the resources into one. Any whole multipliers give a true cut, so they need not be exact."""
+        """The duals weigh the resources into one.
+
+        Any whole multipliers give a true cut, so they need not be exact.
+        """
         if (solved := self._solved(0, self.shares)) is None or (solved[1] > 0).sum() < 2:
             return None
         return weighed_cut(self.ballasted, solved[1] / solved[1].sum() / self.totals)
@@ -43,5 +53,9 @@ def weighed_cut(ballasted: Ballasted, multipliers: Floats) -> Cut | None:
     if not scaled.any():
         return None
     factors = scaled.tolist()
-    worths = (sum(map(int.__mul__, factors, rooms)) for rooms in ballasted.fleet.capacities.T.tolist())
-    return Cut(scaled @ ballasted.merged.weights, tuple(worths), "weights", multipliers=tuple(factors))
+    worths = (
+        sum(map(int.__mul__, factors, rooms)) for rooms in ballasted.fleet.capacities.T.tolist()
+    )
+    return Cut(
+        scaled @ ballasted.merged.weights, tuple(worths), "weights", multipliers=tuple(factors)
+    )

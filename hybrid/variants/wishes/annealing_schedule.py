@@ -22,8 +22,10 @@ class Tuning(Settings, name="wish_schedule"):
 
     # the first against a high stake, and the last against a small step in the cost
     temperatures: tuple[float, float] = (0.2, 0.15)
-    spaced_temperatures: tuple[float, float] = (1.2, 1.0)  # a chain moves many items, and a step changes many distances
-    style: Style = Style(hinting=8, swapping=10, kicking=4, pace=0.02, faulty=0.5, looks=8)  # the moves and the fines
+    # A chain moves many items, and a step changes many distances.
+    spaced_temperatures: tuple[float, float] = (1.2, 1.0)
+    # The moves and the fines.
+    style: Style = Style(hinting=8, swapping=10, kicking=4, pace=0.02, faulty=0.5, looks=8)
     roomy_swapping: int = 2  # where no capacity binds
     overflow_fine: float = 0.1  # the least, in steps of the cost for an item's mean weight
     forbidding: float = 1e9  # a fine that is never paid
@@ -50,11 +52,23 @@ class _Chained(Cooling):
     stakes: Floats
 
     def step(self, heat: Heat, floor: int, length: int) -> None:
-        chances = np.minimum(1, self.stakes / (Tuning.focus * heat.temperature)) + Tuning.least_focus
-        heat = heat._replace(pool=np.repeat(np.arange(len(chances)), np.ceil(chances / Tuning.least_focus).astype(int)))
+        chances = (
+            np.minimum(1, self.stakes / (Tuning.focus * heat.temperature)) + Tuning.least_focus
+        )
+        heat = heat._replace(
+            pool=np.repeat(
+                np.arange(len(chances)), np.ceil(chances / Tuning.least_focus).astype(int)
+            )
+        )
         if self.share < 1:
             super().step(heat, floor, round(length * (1 - self.share)))
-        anneal_chains(self.slots, heat, self.chains, floor, int(self.slots.totals[WORK]) + round(length * self.share))
+        anneal_chains(
+            self.slots,
+            heat,
+            self.chains,
+            floor,
+            int(self.slots.totals[WORK]) + round(length * self.share),
+        )
 
 
 class AnnealingSchedule:
@@ -69,14 +83,17 @@ class AnnealingSchedule:
         high, self.step = 1.0, float(tables.divisor)
         if spread.any():
             high, self.step = (
-                tables.divisor * float(np.quantile(v[v > 0], q)) for v, q in ((self.stakes, 0.9), (steps, 0.05))
+                tables.divisor * float(np.quantile(v[v > 0], q))
+                for v, q in ((self.stakes, 0.9), (steps, 0.05))
             )
         hot, cold = Tuning.spaced_temperatures if layout.spaced else Tuning.temperatures
         self.cold = cold * self.step
         self.hot = max(hot * high, 1.5 * self.cold)
 
     def _squares(self, deltas: Deltas) -> Floats:
-        column = np.bincount(deltas.rows.members, deltas.strengths.astype(float) ** 2, deltas.height)
+        column = np.bincount(
+            deltas.rows.members, deltas.strengths.astype(float) ** 2, deltas.height
+        )
         of_sets = np.bincount(deltas.sets.owners, column[deltas.sets.members], self.layout.size)
         return np.add(column[: self.layout.size], of_sets, dtype=float)
 
@@ -85,7 +102,10 @@ class AnnealingSchedule:
         """An item's homes, and then the items that it would rather be with."""
         (items, slots, _), costs = self.layout.own_costs, self.tables.costs
         friendly = (costs.strengths < 0) & (costs.rows.members < self.layout.size)
-        owners, hints = np.append(items, costs.rows.owners[friendly]), np.append(~slots, costs.rows.members[friendly])
+        owners, hints = (
+            np.append(items, costs.rows.owners[friendly]),
+            np.append(~slots, costs.rows.members[friendly]),
+        )
         return Lists.grouped(owners, self.layout.size, hints)
 
     @cached_property
@@ -94,25 +114,49 @@ class AnnealingSchedule:
         weightless = Merged(range(size), ints(1, size), (Resource("", 1),), self.layout.conflicts)
         problem, items = induce(graph_of(weightless), np.arange(size))
         conflicts = selected(problem.conflicts, positions(items, size))
-        return Chains(conflicts, bitsets(size, len(self.layout.types)), ints(size), Tuning.slack, Tuning.whole)
+        return Chains(
+            conflicts, bitsets(size, len(self.layout.types)), ints(size), Tuning.slack, Tuning.whole
+        )
 
     def cooling(self, state: Slots, is_strict: bool, rng: np.random.Generator) -> Cooling:
         """A strict one never overflows or clashes, for where a plan would be hard to find again."""
         layout, tables, style = self.layout, self.tables, Tuning.style
-        conflicts, binds, count = tables.clashes.totals().mean(), tables.binding.any(), len(layout.types)
+        conflicts, binds, count = (
+            tables.clashes.totals().mean(),
+            tables.binding.any(),
+            len(layout.types),
+        )
         style = style._replace(
             hinting=style.hinting * bool(len(self._hints.members)),
             swapping=style.swapping if binds else Tuning.roomy_swapping * bool(conflicts),
             looks=style.looks * bool(layout.own_costs.size),
         )
-        is_limited = conflicts or binds or layout.barred.any() or layout.spaced or len(tables.costs.sets.members)
-        has_chains = bool(conflicts and (layout.spaced or conflicts > count) and layout.size <= Tuning.most_chained)
-        kind = _Chained if has_chains else Cooling if is_limited or count > Tuning.most_free_slots else _Free
+        is_limited = (
+            conflicts
+            or binds
+            or layout.barred.any()
+            or layout.spaced
+            or len(tables.costs.sets.members)
+        )
+        has_chains = bool(
+            conflicts
+            and (layout.spaced or conflicts > count)
+            and layout.size <= Tuning.most_chained
+        )
+        kind = (
+            _Chained
+            if has_chains
+            else Cooling
+            if is_limited or count > Tuning.most_free_slots
+            else _Free
+        )
         multipliers = (Tuning.forbidding if is_strict else Tuning.overflow_fine) / np.maximum(
             1.0, layout.weights.mean(axis=1)
         )
         clash = Tuning.forbidding if is_strict or (has_chains and not state.totals[CLASHES]) else 1
-        cooling = kind(tables, state, self._hints, style, self.step * multipliers, self.step * clash, rng)
+        cooling = kind(
+            tables, state, self._hints, style, self.step * multipliers, self.step * clash, rng
+        )
         if isinstance(cooling, _Chained):
             cooling.chains, cooling.stakes = self._chains, self.stakes
             cooling.share = Tuning.chain_share if binds or state.totals[CLASHES] else 1

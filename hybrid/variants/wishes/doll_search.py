@@ -36,7 +36,9 @@ def _order(strengths: Floats) -> Ints:
 
 
 def doll_search(board: Board[Graph], soft: SoftProblem) -> Task:
-    """The smaller searches leave out the homes, which the bound counts among each item's cheapest slot."""
+    """The smaller searches leave out the homes, which the bound counts among each item's cheapest
+    slot.
+    """
     size, count = soft.size, soft.count
     if size > MOST_ITEMS or count > MOST_SLOTS:
         return
@@ -61,7 +63,9 @@ def doll_search(board: Board[Graph], soft: SoftProblem) -> Task:
             costs=preferred[order] * (first == 0),
             blocked=soft.barred[soft.types].T[order].astype(np.int64, order="C"),
             sizes=ints(count),
-            follows=(is_like_last & ~((is_home | np.roll(is_home, 1)) & (first == 0))).astype(np.int64),
+            follows=(is_like_last & ~((is_home | np.roll(is_home, 1)) & (first == 0))).astype(
+                np.int64
+            ),
             most=soft.most,
             optima=optima,
             slot_of=ints(size, fill=-1),
@@ -81,7 +85,8 @@ def doll_search(board: Board[Graph], soft: SoftProblem) -> Task:
             if first == 0 and dolls.record[0] < record:
                 plan = dolls.best[positions(order, size)]
                 board.offer(plan, SOURCE)
-                offset = soft.score.of(plan) - int(dolls.record[0])  # what is the same in every plan
+                # What is the same in every plan.
+                offset = soft.score.of(plan) - int(dolls.record[0])
             yield int(dolls.work[0]) - before + work.NODE_BOOKKEEPING
         if dolls.record[0] == NO_SLOT:
             break

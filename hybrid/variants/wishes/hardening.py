@@ -1,4 +1,7 @@
-"""Wishes as rules. With P the best penalty so far, a better plan meets every wish that weighs P or more."""
+"""Wishes as rules.
+
+With P the best penalty so far, a better plan meets every wish that weighs P or more.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -33,48 +36,78 @@ class _Hardened(Lift):
     def packing(self, packing: Packing) -> Packing | None:
         if packing.assignment.max() >= self.soft.most:
             return None
-        return packing._replace(assignment=self.soft.slotted(renumbered(packing.assignment[self.units])))
+        return packing._replace(
+            assignment=self.soft.slotted(renumbered(packing.assignment[self.units]))
+        )
 
     def bound(self, bound: Bound) -> Bound | None:
         if bound.value <= self.soft.most:
             return None
-        return bound._replace(value=self.otherwise) if self.is_plain else Bound(self.otherwise, SOURCE)
+        return (
+            bound._replace(value=self.otherwise) if self.is_plain else Bound(self.otherwise, SOURCE)
+        )
 
 
 def weights_of_wishes(soft: SoftProblem) -> Ints:
     """Each different one above 0, in rising order."""
-    parts = (weights for links in (soft.apart, soft.together) for weights in (links.pair_weights, links.set_weights))
+    parts = (
+        weights
+        for links in (soft.apart, soft.together)
+        for weights in (links.pair_weights, links.set_weights)
+    )
     weights = np.unique(np.concatenate([soft.preferred[2], *parts]))
     return weights[weights > 0]
 
 
-def hardened(soft: SoftProblem, least: int, members: Ints, open_slots: Ints) -> tuple[Graph, Ints] | None:
-    """Some items in some slots, with the wishes of at least this weight as rules; and each one's item there.
+def hardened(
+    soft: SoftProblem, least: int, members: Ints, open_slots: Ints
+) -> tuple[Graph, Ints] | None:
+    """Some items in some slots, with the wishes of at least this weight as rules; and each one's
+    item there.
 
-    None if they contradict. Each home becomes a weightless item, which conflicts with the other homes.
+    None if they contradict. Each home becomes a weightless item, which conflicts with the other
+    homes.
     """
-    merged, local, (items, slots, weights) = (soft.merged.part(members), positions(members, soft.size), soft.preferred)
+    merged, local, (items, slots, weights) = (
+        soft.merged.part(members),
+        positions(members, soft.size),
+        soft.preferred,
+    )
     is_rule = (weights >= least) & (local[items] >= 0) & np.isin(slots, open_slots)
     items, slots = local[items[is_rule]], slots[is_rule]
     preferred, home_of = np.unique(slots, return_inverse=True)
     size = merged.size + len(preferred)
-    together, apart = (links.renamed(local).at_least(least) for links in (soft.together, soft.apart))
+    together, apart = (
+        links.renamed(local).at_least(least) for links in (soft.together, soft.apart)
+    )
     sides = together.sets.take(together.opposed.ravel().astype(np.int64))
     firsts = sides.members[sides.starts[sides.owners // 2 * 2]]
-    ties = [together.pairs, np.column_stack([sides.members, firsts]), np.column_stack([items, merged.size + home_of])]
+    ties = [
+        together.pairs,
+        np.column_stack([sides.members, firsts]),
+        np.column_stack([items, merged.size + home_of]),
+    ]
     units = linked_components(size, np.concatenate(ties))
     conflicts = merged.conflicts.joined(apart).with_groups(Lists.of([np.arange(merged.size, size)]))
     weights = np.pad(merged.weights, ((0, 0), (0, len(preferred))))
-    trial = replace(merged, weights=weights, conflicts=conflicts, fleet=None).united(units, range(int(units.max()) + 1))
+    trial = replace(merged, weights=weights, conflicts=conflicts, fleet=None).united(
+        units, range(int(units.max()) + 1)
+    )
     if next(clashes(conflicts, units), None) or (trial.weights > trial.capacities[:, None]).any():
         return None
     return graph_of(trial), units[: merged.size]
 
 
 def hardened_trial(
-    board: Board[Graph], soft: SoftProblem, least: int | None, params: Params, rngs: Sequence[np.random.Generator]
+    board: Board[Graph],
+    soft: SoftProblem,
+    least: int | None,
+    params: Params,
+    rngs: Sequence[np.random.Generator],
 ) -> Task:
-    """Ask the pipeline whether the bins suffice with those wishes as rules, or with None for the rules alone."""
+    """Ask the pipeline whether the bins suffice with those wishes as rules, or with None for the
+    rules alone.
+    """
     otherwise = soft.score.no_plan if least is None else least
     graph, units = soft.items, np.arange(soft.size)
     if least is not None:

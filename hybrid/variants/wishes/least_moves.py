@@ -25,7 +25,9 @@ def least_moved(soft: SoftProblem, rng: np.random.Generator) -> Routine[int]:
             problem, order = induce(graph, items[entries])
             yield work.sorted_matrix(problem.size) + work.NODE_BOOKKEEPING + soft.size
             if problem.conflicts.any() or (problem.weights.sum(axis=1) > problem.capacities).any():
-                most = (yield from Pricer(problem, rng).price(prices[order], PROOF_WORK, insist=True)).most
+                most = (
+                    yield from Pricer(problem, rng).price(prices[order], PROOF_WORK, insist=True)
+                ).most
                 yield 2 * work.NODE_BOOKKEEPING
         kept.append(most)
     return int(weights.sum()) - sum(sorted(kept, reverse=True)[: soft.most])

@@ -22,7 +22,12 @@ from hybrid.variants.wishes import wish_search
 from hybrid.variants.wishes.doll_search import doll_search
 from hybrid.variants.wishes.hardening import hardened_trial, weights_of_wishes
 from hybrid.variants.wishes.least_moves import least_moved
-from hybrid.variants.wishes.penalty_bounds import crowded_cliques, crowded_groups, lost_friends, spaced_groups
+from hybrid.variants.wishes.penalty_bounds import (
+    crowded_cliques,
+    crowded_groups,
+    lost_friends,
+    spaced_groups,
+)
 from hybrid.variants.wishes.soft_problem import SoftProblem
 from hybrid.variants.wishes.wish_search import WishSearch
 
@@ -52,7 +57,10 @@ class LeastPenalty(Objective):
         return self.soft.items
 
     def post_first_bound(self, board: Board[Any]) -> None:
-        if not self.soft.is_typed and (bound := weight_bound(self.soft.items)).value > self.soft.most:
+        if (
+            not self.soft.is_typed
+            and (bound := weight_bound(self.soft.items)).value > self.soft.most
+        ):
             board.post(bound._replace(value=self.soft.score.no_plan))
 
     def first_plan(self, form: Form[Any], rng: np.random.Generator) -> Task:
@@ -85,7 +93,12 @@ class LeastPenalty(Objective):
                 lambda job: WishSearch(board, soft, job.rng).run(job, form.related),
                 lambda job: soft.most > 1,
             ),
-            Algorithm(Bounds, lambda job: self._bounds(board, job.rng), lambda job: job.thread == 0, is_search=False),
+            Algorithm(
+                Bounds,
+                lambda job: self._bounds(board, job.rng),
+                lambda job: job.thread == 0,
+                is_search=False,
+            ),
             Algorithm(
                 Trials,
                 lambda job: fading(self._trials(board, job), 1, Trials.patience, 0),
@@ -105,7 +118,11 @@ class LeastPenalty(Objective):
 
         def post(source: str, value: int) -> None:
             parts[source] = value
-            board.post(Bound(sum(parts.values()), " and ".join(name for name, part in parts.items() if part)))
+            board.post(
+                Bound(
+                    sum(parts.values()), " and ".join(name for name, part in parts.items() if part)
+                )
+            )
 
         post("groups that outnumber the bins", crowded_groups(soft))
         post("groups that cannot keep their distance", spaced_groups(soft))
@@ -117,12 +134,17 @@ class LeastPenalty(Objective):
         yield work.TRIFLE
 
     def _trials(self, board: Board[Graph], job: Job) -> Task:
-        """First with every wish as a rule, and after each improving move with those that have become too dear."""
+        """First with every wish as a rule, and after each improving move with those that have
+        become too dear.
+        """
         weights, tried = weights_of_wishes(self.soft), set[int]()
 
         def next_weight() -> int | None:
             dear = weights[weights >= board.value][:1].tolist() if job.params.retrigger else []
-            return next((w for w in (*weights[:1].tolist(), *dear) if w not in tried and w > board.bound), None)
+            return next(
+                (w for w in (*weights[:1].tolist(), *dear) if w not in tried and w > board.bound),
+                None,
+            )
 
         while True:
             if (least := next_weight()) is None:

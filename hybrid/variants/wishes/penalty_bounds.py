@@ -23,7 +23,10 @@ def pairs_that_meet(items: int, bins: int) -> int:
 
 
 def least_spacing(items: int, slots: int, spacing: Ints) -> list[int]:
-    """For each number of items up to this, the least that they cost in different slots. Far distances count as 0."""
+    """For each number of items up to this, the least that they cost in different slots.
+
+    Far distances count as 0.
+    """
     reach = min(MOST_REACH, len(spacing) - 1)
     recent = np.arange(1 << reach)  # a bit for each of the last slots that has an item
     added = (recent[:, None] >> np.arange(reach) & 1) @ spacing[1 : reach + 1]
@@ -46,7 +49,8 @@ def _group_sizes(links: Links) -> tuple[list[int], list[int]]:
 def crowded_groups(soft: SoftProblem) -> int:
     """A group that is larger than the number of bins has pairs that meet."""
     return sum(
-        weight * pairs_that_meet(size, soft.most) for size, weight in zip(*_group_sizes(soft.apart), strict=True)
+        weight * pairs_that_meet(size, soft.most)
+        for size, weight in zip(*_group_sizes(soft.apart), strict=True)
     )
 
 
@@ -55,22 +59,29 @@ def spaced_groups(soft: SoftProblem) -> int:
     penalty, encoded = soft.penalty, soft.encoded
     hard = (links for rule in encoded.basic.rules if penalty.is_spaced and (links := rule.pairs()))
     present = np.where(encoded.unmerged(ints(soft.size)) < 0, -1, 0)
-    sizes = [size for links in hard for size in _group_sizes(links.renamed(present))[0] if size <= soft.count]
+    sizes = [
+        size
+        for links in hard
+        for size in _group_sizes(links.renamed(present))[0]
+        if size <= soft.count
+    ]
     if not sizes or max(sizes) * soft.count > MOST_STATES:
         return 0
     return sum(map(least_spacing(max(sizes), soft.count, penalty.spacing).__getitem__, sizes))
 
 
 def crowded_cliques(soft: SoftProblem) -> Routine[int]:
-    """The same for cliques among the listed pairs, each of which takes its lightest weight from them all."""
+    """The same for cliques among the listed pairs, each of which takes its lightest weight from
+    them all.
+    """
     links, total = soft.apart.summed_pairs(), 0
     is_self = links.pairs[:, 0] == links.pairs[:, 1]
     if soft.size > MOST_CLIQUE_ITEMS:
         return int(links.pair_weights[is_self].sum())
     weights = ints(soft.size, soft.size)
-    weights[links.pairs[:, 0], links.pairs[:, 1]] = weights[links.pairs[:, 1], links.pairs[:, 0]] = (
-        links.pair_weights * ~is_self
-    )
+    weights[links.pairs[:, 0], links.pairs[:, 1]] = weights[
+        links.pairs[:, 1], links.pairs[:, 0]
+    ] = links.pair_weights * ~is_self
     for seed in np.argsort(-np.count_nonzero(weights, axis=1), kind="stable").tolist():
         while np.count_nonzero(weights[seed]) >= soft.most:
             clique, others = [seed], np.flatnonzero(weights[seed])
@@ -89,17 +100,24 @@ def crowded_cliques(soft: SoftProblem) -> Routine[int]:
 
 
 def lost_friends(soft: SoftProblem) -> int:
-    """Two that cannot share a bin stay apart. And an item keeps no more of its friends than a bin has places."""
+    """Two that cannot share a bin stay apart.
+
+    And an item keeps no more of its friends than a bin has places.
+    """
     links, merged = soft.together.spelt_out(1).proper().summed_pairs(), soft.merged
     one, other = links.pairs.T.astype(np.int64)
     if not len(one):
         return 0
     parted = (
-        (row[one] + row[other] > room) for row, room in zip(merged.weights, merged.capacities.tolist(), strict=True)
+        (row[one] + row[other] > room)
+        for row, room in zip(merged.weights, merged.capacities.tolist(), strict=True)
     )
     hard = np.sort(Links.of(merged.conflicts).spelt_out(4).pairs, axis=1).astype(np.int64)
     is_lost = np.any([np.isin(one << 32 | other, hard[:, 0] << 32 | hard[:, 1]), *parted], axis=0)
-    owners, weights = np.append(one[~is_lost], other[~is_lost]), np.tile(links.pair_weights[~is_lost], 2)
+    owners, weights = (
+        np.append(one[~is_lost], other[~is_lost]),
+        np.tile(links.pair_weights[~is_lost], 2),
+    )
     order = np.argsort(-weights, kind="stable")
     friends = Lists.grouped(owners[order], soft.size, weights[order])
     ranks = np.arange(len(order)) - friends.starts[friends.owners]

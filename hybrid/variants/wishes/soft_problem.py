@@ -1,4 +1,7 @@
-"""The wishes on the merged items, and the slots that those may go in. An assignment gives each item's slot here."""
+"""The wishes on the merged items, and the slots that those may go in.
+
+An assignment gives each item's slot here.
+"""
 
 from functools import cached_property
 
@@ -17,8 +20,12 @@ SPARE_BINS = 20  # of one type, beyond as many as a packing has in all
 
 
 class SoftProblem:
-    def __init__(self, encoded: Encoded, penalty: Penalty, slots: Ints, types: Ints | None, most: int) -> None:
-        """`slots` are the penalty's numbers for them, and at most `most` of them may hold anything."""
+    def __init__(
+        self, encoded: Encoded, penalty: Penalty, slots: Ints, types: Ints | None, most: int
+    ) -> None:
+        """`slots` are the penalty's numbers for them, and at most `most` of them may hold
+        anything.
+        """
         self.encoded = encoded
         self.penalty = penalty
         self.slots = slots
@@ -32,8 +39,11 @@ class SoftProblem:
         )
         local = np.append(positions(slots, max(penalty.named, int(slots.max()) + 1)), -1)
         preferred = np.column_stack([merging, local[penalty.preferred]])
-        pairs, counts = np.unique(preferred[(preferred >= 0).all(axis=1)], axis=0, return_counts=True)
-        self.preferred: IntTable = np.vstack([pairs.T, counts * penalty.move_cost])  # [item, slot or weight; entry]
+        pairs, counts = np.unique(
+            preferred[(preferred >= 0).all(axis=1)], axis=0, return_counts=True
+        )
+        # [item, slot or weight; entry].
+        self.preferred: IntTable = np.vstack([pairs.T, counts * penalty.move_cost])
         self.fixed = ints(self.size, fill=-1)  # for each item, the only slot that it may go in
         self.fixed[merging[penalty.fixed >= 0]] = local[penalty.fixed[penalty.fixed >= 0]]
         self.is_typed = types is not None
@@ -41,7 +51,10 @@ class SoftProblem:
         self.rooms: IntTable = merged.limited_fleet.capacities
         self.barred: Flags = merged.limited_fleet.barred
         if (self.fixed >= 0).any():
-            self.types, self.rooms = np.arange(self.count), np.repeat(self.rooms, self.count, axis=1)
+            self.types, self.rooms = (
+                np.arange(self.count),
+                np.repeat(self.rooms, self.count, axis=1),
+            )
             self.barred = (self.fixed >= 0) & (self.fixed != self.types[:, None])
         self.score = Score(self._score, penalty.most + 1, keeps_numbers=True)
 
@@ -49,26 +62,43 @@ class SoftProblem:
     def of_bins(cls, encoded: Encoded, penalty: Penalty, bins: int) -> "SoftProblem":
         """So many bins that are all alike."""
         others = len(encoded.unit_firsts())
-        return cls(encoded, penalty, np.arange(max(penalty.named, min(bins, penalty.named + others))), None, bins)
+        return cls(
+            encoded,
+            penalty,
+            np.arange(max(penalty.named, min(bins, penalty.named + others))),
+            None,
+            bins,
+        )
 
     @classmethod
-    def of_fleet(cls, encoded: Encoded, penalty: Penalty, assignment: Ints, types: Ints) -> "SoftProblem":
+    def of_fleet(
+        cls, encoded: Encoded, penalty: Penalty, assignment: Ints, types: Ints
+    ) -> "SoftProblem":
         """The bins of a packing of all the items, and the free ones that are still in stock.
 
-        A label that is the name of a type goes to a bin of that type, and any other to a bin with many of its items.
+        A label that is the name of a type goes to a bin of that type, and any other to a bin with
+        many of its items.
         """
         fleet = encoded.limited_fleet
-        spare = np.array(fleet.stock(len(types) + SPARE_BINS)) - np.bincount(types, minlength=len(fleet.costs))
-        types = np.append(types, np.repeat(np.arange(len(spare)), spare * (np.array(fleet.costs) == 0)))
+        spare = np.array(fleet.stock(len(types) + SPARE_BINS)) - np.bincount(
+            types, minlength=len(fleet.costs)
+        )
+        types = np.append(
+            types, np.repeat(np.arange(len(spare)), spare * (np.array(fleet.costs) == 0))
+        )
         kinds = {key_of(name): kind for kind, name in enumerate(fleet.names)}
         typed = {
             slot: kinds[key]
             for slot, key in enumerate(map(key_of, penalty.labels(np.arange(penalty.named))))
             if key in kinds
         }
-        forced = {int(np.argmax(types == kind)): slot for slot, kind in typed.items() if kind in types}
+        forced = {
+            int(np.argmax(types == kind)): slot for slot, kind in typed.items() if kind in types
+        }
         bins, wanted = np.append(assignment, len(types) - 1), np.append(penalty.preferred, -1)
-        slots = matched_slots(bins, wanted, penalty.named, lambda bin_, slot: bin_ not in forced and slot not in typed)
+        slots = matched_slots(
+            bins, wanted, penalty.named, lambda bin_, slot: bin_ not in forced and slot not in typed
+        )
         slots[list(forced)] = list(forced.values())
         return cls(encoded, penalty, slots, types, len(types))
 
@@ -93,7 +123,11 @@ class SoftProblem:
     def open_slots(self, wanted: Ints) -> Ints:
         """As many as may be used: those that most items want, and then the weightiest homes."""
         preferred = np.bincount(self.preferred[1], self.preferred[2], self.count)
-        return np.sort(np.lexsort((-preferred, -np.bincount(wanted[wanted >= 0], minlength=self.count)))[: self.most])
+        return np.sort(
+            np.lexsort((-preferred, -np.bincount(wanted[wanted >= 0], minlength=self.count)))[
+                : self.most
+            ]
+        )
 
     def slotted(self, packing: Ints) -> Ints:
         """A packing into bins that are all alike, with each in a slot that its items want."""

@@ -1,4 +1,6 @@
-"""Anneal the penalty of wishes, in ever longer runs on the whole or in neighbourhoods of a large instance."""
+"""Anneal the penalty of wishes, in ever longer runs on the whole or in neighbourhoods of a large
+instance.
+"""
 
 from collections.abc import Iterator
 from itertools import count
@@ -33,7 +35,8 @@ class Tuning(Settings, name="wish_annealing", on="tabu overflow", share="overflo
     growth: float = 2.0  # of each later run
     most_cells: int = 8_000_000  # items times slots, for a run on the whole
     released: int = 2000  # items in the slots of a neighbourhood
-    neighbourhood_length: int = 15_000  # work for each of them in the first pass; later passes take longer
+    # Work for each of them in the first pass; later passes take longer.
+    neighbourhood_length: int = 15_000
     trial_every: int = 16  # neighbourhoods, in one of which the reductions try to meet every wish
     unvisited: float = 0.1  # the share of the items at which a pass ends
 
@@ -52,7 +55,8 @@ class WishSearch(Release):
         self.rng = rng
         self.is_strict = False
         self.sizes, self.trial_every = (Tuning.released, Tuning.released), Tuning.trial_every
-        self.fresh, self.passes = np.zeros(soft.size, bool), 0  # the items that this pass has yet to visit
+        # The items that this pass has yet to visit.
+        self.fresh, self.passes = np.zeros(soft.size, bool), 0
         pairs = soft.together.pairs.astype(np.int64)
         self.friends = Lists.grouped(pairs.ravel(), soft.size, pairs[:, ::-1].ravel())
         self.layout = Layout(
@@ -67,10 +71,13 @@ class WishSearch(Release):
             spacing=soft.penalty.spacing,
         )
 
-    def _run(self, schedule: AnnealingSchedule, items: Ints, slots: Ints, whole: Ints, length: int) -> Task:
+    def _run(
+        self, schedule: AnnealingSchedule, items: Ints, slots: Ints, whole: Ints, length: int
+    ) -> Task:
         """Anneal the items in the slots, from where `whole` has them.
 
-        A fruitless run whose last stages all had faults is followed by strict ones, for as long as those gain.
+        A fruitless run whose last stages all had faults is followed by strict ones, for as long as
+        those gain.
         """
         state = schedule.tables.slots(positions(slots, self.soft.count)[whole[items]])
         cooling, before = schedule.cooling(state, self.is_strict, self.rng), self.board.value
@@ -85,14 +92,23 @@ class WishSearch(Release):
 
         yield from cooling.run(schedule.hot, schedule.cold, length, offer, wanted)
         if self.board.value == before:
-            self.is_strict = not self.is_strict and cooling.stages_without_a_plan >= LEAST_STAGES // 2
+            self.is_strict = (
+                not self.is_strict and cooling.stages_without_a_plan >= LEAST_STAGES // 2
+            )
 
     def _at_home(self) -> Ints:
         """Every item at home as far as that slot is open, whatever overflows."""
         soft, preferred = self.soft, self.soft.first_preferred
         slots = soft.open_slots(preferred)
-        away = self.board.assignment if soft.most == soft.count else self.rng.choice(slots, len(preferred))
-        may_stay = np.isin(preferred, slots) & ~soft.barred[soft.types[preferred], np.arange(len(preferred))]
+        away = (
+            self.board.assignment
+            if soft.most == soft.count
+            else self.rng.choice(slots, len(preferred))
+        )
+        may_stay = (
+            np.isin(preferred, slots)
+            & ~soft.barred[soft.types[preferred], np.arange(len(preferred))]
+        )
         return np.where(may_stay, preferred, away)
 
     def _of_the_whole(self) -> Task:
@@ -101,34 +117,51 @@ class WishSearch(Release):
         for length in _lengths():
             for _ in range(2):
                 was_strict = self.is_strict
-                start = self._at_home() if soft.preferred.size and not was_strict else self.board.assignment.copy()
+                start = (
+                    self._at_home()
+                    if soft.preferred.size and not was_strict
+                    else self.board.assignment.copy()
+                )
                 slots = soft.open_slots(start)
                 yield from self._run(
-                    whole or AnnealingSchedule(self.layout.within(items, slots)), items, slots, start, length
+                    whole or AnnealingSchedule(self.layout.within(items, slots)),
+                    items,
+                    slots,
+                    start,
+                    length,
                 )
                 if was_strict or not self.is_strict:
                     break
 
     def wanted(self, places: Ints, items: int, rng: np.random.Generator) -> Ints:
-        """The slot of a fresh item, the slots that its items would like, and others, of which the fresh come first."""
+        """The slot of a fresh item, the slots that its items would like, and others, of which the
+        fresh come first.
+        """
         if self.fresh.mean() <= Tuning.unvisited:
             self.fresh[:], self.passes = True, self.passes + 1
         soft, members = self.soft, Lists.grouped(places, self.soft.count)
         order = places[rng.choice(np.flatnonzero(self.fresh), 1)]
         for _ in range(4):
             held = rng.permutation(members.take(order).members)[:items]
-            liked = np.concatenate([order, soft.first_preferred[held], places[self.friends.take(held).members]])
+            liked = np.concatenate(
+                [order, soft.first_preferred[held], places[self.friends.take(held).members]]
+            )
             order = liked[np.sort(np.unique(liked, return_index=True)[1])]
             order = order[order >= 0][:items]
         usable = soft.open_slots(places)
         others = rng.permutation(np.setdiff1d(usable, order))
         return np.append(
-            order[np.isin(order, usable)], others[np.argsort(~np.isin(others, places[self.fresh]), kind="stable")]
+            order[np.isin(order, usable)],
+            others[np.argsort(~np.isin(others, places[self.fresh]), kind="stable")],
         )
 
-    def released(self, places: Ints, bins: Ints, rng: np.random.Generator) -> Routine[Released | None]:
+    def released(
+        self, places: Ints, bins: Ints, rng: np.random.Generator
+    ) -> Routine[Released | None]:
         soft, items = self.soft, np.flatnonzero(np.isin(places, bins))
-        is_plain = not (soft.is_typed or soft.barred.any()) and 0 < len(items) <= 2 * Tuning.released
+        is_plain = (
+            not (soft.is_typed or soft.barred.any()) and 0 < len(items) <= 2 * Tuning.released
+        )
         stricter = hardened(soft, 1, items, bins) if is_plain else None
         yield work.classing(soft.size) + work.penalty(soft.penalty.size)
         if stricter is None:
@@ -150,10 +183,16 @@ class WishSearch(Release):
         self.fresh[moving] = False
         yield work.classing(len(places)) // 4 + work.penalty(self.soft.penalty.size)
         length = Tuning.neighbourhood_length * 4 ** min(self.passes - 1, 3) * len(moving)
-        yield from self._run(AnnealingSchedule(self.layout.within(moving, bins)), moving, bins, whole, length)
+        yield from self._run(
+            AnnealingSchedule(self.layout.within(moving, bins)), moving, bins, whole, length
+        )
 
     def run(self, job: Job, related: Related) -> Task:
         soft = self.soft
         yield from until_planned(self.board)
         is_small = soft.size * soft.most <= Tuning.most_cells
-        yield from self._of_the_whole() if is_small or soft.spaced else repacking_search(job, self, related)
+        yield from (
+            self._of_the_whole()
+            if is_small or soft.spaced
+            else repacking_search(job, self, related)
+        )

@@ -1,1 +1,4 @@
-"""Spreadsheets. `opening` reads one; the other files find what calamine does not tell about each format."""
+"""Spreadsheets.
+
+`opening` reads one; the other files find what calamine does not tell about each format.
+"""

@@ -12,12 +12,16 @@ from hybrid.model.numbers.amounts import split_amount
 
 CONTENT = "content.xml"
 _CELLS = ("table:table-cell", "table:covered-table-cell")
-_DURATION = re.compile(r"P(?:(\d{1,6})D)?T(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d{1,20})?)S)?")
+_DURATION = re.compile(
+    r"P(?:(\d{1,6})D)?T(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d{1,20})?)S)?"
+)
 _MOST_MARKED = 10_000  # repeats of one error cell; any one of them already refuses its column
 
 
 def survey_ods(archive: ZipFile, data: bytes) -> tuple[dict[str, Survey], bytes]:
-    """Each sheet's survey, and the workbook without the rows of those too large: calamine loads every sheet."""
+    """Each sheet's survey, and the workbook without the rows of those too large: calamine loads
+    every sheet.
+    """
     content, scanner = archive.read(CONTENT), _Scanner()
     scanner.parser.Parse(content, True)
     if not scanner.cuts:
@@ -53,9 +57,14 @@ class _Scanner:
                 self.survey = self.surveys[attributes.get("table:name", "")] = Survey()
                 self.rows, self.inside = range(0), None
         elif name == "table:table-row":
-            self.rows = range(self.rows.stop, self.rows.stop + int(attributes.get("table:number-rows-repeated", 1)))
+            self.rows = range(
+                self.rows.stop,
+                self.rows.stop + int(attributes.get("table:number-rows-repeated", 1)),
+            )
             self.columns = range(0)
-            self.survey.hidden += [self.rows] if attributes.get("table:visibility", "visible") != "visible" else []
+            self.survey.hidden += (
+                [self.rows] if attributes.get("table:visibility", "visible") != "visible" else []
+            )
         elif name == "office:annotation":
             self.parser.CharacterDataHandler = None
         elif name in _CELLS:
@@ -63,12 +72,18 @@ class _Scanner:
 
     def _cell(self, attributes: dict[str, str]) -> None:
         row, column = self.rows.start, self.columns.stop
-        self.columns = range(column, column + int(attributes.get("table:number-columns-repeated", 1)))
+        self.columns = range(
+            column, column + int(attributes.get("table:number-columns-repeated", 1))
+        )
         if any(key.startswith("office:") or key == "table:formula" for key in attributes):
             self.survey.reach(self.rows.stop - 1, self.columns.stop - 1)
-        height, width = (int(attributes.get(f"table:number-{side}-spanned", 1)) for side in ("rows", "columns"))
+        height, width = (
+            int(attributes.get(f"table:number-{side}-spanned", 1)) for side in ("rows", "columns")
+        )
         if height * width > 1:
-            self.survey.merged.append(Block(range(row, row + height), range(column, column + width)))
+            self.survey.merged.append(
+                Block(range(row, row + height), range(column, column + width))
+            )
         self.cell, self.text = attributes, []
         self.parser.CharacterDataHandler = self.text.append
         is_error = attributes.get("calcext:value-type") == "error"
@@ -76,7 +91,8 @@ class _Scanner:
             self.survey.uncalculated(row, column)
 
     def _end(self, name: str) -> None:
-        if name == "text:p":  # a formula whose result is empty text has no type, but has its paragraph
+        # A formula whose result is empty text has no type, but has its paragraph.
+        if name == "text:p":
             self.survey.unusable.pop((self.rows.start, self.columns.start), None)
         elif name == "office:annotation":
             self.parser.CharacterDataHandler = self.text.append
@@ -96,11 +112,17 @@ class _Scanner:
                 self.survey.error(self.rows.start, column, text or "#ERROR")
         elif kind == "percentage":
             self.survey.units.append((block, "%"))
-        elif kind == "time" and (parts := _DURATION.fullmatch(self.cell.get("office:time-value", ""))):
+        elif kind == "time" and (
+            parts := _DURATION.fullmatch(self.cell.get("office:time-value", ""))
+        ):
             days, hours, minutes, seconds = (float(part or 0) for part in parts.groups())
             span = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
             self.survey.durations.append((block, span))
-            shown = (unit for unit, (_, size) in ELAPSED.items() if _shows(text, span.total_seconds() / size))
+            shown = (
+                unit
+                for unit, (_, size) in ELAPSED.items()
+                if _shows(text, span.total_seconds() / size)
+            )
             self.survey.units += [(block, unit) for unit in list(shown)[-1:] if span]
         elif kind == "float" and (unit := _unit_in(text)):
             is_whole = _shows(text, float(self.cell.get("office:value", 0)))
@@ -108,7 +130,9 @@ class _Scanner:
 
 
 def _unit_in(text: str) -> str:
-    amount = None if text[-1:].isdigit() and not text.endswith(("m2", "m3")) else split_amount(text[:50])
+    amount = (
+        None if text[-1:].isdigit() and not text.endswith(("m2", "m3")) else split_amount(text[:50])
+    )
     return amount.terms[0].unit if amount else ""
 
 
@@ -118,4 +142,6 @@ def _shows(text: str, number: float) -> bool:
     if not digits or ":" in digits or "/" in digits:
         return "/" in digits
     readings = (digits.replace(",", ""), digits.replace(".", "").replace(",", "."))
-    return any(re.fullmatch(r"\d++(\.\d+)?|\.\d+", r) and abs(float(r) - abs(number)) < 1 for r in readings)
+    return any(
+        re.fullmatch(r"\d++(\.\d+)?|\.\d+", r) and abs(float(r) - abs(number)) < 1 for r in readings
+    )

@@ -1,4 +1,6 @@
-"""Read a workbook's sheets as its user sees them, with merged cells filled in and broken cells marked."""
+"""Read a workbook's sheets as its user sees them, with merged cells filled in and broken cells
+marked.
+"""
 
 import io
 from collections.abc import Iterator
@@ -29,7 +31,9 @@ class _ZippedWorkbook:
         from python_calamine import CalamineWorkbook
 
         self._archive, data = ZipFile(io.BytesIO(source.data)), source.data
-        check_expansion(source.name, sum(entry.file_size for entry in self._archive.infolist()), len(data))
+        check_expansion(
+            source.name, sum(entry.file_size for entry in self._archive.infolist()), len(data)
+        )
         manifest = part_named(self._archive, "META-INF/manifest.xml")
         if manifest and b"encryption-data" in self._archive.read(manifest):
             raise source.error(None, _PASSWORD)
@@ -42,12 +46,19 @@ class _ZippedWorkbook:
     def is_chart(self, name: str) -> bool:
         from python_calamine import SheetTypeEnum
 
-        return any(sheet.name == name and sheet.typ == SheetTypeEnum.ChartSheet for sheet in self._book.sheets_metadata)
+        return any(
+            sheet.name == name and sheet.typ == SheetTypeEnum.ChartSheet
+            for sheet in self._book.sheets_metadata
+        )
 
     def visible(self) -> list[str]:
         from python_calamine import SheetVisibleEnum
 
-        return [sheet.name for sheet in self._book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+        return [
+            sheet.name
+            for sheet in self._book.sheets_metadata
+            if sheet.visible == SheetVisibleEnum.Visible
+        ]
 
     def survey(self, name: str) -> Survey:
         if book := part_named(self._archive, "xl/workbook.xml"):
@@ -61,7 +72,8 @@ class _ZippedWorkbook:
 
 
 def read_workbook(source: Source, wanted: str | None = None, preferred: str = "") -> list[Sheet]:
-    """The sheet named `wanted`, or else the one named `preferred`, or else every visible sheet with any content.
+    """The sheet named `wanted`, or else the one named `preferred`, or else every visible sheet with
+    any content.
 
     Of a workbook that holds one of our plans, the plan is preferred.
     """
@@ -70,13 +82,19 @@ def read_workbook(source: Source, wanted: str | None = None, preferred: str = ""
     if not source.data.startswith(b"PK") and _ENCRYPTED in source.data:
         raise source.error(None, _PASSWORD)
     try:
-        book = _ZippedWorkbook(source) if source.data.startswith(b"PK") else OldWorkbook(source.data)
+        book = (
+            _ZippedWorkbook(source) if source.data.startswith(b"PK") else OldWorkbook(source.data)
+        )
         preferred = preferred or "plan" * _PLAN_SHEETS.issubset(book.names)
         names = [name for name in book.names if folded(name) == folded(wanted or preferred)]
         if wanted is not None and not names:
-            raise source.error(None, f"there is no sheet {shown(wanted)}{suggestion(wanted, book.names)}")
+            raise source.error(
+                None, f"there is no sheet {shown(wanted)}{suggestion(wanted, book.names)}"
+            )
         if not names and (hidden := [name for name in book.names if name not in book.visible()]):
-            source.notes.append(Note("hidden", source.name, f"hidden sheets are not read: {listing(hidden)}"))
+            source.notes.append(
+                Note("hidden", source.name, f"hidden sheets are not read: {listing(hidden)}")
+            )
         names = names or book.visible()
         if names and all(map(book.is_chart, names)):
             raise source.error(None, f"the sheet {shown(names[0])} is a chart, and has no cells")
@@ -98,8 +116,10 @@ def read_workbook(source: Source, wanted: str | None = None, preferred: str = ""
 def _check_size(survey: Survey, title: str) -> None:
     if survey.too_large:
         raise InputError(
-            f"{title}: its cells reach {address(survey.height - 1, survey.width - 1)}, past the limit of "
-            f"{MAX_CELLS:,} cells or {MAX_COLUMNS:,} columns; delete stray cells, or choose another sheet with --sheet"
+            f"{title}: its cells reach {address(survey.height - 1, survey.width - 1)}, past the "
+            "limit of "
+            f"{MAX_CELLS:,} cells or {MAX_COLUMNS:,} columns; delete stray cells, or choose "
+            "another sheet with --sheet"
         )
 
 
@@ -114,7 +134,9 @@ def _put(rows: list[list[Any]], row: int, column: int, value: Any) -> None:
 
 
 def _sheet(title: str, values: list[list[Any]], survey: Survey, notes: list[Note]) -> Sheet:
-    """A merged cell is copied down, but not into a row that is empty otherwise, which only makes another taller."""
+    """A merged cell is copied down, but not into a row that is empty otherwise, which only makes
+    another taller.
+    """
     rows = [list(map(_as_shown, row)) for row in values]
     rows += [[] for _ in range(len(rows), max((row + 1 for row, _ in survey.unusable), default=0))]
     for block, span in survey.durations:
@@ -135,11 +157,25 @@ def _sheet(title: str, values: list[list[Any]], survey: Survey, notes: list[Note
                     _put(rows, row, left, rows[top][left])
                     spans[row + 1, left] = len(block.columns)
     hidden = [
-        row + 1 for span in survey.hidden for row in range(span.start, min(span.stop, len(rows))) if any(rows[row])
+        row + 1
+        for span in survey.hidden
+        for row in range(span.start, min(span.stop, len(rows)))
+        if any(rows[row])
     ]
-    return Sheet.of(title, rows, list(range(1, len(rows) + 1)), unit="row", notes=notes, spans=spans, hidden=hidden)
+    return Sheet.of(
+        title,
+        rows,
+        list(range(1, len(rows) + 1)),
+        unit="row",
+        notes=notes,
+        spans=spans,
+        hidden=hidden,
+    )
 
 
 def _cells_of(block: Block, rows: list[list[Any]]) -> Iterator[tuple[int, int]]:
     for row in range(block.rows.start, min(block.rows.stop, len(rows))):
-        yield from ((row, column) for column in range(block.columns.start, min(block.columns.stop, len(rows[row]))))
+        yield from (
+            (row, column)
+            for column in range(block.columns.start, min(block.columns.stop, len(rows[row])))
+        )

@@ -1,4 +1,6 @@
-"""Read a workbook of Excel 97 to 2003 through xlrd, which unlike calamine tells errors from blanks."""
+"""Read a workbook of Excel 97 to 2003 through xlrd, which unlike calamine tells errors from
+blanks.
+"""
 
 import io
 import re
@@ -28,20 +30,30 @@ class OldWorkbook:
     def survey(self, name: str) -> Survey:
         sheet = self._book.sheet_by_name(name)
         survey = Survey(sheet.nrows, sheet.ncols)
-        survey.merged = [Block(range(top, below), range(left, past)) for top, below, left, past in sheet.merged_cells]
-        survey.hidden = [range(row, row + 1) for row, info in sheet.rowinfo_map.items() if info.hidden]
+        survey.merged = [
+            Block(range(top, below), range(left, past))
+            for top, below, left, past in sheet.merged_cells
+        ]
+        survey.hidden = [
+            range(row, row + 1) for row, info in sheet.rowinfo_map.items() if info.hidden
+        ]
         for row, cells in enumerate(sheet.get_rows()):
             for column, cell in enumerate(cells):
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     survey.error(row, column, xlrd.error_text_from_code.get(cell.value, "#ERROR"))
                 elif cell.ctype == xlrd.XL_CELL_DATE and is_clock(self._format(cell)):
                     survey.clock(row, column, cell.value)
-                elif cell.ctype != xlrd.XL_CELL_TEXT and (unit := unit_of(self._format(cell))) is not None:
+                elif (
+                    cell.ctype != xlrd.XL_CELL_TEXT
+                    and (unit := unit_of(self._format(cell))) is not None
+                ):
                     survey.units.append((Block.at(row, column), unit))
         return survey
 
     def rows(self, name: str) -> list[list[Any]]:
-        return [list(map(self._value, cells)) for cells in self._book.sheet_by_name(name).get_rows()]
+        return [
+            list(map(self._value, cells)) for cells in self._book.sheet_by_name(name).get_rows()
+        ]
 
     def _format(self, cell: Any) -> str:
         found = self._book.format_map.get(self._book.xf_list[cell.xf_index].format_key)

@@ -1,4 +1,7 @@
-"""Survey a sheet of a binary Excel workbook. The record numbers are those of Microsoft's [MS-XLSB]."""
+"""Survey a sheet of a binary Excel workbook.
+
+The record numbers are those of Microsoft's [MS-XLSB].
+"""
 
 import struct
 from collections.abc import Iterator
@@ -11,7 +14,15 @@ from hybrid.formats.tables.workbooks.xlsx import part_named, related_parts
 _ROW, _VALUES, _ERRORS, _SHEET, _MERGED = 0, range(2, 12), (3, 11), 156, 176
 _FORMAT, _STYLE, _CELL_STYLES, _END_OF_CELL_STYLES = 44, 47, 617, 618
 _HIDDEN = 0x10  # in a row's twelfth byte
-_ERROR_TEXTS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+_ERROR_TEXTS = {
+    0: "#NULL!",
+    7: "#DIV/0!",
+    15: "#VALUE!",
+    23: "#REF!",
+    29: "#NAME?",
+    36: "#NUM!",
+    42: "#N/A",
+}
 _DOUBLES = (5, 9)  # a number, and a formula whose value is one
 
 

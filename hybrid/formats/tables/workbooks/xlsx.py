@@ -17,24 +17,39 @@ _REFERENCE = re.compile(r"\$?([A-Za-z]{1,7})\$?(\d{1,12})")
 
 def part_named(archive: ZipFile, name: str) -> str | None:
     """Calamine ignores letter case and the direction of slashes."""
-    return next((part for part in archive.namelist() if part.replace("\\", "/").casefold() == name.casefold()), None)
+    return next(
+        (
+            part
+            for part in archive.namelist()
+            if part.replace("\\", "/").casefold() == name.casefold()
+        ),
+        None,
+    )
 
 
 def related_parts(archive: ZipFile, book: str) -> dict[str, str | None]:
     """The part behind each relationship id of the workbook's part."""
     folder, _, name = book.rpartition("/")
     parts = {}
-    for link in ElementTree.fromstring(archive.read(part_named(archive, f"{folder}/_rels/{name}.rels") or "")):
+    for link in ElementTree.fromstring(
+        archive.read(part_named(archive, f"{folder}/_rels/{name}.rels") or "")
+    ):
         target = link.get("Target", "").lstrip("/")
-        parts[link.get("Id", "")] = part_named(archive, f"{folder}/{target}") or part_named(archive, target)
+        parts[link.get("Id", "")] = part_named(archive, f"{folder}/{target}") or part_named(
+            archive, target
+        )
     return parts
 
 
 def survey_xlsx(archive: ZipFile, book: str, name: str) -> Survey:
     root, parts = ElementTree.fromstring(archive.read(book)), related_parts(archive, book)
-    entry = next(entry for entry in root.iterfind("{*}sheets/{*}sheet") if entry.get("name") == name)
+    entry = next(
+        entry for entry in root.iterfind("{*}sheets/{*}sheet") if entry.get("name") == name
+    )
     link = next(value for key, value in entry.items() if key.endswith("}id"))
-    unsettled = any(entry.get("fullCalcOnLoad") in ("1", "true") for entry in root.iterfind("{*}calcPr"))
+    unsettled = any(
+        entry.get("fullCalcOnLoad") in ("1", "true") for entry in root.iterfind("{*}calcPr")
+    )
     with archive.open(parts[link] or "") as stream:
         return _Scanner(unsettled, _codes_of_styles(archive)).scan(stream)
 
@@ -45,14 +60,22 @@ def _codes_of_styles(archive: ZipFile) -> dict[str, str]:
         return {}
     root = ElementTree.fromstring(archive.read(part))
     codes = {str(number): code for number, code in BUILT_IN.items()}
-    codes |= {entry.get("numFmtId", ""): entry.get("formatCode", "") for entry in root.iterfind("{*}numFmts/{*}numFmt")}
+    codes |= {
+        entry.get("numFmtId", ""): entry.get("formatCode", "")
+        for entry in root.iterfind("{*}numFmts/{*}numFmt")
+    }
     styles = enumerate(root.iterfind("{*}cellXfs/{*}xf"))
     return {str(number): codes.get(style.get("numFmtId", ""), "") for number, style in styles}
 
 
 @lru_cache(maxsize=20_000)
 def _column(letters: str) -> int:
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.upper()))) - 1
+    return (
+        sum(
+            (ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.upper()))
+        )
+        - 1
+    )
 
 
 def _position(reference: str) -> tuple[int, int]:
@@ -62,11 +85,15 @@ def _position(reference: str) -> tuple[int, int]:
 
 
 class _Scanner:
-    """A program that writes formulas stores no value for them, or 0, and marks the workbook as `unsettled`."""
+    """A program that writes formulas stores no value for them, or 0, and marks the workbook as
+    `unsettled`.
+    """
 
     def __init__(self, unsettled: bool, codes: dict[str, str]) -> None:
         self.survey, self.unsettled = Survey(), unsettled
-        self.units = {style: unit for style, code in codes.items() if (unit := unit_of(code)) is not None}
+        self.units = {
+            style: unit for style, code in codes.items() if (unit := unit_of(code)) is not None
+        }
         self.clocks = {style for style, code in codes.items() if is_clock(code)}
         self.is_clock = False
         self.parser = expat.ParserCreate(namespace_separator=" ")
@@ -88,7 +115,9 @@ class _Scanner:
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(" ")[2]
         if tag == "c":
-            self.row, self.column = _position(attributes["r"]) if "r" in attributes else (self.row, self.column + 1)
+            self.row, self.column = (
+                _position(attributes["r"]) if "r" in attributes else (self.row, self.column + 1)
+            )
             self.kind, self.has_formula = attributes.get("t", "n"), False
             self.is_clock = self.kind == "n" and attributes.get("s", "0") in self.clocks
             if self.units and (unit := self.units.get(attributes.get("s", "0"))) is not None:
