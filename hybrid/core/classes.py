@@ -8,7 +8,7 @@ import numpy as np
 
 from hybrid.core.kinds import Kinds, group_kinds
 from hybrid.core.problem import with_conflicts, without_pairs
-from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.adjacency import Graph, has_partners
 from hybrid.kernels.types import BitRows, Ints, ints, mask_of
 from hybrid.kernels.weights import capacity_of, weights_of
 from hybrid.model.arrays import Lists
@@ -42,7 +42,7 @@ class Classes:
 
 def classes_of(graph: Graph) -> Classes | None:
     """None if there are no sets, or too many classes."""
-    if not len(graph.sets.members):
+    if not len(graph.sets.members) or has_partners(graph):
         return None
     heavy = (weights_of(graph) > capacity_of(graph) // 2).astype(np.int64)
     halves = without_pairs(graph)._replace(weights=heavy[None], capacities=ints(1, fill=1))

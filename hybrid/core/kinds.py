@@ -23,6 +23,7 @@ def group_kinds(graph: Shape, most: int, singles: int = 0) -> Lists | None:
         return _matrix_kinds(graph, most)
     sets = Lists(*graph.sets)
     alone = (np.diff(graph.starts) > 0) | (sets.sizes > MOST_SETS)
+    alone[np.flatnonzero(graph.is_listed)] = True
     alone[graph.size - singles :] = True
     if alone.sum() > most:
         return None

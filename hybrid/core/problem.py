@@ -6,8 +6,9 @@ import numpy as np
 
 # Every run starts here, and should know what to compile next.
 import hybrid.kernels.forecast  # noqa: F401
+from hybrid.core.partner_graphs import from_pairs, partners_among, strangers, with_partners
 from hybrid.core.weight_rows import Rows, rows_of
-from hybrid.kernels.adjacency import Graph, fill_matrix, list_neighbours
+from hybrid.kernels.adjacency import Graph, fill_matrix, has_partners, list_neighbours
 from hybrid.kernels.bitset.bit_matrix import add_weight_conflicts, count_degrees, select
 from hybrid.kernels.reduce.degeneracy import drop_repeats
 from hybrid.kernels.types import BitRows, Ints, IntTable, Problem, Ragged, bitset_of, bitsets, ints
@@ -17,6 +18,8 @@ from hybrid.model.instances.merged import Merged
 
 FEW_ITEMS = 2000  # for so few, a pair that is listed twice does no harm
 DENSE = 0.05  # of the pairs in conflict, from which a matrix or windows serve better than lists
+MATRIX_ITEMS = 100  # so few are settled on a matrix, however dense
+NEARLY_ALL = 0.95  # of the pairs in conflict, from which the others are listed instead
 Shape = Problem | Graph
 ShapeT = TypeVar("ShapeT", Problem, Graph)
 
@@ -42,7 +45,9 @@ def _padded(windows: IntTable | None, size: int) -> IntTable:
 def graph_of(merged: Merged, rows: Rows | None = None) -> Graph:
     rows = rows or rows_for(merged)
     size = merged.size
-    conflicts = merged.conflicts
+    conflicts, partners = merged.conflicts, merged.conflicts.partners
+    if (sharing := partners.of_items() if partners and size else None) is None:
+        conflicts = conflicts.without_partners()
     starts = ints(size + 1)
     neighbours = np.empty(conflicts.pairs.size, np.int32)
     list_neighbours(conflicts.pairs, starts, neighbours)
@@ -60,6 +65,12 @@ def graph_of(merged: Merged, rows: Rows | None = None) -> Graph:
         opposed=ragged(opposed.distinct()),
         windows=_padded(conflicts.windows, size),
     )
+    if partners and sharing is not None:
+        return with_partners(graph, sharing, partners.rows_of(size) >= 0)
+    if size > MATRIX_ITEMS and starts[-1] >= NEARLY_ALL * size * size:
+        graph = _dropping_repeats(graph)
+        if starts[-1] >= NEARLY_ALL * size * size:
+            return from_pairs(graph)
     if size <= FEW_ITEMS:
         return graph
     graph = _dropping_repeats(graph)
@@ -138,8 +149,11 @@ def induce(shape: Shape, items: Ints) -> tuple[Problem, Ints]:
         return reordered(shape, items), items
     memberships = Lists(*shape.sets).take(items)
     members = Lists.grouped(memberships.members, len(shape.opposed.starts) - 1, memberships.owners)
-    conflicts = bitsets(len(items), len(items))
-    fill_matrix(shape, items, positions(items, shape.size), ragged(members), conflicts)
+    local = positions(items, shape.size)
+    conflicts = (
+        strangers(shape, items, local) if has_partners(shape) else bitsets(len(items), len(items))
+    )
+    fill_matrix(shape, items, local, ragged(members), conflicts)
     problem, order = sorted_problem(Problem(weights_at(shape, items), shape.capacities, conflicts))
     return problem, items[order]
 
@@ -188,7 +202,7 @@ def subgraph(graph: Graph, items: Ints) -> Graph:
     starts = ends - np.searchsorted(np.flatnonzero(~kept), ends)
     sets = ragged(Lists(*graph.sets).take(items))
     windows = graph.windows.take(items, axis=1) if graph.windows.size else graph.windows
-    return Graph(
+    part = Graph(
         weights_at(graph, items),
         graph.capacities,
         starts,
@@ -197,6 +211,10 @@ def subgraph(graph: Graph, items: Ints) -> Graph:
         graph.opposed,
         windows,
     )
+    if not has_partners(graph):
+        return part
+    partners = partners_among(graph, items, positions(items, graph.size))
+    return part._replace(is_listed=graph.is_listed[items], partners=partners)
 
 
 def without_pairs(graph: Graph) -> Graph:
@@ -223,10 +241,17 @@ def most_conflicts(graph: Graph) -> Ints:
     """An upper bound on each item's number of conflicts."""
     sets = Lists(*graph.sets)
     opposed = Lists(*graph.opposed)
+    unlisted = (
+        graph.is_listed * (graph.is_listed.sum() - 1 - np.diff(graph.partners.starts))
+        if has_partners(graph)
+        else 0
+    )
     sizes = np.bincount(sets.members, minlength=opposed.length)
     facing = np.bincount(
         opposed.owners, sizes[opposed.members] - (opposed.owners == opposed.members), opposed.length
     )
-    return np.diff(graph.starts) + np.bincount(
-        sets.owners, facing[sets.members], graph.size
-    ).astype(np.int64)
+    return (
+        unlisted
+        + np.diff(graph.starts)
+        + np.bincount(sets.owners, facing[sets.members], graph.size).astype(np.int64)
+    )

@@ -171,3 +171,8 @@ def selecting(cells: int) -> int:
 def penalty(entries: int) -> int:
     """Score a plan's wishes."""
     return 100_000 + 30 * entries
+
+
+def walking(size: int, entries: int) -> int:
+    """A pass over lists of partners, with the arrays for its outcome."""
+    return 50_000 + 30 * size + 5 * entries

@@ -2,9 +2,18 @@
 
 from typing import NamedTuple
 
-from hybrid.jit.decorators import kernel, view
-from hybrid.kernels.bitset.bits import add, conflict, discard
+import numpy as np
+
+from hybrid.jit.decorators import kernel, step, view
+from hybrid.kernels.bitset.bits import add, conflict, discard, unsigned
 from hybrid.kernels.types import BitRows, Ints, IntTable, Ragged, Shorts, ShortTable
+
+
+class ShortLists(NamedTuple):
+    """As `Ragged`, in half the memory."""
+
+    starts: Ints
+    members: Shorts
 
 
 class Graph(NamedTuple):
@@ -16,6 +25,11 @@ class Graph(NamedTuple):
     opposed: Ragged  # for each set, the sets whose items conflict with its own
     # [start or end, item], if any are known to keep items apart; -1 for an item with none.
     windows: IntTable
+    # If `is_listed` is not empty: two items that have a 1 there conflict unless they are partners.
+    is_listed: Shorts = np.zeros(0, np.int32)
+    partners: ShortLists = ShortLists(
+        np.zeros(1, np.int64), np.zeros(0, np.int32)
+    )  # each in rising order
 
     @property
     def size(self) -> int:
@@ -30,6 +44,34 @@ def entries(lists: Ragged, index: int) -> Ints:
 @view
 def paired(graph: Graph, item: int) -> Shorts:
     return graph.neighbours[graph.starts[item] : graph.starts[item + 1]]
+
+
+@view
+def listed(lists: ShortLists, index: int) -> Shorts:
+    return lists.members[lists.starts[index] : lists.starts[index + 1]]
+
+
+@step
+def has_partners(graph: Graph) -> bool:
+    return len(graph.is_listed) > 0
+
+
+@step
+def holds(rising: Shorts, item: int) -> bool:
+    low, size = 0, len(rising)
+    while size > 1:
+        half = size >> 1
+        low += half if rising[unsigned(low + half)] <= item else 0
+        size -= half
+    return size > 0 and rising[unsigned(low)] == item
+
+
+@step
+def are_strangers(graph: Graph, one: int, other: int) -> bool:
+    """Whether two different items conflict because they are not listed as partners."""
+    if not has_partners(graph) or not (graph.is_listed[one] and graph.is_listed[other]):
+        return False
+    return not holds(listed(graph.partners, one), other)
 
 
 @kernel

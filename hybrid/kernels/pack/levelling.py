@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.jit.decorators import kernel, step
-from hybrid.kernels.adjacency import Graph, entries, paired
+from hybrid.kernels.adjacency import Graph, are_strangers, entries, has_partners, paired
 from hybrid.kernels.bitset.bits import has
 from hybrid.kernels.fitting import (
     Loads,
@@ -59,6 +59,10 @@ def _may_enter(graph: Graph, search: Levelling, item: int, bin_: int, leaving: i
     search.work[0] += 20 + 2 * len(paired(graph, item))
     for other in paired(graph, item):
         if bins.assignment[other] == bin_ and other != leaving:
+            return False
+    for member in bins.members[bin_, : bins.size[bin_] if has_partners(graph) else 0]:
+        search.work[0] += 10
+        if member != leaving and are_strangers(graph, item, member):
             return False
     faced = 0
     for own in entries(graph.sets, item):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybrid.jit.decorators import kernel, step
-from hybrid.kernels.adjacency import Graph, entries, paired
+from hybrid.kernels.adjacency import Graph, entries, has_partners, listed, paired
 from hybrid.kernels.bitset.bits import has, unite
 from hybrid.kernels.fitting import Loads, fits, load, room, weight
 from hybrid.kernels.heap import heap_size, least_key, new_heap, pop, push
@@ -35,6 +35,10 @@ class Packer(NamedTuple):
     banned: BitRows  # and for each bin, the sets that are shut out of it
     # Where they are many: a hash set of (bin, set) for each set that has an item in a bin.
     held: Ints
+    # [bin]: how many of its items have lists of partners, and how many of those are partners of the
+    # current item.
+    listed_in: Ints
+    partners_in: Ints
     wish: Ints  # an item that has a bin here goes there or nowhere
     closing: Bits  # neither these items nor later ones can share a bin with any earlier item
     latest: Ints  # for each set, the bin that its last item went to
@@ -77,6 +81,8 @@ def new_packer(graph: Graph, rule: int, opened: int) -> Packer:
         facing=facing,
         banned=bitsets(len(facing), size),
         held=ints(1 if len(facing) else 1 << (2 * len(graph.sets.members)).bit_length(), fill=-1),
+        listed_in=ints(size * has_partners(graph)),
+        partners_in=ints(size * has_partners(graph)),
         wish=ints(graph.size, fill=-1),
         closing=bitsets(graph.size),
         latest=ints(len(graph.opposed.starts), fill=-1),
@@ -98,8 +104,42 @@ def _slot(graph: Graph, held: Ints, bin_: int, set_: int) -> tuple[int, int]:
 
 
 @step
+def _is_listed(graph: Graph, item: int) -> bool:
+    return has_partners(graph) and graph.is_listed[item] > 0
+
+
+@step
+def _count_partners(graph: Graph, packer: Packer, item: int, change: int) -> None:
+    if _is_listed(graph, item):
+        packer.work[0] += 8 * len(listed(graph.partners, item))
+        for other in listed(graph.partners, item):
+            if packer.assignment[other] >= 0:
+                packer.partners_in[packer.assignment[other]] += change
+
+
+@step
+def _fullest_with_partners(graph: Graph, packer: Packer, item: int) -> int:
+    """Of the bins that take the item and hold a partner of it; or -1."""
+    best = -1
+    for other in listed(graph.partners, item):
+        bin_ = packer.assignment[other]
+        is_fuller = bin_ >= 0 and (
+            best < 0 or room(graph, packer.loads, bin_) < room(graph, packer.loads, best)
+        )
+        if (
+            is_fuller
+            and fits(graph, packer.loads, bin_, item)
+            and _welcome(graph, packer, item, bin_)
+        ):
+            best = bin_
+    return best
+
+
+@step
 def _welcome(graph: Graph, packer: Packer, item: int, bin_: int) -> bool:
     if packer.blocked_for[bin_] == item:
+        return False
+    if _is_listed(graph, item) and packer.partners_in[bin_] < packer.listed_in[bin_]:
         return False
     for own in entries(graph.sets, item):
         if len(packer.facing):
@@ -124,7 +164,7 @@ def _same_kind(graph: Graph, one: int, other: int) -> bool:
     """Whether every bin that refuses `one` also refuses `other`."""
     ours = entries(graph.sets, one)
     theirs = entries(graph.sets, other)
-    same = len(paired(graph, one)) == 0 and len(ours) == len(theirs)
+    same = len(paired(graph, one)) == 0 and not _is_listed(graph, one) and len(ours) == len(theirs)
     for index in range(len(ours)):
         same = same and ours[index] == theirs[index]
     return same
@@ -224,13 +264,20 @@ def pack(graph: Graph, packer: Packer, order: Ints, done: int, probes: int, work
         packer.credit[0] += _PROBE_WORK * (probes + len(paired(graph, item)))
         packer.work[0] += _PROBE_WORK + 4 * len(paired(graph, item))
         done += 1
+        _count_partners(graph, packer, item, 1)
         bin_ = packer.wish[item]
+        if bin_ < 0 and _is_listed(graph, item):
+            bin_ = _fullest_with_partners(graph, packer, item)
         if bin_ < 0:
             bin_ = _choose_bin(graph, packer, item)
         elif fits(graph, packer.loads, bin_, item) and _welcome(graph, packer, item, bin_):
             load(graph, packer.loads, bin_, item)
         else:
-            continue
-        packer.assignment[item] = bin_
-        _note_sets(graph, packer, item, bin_)
+            bin_ = -1
+        _count_partners(graph, packer, item, -1)
+        if bin_ >= 0:
+            packer.assignment[item] = bin_
+            _note_sets(graph, packer, item, bin_)
+            if _is_listed(graph, item):
+                packer.listed_in[bin_] += 1
     return done

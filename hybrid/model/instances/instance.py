@@ -24,8 +24,8 @@ class Instance:
     NaN and empty text are under no rule. Bad input raises `InputError`.
 
     Args:
-        weights: A dict or pandas Series from id to weight; a list or an array gives the ids 0 to n
-            - 1. A weight is a number, or text with a unit such as "2Gi". A float counts as its
+        weights: A dict or pandas Series from id to weight; a list or an array gives the ids from 0.
+            A weight is a number, or text with a unit such as "2Gi". A float counts as its
             shortest decimal. With several resources it is a list or a dict of such, and a 2-D array
             or a frame has a row for each item.
         capacity: What a bin holds: a number, or a list or a dict with one for each resource.
@@ -66,6 +66,8 @@ class Instance:
         soft: The keywords of the rules that are only wishes, or a dict from those to their weights.
         spacing: With `bins`, which are then slots in order: what two items in conflict cost 1, 2,
             ... slots apart.
+        compatible: Pairs of ids, in any form that `conflicts` takes. Two items may share a bin only
+      if they are listed, or are copies.
     """
 
     def __init__(
@@ -96,6 +98,7 @@ class Instance:
         prefer_together: Any = None,
         soft: Any = None,
         spacing: Any = None,
+        compatible: Any = None,
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name != "self"}
         self._take(draft_of(keywords))

@@ -8,6 +8,7 @@ from hybrid.model.rules.allowed import Allowed
 from hybrid.model.rules.apart import Apart
 from hybrid.model.rules.at_most import AtMost
 from hybrid.model.rules.categories import Categories
+from hybrid.model.rules.compatible import Compatible
 from hybrid.model.rules.groups import Groups
 from hybrid.model.rules.item_cap import ItemCap
 from hybrid.model.rules.item_floor import ItemFloor
@@ -29,6 +30,7 @@ from hybrid.model.values import Several
 COLUMN_RULES: tuple[type[ValuedRule], ...] = (Apart, Together, Unmixed, Spread)
 RULES: tuple[type[Rule], ...] = (
     Listed,
+    Compatible,
     Groups,
     *COLUMN_RULES,
     Categories,

@@ -22,6 +22,8 @@ def clashes(conflicts: Conflicts, assignment: Indices) -> Iterator[Clash]:
             yield int(one[row]), int(other[row])
     if len(conflicts.opposed):
         yield from _set_clashes(conflicts, assignment)
+    if conflicts.partners is not None:
+        yield from conflicts.partners.clashes(assignment)
 
 
 def _set_clashes(conflicts: Conflicts, assignment: Indices) -> Iterator[Clash]:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from hybrid.model.arrays import Indices, Lists, ranges
 from hybrid.model.errors import InputError
 from hybrid.model.limits import MAX_PAIRS
+from hybrid.model.rules.partners import Partners
 
 Pairs = NDArray[np.int32]
 
@@ -32,6 +33,16 @@ class Conflicts:
     opposed: Pairs = field(default_factory=as_pairs)
     # [start or end, item], from 0; both are -1 for an item with none.
     windows: Indices | None = None
+    partners: Partners | None = None  # with these, any two items that they do not list conflict too
+
+    def with_partners(self, partners: Partners | None) -> "Conflicts":
+        return self if partners is None else replace(self.without_partners(), partners=partners)
+
+    def without_partners(self) -> "Conflicts":
+        """The same conflicts, with sets in their place."""
+        if self.partners is None:
+            return self
+        return replace(self, partners=None).with_sets(*self.partners.as_sets())
 
     def with_pairs(self, pairs: ArrayLike) -> "Conflicts":
         return replace(self, pairs=np.concatenate([self.pairs, as_pairs(pairs)]))
@@ -67,7 +78,7 @@ class Conflicts:
             )
             sets = sets.joined(facing.joined(inside))
             starts, ends, level = (starts + 1) // 2, ends // 2, level + 1
-        return Conflicts(self.pairs, sets, np.concatenate(opposed), windows)
+        return replace(self, sets=sets, opposed=np.concatenate(opposed), windows=windows)
 
     def with_groups(self, groups: Lists) -> "Conflicts":
         return self.with_sets(groups, np.repeat(np.arange(groups.length), 2))
@@ -82,12 +93,22 @@ class Conflicts:
             new, firsts = np.unique(names[known], return_index=True)
             windows = np.full((2, int(names.max(initial=-1)) + 1), -1)
             windows[:, new] = self.windows[:, known[firsts]]
-        return Conflicts(kept, self.sets.renamed(names).distinct(), self.opposed, windows)
+        return Conflicts(
+            kept,
+            self.sets.renamed(names).distinct(),
+            self.opposed,
+            windows,
+            self.partners and self.partners.renamed(names),
+        )
 
     def joined(self, other: "Conflicts") -> "Conflicts":
         if not len(self.pairs) and not self.sets.length:
-            return other
-        return self.with_pairs(other.pairs).with_sets(other.sets, other.opposed)
+            return other.with_partners(self.partners)
+        return (
+            self.with_pairs(other.pairs)
+            .with_sets(other.sets, other.opposed)
+            .with_partners(other.partners)
+        )
 
     def copied(self, items: Indices) -> "Conflicts":
         """Item i is a copy of items[i], with its conflicts; at -1 it has none.
@@ -110,6 +131,8 @@ class Conflicts:
 
         Only for output: this is what sets avoid.
         """
+        if self.partners is not None:
+            return self.without_partners().expanded()
         left, right = self.opposed.T.astype(np.int64)
         sizes = self.sets.sizes
         if (sizes[left] * sizes[right].astype(float)).sum() > MAX_PAIRS:

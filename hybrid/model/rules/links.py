@@ -31,6 +31,7 @@ class Links:
 
     @classmethod
     def of(cls, conflicts: Conflicts, weight: int = 1) -> "Links":
+        conflicts = conflicts.without_partners()
         pairs, opposed = conflicts.pairs, conflicts.opposed
         return cls(
             pairs,

@@ -4,7 +4,6 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from hybrid.model.arrays import Indices, Lists
@@ -40,18 +39,9 @@ class Listed(Rule):
 
     @classmethod
     def from_keywords(cls, given: Mapping[str, Any], rows: Rows) -> Self:
-        pairs, size = given[cls.keyword], len(rows.ids)
-        numeric = (
-            isinstance(pairs, np.ndarray) and pairs.dtype.kind in "iu" and pairs.shape[1:] == (2,)
-        )
-        if (
-            numeric
-            and size > 2
-            and rows.ids == range(size)
-            and ((pairs >= 0) & (pairs < size)).all()
-        ):
+        if (pairs := rows.numbered_pairs(given[cls.keyword])) is not None:
             return cls.of(pairs)
-        named = rows.converter(cls.keyword).pairs(pairs)
+        named = rows.converter(cls.keyword).pairs(given[cls.keyword])
         return cls.between((rows.of(a, cls.keyword), rows.of(b, cls.keyword)) for a, b in named)
 
     def listed(self, ids: Sequence[Hashable]) -> list[tuple[Hashable, Hashable]]:

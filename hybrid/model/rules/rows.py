@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Sequence, Set
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,27 @@ class Rows:
 
     def converter(self, keyword: str, weighted: bool = False) -> Converter:
         return Converter(keyword, self.ids, weighted)
+
+    def numbered_pairs(self, pairs: Any) -> Indices | None:
+        """A quick way for many pairs of positions. None if the converter has to look at them."""
+        size = len(self.ids)
+        if size <= 2 or self.ids != range(size):
+            return None
+        is_plain = (
+            type(pairs) is list
+            and {*map(type, pairs)} <= {list, tuple}
+            and {*map(len, pairs)} == {2}
+        )
+        if (
+            is_plain
+            and {*map(type, flat := list(chain.from_iterable(pairs)))} == {int}
+            and 0 <= min(flat) <= max(flat) < size
+        ):
+            return np.array(flat, np.int64).reshape(-1, 2)
+        is_array = (
+            isinstance(pairs, np.ndarray) and pairs.dtype.kind in "iu" and pairs.shape[1:] == (2,)
+        )
+        return pairs if is_array and ((pairs >= 0) & (pairs < size)).all() else None
 
     def of(self, name: Any, what: str) -> list[int]:
         """True equals 1 in Python, but a mask is no list of ids."""

@@ -11,6 +11,7 @@ from hybrid.model.errors import InputError, flag_of, shown, suggestion
 from hybrid.model.numbers.exact import plain
 from hybrid.model.rules.apart import Apart
 from hybrid.model.rules.categories import Categories
+from hybrid.model.rules.compatible import Compatible
 from hybrid.model.rules.groups import Groups
 from hybrid.model.rules.links import Links
 from hybrid.model.rules.listed import Listed
@@ -22,10 +23,20 @@ from hybrid.model.rules.unmixed import Unmixed
 from hybrid.model.rules.wishes import Wish, number_of, weight_of
 from hybrid.model.values import Several, as_list
 
-SOFT_RULES: tuple[type[Rule], ...] = (Listed, Groups, Apart, Unmixed, Categories, Overlap, Pinned)
+SOFT_RULES: tuple[type[Rule], ...] = (
+    Listed,
+    Compatible,
+    Groups,
+    Apart,
+    Unmixed,
+    Categories,
+    Overlap,
+    Pinned,
+)
 SOFT_NAMES = (
     "conflicts",
     "avoid",
+    "compatible",
     "groups",
     "apart",
     "unmixed",

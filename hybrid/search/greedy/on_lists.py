@@ -6,7 +6,7 @@ from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import most_conflicts, positions
 from hybrid.core.schedule import Routine, Task
-from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.adjacency import Graph, has_partners
 from hybrid.kernels.pack.list_fit import FIRST, WORST, Packer, has_few_sets, new_packer, pack
 from hybrid.kernels.reduce.degeneracy import Degeneracy
 from hybrid.kernels.types import Ints, bitset_of, ints
@@ -69,6 +69,10 @@ def refit(graph: Graph, start: Ints, order: Ints, probes: int = PROBES) -> Routi
 
 def _pack(graph: Graph, packer: Packer, order: Ints, probes: int) -> Routine[Ints]:
     done = 0
+    if has_partners(
+        graph
+    ):  # Beside the bins of its partners, only an empty one is likely to take an item.
+        probes = 2 * int(packer.bins[0] > 0 or not graph.is_listed.all())
     while done < len(order):
         before = int(packer.work[0])
         done = pack(graph, packer, order, done, probes, before + SLICE)

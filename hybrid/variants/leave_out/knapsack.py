@@ -11,6 +11,7 @@ import numpy as np
 from hybrid.core.board import Score
 from hybrid.core.events import Cut
 from hybrid.core.kinds import group_kinds
+from hybrid.kernels.adjacency import has_partners
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Flags, Lists, summed
 from hybrid.model.results.valuation import LeftOut
@@ -51,7 +52,9 @@ class Knapsack:
     @property
     def has_conflicts(self) -> bool:
         return bool(
-            len(self.ballasted.items.neighbours) or len(self.ballasted.items.opposed.members)
+            has_partners(self.ballasted.items)
+            or len(self.ballasted.items.neighbours)
+            or len(self.ballasted.items.opposed.members)
         )
 
     @cached_property
