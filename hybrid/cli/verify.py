@@ -44,7 +44,9 @@ def command(
     from hybrid.plans.summary import MOST_UNMET, warning_lines
 
     # Beside --conflicts and --certificate, a single file may be the items.
-    pairs_alone = "conflicts" in reading and (certificate is None or is_plan(file))
+    pairs_alone = reading.keys() & {"conflicts", "compatible"} and (
+        certificate is None or is_plan(file)
+    )
     if solution is None and ("groups" in reading or pairs_alone):
         file, solution = None, file
     if solution is None and certificate is None:

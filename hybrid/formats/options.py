@@ -93,6 +93,11 @@ class ReadOptions:
         RULES,
         "Pairs of names that never share a bin, or a matrix. With no items, a graph to colour.",
     )
+    compatible: Any = _files(
+        RULES,
+        "Pairs of names, or a matrix. Only those may share a bin. With no items, a graph to "
+        "cover with cliques.",
+    )
     apart: Any = _columns("Rows sharing a value never share a bin.")
     groups: Any = _files(
         RULES, "Rows of group and item. With no items, each weighs its number of groups."

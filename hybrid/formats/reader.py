@@ -23,6 +23,7 @@ from hybrid.formats.options import (
     column_names,
 )
 from hybrid.formats.rules.adding import read_allowed, read_rules, read_values, read_wishes
+from hybrid.formats.rules.compatibility import items_from_compatible
 from hybrid.formats.rules.conflicts import items_from_conflicts
 from hybrid.formats.rules.group_files import items_from_groups
 from hybrid.formats.rules.names import NameIndex
@@ -267,7 +268,11 @@ def _with_types(options: ReadOptions, notes: list[Note]) -> ReadOptions:
 
 
 def _from_rules(options: ReadOptions, notes: list[Note]) -> _Items:
-    for keyword, items_from in (("groups", items_from_groups), ("conflicts", items_from_conflicts)):
+    for keyword, items_from in (
+        ("groups", items_from_groups),
+        ("compatible", items_from_compatible),
+        ("conflicts", items_from_conflicts),
+    ):
         if sheets := rule_sheets(keyword, options, notes):
             read = (ANY_TABLE, HEADINGS) if keyword == "groups" else (ANY_TABLE,)
             from_python = not any(map(is_file, several(getattr(options, keyword))))

@@ -15,6 +15,7 @@ from hybrid.formats.rules.columns import (
     read_pins,
     table_for,
 )
+from hybrid.formats.rules.compatibility import read_compatible
 from hybrid.formats.rules.conflicts import read_avoided, read_conflicts
 from hybrid.formats.rules.group_files import read_groups
 from hybrid.formats.rules.lists import listed_names
@@ -57,6 +58,8 @@ def read_rules(
     ids = draft.ids
     if sheets := rule_sheets("conflicts", options, notes, index.names):
         yield read_conflicts(index, sheets, options)
+    if sheets := rule_sheets("compatible", options, notes, index.names):
+        yield read_compatible(ids, index, sheets, options)
     for column in column_names(options.avoid):
         yield read_avoided(index, ids, table_for(table, "--avoid"), column)
     if sheets := rule_sheets("groups", options, notes, index.names):

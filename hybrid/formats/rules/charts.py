@@ -25,7 +25,7 @@ class Layout(NamedTuple):
     columns: list[int]  # those headed by a name; any other, such as one of remarks, is passed over
 
 
-class _Entry(NamedTuple):
+class Entry(NamedTuple):
     pair: Pair
     mark: str
 
@@ -152,7 +152,7 @@ def with_headings(sheet: Sheet, names: list[Any] | None) -> tuple[Sheet, Layout 
     )
 
 
-def _chart_entries(sheet: Sheet, layout: Layout) -> Iterator[_Entry]:
+def chart_entries(sheet: Sheet, layout: Layout) -> Iterator[Entry]:
     headings, named = sheet.rows[layout.top], set(layout.columns)
     names = set(map(folded, headings))
     for row in range(layout.top + 1, len(sheet.rows)):
@@ -167,7 +167,7 @@ def _chart_entries(sheet: Sheet, layout: Layout) -> Iterator[_Entry]:
             heading = headings[column] if column < len(headings) else None
             if column in named and text_of(name):
                 sheet.cell(row, column)  # refuses an error
-                yield _Entry(Pair(row, name, heading), mark)
+                yield Entry(Pair(row, name, heading), mark)
             elif (
                 column != layout.label
                 and mark in marks.KNOWN - marks.FILLERS - {"0"}
@@ -176,7 +176,7 @@ def _chart_entries(sheet: Sheet, layout: Layout) -> Iterator[_Entry]:
                 raise sheet.error(row, "a mark stands in a row or a column that has no name")
 
 
-def _verdict_column(sheet: Sheet, table: PairList, counts: bool) -> int | None:
+def verdict_column(sheet: Sheet, table: PairList, counts: bool) -> int | None:
     """A further column of a list that says of each pair whether it is meant: by marks, or by
     numbers from zero down.
     """
@@ -198,7 +198,7 @@ def _refuse_sharing_list(sheet: Sheet, table: PairList) -> None:
         sheet.rows[table.start - 1] if table.start and table.pairs else ()
     ):
         if column not in table.further and speaks_of_sharing(heading):
-            cure = "list those to keep apart, or change the heading if these are they"
+            cure = "give the file with --compatible, or change the heading to keep them apart"
             raise sheet.error(
                 table.start - 1,
                 f"under {shown(text_of(heading))} stand pairs that may share; {cure}",
@@ -210,7 +210,7 @@ def _keys(pair: Pair) -> tuple[str, str]:
 
 
 def _marked_pairs(
-    sheet: Sheet, entries: list[_Entry], titles: list[Any], stated: list[str], counts: bool
+    sheet: Sheet, entries: list[Entry], titles: list[Any], stated: list[str], counts: bool
 ) -> list[Pair]:
     keys = [_keys(entry.pair) for entry in entries]
     filled = {key for key, entry in zip(keys, entries, strict=True) if entry.mark}
@@ -292,7 +292,7 @@ def _refuse_damaged_matrix(sheet: Sheet, top: int) -> None:
         raise sheet.error(top, cause)
 
 
-def _note_remarks(sheet: Sheet, layout: Layout) -> None:
+def note_remarks(sheet: Sheet, layout: Layout) -> None:
     headings, used = sheet.rows[layout.top], {layout.label, *layout.columns}
     if others := [
         text_of(headings[column]) for column in filled_columns(headings) if column not in used
@@ -310,18 +310,18 @@ def apart_pairs(
     With `counts`, any number above zero keeps two apart.
     """
     if layout:
-        _note_remarks(sheet, layout)
+        note_remarks(sheet, layout)
         titles = [
             *(cell for cells in sheet.rows[: layout.top] for cell in cells),
             sheet.rows[layout.top][layout.label],
         ]
-        return _marked_pairs(sheet, list(_chart_entries(sheet, layout)), titles, stated, counts)
+        return _marked_pairs(sheet, list(chart_entries(sheet, layout)), titles, stated, counts)
     table = pair_list(sheet, is_known)
-    column = _verdict_column(sheet, table, counts)
+    column = verdict_column(sheet, table, counts)
     if further := [other + 1 for other in table.further if other != column]:
         sheet.note("unused", f"not used, since they hold no names: the columns {listing(further)}")
     if column is None:
         _refuse_sharing_list(sheet, table)
         return table.pairs
-    entries = [_Entry(pair, mark_of(sheet.cell(pair.row, column))) for pair in table.pairs]
+    entries = [Entry(pair, mark_of(sheet.cell(pair.row, column))) for pair in table.pairs]
     return _marked_pairs(sheet, entries, _column(sheet, column, range(table.start)), stated, counts)

@@ -162,7 +162,7 @@ class _Graph(NamedTuple):
     naming: Naming
 
 
-def _graph_in(whole: Sheet) -> _Graph:
+def graph_in(whole: Sheet) -> _Graph:
     """In rows that are known to be data, a name alone is an item with no conflict."""
     if not whole.rows:
         raise InputError(f"{whole.name}: no row names an item")
@@ -198,12 +198,12 @@ def items_from_conflicts(sheets: list[Sheet], options: ReadOptions, from_python:
 
     They have no weight, so this is a graph to colour.
     """
-    graphs = [_graph_in(sheet) for sheet in sheets]
+    graphs = [graph_in(sheet) for sheet in sheets]
     draft, _ = named_items([graph.naming for graph in graphs], "--conflicts", from_python)
     index, marks, rules = NameIndex(draft.ids), column_names(options.apart_marks), []
     for sheet, layout, _ in graphs:
         if not layout:
-            _refuse_longer_rows(sheet, index)
+            refuse_longer_rows(sheet, index)
         # No name counts as known, so that the first two columns are the pair even if a weight
         # equals a node's number.
         pairs = apart_pairs(sheet, lambda cell: False, marks, counts=True, layout=layout)
@@ -215,7 +215,7 @@ def items_from_conflicts(sheets: list[Sheet], options: ReadOptions, from_python:
     return draft
 
 
-def _refuse_longer_rows(sheet: Sheet, index: NameIndex) -> None:
+def refuse_longer_rows(sheet: Sheet, index: NameIndex) -> None:
     """A third name on a row would be lost.
 
     Numbers there are weights, if each row has one or some name no item.

@@ -126,9 +126,9 @@ def _file_sheet(source: Source, keyword: str, ids: Sequence[Hashable] | None) ->
         sheet = rows_sheet(source.name, document)
         sheet.exact = isinstance(document, dict)
         return sheet
-    if keyword == "conflicts" and (graph := read_graph(source, text)):
+    if keyword in ("conflicts", "compatible") and (graph := read_graph(source, text)):
         return _graph_sheet(source, graph, ids)
-    if keyword == "conflicts" and (comments := _COMMENTS.match(text)):
+    if keyword in ("conflicts", "compatible") and (comments := _COMMENTS.match(text)):
         text = "\n" * comments[0].count("\n") + text[comments.end() :]
     if keyword == "groups" and source.suffix == ".stu":
         text = "\n".join(" ".join(line.split()) for line in text.split("\n"))

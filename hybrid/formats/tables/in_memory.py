@@ -188,7 +188,10 @@ def rows_sheet(
             rows = Converter(name, names, weighted).pairs(
                 rows if is_square and not hasattr(table, "shape") else table
             )
-        if ids is None and name == "conflicts":  # an item that is in no pair is an item too
+        if ids is None and name in (
+            "conflicts",
+            "compatible",
+        ):  # an item that is in no pair is an item too
             paired = {cell for row in rows for cell in row}
             rows += [(node,) for node in names or _nodes(table) if node not in paired]
     if rows and all(isinstance(row, Mapping) for row in rows):
