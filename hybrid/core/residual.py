@@ -10,9 +10,11 @@ from typing import Generic, Self
 import numpy as np
 
 from hybrid.core.problem import Shape, ShapeT, induce, positions
-from hybrid.kernels.types import Ints, Problem, ints
+from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.types import Ints, IntTable, Problem, ints
 
-RULES = ("icfr", "dominance", "q_dominance", "swcr", "crown")
+RULES = ("icfr", "dominance", "q_dominance", "swcr", "crown", "folding", "small_part", "matching")
+ALWAYS_COUNTED = RULES[:5]  # the others are only for lists of partners
 EXACT_RULES = ("icfr", "dominance", "crown")
 
 
@@ -54,7 +56,8 @@ class Smaller(Generic[ShapeT]):
 
     def counts(self) -> dict[str, int]:
         """How many bins each rule fixed."""
-        return dict(zip(RULES, np.bincount(self.rules, minlength=len(RULES)).tolist(), strict=True))
+        counts = zip(RULES, np.bincount(self.rules, minlength=len(RULES)).tolist(), strict=True)
+        return {rule: count for rule, count in counts if count or rule in ALWAYS_COUNTED}
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,18 @@ class Peeled(Exact[ShapeT]):
 
     def lift(self, assignment: Ints) -> Ints:
         return self.reinsert(np.append(assignment, -1)[self.route])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stepwise(Peeled[Graph]):
+    """What the reductions on lists of partners leave. Folding may have given its items more
+    partners.
+    """
+
+    steps: IntTable  # of the work list, which come before the small parts and the matching
+    searched: Ints  # the items of the small parts, in the order of their search
+    matched: Ints  # the items of the parts in which no three can share
+    barrier: Ints  # the items without which the matched parts fall into odd sets
 
 
 @dataclass(frozen=True)

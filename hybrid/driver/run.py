@@ -12,7 +12,7 @@ from typing import NamedTuple
 from hybrid.columns.lp.highs import release_highs
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Event, Fixed, Packing
-from hybrid.core.residual import RULES
+from hybrid.core.residual import ALWAYS_COUNTED
 from hybrid.core.schedule import OVERHEAD, Task, limited
 from hybrid.jit.stopwatch import RUNNING
 from hybrid.kernels.adjacency import Graph
@@ -65,7 +65,9 @@ class Run:
         self.reported = -math.inf
         self.events: list[Event] = []
         self.trace: list[Progress] = []
-        self.fixed = {stage: Counter(dict.fromkeys(RULES, 0)) for stage in ("root", "retriggered")}
+        self.fixed = {
+            stage: Counter(dict.fromkeys(ALWAYS_COUNTED, 0)) for stage in ("root", "retriggered")
+        }
         self.interrupted = self.told_to_stop = False
 
     @property

@@ -60,7 +60,9 @@ class Reduction:
     @property
     def counts(self) -> dict[str, int]:
         return {
-            rule: self.rules.count(rule) for rule in RULES if rule != "crown" or rule in self.rules
+            rule: self.rules.count(rule)
+            for rule in RULES
+            if rule in RULES[:4] or rule in self.rules
         }
 
 
