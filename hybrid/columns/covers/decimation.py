@@ -101,18 +101,13 @@ class Decimation:
     def alive(self) -> Ints:
         return self.beliefs.alive[: self.beliefs.num_alive[0]]
 
-    def descend(
-        self,
-        items_left: int,
-        sweeps: int = Tuning.sweeps,
-        items_per_choice: int = Tuning.items_per_choice,
-    ) -> Routine[None]:
+    def descend(self, items_left: int, sweeps: int = 0, items_per_choice: int = 0) -> Routine[None]:
         """Until no more than so many items are left, or no listed bin is."""
         covered = self.beliefs.covered
         left = len(covered) - int(covered.sum())
         while left > items_left and len(alive := self.alive()):
             odds = self.beliefs.odds[alive]
-            count = 1 + left // items_per_choice
+            count = 1 + left // (items_per_choice or Tuning.items_per_choice)
             best = np.argpartition(-odds, min(len(alive) - 1, 3 * count))[: 3 * count + 1]
             chances = (
                 odds[best] / (1 + odds[best]) * (1 + Tuning.noise * self.rng.random(len(best)))
@@ -124,4 +119,4 @@ class Decimation:
                     self.num_chosen += 1
                     left -= len(items)
             yield work.scanning(3 * len(alive))
-            yield from self._sweep(sweeps)
+            yield from self._sweep(sweeps or Tuning.sweeps)
