@@ -8,12 +8,16 @@ import math
 import numpy as np
 
 from hybrid.core import work
+from hybrid.core.partner_graphs import new_lists, trimmed
 from hybrid.core.schedule import LONGEST_SLICE, Routine
+from hybrid.kernels.adjacency import Graph, ShortLists
 from hybrid.kernels.bitset.stable_sets import list_bins, new_enumeration
-from hybrid.kernels.types import Problem, Ragged, full_bitset, ints
+from hybrid.kernels.partners.maximal_bins import COUNT, Listing, list_through_roots
+from hybrid.kernels.types import Problem, Ragged, bitsets, full_bitset, ints
 from hybrid.kernels.weights import capacity_of, most_items, no_least_loads, volume
 from hybrid.model.arrays import Lists
 
+WIDTHS = (32, 64, 256, 1024, 4096)  # of the matrix for an item and its partners
 ITEMS_PER_BIN = 8  # of space in the list
 
 
@@ -44,4 +48,46 @@ def maximal_bins(problem: Problem, most_bins: int, budget: int) -> Routine[Lists
             return Lists(bins.starts[: count + 1].copy(), bins.members[: bins.starts[count]].copy())
         if search.work[0] <= before + LONGEST_SLICE:
             break  # the list is full
+    return None
+
+
+def maximal_bins_of_partners(
+    graph: Graph, most_bins: int, budget: int
+) -> Routine[ShortLists | None]:
+    """The same on lists. The items with few partners go first, and get the narrowest matrix."""
+    degrees, bins, count = (
+        np.diff(graph.partners.starts),
+        new_lists(most_bins, ITEMS_PER_BIN * most_bins),
+        0,
+    )
+    is_done, local = ints(graph.size), ints(graph.size, fill=-1)
+    for width in WIDTHS:
+        roots = np.flatnonzero((degrees < width) & (is_done == 0))
+        problem = Problem(
+            ints(len(graph.capacities), width),
+            graph.capacities,
+            bitsets(width, width if len(roots) else 0),
+        )
+        search = new_enumeration(problem, min(width, most_items(graph)))
+        search.depth[0] = -1
+        listing = Listing(
+            roots,
+            is_done,
+            ints(width),
+            local,
+            problem,
+            search,
+            no_least_loads(graph),
+            bins,
+            np.array([0, count]),
+        )
+        while len(roots) and not list_through_roots(graph, listing, LONGEST_SLICE):
+            yield (spent := int(search.work[0])) + work.KERNEL_CALL
+            budget, search.work[0] = budget - spent, 0
+            if budget < 0 or spent <= LONGEST_SLICE:
+                return None
+        count = int(listing.counters[COUNT])
+        yield int(search.work[0]) + work.walking(graph.size, 0)
+        if is_done.all():
+            return trimmed(ShortLists(bins.starts[: count + 1], bins.members))
     return None

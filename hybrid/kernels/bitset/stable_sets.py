@@ -33,8 +33,9 @@ class Enumeration(NamedTuple):
     work: Ints
 
 
-def new_enumeration(problem: Problem) -> Enumeration:
-    levels = most_items(problem) + 2
+def new_enumeration(problem: Problem, most: int | None = None) -> Enumeration:
+    """`most` items are in a bin."""
+    levels = (most_items(problem) if most is None else most) + 2
     return Enumeration(
         chosen=ints(levels),
         loads=new_loads(problem, levels + 1),

@@ -1,0 +1,145 @@
+"""A problem whose maximal bins can all be listed, as one of covering the items with them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hybrid.columns.covers import scaled_prices
+from hybrid.columns.covers.scaled_prices import ScaledPrices, dive, safe_prices
+from hybrid.core import work
+from hybrid.core.algorithm import Algorithm, Job, portfolio
+from hybrid.core.events import Bound, Prices, Proof
+from hybrid.core.partner_graphs import transposed
+from hybrid.core.problem import renumbered
+from hybrid.core.schedule import Routine, Task, Worker, share_work, slices
+from hybrid.core.settings import Settings
+from hybrid.kernels.adjacency import ShortLists
+from hybrid.kernels.partners import row_weighting
+from hybrid.kernels.rng import stream
+from hybrid.kernels.types import Floats, Ints, ints
+from hybrid.model.arrays import Lists
+
+
+class Tuning(Settings, name="covering", on="columns", share="column_share"):
+    """List the maximal bins, price them by scaling, and dive."""
+
+    most_bins: int = 3_000_000  # in the list, and
+    bins_per_item: int = 12  # so many more for each item, which bounds the memory
+    listing_work: int = 1000  # for each bin that the list has room for
+    bound_every: int = 4  # stages, since making the prices safe costs as much as one
+    least_gain: float = 2e-5  # of the bound, in so many stages, for the pricing to go on
+    pricing_share: float = 0.5  # of the work, against 1 for the row-weighting search
+
+
+class RowWeighting(Settings, name="row_weighting", on="tabu", share=""):
+    """Cover the items with one listed bin fewer, giving weight to those that stay uncovered."""
+
+    reach: float = 12.0  # a bin whose level is below exp(-reach) is left out
+    first_weight: int = 1000  # of an item whose price is a whole bin; a step adds 1
+    samples: int = 10  # of the chosen bins, among which a cheap one to drop is sought
+    patience: int = 30_000  # steps for each item without a gain, before a new dive
+
+
+SOURCE = "prices of the listed bins"
+Lister = Callable[[int, int], Routine[ShortLists | None]]  # from the most bins and the most work
+
+
+def _bound(prices: Prices, parts: Lists | None) -> Bound:
+    """Each part that shares no bin with another is rounded up by itself."""
+    totals = (
+        np.add.reduceat(prices.of_item[parts.members], parts.starts[:-1])
+        if parts
+        else prices.of_item.sum()
+    )
+    proof = Proof(
+        "cover" if parts else "prices", numbers={"prices": prices.of_item, "most": prices.most}
+    )
+    return Bound(int((-(-totals // prices.most)).sum()), SOURCE, proof)
+
+
+class Covering:
+    def __init__(self, job: Job, bins: ShortLists, parts: Lists | None) -> None:
+        self.job, self.board, self.bins, self.parts = job, job.board, bins, parts
+        self.holders = transposed(bins, size := job.board.problem.size)
+        even = np.full(size, 0.8 * (len(bins.starts) - 1) / len(bins.members))
+        self.lp = ScaledPrices(bins, even, scaled_prices.Tuning.first_sharpness)
+
+    def post(self, prices: Floats) -> Routine[float]:
+        safe = yield from safe_prices(self.bins, self.holders, prices)
+        self.board.post(_bound(safe, self.parts))
+        return safe.bins
+
+    def pricing(self) -> Task:
+        """Until the bound has come to rest, or is as near to the LP's value as counts."""
+        best, sweeps = 0.0, scaled_prices.Tuning.sweeps
+        while True:
+            for _ in range(Tuning.bound_every):
+                yield from self.lp.sharpen(sweeps)
+            value = max(
+                (yield from self.post(self.lp.prices)), (yield from self.post(self.lp.trend))
+            )
+            if value < best * (1 + Tuning.least_gain):
+                return
+            best = value
+
+    def dive(self, start: ScaledPrices) -> Routine[Ints]:
+        if not self.job.params.dive:
+            return self.board.assignment
+        assignment = renumbered((yield from dive(start, self.job.rng)))
+        self.board.offer(assignment, "dive through the listed bins")
+        return assignment
+
+    def searching(self, start: ScaledPrices, assignment: Ints) -> Task:
+        """From a dive, or from a better packing that another search finds."""
+        board, within = self.board, start.within(RowWeighting.reach)[0]
+        likely = Lists(within.starts, within.members.astype(np.int64))
+        weights = (1 + RowWeighting.first_weight * start.prices).astype(np.int64)
+        while True:
+            starts, members = likely.joined(Lists.grouped(assignment))
+            bins = ShortLists(starts, members.astype(np.int32))
+            cover = row_weighting.new_cover(
+                bins, transposed(bins, len(weights)), weights, stream(self.job.rng)
+            )
+            row_weighting.start_cover(cover, assignment)
+            yield 4 * work.walking(len(weights), len(members))
+            is_stuck = yield from self._shrink(cover)
+            assignment = (yield from self.dive(start)) if is_stuck else board.assignment
+
+    def _shrink(self, cover: row_weighting.Cover) -> Routine[bool]:
+        """True if it ran out of patience, and False if another search overtook it."""
+        board, counters, size = self.board, cover.counters, len(cover.items)
+        offered, posted, gained, credit = board.num_bins, size + 1, 0, 0
+        for length in slices():
+            row_weighting.shrink_cover(cover, max(1, board.enough), RowWeighting.samples, length)
+            spent, counters[row_weighting.WORK] = int(counters[row_weighting.WORK]), 0
+            best, steps = counters[row_weighting.BEST], counters[row_weighting.STEPS]
+            credit += spent
+            # Reading a cover and lifting it costs as much as many steps.
+            if best < posted and (credit > 20 * work.lifting(size) or best <= board.enough):
+                row_weighting.read_cover(cover, assignment := ints(size))
+                board.offer(assignment, "row weighting")
+                offered, posted, gained, credit = board.num_bins, best, steps, 0
+                spent += 2 * work.lifting(size)
+            yield spent + work.KERNEL_CALL
+            if board.num_bins < min(offered, best) or steps > gained + RowWeighting.patience * size:
+                break
+        return board.num_bins >= min(offered, best)
+
+
+def covering(job: Job, lister: Lister, parts: Lists | None = None) -> Task:
+    """With `parts` the bound is of a kind that only lists of partners have."""
+    most = Tuning.most_bins + Tuning.bins_per_item * job.board.problem.size
+    if (bins := (yield from lister(most, Tuning.listing_work * most))) is None:
+        return
+    own, settings = Covering(job, bins, parts), scaled_prices.Tuning
+    yield from own.lp.settle(settings.sweeps)
+    while own.lp.sharpness * settings.growth**0.5 < settings.dive_sharpness:
+        yield from own.lp.sharpen(settings.sweeps)
+    yield from own.post(own.lp.trend)
+    start = ScaledPrices(bins, own.lp.prices, own.lp.sharpness)
+    dived = yield from own.dive(start)
+    stages = (
+        Algorithm(Tuning, lambda job: Worker(own.pricing(), Tuning.pricing_share)),
+        Algorithm(RowWeighting, lambda job: own.searching(start, dived)),
+    )
+    yield from share_work(job.board, portfolio(stages, job))
