@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from hybrid.certificates.faults import Rejected, whole
+from hybrid.certificates.partners import Sharing
 from hybrid.certificates.prices import check_no_bin_exceeds, check_on_grid
 from hybrid.certificates.reductions import apply_reductions
 from hybrid.certificates.view import View, members, set_of
@@ -41,8 +42,7 @@ def _l2(view: View, evidence: Evidence) -> int:
 
 def _clique(view: View, evidence: Evidence) -> int:
     items = view.items(evidence["clique"])
-    clique = set_of(items)
-    if any(view.companions(item) & clique for item in items):
+    if view.can_share([[item] for item in items]):
         raise Rejected("two items of the clique can share a bin")
     return len(items)
 
@@ -74,6 +74,8 @@ def _prices(view: View, evidence: Evidence) -> int:
     most, total = whole(evidence["most"]), sum(prices.values())
     if not most or total >= 2**62:
         raise Rejected("the prices are out of range")
+    if evidence["kind"] == "cover":
+        return Sharing(view).priced(prices, most)
     if "grid" in evidence:
         line = _Line(view, evidence)
         check_on_grid(view, line.weights, line.capacity, whole(evidence["grid"]), prices, most)
@@ -100,11 +102,9 @@ def _counting(view: View, evidence: Evidence) -> int:
 def _parts(view: View, evidence: Evidence) -> int:
     view.items([item for part in evidence["parts"] for item in part["items"]])
     parts = [view.items(part["items"]) for part in evidence["parts"]]
-    everything, total = set_of(item for items in parts for item in items), 0
-    for items in parts:
-        outside = everything & ~set_of(items)
-        if any(view.companions(item) & outside for item in items):
-            raise Rejected("items of two parts can share a bin")
+    if view.can_share(parts):
+        raise Rejected("items of two parts can share a bin")
+    total = 0
     for items, part in zip(parts, evidence["parts"], strict=True):
         view.alive = set_of(items)
         total += proven_bins(view, part)
@@ -126,6 +126,7 @@ BOUNDS: dict[str, Callable[[View, Evidence], int]] = {
     "flow": _flow,
     "categories": _categories,
     "prices": _prices,
+    "cover": _prices,
     "counting": _counting,
     "parts": _parts,
 }

@@ -153,8 +153,8 @@ def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
             f"{len(proof.parts)} parts can share no bin, and their own bounds add up to {rest}"
         ),
         "prices": f"even the best combinations of items that may share take {rest}",
-    }[proof.kind]
-    if proof.kind == "weight" and any(isinstance(residual, Peeled) for residual in proof.chain):
+    }["prices" if proof.kind == "cover" else proof.kind]
+    if proof.kind == "weight" and any(type(residual) is Peeled for residual in proof.chain):
         why = f"without those that always find a place, {why}"
     return (
         f"checking which items can share settles {counted(fixed, 'bin')}, and of the rest {why}"

@@ -3,13 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 
 import numpy as np
 
-from hybrid.certificates.faults import Rejected
+from hybrid.certificates.faults import Rejected, Undecided
+from hybrid.certificates.partners import Sharing
 from hybrid.certificates.view import Vector, View, members, minus, set_of, within
 
 TABLE_CELLS = 4_000_000
+FEW_PARTNERS = 0.34  # of the pairs, up to which going through the bins is tried first
 
 
 class _Search:
@@ -130,6 +133,14 @@ def check_no_bin_exceeds(view: View, prices: Mapping[int, int], most: int) -> No
     )
     if by_degree.ceiling <= most:
         return
+    if (
+        sum((listed & ~view.stated(item)).bit_count() for item in priced)
+        < FEW_PARTNERS * len(priced) ** 2
+    ):
+        budget = view.budget
+        with suppress(Undecided):
+            return Sharing(view).check_no_bin_exceeds(prices, most)
+        view.budget = budget
     by_price = _Search(view, prices, sorted(priced, key=lambda item: -prices[item]), multipliers)
     if min(by_price, by_degree, key=lambda search: search.ceiling).exceeds(most):
         raise Rejected("some bin is worth more than the stated most")

@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any
 
 from hybrid.certificates.faults import Rejected
+from hybrid.certificates.partners import apply_partner_steps
 from hybrid.certificates.view import Vector, View, members, minus, set_of, within
 
 
@@ -15,6 +16,8 @@ def apply_reductions(view: View, steps: Any) -> int:
         try:
             if step["rule"] == "peel":  # fewer items never need more bins
                 view.alive &= ~set_of(view.items(step["items"]))
+            elif step["rule"] == "partners":
+                fixed += apply_partner_steps(view, step["steps"])
             else:
                 fixed += (
                     _apply_crown(view, step) if step["rule"] == "crown" else _apply_one(view, step)

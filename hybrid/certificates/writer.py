@@ -10,7 +10,7 @@ import numpy as np
 from hybrid.certificates.schema import FORMAT, NO_PLAN, VERSION
 from hybrid.core.events import Bound, Proof
 from hybrid.core.problem import rows_for
-from hybrid.core.residual import RULES, Exact, Peeled
+from hybrid.core.residual import RULES, Exact, Peeled, Stepwise
 from hybrid.model.arrays import Indices, Lists
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.results.valuation import HeaviestLoad, Valuation
@@ -66,9 +66,18 @@ def certificate(valuation: Valuation, certified: Bound, lower_bound: int) -> dic
         or (proof.parts and encoded.fleet)
         or any(cut.multipliers for cut in proof.cuts)
     ):
-        version = VERSION
-    version = VERSION if encoded.further_rules else version
+        version = 3
+    version = VERSION if _has_partners(proof) else 3 if encoded.further_rules else version
     return {"format": FORMAT, "version": version, "num_items": encoded.size, **bounds, **evidence}
+
+
+def _has_partners(proof: Proof | None) -> bool:
+    """Whether it reasons on lists of partners."""
+    return proof is not None and (
+        proof.kind == "cover"
+        or any(isinstance(residual, Stepwise) for residual in proof.chain)
+        or any(_has_partners(own.proof) for _, own in proof.parts)
+    )
 
 
 def _without_bins(names: Indices, proof: Proof) -> dict[str, Any]:
@@ -121,7 +130,7 @@ def _evidence(names: Indices, proof: Proof, multipliers: Indices | None) -> dict
     bound: dict[str, Any] = {"kind": proof.kind}
     bound.update((key, names[items].tolist()) for key, items in proof.items.items())
     bound.update((key, np.asarray(numbers).tolist()) for key, numbers in proof.numbers.items())
-    if proof.kind == "prices":
+    if proof.kind in ("prices", "cover"):
         bound["items"] = names.tolist()
     if proof.kind == "parts":
         bound["parts"] = [
@@ -137,6 +146,9 @@ def _evidence(names: Indices, proof: Proof, multipliers: Indices | None) -> dict
 
 
 def _steps(residual: Exact[Any], names: Indices) -> Iterator[dict[str, Any]]:
+    if isinstance(residual, Stepwise):
+        yield {"rule": "partners", "steps": list(_partner_steps(residual, names))}
+        return
     if isinstance(residual, Peeled):
         yield {"rule": "peel", "items": names[residual.route < 0].tolist()}
         return
@@ -151,3 +163,24 @@ def _steps(residual: Exact[Any], names: Indices) -> Iterator[dict[str, Any]]:
                 {"rule": rule, "item": pivot, "bin": items}
                 for pivot, items in zip(pivots, contents, strict=True)
             )
+
+
+def _partner_steps(residual: Stepwise, names: Indices) -> Iterator[dict[str, Any]]:
+    """Steps of one rule in a row make one."""
+    steps, named = residual.steps, np.append(names, -1)
+    for run in np.split(steps, np.flatnonzero(np.diff(steps[:, 0])) + 1) if len(steps) else ():
+        rule, items = RULES[run[0, 0]] if run[0, 0] >= 0 else "following", named[run[:, 1:]]
+        others = {"dominance": items[:, 1], "folding": items[:, 2]}.get(rule)
+        yield {
+            "rule": rule,
+            "items": items[:, 0].tolist(),
+            **({} if others is None else {"with": others.tolist()}),
+        }
+    if len(residual.searched):
+        yield {"rule": "small_part", "items": names[residual.searched].tolist()}
+    if len(residual.matched):
+        yield {
+            "rule": "matching",
+            "items": names[residual.matched].tolist(),
+            "barrier": names[residual.barrier].tolist(),
+        }
