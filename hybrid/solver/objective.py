@@ -75,7 +75,7 @@ class Objective(ABC):
 class FewestBins(Objective):
     """The form has all that it needs."""
 
-    reductions = Reductions(fixing=True, peeling=True, splitting=True)
+    reductions = Reductions(fixing=True, folding=True, peeling=True, splitting=True)
 
     def post_first_bound(self, board: Board[Any]) -> None:
         board.post(weight_bound(board.problem))

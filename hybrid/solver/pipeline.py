@@ -11,6 +11,7 @@ from hybrid.core.board import Board
 from hybrid.core.intervals import has_windows
 from hybrid.core.schedule import Task, Worker
 from hybrid.core.threads import cooperate
+from hybrid.kernels.adjacency import has_partners
 from hybrid.kernels.types import Problem
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
@@ -18,6 +19,7 @@ from hybrid.search import repacking
 from hybrid.solver.forms.form import Form
 from hybrid.solver.forms.list_form import OnLists
 from hybrid.solver.forms.matrix_form import OnMatrix
+from hybrid.solver.forms.partner_form import OnPartners
 from hybrid.solver.forms.window_form import OnWindows
 from hybrid.solver.objective import FEWEST_BINS, Objective
 from hybrid.solver.parts import solve_parts
@@ -83,7 +85,9 @@ def _workers(
 
 def form_for(board: Board[Any], params: Params, objective: Objective) -> Form[Any]:
     problem = board.problem
-    kind: type[Form[Any]] = (
-        OnMatrix if isinstance(problem, Problem) else OnWindows if has_windows(problem) else OnLists
-    )
+    kind: type[Form[Any]] = OnMatrix
+    if not isinstance(problem, Problem):
+        kind = (
+            OnPartners if has_partners(problem) else OnWindows if has_windows(problem) else OnLists
+        )
     return kind(board, params, objective.reductions)

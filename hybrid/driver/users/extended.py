@@ -72,6 +72,8 @@ class _Reduced(EmptiestBins):
 
 
 class Extended(FewestBins):
+    reductions = FewestBins.reductions._replace(folding=False)
+
     def __init__(self, encoded: Encoded, extras: Sequence[Extra]) -> None:
         self.encoded, self.extras = encoded, extras
         self.credited = [extra.name for extra in extras]

@@ -31,6 +31,7 @@ class Reductions(NamedTuple):
 
     # The paper's procedures and the crown, with the bit matrix on which they run.
     fixing: bool = False
+    folding: bool = False  # whose items are no longer the user's
     peeling: bool = False
     splitting: bool = False
 

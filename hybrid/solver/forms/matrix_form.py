@@ -9,13 +9,17 @@ from hybrid.bounds import clique_search
 from hybrid.bounds.cheap import matrix_bounds
 from hybrid.bounds.weight import weight_bound
 from hybrid.columns import engine
-from hybrid.columns.covers import beliefs, exact_cover
+from hybrid.columns.covers import beliefs, covering, exact_cover
 from hybrid.columns.covers.beliefs import is_dense
+from hybrid.columns.lp.listing import expected_bins, maximal_bins
+from hybrid.columns.lp.pricer import density
 from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
+from hybrid.core.problem import NEARLY_ALL, weight_extended
 from hybrid.core.residual import ExactResidual
 from hybrid.core.schedule import Routine, Solver, Task, Worker, fading
-from hybrid.core.settings import Settings
+from hybrid.core.settings import Settings, Share
+from hybrid.kernels.adjacency import ShortLists
 from hybrid.kernels.types import Problem
 from hybrid.model.arrays import Lists
 from hybrid.reductions.reducer import reduce_exactly
@@ -43,6 +47,12 @@ class Tuning(Settings, name="matrix"):
     # The larger a dense problem, the less hope the LP has of a proof.
     items_per_belief_share: int = 40
     belief_patience: int = 1_500_000  # work for each item, after which their share has halved
+    few_partners: Share = 0.66  # of the pairs in conflict, from which all the bins may be listed
+    bins_per_maximal_bin: float = (
+        3.0  # in a random graph, to judge whether the list would be too long
+    )
+    covering_share: float = 20.0  # of the work, against 1 for the tabu searches
+    covering_patience: int = 2_000_000  # work for each item, after which that share has halved
     neighbourhood_delay: int = 20_000_000  # the searches of the whole make the early gains
     backtracking_delay: int = 60_000_000  # after the LP, whose bounds can be certified
     many_items: int = 1500  # from here on, neighbourhoods do as much as a search of the whole
@@ -130,6 +140,24 @@ def _beliefs(job: Job) -> Worker:
     )
 
 
+def _listed_bins(problem: Problem, most_bins: int, budget: int) -> Routine[ShortLists | None]:
+    if expected_bins(problem, density(problem)) > Tuning.bins_per_maximal_bin * most_bins:
+        return None
+    bins = yield from maximal_bins(weight_extended(problem), most_bins, budget)
+    return bins and ShortLists(bins.starts, bins.members.astype(np.int32))
+
+
+def _covering(job: Job) -> Worker:
+    """Where partners are few it does most. Elsewhere its bound is what counts."""
+    problem = job.board.problem
+    task = covering.covering(job, partial(_listed_bins, problem))
+    if density(problem) > NEARLY_ALL:
+        return Worker(task, Tuning.covering_share)
+    return fading(
+        task, Tuning.covering_share, Tuning.covering_patience * problem.size, _lp_delay(job.board)
+    )
+
+
 def _columns(job: Job) -> Worker:
     """Every thread dives. Of several, the odd ones lean on the LP, and one of those branches."""
     lp = engine.ColumnEngine(job.board, job.params, job.rng, job.leads_the_lp)
@@ -153,6 +181,12 @@ PROVERS = (
         lambda job: job.is_last,
     ),
     Algorithm(exact_cover.Tuning, _covers, is_search=False),
+    Algorithm(
+        covering.Tuning,
+        _covering,
+        lambda job: job.leads_the_lp and density(job.board.problem) > Tuning.few_partners,
+        is_search=False,
+    ),
     Algorithm(beliefs.Tuning, _beliefs, is_search=False),
     Algorithm(engine.Tuning, _columns, is_search=False),
 )
