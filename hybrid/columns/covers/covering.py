@@ -1,17 +1,18 @@
 """A problem whose maximal bins can all be listed, as one of covering the items with them."""
 
 from collections.abc import Callable
+from itertools import count
 
 import numpy as np
 
 from hybrid.columns.covers import scaled_prices
-from hybrid.columns.covers.scaled_prices import ScaledPrices, dive, safe_prices
+from hybrid.columns.covers.scaled_prices import ScaledPrices, blunt_prices, dive, safe_prices
 from hybrid.core import work
 from hybrid.core.algorithm import Algorithm, Job, portfolio
 from hybrid.core.events import Bound, Prices, Proof
 from hybrid.core.partner_graphs import transposed
 from hybrid.core.problem import renumbered
-from hybrid.core.schedule import Routine, Task, Worker, share_work, slices
+from hybrid.core.schedule import Routine, Task, Worker, luby, share_work, slices
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import ShortLists
 from hybrid.kernels.partners import row_weighting
@@ -28,7 +29,7 @@ class Tuning(Settings, name="covering", on="columns", share="column_share"):
     listing_work: int = 1000  # for each bin that the list has room for
     bound_every: int = 4  # stages, since making the prices safe costs as much as one
     least_gain: float = 2e-5  # of the bound, in so many stages, for the pricing to go on
-    pricing_share: float = 0.5  # of the work, against 1 for the row-weighting search
+    pricing_share: float = 1.0  # of the work, against 1 for the row-weighting search
 
 
 class RowWeighting(Settings, name="row_weighting", on="tabu", share=""):
@@ -37,7 +38,8 @@ class RowWeighting(Settings, name="row_weighting", on="tabu", share=""):
     reach: float = 12.0  # a bin whose level is below exp(-reach) is left out
     first_weight: int = 1000  # of an item whose price is a whole bin; a step adds 1
     samples: int = 10  # of the chosen bins, among which a cheap one to drop is sought
-    patience: int = 30_000  # steps for each item without a gain, before a new dive
+    patience: int = 20  # steps for each item without a gain, before it starts afresh
+    dive_every: int = 4  # fresh starts, of which one is from a new dive
 
 
 SOURCE = "prices of the listed bins"
@@ -58,14 +60,12 @@ def _bound(prices: Prices, parts: Lists | None) -> Bound:
 
 
 class Covering:
-    def __init__(self, job: Job, bins: ShortLists, parts: Lists | None) -> None:
-        self.job, self.board, self.bins, self.parts = job, job.board, bins, parts
-        self.holders = transposed(bins, size := job.board.problem.size)
-        even = np.full(size, 0.8 * (len(bins.starts) - 1) / len(bins.members))
-        self.lp = ScaledPrices(bins, even, scaled_prices.Tuning.first_sharpness)
+    def __init__(self, job: Job, lp: ScaledPrices, parts: Lists | None) -> None:
+        self.job, self.board, self.lp, self.parts = job, job.board, lp, parts
+        self.holders = transposed(lp.bins, job.board.problem.size)
 
     def post(self, prices: Floats) -> Routine[float]:
-        safe = yield from safe_prices(self.bins, self.holders, prices)
+        safe = yield from safe_prices(self.lp.bins, self.holders, prices)
         self.board.post(_bound(safe, self.parts))
         return safe.bins
 
@@ -90,11 +90,11 @@ class Covering:
         return assignment
 
     def searching(self, start: ScaledPrices, assignment: Ints) -> Task:
-        """From a dive, or from a better packing that another search finds."""
+        """From a dive, and then mostly from the best packing."""
         board, within = self.board, start.within(RowWeighting.reach)[0]
         likely = Lists(within.starts, within.members.astype(np.int64))
         weights = (1 + RowWeighting.first_weight * start.prices).astype(np.int64)
-        while True:
+        for turn in count(1):
             starts, members = likely.joined(Lists.grouped(assignment))
             bins = ShortLists(starts, members.astype(np.int32))
             cover = row_weighting.new_cover(
@@ -102,11 +102,15 @@ class Covering:
             )
             row_weighting.start_cover(cover, assignment)
             yield 4 * work.walking(len(weights), len(members))
-            is_stuck = yield from self._shrink(cover)
-            assignment = (yield from self.dive(start)) if is_stuck else board.assignment
+            yield from self._shrink(cover, RowWeighting.patience * luby(turn) * len(weights))
+            assignment = (
+                board.assignment
+                if turn % RowWeighting.dive_every
+                else (yield from self.dive(start))
+            )
 
-    def _shrink(self, cover: row_weighting.Cover) -> Routine[bool]:
-        """True if it ran out of patience, and False if another search overtook it."""
+    def _shrink(self, cover: row_weighting.Cover, patience: int) -> Task:
+        """Until so many steps bring no gain, or another search overtakes it."""
         board, counters, size = self.board, cover.counters, len(cover.items)
         offered, posted, gained, credit = board.num_bins, size + 1, 0, 0
         for length in slices():
@@ -117,13 +121,14 @@ class Covering:
             # Reading a cover and lifting it costs as much as many steps.
             if best < posted and (credit > 20 * work.lifting(size) or best <= board.enough):
                 row_weighting.read_cover(cover, assignment := ints(size))
-                board.offer(assignment, "row weighting")
+                board.offer(assignment, "row weighting", ties=True)
                 offered, posted, gained, credit = board.num_bins, best, steps, 0
                 spent += 2 * work.lifting(size)
             yield spent + work.KERNEL_CALL
-            if board.num_bins < min(offered, best) or steps > gained + RowWeighting.patience * size:
-                break
-        return board.num_bins >= min(offered, best)
+            if board.num_bins < min(offered, best) or (
+                best >= posted and steps > gained + patience
+            ):
+                return
 
 
 def covering(job: Job, lister: Lister, parts: Lists | None = None) -> Task:
@@ -131,10 +136,7 @@ def covering(job: Job, lister: Lister, parts: Lists | None = None) -> Task:
     most = Tuning.most_bins + Tuning.bins_per_item * job.board.problem.size
     if (bins := (yield from lister(most, Tuning.listing_work * most))) is None:
         return
-    own, settings = Covering(job, bins, parts), scaled_prices.Tuning
-    yield from own.lp.settle(settings.sweeps)
-    while own.lp.sharpness * settings.growth**0.5 < settings.dive_sharpness:
-        yield from own.lp.sharpen(settings.sweeps)
+    own = Covering(job, (yield from blunt_prices(bins, job.board.problem.size)), parts)
     yield from own.post(own.lp.trend)
     start = ScaledPrices(bins, own.lp.prices, own.lp.sharpness)
     dived = yield from own.dive(start)

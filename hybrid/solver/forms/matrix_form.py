@@ -52,7 +52,7 @@ class Tuning(Settings, name="matrix"):
         3.0  # in a random graph, to judge whether the list would be too long
     )
     covering_share: float = 20.0  # of the work, against 1 for the tabu searches
-    covering_patience: int = 2_000_000  # work for each item, after which that share has halved
+    covering_patience: int = 1_000_000  # work for each item, after which that share has halved
     neighbourhood_delay: int = 20_000_000  # the searches of the whole make the early gains
     backtracking_delay: int = 60_000_000  # after the LP, whose bounds can be certified
     many_items: int = 1500  # from here on, neighbourhoods do as much as a search of the whole
