@@ -140,7 +140,9 @@ class Board(Generic[ShapeT]):
             self.post(Fixed("root", residual.counts()))
         board = self.below(residual)
         board.items = self.items[kept := residual.representatives()]
-        board.offer(self.assignment[kept], "reductions")
+        if not board.offer(self.assignment[kept], "reductions") and len(kept) < self.problem.size:
+            # A bin each may be optimal there, and then nothing better would ever come.
+            board._tell(Packing(board.assignment, "reductions"))
         return board
 
     def trial(self, problem: OtherT, bins: int, lift: Lift) -> "Board[OtherT]":
