@@ -22,7 +22,8 @@ def command(
         int | None, typer.Option(help="Default: 150, or 1000 for triplets.")
     ] = None,
     conflicts: Annotated[
-        str, typer.Option(metavar="KIND", help="none, random, threshold, interval or groups.")
+        str,
+        typer.Option(metavar="KIND", help="none, random, threshold, interval, groups or partners."),
     ] = "random",
     density: Annotated[
         float | None, typer.Option(help="The share of pairs in conflict. Default: 0.1.")

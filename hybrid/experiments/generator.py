@@ -11,13 +11,14 @@ from hybrid.model.instances.instance import Instance, built
 from hybrid.model.instances.sizes import check_resource_count
 from hybrid.model.limits import MAX_PAIRS, MAX_WEIGHT, check_count, check_item_count
 from hybrid.model.rules.compact import Conflicts
+from hybrid.model.rules.compatible import Compatible
 from hybrid.model.rules.item_cap import ItemCap
 from hybrid.model.rules.listed import Listed
 from hybrid.model.rules.overlap import Overlap
 from hybrid.model.rules.rule import Rule
 
 WEIGHTS = ("uniform", "triplets")
-CONFLICTS = ("none", "random", "threshold", "interval", "groups")
+CONFLICTS = ("none", "random", "threshold", "interval", "groups", "partners")
 
 
 def generate(
@@ -43,7 +44,8 @@ def generate(
         low: The least uniform weight.
         high: The greatest uniform weight.
         capacity: By default 150, or 1000 for triplets.
-        conflicts: "random", "threshold", "interval", "groups" or "none".
+        conflicts: "random", "threshold", "interval", "groups" or "none"; or "partners", which
+            draws the pairs that may share, so that `density` and `degree` count those.
         density: The share of pairs in conflict; by default 0.1.
         degree: The conflicts of one item, instead of a density.
         seed: Of the random choices.
@@ -76,6 +78,8 @@ def generate(
     rules: list[Rule] = []
     if conflicts == "random":
         rules.append(Listed.of(_random_pairs(items, share, rng)))
+    elif conflicts == "partners":
+        rules.append(Compatible.between(range(items), _random_pairs(items, share, rng)))
     elif conflicts == "groups":
         size = 1 + round(share * max(0, items - 1))
         rules.append(Listed(Conflicts().with_groups(Lists.grouped(rng.permutation(items) // size))))
@@ -159,7 +163,7 @@ def _random_pairs(items: int, share: float, rng: np.random.Generator) -> Indices
     possible = items * (items - 1) // 2
     if (count := round(share * possible)) > MAX_PAIRS:
         raise InputError(
-            f"{count:,} random conflicts are more than the limit of {MAX_PAIRS:,}; give a degree"
+            f"{count:,} random pairs are more than the limit of {MAX_PAIRS:,}; give a degree"
         )
     chosen = np.sort(rng.choice(possible, count, replace=False, shuffle=False))
     before = np.arange(items) * (np.arange(items) - 1) // 2  # pairs among the items before each

@@ -28,9 +28,7 @@ class Tuning(Settings, name="work_list"):
 
     most_partners: int = 300  # of an item that is tested; with more, a rule hardly ever fires
     crown_phases: int = 12  # of the matching, after which there is taken to be no crown
-    crown_gain: float = (
-        0.01  # the share of the items that a crown must remove for another to be sought
-    )
+    crown_gain: float = 0.01  # of the items, that a crown must remove for another to be sought
 
 
 class Following(Settings, name="following", on="peel"):

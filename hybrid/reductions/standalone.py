@@ -8,6 +8,7 @@ import numpy as np
 
 from hybrid.core.classes import classes_of
 from hybrid.core.intervals import has_windows
+from hybrid.core.partner_graphs import is_all_partners
 from hybrid.core.problem import graph_of, induce, positions
 from hybrid.core.residual import EXACT_RULES, RULES
 from hybrid.core.schedule import finish
@@ -22,6 +23,7 @@ from hybrid.model.instances.instance import Instance, encoded_of, instance_of
 from hybrid.model.params import Params, ParamsLike, as_params
 from hybrid.model.values import as_list
 from hybrid.reductions.batches import BatchReducer
+from hybrid.reductions.on_partners import PartnerReducer, switches_for
 from hybrid.reductions.reducer import UNLIMITED_MISSES, Reducer
 
 PROCEDURES = ("icfr", "dominance", "crown", "swcr")
@@ -105,18 +107,34 @@ def _graph(instance: Instance) -> Graph:
     return graph_of(merged)
 
 
+def _on_partners(whole: BatchReducer, names: Sequence[str]) -> None:
+    """Following and folding fix no bin of the user's items, so they are left out."""
+    switches = switches_for(whole.params, guesses="swcr" in names)._replace(following=False)
+    reducer = PartnerReducer(whole.graph, switches)
+    finish(reducer.to_fixed_point("crown" in names))
+    rules, pivots = reducer.steps[:, :2].T
+    whole.fix(np.arange(whole.graph.size), reducer.state.bins, rules, pivots)
+
+
 def _reduced(
-    graph: Graph, params: Params, misses: int, names: Sequence[str], listing_work: int
+    graph: Graph,
+    params: Params,
+    misses: int,
+    names: Sequence[str],
+    listing_work: int,
+    on_partners: bool,
 ) -> BatchReducer:
     """What is too large for a matrix goes in batches.
 
     The approximate rules then guess within samples of the rest.
     """
-    most = params.matrix_limit if has_windows(graph) else MOST_MATRIX_ITEMS
+    most = params.matrix_limit if has_windows(graph) or on_partners else MOST_MATRIX_ITEMS
     whole = BatchReducer(
         graph, None if graph.size <= most or has_windows(graph) else classes_of(graph), params
     )
-    if graph.size > most:
+    if graph.size > most and on_partners and is_all_partners(graph):
+        _on_partners(whole, names)
+    elif graph.size > most:
         finish(whole.to_fixed_point(misses, "crown" in names))
         if "crown" in names:
             finish(whole.crown())
@@ -169,6 +187,7 @@ def reduce(
             _misses(q),
             names or (),
             ENUMERATION_WORK if enumeration else 0,
+            encoded_of(instance).conflicts.partners is not None,
         )
     encoded = encoded_of(instance)
     assignment = encoded.unmerged(reducer.assignment)

@@ -38,6 +38,7 @@ REPEATS = {
     "capacity": ("weight=9", "cpu=9", {}),
     "bin_types": ("van.csv", "lorry.csv", {}),
     "conflicts": ("ab.csv", "cd.csv", ROOM),
+    "compatible": ("ab.csv", "cd.csv", ROOM),
     "groups": ("ga.csv", "gb.csv", ROOM),
     "category": ("one", "two", ROOM | {"incompatible": "yw.csv"}),
     "incompatible": ("xz.csv", "xx.csv", ROOM | {"category": "one"}),

@@ -166,7 +166,8 @@ def _reply(unused: Unused) -> Doubt | None:
 def _rule_heading(unused: Unused) -> Doubt | None:
     options, flag = unused.options, unused.flag
     has_conflicts = any(
-        rule is not None for rule in (options.avoid, options.apart, options.conflicts)
+        rule is not None
+        for rule in (options.avoid, options.apart, options.conflicts, options.compatible)
     )
     if (
         unused.origin is None

@@ -111,7 +111,7 @@ class Encoded(ItemsAndBins):
         )
 
     def refuse_further_rules(self, what: str) -> None:
-        for rule in self.further_rules:
+        for rule in (rule for rule in self.further_rules if not rule.is_pairwise):
             raise InputError(f"{what} cannot hold {flag_of(rule.keyword)}")
 
     def strict(self) -> "Encoded":

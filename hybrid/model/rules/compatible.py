@@ -19,7 +19,7 @@ class Compatible(Rule):
     partners: Partners
 
     keyword = "compatible"
-    is_basic = False
+    is_basic, is_pairwise = False, True
 
     @classmethod
     def between(cls, ids: Sequence[Hashable], pairs: Any) -> Self:

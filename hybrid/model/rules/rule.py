@@ -113,6 +113,7 @@ class Rule(ABC):
     ties_items: ClassVar[bool] = False  # it keeps some items in one bin
     # Conflicts, ties, types and a cap can say it, as every stored format can.
     is_basic: ClassVar[bool] = True
+    is_pairwise: ClassVar[bool] = False  # it is not basic, but its pairs could be spelt out
     needs_all_items: ClassVar[bool] = False  # its lowering assumes that none is left out
 
     @classmethod
