@@ -58,7 +58,7 @@ KEYWORDS = {
 OBJECTIVES = [*KEYWORDS, "signed"]
 
 
-def instance_for(objective, size, seed, conflicts=0.5):
+def instance_for(objective, size, seed, conflicts=0.5, **rules):
     """About three items fit in a bin, and there are so many `conflicts` for each item."""
     rng = random.Random(seed)
     if objective == "signed":
@@ -66,5 +66,6 @@ def instance_for(objective, size, seed, conflicts=0.5):
     weights = [rng.randint(20_000, 45_000) for _ in range(size)]
     pairs = _pairs(rng, size, int(conflicts * size))
     return Instance(
-        weights, **{"capacity": 100_000, "conflicts": pairs} | KEYWORDS[objective](rng, size)
+        weights,
+        **{"capacity": 100_000, "conflicts": pairs} | KEYWORDS[objective](rng, size) | rules,
     )

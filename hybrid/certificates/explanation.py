@@ -126,7 +126,7 @@ def _of_bins(encoded: Encoded, proof: Proof, bins: int) -> str:
     heavy = ", or are too heavy to share" if encoded.has_weights else ""
     heavy += (
         ", or count against one limit"
-        if any(not isinstance(r, LeaveOut) for r in encoded.further_rules)
+        if any(not (isinstance(r, LeaveOut) or r.is_pairwise) for r in encoded.further_rules)
         else ""
     )
     load = "weight" if encoded.has_weights else "items"

@@ -9,6 +9,7 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.partner_graphs import new_lists, trimmed
+from hybrid.core.problem import degrees, weight_extended
 from hybrid.core.schedule import LONGEST_SLICE, Routine
 from hybrid.kernels.adjacency import Graph, ShortLists
 from hybrid.kernels.bitset.stable_sets import list_bins, new_enumeration
@@ -18,6 +19,7 @@ from hybrid.kernels.weights import capacity_of, most_items, no_least_loads, volu
 from hybrid.model.arrays import Lists
 
 WIDTHS = (32, 64, 256, 1024, 4096)  # of the matrix for an item and its partners
+BINS_PER_MAXIMAL_BIN = 3  # at most, in a dense random graph
 ITEMS_PER_BIN = 8  # of space in the list
 
 
@@ -91,3 +93,14 @@ def maximal_bins_of_partners(
         if is_done.all():
             return trimmed(ShortLists(bins.starts[: count + 1], bins.members))
     return None
+
+
+def listed_bins(problem: Problem, most_bins: int, budget: int) -> Routine[ShortLists | None]:
+    """The maximal bins for covering. None, too, if a random graph like this would have too many."""
+    if (
+        expected_bins(problem, degrees(problem.conflicts).mean() / problem.size)
+        > BINS_PER_MAXIMAL_BIN * most_bins
+    ):
+        return None
+    bins = yield from maximal_bins(weight_extended(problem), most_bins, budget)
+    return bins and ShortLists(bins.starts, bins.members.astype(np.int32))

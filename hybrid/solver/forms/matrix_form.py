@@ -11,15 +11,14 @@ from hybrid.bounds.weight import weight_bound
 from hybrid.columns import engine
 from hybrid.columns.covers import beliefs, covering, exact_cover
 from hybrid.columns.covers.beliefs import is_dense
-from hybrid.columns.lp.listing import expected_bins, maximal_bins
+from hybrid.columns.lp.listing import listed_bins
 from hybrid.columns.lp.pricer import density
 from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
-from hybrid.core.problem import NEARLY_ALL, weight_extended
+from hybrid.core.problem import NEARLY_ALL
 from hybrid.core.residual import ExactResidual
 from hybrid.core.schedule import Routine, Solver, Task, Worker, fading
 from hybrid.core.settings import Settings, Share
-from hybrid.kernels.adjacency import ShortLists
 from hybrid.kernels.types import Problem
 from hybrid.model.arrays import Lists
 from hybrid.reductions.reducer import reduce_exactly
@@ -48,9 +47,6 @@ class Tuning(Settings, name="matrix"):
     items_per_belief_share: int = 40
     belief_patience: int = 1_500_000  # work for each item, after which their share has halved
     few_partners: Share = 0.66  # of the pairs in conflict, from which all the bins may be listed
-    bins_per_maximal_bin: float = (
-        3.0  # in a random graph, to judge whether the list would be too long
-    )
     covering_share: float = 20.0  # of the work, against 1 for the tabu searches
     covering_patience: int = 1_000_000  # work for each item, after which that share has halved
     neighbourhood_delay: int = 20_000_000  # the searches of the whole make the early gains
@@ -140,17 +136,10 @@ def _beliefs(job: Job) -> Worker:
     )
 
 
-def _listed_bins(problem: Problem, most_bins: int, budget: int) -> Routine[ShortLists | None]:
-    if expected_bins(problem, density(problem)) > Tuning.bins_per_maximal_bin * most_bins:
-        return None
-    bins = yield from maximal_bins(weight_extended(problem), most_bins, budget)
-    return bins and ShortLists(bins.starts, bins.members.astype(np.int32))
-
-
 def _covering(job: Job) -> Worker:
     """Where partners are few it does most. Elsewhere its bound is what counts."""
     problem = job.board.problem
-    task = covering.covering(job, partial(_listed_bins, problem))
+    task = covering.covering(job, partial(listed_bins, problem))
     if density(problem) > NEARLY_ALL:
         return Worker(task, Tuning.covering_share)
     return fading(

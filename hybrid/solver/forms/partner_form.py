@@ -139,15 +139,11 @@ class OnPartners(OnLists):
 
     def related(self, assignment: Ints, bins: Ints, items: int) -> Ints:
         """The first bin, the bins of its items' partners, and so on."""
-        (starts, partners), sizes = self.board.problem.partners, np.bincount(assignment + 1)
-        found = bins[:1]
+        (starts, partners), found = self.board.problem.partners, bins[:1]
         reached = seen = np.flatnonzero(assignment == bins[0])[:items]
-        while len(reached) and sizes[found[found < len(sizes) - 1] + 1].sum() < items:
-            reached = np.setdiff1d(
-                partners[ranges(starts[reached], starts[reached + 1] - starts[reached])], seen
-            )
-            seen, found = (
-                np.append(seen, reached),
-                np.append(found, np.setdiff1d(assignment[reached], found)),
-            )
+        sizes = np.bincount(assignment + 1, minlength=bins[0] + 2)
+        while len(reached) and sizes[found + 1].sum() < items:
+            entries = ranges(starts[reached], starts[reached + 1] - starts[reached])
+            seen = np.append(seen, reached := np.setdiff1d(partners[entries], seen))
+            found = np.append(found, np.setdiff1d(assignment[reached], [-1, *found]))
         return np.append(found, bins[~np.isin(bins, found)])
