@@ -12,7 +12,7 @@ from hybrid.version import __version__
 
 if TYPE_CHECKING:
     from hybrid.certificates.checker import Verdict, check_certificate
-    from hybrid.driver.registry import algorithms
+    from hybrid.core.registry import algorithms
     from hybrid.driver.solving import solve
     from hybrid.driver.users.extras import Bound, Reducer, Search, SearchRun
     from hybrid.experiments.generator import generate
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "certificates.checker": ("Verdict", "check_certificate"),
-    "driver.registry": ("algorithms",),
+    "core.registry": ("algorithms",),
     "driver.users.extras": ("Bound", "Reducer", "Search", "SearchRun"),
     "experiments.generator": ("generate",),
     "formats.reader": ("read",),

@@ -151,3 +151,18 @@ def test_default_settings_change_no_id(cli, put, tmp_path):
         "[tuning]\noverflow.hot = 0.45\nejection.tenure = 5\nejection.on = true\n",
     )
     assert "0 run now, 1 already done" in said
+
+
+def test_the_reductions_alone_take_tuning_too():
+    instance = hybrid.generate(300, conflicts="partners", degree=3)
+    fixed = [
+        len(
+            hybrid.reduce(
+                instance, matrix_limit=5, tuning={"work_list.most_partners": most}
+            ).fixed_bins
+        )
+        for most in (1, 300)
+    ]
+    assert fixed[0] < fixed[1]
+    with pytest.raises(hybrid.InputError, match="no setting"):
+        hybrid.reduce(instance, tuning={"work_list.nothing": 1})

@@ -10,7 +10,7 @@ EXAMPLE = "hybrid algorithms"
 
 def command(as_json: AsJson = False) -> None:
     """List the algorithms, with the settings that --tune can change."""
-    from hybrid.driver.registry import algorithms, reasons
+    from hybrid.core.registry import algorithms, reasons
 
     if as_json:
         print(json.dumps(algorithms()))

@@ -13,8 +13,8 @@ from hybrid.certificates.writer import certificate
 from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.core.problem import renumbered
+from hybrid.core.registry import resolved, tuned
 from hybrid.driver.lexicographic import Lexicographic
-from hybrid.driver.registry import resolved, tuned
 from hybrid.driver.run import Limits, Run
 from hybrid.driver.users.extended import extended
 from hybrid.driver.users.extras import Extra

@@ -112,7 +112,7 @@ def _settings(values: dict[str, Any]) -> Settings:
     tuning = {key: values.pop(key) for key in list(values) if "." in key}
     params = Params().updated(values | {"tuning": tuning})
     if tuning:
-        from hybrid.driver.registry import resolved
+        from hybrid.core.registry import resolved
 
         params = resolved(params)
     return Settings(params.to_dict(), reduce=reduce or None, **limits)
@@ -127,7 +127,7 @@ def _with_tuning(table: Any, name: str) -> dict[str, Any]:
 
 def _is_axis(key: str, value: Any) -> bool:
     """A list under [tuning] is swept over, unless the setting is itself such a list."""
-    from hybrid.driver.registry import algorithms
+    from hybrid.core.registry import algorithms
 
     name, _, field = key.partition(".")
     is_list = isinstance(algorithms().get(name, {}).get(field), tuple)
