@@ -135,3 +135,13 @@ def test_the_reductions_alone_need_no_matrix(rules):
     assert reduction.exact or rules == "swcr"
     if reduction.exact:
         assert len(reduction.fixed_bins) + rest.num_bins == hybrid.solve(instance).num_bins
+
+
+def test_renumbering_a_large_problem_keeps_its_proof():
+    instance, tuning = (
+        hybrid.generate(600, conflicts="partners", degree=3),
+        {"work_list.cached_items": 300},
+    )
+    assert outcome(instance, tuning=tuning) == outcome(instance)
+    reduction = hybrid.reduce(instance, matrix_limit=5, tuning=tuning)
+    hybrid.verify(instance, reduction.fixed_bins + hybrid.solve(reduction.residual).bins)

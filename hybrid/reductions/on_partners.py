@@ -11,7 +11,7 @@ from hybrid.core.partner_graphs import (
     transposed,
 )
 from hybrid.core.problem import positions, renumbered, subgraph
-from hybrid.core.residual import RULES, Stepwise
+from hybrid.core.residual import RULES, Exact, Stepwise
 from hybrid.core.schedule import LONGEST_SLICE, Routine
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph, ShortLists
@@ -27,6 +27,7 @@ class Tuning(Settings, name="work_list"):
     """The reductions on lists of partners."""
 
     most_partners: int = 300  # of an item that is tested; with more, a rule hardly ever fires
+    cached_items: int = 300_000  # with more, renumbering pays, since the lists outgrow the cache
     crown_phases: int = 12  # of the matching, after which there is taken to be no crown
     crown_gain: float = 0.01  # of the items, that a crown must remove for another to be sought
 
@@ -180,6 +181,15 @@ class PartnerReducer:
             matched=items[paired],
             barrier=items[paired[matched.label == matching.ODD]],
         )
+
+
+def close_together(graph: Graph) -> Routine[Exact[Graph] | None]:
+    """The same problem with partners near one another in number, if it is large enough to care."""
+    if graph.size <= Tuning.cached_items:
+        return None
+    order = linked_parts(graph.partners).members
+    yield 3 * work.walking(graph.size, len(graph.partners.members))
+    return Exact(subgraph(graph, order), positions(order, graph.size))
 
 
 def reduce_partners(graph: Graph, params: Params, may_fold: bool) -> Routine[Stepwise]:

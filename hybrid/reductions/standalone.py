@@ -10,7 +10,8 @@ from hybrid.core.classes import classes_of
 from hybrid.core.intervals import has_windows
 from hybrid.core.partner_graphs import is_all_partners
 from hybrid.core.problem import graph_of, induce, positions
-from hybrid.core.residual import EXACT_RULES, RULES
+from hybrid.core.registry import resolved, tuned
+from hybrid.core.residual import EXACT_RULES, RULES, Exact
 from hybrid.core.schedule import finish
 from hybrid.jit.compiler import compiler
 from hybrid.kernels.adjacency import Graph
@@ -23,7 +24,7 @@ from hybrid.model.instances.instance import Instance, encoded_of, instance_of
 from hybrid.model.params import Params, ParamsLike, as_params
 from hybrid.model.values import as_list
 from hybrid.reductions.batches import BatchReducer
-from hybrid.reductions.on_partners import PartnerReducer, switches_for
+from hybrid.reductions.on_partners import PartnerReducer, close_together, switches_for
 from hybrid.reductions.reducer import UNLIMITED_MISSES, Reducer
 
 PROCEDURES = ("icfr", "dominance", "crown", "swcr")
@@ -110,10 +111,13 @@ def _graph(instance: Instance) -> Graph:
 def _on_partners(whole: BatchReducer, names: Sequence[str]) -> None:
     """Following and folding fix no bin of the user's items, so they are left out."""
     switches = switches_for(whole.params, guesses="swcr" in names)._replace(following=False)
-    reducer = PartnerReducer(whole.graph, switches)
+    sorted_ = finish(close_together(whole.graph))[0] or Exact(
+        whole.graph, np.arange(whole.graph.size)
+    )
+    reducer, items = PartnerReducer(sorted_.problem, switches), sorted_.representatives()
     finish(reducer.to_fixed_point("crown" in names))
     rules, pivots = reducer.steps[:, :2].T
-    whole.fix(np.arange(whole.graph.size), reducer.state.bins, rules, pivots)
+    whole.fix(items, reducer.state.bins, rules, items[pivots])
 
 
 def _reduced(
@@ -173,14 +177,14 @@ def reduce(
         params: A `Params`, a dict of its fields, or the path of a TOML file.
         **overrides: Single fields of `Params`, such as `strengthened=False`.
     """
-    settings = as_params(params).updated(overrides)
+    settings = resolved(as_params(params).updated(overrides))
     names = check_options(rules, q, enumeration)
     if names is not None:
         icfr = "icfr" in names or ("swcr" in names and settings.icfr)  # ICFR is a step of SWCR
         settings = settings.updated(
             {"icfr": icfr, "dominance": "dominance" in names, "crown": True}
         )
-    with compiler.running(len(instance)) as watch:
+    with compiler.running(len(instance)) as watch, tuned(settings):
         reducer = _reduced(
             _graph(instance),
             settings,

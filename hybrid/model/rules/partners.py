@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,14 +25,15 @@ class Partners:
     @classmethod
     def of(cls, rows: Indices, pairs: Indices) -> "Partners":
         one, other = pairs.astype(np.int64).reshape(-1, 2).T
-        keys = np.sort(_keys(one, other)[one != other])
+        keys = _keys(one, other)[one != other]
+        keys = keys if (keys[1:] >= keys[:-1]).all() else np.sort(keys)
         return cls(rows, keys[np.diff(keys, prepend=-1) > 0])
 
     @property
     def pairs(self) -> Indices:
         return np.column_stack([self.keys >> 32, self.keys & 0xFFFFFFFF])
 
-    @property
+    @cached_property
     def num_rows(self) -> int:
         return 1 + int(max(self.rows.max(initial=-1), (self.keys & 0xFFFFFFFF).max(initial=-1)))
 
@@ -67,7 +69,7 @@ class Partners:
             numbers = np.full(self.num_rows, -1)
             numbers[parts.members] = parts.owners
             pairs = numbers[self.pairs]
-            return Partners.of(new, pairs[(pairs >= 0).all(axis=1)])
+            return Partners.of(new, pairs[(pairs[:, 0] | pairs[:, 1]) >= 0])
         near = self.by_row().take(parts.members)
         met = Lists.grouped(parts.members, self.num_rows, parts.owners).take(near.members)
         keys, counts = np.unique(
@@ -113,6 +115,8 @@ class Partners:
         """Each pair of items with rows that may share, once. None where copies would make those far
         too many.
         """
+        if np.array_equal(self.rows, np.arange(self.num_rows)):
+            return self.pairs
         copies = Lists.grouped(self.rows, self.num_rows)
         pairs, sizes = self.pairs, copies.sizes
         if sizes.max(initial=0) <= 1:

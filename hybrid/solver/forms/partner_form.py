@@ -24,7 +24,7 @@ from hybrid.core.schedule import Routine, Solver, Task, Worker, at_once, finish
 from hybrid.core.settings import Settings, Share
 from hybrid.kernels.types import Ints, Problem
 from hybrid.model.arrays import Lists, ranges
-from hybrid.reductions.on_partners import guessed_packing, reduce_partners
+from hybrid.reductions.on_partners import close_together, guessed_packing, reduce_partners
 from hybrid.search import partner_retrigger, repacking
 from hybrid.search.greedy.on_lists import first_packing
 from hybrid.solver.forms.form import Form, Smaller
@@ -72,10 +72,10 @@ class OnPartners(OnLists):
             and self._says_all
             and not self.board.done
         ):
-            residual = yield from reduce_partners(
-                self.board.problem, self.params, self.holding.folding
-            )
-            rest = OnPartners(self.board.enter(residual), self.params, self.holding)
+            sorted_ = yield from close_together(self.board.problem)
+            board = self.board.enter(sorted_) if sorted_ else self.board
+            residual = yield from reduce_partners(board.problem, self.params, self.holding.folding)
+            rest = OnPartners(board.enter(residual), self.params, self.holding)
             rest.board.post(weight_bound(residual.problem))
         return (
             (yield from OnLists.reduced(rest))
