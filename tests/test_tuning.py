@@ -6,7 +6,7 @@ import threading
 import pytest
 
 import hybrid
-from hybrid.driver import registry
+from hybrid.core import registry
 from tests.objectives import instance_for
 
 HARD = hybrid.generate(120, weights="triplets", density=0.2, seed=1)
