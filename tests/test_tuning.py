@@ -154,7 +154,9 @@ def test_default_settings_change_no_id(cli, put, tmp_path):
 
 
 def test_the_reductions_alone_take_tuning_too():
-    instance = hybrid.generate(300, conflicts="partners", degree=3)
+    instance = hybrid.Instance(
+        [1] * 30, 3, compatible=[(a, a // 3 * 3 + (a + 1) % 3) for a in range(30)]
+    )
     fixed = [
         len(
             hybrid.reduce(
@@ -163,6 +165,6 @@ def test_the_reductions_alone_take_tuning_too():
         )
         for most in (1, 300)
     ]
-    assert fixed[0] < fixed[1]
+    assert fixed == [0, 10]
     with pytest.raises(hybrid.InputError, match="no setting"):
         hybrid.reduce(instance, tuning={"work_list.nothing": 1})
