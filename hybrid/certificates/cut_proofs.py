@@ -3,6 +3,7 @@ sets of prices.
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import reduce
@@ -53,6 +54,10 @@ def priced(
     worths = list(map(whole, cut["worths"]))
     if sum(prices.values()) >= 2**62 or len(worths) != len(kinds):
         raise Rejected("the prices are out of range")
+    if cut["kind"] == "windows":
+        if min(worths, default=0) < _dearest_chain(encoded, view, prices):
+            raise Rejected("some windows that do not overlap are worth more than a bin")
+        return prices, worths
     for kind, worth in (
         (kind, worth) for kind, worth in zip(kinds, worths, strict=True) if fleet.counts[kind] != 0
     ):
@@ -63,6 +68,19 @@ def priced(
         )
         view.budget = own.budget
     return prices, worths
+
+
+def _dearest_chain(encoded: Encoded, view: View, prices: Mapping[int, int]) -> int:
+    """The most that items are worth whose windows do not overlap."""
+    windows = encoded.conflicts.renamed(view.number).windows
+    if windows is None:
+        raise Rejected("the items have no windows")
+    starts, ends = windows.tolist()
+    last, best = [-1], [sum(price for item, price in prices.items() if starts[item] < 0)]
+    for item in sorted((item for item in prices if starts[item] >= 0), key=ends.__getitem__):
+        best.append(max(best[-1], best[bisect_right(last, starts[item]) - 1] + prices[item]))
+        last.append(ends[item])
+    return best[-1]
 
 
 def _room(encoded: Encoded, fleet: Fleet, view: View, row: int, kind: int) -> int:

@@ -205,6 +205,8 @@ def _of_values(valuation: LeftOut, certified: Bound) -> str:
             f"{_named(encoded, names[cut.prices > 0])} all conflict with one another, and the "
             "bins are too few"
         )
+    elif cut.kind == "windows":
+        why = "at some moments more windows overlap than there are bins"
     else:
         why = "the bins have room for only so much, even with the best choice for each"
     if certified.value >= valuation.no_plan:

@@ -67,7 +67,9 @@ def certificate(valuation: Valuation, certified: Bound, lower_bound: int) -> dic
         or any(cut.multipliers for cut in proof.cuts)
     ):
         version = 3
-    version = VERSION if _has_partners(proof) else 3 if encoded.further_rules else version
+    version = 3 if encoded.further_rules else version
+    if _has_partners(proof) or any(cut.kind == "windows" for cut in proof.cuts):
+        version = VERSION
     return {"format": FORMAT, "version": version, "num_items": encoded.size, **bounds, **evidence}
 
 

@@ -30,7 +30,7 @@ class Cut(NamedTuple):
 
     prices: Ints
     worths: tuple[int, ...]
-    kind: str  # "weight", "weights", "clique" or "prices"
+    kind: str  # "weight", "weights", "clique", "windows" or "prices"
     resource: int = 0  # whose weights the prices are
     multipliers: tuple[int, ...] = ()  # or of each resource, if the prices are a sum of them
 

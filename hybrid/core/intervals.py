@@ -61,14 +61,11 @@ def overlap_problem(graph: Graph, items: Ints) -> tuple[Problem, Ints]:
     ]
 
 
-def window_clique(graph: Graph) -> Ints:
+def window_clique(graph: Graph, among: Flags | bool = True) -> Ints:
     """The items at the moment when most windows overlap."""
     starts, ends = graph.windows
-    timed, moments = starts >= 0, int(ends.max()) + 2
-    depths = np.cumsum(
-        np.bincount(starts[timed], minlength=moments) - np.bincount(ends[timed], minlength=moments)
-    )
-    moment = np.argmax(depths)
+    timed = (starts >= 0) & among
+    moment = np.argmax(depths(graph.windows[:, timed], int(ends.max()) + 2))
     return np.flatnonzero(timed & (starts <= moment) & (moment < ends))
 
 
@@ -94,3 +91,9 @@ class Sweeper:
             graph, state, self.order[chosen[self.order]], self.starts, self.ends, most_bins
         )
         return state.assignment, spent + work.lifting(graph.size)
+
+
+def depths(windows: IntTable, moments: int) -> Ints:
+    """How many of the windows hold each moment."""
+    starts, ends = windows[:, windows[0] >= 0]
+    return np.cumsum(np.bincount(starts, minlength=moments) - np.bincount(ends, minlength=moments))

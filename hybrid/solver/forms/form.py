@@ -10,16 +10,18 @@ from typing import Any, Generic, NamedTuple
 import numpy as np
 
 from hybrid.bounds.cheap import sparse_bounds
+from hybrid.bounds.window_flow import Chosen
 from hybrid.core.algorithm import Algorithm
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Event
-from hybrid.core.problem import ShapeT
+from hybrid.core.problem import ShapeT, subgraph
 from hybrid.core.residual import Exact
 from hybrid.core.schedule import Routine, Solver, Task, at_once
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.pack.list_fit import WORST
 from hybrid.kernels.types import Ints, Problem, ints
-from hybrid.model.arrays import Lists
+from hybrid.kernels.weights import weights_of
+from hybrid.model.arrays import Flags, Lists
 from hybrid.model.params import Params
 from hybrid.search.greedy.on_lists import by_weight, fit
 
@@ -102,18 +104,42 @@ class Form(ABC, Generic[ShapeT]):
         """
         return fit(graph, by_weight(graph), WORST, bins, hurried=True)
 
-    def cliques(self) -> Routine[list[Ints]]:
+    def cliques(self, among: Flags | None = None) -> Routine[list[Ints]]:
         """Items of which no two share a bin of any size.
 
         Each objective makes its own bound of them.
         """
         events: list[Event] = []
-        weightless: Any = self.board.problem._replace(
-            weights=ints(1, self.board.problem.size), capacities=ints(1, fill=1)
-        )
+        graph: Any = self.board.problem
+        items = np.arange(graph.size) if among is None else np.flatnonzero(among)
+        graph = graph if among is None else subgraph(graph, items)
+        weightless = graph._replace(weights=ints(1, graph.size), capacities=ints(1, fill=1))
         yield from sparse_bounds(Board(weightless, events.append))
         proofs = [event.proof for event in events if isinstance(event, Bound) and event.proof]
-        return [proof.items["clique"] for proof in proofs if "clique" in proof.items][-1:]
+        return [items[proof.items["clique"]] for proof in proofs if "clique" in proof.items][-1:]
+
+    def placing_order(self) -> Ints:
+        """In which items best look for a place among given bins."""
+        graph: Any = self.board.problem
+        return by_weight(graph)
+
+    def keeping_order(self) -> Ints:
+        """In which the most items stay, if each stays where its bin still takes it."""
+        return np.argsort(weights_of(self.board.problem), kind="stable")
+
+    def most_together(self, groups: Lists) -> Ints:
+        """For each group of items, a limit on how many of them can share one bin."""
+        problem, most = self.board.problem, groups.sizes
+        for row, capacity in zip(problem.weights, problem.capacities.tolist(), strict=True):
+            weights = row[groups.members]
+            loads = np.append(0, np.cumsum(weights[np.lexsort((weights, groups.owners))]))
+            fitting = loads[1:] - loads[groups.starts[groups.owners]] <= capacity
+            most = np.minimum(most, np.bincount(groups.owners[fitting], minlength=groups.length))
+        return most
+
+    def most_valuable(self, values: Ints, bins: int) -> Routine[Chosen | None]:
+        """The items that so many bins of any size should hold, if the conflicts' form can tell."""
+        return at_once(None)
 
     def related(self, assignment: Ints, bins: Ints, items: int) -> Ints:
         """The bins to release, of which the first are to hold so many items.

@@ -23,7 +23,7 @@ from hybrid.core.partner_graphs import is_all_partners, linked_parts
 from hybrid.core.schedule import Routine, Solver, Task, Worker, at_once, finish
 from hybrid.core.settings import Settings, Share
 from hybrid.kernels.types import Ints, Problem
-from hybrid.model.arrays import Lists, ranges
+from hybrid.model.arrays import Flags, Lists, ranges
 from hybrid.reductions.on_partners import close_together, guessed_packing, reduce_partners
 from hybrid.search import partner_retrigger, repacking
 from hybrid.search.greedy.on_lists import first_packing
@@ -134,8 +134,8 @@ class OnPartners(OnLists):
             )
         ]
 
-    def cliques(self) -> Routine[list[Ints]]:
-        return [(yield from mutual_strangers(self.board.problem))]
+    def cliques(self, among: Flags | None = None) -> Routine[list[Ints]]:
+        return [(yield from mutual_strangers(self.board.problem, among))]
 
     def related(self, assignment: Ints, bins: Ints, items: int) -> Ints:
         """The first bin, the bins of its items' partners, and so on."""

@@ -5,13 +5,20 @@ Those give a clique, a packing and a crown at any size.
 
 from functools import cached_property
 
+import numpy as np
+
 from hybrid.bounds.cheap import weight_bounds
 from hybrid.bounds.clique import clique_bound
+from hybrid.bounds.window_flow import Chosen, best_windows
 from hybrid.core import work
+from hybrid.core.board import Board
 from hybrid.core.intervals import has_only_overlaps, window_clique
 from hybrid.core.residual import Exact
 from hybrid.core.schedule import Routine, Task
 from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.price.time_line import most_disjoint
+from hybrid.kernels.types import Ints, Ragged, ints
+from hybrid.model.arrays import Flags, Lists
 from hybrid.reductions.crown import packed_crown, window_companions
 from hybrid.search.greedy.on_windows import sweep_packing
 from hybrid.solver.forms.list_form import OnLists
@@ -44,3 +51,31 @@ class OnWindows(OnLists):
         return packed_crown(
             graph, window_companions(graph), window_clique(graph), self.board.assignment
         )
+
+    def cliques(self, among: Flags | None = None) -> Routine[list[Ints]]:
+        clique = window_clique(self.board.problem, True if among is None else among)
+        yield work.lifting(self.board.problem.size)
+        return [clique, *((yield from super().cliques(among)) if self._has_other_conflicts else ())]
+
+    def first_plan(self, graph: Graph, bins: int) -> Routine[Ints]:
+        """Spreading is blind to time, so where it needs more bins a sweep gets a try."""
+        spread = yield from super().first_plan(graph, bins)
+        if spread.max() < bins:
+            return spread
+        yield from sweep_packing(board := Board(graph))
+        return board.assignment
+
+    def placing_order(self) -> Ints:
+        return np.argsort(self.board.problem.windows[0], kind="stable")
+
+    def keeping_order(self) -> Ints:
+        return np.argsort(self.board.problem.windows[1], kind="stable")
+
+    def most_together(self, groups: Lists) -> Ints:
+        (starts, ends), counts = self.board.problem.windows, ints(groups.length)
+        members = groups.members[np.lexsort((ends[groups.members], groups.owners))]
+        most_disjoint(Ragged(groups.starts, members), starts, ends, counts)
+        return np.minimum(counts, super().most_together(groups))
+
+    def most_valuable(self, values: Ints, bins: int) -> Routine[Chosen | None]:
+        return best_windows(self.board.problem.windows, values, bins)
