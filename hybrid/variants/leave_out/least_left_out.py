@@ -19,9 +19,11 @@ from hybrid.kernels.types import Floats, ints
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.results.valuation import LeftOut
 from hybrid.search import repacking
+from hybrid.search.repair import first_of
 from hybrid.solver.forms.form import Form
 from hybrid.solver.objective import Objective
 from hybrid.variants.leave_out import choice_trials, value_search
+from hybrid.variants.leave_out.best_choice import best_choice
 from hybrid.variants.leave_out.choice_trials import ChoiceTrials, trial_of
 from hybrid.variants.leave_out.core_search import Selections, core_search
 from hybrid.variants.leave_out.core_search import Tuning as CoreSearch
@@ -31,6 +33,7 @@ from hybrid.variants.leave_out.multipliers import best_multipliers, combined_cut
 from hybrid.variants.leave_out.value_bound import margin_of, value_bound
 from hybrid.variants.leave_out.value_search import pack_by_value
 from hybrid.variants.priced.cheapest_fleet import clique_cut, weight_cuts
+from hybrid.variants.priced.fill_types import repair_fleet
 
 
 class Tuning(Settings, name="leave_out", on="", share="column_share"):
@@ -96,6 +99,9 @@ class LeastLeftOut(Objective):
             )
             yield finish(pack_by_value(board, knapsack, margin_of(knapsack, strongest)))[1]
 
+        if not board.done and (flow := (yield from best_choice(form, knapsack, rng))):
+            self.cuts += [flow] * form.params.bounds
+
     def bound(self, form: Form[Any]) -> Task:
         if not form.board.done:
             self.cuts += [
@@ -111,9 +117,11 @@ class LeastLeftOut(Objective):
             Bound(self.knapsack.score.no_plan, "trial of the items that must be packed"),
         )
         if not board.has_plan:
-            yield from trial_of(
+            trial = trial_of(
                 board, self.knapsack, self.knapsack.musts, form.params, rngs, otherwise=no_plan
             )
+            repair = repair_fleet(form, self.knapsack.ballasted, rngs[0], self.knapsack.musts)
+            yield from first_of(board, (spent for spent in trial), repair)
 
     def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
         board, knapsack = job.board, self.knapsack

@@ -28,6 +28,7 @@ from hybrid.kernels.weights import weights_at
 from hybrid.model.arrays import Flags, Lists, summed
 from hybrid.model.instances.merged import Merged
 from hybrid.model.limits import MAX_WEIGHT
+from hybrid.search.repair import GivenBins
 
 
 class Ballasted:
@@ -107,3 +108,9 @@ class Ballasted:
         places = positions(by_weight, len(wanted))
         pieces = places[len(items) :]
         return with_conflicts(reordered(sample, local[by_weight]), pieces, pieces), places
+
+
+def given_bins(ballasted: Ballasted, counts: Ints) -> GivenBins:
+    """So many of each type, in the order of the types."""
+    types = np.repeat(np.arange(len(counts)), counts)
+    return GivenBins(types, ballasted.fleet.barred, ballasted.graph.weights[:, ballasted.size :])

@@ -4,13 +4,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.schedule import Routine, Task
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
-from hybrid.model.arrays import Lists
+from hybrid.model.arrays import Flags, Lists
+from hybrid.search import repair
 from hybrid.search.greedy.on_lists import by_weight, fit_by_parts
-from hybrid.variants.priced.ballast import Ballasted
+from hybrid.solver.forms.form import Form
+from hybrid.variants.priced.ballast import Ballasted, given_bins
 
 
 def fill_types(
@@ -71,3 +74,19 @@ def construct_fleet(board: Board[Graph], ballasted: Ballasted, parts: Lists | No
         assignment = yield from fill_types(ballasted, ints(ballasted.size, fill=-1), order, parts)
         if assignment is not None:
             board.offer(assignment, "first fit by type")
+
+
+def repair_fleet(
+    form: Form[Graph], ballasted: Ballasted, rng: np.random.Generator, chosen: Flags | None = None
+) -> Task:
+    """These items, or all, in the whole stock."""
+    order = form.placing_order()
+    order = order if chosen is None else order[chosen[order]]
+    usable = ballasted.usable[:, order]
+    if repair.Tuning.get("on", form.params) and usable.any(axis=0).all():
+        bins = given_bins(ballasted, np.minimum(ballasted.stock, usable.sum(axis=1)))
+        order = order[np.argsort(usable.sum(axis=0), kind="stable")]
+        form.board.offer(
+            (yield from repair.Repairer(ballasted.items, bins, rng).place(order)), "repair"
+        )
+        yield work.scoring(ballasted.size)

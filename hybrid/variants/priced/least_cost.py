@@ -8,8 +8,9 @@ import numpy as np
 from hybrid.core import work
 from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
+from hybrid.core.intervals import has_only_overlaps, has_windows
 from hybrid.core.problem import Shape
-from hybrid.core.schedule import Routine, Solver, Task, Worker, at_once, fading, finish
+from hybrid.core.schedule import Routine, Solver, Task, Worker, at_once, fading, finish, limited
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.fitting import has_several
@@ -18,15 +19,18 @@ from hybrid.model.arrays import Lists, components
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.merged import Merged
 from hybrid.reductions.splitting import batched
+from hybrid.search import repair
 from hybrid.search.repacking import repacking
+from hybrid.search.repair import first_of
 from hybrid.solver.forms.form import Form, Reductions, Smaller
 from hybrid.solver.objective import Objective
 from hybrid.variants.priced import fleet_trials, levelled_fleets
 from hybrid.variants.priced.ballast import Ballasted
 from hybrid.variants.priced.cheapest_fleet import FleetTree, clique_cut, weight_cuts
 from hybrid.variants.priced.exchanges import PoorValue
-from hybrid.variants.priced.fill_types import construct_fleet
+from hybrid.variants.priced.fill_types import construct_fleet, repair_fleet
 from hybrid.variants.priced.totals_lp import Totals
+from hybrid.variants.priced.type_classes import class_cuts, sweep_types
 
 
 class Tuning(Settings, name="cost", on="", share=""):
@@ -34,6 +38,7 @@ class Tuning(Settings, name="cost", on="", share=""):
 
     # With more they go in batches, which split again; a part's set-up passes over all items.
     most_parts: int = 100
+    tree_work: int = 20_000_000  # for the cheapest fleet that all the first cuts allow
     # At first, since it comes far closer than first fit where items are small.
     levelling_share: float = 8.0
     levelling_patience: int = 200_000  # work for each item, after which that share has halved
@@ -66,7 +71,17 @@ class LeastCost(Objective):
             self.cuts += filter(None, [Totals(ballasted).cut()])
             yield work.adding_columns(len(ballasted.stock)) + work.lifting(ballasted.size)
         self.cuts += [clique_cut(ballasted, clique) for clique in (yield from form.cliques())]
+        self.cuts += yield from class_cuts(form, ballasted)
         self.post_first_bound(form.board)
+        yield from limited(
+            (spent for spent in FleetTree(form.board, ballasted, self.cuts).cheapest()),
+            Tuning.tree_work,
+        )
+
+    def first_fit(self, form: Form[Any]) -> Task:
+        graph = self.ballasted.items
+        if not form.board.done and has_windows(graph) and has_only_overlaps(graph).all():
+            yield from sweep_types(form.board, self.ballasted)
 
     def smaller(self, form: Form[Any]) -> Routine[Smaller]:
         if not form.may_split or not self.ballasted.usable.any(axis=0).all():
@@ -91,6 +106,10 @@ class LeastCost(Objective):
                 levelled_fleets.Tuning, self._levelling, lambda job: has_several(ballasted.graph)
             ),
             repacking(PoorValue(ballasted, lambda: trials.cuts, job.params), form.related),
+            Algorithm(
+                repair.Tuning,
+                lambda job: first_of(job.board, repair_fleet(form, ballasted, job.rng)),
+            ),
             Algorithm(Tuning, lambda job: trials.suffices_at_all(), is_search=False),
             Algorithm(fleet_trials.Tuning, lambda job: Worker(trials.run(), 3.0), is_search=False),
         ]
