@@ -11,17 +11,20 @@ from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.core.problem import positions, renumbered
-from hybrid.core.schedule import IDLE, Solver, Task, fading, finish
+from hybrid.core.schedule import IDLE, Solver, Task, fading, finish, limited
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.types import Ints, ints
+from hybrid.model.arrays import Lists
 from hybrid.model.instances.encoded import Encoded
+from hybrid.search import repair
 from hybrid.search.greedy.on_lists import by_weight, refit
 from hybrid.solver.forms.form import Form
 from hybrid.solver.objective import Objective
 from hybrid.variants.wishes import wish_search
 from hybrid.variants.wishes.doll_search import doll_search
 from hybrid.variants.wishes.hardening import hardened_trial, weights_of_wishes
-from hybrid.variants.wishes.least_moves import least_moved
+from hybrid.variants.wishes.least_moves import least_moved, least_moves, most_kept
 from hybrid.variants.wishes.penalty_bounds import (
     crowded_cliques,
     crowded_groups,
@@ -31,6 +34,8 @@ from hybrid.variants.wishes.penalty_bounds import (
 from hybrid.variants.wishes.soft_problem import SoftProblem
 from hybrid.variants.wishes.wish_search import WishSearch
 
+MOVES = "the fewest moves out of each bin"
+
 
 class Bounds(Settings, name="penalty_bounds", on="bounds", share=""):
     """Bounds on the penalty, from crowded groups and cliques and from the fewest moves."""
@@ -39,6 +44,10 @@ class Bounds(Settings, name="penalty_bounds", on="bounds", share=""):
 class Trials(Settings, name="hardened_trials", on="reductions", share="retrigger_share"):
     """Ask whether the bins suffice with the dearest wishes as rules."""
 
+    repair_work: int = 20_000  # for each item, of mending the user's plan before any search
+    few_items: int = 500  # up to which annealing alone finds such plans
+    levels: int = 4  # of weight, from each of which the dearer wishes are tried as rules
+    level_work: int = 200_000  # for each item, of such a try
     patience: float = 2e8  # work after which its share has halved
 
 
@@ -52,6 +61,7 @@ class LeastPenalty(Objective):
     def __init__(self, soft: SoftProblem) -> None:
         self.soft = soft
         self.score = soft.score
+        self.most_kept: Ints | None = None  # of the weight of each slot's wishes to stay
 
     def graph(self, encoded: Encoded) -> Graph:
         return self.soft.items
@@ -80,10 +90,46 @@ class LeastPenalty(Objective):
                 board.offer(soft.slotted(packing), "first fit")
         yield sum(spent + work.penalty(soft.penalty.size) for _, spent in packings)
 
+        if soft.preferred.size:
+            yield from self._from_home(form, rng)
+
+    def _from_home(self, form: Form[Any], rng: np.random.Generator) -> Task:
+        """The bound on the moves, and then the user's own plan with as few as can be."""
+        soft, board = self.soft, form.board
+        self.most_kept = most_kept(
+            soft,
+            form.most_together(Lists.grouped(soft.preferred[1], soft.count, soft.preferred[0])),
+        )
+        if form.params.bounds:
+            board.post(Bound(least_moves(soft, self.most_kept), MOVES))
+        yield work.classing(soft.size)
+        yield from limited(self._repair(form, rng), Trials.repair_work * (soft.size + 1000))
+
+    def _repair(self, form: Form[Any], rng: np.random.Generator) -> Task:
+        soft = self.soft
+        if form.board.done or soft.is_typed or not repair.Tuning.get("on", form.params):
+            return
+        slots, stakes = (
+            soft.open_slots(soft.first_preferred),
+            np.bincount(soft.preferred[0], soft.preferred[2], soft.size),
+        )
+        bins = repair.GivenBins(
+            soft.types[slots], soft.barred, ints(len(soft.items.capacities), len(soft.barred))
+        )
+        repairer, homes = (
+            repair.Repairer(soft.items, bins, rng),
+            np.append(positions(slots, soft.count), -1)[soft.first_preferred],
+        )
+        order = form.keeping_order()
+        yield from repairer.keep(homes, order[np.argsort(-stakes[order], kind="stable")], stakes)
+        form.board.offer(slots[(yield from repairer.place(form.placing_order()))], "repair")
+        yield work.penalty(soft.penalty.size)
+
     def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
         """Until there is a plan, all threads ask whether the bins suffice for the rules alone."""
         if not form.board.has_plan and not form.board.done:
-            yield from hardened_trial(form.board, self.soft, None, form.params, rngs)
+            trial = hardened_trial(form.board, self.soft, None, form.params, rngs)
+            yield from repair.first_of(form.board, trial, self._repair(form, rngs[0]))
 
     def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
         board, soft = job.board, self.soft
@@ -128,7 +174,7 @@ class LeastPenalty(Objective):
         post("groups that cannot keep their distance", spaced_groups(soft))
         post("friends that cannot all share a bin", lost_friends(soft))
         yield 10 * work.penalty(soft.penalty.size)
-        post("the fewest moves out of each bin", (yield from least_moved(soft, rng)))
+        post(MOVES, (yield from least_moved(soft, board, self.most_kept, rng)))
         if len(soft.apart.pairs):
             post("cliques that outnumber the bins", (yield from crowded_cliques(soft)))
         yield work.TRIFLE
@@ -146,6 +192,14 @@ class LeastPenalty(Objective):
                 None,
             )
 
+        # Where only light wishes are in the way, these give better plans than annealing finds.
+        for least in (
+            np.unique(weights[1:][:: 1 + len(weights) // Trials.levels]).tolist()
+            if self.soft.size > Trials.few_items
+            else ()
+        ):
+            trial = hardened_trial(board, self.soft, least, job.params, [job.rng])
+            yield from limited(trial, Trials.level_work * self.soft.size)
         while True:
             if (least := next_weight()) is None:
                 yield IDLE
