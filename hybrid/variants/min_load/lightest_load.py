@@ -17,8 +17,9 @@ from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board, Score
 from hybrid.core.events import Bound, Packing, Proof
 from hybrid.core.lifts import Lift
-from hybrid.core.problem import graph_of, rows_for
-from hybrid.core.schedule import IDLE, Solver, Task, Worker, counted, finish, limited
+from hybrid.core.problem import graph_of, positions, rows_for, subgraph
+from hybrid.core.residual import Peeled
+from hybrid.core.schedule import IDLE, Solver, Task, Worker, counted, finish, limited, share_work
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
@@ -26,6 +27,8 @@ from hybrid.model.arrays import summed
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.params import Params
 from hybrid.model.results.valuation import HeaviestLoad
+from hybrid.search import repair
+from hybrid.search.greedy.on_lists import by_weight, refit
 from hybrid.search.local import levelling_search
 from hybrid.search.local.levelling_search import SOURCE, levelled
 from hybrid.solver.forms.form import Form
@@ -66,6 +69,7 @@ class LightestLoad(Objective):
         self.merged = valuation.plain.merged()
         self.bins = min(valuation.encoded.most_bins or 0, self.merged.size)
         self.items = graph_of(self.merged)
+        self.helpers = 0 if (helpers := valuation.encoded.helpers) is None else helpers.shape[1]
         self.score = Score(self.value_of, valuation.no_plan)
 
     def graph(self, encoded: Encoded) -> Graph:
@@ -177,7 +181,18 @@ class LightestLoad(Objective):
             if not board.has_plan and params.bounds:
                 # Before the reductions, so that a clique is named as one.
                 yield from sparse_bounds(trial)
-            yield from pipeline(trial, rngs, params)
+            ways = [pipeline(trial, rngs, params)]
+            if self.helpers:
+                ways.append(
+                    pipeline(trial.below(without_last(graph, self.helpers)), rngs[:1], params)
+                )
+            if not board.has_plan and repair.Tuning.get("on", params):
+                ways.append(repairing())
+            yield from share_work(trial, map(Worker, ways)) if len(ways) > 1 else ways[0]
+
+        def repairing() -> Task:
+            repairer = repair.Repairer(graph, repair.GivenBins.alike(graph, self.bins), rngs[0])
+            trial.offer((yield from repairer.place(by_weight(graph))), "repair")
 
         graph = self._graph_at(value)
         trial = board.trial(graph, self.bins, _AtLoad(self.bins, self.valuation.above(value)))
@@ -186,3 +201,13 @@ class LightestLoad(Objective):
             yield spent
             if not board.bound <= value < board.value:
                 return
+
+
+def without_last(graph: Graph, count: int) -> Peeled[Graph]:
+    """Without the helpers of a least count, which hide parts and often do not bind."""
+    items = np.arange(graph.size - count)
+    return Peeled(
+        subgraph(graph, items),
+        positions(items, graph.size),
+        reinsert=lambda start: finish(refit(graph, start, np.arange(graph.size)))[0],
+    )
