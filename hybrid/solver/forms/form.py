@@ -118,6 +118,11 @@ class Form(ABC, Generic[ShapeT]):
         proofs = [event.proof for event in events if isinstance(event, Bound) and event.proof]
         return [items[proof.items["clique"]] for proof in proofs if "clique" in proof.items][-1:]
 
+    @property
+    def is_swept(self) -> bool:
+        """Whether windows are all the conflicts, so that a sweep beats first fit by far."""
+        return False
+
     def placing_order(self) -> Ints:
         """In which items best look for a place among given bins."""
         graph: Any = self.board.problem

@@ -65,6 +65,10 @@ class OnWindows(OnLists):
         yield from sweep_packing(board := Board(graph))
         return board.assignment
 
+    @property
+    def is_swept(self) -> bool:
+        return not self._has_other_conflicts
+
     def placing_order(self) -> Ints:
         return np.argsort(self.board.problem.windows[0], kind="stable")
 

@@ -29,16 +29,16 @@ def best_choice(
     if form.params.bounds:
         board.post(value_bound(knapsack, cut))
     if form.params.construct and not board.done:
-        graph = ballasted.of_type(int(ballasted.stock.argmax()))
-        swept, spent = Sweeper(graph, backwards=False).pack(
-            chosen.is_taken, int(ballasted.stock.max())
-        )
+        kind = int(ballasted.stock.argmax())
+        sweeper = Sweeper(ballasted.of_type(kind), backwards=False)
+        plan, spent = sweeper.pack(chosen.is_taken & ballasted.usable[kind], ballasted.stock[kind])
         yield spent
-        order = np.lexsort((-values, ~chosen.is_taken, ~knapsack.musts))
-        repairer = Repairer(ballasted.items, given_bins(ballasted, ballasted.stock), rng)
-        first = int(ballasted.stock[: ballasted.stock.argmax()].sum())
-        board.offer(
-            (yield from repairer.keep(np.where(swept < 0, -1, first + swept), order)), SOURCE
-        )
+        if not form.is_swept:
+            order = np.lexsort((-values, ~knapsack.musts))
+            repairer = Repairer(ballasted.items, given_bins(ballasted, ballasted.stock), rng)
+            plan = yield from repairer.keep(
+                np.where(plan < 0, -1, ballasted.stock[:kind].sum() + plan), order
+            )
+        board.offer(plan, SOURCE)
         yield work.scoring(knapsack.size)
     return cut

@@ -45,6 +45,7 @@ class Tuning(Settings, name="leave_out", on="", share="column_share"):
     classic_share: float = 0.2
     # Work after which that search's share has halved, as it ends early or not at all.
     best_bin_patience: float = 2e9
+    flow_share: float = 8.0  # of the flow along the time line, against 1 for first fit
     dive_share: float = 0.5  # against 1 for the trials of choices
 
 
@@ -89,7 +90,16 @@ class LeastLeftOut(Objective):
         ):
             self.cuts.append(cut)
             board.post(value_bound(knapsack, cut))
-        if not board.done and form.params.construct:
+        if form.is_swept and knapsack.size > form.params.matrix_limit:
+            flow = Worker(self._by_the_form(form, rng), Tuning.flow_share)
+            yield from share_work(board, [flow, Worker(self._by_value(form))])
+        else:
+            yield finish(self._by_value(form))[1]
+            yield from self._by_the_form(form, rng)
+
+    def _by_value(self, form: Form[Any]) -> Task:
+        knapsack = self.knapsack
+        if not form.board.done and form.params.construct:
             strongest = max(
                 self.cuts,
                 key=lambda cut: (
@@ -97,10 +107,11 @@ class LeastLeftOut(Objective):
                     cut.total / (1 + knapsack.worth(cut)),
                 ),
             )
-            yield finish(pack_by_value(board, knapsack, margin_of(knapsack, strongest)))[1]
+            yield from pack_by_value(form.board, knapsack, margin_of(knapsack, strongest))
 
-        if not board.done and (flow := (yield from best_choice(form, knapsack, rng))):
-            self.cuts += [flow] * form.params.bounds
+    def _by_the_form(self, form: Form[Any], rng: np.random.Generator) -> Task:
+        if not form.board.done and (cut := (yield from best_choice(form, self.knapsack, rng))):
+            self.cuts += [cut] * form.params.bounds
 
     def bound(self, form: Form[Any]) -> Task:
         if not form.board.done:

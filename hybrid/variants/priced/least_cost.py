@@ -8,7 +8,6 @@ import numpy as np
 from hybrid.core import work
 from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
-from hybrid.core.intervals import has_only_overlaps, has_windows
 from hybrid.core.problem import Shape
 from hybrid.core.schedule import Routine, Solver, Task, Worker, at_once, fading, finish, limited
 from hybrid.core.settings import Settings
@@ -59,7 +58,15 @@ class LeastCost(Objective):
         FleetTree(board, self.ballasted, self.cuts)  # which posts the bound of each cut
 
     def first_plan(self, form: Form[Any], rng: np.random.Generator) -> Task:
-        if form.params.construct and not form.board.done:
+        board, is_large = form.board, self.ballasted.size > form.params.matrix_limit
+        if form.params.construct and not board.done and form.is_swept:
+            sweep = sweep_types(board, self.ballasted)
+            yield from sweep if is_large else [finish(sweep)[1]]
+        if (
+            form.params.construct
+            and not board.done
+            and not (is_large and board.has_plan and form.is_swept)
+        ):
             yield finish(construct_fleet(form.board, self.ballasted, form.parts()))[1]
 
     def bound(self, form: Form[Any]) -> Task:
@@ -77,11 +84,6 @@ class LeastCost(Objective):
             (spent for spent in FleetTree(form.board, ballasted, self.cuts).cheapest()),
             Tuning.tree_work,
         )
-
-    def first_fit(self, form: Form[Any]) -> Task:
-        graph = self.ballasted.items
-        if not form.board.done and has_windows(graph) and has_only_overlaps(graph).all():
-            yield from sweep_types(form.board, self.ballasted)
 
     def smaller(self, form: Form[Any]) -> Routine[Smaller]:
         if not form.may_split or not self.ballasted.usable.any(axis=0).all():

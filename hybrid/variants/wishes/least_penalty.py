@@ -78,6 +78,11 @@ class LeastPenalty(Objective):
         board, graph = form.board, soft.items
         if not form.params.construct or board.done or soft.is_typed:
             return
+        is_large = soft.size > form.params.matrix_limit
+        if soft.preferred.size and is_large:
+            yield from self._from_home(form, rng)
+            if board.has_plan:
+                return
         starts = [form.first_plan(graph, min(soft.most, soft.size))]
         if soft.preferred.size:
             preferred = np.append(positions(soft.open_slots(soft.first_preferred), soft.count), -1)[
@@ -90,7 +95,7 @@ class LeastPenalty(Objective):
                 board.offer(soft.slotted(packing), "first fit")
         yield sum(spent + work.penalty(soft.penalty.size) for _, spent in packings)
 
-        if soft.preferred.size:
+        if soft.preferred.size and not is_large:
             yield from self._from_home(form, rng)
 
     def _from_home(self, form: Form[Any], rng: np.random.Generator) -> Task:
