@@ -99,8 +99,6 @@ def test_branching_closes_a_gap_that_the_lp_leaves():
 
 def test_a_dive_beats_first_fit_on_a_dense_graph():
     instance = hybrid.generate(260, low=500, high=2500, capacity=10_000, density=0.8)
-    result = hybrid.solve(
-        instance, work_limit=10**9, tabu=False, branching=False, tuning={"covering.on": False}
-    )
+    result = hybrid.solve(instance, work_limit=10**9, tabu=False, branching=False)
     assert result.num_bins <= 0.8 * result.trace[0].num_bins
     assert any(point.source == "dive" for point in result.trace)

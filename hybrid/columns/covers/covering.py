@@ -29,6 +29,7 @@ class Tuning(Settings, name="covering", on="columns", share="column_share"):
     listing_work: int = 1000  # for each bin that the list has room for
     bound_every: int = 4  # stages, since making the prices safe costs as much as one
     least_gain: float = 2e-5  # of the bound, in so many stages, for the pricing to go on
+    least_bins: float = 0.02  # the same, in bins
     pricing_share: float = 1.0  # of the work, against 1 for the row-weighting search
 
 
@@ -78,7 +79,7 @@ class Covering:
             value = max(
                 (yield from self.post(self.lp.prices)), (yield from self.post(self.lp.trend))
             )
-            if value < best * (1 + Tuning.least_gain):
+            if value < best + max(Tuning.least_bins, Tuning.least_gain * best):
                 return
             best = value
 
@@ -131,13 +132,16 @@ class Covering:
                 return
 
 
-def covering(job: Job, lister: Lister, parts: Lists | None = None) -> Task:
+def covering(job: Job, lister: Lister, parts: Lists | None = None, packs: bool = True) -> Task:
     """With `parts` the bound is of a kind that only lists of partners have."""
     most = Tuning.most_bins + Tuning.bins_per_item * job.board.problem.size
     if (bins := (yield from lister(most, Tuning.listing_work * most))) is None:
         return
     own = Covering(job, (yield from blunt_prices(bins, job.board.problem.size)), parts)
     yield from own.post(own.lp.trend)
+    if not packs:
+        yield from own.pricing()
+        return
     start = ScaledPrices(bins, own.lp.prices, own.lp.sharpness)
     dived = yield from own.dive(start)
     stages = (

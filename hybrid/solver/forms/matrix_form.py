@@ -29,7 +29,7 @@ from hybrid.search.greedy.reinsertion import core_of, is_worth_entering
 from hybrid.search.local.tabu import TABU_SEARCHES, tabu_search
 from hybrid.search.repacking import EmptiestBins, repacking
 from hybrid.search.retrigger import retriggering
-from hybrid.search.traits import is_colouring_like, is_snug, items_per_bin
+from hybrid.search.traits import is_colouring_like, is_snug, items_per_bin, tightness
 from hybrid.solver.forms.form import Form, Smaller
 
 
@@ -48,7 +48,8 @@ class Tuning(Settings, name="matrix"):
     belief_patience: int = 1_500_000  # work for each item, after which their share has halved
     few_partners: Share = 0.66  # of the pairs in conflict, from which all the bins may be listed
     covering_share: float = 20.0  # of the work, against 1 for the tabu searches
-    covering_patience: int = 1_000_000  # work for each item, after which that share has halved
+    covered_items: int = 400  # with no more, column generation soon has the same bound
+    covered_tightness: Share = 0.85  # of the bins, from which the weights give a good bound
     neighbourhood_delay: int = 20_000_000  # the searches of the whole make the early gains
     backtracking_delay: int = 60_000_000  # after the LP, whose bounds can be certified
     many_items: int = 1500  # from here on, neighbourhoods do as much as a search of the whole
@@ -136,15 +137,21 @@ def _beliefs(job: Job) -> Worker:
     )
 
 
-def _covering(job: Job) -> Worker:
-    """Where partners are few it does most. Elsewhere its bound is what counts."""
-    problem = job.board.problem
-    task = covering.covering(job, partial(listed_bins, problem))
-    if density(problem) > NEARLY_ALL:
-        return Worker(task, Tuning.covering_share)
-    return fading(
-        task, Tuning.covering_share, Tuning.covering_patience * problem.size, _lp_delay(job.board)
+def _suits_covering(job: Job) -> bool:
+    """Where the conflicts and not the weights bind, and the LP over items would be too slow."""
+    board, share = job.board, density(job.board.problem)
+    is_hard = (
+        board.problem.size > Tuning.covered_items and tightness(board) < Tuning.covered_tightness
     )
+    return job.leads_the_lp and (share > NEARLY_ALL or (is_hard and share > Tuning.few_partners))
+
+
+def _covering(job: Job) -> Worker:
+    """Unless partners are very few, belief propagation packs better, and only the bound counts."""
+    problem = job.board.problem
+    packs = density(problem) > NEARLY_ALL
+    task = covering.covering(job, partial(listed_bins, problem), packs=packs)
+    return Worker(task, Tuning.covering_share, 0 if packs else _lp_delay(job.board))
 
 
 def _columns(job: Job) -> Worker:
@@ -170,12 +177,7 @@ PROVERS = (
         lambda job: job.is_last,
     ),
     Algorithm(exact_cover.Tuning, _covers, is_search=False),
-    Algorithm(
-        covering.Tuning,
-        _covering,
-        lambda job: job.leads_the_lp and density(job.board.problem) > Tuning.few_partners,
-        is_search=False,
-    ),
+    Algorithm(covering.Tuning, _covering, _suits_covering, is_search=False),
     Algorithm(beliefs.Tuning, _beliefs, is_search=False),
     Algorithm(engine.Tuning, _columns, is_search=False),
 )
