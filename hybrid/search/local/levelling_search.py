@@ -26,6 +26,8 @@ class Tuning(Settings, name="levelling", on="tabu overflow", share="overflow_sha
 
     choices: int = 40  # random bins for each item
     shuffling: int = 4  # one exchange in so many starts from any bin, which moves free room about
+    many_items: int = 50_000  # with more, the first try has some bins to spare
+    first_slack: float = 0.04  # so many, as a share of the bound
     patience: int = 3000  # work for each item, in which the overflow must fall by a tenth
 
 
@@ -61,9 +63,11 @@ def levelled(
 
 
 def spread_start(board: Board[Graph], rng: np.random.Generator) -> Task:
-    """Bisect on the number of bins, trying the bound first."""
+    """Bisect on the number of bins, trying the bound first unless a failure would take long."""
     graph = board.problem
     count = low = max(1, board.bound)
+    if graph.size > Tuning.many_items:
+        count = min(board.num_bins - 1, round(low * (1 + Tuning.first_slack)))
     while low < board.num_bins and not board.done:
         assignment = yield from levelled(graph, ints(graph.size, fill=-1), count, rng)
         if assignment is None:
