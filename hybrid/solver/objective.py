@@ -12,7 +12,7 @@ from hybrid.core.board import Board, Score
 from hybrid.core.problem import ShapeT, graph_of, part_of
 from hybrid.core.schedule import Routine, Solver, Task, at_once
 from hybrid.kernels.adjacency import Graph
-from hybrid.kernels.types import Ints
+from hybrid.kernels.types import Ints, ints
 from hybrid.model.instances.encoded import Encoded
 from hybrid.solver.forms.form import Form, Reductions, Smaller
 
@@ -54,6 +54,10 @@ class Objective(ABC):
 
     def smaller(self, form: Form[Any]) -> Routine[Smaller]:
         return form.smaller()
+
+    def stakes(self, assignment: Ints) -> Ints:
+        """For each item, about what it would cost to move it to another bin."""
+        return ints(len(assignment))
 
     def of_part(self, items: Ints) -> "Objective":
         """The same aim for one part of a split problem."""

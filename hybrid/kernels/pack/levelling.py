@@ -140,7 +140,7 @@ def _draw_exchange(graph: Graph, search: Levelling, giver: int, taker: int) -> t
 
 
 @step
-def _exchange(graph: Graph, search: Levelling, out: int, back: int, taker: int) -> bool:
+def exchange(graph: Graph, search: Levelling, out: int, back: int, taker: int) -> bool:
     """Make the exchange, unless that would join items in conflict."""
     bins = search.bins
     giver = bins.assignment[out]
@@ -173,7 +173,7 @@ def _try_exchange(graph: Graph, search: Levelling, giver: int) -> None:
     for_giver, for_taker = exchange_harm(
         graph, bins.loads, giver, taker, search.offers, _OUT, _BACK
     )
-    if for_giver + for_taker <= 0 and _exchange(graph, search, out, back, taker):
+    if for_giver + for_taker <= 0 and exchange(graph, search, out, back, taker):
         _note_overflow(graph, search, giver)
         _note_overflow(graph, search, taker)
 
@@ -233,6 +233,6 @@ def even_out(graph: Graph, search: Levelling, evening: Evening, work_limit: int)
             if back == NOBODY
             else has(evening.barred[evening.types[giver]], back)
         )
-        if not refused and _exchange(graph, search, out, back, taker):
+        if not refused and exchange(graph, search, out, back, taker):
             gains += change < 0
     return gains

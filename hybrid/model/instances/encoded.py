@@ -17,7 +17,7 @@ from hybrid.model.rules.counts import lower_counts
 from hybrid.model.rules.item_cap import ItemCap
 from hybrid.model.rules.leave_out import MUST, LeaveOut
 from hybrid.model.rules.pinned import Pinned
-from hybrid.model.rules.rule import Limit, Lowering, Rule
+from hybrid.model.rules.rule import Count, Limit, Lowering, Rule
 from hybrid.model.rules.soft import as_stated
 from hybrid.model.rules.wishes import Wish
 
@@ -56,6 +56,7 @@ class Encoded(ItemsAndBins):
     helpers: Indices | None = None
     # If the limits say too little: further conflicts, which say too much.
     stricter: Conflicts | None = None
+    unlowered: Sequence[Count] = ()  # the limits that those stand in for
     misfits: Flags | None = None  # the items that fit in no bin, and that the solver never sees
 
     def under(
@@ -80,6 +81,7 @@ class Encoded(ItemsAndBins):
             notes=list(dict.fromkeys([*self.notes, *lowering.notes])),
             helpers=None,
             stricter=None,
+            unlowered=(),
         )
         return lowered._with_counts(lowering) if lowering.counts else lowered
 
@@ -93,6 +95,7 @@ class Encoded(ItemsAndBins):
             self,
             conflicts=self.conflicts.with_groups(counts.groups),
             limits=[*self.limits, *counts.limits],
+            unlowered=counts.unlowered,
             helpers=counts.helpers if counts.helpers.size else None,
             stricter=Conflicts().with_groups(counts.stricter) if counts.stricter.length else None,
         )

@@ -31,6 +31,7 @@ class LoweredCounts(NamedTuple):
     limits: list[Limit]
     helpers: Indices  # [limit, helper]: their weights
     stricter: Lists  # groups that would stand in for the limits that are left out
+    unlowered: list[Count]  # those limits
 
 
 def _in_turn(members: Indices, labels: int) -> list[Indices]:
@@ -121,11 +122,13 @@ def lower_counts(
         else TIGHTEST
     )
     limits, helpers, stricter = list[Limit](), list[tuple[int, int]](), list[Indices]()
+    unlowered = []
     spare = max(FEW_HELPERS, size // 2)
     for number, (count, stated_most) in enumerate(others):
         needed = _helpers_for(count, bins)
         if number >= kept or needed > spare:
             stricter += _stricter_groups(count, stated_most, bins, weights, units)
+            unlowered.append(count)
             continue
         limits.append(Limit(count.name, np.bincount(count.members, minlength=size), count.most))
         if needed:
@@ -134,7 +137,7 @@ def lower_counts(
             spare -= needed
     table = np.zeros((len(limits), len(helpers)), np.int64)
     table[np.array(helpers, np.int64).reshape(-1, 2).T, np.arange(len(helpers))] = 1
-    return LoweredCounts(Lists.of(groups), limits, table, Lists.of(stricter))
+    return LoweredCounts(Lists.of(groups), limits, table, Lists.of(stricter), unlowered)
 
 
 def counts_by_bin(sets: Lists, assignment: Indices) -> tuple[Indices, Indices, Indices]:

@@ -4,14 +4,16 @@ can.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
+from hybrid.core import work
 from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Packing
 from hybrid.core.lifts import Lift
 from hybrid.core.problem import renumbered
-from hybrid.core.schedule import Solver, Task, Worker
+from hybrid.core.schedule import Routine, Solver, Task, Worker, counted
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
@@ -21,6 +23,7 @@ from hybrid.model.results.verifier import is_valid
 from hybrid.solver.forms.form import Form
 from hybrid.solver.objective import Objective
 from hybrid.solver.pipeline import pipeline
+from hybrid.variants.bracketed import mending
 
 
 class Tuning(Settings, name="two_sides", on="", share=""):
@@ -79,9 +82,44 @@ class Bracketed(Objective):
 
     def _solve(self, board: Board[Any], side: Side, job: Job) -> Task:
         child = self._child(board, side)
-        for spent in pipeline(child, [job.rng], job.params, side.objective):
-            child.goal = board.enough
-            yield spent
+        budget, mended, credit = (
+            mending.Tuning.first_work * (side.graph.size + 100),
+            child.assignment,
+            0,
+        )
+        may_mend = (
+            side is self.loose
+            and self.valuation.encoded.unlowered
+            and mending.Tuning.get("on", job.params)
+        )
+        # At the end it waits for no credit, and goes on for as long as there is no plan.
+        for spent in chain(pipeline(child, [job.rng], job.params, side.objective), repeat(None)):
+            child.goal, credit = board.enough, credit + (spent or 0)
+            is_new = child.assignment is not mended or (spent is None and not board.has_plan)
+            if (
+                may_mend
+                and is_new
+                and child.has_plan
+                and child.value < board.value
+                and (credit >= 0 or spent is None)
+            ):
+                mended = child.assignment
+                found, cost = yield from counted(self._mend(board, mended, job, budget))
+                budget, credit = budget * (1 if found else 2), -2 * cost
+                may_mend = found or cost >= budget // 2
+            elif spent is None:
+                return
+            yield work.TRIFLE if spent is None else spent
+
+    def _mend(self, board: Board[Any], start: Ints, job: Job, budget: int) -> Routine[bool]:
+        graph, stakes = self.loose.graph, self.loose.objective.stakes(start)
+        found = yield from mending.mended(
+            graph, self.valuation.encoded, start, stakes, job.rng, budget
+        )
+        if found is not None and self.is_valid(found):
+            board.offer(found, "mending the counts")
+        yield work.classing(graph.size)
+        return found is not None
 
     def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
         return [

@@ -15,7 +15,7 @@ from hybrid.core.schedule import IDLE, Solver, Task, fading, finish, limited
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
-from hybrid.model.arrays import Lists
+from hybrid.model.arrays import Lists, summed
 from hybrid.model.instances.encoded import Encoded
 from hybrid.search import repair
 from hybrid.search.greedy.on_lists import by_weight, refit
@@ -129,6 +129,13 @@ class LeastPenalty(Objective):
         yield from repairer.keep(homes, order[np.argsort(-stakes[order], kind="stable")], stakes)
         form.board.offer(slots[(yield from repairer.place(form.placing_order()))], "repair")
         yield work.penalty(soft.penalty.size)
+
+    def stakes(self, assignment: Ints) -> Ints:
+        (items, slots, weights), friends = self.soft.preferred, self.soft.together
+        met = friends.pair_weights * np.equal(*assignment[friends.pairs.T])
+        owners = np.concatenate([items, *friends.pairs.T])
+        costs = np.concatenate([weights * (assignment[items] == slots), met, met])
+        return summed(costs[None], owners, self.soft.size)[0]
 
     def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
         """Until there is a plan, all threads ask whether the bins suffice for the rules alone."""
