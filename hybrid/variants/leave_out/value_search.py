@@ -16,7 +16,7 @@ from hybrid.kernels.types import Floats, Ints, ints
 from hybrid.model.arrays import Lists
 from hybrid.search.annealing.cooling import Cooling, Style
 from hybrid.search.annealing.slot_tables import Layout, Tables, slots_for
-from hybrid.search.greedy.on_lists import by_weight
+from hybrid.search.greedy.on_lists import by_weight, fit_by_parts
 from hybrid.search.repacking import Release, Released, without
 from hybrid.variants.leave_out.knapsack import Knapsack
 from hybrid.variants.leave_out.value_bound import Margin
@@ -67,6 +67,16 @@ def pack_by_value(board: Board[Graph], knapsack: Knapsack, margin: Margin) -> Ta
         )
         if assignment is not None:
             board.offer(assignment, "first fit by value")
+    if knapsack.has_conflicts and len(ballasted.stock) == 1 and not board.done:
+        # Where few items can share, the first bins to be opened stay nearly empty.
+        packed = yield from fit_by_parts(
+            ballasted.of_type(0), order[ballasted.usable[0, order]], None
+        )
+        worth = np.bincount(packed + 1, knapsack.values + knapsack.musts * float(knapsack.total))[
+            1:
+        ]
+        best = np.argsort(-worth, kind="stable")[: ballasted.stock[0]]
+        board.offer(np.append(positions(best, len(worth)), -1)[packed], "first fit by value")
 
 
 class ValueSearch(Release):

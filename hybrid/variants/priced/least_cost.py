@@ -23,7 +23,7 @@ from hybrid.search.repacking import repacking
 from hybrid.search.repair import first_of
 from hybrid.solver.forms.form import Form, Reductions, Smaller
 from hybrid.solver.objective import Objective
-from hybrid.variants.priced import fleet_trials, levelled_fleets
+from hybrid.variants.priced import dissolving, fleet_trials, levelled_fleets
 from hybrid.variants.priced.ballast import Ballasted
 from hybrid.variants.priced.cheapest_fleet import FleetTree, clique_cut, weight_cuts
 from hybrid.variants.priced.exchanges import PoorValue
@@ -37,6 +37,7 @@ class Tuning(Settings, name="cost", on="", share=""):
 
     # With more they go in batches, which split again; a part's set-up passes over all items.
     most_parts: int = 100
+    many_items: int = 1500  # from which dissolving bins gains faster than trials of fleets
     tree_work: int = 20_000_000  # for the cheapest fleet that all the first cuts allow
     # At first, since it comes far closer than first fit where items are small.
     levelling_share: float = 8.0
@@ -106,6 +107,16 @@ class LeastCost(Objective):
         return [
             Algorithm(
                 levelled_fleets.Tuning, self._levelling, lambda job: has_several(ballasted.graph)
+            ),
+            Algorithm(
+                dissolving.Tuning,
+                lambda job: fading(
+                    dissolving.dissolving(form, ballasted, job),
+                    dissolving.Tuning.first_share,
+                    dissolving.Tuning.patience * ballasted.size,
+                    0,
+                ),
+                lambda job: ballasted.size > Tuning.many_items,
             ),
             repacking(PoorValue(ballasted, lambda: trials.cuts, job.params), form.related),
             Algorithm(
