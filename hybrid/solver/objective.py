@@ -59,6 +59,10 @@ class Objective(ABC):
         """For each item, about what it would cost to move it to another bin."""
         return ints(len(assignment))
 
+    def graph_within(self, value: int) -> Graph | None:
+        """A problem whose packings all have at most this value, where a capacity can say so."""
+        return None
+
     def of_part(self, items: Ints) -> "Objective":
         """The same aim for one part of a split problem."""
         return self

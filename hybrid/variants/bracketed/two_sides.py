@@ -92,10 +92,10 @@ class Bracketed(Objective):
             and self.valuation.encoded.unlowered
             and mending.Tuning.get("on", job.params)
         )
-        # At the end it waits for no credit, and goes on for as long as there is no plan.
+        # At the end it waits for no credit, and goes on for as long as it could gain.
         for spent in chain(pipeline(child, [job.rng], job.params, side.objective), repeat(None)):
             child.goal, credit = board.enough, credit + (spent or 0)
-            is_new = child.assignment is not mended or (spent is None and not board.has_plan)
+            is_new = child.assignment is not mended or spent is None
             if (
                 may_mend
                 and is_new
@@ -103,16 +103,20 @@ class Bracketed(Objective):
                 and child.value < board.value
                 and (credit >= 0 or spent is None)
             ):
-                mended = child.assignment
+                mended, before = child.assignment, board.value
                 found, cost = yield from counted(self._mend(board, mended, job, budget))
                 budget, credit = budget * (1 if found else 2), -2 * cost
-                may_mend = found or cost >= budget // 2
+                may_mend = (
+                    found and (spent is not None or board.value < before)
+                ) or cost >= budget // 2
             elif spent is None:
                 return
             yield work.TRIFLE if spent is None else spent
 
     def _mend(self, board: Board[Any], start: Ints, job: Job, budget: int) -> Routine[bool]:
-        graph, stakes = self.loose.graph, self.loose.objective.stakes(start)
+        objective, value = self.loose.objective, self.score.of(start) if self.score else 0
+        graph = (objective.graph_within(value) if board.has_plan else None) or self.loose.graph
+        stakes = objective.stakes(start)
         found = yield from mending.mended(
             graph, self.valuation.encoded, start, stakes, job.rng, budget
         )

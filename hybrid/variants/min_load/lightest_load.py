@@ -84,6 +84,9 @@ class LightestLoad(Objective):
         rows = rows_for(replace(self.merged, resources=self.valuation.at(value).resources))
         return self.items._replace(weights=rows.weights, capacities=rows.capacities)
 
+    def graph_within(self, value: int) -> Graph:
+        return self._graph_at(value)
+
     def post_first_bound(self, board: Board[Any]) -> None:
         board.post(self._first_bound())
 
