@@ -16,10 +16,12 @@ from hybrid.core.lifts import Lift
 from hybrid.core.problem import graph_of, positions, renumbered
 from hybrid.core.schedule import Task, until_done
 from hybrid.kernels.adjacency import Graph
-from hybrid.kernels.types import Ints
+from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Lists, linked_components
 from hybrid.model.params import Params
 from hybrid.model.rules.clashes import clashes
+from hybrid.search.greedy.on_lists import by_weight
+from hybrid.search.repair import GivenBins, Repairer
 from hybrid.solver.pipeline import pipeline
 from hybrid.variants.wishes.soft_problem import SoftProblem
 
@@ -123,3 +125,28 @@ def hardened_trial(
         yield from sparse_bounds(trial)  # before the reductions, so that a clique is named as one
     if not trial.done:
         yield from until_done(trial, pipeline(trial, rngs, params))
+
+
+def with_light_friends(
+    board: Board[Graph], soft: SoftProblem, least: int, rng: np.random.Generator
+) -> Task:
+    """With the wishes of this weight as rules, friends that a lighter one joins start in one bin.
+
+    Annealing moves single items, so it cannot bring two whole circles of friends together.
+    """
+    if (stricter := hardened(soft, least, np.arange(soft.size), np.arange(soft.count))) is None:
+        return
+    (graph, units), friends, count = stricter, soft.together, 0
+    homes = [-1] * graph.size
+    for one, other in units[
+        friends.pairs[np.argsort(-friends.pair_weights, kind="stable")]
+    ].tolist():
+        if one != other and homes[one] == homes[other] == -1 and count < soft.most:
+            homes[one] = homes[other] = count
+            count += 1
+    yield work.classing(soft.size) + work.penalty(soft.penalty.size)
+    repairer, order = Repairer(graph, GivenBins.alike(graph, soft.most), rng), by_weight(graph)
+    yield from repairer.keep(np.array(homes), order, ints(graph.size, fill=1))
+    board.offer(
+        soft.slotted(renumbered((yield from repairer.place(order))[units])), "joining friends"
+    )

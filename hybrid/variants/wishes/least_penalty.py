@@ -19,11 +19,12 @@ from hybrid.model.arrays import Lists, summed
 from hybrid.model.instances.encoded import Encoded
 from hybrid.search import repair
 from hybrid.search.greedy.on_lists import by_weight, refit
+from hybrid.search.repacking import Related
 from hybrid.solver.forms.form import Form
 from hybrid.solver.objective import Objective
 from hybrid.variants.wishes import wish_search
 from hybrid.variants.wishes.doll_search import doll_search
-from hybrid.variants.wishes.hardening import hardened_trial, weights_of_wishes
+from hybrid.variants.wishes.hardening import hardened_trial, weights_of_wishes, with_light_friends
 from hybrid.variants.wishes.least_moves import least_moved, least_moves, most_kept
 from hybrid.variants.wishes.penalty_bounds import (
     crowded_cliques,
@@ -159,7 +160,12 @@ class LeastPenalty(Objective):
             ),
             Algorithm(
                 Trials,
-                lambda job: fading(self._trials(board, job), 1, Trials.patience, 0),
+                lambda job: fading(
+                    self._trials(board, job, form.related),
+                    1,
+                    max(Trials.patience, Trials.level_work * soft.size),
+                    0,
+                ),
                 lambda job: job.thread == 0 and not soft.is_typed,
                 is_search=False,
             ),
@@ -191,7 +197,7 @@ class LeastPenalty(Objective):
             post("cliques that outnumber the bins", (yield from crowded_cliques(soft)))
         yield work.TRIFLE
 
-    def _trials(self, board: Board[Graph], job: Job) -> Task:
+    def _trials(self, board: Board[Graph], job: Job, related: Related) -> Task:
         """First with every wish as a rule, and after each improving move with those that have
         become too dear.
         """
@@ -211,7 +217,14 @@ class LeastPenalty(Objective):
             else ()
         ):
             trial = hardened_trial(board, self.soft, least, job.params, [job.rng])
+            before = board.value
             yield from limited(trial, Trials.level_work * self.soft.size)
+            if board.value < before and len(self.soft.together.pairs):
+                joining = with_light_friends(board, self.soft, least, job.rng)
+                yield from limited(joining, Trials.level_work * self.soft.size)
+            if board.value < before and wish_search.Tuning.get("on", job.params):
+                polish = WishSearch(board, self.soft, job.rng, is_cold=True).run(job, related)
+                yield from limited(polish, Trials.level_work * self.soft.size)
         while True:
             if (least := next_weight()) is None:
                 yield IDLE

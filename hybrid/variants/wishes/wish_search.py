@@ -49,11 +49,19 @@ def _lengths() -> Iterator[int]:
 class WishSearch(Release):
     source = "repacking with the wishes as rules"
 
-    def __init__(self, board: Board[Graph], soft: SoftProblem, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        board: Board[Graph],
+        soft: SoftProblem,
+        rng: np.random.Generator,
+        is_cold: bool = False,
+    ) -> None:
+        """A cold search keeps the shape of the plan that it starts from."""
+        self.is_cold = is_cold
         self.board = board
         self.soft = soft
         self.rng = rng
-        self.is_strict = False
+        self.is_strict = is_cold
         self.sizes, self.trial_every = (Tuning.released, Tuning.released), Tuning.trial_every
         # The items that this pass has yet to visit.
         self.fresh, self.passes = np.zeros(soft.size, bool), 0
@@ -90,8 +98,14 @@ class WishSearch(Release):
             self.board.offer(whole, SOURCE)
             return scoring
 
-        yield from cooling.run(schedule.hot, schedule.cold, length, offer, wanted)
-        if self.board.value == before:
+        yield from cooling.run(
+            2 * schedule.cold if self.is_cold else schedule.hot,
+            schedule.cold,
+            length,
+            offer,
+            wanted,
+        )
+        if self.board.value == before and not self.is_cold:
             self.is_strict = (
                 not self.is_strict and cooling.stages_without_a_plan >= LEAST_STAGES // 2
             )
