@@ -29,6 +29,7 @@ from hybrid.variants.wishes.least_moves import least_moved, least_moves, most_ke
 from hybrid.variants.wishes.penalty_bounds import (
     crowded_cliques,
     crowded_groups,
+    crowded_moments,
     lost_friends,
     spaced_groups,
 )
@@ -193,6 +194,7 @@ class LeastPenalty(Objective):
         post("friends that cannot all share a bin", lost_friends(soft))
         yield 10 * work.penalty(soft.penalty.size)
         post(MOVES, (yield from least_moved(soft, board, self.most_kept, rng)))
+        post("moments with more windows than bins", (yield from crowded_moments(soft)))
         if len(soft.apart.pairs):
             post("cliques that outnumber the bins", (yield from crowded_cliques(soft)))
         yield work.TRIFLE

@@ -2,16 +2,21 @@
 
 import numpy as np
 
+from hybrid.bounds.window_flow import best_windows
 from hybrid.core import work
+from hybrid.core.intervals import depths
 from hybrid.core.schedule import Routine
 from hybrid.kernels.types import Ints, ints
 from hybrid.kernels.weights import most_items
 from hybrid.model.arrays import Lists
 from hybrid.model.limits import MAX_WEIGHT
 from hybrid.model.rules.links import Links
+from hybrid.model.rules.overlap import Overlap
+from hybrid.model.rules.soft import Softened
 from hybrid.variants.wishes.soft_problem import SoftProblem
 
 MOST_CLIQUE_ITEMS = 1000  # for a table of the pairs' weights
+MOST_MOMENTS = 300  # whose windows are counted as groups
 MOST_STATES = 5000  # items of a group times slots, for a table of the least spacing
 MOST_REACH = 8  # of a spacing, for the table over the last slots
 
@@ -123,3 +128,30 @@ def lost_friends(soft: SoftProblem) -> int:
     ranks = np.arange(len(order)) - friends.starts[friends.owners]
     beyond = int(friends.members[ranks >= most_items(soft.items) - 1].sum())
     return int(links.pair_weights[is_lost].sum()) + (beyond + 1) // 2
+
+
+def crowded_moments(soft: SoftProblem) -> Routine[int]:
+    """For each soft rule of windows, the larger of two counts of the pairs that must meet.
+
+    Each item that the bins cannot take without an overlap makes a pair. And the windows of a moment
+    are a group, so the pairs of moments that have no item in common add up.
+    """
+    encoded, total = soft.encoded, 0
+    for wish in encoded.wishes:
+        if not (isinstance(wish, Softened) and isinstance(wish.rule, Overlap)):
+            continue
+        if (windows := encoded.under([wish.rule]).conflicts.windows) is None:
+            continue
+        left, pairs = windows.copy(), 0
+        for _ in range(MOST_MOMENTS):
+            deep = depths(left, int(windows.max()) + 2)
+            pairs += pairs_that_meet(int(deep.max()), soft.most)
+            left[:, (left[0] <= deep.argmax()) & (deep.argmax() < left[1])] = -1
+            yield work.lifting(encoded.size)
+            if deep.max() <= soft.most:
+                break
+        chosen = yield from best_windows(windows, ints(windows.shape[1], fill=1), soft.most)
+        total += int(wish.weight * soft.penalty.scale.factor) * max(
+            pairs, int((~chosen.is_taken).sum())
+        )
+    return total
