@@ -384,7 +384,9 @@ def test_splitting_keeps_the_cheapest_cost():
         )
         case.pairs += [(a, b) for a, b in combinations(range(case.size), 2) if sorts[a] != sorts[b]]
         status = agrees(lambda: instance, cheapest(case, types, allowed))
-        seen[status, seed % 2, hybrid.solve(instance).certificate()["bound"]["kind"]] += 1
+        split = hybrid.solve(instance, tuning={"type_classes.on": False})
+        assert split.objective == hybrid.solve(instance).objective
+        seen[status, seed % 2, split.certificate()["bound"]["kind"]] += 1
     assert (
         min(
             seen["optimal", 0, "parts"], seen["optimal", 1, "parts"], seen["infeasible", 0, "parts"]

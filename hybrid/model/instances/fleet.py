@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -26,10 +27,14 @@ class Fleet:
         used = np.bincount(types, minlength=len(self.costs)).tolist()
         return sum(count * cost for count, cost in zip(used, self.costs, strict=True))
 
+    @cached_property
+    def _bars(self) -> tuple[Indices, ...]:
+        return np.nonzero(self.barred)
+
     def barred_from(self, assignment: Indices, bins: int) -> Flags:
         """[type, bin]: some item of the bin may not go in the type."""
         barred = np.zeros((len(self.costs), bins + 1), bool)
-        types, items = np.nonzero(self.barred)
+        types, items = self._bars
         barred[types, assignment[items]] = True
         return barred[:, :bins]
 

@@ -216,7 +216,7 @@ def _too_many_bins(encoded: Encoded, assignment: Indices, types: Indices | None)
         yield f"the plan has {len(used)} bins, and there are only {encoded.most_bins}"
     if (fleet := encoded.fleet) is not None and types is not None:
         for kind, count in enumerate(np.bincount(types[used]).tolist()):
-            if count > fleet.stock(count)[kind]:
+            if (stock := fleet.counts[kind]) is not None and count > stock:
                 yield (
                     f"the plan uses {count} of {shown(fleet.names[kind])}, and the stock has "
                     f"{fleet.counts[kind]}"

@@ -38,6 +38,8 @@ class Tuning(Settings, name="cost", on="", share=""):
     # With more they go in batches, which split again; a part's set-up passes over all items.
     most_parts: int = 100
     many_items: int = 1500  # from which dissolving bins gains faster than trials of fleets
+    most_cells: int = 4_000_000  # items times types, for first fit into one type after another
+    repair_work: int = 20_000  # for each item, of the repair that takes its place
     tree_work: int = 20_000_000  # for the cheapest fleet that all the first cuts allow
     # At first, since it comes far closer than first fit where items are small.
     levelling_share: float = 8.0
@@ -60,6 +62,11 @@ class LeastCost(Objective):
 
     def first_plan(self, form: Form[Any], rng: np.random.Generator) -> Task:
         board, is_large = form.board, self.ballasted.size > form.params.matrix_limit
+        if self.ballasted.size * len(self.ballasted.stock) > Tuning.most_cells:
+            repairing = repair_fleet(form, self.ballasted, rng)
+            yield finish(limited(repairing, Tuning.repair_work * self.ballasted.size))[1]
+            yield from construct_fleet(board, self.ballasted, None) if not board.has_plan else ()
+            return
         if form.params.construct and not board.done and form.is_swept:
             sweep = sweep_types(board, self.ballasted)
             yield from sweep if is_large else [finish(sweep)[1]]

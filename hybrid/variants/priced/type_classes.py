@@ -8,6 +8,7 @@ from hybrid.core.board import Board
 from hybrid.core.events import Cut
 from hybrid.core.intervals import Sweeper, depths, window_clique
 from hybrid.core.schedule import Routine, Task
+from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Floats, IntTable, ints
 from hybrid.model.arrays import Flags
@@ -15,8 +16,13 @@ from hybrid.solver.forms.form import Form
 from hybrid.variants.priced.ballast import Ballasted
 from hybrid.variants.priced.cheapest_fleet import clique_cut, weight_cuts
 
-MOST_CLASSES = 12  # of items that the same types take; those with the most items count
-SHARPNESS = 0.5  # a moment's weight halves as its depth falls by this times the root of the deepest
+
+class Tuning(Settings, name="type_classes", on="bounds"):
+    """Bound the cost by the items that only some types take, and sweep windows type by type."""
+
+    most_classes: int = 12  # of items that the same types take; those with the most items count
+    # A moment's weight halves as its depth falls by this times the root of the deepest.
+    sharpness: float = 0.5
 
 
 def confined(ballasted: Ballasted) -> list[tuple[Flags, Flags]]:
@@ -26,14 +32,18 @@ def confined(ballasted: Ballasted) -> list[tuple[Flags, Flags]]:
     _, firsts, sizes = np.unique(
         keys.view(f"V{keys.shape[1]}").ravel(), return_index=True, return_counts=True
     )
-    classes = usable[:, firsts[np.argsort(-sizes, kind="stable")[:MOST_CLASSES]]].T
+    classes = usable[:, firsts[np.argsort(-sizes, kind="stable")[: Tuning.most_classes]]].T
     found = [(types, ~usable[~types].any(axis=0)) for types in classes]
     return [(types, items) for types, items in found if not items.all()]
 
 
 def class_cuts(form: Form[Graph], ballasted: Ballasted) -> Routine[list[Cut]]:
     cuts = []
-    for types, items in confined(ballasted) if ballasted.fleet.barred.any() else ():
+    for types, items in (
+        confined(ballasted)
+        if Tuning.get("on", form.params) and ballasted.fleet.barred.any()
+        else ()
+    ):
         for cut in weight_cuts(ballasted):
             cuts.append(
                 Cut(cut.prices * items, tuple((np.array(cut.worths) * types).tolist()), "prices")
@@ -47,7 +57,7 @@ def _urgency(windows: IntTable, among: Flags) -> Floats:
     """For each of these items, how much of its window lies where most of them overlap."""
     deep = depths(windows[:, among], int(windows.max()) + 1)
     weights = np.append(
-        0, np.cumsum(np.exp2((deep - deep.max()) / (SHARPNESS * np.sqrt(1 + deep.max()))))
+        0, np.cumsum(np.exp2((deep - deep.max()) / (Tuning.sharpness * np.sqrt(1 + deep.max()))))
     )
     return among * (weights[windows[1]] - weights[windows[0]]) / weights[-1]
 

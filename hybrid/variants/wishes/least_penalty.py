@@ -22,6 +22,7 @@ from hybrid.search.greedy.on_lists import by_weight, refit
 from hybrid.search.repacking import Related
 from hybrid.solver.forms.form import Form
 from hybrid.solver.objective import Objective
+from hybrid.variants.priced.ballast import Ballasted
 from hybrid.variants.wishes import wish_search
 from hybrid.variants.wishes.doll_search import doll_search
 from hybrid.variants.wishes.hardening import hardened_trial, weights_of_wishes, with_light_friends
@@ -78,12 +79,12 @@ class LeastPenalty(Objective):
     def first_plan(self, form: Form[Any], rng: np.random.Generator) -> Task:
         soft = self.soft
         board, graph = form.board, soft.items
-        if not form.params.construct or board.done or soft.is_typed:
+        if not form.params.construct or board.done or (soft.is_typed and not soft.preferred.size):
             return
         is_large = soft.size > form.params.matrix_limit
-        if soft.preferred.size and is_large:
+        if soft.preferred.size and (is_large or soft.is_typed):
             yield from self._from_home(form, rng)
-            if board.has_plan:
+            if board.has_plan or soft.is_typed:
                 return
         starts = [form.first_plan(graph, min(soft.most, soft.size))]
         if soft.preferred.size:
@@ -114,17 +115,19 @@ class LeastPenalty(Objective):
 
     def _repair(self, form: Form[Any], rng: np.random.Generator) -> Task:
         soft = self.soft
-        if form.board.done or soft.is_typed or not repair.Tuning.get("on", form.params):
+        if form.board.done or not repair.Tuning.get("on", form.params):
             return
         slots, stakes = (
             soft.open_slots(soft.first_preferred),
             np.bincount(soft.preferred[0], soft.preferred[2], soft.size),
         )
-        bins = repair.GivenBins(
-            soft.types[slots], soft.barred, ints(len(soft.items.capacities), len(soft.barred))
-        )
+        graph, ballast = soft.items, ints(len(soft.items.capacities), len(soft.barred))
+        if soft.is_typed:
+            ballasted = Ballasted(soft.merged, 0)
+            graph, ballast = ballasted.items, ballasted.graph.weights[:, soft.size :]
+        bins = repair.GivenBins(soft.types[slots], soft.barred, ballast)
         repairer, homes = (
-            repair.Repairer(soft.items, bins, rng),
+            repair.Repairer(graph, bins, rng),
             np.append(positions(slots, soft.count), -1)[soft.first_preferred],
         )
         order = form.keeping_order()
