@@ -154,7 +154,7 @@ def test_limits_from_columns_survive_storing(put):
         ("--capacity 9 --at-most team=weight", "line 3: the limit of 'x' is 2 here, and 1 above"),
         ("--capacity 9 --spread team", "--spread needs a fixed number of bins"),
         ("--bins 2 --min-items-per-bin 2", "take 4 items"),
-        ("--bins 2 --spread team --leave-out", "cannot go with --leave-out"),
+        ("--bins 2 --min-items-per-bin 1 --leave-out", "cannot go with --leave-out"),
         ("--bins 2 --gather", "cannot go with --gather"),
         ("--capacity 9 --gather --balance", "opposites"),
     ],

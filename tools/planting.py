@@ -102,7 +102,7 @@ RULES: dict[str, Callable[[Planting], Keywords]] = {
 AIMS = {
     "bins": {"spread", "min_items_per_bin"},
     "cost": {"spread", "min_items_per_bin"},
-    "value": {"spread", "min_items_per_bin", "pinned"},
+    "value": {"min_items_per_bin", "pinned"},
     "load": set(),
     "moves": {"pinned"},
     "friends": set(),

@@ -55,7 +55,7 @@ class Lexicographic:
     def _keep(self, plan: Plan) -> bool:
         """Where the lowering is only a looser one, an invalid plan is dropped."""
         valuation, whole = self.run.valuation, renumbered(plan.packed.unmerged(plan.assignment))
-        if is_kept := not plan.packed.stricter or is_valid(
+        if is_kept := not (plan.packed.stricter or plan.packed.spreads_a_choice) or is_valid(
             valuation.encoded, whole, valuation.types(whole)
         ):
             self.plan = plan

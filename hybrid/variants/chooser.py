@@ -21,6 +21,7 @@ from hybrid.model.rules.clashes import clashes
 from hybrid.solver.objective import FEWEST_BINS, Objective
 from hybrid.variants.aims import Aim, Cheaper, Plan, Polish, Wished
 from hybrid.variants.bracketed.signed import SignedBins
+from hybrid.variants.bracketed.spread_choice import SpreadChoice
 from hybrid.variants.bracketed.two_sides import Bracketed, Side
 from hybrid.variants.leave_out.least_left_out import LeastLeftOut
 from hybrid.variants.min_load.balancing import balancing
@@ -35,6 +36,8 @@ def objective_for(valuation: Valuation) -> Objective:
     encoded = valuation.encoded
     if not len(encoded.unit_firsts()) and not isinstance(valuation, LeftOut):
         return FEWEST_BINS
+    if encoded.spreads_a_choice and isinstance(valuation, LeftOut):
+        return SpreadChoice(valuation, LeastLeftOut(valuation), objective_for)
     if encoded.stricter:
         sides = (encoded.strict(), replace(encoded, stricter=None))
         objectives = [objective_for(type(valuation)(side)) for side in sides]

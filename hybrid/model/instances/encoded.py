@@ -19,6 +19,7 @@ from hybrid.model.rules.leave_out import MUST, LeaveOut
 from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rule import Count, Limit, Lowering, Rule
 from hybrid.model.rules.soft import as_stated
+from hybrid.model.rules.spread import Spread
 from hybrid.model.rules.wishes import Wish
 
 # In which the user gives and gets a weight, a capacity or a load.
@@ -69,6 +70,7 @@ class Encoded(ItemsAndBins):
         lowering = Lowering(
             self.size, None if self.fleet is None else self.fleet.names, place, self.most_bins
         )
+        lowering.leaves_out = any(isinstance(rule, LeaveOut) for rule in rules)
         for rule in rules:
             rule.lower(lowering)
         lowered = replace(
@@ -116,6 +118,11 @@ class Encoded(ItemsAndBins):
     def refuse_further_rules(self, what: str) -> None:
         for rule in (rule for rule in self.further_rules if not rule.is_pairwise):
             raise InputError(f"{what} cannot hold {flag_of(rule.keyword)}")
+
+    @property
+    def spreads_a_choice(self) -> bool:
+        """Whether a spread waits for the choice of items, so that the lowering lacks it."""
+        return self.leave_out is not None and any(isinstance(rule, Spread) for rule in self.rules)
 
     def strict(self) -> "Encoded":
         """The same items, lowered so that every packing is valid."""

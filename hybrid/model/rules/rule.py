@@ -45,6 +45,7 @@ class Lowering:
     type_names: Sequence[Hashable] | None = None
     place: Callable[[int], str] = lambda item: ""  # where an item was read
     bins: int | None = None  # if their number is fixed
+    leaves_out: bool = False  # it is not known which items will be packed
     conflicts: Conflicts = field(default_factory=Conflicts)
     ties: list[Indices] = field(default_factory=list)  # items with one label, from 0, share a bin
     limits: list[Limit] = field(default_factory=list)

@@ -14,12 +14,11 @@ class Spread(ValuedRule):
     wording = "The counts of each value of {} differ by at most one between bins"
     rank = 2
     is_basic = False
-    needs_all_items = True
 
     def lower(self, lowering: Lowering) -> None:
         bins, sets = lowering.fixed_bins(self.keyword), Lists.grouped(self.labels)
         for label, size in enumerate(sets.sizes.tolist()):
-            if size > 1:
+            if size > 1 and not lowering.leaves_out:
                 most, least = -(-size // bins), size // bins
                 lowering.counts.append(
                     Count(self._value(label), sets.at(label), most, least, "--spread")

@@ -1,0 +1,142 @@
+"""A spread of the items that are packed, where some may be left out.
+
+Its limits depend on the choice of items. So the instance without it gives the bound, and each
+choice is an ordinary instance with it.
+"""
+
+import heapq
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from hybrid.core import work
+from hybrid.core.algorithm import Algorithm, Job
+from hybrid.core.board import Board
+from hybrid.core.events import Bound
+from hybrid.core.problem import renumbered
+from hybrid.core.schedule import IDLE, Routine, Solver, Task, limited, until_done
+from hybrid.core.settings import Settings
+from hybrid.kernels.types import ints
+from hybrid.model.arrays import Flags
+from hybrid.model.errors import InputError
+from hybrid.model.results.valuation import LeftOut, Valuation, valuation_of
+from hybrid.model.rules.leave_out import LeaveOut
+from hybrid.model.rules.wishes import Wish
+from hybrid.solver.forms.form import Form
+from hybrid.solver.objective import Objective
+from hybrid.solver.pipeline import pipeline
+from hybrid.variants.bracketed.two_sides import Bracketed, Side
+from hybrid.variants.leave_out.least_left_out import LeastLeftOut
+
+SOURCE = "trial of a choice of items with their spread"
+
+
+class Tuning(Settings, name="spread_choice", on="", share=""):
+    """Try choices of items under a spread."""
+
+    trial_work: int = 300_000  # for each item, of a choice's first trial
+    loose_work: int = 100_000  # for each item, of the choice without the spread that is trimmed
+    most_listed: int = 100  # items, up to which every choice is tried in order of its value
+
+
+class SpreadChoice(Bracketed):
+    def __init__(
+        self,
+        valuation: LeftOut,
+        loose: LeastLeftOut,
+        objective_for: Callable[[Valuation], Objective],
+    ) -> None:
+        side = Side(loose, loose.graph(valuation.encoded))
+        super().__init__(valuation, side, side)
+        self.knapsack, self.objective_for = loose.knapsack, objective_for
+
+    def first_plan(self, form: Form[Any], rng: np.random.Generator) -> Task:
+        form.board.offer(ints(self.knapsack.size, fill=-1), "nothing packed")
+        yield work.TRIFLE
+
+    def _try(self, chosen: Flags, job: Job, budget: float) -> Routine[bool | None]:
+        """Whether these items have a plan. None if the work did not suffice to tell."""
+        encoded = self.valuation.encoded
+        kept = np.flatnonzero(encoded.unmerged(np.where(chosen, 0, -1)) >= 0)
+        rules = [rule for rule in encoded.rules if not isinstance(rule, LeaveOut | Wish)]
+        yield 5 * work.classing(encoded.size)
+        if not len(kept):
+            return True
+        try:
+            own = replace(encoded, rules=rules, misfits=None).restricted(kept)
+        except InputError:  # items that belong together are too many for the spread
+            return False
+        objective = self.objective_for(valuation := valuation_of(own))
+        trial = Board(objective.graph(own), score=objective.score)
+        trial.goal = valuation.no_plan - 1
+        yield from limited(
+            until_done(trial, pipeline(trial, [job.rng], job.params, objective)), budget
+        )
+        if not trial.has_plan:
+            return False if trial.bound >= valuation.no_plan else None
+        whole = ints(encoded.size, fill=-1)
+        whole[kept] = renumbered(own.unmerged(trial.assignment))
+        job.board.offer(encoded.merged_assignment(whole), SOURCE)
+        return True
+
+    def _in_order(self, job: Job) -> Task:
+        """Every choice from the loose bound on. One that is undecided holds the bound down."""
+        board, knapsack = job.board, self.knapsack
+        free = np.flatnonzero(~knapsack.musts)
+        free = free[np.argsort(knapsack.values[free], kind="stable")]
+        values, is_exact = knapsack.values[free].tolist(), True
+        heap: list[tuple[int, tuple[int, ...]]] = [(knapsack.misfits, ())]
+        while heap and heap[0][0] < board.value and len(heap) < 10**6:
+            value, out = heapq.heappop(heap)
+            board.post(Bound(value * is_exact, SOURCE))
+            if (after := out[-1] + 1 if out else 0) < len(free):
+                heapq.heappush(heap, (value + values[after], (*out, after)))
+                if out:
+                    heapq.heappush(
+                        heap, (value + values[after] - values[out[-1]], (*out[:-1], after))
+                    )
+            if value >= board.bound:
+                chosen = ~np.isin(np.arange(knapsack.size), free[list(out)])
+                is_exact &= (
+                    yield from self._try(chosen, job, 100 * Tuning.trial_work * knapsack.size)
+                ) is not None
+            yield work.LIGHT_KERNEL_CALL
+        if is_exact:
+            board.post(Bound(min([board.value, *(value for value, _ in heap[:1])]), SOURCE))
+
+    def _trimming(self, job: Job) -> Task:
+        """The best choice without the spread, less ever more of its items.
+
+        Those that belong together go first or the cheapest, by turns.
+        """
+        board, knapsack, encoded = job.board, self.knapsack, self.valuation.encoded
+        loose = Board(self.loose.graph, score=self.score)
+        search = pipeline(loose, [job.rng], job.params, self.loose.objective)
+        sizes = np.bincount(encoded.unmerged(np.arange(knapsack.size)) + 1)[1:]
+        for turn in count():
+            effort = (knapsack.size + 100) * 2 ** min(30, turn // 2)
+            yield from limited(search, Tuning.loose_work * effort)
+            chosen = knapsack.musts | (loose.assignment >= 0)
+            free = np.flatnonzero(chosen & ~knapsack.musts)
+            free = free[np.lexsort((knapsack.values[free], -sizes[free] * (turn % 2)))]
+            for dropped in (0, *(2**power for power in range(len(free).bit_length() + 1))):
+                chosen[free[:dropped]] = False
+                is_better = knapsack.misfits + knapsack.values[~chosen].sum() < board.value
+                if not is_better or (yield from self._try(chosen, job, Tuning.trial_work * effort)):
+                    break
+            yield work.classing(knapsack.size) if turn < 40 else IDLE
+
+    def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
+        return [
+            Algorithm(Tuning, lambda job: self._solve(job.board, self.loose, job), is_search=False),
+            Algorithm(Tuning, self._trimming, is_search=False),
+            Algorithm(
+                Tuning,
+                self._in_order,
+                lambda job: self.knapsack.size <= Tuning.most_listed,
+                is_search=False,
+            ),
+        ]
