@@ -40,4 +40,6 @@ def test_a_peer_is_run_and_checked(monkeypatch):
 def test_the_published_sweeps_load(path, put):
     for name in ("muritiba/BPPC_1_0_1.txt", "hard28/a.txt", "bpplib/a.txt", "sparse/a.col"):
         put(name, "1 1\n1 1\n")
+    for name in ("partners/a_0.json", "partners/a_20000_1.json"):
+        put(name, '{"weights": [1], "capacity": 1}')
     assert load_sweep(path, ".").runs
