@@ -6,7 +6,7 @@ An item that finds no place gets dearer to eject, so the search does not go roun
 from typing import NamedTuple
 
 from hybrid.jit.decorators import kernel, step
-from hybrid.kernels.adjacency import Graph, are_strangers, entries, paired
+from hybrid.kernels.adjacency import Graph, are_strangers, entries, has_partners, listed, paired
 from hybrid.kernels.bitset.bits import has
 from hybrid.kernels.fitting import Loads, fits, load, load_copy, overflow, relief, room, unload
 from hybrid.kernels.rng import below
@@ -159,11 +159,22 @@ def keep_at_home(graph: Graph, state: Repair, order: Ints) -> None:
 
 
 @step
+def _num_partners(graph: Graph, item: int) -> int:
+    return len(listed(graph.partners, item)) if has_partners(graph) else 0
+
+
+@step
 def _free_bin(graph: Graph, state: Repair, item: int, choices: int, looks: int) -> int:
-    """Its home, or else the fullest of the first few that take it, from a random one on."""
+    """Its home, a partner's bin, or the fullest of the first few that take it, from a random one
+    on.
+    """
     if state.homes[item] >= 0 and _takes(graph, state, item, state.homes[item]):
         return int(state.homes[item])
     best, bin_ = NOBODY, below(state.rng, len(state.types))
+    for turn in range(_num_partners(graph, item)):
+        other = listed(graph.partners, item)[turn]
+        if state.assignment[other] >= 0 and _takes(graph, state, item, state.assignment[other]):
+            return int(state.assignment[other])
     for _ in range(min(looks, len(state.types))):
         bin_ = bin_ + 1 if bin_ + 1 < len(state.types) else 0
         if _takes(graph, state, item, bin_):
@@ -188,9 +199,11 @@ def repair(
         state.ejected[0] = NOBODY
         if best == NOBODY:
             start = below(state.rng, count)
-            for turn in range(min(tries, count)):
+            for turn in range(-_num_partners(graph, item), min(tries, count)):
                 bin_ = (start + turn) % count
-                price = _try(graph, state, item, bin_, least)
+                if turn < 0:
+                    bin_ = state.assignment[listed(graph.partners, item)[turn]]
+                price = _try(graph, state, item, bin_, least) if bin_ >= 0 else NEVER
                 best, least = (bin_, price) if price < least else (best, least)
                 counters[WORK] += 20
             if best == NOBODY:
