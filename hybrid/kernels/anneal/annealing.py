@@ -93,7 +93,11 @@ def _partner(slots: Slots, heat: Heat, item: int, target: int, clashes: int) -> 
         slots.totals[WORK] += (deltas.starts[item + 1] - deltas.starts[item]) // 2
         for at in range(deltas.starts[item], deltas.starts[item + 1]):
             row = deltas.rows[unsigned(at)]
-            if row < len(slots.slot_of) and slots.slot_of[unsigned(row)] == target:
+            if (
+                row < len(slots.slot_of)
+                and slots.slot_of[unsigned(row)] == target
+                and deltas.strengths[unsigned(at)] > 0
+            ):
                 return int(row)
     if size and heat.swapping and below(heat.rng, SHARES) < heat.swapping:
         return int(slots.members[unsigned(target), unsigned(below(heat.rng, size))])

@@ -167,6 +167,17 @@ class Deltas(NamedTuple):
         return (self.ahead(table, slot_of, 0) - int(self.own[slot_of != outside].sum())) // 2
 
 
+def _clash_links(conflicts: Conflicts) -> Links:
+    """With lists of partners, all the items are one group, and each listed pair takes its clash
+    back.
+    """
+    if conflicts.partners is None or (pairs := conflicts.partners.of_items()) is None:
+        return Links.of(conflicts)
+    everyone = Lists.grouped(np.where(conflicts.partners.rows < 0, -1, 0))
+    others = Links.of(replace(conflicts, partners=None).with_groups(everyone))
+    return others.joined(Links.of(Conflicts().with_pairs(pairs), -1))
+
+
 class Tables:
     """Costs that 32 bits cannot hold are scaled down here.
 
@@ -175,7 +186,7 @@ class Tables:
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self.clashes = Deltas.of(Links.of(layout.conflicts), layout.size)
+        self.clashes = Deltas.of(_clash_links(layout.conflicts), layout.size)
         rooms = np.delete(
             layout.rooms[:, layout.types], [layout.outside] * (layout.outside >= 0), axis=1
         )

@@ -1,5 +1,7 @@
 """Bounds on the penalty. Each speaks of other wishes, so they add up."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hybrid.bounds.window_flow import best_windows
@@ -117,8 +119,15 @@ def lost_friends(soft: SoftProblem) -> int:
         (row[one] + row[other] > room)
         for row, room in zip(merged.weights, merged.capacities.tolist(), strict=True)
     )
-    hard = np.sort(Links.of(merged.conflicts).spelt_out(4).pairs, axis=1).astype(np.int64)
+    hard = np.sort(
+        Links.of(replace(merged.conflicts, partners=None)).spelt_out(4).pairs, axis=1
+    ).astype(np.int64)
     is_lost = np.any([np.isin(one << 32 | other, hard[:, 0] << 32 | hard[:, 1]), *parted], axis=0)
+    if (partners := merged.conflicts.partners) is not None:
+        ours, theirs = partners.rows_of(soft.size)[[one, other]]
+        is_lost |= (
+            (np.minimum(ours, theirs) >= 0) & (ours != theirs) & ~partners.are_listed(ours, theirs)
+        )
     owners, weights = (
         np.append(one[~is_lost], other[~is_lost]),
         np.tile(links.pair_weights[~is_lost], 2),
