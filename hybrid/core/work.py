@@ -176,3 +176,8 @@ def penalty(entries: int) -> int:
 def walking(size: int, entries: int) -> int:
     """A pass over lists of partners, with the arrays for its outcome."""
     return 50_000 + 30 * size + 5 * entries
+
+
+def graph(pairs: int, memberships: int) -> int:
+    """Merge an instance's items, and make the lists of its conflicts."""
+    return 40 * pairs + 700 * memberships

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.problem import positions, renumbered
 from hybrid.core.schedule import finish, limited
@@ -40,7 +41,11 @@ def balancing(encoded: Encoded, params: Params) -> Polish:
     most = Tuning.search_work * encoded.counts_bins + min(
         Tuning.most_evening_work, 100 * Tuning.round_work * encoded.size
     )
-    return Polish(most, partial(_balanced, params))
+    conflicts = encoded.conflicts
+    return Polish(
+        most + work.graph(len(conflicts.pairs), len(conflicts.sets.members)),
+        partial(_balanced, params),
+    )
 
 
 def _balanced(params: Params, plan: Plan, rng: np.random.Generator) -> Ints:
