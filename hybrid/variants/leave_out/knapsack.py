@@ -11,6 +11,7 @@ import numpy as np
 from hybrid.core.board import Score
 from hybrid.core.events import Cut
 from hybrid.core.kinds import group_kinds
+from hybrid.core.problem import positions
 from hybrid.kernels.adjacency import has_partners
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Flags, Lists, summed
@@ -66,6 +67,12 @@ class Knapsack:
         if self.musts[assignment < 0].any() or self.ballasted.types_of(assignment) is None:
             return self.score.no_plan
         return self.misfits + int(self.values[assignment < 0].sum())
+
+    def best_bins(self, packing: Ints) -> Ints:
+        """The most valuable of its bins, as many as there are in stock."""
+        worth = np.bincount(packing + 1, self.values + self.musts * float(self.total))[1:]
+        best = np.argsort(-worth, kind="stable")[: self.ballasted.stock.sum()]
+        return np.append(positions(best, len(worth)), -1)[packing]
 
     def worth(self, cut: Cut) -> int:
         """Of all the bins."""

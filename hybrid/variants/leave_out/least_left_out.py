@@ -22,6 +22,7 @@ from hybrid.search import repacking
 from hybrid.search.repair import first_of
 from hybrid.solver.forms.form import Form
 from hybrid.solver.objective import Objective
+from hybrid.variants.fewest_first import fewest_first
 from hybrid.variants.leave_out import choice_trials, value_search
 from hybrid.variants.leave_out.best_choice import best_choice
 from hybrid.variants.leave_out.choice_trials import ChoiceTrials, trial_of
@@ -146,6 +147,7 @@ class LeastLeftOut(Objective):
         )
         return [
             Algorithm(value_search.Tuning, lambda job: Worker(search.of_the_whole(), share)),
+            fewest_first(knapsack.ballasted.items, solver, knapsack.best_bins),
             Algorithm(
                 CoreSearch,
                 lambda job: core_search(board, self._selections(self.cuts), job.rng),

@@ -72,11 +72,7 @@ def pack_by_value(board: Board[Graph], knapsack: Knapsack, margin: Margin) -> Ta
         packed = yield from fit_by_parts(
             ballasted.of_type(0), order[ballasted.usable[0, order]], None
         )
-        worth = np.bincount(packed + 1, knapsack.values + knapsack.musts * float(knapsack.total))[
-            1:
-        ]
-        best = np.argsort(-worth, kind="stable")[: ballasted.stock[0]]
-        board.offer(np.append(positions(best, len(worth)), -1)[packed], "first fit by value")
+        board.offer(knapsack.best_bins(packed), "first fit by value")
 
 
 class ValueSearch(Release):

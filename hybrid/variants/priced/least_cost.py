@@ -23,6 +23,7 @@ from hybrid.search.repacking import repacking
 from hybrid.search.repair import first_of
 from hybrid.solver.forms.form import Form, Reductions, Smaller
 from hybrid.solver.objective import Objective
+from hybrid.variants.fewest_first import fewest_first
 from hybrid.variants.priced import dissolving, fleet_trials, levelled_fleets
 from hybrid.variants.priced.ballast import Ballasted
 from hybrid.variants.priced.cheapest_fleet import FleetTree, clique_cut, weight_cuts
@@ -125,6 +126,7 @@ class LeastCost(Objective):
                 ),
                 lambda job: ballasted.size > Tuning.many_items,
             ),
+            fewest_first(ballasted.items, solver, lambda packing: packing),
             repacking(PoorValue(ballasted, lambda: trials.cuts, job.params), form.related),
             Algorithm(
                 repair.Tuning,
