@@ -93,3 +93,19 @@ def first_of(board: Board[Any], *tasks: Task) -> Task:
         yield spent
         if board.has_plan:
             return
+
+
+def better_keeping_order(
+    graph: Graph, bins: GivenBins, homes: Ints, order: Ints, stakes: Ints, rng: np.random.Generator
+) -> Routine[Ints]:
+    """One stranger that stays first can bar all the others from their home.
+
+    So each home also tries those first that it turned away, and takes the order that keeps more.
+    """
+    keeps: list[Flags] = []
+    for _ in range(2):
+        first = order if not keeps else order[np.argsort(keeps[0][order], kind="stable")]
+        keeps.append((yield from Repairer(graph, bins, rng).keep(homes, first)) >= 0)
+    gains = np.bincount(homes + 1, stakes * (keeps[1].astype(np.int64) - keeps[0]))
+    stays = np.where(gains[homes + 1] > 0, keeps[1], keeps[0])
+    return order[np.argsort(~stays[order], kind="stable")]

@@ -131,7 +131,9 @@ class LeastPenalty(Objective):
             np.append(positions(slots, soft.count), -1)[soft.first_preferred],
         )
         order = form.keeping_order()
-        yield from repairer.keep(homes, order[np.argsort(-stakes[order], kind="stable")], stakes)
+        order = order[np.argsort(-stakes[order], kind="stable")]
+        order = yield from repair.better_keeping_order(graph, bins, homes, order, stakes, rng)
+        yield from repairer.keep(homes, order, stakes)
         form.board.offer(slots[(yield from repairer.place(form.placing_order()))], "repair")
         yield work.penalty(soft.penalty.size)
 
