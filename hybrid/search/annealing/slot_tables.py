@@ -17,6 +17,7 @@ from hybrid.model.rules.links import Links
 
 # Pairs for each member, up to which opposed sets become pairs, whose table is quicker to read.
 SPELT_OUT = 12
+MOST_SPELT = 200  # pairs for each item, with more of which the table takes too long to make
 LARGEST_COST = 2**29  # in a table of 32 bits
 
 
@@ -88,7 +89,10 @@ class Deltas(NamedTuple):
 
     @classmethod
     def of(cls, links: Links, size: int) -> "Deltas":
-        links = links.spelt_out(SPELT_OUT)
+        if links.sets.sizes[links.opposed].prod(axis=1).sum() <= MOST_SPELT * (size + 1000):
+            links = links.spelt_out(SPELT_OUT)
+        else:
+            links = links.spelt_out(1)
         proper = links.pairs[:, 0] != links.pairs[:, 1]
         (one, other), weights = links.pairs[proper].T.astype(np.int64), links.pair_weights[proper]
         used, opposed = np.unique(links.opposed.ravel(), return_inverse=True)
