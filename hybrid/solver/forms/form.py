@@ -14,6 +14,7 @@ from hybrid.bounds.window_flow import Chosen
 from hybrid.core.algorithm import Algorithm
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Event
+from hybrid.core.kin import Kin
 from hybrid.core.problem import ShapeT, subgraph
 from hybrid.core.residual import Exact
 from hybrid.core.schedule import Routine, Solver, Task, at_once
@@ -145,6 +146,10 @@ class Form(ABC, Generic[ShapeT]):
     def most_valuable(self, values: Ints, bins: int) -> Routine[Chosen | None]:
         """The items that so many bins of any size should hold, if the conflicts' form can tell."""
         return at_once(None)
+
+    def kin(self) -> Kin:
+        """For each item, some items among which are all that could share its bin."""
+        return Kin.of_parts(Lists.grouped(ints(self.board.problem.size)))
 
     def related(self, assignment: Ints, bins: Ints, items: int) -> Ints:
         """The bins to release, of which the first are to hold so many items.

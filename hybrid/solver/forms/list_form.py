@@ -20,6 +20,7 @@ from hybrid.core.algorithm import Algorithm
 from hybrid.core.board import Board
 from hybrid.core.classes import Classes, classes_of
 from hybrid.core.intervals import has_windows
+from hybrid.core.kin import Kin
 from hybrid.core.kinds import group_kinds
 from hybrid.core.problem import DENSE, most_conflicts
 from hybrid.core.residual import Exact, ExactResidual
@@ -28,7 +29,7 @@ from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.fitting import has_several
 from hybrid.kernels.reduce.degeneracy import Degeneracy
-from hybrid.kernels.types import Problem, ints
+from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
 from hybrid.reductions.batches import reduce_in_batches
@@ -82,11 +83,32 @@ class OnLists(Form[Graph]):
         return classes_of(self.board.problem)
 
     @cached_property
-    def _parts(self) -> Lists | None:
-        if not self.may_split or not len(self.board.problem.sets.members):
+    def _sides(self) -> Lists | None:
+        if not len(self.board.problem.sets.members):
             return None
         parts = class_parts(self.classes) if self.classes else sided_parts(self.board.problem)
         return parts if parts.length > 1 else None
+
+    @cached_property
+    def _parts(self) -> Lists | None:
+        return self._sides if self.may_split else None
+
+    @cached_property
+    def _kin(self) -> Kin:
+        return super().kin() if self._sides is None else Kin.of_parts(self._sides)
+
+    def kin(self) -> Kin:
+        return self._kin
+
+    def related(self, assignment: Ints, bins: Ints, items: int) -> Ints:
+        """All the bins of the first one's part, then those of the next part to occur, and so on."""
+        if self._sides is None:
+            return bins
+        # An empty bin goes with any part.
+        parts = np.arange(max(assignment.max(), bins.max()) + 2) % self._sides.length
+        parts[assignment] = self._kin.rows
+        _, firsts, own = np.unique(parts[bins], return_index=True, return_inverse=True)
+        return bins[np.argsort(firsts[own], kind="stable")]
 
     def parts(self) -> Lists | None:
         return self._parts

@@ -19,6 +19,7 @@ from hybrid.columns.lp.listing import maximal_bins_of_partners
 from hybrid.core import work
 from hybrid.core.algorithm import Algorithm
 from hybrid.core.board import Board
+from hybrid.core.kin import Kin
 from hybrid.core.partner_graphs import is_all_partners, linked_parts
 from hybrid.core.schedule import Routine, Solver, Task, Worker, at_once, finish
 from hybrid.core.settings import Settings, Share
@@ -136,6 +137,10 @@ class OnPartners(OnLists):
 
     def cliques(self, among: Flags | None = None) -> Routine[list[Ints]]:
         return [(yield from mutual_strangers(self.board.problem, among))]
+
+    def kin(self) -> Kin:
+        starts, partners = self.board.problem.partners
+        return Kin(Lists(starts, partners.astype(np.int64)), np.arange(self.board.problem.size))
 
     def related(self, assignment: Ints, bins: Ints, items: int) -> Ints:
         """The first bin, the bins of its items' partners, and so on."""
