@@ -37,6 +37,21 @@ def test_no_draw_is_worse_than_its_planted_plan(seed):
     assert set(findings) <= {"open"}, line
 
 
+@pytest.mark.parametrize(
+    ("seed", "kind"),
+    [
+        (1084, "friends with conflicts, spread"),
+        (1147, "cost with at_most, compatible"),
+        (1186, "value with spread"),
+        (1168, "moves with unmixed"),
+    ],
+)
+def test_larger_draws_reach_their_planted_plan(seed, kind):
+    findings, line = judge(seed, (1500, 2000), work_limit=1_000_000_000)
+    assert kind in line
+    assert set(findings) <= {"open"}, line
+
+
 def test_the_flow_leaves_out_the_least():
     for seed in range(60):
         rng = random.Random(seed)

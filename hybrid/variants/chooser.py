@@ -20,6 +20,7 @@ from hybrid.model.results.valuation import (
 from hybrid.model.rules.clashes import clashes
 from hybrid.solver.objective import FEWEST_BINS, Objective
 from hybrid.variants.aims import Aim, Cheaper, Plan, Polish, Wished
+from hybrid.variants.bracketed import floors
 from hybrid.variants.bracketed.signed import SignedBins
 from hybrid.variants.bracketed.spread_choice import SpreadChoice
 from hybrid.variants.bracketed.two_sides import Bracketed, Side
@@ -32,12 +33,19 @@ from hybrid.variants.wishes.least_penalty import LeastPenalty
 from hybrid.variants.wishes.soft_problem import SoftProblem
 
 
+def _least_penalty(valuation: Valuation) -> LeastPenalty:
+    encoded = valuation.encoded
+    return LeastPenalty(SoftProblem.of_bins(encoded, valuation.penalty, encoded.most_bins or 0))
+
+
 def objective_for(valuation: Valuation) -> Objective:
     encoded = valuation.encoded
     if not len(encoded.unit_firsts()) and not isinstance(valuation, LeftOut):
         return FEWEST_BINS
     if encoded.spreads_a_choice and isinstance(valuation, LeftOut):
         return SpreadChoice(valuation, LeastLeftOut(valuation), objective_for)
+    if isinstance(valuation, PenaltyValuation) and floors.are_many(encoded):
+        return floors.Floors(valuation, _least_penalty)
     if encoded.stricter:
         sides = (encoded.strict(), replace(encoded, stricter=None))
         objectives = [objective_for(type(valuation)(side)) for side in sides]
@@ -48,7 +56,7 @@ def objective_for(valuation: Valuation) -> Objective:
     if isinstance(valuation, LeftOut):
         return LeastLeftOut(valuation)
     if isinstance(valuation, PenaltyValuation):
-        return LeastPenalty(SoftProblem.of_bins(encoded, valuation.penalty, encoded.most_bins or 0))
+        return _least_penalty(valuation)
     if isinstance(valuation, HeaviestLoad):
         return LightestLoad(valuation)
     if isinstance(valuation, Cost):

@@ -14,6 +14,8 @@ from hybrid.kernels.types import Ints, Ragged, ShortTable
 class Counts(NamedTuple):
     members: Ragged  # of each set
     sets: Ragged  # of each item
+    kin: Ragged  # lists of items that might share a bin
+    kin_of: Ints  # for each item, its list
     least: Ints  # for each set
     most: Ints
     held: ShortTable  # [bin, set]
@@ -114,11 +116,14 @@ def mend_counts(
             counts.num_faults[0] -= 1
             counts.listed[bin_, set_], counts.faults[slot] = 0, counts.faults[counts.num_faults[0]]
             continue
-        if counts.held[bin_, set_] > counts.most[set_]:
-            out, taker = (
-                bins.members[bin_, below(search.rng, bins.size[bin_])],
-                below(search.rng, len(bins.size)),
-            )
+        own = bins.members[bin_, below(search.rng, max(1, bins.size[bin_]))]
+        kin = entries(counts.kin, counts.kin_of[own] if bins.size[bin_] else 0)
+        looks_near = bins.size[bin_] > 0 and 0 < len(kin) < len(counts.kin_of) // 2
+        if looks_near and below(search.rng, 4) > 0:
+            other = kin[below(search.rng, len(kin))]
+            out, taker = (own, bins.assignment[other]) if below(search.rng, 2) else (other, bin_)
+        elif counts.held[bin_, set_] > counts.most[set_]:
+            out, taker = own, below(search.rng, len(bins.size))
         else:
             members = entries(counts.members, set_)
             out, taker = members[below(search.rng, len(members))], bin_

@@ -15,6 +15,7 @@ from hybrid.model.numbers.scaling import Scale
 from hybrid.model.rules.compact import Conflicts
 from hybrid.model.rules.counts import lower_counts
 from hybrid.model.rules.item_cap import ItemCap
+from hybrid.model.rules.item_floor import ItemFloor
 from hybrid.model.rules.leave_out import MUST, LeaveOut
 from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rule import Count, Limit, Lowering, Rule
@@ -131,6 +132,18 @@ class Encoded(ItemsAndBins):
             if self.stricter
             else self
         )
+
+    def without_floors(self) -> "Encoded":
+        """The same items without the rules that give each bin a least number of some.
+
+        Their limits, and any others that the lowering lacks, are then in `unlowered`.
+        """
+        lowering = Lowering(self.size, bins=self.most_bins)
+        floors = [rule for rule in self.rules if isinstance(rule, Spread | ItemFloor)]
+        for rule in floors:
+            rule.lower(lowering)
+        others = self.under([r for r in self.rules if not isinstance(r, Spread | ItemFloor)])
+        return replace(others, unlowered=[*others.unlowered, *lowering.counts])
 
     @cached_property
     def leave_out(self) -> LeaveOut | None:

@@ -1,8 +1,12 @@
 """From a packing of the looser instance to one that keeps the limits which it left out."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hybrid.core import work
+from hybrid.core.algorithm import Job
+from hybrid.core.board import Board
 from hybrid.core.problem import ragged
 from hybrid.core.schedule import LONGEST_SLICE, Routine
 from hybrid.core.settings import Settings
@@ -14,6 +18,9 @@ from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Lists
 from hybrid.model.instances.encoded import Encoded
+from hybrid.model.rules.rule import Count
+from hybrid.solver.objective import FEWEST_BINS
+from hybrid.solver.pipeline import form_for
 
 
 class Tuning(Settings, name="count_mending", on="tabu"):
@@ -26,10 +33,18 @@ class Tuning(Settings, name="count_mending", on="tabu"):
 
 
 def mended(
-    graph: Graph, encoded: Encoded, start: Ints, stakes: Ints, rng: np.random.Generator, budget: int
+    graph: Graph,
+    encoded: Encoded,
+    limits: Sequence[Count],
+    start: Ints,
+    stakes: Ints,
+    job: Job,
+    budget: int,
 ) -> Routine[Ints | None]:
     """The bins keep their numbers."""
-    limits, used = encoded.unlowered, np.unique(start)
+    if not limits:
+        return start
+    used = np.unique(start)
     spare = min(encoded.most_bins or 0, graph.size) - len(used)
     numbers = np.append(used, np.setdiff1d(np.arange(len(used) + spare), used)[: max(0, spare)])
     if used[0] < 0 or len(limits) * len(numbers) > Tuning.most_cells:
@@ -41,7 +56,10 @@ def mended(
     least, most = np.array([(limit.least, limit.most) for limit in limits]).T.copy()
     np.add.at(held, (local[members.members], members.owners), 1)
     is_wrong = (held < least) | (held > most)
+    kin = form_for(Board(graph), job.params, FEWEST_BINS).kin()
     counts = Counts(
+        kin=ragged(kin.lists),
+        kin_of=kin.rows,
         members=ragged(members),
         sets=ragged(Lists.grouped(members.members, graph.size, members.owners)),
         least=least,
@@ -53,7 +71,7 @@ def mended(
         stakes=np.ceil(Tuning.stake * stakes / max(1, stakes.mean())).astype(np.int64),
         failures=ints(1),
     )
-    search = new_levelling(graph, bins_of(graph, local, len(numbers)), stream(rng))
+    search = new_levelling(graph, bins_of(graph, local, len(numbers)), stream(job.rng))
     yield work.classing(graph.size) + 5 * held.size
     while (before := int(search.work[0])) < budget:
         if mend_counts(graph, search, counts, Tuning.patience, before + LONGEST_SLICE):

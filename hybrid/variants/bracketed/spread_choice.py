@@ -16,10 +16,10 @@ from hybrid.core import work
 from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.events import Bound
-from hybrid.core.problem import renumbered
+from hybrid.core.problem import graph_of, renumbered
 from hybrid.core.schedule import IDLE, Routine, Solver, Task, limited, until_done
-from hybrid.core.settings import Settings
-from hybrid.kernels.types import ints
+from hybrid.core.settings import Settings, Share
+from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Flags
 from hybrid.model.errors import InputError
 from hybrid.model.results.valuation import LeftOut, Valuation, valuation_of
@@ -28,6 +28,7 @@ from hybrid.model.rules.wishes import Wish
 from hybrid.solver.forms.form import Form
 from hybrid.solver.objective import Objective
 from hybrid.solver.pipeline import pipeline
+from hybrid.variants.bracketed import floors, mending
 from hybrid.variants.bracketed.two_sides import Bracketed, Side
 from hybrid.variants.leave_out.least_left_out import LeastLeftOut
 
@@ -38,7 +39,8 @@ class Tuning(Settings, name="spread_choice", on="", share=""):
     """Try choices of items under a spread."""
 
     trial_work: int = 300_000  # for each item, of a choice's first trial
-    loose_work: int = 100_000  # for each item, of the choice without the spread that is trimmed
+    loose_work: int = 30_000  # for each item, of the choice without the spread that is trimmed
+    mending_share: Share = 0.05  # of that work, where the counts of a packing are mended instead
     most_listed: int = 100  # items, up to which every choice is tried in order of its value
 
 
@@ -57,8 +59,13 @@ class SpreadChoice(Bracketed):
         form.board.offer(ints(self.knapsack.size, fill=-1), "nothing packed")
         yield work.TRIFLE
 
-    def _try(self, chosen: Flags, job: Job, budget: float) -> Routine[bool | None]:
-        """Whether these items have a plan. None if the work did not suffice to tell."""
+    def _try(
+        self, chosen: Flags, job: Job, budget: float, start: Ints | None = None
+    ) -> Routine[bool | None]:
+        """Whether these items have a plan. None if the work did not suffice to tell.
+
+        `start` packs them without the spread.
+        """
         encoded = self.valuation.encoded
         kept = np.flatnonzero(encoded.unmerged(np.where(chosen, 0, -1)) >= 0)
         rules = [rule for rule in encoded.rules if not isinstance(rule, LeaveOut | Wish)]
@@ -69,16 +76,27 @@ class SpreadChoice(Bracketed):
             own = replace(encoded, rules=rules, misfits=None).restricted(kept)
         except InputError:  # items that belong together are too many for the spread
             return False
-        objective = self.objective_for(valuation := valuation_of(own))
-        trial = Board(objective.graph(own), score=objective.score)
-        trial.goal = valuation.no_plan - 1
-        yield from limited(
-            until_done(trial, pipeline(trial, [job.rng], job.params, objective)), budget
-        )
-        if not trial.has_plan:
-            return False if trial.bound >= valuation.no_plan else None
+        if start is None or len(kept) <= floors.FEW_ITEMS:
+            objective = self.objective_for(valuation := valuation_of(own))
+            trial = Board(objective.graph(own), score=objective.score)
+            trial.goal = valuation.no_plan - 1
+            solving = until_done(trial, pipeline(trial, [job.rng], job.params, objective))
+            yield from limited(solving, budget)
+            if not trial.has_plan:
+                return False if trial.bound >= valuation.no_plan else None
+            found = trial.assignment
+        else:
+            own = own.without_floors()
+            graph, first = graph_of(own.merged()), renumbered(encoded.unmerged(start)[kept])
+            first, work_limit = own.merged_assignment(first), int(budget * Tuning.mending_share)
+            mended = yield from mending.mended(
+                graph, own, own.unlowered, first, ints(graph.size), job, work_limit
+            )
+            if mended is None:
+                return None
+            found = mended
         whole = ints(encoded.size, fill=-1)
-        whole[kept] = renumbered(own.unmerged(trial.assignment))
+        whole[kept] = renumbered(own.unmerged(found))
         job.board.offer(encoded.merged_assignment(whole), SOURCE)
         return True
 
@@ -119,14 +137,22 @@ class SpreadChoice(Bracketed):
         for turn in count():
             effort = (knapsack.size + 100) * 2 ** min(30, turn // 2)
             yield from limited(search, Tuning.loose_work * effort)
-            chosen = knapsack.musts | (loose.assignment >= 0)
-            free = np.flatnonzero(chosen & ~knapsack.musts)
+            free = np.flatnonzero((loose.assignment >= 0) & ~knapsack.musts)
             free = free[np.lexsort((knapsack.values[free], -sizes[free] * (turn % 2)))]
-            for dropped in (0, *(2**power for power in range(len(free).bit_length() + 1))):
+            low, high = 0, len(free) + 1  # so many dropped may fail, and so many need no trial
+            while high > low + low // 8:
+                # Few items are tried from the best choice on, and many from a safe one.
+                dropped = low if knapsack.size <= floors.FEW_ITEMS else (3 * low + high) // 4
+                chosen = knapsack.musts | (loose.assignment >= 0)
                 chosen[free[:dropped]] = False
                 is_better = knapsack.misfits + knapsack.values[~chosen].sum() < board.value
-                if not is_better or (yield from self._try(chosen, job, Tuning.trial_work * effort)):
-                    break
+                budget = Tuning.trial_work * effort
+                if not is_better or (yield from self._try(chosen, job, budget, loose.assignment)):
+                    high = dropped
+                elif knapsack.size <= floors.FEW_ITEMS and dropped < len(free):
+                    low = min(len(free), max(1, 2 * dropped))
+                else:
+                    low = dropped + 1
             yield work.classing(knapsack.size) if turn < 40 else IDLE
 
     def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:

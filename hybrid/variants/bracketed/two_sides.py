@@ -39,11 +39,12 @@ class Side(NamedTuple):
 class _Checked(Lift):
     """From either side. A packing passes if it is valid for the true instance."""
 
-    is_valid: Callable[[Ints], bool]
+    checked: Callable[[Ints], Ints | None]
     lift_bound: Callable[[Bound], Bound | None]
 
     def packing(self, packing: Packing) -> Packing | None:
-        return packing if self.is_valid(packing.assignment) else None
+        assignment = self.checked(packing.assignment)
+        return None if assignment is None else packing._replace(assignment=assignment)
 
     def bound(self, bound: Bound) -> Bound | None:
         return self.lift_bound(bound)
@@ -58,11 +59,22 @@ class Bracketed(Objective):
         self.valuation = valuation
         self.strict, self.loose = strict, loose
         self.score = loose.objective.score
+        self.unlowered = valuation.encoded.unlowered  # the limits that the looser side lacks
 
     def is_valid(self, merged_assignment: Ints) -> bool:
         encoded = self.valuation.encoded
         assignment = renumbered(encoded.unmerged(merged_assignment))
         return is_valid(encoded, assignment, self.valuation.types(assignment))
+
+    def completed(self, assignment: Ints) -> Ints:
+        """A valid packing of either side, as one of the board's own items."""
+        return assignment
+
+    def _checked(self, assignment: Ints) -> Ints | None:
+        return self.completed(assignment) if self.is_valid(assignment) else None
+
+    def lift_strict_bound(self, bound: Bound) -> Bound | None:
+        return None
 
     def lift_bound(self, bound: Bound) -> Bound:
         """The certificate's checker reads the looser lowering too, so a proof stands."""
@@ -76,7 +88,7 @@ class Bracketed(Objective):
 
     def _child(self, board: Board[Any], side: Side) -> Board[Graph]:
         lift = _Checked(
-            self.is_valid, self.lift_bound if side is self.loose else lambda bound: None
+            self._checked, self.lift_bound if side is self.loose else self.lift_strict_bound
         )
         return board.child(side.graph, lift, side.objective.score)
 
@@ -87,11 +99,7 @@ class Bracketed(Objective):
             child.assignment,
             0,
         )
-        may_mend = (
-            side is self.loose
-            and self.valuation.encoded.unlowered
-            and mending.Tuning.get("on", job.params)
-        )
+        may_mend = side is self.loose and self.unlowered and mending.Tuning.get("on", job.params)
         # At the end it waits for no credit, and goes on for as long as it could gain.
         for spent in chain(pipeline(child, [job.rng], job.params, side.objective), repeat(None)):
             child.goal, credit = board.enough, credit + (spent or 0)
@@ -114,14 +122,15 @@ class Bracketed(Objective):
             yield work.TRIFLE if spent is None else spent
 
     def _mend(self, board: Board[Any], start: Ints, job: Job, budget: int) -> Routine[bool]:
-        objective, value = self.loose.objective, self.score.of(start) if self.score else 0
+        objective = self.loose.objective
+        value = objective.score.of(start) if objective.score else 0
         graph = (objective.graph_within(value) if board.has_plan else None) or self.loose.graph
         stakes = objective.stakes(start)
         found = yield from mending.mended(
-            graph, self.valuation.encoded, start, stakes, job.rng, budget
+            graph, self.valuation.encoded, self.unlowered, start, stakes, job, budget
         )
-        if found is not None and self.is_valid(found):
-            board.offer(found, "mending the counts")
+        if found is not None and (plan := self._checked(found)) is not None:
+            board.offer(plan, "mending the counts")
         yield work.classing(graph.size)
         return found is not None
 
