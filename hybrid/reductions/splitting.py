@@ -41,7 +41,7 @@ def class_parts(classes: Classes) -> Lists:
 
 
 def sided_parts(graph: Graph) -> Lists:
-    """Two opposed sets that hold each item once cut every part in two.
+    """Two opposed sets that hold each item once cut every part in two, and more such sets in more.
 
     This needs no matrix of classes.
     """
@@ -57,6 +57,16 @@ def sided_parts(graph: Graph) -> Lists:
         side[members.at(one)] = 1
         if not side[members.at(other)].any():
             labels = np.unique(2 * labels + side, return_inverse=True)[1]
+    faced = np.bincount(ones, sizes[others], len(sizes))
+    for one in np.flatnonzero((sizes + faced == graph.size) & (opposed.sizes > 1))[:1].tolist():
+        family = np.union1d(opposed.at(one), [one])
+        held, facing = members.take(family), opposed.take(family)
+        faces = np.isin(facing.members, family) & (facing.members != family[facing.owners])
+        pairs = np.unique((facing.owners * len(sizes) + facing.members)[faces])
+        is_cover = len(held.members) == len(np.unique(held.members)) == graph.size
+        if is_cover and len(pairs) == len(family) * (len(family) - 1):
+            labels[held.members] = labels[held.members] * len(family) + held.owners
+            labels = np.unique(labels, return_inverse=True)[1]
     return Lists.grouped(labels)
 
 
