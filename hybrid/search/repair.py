@@ -22,6 +22,7 @@ class Tuning(Settings, name="repair", on="construct", share=""):
 
     choices: int = 8  # bins that would take an item, of which it gets the fullest
     looks: int = 20_000  # at bins, before the item is taken to have no place
+    orders: int = 4  # in which each home tries to keep its items, after the first
     tries: int = 1000  # bins, among which the cheapest to eject from is sought
     bin_price: int = 40  # at first, of ejecting a whole bin's weight; each item costs 1 more
     stake: int = 200  # more for an item that is at home, at the mean weight of such a wish
@@ -102,10 +103,11 @@ def better_keeping_order(
 
     So each home also tries those first that it turned away, and takes the order that keeps more.
     """
-    keeps: list[Flags] = []
-    for _ in range(2):
-        first = order if not keeps else order[np.argsort(keeps[0][order], kind="stable")]
-        keeps.append((yield from Repairer(graph, bins, rng).keep(homes, first)) >= 0)
-    gains = np.bincount(homes + 1, stakes * (keeps[1].astype(np.int64) - keeps[0]))
-    stays = np.where(gains[homes + 1] > 0, keeps[1], keeps[0])
+    stays = (yield from Repairer(graph, bins, rng).keep(homes, order)) >= 0
+    for turn in range(Tuning.orders):
+        others = rng.permutation(order) if turn else order
+        others = others[np.argsort(stays[others], kind="stable")]
+        instead = (yield from Repairer(graph, bins, rng).keep(homes, others)) >= 0
+        gains = np.bincount(homes + 1, stakes * (instead.astype(np.int64) - stays))
+        stays = np.where(gains[homes + 1] > 0, instead, stays)
     return order[np.argsort(~stays[order], kind="stable")]
