@@ -9,6 +9,7 @@ import pytest
 import hybrid
 from hybrid import Instance, check_certificate
 from tools.cliffs import judge
+from tools.planting import plant
 
 
 def windows(rng, size, span=12):
@@ -38,18 +39,20 @@ def test_no_draw_is_worse_than_its_planted_plan(seed):
 
 
 @pytest.mark.parametrize(
-    ("seed", "kind"),
+    ("aim", "rules"),
     [
-        (1084, "friends with conflicts, spread"),
-        (1147, "cost with at_most, compatible"),
-        (1186, "value with spread"),
-        (1168, "moves with unmixed"),
+        ("friends", ["spread", "conflicts"]),
+        ("cost", ["compatible", "at_most"]),
+        ("value", ["spread", "together"]),
+        ("value", ["compatible", "overlap"]),
+        ("moves", ["unmixed", "compatible"]),
+        ("load", ["spread", "items_per_bin"]),
     ],
 )
-def test_larger_draws_reach_their_planted_plan(seed, kind):
-    findings, line = judge(seed, (1500, 2000), work_limit=1_000_000_000)
-    assert kind in line
-    assert set(findings) <= {"open"}, line
+def test_larger_mixes_come_near_their_planted_plan(aim, rules):
+    keywords, planted = plant(random.Random(1), aim, 6000 if aim == "load" else 1200, 6, rules)
+    result = hybrid.solve(Instance(**keywords), work_limit=1_000_000_000, target=planted)
+    assert result.lower_bound <= result.objective <= planted
 
 
 def test_the_flow_leaves_out_the_least():
@@ -176,3 +179,12 @@ def test_a_least_count_that_does_not_bind_keeps_the_proof():
     result = hybrid.solve(instance := free.replace(min_items_per_bin=1), work_limit=10**9)
     assert (result.status, result.objective) == ("optimal", hybrid.solve(free).objective)
     assert check_certificate(instance, result.certificate())
+
+
+def test_unmixed_values_split_beside_windows():
+    keywords, planted = plant(random.Random(1), "bins", 3600, 6, ["unmixed", "overlap"])
+    instance = Instance(**keywords)
+    result = hybrid.solve(instance, work_limit=500_000_000, matrix_limit=1000)
+    assert "independent parts" in {point.source for point in result.trace}
+    assert result.lower_bound <= result.objective < planted
+    assert check_certificate(instance, result.certificate()).bound == result.certified_bound

@@ -146,15 +146,28 @@ def _aim(aim: str, plan: Planting) -> tuple[Keywords, int]:
     return {"weights": weights, "capacity": CAPACITY}, count
 
 
-def draw(seed: int, fewest: int, most: int) -> tuple[str, Keywords, int]:
-    """A name, the keywords of `hybrid.Instance`, and the value of a valid plan."""
-    rng = random.Random(seed)
-    aim, per_bin = rng.choice(list(AIMS)), rng.randint(4, 9)
-    size = max(2, round(fewest * (most / fewest) ** rng.random() / per_bin)) * per_bin
+def plant(
+    rng: random.Random, aim: str, size: int, per_bin: int, rules: list[str]
+) -> tuple[Keywords, int]:
+    """The keywords of `hybrid.Instance`, and the value of a valid plan.
+
+    An empty list of rules gets two or three at random.
+    """
     items = rng.sample(range(size), size)
     plan = Planting(rng, [items[first : first + per_bin] for first in range(0, size, per_bin)])
     keywords, value = _aim(aim, plan)
-    names = rng.sample([name for name in RULES if name not in AIMS[aim]], rng.randint(2, 3))
-    for name in names:
+    rules += (
+        [] if rules else rng.sample([r for r in RULES if r not in AIMS[aim]], rng.randint(2, 3))
+    )
+    for name in rules:
         keywords |= RULES[name](plan)
+    return keywords, value
+
+
+def draw(seed: int, fewest: int, most: int) -> tuple[str, Keywords, int]:
+    """The same for any aim and two or three rules, with a name."""
+    rng, names = random.Random(seed), list[str]()
+    aim, per_bin = rng.choice(list(AIMS)), rng.randint(4, 9)
+    size = max(2, round(fewest * (most / fewest) ** rng.random() / per_bin)) * per_bin
+    keywords, value = plant(rng, aim, size, per_bin, names)
     return f"{aim} with {', '.join(names)}, {size} items", keywords, value

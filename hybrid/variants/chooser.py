@@ -44,8 +44,10 @@ def objective_for(valuation: Valuation) -> Objective:
         return FEWEST_BINS
     if encoded.spreads_a_choice and isinstance(valuation, LeftOut):
         return SpreadChoice(valuation, LeastLeftOut(valuation), objective_for)
-    if isinstance(valuation, PenaltyValuation) and floors.are_many(encoded):
+    if isinstance(valuation, PenaltyValuation) and floors.bind(encoded, floors.FEW_ITEMS):
         return floors.Floors(valuation, _least_penalty)
+    if isinstance(valuation, HeaviestLoad) and floors.bind(encoded, floors.FEW_TO_LEVEL):
+        return floors.Floors(valuation, LightestLoad)
     if encoded.stricter:
         sides = (encoded.strict(), replace(encoded, stricter=None))
         objectives = [objective_for(type(valuation)(side)) for side in sides]

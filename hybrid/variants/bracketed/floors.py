@@ -1,4 +1,4 @@
-"""Wishes beside least counts, among many items.
+"""Least counts among many items.
 
 No greedy packing gives each bin just its share of every set. So plans come from the instance
 without those counts, and are mended, while the instance itself gives the bounds.
@@ -6,9 +6,11 @@ without those counts, and are mended, while the instance itself gives the bounds
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
@@ -20,19 +22,18 @@ from hybrid.solver.objective import Objective
 from hybrid.variants.bracketed.two_sides import Bracketed, Side
 
 FEW_ITEMS = 300  # up to which the searches place the helpers with ease
+FEW_TO_LEVEL = 5000  # the same under a load, where levelling places them
 
 
-def are_many(encoded: Encoded) -> bool:
+def bind(encoded: Encoded, few: int) -> bool:
     has_floors = any(isinstance(rule, Spread | ItemFloor) for rule in encoded.rules)
-    return has_floors and encoded.size > FEW_ITEMS
+    return has_floors and encoded.size > few
 
 
 class Floors(Bracketed):
     strict_share = 0.25  # it finds a plan only where there is room to spare
 
-    def __init__(
-        self, valuation: Valuation, objective_for: Callable[[Valuation], Objective]
-    ) -> None:
+    def __init__(self, valuation: Valuation, objective_for: Callable[[Any], Objective]) -> None:
         looser = valuation.encoded.without_floors()
         loose = objective_for(type(valuation)(replace(looser, stricter=None)))
         exact = objective_for(valuation)
@@ -43,6 +44,9 @@ class Floors(Bracketed):
 
     def graph(self, encoded: Encoded) -> Graph:
         return self.strict.graph
+
+    def post_first_bound(self, board: Board[Any]) -> None:
+        self.strict.objective.post_first_bound(self._child(board, self.strict))
 
     def lift_bound(self, bound: Bound) -> Bound:
         """A proof would speak of other items than the instance has."""
