@@ -59,6 +59,10 @@ class Objective(ABC):
         """For each item, about what it would cost to move it to another bin."""
         return ints(len(assignment))
 
+    def held_together(self, assignment: Ints) -> tuple[Graph, Ints] | None:
+        """A problem whose items are the groups that are dearest to part, and each item's group."""
+        return None
+
     def graph_within(self, value: int) -> Graph | None:
         """A problem whose packings all have at most this value, where a capacity can say so."""
         return None

@@ -111,7 +111,7 @@ def mend_counts(
     while counts.num_faults[0] and search.work[0] < work_limit:
         slot = below(search.rng, counts.num_faults[0])
         bin_, set_ = divmod(counts.faults[slot], len(counts.least))
-        search.work[0] += 120
+        search.work[0] += 200
         if not _fault(counts, bin_, set_):
             counts.num_faults[0] -= 1
             counts.listed[bin_, set_], counts.faults[slot] = 0, counts.faults[counts.num_faults[0]]
@@ -119,7 +119,11 @@ def mend_counts(
         own = bins.members[bin_, below(search.rng, max(1, bins.size[bin_]))]
         kin = entries(counts.kin, counts.kin_of[own] if bins.size[bin_] else 0)
         looks_near = bins.size[bin_] > 0 and 0 < len(kin) < len(counts.kin_of) // 2
-        if looks_near and below(search.rng, 4) > 0:
+        # One swap may mend two bins.
+        if bins.size[bin_] > 0 and not looks_near and below(search.rng, 3) == 0:
+            out = own
+            taker = counts.faults[below(search.rng, counts.num_faults[0])] // len(counts.least)
+        elif looks_near and below(search.rng, 4) > 0:
             other = kin[below(search.rng, len(kin))]
             out, taker = (own, bins.assignment[other]) if below(search.rng, 2) else (other, bin_)
         elif counts.held[bin_, set_] > counts.most[set_]:

@@ -17,7 +17,6 @@ from hybrid.kernels.pack.levelling import new_levelling
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Lists
-from hybrid.model.instances.encoded import Encoded
 from hybrid.model.rules.rule import Count
 from hybrid.solver.objective import FEWEST_BINS
 from hybrid.solver.pipeline import form_for
@@ -34,25 +33,24 @@ class Tuning(Settings, name="count_mending", on="tabu"):
 
 def mended(
     graph: Graph,
-    encoded: Encoded,
+    units: Ints,
     limits: Sequence[Count],
+    bins: int,
     start: Ints,
     stakes: Ints,
     job: Job,
     budget: int,
 ) -> Routine[Ints | None]:
-    """The bins keep their numbers."""
+    """The bins keep their numbers. `units` gives each stated item's item in the graph."""
     if not limits:
         return start
     used = np.unique(start)
-    spare = min(encoded.most_bins or 0, graph.size) - len(used)
+    spare = min(bins, graph.size) - len(used)
     numbers = np.append(used, np.setdiff1d(np.arange(len(used) + spare), used)[: max(0, spare)])
     if used[0] < 0 or len(limits) * len(numbers) > Tuning.most_cells:
         return None
     local, held = np.searchsorted(used, start), np.zeros((len(numbers), len(limits)), np.int32)
-    members = Lists.of([limit.members for limit in limits]).renamed(
-        encoded.unmerged(np.arange(graph.size))
-    )
+    members = Lists.of([limit.members for limit in limits]).renamed(units)
     least, most = np.array([(limit.least, limit.most) for limit in limits]).T.copy()
     np.add.at(held, (local[members.members], members.owners), 1)
     is_wrong = (held < least) | (held > most)

@@ -89,8 +89,16 @@ class SpreadChoice(Bracketed):
             own = own.without_floors()
             graph, first = graph_of(own.merged()), renumbered(encoded.unmerged(start)[kept])
             first, work_limit = own.merged_assignment(first), int(budget * Tuning.mending_share)
+            units = own.unmerged(np.arange(graph.size))
             mended = yield from mending.mended(
-                graph, own, own.unlowered, first, ints(graph.size), job, work_limit
+                graph,
+                units,
+                own.unlowered,
+                own.most_bins or 0,
+                first,
+                ints(graph.size),
+                job,
+                work_limit,
             )
             if mended is None:
                 return None

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from itertools import chain, repeat
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hybrid.core import work
 from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
@@ -16,7 +18,7 @@ from hybrid.core.problem import renumbered
 from hybrid.core.schedule import Routine, Solver, Task, Worker, counted
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
-from hybrid.kernels.types import Ints
+from hybrid.kernels.types import Ints, ints
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.results.valuation import Valuation
 from hybrid.model.results.verifier import is_valid
@@ -125,10 +127,28 @@ class Bracketed(Objective):
         objective = self.loose.objective
         value = objective.score.of(start) if objective.score else 0
         graph = (objective.graph_within(value) if board.has_plan else None) or self.loose.graph
-        stakes = objective.stakes(start)
-        found = yield from mending.mended(
-            graph, self.valuation.encoded, self.unlowered, start, stakes, job, budget
-        )
+        units, found = self.valuation.encoded.unmerged(np.arange(graph.size)), None
+        bins = self.valuation.encoded.most_bins or 0
+        if board.has_plan and (held := objective.held_together(start)):
+            coarse, groups = held
+            first = ints(coarse.size)
+            first[groups] = start
+            yield 3 * work.classing(graph.size)
+            found = yield from mending.mended(
+                coarse,
+                groups[units],
+                self.unlowered,
+                bins,
+                first,
+                ints(coarse.size),
+                job,
+                budget // 4,
+            )
+            found = None if found is None else found[groups]
+        if found is None:
+            found = yield from mending.mended(
+                graph, units, self.unlowered, bins, start, objective.stakes(start), job, budget
+            )
         if found is not None and (plan := self._checked(found)) is not None:
             board.offer(plan, "mending the counts")
         yield work.classing(graph.size)
@@ -138,7 +158,10 @@ class Bracketed(Objective):
         return [
             Algorithm(
                 Tuning,
-                lambda job: Worker(self._solve(job.board, self.strict, job), self.strict_share),
+                lambda job: Worker(
+                    self._solve(job.board, self.strict, job),
+                    lambda: self.strict_share if job.board.has_plan else 1.0,
+                ),
                 is_search=False,
             ),
             Algorithm(Tuning, lambda job: self._solve(job.board, self.loose, job), is_search=False),

@@ -10,12 +10,12 @@ from hybrid.core import work
 from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.events import Bound
-from hybrid.core.problem import positions, renumbered
+from hybrid.core.problem import graph_of, positions, renumbered
 from hybrid.core.schedule import IDLE, Solver, Task, fading, finish, limited
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
-from hybrid.model.arrays import Lists, summed
+from hybrid.model.arrays import Lists, linked_components, summed
 from hybrid.model.instances.encoded import Encoded
 from hybrid.search import repair
 from hybrid.search.greedy.on_lists import by_weight, refit
@@ -143,6 +143,14 @@ class LeastPenalty(Objective):
         owners = np.concatenate([items, *friends.pairs.T])
         costs = np.concatenate([weights * (assignment[items] == slots), met, met])
         return summed(costs[None], owners, self.soft.size)[0]
+
+    def held_together(self, assignment: Ints) -> tuple[Graph, Ints] | None:
+        pairs, weights = self.soft.together.pairs, self.soft.together.pair_weights
+        if not len(pairs):
+            return None
+        is_held = (weights == weights.max()) & np.equal(*assignment[pairs.T])
+        units = linked_components(self.soft.size, pairs[is_held])
+        return graph_of(self.soft.merged.united(units, range(int(units.max()) + 1))), units
 
     def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
         """Until there is a plan, all threads ask whether the bins suffice for the rules alone."""
