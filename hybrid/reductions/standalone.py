@@ -1,5 +1,6 @@
 """The reductions on their own, in the user's terms."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,12 +17,14 @@ from hybrid.core.schedule import finish
 from hybrid.jit.compiler import compiler
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.reduce.dominance import Rule, bin_dominates, new_dominance_test
-from hybrid.kernels.types import bitset_of, ints
+from hybrid.kernels.types import Ints, bitset_of, ints
 from hybrid.kernels.weights import no_least_loads
 from hybrid.model.arrays import Lists
 from hybrid.model.errors import InputError, shown
 from hybrid.model.instances.instance import Instance, encoded_of, instance_of
+from hybrid.model.instances.merged import Merged
 from hybrid.model.params import Params, ParamsLike, as_params
+from hybrid.model.rules.clashes import clashes
 from hybrid.model.values import as_list
 from hybrid.reductions.batches import BatchReducer
 from hybrid.reductions.on_partners import PartnerReducer, close_together, switches_for
@@ -201,6 +204,24 @@ def reduce(
     return Reduction(bins, fired, residual, watch.seconds)
 
 
+def _items_named(merged: Merged, names: Iterable[Hashable]) -> Ints:
+    """An id that is repeated stands for further copies."""
+    copies, items = defaultdict(list), []
+    for item in reversed(range(merged.size)):
+        copies[merged.ids[item]].append(item)
+    for name in names:
+        if not copies.get(name):
+            raise InputError(f"there is no {'further ' * (name in copies)}item {shown(name)}")
+        items.append(copies[name].pop())
+    return np.array(items, np.int64)
+
+
+def _is_feasible(merged: Merged, items: Ints) -> bool:
+    assignment = np.where(np.isin(np.arange(merged.size), items), 0, -1)
+    fits = (merged.weights[:, items].sum(axis=1) <= merged.capacities).all()
+    return bool(fits) and next(clashes(merged.conflicts, assignment), None) is None
+
+
 def dominates(
     instance: Instance,
     first: Iterable[Hashable],
@@ -209,7 +230,7 @@ def dominates(
     q: float = 0,
     strengthened: bool = True,
 ) -> bool:
-    """Whether one feasible bin dominates another.
+    """Whether both bins are feasible, and the first dominates the second.
 
     Args:
         instance: Whose weights and conflicts apply.
@@ -228,13 +249,11 @@ def dominates(
         Reducer(problem, Params(strengthened=strengthened)),
         positions(items, graph.size),
     )
-    index = dict(zip(encoded_of(instance).merged().ids, local.tolist(), strict=True))
-    try:
-        champion, rival = (
-            np.array([index[name] for name in bin_], np.int64) for bin_ in (first, second)
-        )
-    except KeyError as error:
-        raise InputError(f"there is no item {shown(error.args[0])}") from None
+    merged = encoded_of(instance).merged()
+    bins = [_items_named(merged, names) for names in (first, second)]
+    if not all(_is_feasible(merged, items) for items in bins):
+        return False
+    champion, rival = local[bins[0]], local[bins[1]]
     test = new_dominance_test(reducer.problem, len(champion) + len(rival))
     test.champion[: len(champion)] = champion
     test.relevant[:] = bitset_of(~(np.isin(np.arange(len(local)), champion) & strengthened))

@@ -149,3 +149,10 @@ def test_retriggering_fixes_what_the_root_could_not():
     result = hybrid.solve(instance, **only)
     assert result.num_bins == 4 and not any(result.fixed["root"].values())
     assert result.fixed["retriggered"]["dominance"] > 0
+
+
+def test_a_bin_that_is_not_feasible_dominates_none():
+    instance = hybrid.Instance({"a": 2, "b": 9, "c": 3, "d": 4}, 10, [("a", "d")])
+    assert hybrid.dominates(instance, "c", "c")
+    assert not hybrid.dominates(instance, "ab", "ac")
+    assert not hybrid.dominates(instance, "ad", "ac")
