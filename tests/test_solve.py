@@ -114,3 +114,11 @@ def test_the_library_is_silent(capfd):
 def test_bad_options(options):
     with pytest.raises(InputError, match=next(iter(options))):
         hybrid.solve(hybrid.Instance([1], 1), **options)
+
+
+def test_the_packing_and_the_bound_each_get_their_own_credit():
+    result = hybrid.solve(hybrid.Instance([6, 6, 4, 4], 10))
+    assert [(p.num_bins, p.lower_bound, p.source) for p in result.trace] == [
+        (4, 2, "weight"),
+        (2, 2, "first fit by weight"),
+    ]

@@ -63,6 +63,7 @@ class Run:
         self.on_progress = on_progress
         self.stopped_by = ""
         self.reported = -math.inf
+        self.shown: tuple[int, int | None]  # the bins and the value of the packing last reported
         self.events: list[Event] = []
         self.trace: list[Progress] = []
         self.fixed = {
@@ -75,51 +76,52 @@ class Run:
         return self.watch.seconds
 
     def commit(self, board: Board[Graph], work: int) -> None:
-        bound = self.state.bound
-        source = ""
+        bound, before, found_by = self.state.bound, self.state.bound, ""
         for event in self.events:
             if isinstance(event, Fixed):
                 self.fixed[event.stage].update(event.counts)
             elif isinstance(event, Packing):
-                source = event.source
+                found_by = event.source
             elif isinstance(event, Bound) and event.value > bound.value:
                 bound = event
-                source = event.source
         self.events.clear()
         self.state: State = State(_plan(board), bound, board.certified, self.state.work + work)
-        self._report(source)
+        if found_by and bound is not before:  # each gets a point, and so its own credit
+            self._report(bound.source)
+        self.shown = (board.num_bins, board.value) if board.has_plan else (0, None)
+        self._report(found_by or (bound.source if bound is not before else ""))
 
     def _report(self, source: str) -> None:
         if source or (
             (self.on_progress or self.limits.stop)
             and self.seconds > self.reported + REPORT_INTERVAL
         ):
-            point = self._progress(self.board, source)
+            point = self._progress(source)
             self.trace += [point] if source else []
             self.reported = point.seconds
             if self.on_progress:
                 self.on_progress(point)
-            self.told_to_stop = bool(self.limits.stop and self.limits.stop(point))
+            self.told_to_stop |= bool(self.limits.stop and self.limits.stop(point))
 
     def _limit_reached(self) -> str:
         if self.told_to_stop or self.state.work >= self.limits.work:
             return "stop" if self.told_to_stop else "work_limit"
         return "time_limit" if self.seconds >= self.limits.seconds else ""
 
-    def _progress(self, board: Board[Graph], source: str) -> Progress:
-        bound = self.state.bound.value
-        if board.score is None:
-            return Progress(self.seconds, self.state.work, board.num_bins, bound, source)
-        bins = board.num_bins if board.has_plan else 0
+    def _progress(self, source: str) -> Progress:
+        bound, (bins, value) = self.state.bound.value, self.shown
+        if self.board.score is None:
+            return Progress(self.seconds, self.state.work, bins, bound, source)
         point = ScoredProgress(
             self.seconds, self.state.work, bins, self.valuation.bound(bound), source
         )
-        point.score = self.valuation.scale.number(board.value) if board.has_plan else None
+        point.score = None if value is None else self.valuation.scale.number(value)
         return point
 
     def drive(self, board: Board[Graph], task: Task) -> str:
         """Run slices until something says stop, and return what did."""
         self.board = board
+        self.shown = (0, None) if board.score else (board.problem.size, board.problem.size)
         self.state, gap = (
             State(_plan(board), board.certified, board.certified, work=0),
             self.limits.gap,
