@@ -8,8 +8,6 @@ on first use, so that reading, verifying and `hybrid --help` never load Numba.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hybrid.version import __version__
-
 if TYPE_CHECKING:
     from hybrid.certificates.checker import Verdict, check_certificate
     from hybrid.core.registry import algorithms
@@ -26,6 +24,8 @@ if TYPE_CHECKING:
     from hybrid.model.results.verifier import verify
     from hybrid.plans.output import write
     from hybrid.reductions.standalone import Reduction, dominates, reduce
+
+    __version__: str
 
 _MODULES = {
     "certificates.checker": ("Verdict", "check_certificate"),
@@ -75,6 +75,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("hybrid.version").version()
     for module, names in _MODULES.items():
         if name in names:
             globals()[name] = getattr(import_module(f"hybrid.{module}"), name)

@@ -11,7 +11,6 @@ from hybrid.cli import algorithms, generate, reduce, replay, report, solve, swee
 from hybrid.cli.common import BAD_INPUT, say
 from hybrid.cli.help import GroupedCommand
 from hybrid.model.errors import InputError, with_flags
-from hybrid.version import __version__
 
 app = typer.Typer(
     add_completion=False,
@@ -27,7 +26,9 @@ for module in (solve, reduce, verify, generate, sweep, report, replay, algorithm
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"hybrid {__version__}")
+        from hybrid.version import version
+
+        print(f"hybrid {version()}")
         raise typer.Exit
 
 

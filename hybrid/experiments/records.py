@@ -12,12 +12,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from hybrid import version as code
 from hybrid.experiments.runs import FIRST_SETTINGS, RUN_OPTIONS, Contents, Origin, Run, Settings
 from hybrid.model.errors import InputError
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.results.result import jsonable, solution_of
 from hybrid.model.results.verifier import verify
-from hybrid.version import __version__
 
 FORMAT, VERSION = "hybrid-record", 4
 Record = dict[str, Any]
@@ -47,7 +47,12 @@ def environment() -> dict[str, Any]:
         )
     packages = {name: version(name) for name in ("numpy", "numba", "highspy")}
     return {
-        "versions": {"hybrid": __version__, "python": platform.python_version(), **packages},
+        "versions": {
+            "hybrid": code.version(),
+            "source": code.source_digest(),
+            "python": platform.python_version(),
+            **packages,
+        },
         "hardware": {
             "processor": processor,
             "cores": os.cpu_count(),
