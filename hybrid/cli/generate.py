@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from hybrid.cli.common import say
 from hybrid.model.errors import InputError
 
 EXAMPLE = "hybrid generate 120 --conflicts threshold --density 0.2 --seed 1 -o items.txt"
@@ -38,7 +39,10 @@ def command(
     output: Annotated[
         str | None,
         typer.Option(
-            "--output", "-o", metavar="OUT", help=".txt, .vbp or .json. Default: standard output."
+            "--output",
+            "-o",
+            metavar="OUT",
+            help=".txt .vbp .json .mps .lp. Default: standard output.",
         ),
     ] = None,
 ) -> None:
@@ -51,8 +55,8 @@ def command(
 
     if (count is None) == (items is None):
         raise InputError("give the number of items once, as ITEMS or with --items")
-    if output:
-        check_instance_output(output)
+    if output and (note := check_instance_output(output)):
+        say(note)
     instance = generate(
         count or items or 0,
         weights=weights,

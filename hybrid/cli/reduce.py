@@ -32,7 +32,7 @@ def command(
     output: Annotated[
         str | None,
         typer.Option(
-            "--output", "-o", metavar="RESIDUAL", help=".txt (Muritiba), or .json with names."
+            "--output", "-o", metavar="RESIDUAL", help=".txt (Muritiba), .json, .mps or .lp."
         ),
     ] = None,
     as_json: AsJson = False,
@@ -49,7 +49,9 @@ def command(
 
     params, instance = common.params_from(tuning), common.read_instance(file, reading)
     if output:
-        check_instance_output(output, common.input_files(file, reading, tuning.get("params")))
+        inputs = common.input_files(file, reading, tuning.get("params"))
+        if note := check_instance_output(output, inputs):
+            common.say(note)
 
     from hybrid.reductions.standalone import reduce
 

@@ -9,6 +9,8 @@ from typing import Any
 from hybrid.formats.benchmarks.muritiba import muritiba_lines
 from hybrid.formats.benchmarks.vbp import vbp_lines
 from hybrid.formats.files import PathLike, check_output, write_text
+from hybrid.formats.integer_model.assignment import AssignmentModel
+from hybrid.formats.integer_model.programme import MODEL_SUFFIXES
 from hybrid.formats.stored.instance_json import native_text
 from hybrid.formats.stored.plan_tables import (
     bin_rows,
@@ -68,12 +70,15 @@ def write(subject: Result | Instance, path: PathLike) -> None:
     Args:
         subject: A `Result` or an `Instance`.
         path: Its extension names the format. A result is .json, .csv, .tsv, .xlsx, .html, .png or
-            .svg. An instance is .json, .vbp, or Muritiba text such as .txt.
+            .svg. An instance is .json, .vbp, an integer model as .mps or .lp, or Muritiba text.
     """
     suffix = Path(path).suffix.lower()
     if not isinstance(subject, Result):
         check_instance_output(path)
         encoded = encoded_of(subject)
+        if suffix in MODEL_SUFFIXES:
+            AssignmentModel(encoded).write(path)
+            return
         if suffix != ".json" and not encoded.counts_bins:
             raise InputError(f"{path}: only .json can hold types of bin or a number of bins")
         if suffix != ".json":
@@ -120,9 +125,11 @@ def _write_excel_plan(result: Result, path: PathLike) -> None:
     write_workbook(path, sheets, opened="warnings" if result.warnings else "left out")
 
 
-def check_instance_output(path: PathLike, inputs: Iterable[Any] = ()) -> None:
-    if Path(path).suffix.lower() in (*PLAN_SUFFIXES[1:], ".gz", ".xz", ".bz2", ".col"):
-        raise InputError(
-            f"{path}: an instance is written as .json, .vbp, or Muritiba text such as .txt"
-        )
+def check_instance_output(path: PathLike, inputs: Iterable[Any] = ()) -> str:
+    """Returns a note if the extension names no format."""
+    suffix, formats = Path(path).suffix.lower(), ".json, .vbp, .mps, .lp, or Muritiba text as .txt"
+    if suffix in (*PLAN_SUFFIXES[1:], ".gz", ".xz", ".bz2", ".col"):
+        raise InputError(f"{path}: an instance is written as {formats}")
     check_output(path, inputs)
+    is_known = suffix in (".json", ".vbp", ".txt", *MODEL_SUFFIXES)
+    return "" if is_known else f"{path} gets Muritiba text; the formats are {formats}"

@@ -1,0 +1,1 @@
+"""The instance as an integer programme, for any MIP solver."""
