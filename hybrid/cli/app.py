@@ -7,7 +7,18 @@ from typing import Annotated
 
 import typer
 
-from hybrid.cli import algorithms, generate, reduce, replay, report, solve, sweep, verify, warmup
+from hybrid.cli import (
+    algorithms,
+    generate,
+    lift,
+    reduce,
+    replay,
+    report,
+    solve,
+    sweep,
+    verify,
+    warmup,
+)
 from hybrid.cli.common import BAD_INPUT, say
 from hybrid.cli.help import GroupedCommand
 from hybrid.model.errors import InputError, with_flags
@@ -18,7 +29,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for module in (solve, reduce, verify, generate, sweep, report, replay, algorithms, warmup):
+for module in (solve, reduce, lift, verify, generate, sweep, report, replay, algorithms, warmup):
     app.command(module.__name__.rpartition(".")[2], cls=GroupedCommand, epilog=module.EXAMPLE)(
         module.command
     )

@@ -1,6 +1,5 @@
 """`hybrid reduce`."""
 
-import json
 from typing import Annotated, Any
 
 import typer
@@ -41,9 +40,8 @@ def command(
     tuning: dict[str, Any],
 ) -> None:
     """Fix the bins that the reductions find, and say which rule fixed which."""
+    from hybrid.formats.stored.reductions import reduction_text
     from hybrid.model.errors import counted
-    from hybrid.model.instances.instance import encoded_of
-    from hybrid.model.results.result import jsonable
     from hybrid.plans.output import check_instance_output, write
     from hybrid.plans.summary import warning_lines
 
@@ -60,21 +58,7 @@ def command(
     if output:
         write(reduction.residual, output)
     if as_json:
-        document = {
-            name: getattr(reduction, name)
-            for name in ("fixed_bins", "rules", "exact_bins", "exact", "counts", "seconds")
-        }
-        document["warnings"] = instance.warnings
-        residual = {
-            "residual": reduction.residual.ids,
-            "residual_lines": list(encoded_of(reduction.residual).merged().ids),
-        }
-        print(
-            json.dumps(
-                {"format": "hybrid-reduction", "version": 1, **document, **residual},
-                default=jsonable,
-            )
-        )
+        print(reduction_text(instance, reduction))
         return
     kind = "exact" if reduction.exact else "approximate: the optimum may be lost"
     left = f"{len(reduction.residual)} of {counted(len(instance), 'item')} left"

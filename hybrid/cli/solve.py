@@ -1,6 +1,5 @@
 """`hybrid solve`."""
 
-import json
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hybrid.cli import common
+from hybrid.cli import common, plans
 from hybrid.cli.common import AsJson, InstanceFile
 from hybrid.model.errors import InputError, InvalidPacking, shown
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
@@ -65,18 +64,8 @@ def command(
     initial: Annotated[
         str | None, typer.Option(metavar="FILE", help="A plan to start from.")
     ] = None,
-    output: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="OUT",
-            help=".json .csv .tsv .xlsx .html .png .svg; may be repeated.",
-        ),
-    ] = None,
-    certificate: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Write why nothing better exists.")
-    ] = None,
+    output: plans.Outputs = None,
+    certificate: plans.Certificate = None,
     as_json: AsJson = False,
     verbose: Annotated[
         bool, typer.Option("--verbose", help="Also say how the solver got there.")
@@ -88,13 +77,10 @@ def command(
     """Pack the items into the fewest bins, the cheapest of --bin-types, or as evenly as can be into
     --bins.
     """
-    from hybrid.formats.files import check_output, write_text
     from hybrid.formats.tables.numbers import parse_setting
     from hybrid.model.instances.instance import encoded_of
     from hybrid.model.results.valuation import valuation_of
-    from hybrid.plans.output import check_plan_output, write
-    from hybrid.plans.summary import left_out_text, remedy_text
-    from hybrid.plans.text import plan_text
+    from hybrid.plans.summary import remedy_text
 
     limits: dict[str, Any] = {
         "time_limit": time_limit,
@@ -109,11 +95,8 @@ def command(
     goal = limits["target"] = (
         None if target is None else valuation_of(encoded_of(instance)).target(written)
     )
-    taken = common.input_files(file, reading, initial, tuning.get("params"))
-    for path in output or ():
-        check_plan_output(path, instance, taken)
-    if certificate:
-        check_output(certificate, [*taken, *(output or ())])
+    inputs = common.input_files(file, reading, initial, tuning.get("params"))
+    plans.check_outputs(instance, output, certificate, inputs)
     start = None if initial is None else _initial(instance, initial)
 
     from hybrid.driver.solving import solve
@@ -130,17 +113,7 @@ def command(
             on_progress=show,
             **limits,
         )
-    if result.left_out and as_json:
-        common.say(left_out_text(result))
-    try:
-        for path in output if output and result.objective is not None else ():
-            write(result, path)
-        if certificate:
-            write_text(certificate, json.dumps(result.certificate()) + "\n")
-    finally:  # if the disk has filled up meanwhile, the packing is at least printed
-        common.suggest_warmup()
-        list_bins = not output or sys.exception() is not None
-        print(result.to_json() if as_json else plan_text(result, list_bins, verbose))
+    plans.deliver(result, output, certificate, as_json, verbose)
     if result.stopped_by == "interrupt":
         common.say(
             "interrupted" + "; this is the best packing so far" * (result.objective is not None)

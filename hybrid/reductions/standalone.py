@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -24,9 +24,11 @@ from hybrid.model.errors import InputError, shown
 from hybrid.model.instances.instance import Instance, encoded_of, instance_of
 from hybrid.model.instances.merged import Merged
 from hybrid.model.params import Params, ParamsLike, as_params
+from hybrid.model.results.result import Result
 from hybrid.model.rules.clashes import clashes
 from hybrid.model.values import as_list
 from hybrid.reductions.batches import BatchReducer
+from hybrid.reductions.lifting import lifted
 from hybrid.reductions.on_partners import PartnerReducer, close_together, switches_for
 from hybrid.reductions.reducer import UNLIMITED_MISSES, Reducer
 
@@ -53,6 +55,19 @@ class Reduction:
     rules: list[str]
     residual: Instance
     seconds: float
+    _instance: Instance | None = field(default=None, repr=False, compare=False)
+
+    def lift(self, bins: Result | Iterable[Iterable[Hashable]]) -> list[list[Hashable]]:
+        """A verified packing of the whole instance: the fixed bins, and then these.
+
+        Args:
+            bins: A packing of the residual, or its `Result`. Items that belong together may all go
+                by the id of their first, as in Muritiba text.
+        """
+        if self._instance is None:
+            raise InputError("only a Reduction that `reduce` returned can lift a packing")
+        own = bins.bins if isinstance(bins, Result) else bins
+        return lifted(self._instance, self.fixed_bins, self.residual, own)
 
     @property
     def exact_bins(self) -> list[bool]:
@@ -201,7 +216,7 @@ def reduce(
     bins = [[encoded.ids[item] for item in items] for items in Lists.grouped(assignment).tolist()]
     fired = [RULES[rule] for rule in reducer.rules.tolist()]
     residual = instance_of(encoded.restricted(np.flatnonzero(assignment < 0)))
-    return Reduction(bins, fired, residual, watch.seconds)
+    return Reduction(bins, fired, residual, watch.seconds, instance)
 
 
 def _items_named(merged: Merged, names: Iterable[Hashable]) -> Ints:

@@ -71,18 +71,22 @@ def labelled_solution(instance: Instance, file: Any, encoding: str | None = None
             and all(isinstance(row, dict) for row in document)
         ):
             return _from_sheets(source, [table_sheet(source.name, document)], encoded)
-        bins, index = _json_bins(source, document), NameIndex(encoded.ids)
-        matched = [[_match(index, hashable(name)) for name in names] for names in bins]
+        bins = matched_bins(encoded, source, document)
         stated = document if isinstance(document, dict) else {}
         for key in ("labels", "bin_types"):
             if stated.get(key) is not None and (
                 not isinstance(stated[key], list) or len(stated[key]) != len(bins)
             ):
                 raise source.error(None, f"{shown(key)} must be a list with a value for each bin")
-        return LabelledBins(matched, stated.get("labels"), stated.get("bin_types"))
+        return LabelledBins(bins, stated.get("labels"), stated.get("bin_types"))
     else:
         sheets = [read_delimited(source, text)]
     return _from_sheets(source, sheets, encoded)
+
+
+def matched_bins(encoded: Encoded, source: Source, document: Any) -> list[list[Hashable]]:
+    index = NameIndex(encoded.ids)
+    return [[_match(index, hashable(name)) for name in own] for own in _json_bins(source, document)]
 
 
 def _json_bins(source: Source, document: Any) -> list[list[Any]]:

@@ -55,7 +55,7 @@ def checked_packing(encoded: Encoded, bins: Any, type_names: Any = None) -> Plac
     penalty = Penalty(encoded) if encoded.wishes else None
     if penalty and penalty.is_spaced and not labels:
         labels = range(1, len(listed) + 1)
-    assignment, faults = _place(encoded, listed, labels)
+    assignment, faults = place_items(encoded, listed, labels)
     slots = _slots(penalty, assignment, labels, faults) if penalty else None
     types = _types(encoded, assignment, type_names, len(listed), labels, faults)
     _raise_any(chain(faults, _broken_rules(encoded, assignment, types, labels)))
@@ -141,7 +141,10 @@ def _homes(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> dict[int,
     return {index: ~node for index, node in matching.items() if index >= 0}
 
 
-def _place(encoded: Encoded, bins: list[list[Any]], labels: Labels) -> tuple[Indices, list[str]]:
+def place_items(
+    encoded: Encoded, bins: list[list[Any]], labels: Labels
+) -> tuple[Indices, list[str]]:
+    """Each item's bin or -1, and what is amiss with the names."""
     homes = _homes(encoded, bins, labels)
     housed = set(homes.values())
     pins = encoded.any_pins.labels.tolist() if encoded.any_pins else [-1] * encoded.size
