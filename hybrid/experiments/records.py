@@ -1,5 +1,6 @@
 """Carry out one run and describe it completely. This is what a worker does."""
 
+import gc
 import json
 import os
 import platform
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from hybrid import version as code
+from hybrid.experiments.generator import generate
 from hybrid.experiments.runs import FIRST_SETTINGS, RUN_OPTIONS, Contents, Origin, Run, Settings
 from hybrid.model.errors import InputError
 from hybrid.model.instances.instance import Instance, encoded_of
@@ -59,6 +61,28 @@ def environment() -> dict[str, Any]:
             "system": platform.platform(),
         },
     }
+
+
+@cache
+def prepare() -> None:
+    """Load and try all that a run may need, so that the first run's clock pays for none of it."""
+    from hybrid.driver.solving import solve
+    from hybrid.kernels.ahead import warmup
+    from hybrid.reductions.standalone import reduce
+
+    for name in ("highspy", "networkx"):
+        import_module(name)
+    warmup()
+    environment()
+    for options in ({}, {"tabu": False}):
+        solve(
+            instance := generate(60, weights="triplets"),
+            None,
+            work_limit=20_000_000,
+            params=options,
+        )
+    reduce(instance, ["icfr", "dominance", "swcr"])
+    gc.freeze()
 
 
 def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
@@ -151,13 +175,14 @@ def failure(run: Run, cause: str) -> str:
 
 def execute(run: Run, contents: Contents) -> str:
     """The run's record as JSON. Whatever goes wrong fails this run alone."""
-    import_module("highspy")  # so that no run's time includes the import
     try:
+        prepare()
         if (instance := _last_instance.get(run.instance_hash)) is None:
             if run.origin.hash(contents) != run.instance_hash:
                 raise InputError(f"{run.instance}: the file changed while the sweep was running")
             _last_instance.clear()
             instance = _last_instance[run.instance_hash] = run.origin.instance(contents)
+        gc.collect()
         return _record(run, solve_run(instance, run.settings, run.seed))
     except Exception as error:
         return failure(

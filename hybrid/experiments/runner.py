@@ -66,6 +66,14 @@ def forecast(sweep: Sweep, out: Path | None, jobs: int) -> str:
     return f"{heading}\n{how} {span} of solving on {counted(jobs, 'job')}"
 
 
+def interleaved(runs: list[Run]) -> list[Run]:
+    """In an order that their ids seed, so that no configuration is always first or last.
+
+    The runs of one instance stay together, since a worker keeps only one in memory.
+    """
+    return sorted(runs, key=lambda run: (run.instance_hash, run.instance, run.id))
+
+
 def _jobs(runs: list[Run], fail: Callable[[Run, str], None]) -> Iterator[Job]:
     loaded, contents = None, Contents()
     for run in runs:
@@ -103,7 +111,7 @@ def run_sweep(sweep: Sweep, out: Path, jobs: int = 1, cluster: Cluster | None = 
             bar.update()
 
         write_results()
-        pending = _jobs(todo, keep)
+        pending = _jobs(interleaved(todo), keep)
         finishing = run_on_cluster(pending, cluster) if cluster else run_locally(pending, jobs)
         try:
             with (

@@ -13,6 +13,8 @@ import pytest
 
 import hybrid
 from hybrid.experiments import store
+from hybrid.experiments.runner import interleaved
+from hybrid.experiments.sweep_file import load_sweep
 from tests.reference import hard_instance
 
 QUICK = 'instances = ["data/*.txt"]\nseeds = [1, 2]\nwork_limit = 20_000_000\n'
@@ -274,3 +276,12 @@ def test_a_scheduler_with_no_workers_or_one_that_stops(cli, put, start):
     threading.Timer(2, scheduler.kill).start()
     lost = cli(*arguments)
     assert lost.returncode == 2 and "lost the scheduler" in lost.stderr
+
+
+def test_no_configuration_always_runs_first(put):
+    text = "seeds = [1, 2]\n[[generate]]\nitems = 9\nseed = [1, 2, 3, 4, 5, 6, 7, 8]\n"
+    sweep = load_sweep(Path(put("s.toml", text + "[configurations]\na = {}\nb = {}\n")))
+    order = interleaved(sweep.runs)
+    assert order == interleaved(sweep.runs[::-1])
+    assert len({run.instance for run in order[:4]}) == 1
+    assert {run.configuration for run in order[::4]} == {"a", "b"}
