@@ -26,6 +26,9 @@ def command(
         typer.Option(min=0, metavar="SECONDS", help="Give up on a scheduler with no workers."),
     ] = None,
     data: DataFolder = None,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Also run again where a command failed.")
+    ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Count the runs and bound their time.")
     ] = False,
@@ -36,19 +39,22 @@ def command(
     from hybrid.experiments.sweep_file import load_sweep
 
     sweep = load_sweep(file, data)
+    for warning in sweep.warnings:
+        common.say(f"warning: {warning}")
     if dry_run:
-        print(forecast(sweep, out, jobs))
+        print(forecast(sweep, out, jobs, retry_failed))
         return
     if out is None:
         raise InputError("say where the records go with --out")
-    tally = run_sweep(
-        sweep, out, jobs, Cluster(scheduler, worker_timeout, common.say) if scheduler else None
-    )
+    cluster = Cluster(scheduler, worker_timeout, common.say) if scheduler else None
+    tally = run_sweep(sweep, out, jobs, cluster, retry_failed)
     for warning in tally.warnings:
         common.say(f"warning: {warning}")
     for failure in tally.failures:
         common.say(f"failed: {failure}")
+    for failure in tally.earlier:
+        common.say(f"failed before, and runs again only with --retry-failed: {failure}")
     done = f"{tally.ran} run now, {tally.reused} already done, {len(tally.failures)} failed"
     print(f"{len(sweep.runs)} runs: {done}; see {out / 'results.csv'}")
-    if tally.failures:
+    if tally.failures or tally.earlier:
         raise typer.Exit(common.FAILED)

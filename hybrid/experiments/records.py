@@ -15,28 +15,14 @@ from typing import Any
 
 from hybrid import version as code
 from hybrid.experiments.generator import generate
-from hybrid.experiments.runs import FIRST_SETTINGS, RUN_OPTIONS, Contents, Origin, Run, Settings
+from hybrid.experiments.outcomes import THIRD_FIELDS, Record, solve_run
+from hybrid.experiments.peers import PeerFailure
+from hybrid.experiments.runs import FIRST_SETTINGS, Contents, Origin, Run, Settings
 from hybrid.model.errors import InputError
-from hybrid.model.instances.instance import Instance, encoded_of
-from hybrid.model.results.result import jsonable, solution_of
-from hybrid.model.results.verifier import verify
+from hybrid.model.instances.instance import Instance
+from hybrid.model.results.result import jsonable
 
 FORMAT, VERSION = "hybrid-record", 4
-Record = dict[str, Any]
-_RESULT_FIELDS = (
-    "status",
-    "objective",
-    "num_bins",
-    "lower_bound",
-    "certified_bound",
-    "seconds",
-    "work",
-    "stopped_by",
-    "fixed",
-    "bins",
-    "trace",
-)
-_THIRD_FIELDS = ("left_out", "penalty", "penalties")  # that came with version 3
 _last_instance: dict[str, Instance] = {}  # runs come in order of instance
 
 
@@ -85,71 +71,17 @@ def prepare() -> None:
     gc.freeze()
 
 
-def solve_run(instance: Instance, settings: Settings, seed: int) -> Record:
-    from hybrid.driver.solving import solve
-    from hybrid.reductions.standalone import reduce
-
-    for name in (
-        name
-        for name in ("balance", "gather")
-        if getattr(settings, name) and settings.reduce is not None
-    ):
-        raise InputError(
-            f"{name} would act only on what the reductions leave, so it cannot go with reduce_rules"
-        )
-    reduction = (
-        None
-        if settings.reduce is None
-        else reduce(instance, params=settings.params, **settings.reduce)
-    )
-    limits = {name: getattr(settings, name) for name in RUN_OPTIONS}
-    rest = instance if reduction is None else reduction.residual
-    result = solution_of(solve(rest, seed=seed, params=settings.params, **limits))
-    if result["stopped_by"] == "interrupt":
-        raise KeyboardInterrupt
-    outcome: Record = {name: result[name] for name in _RESULT_FIELDS} | {"num_items": len(instance)}
-    outcome |= {
-        name: result[name]
-        for name in ("minimises", "bin_types", "warnings", *_THIRD_FIELDS)
-        if result.get(name)
-    }
-    outcome |= {"labels": result["labels"]} if result["penalties"] else {}
-    if reduction is not None:
-        # After an approximate fixing, the residual's bound says nothing about the instance.
-        encoded, fixed = encoded_of(instance).merged(), len(reduction.fixed_bins)
-        by_weight = int((-(-encoded.weights.sum(axis=1) // encoded.capacities)).max())
-        for point in (outcome, *outcome["trace"]):
-            point["num_bins"] += fixed
-            point["seconds"] += reduction.seconds
-            point["lower_bound"] = point["lower_bound"] + fixed if reduction.exact else by_weight
-        outcome["certified_bound"] = by_weight
-        outcome["objective"] = outcome["num_bins"]
-        outcome["status"] = (
-            "optimal" if outcome["num_bins"] == outcome["lower_bound"] else "feasible"
-        )
-        outcome["bins"] = reduction.fixed_bins + outcome["bins"]
-        verify(instance, outcome["bins"])
-        removed = len(instance) - len(rest)
-        outcome["reduction"] = {
-            "bins": fixed,
-            "items": removed,
-            "seconds": reduction.seconds,
-            "exact": reduction.exact,
-        }
-    return outcome
-
-
 def _version(run: Run, outcome: Record) -> int:
     """The earliest that can hold the record."""
     minimises, later = (
         outcome.get("minimises", "bins"),
         run.settings.identity().keys() - FIRST_SETTINGS,
     )
-    if "tuning" in run.settings.params:
+    if "tuning" in run.settings.params or later & {"target", "extra", "command"}:
         return 4
     if (
         later - {"balance"}
-        or outcome.keys() & _THIRD_FIELDS
+        or outcome.keys() & THIRD_FIELDS
         or minimises not in ("bins", "cost", "heaviest load")
     ):
         return 3
@@ -183,7 +115,9 @@ def execute(run: Run, contents: Contents) -> str:
             _last_instance.clear()
             instance = _last_instance[run.instance_hash] = run.origin.instance(contents)
         gc.collect()
-        return _record(run, solve_run(instance, run.settings, run.seed))
+        return _record(run, solve_run(instance, run))
+    except PeerFailure as error:
+        return _record(run, {"status": "failed", "error": str(error), "final": True})
     except Exception as error:
         return failure(
             run, str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
@@ -199,4 +133,5 @@ def run_of(record: Record) -> Run:
         record["configuration"],
         settings,
         record["seed"],
+        record.get("folder", ""),
     )

@@ -4,7 +4,8 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from hybrid.experiments.records import Record, environment, run_of, solve_run
+from hybrid.experiments.outcomes import Record, solve_run
+from hybrid.experiments.records import environment, run_of
 from hybrid.experiments.store import Store, load_record
 from hybrid.model.errors import InputError, counted, shown
 from hybrid.model.results.result import jsonable
@@ -40,17 +41,16 @@ def replay(record: Record, data: str | None = None) -> tuple[bool, str]:
         run = run_of(record)
     except TypeError as error:
         raise InputError(f"the record of the run {record['run']} is damaged: {error}") from None
+    if run.settings.command:
+        return True, "passed over, since another solver counts no work to repeat"
     origin = replace(run.origin, folder=data or run.origin.folder)
     contents = origin.contents()
     if origin.hash(contents) != run.instance_hash:
         raise InputError(
             f"{Path(origin.folder, run.instance)}: the instance has changed since the run {run.id}"
         )
-    outcome = solve_run(
-        origin.instance(contents),
-        replace(run.settings, time_limit=None, work_limit=record["work"]),
-        run.seed,
-    )
+    settings = replace(run.settings, time_limit=None, work_limit=record["work"])
+    outcome = solve_run(origin.instance(contents), replace(run, settings=settings))
     if json.loads(json.dumps(outcome["bins"], default=jsonable)) == record["bins"]:
         return True, f"identical, {counted(outcome['num_bins'], 'bin')}"
     then, now = record.get("versions", {}), environment()["versions"]

@@ -27,21 +27,26 @@ class Tally:
     reused: int
     ran: int = 0
     failures: list[str] = field(default_factory=list)
+    earlier: list[str] = field(default_factory=list)  # failures among the reused runs
     warnings: dict[str, None] = field(default_factory=dict)  # of the reader, each once
 
 
-def _finished_rows(sweep: Sweep, store: Store) -> dict[str, Row]:
-    """A failed run is not finished: it is tried again."""
+def _failure_text(row: Row) -> str:
+    return f"{row['instance']} ({row['configuration']}, seed {row['seed']}): {row['error']}"
+
+
+def _finished_rows(sweep: Sweep, store: Store, retries: bool) -> dict[str, Row]:
+    """A failed run is tried again, unless the failure was another solver's own."""
     found = ((run, store.get(run.id)) for run in sweep.runs)
     return {
         run.id: row_of(r, *sweep.known[run.instance])
         for run, r in found
-        if r and r["status"] != "failed"
+        if r and (r["status"] != "failed" or (r.get("final") and not retries))
     }
 
 
-def forecast(sweep: Sweep, out: Path | None, jobs: int) -> str:
-    done = _finished_rows(sweep, Store(out)) if out else {}
+def forecast(sweep: Sweep, out: Path | None, jobs: int, retries: bool = False) -> str:
+    done = _finished_rows(sweep, Store(out), retries) if out else {}
     todo = [run.settings for run in sweep.runs if run.id not in done]
     limits = [
         (s.work_limit or 0) / WORK_PER_SECOND if s.time_limit is None else s.time_limit
@@ -88,11 +93,14 @@ def _jobs(runs: list[Run], fail: Callable[[Run, str], None]) -> Iterator[Job]:
             yield run, contents
 
 
-def run_sweep(sweep: Sweep, out: Path, jobs: int = 1, cluster: Cluster | None = None) -> Tally:
+def run_sweep(
+    sweep: Sweep, out: Path, jobs: int = 1, cluster: Cluster | None = None, retries: bool = False
+) -> Tally:
     store = Store(out)
     with store.opened_for(sweep):
-        rows = _finished_rows(sweep, store)
+        rows = _finished_rows(sweep, store, retries)
         todo, tally, due = [run for run in sweep.runs if run.id not in rows], Tally(len(rows)), 0.0
+        tally.earlier = [_failure_text(row) for row in rows.values() if row["error"]]
 
         def write_results() -> None:
             store.write_results(rows[run.id] for run in sweep.runs if run.id in rows)
@@ -105,9 +113,7 @@ def run_sweep(sweep: Sweep, out: Path, jobs: int = 1, cluster: Cluster | None = 
             if row["error"] is None:
                 tally.ran += 1
             else:
-                tally.failures.append(
-                    f"{run.instance} ({run.configuration}, seed {run.seed}): {row['error']}"
-                )
+                tally.failures.append(_failure_text(row))
             bar.update()
 
         write_results()

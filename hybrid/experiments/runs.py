@@ -3,7 +3,7 @@
 import hashlib
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
@@ -17,7 +17,15 @@ from hybrid.model.limits import MAX_FILE_BYTES
 from hybrid.model.params import Params
 
 Contents = dict[str, bytes]
-RUN_OPTIONS = ("time_limit", "work_limit", "threads", "balance", "gap", "gather")  # of `solve`
+RUN_OPTIONS = (
+    "time_limit",
+    "work_limit",
+    "threads",
+    "balance",
+    "gap",
+    "gather",
+    "target",
+)  # of `solve`
 FIRST_SETTINGS = ("params", "time_limit", "work_limit", "threads", "reduce")
 FIRST_PARAMETERS = (  # those of the first release, which are in every run's id
     *(
@@ -114,6 +122,9 @@ class Settings:
     balance: bool = False
     gap: float | None = None
     gather: bool = False
+    target: float | str | None = None
+    extra: Sequence[str] | None = None  # each as "module:name"
+    command: Sequence[str] | None = None  # another solver, in place of ours
 
     def identity(self) -> dict[str, Any]:
         """What came after the first release counts only away from its default, so that finished
@@ -146,6 +157,7 @@ class Run:
     configuration: str
     settings: Settings
     seed: int
+    folder: str = ""  # of the sweep file, from which a `command` and an `extra` are found
 
     @cached_property
     def id(self) -> str:

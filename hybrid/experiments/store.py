@@ -13,7 +13,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from hybrid.experiments import records
-from hybrid.experiments.records import Record
+from hybrid.experiments.outcomes import Record
 from hybrid.experiments.sweep_file import Sweep
 from hybrid.formats.files import write_text
 from hybrid.formats.tables.writing import csv_text

@@ -8,10 +8,12 @@ from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import MAX_THREADS
 
 DEFAULT_TIME_LIMIT = 10.0
+LATER_AIMS = ("balance", "gather")  # that are keywords of `solve`
 _RANGES = {"threads": (1, MAX_THREADS)}
 _KINDS: dict[str, tuple[Any, str]] = {
     "time_limit": (Real, "number of seconds"),
     "gap": (Real, "number"),
+    "target": (Real, "number"),
 }
 _OPTIONAL = ("time_limit", "work_limit", "gap")
 
@@ -20,7 +22,9 @@ def check_run_options(**options: Any) -> None:
     for name, value in options.items():
         if value is None and name in _OPTIONAL:
             continue
-        if name in ("balance", "gather"):
+        if name == "target" and isinstance(value, str):  # which the instance's unit must read
+            continue
+        if name in LATER_AIMS:
             if not isinstance(value, bool):
                 raise InputError(f"{name} must be true or false, not {shown(value)}")
             continue
