@@ -29,5 +29,7 @@ def command(
     store = Store(folder)
     summary = summarise(store.rows())
     written = write_report(summary, folder, output or [], store.own_files())
-    print(markdown(summary), end="")
+    print(markdown(summary, by_instance=False), end="")
+    for warning in summary.warnings:
+        say(f"warning: {warning}")
     say(f"wrote {', '.join(map(str, written))}")

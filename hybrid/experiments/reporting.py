@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Callable, Iterator
+from html import escape
 from pathlib import Path
 from typing import Any
 
-from hybrid.experiments.statistics import Summary, Table
+from hybrid.experiments.comparisons import INSTANCE_COLUMNS, OWN_COLUMNS
+from hybrid.experiments.statistics import Summary
+from hybrid.experiments.tables import Best, Table
 from hybrid.formats.files import check_output, write_text
 from hybrid.formats.tables.writing import csv_text
 from hybrid.markup import document as page
 from hybrid.markup.chart import step_chart
 
-_TEXT_COLUMNS = 2
+SIDE_BY_SIDE = 2  # configurations in one table of instances, outside CSV
 _LATEX = {
     **{c: f"\\{c}" for c in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -25,79 +28,86 @@ _LATEX = {
 }
 
 
-def _tables(summary: Summary) -> Iterator[tuple[str, Table]]:
-    yield "By class and configuration", summary.classes
+def _tables(summary: Summary, by_instance: bool = True) -> Iterator[tuple[str, Table, int]]:
+    """Each with its title, and the number of its columns of text."""
+    yield "By class and configuration", summary.classes, 2
     if summary.pairs:
-        yield "Configurations compared", summary.pairs
+        yield "Configurations compared", summary.pairs, 2
+    yield "Performance profile", summary.profile, 1
+    own, width = (
+        list(summary.instances[0])[len(INSTANCE_COLUMNS) :],
+        SIDE_BY_SIDE * len(OWN_COLUMNS),
+    )
+    for first in range(0, len(own), width) if by_instance else ():
+        columns = [*INSTANCE_COLUMNS, *own[first : first + width]]
+        part = [{key: line[key] for key in columns} for line in summary.instances]
+        yield "By instance" + ", continued" * bool(first), part, 2
 
 
-def _cells(table: Table, escape: Callable[[str], str] = str) -> list[list[str]]:
+def _cells(
+    table: Table, escape: Callable[[str], str] = str, bold: Callable[[str], str] = page.Bold
+) -> list[list[str]]:
+    def text(cell: Any) -> str:
+        if isinstance(cell, Best):
+            return bold(text(cell.value))
+        return escape("" if cell is None else " ".join(str(cell).split()))
+
     rows: list[Any] = [table[0], *(line.values() for line in table)]
-    return [
-        [escape("" if cell is None else " ".join(str(cell).split())) for cell in row]
-        for row in rows
-    ]
+    return [list(map(text, row)) for row in rows]
 
 
 def _charts(summary: Summary) -> dict[str, str]:
     return {
+        "profile": step_chart(summary.profiles, "runs that hit, %", axis="times the quickest"),
         "solved": step_chart(summary.solved, "runs proven optimal"),
         "convergence": step_chart(summary.convergence, "mean gap, %"),
     }
 
 
-def markdown(summary: Summary) -> str:
-    lines = []
-    for title, table in _tables(summary):
-        headings, *rows = _cells(table, lambda text: re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", text))
-        rule = ["---"] * _TEXT_COLUMNS + ["---:"] * (len(headings) - _TEXT_COLUMNS)
-        lines += [
-            f"## {title}",
-            "",
-            *(f"| {' | '.join(row)} |" for row in (headings, rule, *rows)),
-            "",
-        ]
+def _for_markdown(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", " ".join(text.split()))
+
+
+def markdown(summary: Summary, by_instance: bool = True) -> str:
+    lines = [f"**Warning:** {_for_markdown(warning)}\n" for warning in summary.warnings]
+    for title, table, texts in _tables(summary, by_instance):
+        headings, *rows = _cells(table, _for_markdown, "**{}**".format)
+        rule = ["---"] * texts + ["---:"] * (len(headings) - texts)
+        lines += [f"## {title}", "", *(f"| {' | '.join(r)} |" for r in (headings, rule, *rows)), ""]
     return "\n".join([*lines, *summary.notes, ""])
 
 
 def latex(summary: Summary) -> str:
-    lines = [f"% {note}" for note in summary.notes]
-    for title, table in _tables(summary):
-        headings, *rows = (
-            " & ".join(row) + r" \\"
-            for row in _cells(table, lambda t: t.translate(str.maketrans(_LATEX)))
+    lines = [f"% {' '.join(note.split())}" for note in (*summary.warnings, *summary.notes)]
+    for title, table, texts in _tables(summary):
+        cells = _cells(
+            table, lambda text: text.translate(str.maketrans(_LATEX)), r"\textbf{{{}}}".format
         )
-        layout = "l" * _TEXT_COLUMNS + "r" * (len(table[0]) - _TEXT_COLUMNS)
-        lines += [
-            "",
-            f"% {title}",
-            rf"\begin{{tabular}}{{{layout}}}",
-            r"\hline",
-            headings,
-            r"\hline",
-        ]
-        lines += [*rows, r"\hline", r"\end{tabular}"]
+        headings, *rows = (" & ".join(row) + r" \\" for row in cells)
+        layout = "l" * texts + "r" * (len(table[0]) - texts)
+        lines += ["", f"% {title}", rf"\begin{{tabular}}{{{layout}}}", r"\hline", headings]
+        lines += [r"\hline", *rows, r"\hline", r"\end{tabular}"]
     return "\n".join([*lines, ""])
 
 
 def html(summary: Summary) -> str:
-    parts = []
-    for title, table in _tables(summary):
-        headings, *rows = _cells(table)
-        parts += [f"<h2>{title}</h2>", page.table(headings, rows, range(_TEXT_COLUMNS))]
-    parts += [page.paragraph(note, "note") for note in summary.notes]
     charts = _charts(summary)
-    parts += [
-        "<h2>Solved against time</h2>",
-        charts["solved"],
-        "<h2>Convergence</h2>",
-        charts["convergence"],
-    ]
-    return page.page("Sweep report", parts)
+    parts = [f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in summary.warnings]
+    for title, table, texts in _tables(summary):
+        headings, *rows = _cells(table)
+        parts += [f"<h2>{title}</h2>", page.table(headings, rows, range(texts))]
+        if table is summary.profile:
+            parts += [charts["profile"], "<h2>Solved against time</h2>", charts["solved"]]
+            parts += ["<h2>Convergence</h2>", charts["convergence"]]
+    parts += [page.paragraph(note, "note") for note in summary.notes]
+    return page.page(
+        "Sweep report", parts, "body { max-width: 90rem; } td.text { white-space: nowrap; }"
+    )
 
 
 def _csv(table: Table) -> str:
-    return csv_text([list(table[0]), *(list(line.values()) for line in table)])
+    rows = ([c.value if isinstance(c, Best) else c for c in line.values()] for line in table)
+    return csv_text([list(table[0]), *rows])
 
 
 _WRITERS: dict[str, Callable[[Summary], str]] = {
@@ -111,14 +121,15 @@ _WRITERS: dict[str, Callable[[Summary], str]] = {
 def write_report(
     summary: Summary, folder: Path, outputs: list[Path], protected: list[Path]
 ) -> list[Path]:
-    """With no `outputs`, every format and both plots go into the sweep's folder."""
+    """With no `outputs`, every format and plot go into the sweep's folder."""
     for path in outputs:
         check_output(path, protected, _WRITERS)
     paths = outputs or [folder / f"report{suffix}" for suffix in _WRITERS]
     texts = {path: _WRITERS[path.suffix.lower()](summary) for path in paths}
     if not outputs:
         texts |= {folder / f"{name}.svg": chart for name, chart in _charts(summary).items()}
-        texts |= {folder / "pairs.csv": _csv(summary.pairs)} if summary.pairs else {}
+        tables = {name: getattr(summary, name) for name in ("pairs", "instances", "profile")}
+        texts |= {folder / f"{name}.csv": _csv(table) for name, table in tables.items() if table}
     for path, text in texts.items():
         write_text(path, text)
     return list(texts)

@@ -43,6 +43,10 @@ COLUMNS = (
     "instance_hash",
     "error",
     "objective",
+    "certified_bound",
+    "seconds_to_best",
+    "work_to_best",
+    "version",
 )
 _NEEDED = (
     "run",
@@ -78,20 +82,29 @@ def load_record(path: Path) -> Record | None:
 
 def row_of(record: Record, best: float | None, group: str) -> Row:
     fixed, reduction = record.get("fixed"), record.get("reduction", {})
-    points = (
-        (point["seconds"], point.get("objective", point["num_bins"]))
+    points = [
+        (point["seconds"], point.get("objective", point["num_bins"]), point.get("work"))
         for point in record.get("trace", ())
-    )
+    ]
+    objective = record.get("objective", record.get("num_bins"))
+    found = [point for point in points if point[1] == objective and objective is not None]
+    seconds, _, work = found[0] if found else (record.get("seconds"), None, record.get("work"))
+    versions = record.get("versions", {})
     return {column: record.get(column) for column in COLUMNS} | {
         "class": group,
-        "objective": record.get("objective", record.get("num_bins")),
+        "objective": objective,
+        "seconds_to_best": seconds,
+        "work_to_best": work,
+        "version": versions.get("hybrid"),
+        "source": versions.get("source"),
+        "processor": record.get("hardware", {}).get("processor"),
         "best_known": best,
         "fixed_at_root": fixed and sum(fixed["root"].values()),
         "fixed_retriggered": fixed and sum(fixed["retriggered"].values()),
         "reduced_bins": reduction.get("bins"),
         "reduced_items": reduction.get("items"),
         "reduction_seconds": reduction.get("seconds"),
-        "trace": [(seconds, value) for seconds, value in points if value is not None],
+        "trace": [(seconds, value) for seconds, value, _ in points if value is not None],
     }
 
 

@@ -22,7 +22,9 @@ def _ticks(low: float, high: float, whole: bool) -> list[float]:
     ]
 
 
-def step_chart(series: Mapping[str, Points], label: str, until: float = 0) -> str:
+def step_chart(
+    series: Mapping[str, Points], label: str, until: float = 0, axis: str = "seconds"
+) -> str:
     """Each line holds its value until its next point. Time is on a logarithmic axis."""
     points = [point for line in series.values() for point in line]
     if not points:
@@ -53,7 +55,8 @@ def step_chart(series: Mapping[str, Points], label: str, until: float = 0) -> st
         parts.append(f'<path d="M{x(time)} {_TOP}V{bottom}" stroke="#dde2e8"/>')
         parts.append(f'<text x="{x(time)}" y="{bottom + 17}" text-anchor="middle">{time:g}</text>')
     parts.append(
-        f'<text x="{_LEFT + _WIDTH // 2}" y="{bottom + 35}" text-anchor="middle">seconds</text>'
+        f'<text x="{_LEFT + _WIDTH // 2}" y="{bottom + 35}" text-anchor="middle">'
+        f"{escape(axis)}</text>"
     )
     middle = _TOP + _HEIGHT // 2
     parts.append(
@@ -71,7 +74,10 @@ def step_chart(series: Mapping[str, Points], label: str, until: float = 0) -> st
             parts.append(f'<circle cx="{x(until)}" cy="{y(line[-1][1])}" r="3" fill="{colour}"/>')
         parts.append(f'<path d="M{right + 14} {row}h22" {style}/>')
         parts.append(f'<text x="{right + 42}" y="{row + 4}">{escape(name)}</text>')
-    width, height = right + _LEGEND, max(bottom + 44, _TOP + 18 * len(series) + 10)
+    width, height = (
+        right + max(_LEGEND, 50 + 7 * max(map(len, series))),
+        max(bottom + 44, _TOP + 18 * len(series) + 10),
+    )
     frame = f'width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img"'
     font = 'font-family="system-ui, sans-serif" font-size="12"'
     return f'<svg xmlns="http://www.w3.org/2000/svg" {frame} {font}>{"".join(parts)}</svg>'

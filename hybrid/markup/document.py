@@ -32,13 +32,21 @@ def paragraph(text: str, style: str = "") -> str:
     return f'<p class="{style}">{escape(text)}</p>'
 
 
+class Bold(str):
+    """Text that a table shows in bold."""
+
+
+def _cell(value: object) -> str:
+    return f"<b>{escape(value)}</b>" if isinstance(value, Bold) else escape(str(value))
+
+
 def table(
     headings: Sequence[str], rows: Iterable[Sequence[object]], text_columns: Sequence[int] = (0,)
 ) -> str:
     def line(cells: Sequence[object], tag: str) -> str:
         styles = (' class="text"' if column in text_columns else "" for column in range(len(cells)))
         return "<tr>" + "".join(
-            f"<{tag}{s}>{escape(str(c))}</{tag}>" for c, s in zip(cells, styles, strict=True)
+            f"<{tag}{s}>{_cell(c)}</{tag}>" for c, s in zip(cells, styles, strict=True)
         )
 
     lines = "</tr>\n".join([line(headings, "th"), *(line(row, "td") for row in rows), "</table>"])

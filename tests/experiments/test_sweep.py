@@ -13,6 +13,7 @@ import pytest
 
 import hybrid
 from hybrid.experiments import store
+from hybrid.experiments.comparisons import holm
 from hybrid.experiments.runner import interleaved
 from hybrid.experiments.sweep_file import load_sweep
 from tests.reference import hard_instance
@@ -285,3 +286,27 @@ def test_no_configuration_always_runs_first(put):
     assert order == interleaved(sweep.runs[::-1])
     assert len({run.instance for run in order[:4]}) == 1
     assert {run.configuration for run in order[::4]} == {"a", "b"}
+
+
+def test_holms_correction():
+    assert holm([0.04, None, 0.01, 0.03]) == pytest.approx([0.06, None, 0.03, 0.06])
+
+
+def test_the_tables_by_instance_and_the_warnings(cli, put):
+    text = "[configurations]\nfull = {}\ngreedy = { work_limit = 0, reductions = false }\n"
+    cli("sweep", put("s.toml", QUICK + text), "--out", "out")
+    assert "warning" not in cli("report", "out").stderr
+    table = list(csv.DictReader(Path("out/instances.csv").read_text().splitlines()))
+    line = next(line for line in table if line["greedy: value"] != line["best"])
+    assert (len(table), line["full: hits"], line["greedy: hits"]) == (3, "2", "0")
+    for suffix, bold in (("md", "**{}**"), ("tex", "\\textbf{{{}}}"), ("html", "<b>{}</b>")):
+        shown = Path(f"out/report.{suffix}").read_text().split(line["instance"])[1].split("\n")[0]
+        assert bold.format(line["best"]) in shown
+        assert bold.format(line["greedy: value"]) not in shown
+    full, greedy = csv.DictReader(Path("out/profile.csv").read_text().splitlines())
+    assert float(full["at all, %"]) == 100 > float(greedy["at all, %"])
+    run, record = next(iter(records().items()))
+    record["versions"]["hybrid"], record["lower_bound"] = "0.1", 999
+    Path(f"out/records/{run}.json").write_text(json.dumps(record))
+    warnings = cli("report", "out").stderr
+    assert "mix versions" in warnings and "claims a bound of 999" in warnings
