@@ -129,12 +129,13 @@ def input_files(
     return [file, *(name for keyword in RULE_FILES for name in reading.get(keyword, ())), *others]
 
 
-def read_instance(file: str | None, reading: Mapping[str, Any]) -> "Instance":
+def read_instance(file: str | None, reading: dict[str, Any]) -> "Instance":
+    """`reading` is left as the keywords of `read`."""
     from hybrid.formats.reader import read_quietly
 
     capacities = reading.get("capacity", ())
     if capacities and not any("=" in capacity for capacity in capacities):
-        reading = {**reading, "capacity": capacities[-1]}
+        reading["capacity"] = capacities[-1]
         if len(capacities) > 1:
             say(
                 "only the last --capacity counts; for several resources name each, as in "

@@ -113,6 +113,10 @@ def command(
             on_progress=show,
             **limits,
         )
+    if as_json or any(path.lower().endswith(".json") for path in output or ()):
+        from hybrid.experiments.replaying import with_origin
+
+        result = with_origin(result, [file] if file else [], reading)
     plans.deliver(result, output, certificate, as_json, verbose)
     if result.stopped_by == "interrupt":
         common.say(

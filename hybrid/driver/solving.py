@@ -133,6 +133,8 @@ def solve(
             later = Lexicographic(run, plan_of(valuation, assignment), settings)
             later.pursue(aims, last_rng)
             placed, is_proven = _checked(valuation, later.plan.placed(), bound), later.is_proven
+    used = {"balance": balance, "gather": gather, "initial": initial is not None, "extra": users}
+    options = [name for name, is_used in used.items() if is_used]
     return Result(
         instance=instance,
         num_bins=int(placed.assignment.max(initial=-1)) + 1,
@@ -151,6 +153,7 @@ def solve(
         _types=placed.types,
         _slots=placed.slots,
         _is_least_penalty=is_proven and encoded.counts_bins and not encoded.stricter,
+        _run={"options": options} if options else {},
         _markup=notebook_view,
         _summarise=all_summary_lines,
         _certify=partial(certificate, valuation, certified, bound.value),

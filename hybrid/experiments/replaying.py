@@ -1,14 +1,21 @@
 """Repeat a recorded run from its seed and work."""
 
 import json
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from hybrid.experiments.outcomes import Record, solve_run
 from hybrid.experiments.records import environment, run_of
+from hybrid.experiments.runs import Origin, Run, Settings, keyed_files
 from hybrid.experiments.store import Store, load_record
-from hybrid.model.errors import InputError, counted, shown
-from hybrid.model.results.result import jsonable
+from hybrid.formats.options import RULE_FILES
+from hybrid.model.errors import InputError, counted, listing, shown
+from hybrid.model.instances.instance import Instance
+from hybrid.model.results.result import SOLUTION_FORMAT, SOLUTION_VERSION, Result, jsonable, noted
+from hybrid.model.stopping import LATER_AIMS
+from hybrid.model.versions import check_format
 
 
 def chosen_records(path: Path, runs: list[str]) -> list[Record]:
@@ -51,20 +58,60 @@ def replay(record: Record, data: str | None = None) -> tuple[bool, str]:
         )
     settings = replace(run.settings, time_limit=None, work_limit=record["work"])
     outcome = solve_run(origin.instance(contents), replace(run, settings=settings))
+    return _compared(outcome, record)
+
+
+def _compared(outcome: Record, record: Record) -> tuple[bool, str]:
+    bins = counted(outcome["num_bins"], "bin")
     if json.loads(json.dumps(outcome["bins"], default=jsonable)) == record["bins"]:
-        return True, f"identical, {counted(outcome['num_bins'], 'bin')}"
+        return True, f"identical, {bins}"
     then, now = record.get("versions", {}), environment()["versions"]
     changes = [
-        f"{name} was {then.get(name)} and is {now[name]}"
+        f"{name} was {then[name]} and is {now[name]}"
         for name in now
-        if then.get(name) != now[name]
+        if then.get(name, now[name]) != now[name]
     ]
-    return False, "; ".join(
-        [
-            (
-                f"different: {counted(outcome['num_bins'], 'bin')} against "
-                f"{record['num_bins']} recorded"
-            ),
-            *changes,
-        ]
-    )
+    return False, "; ".join([f"different: {bins} against {record['num_bins']} recorded", *changes])
+
+
+def with_origin(result: Result, sources: list[str], reading: Mapping[str, Any]) -> Result:
+    """Its JSON then names the code and the files that it came from, unless one was a pipe."""
+    files = {key: reading[key] for key in RULE_FILES if key in reading} | {"source": sources}
+    origin = Origin("", keyed_files(files), {k: v for k, v in reading.items() if k not in files})
+    known: Record = {"versions": environment()["versions"]}
+    if all(name != "-" and Path(name).is_file() for name in origin.files.values()):
+        known |= {"origin": asdict(origin), "instance_hash": origin.hash(origin.contents())}
+    return noted(result, known)
+
+
+def stored_solution(path: Path) -> Record | None:
+    """None if the file is something else."""
+    try:
+        document = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return None
+    if not isinstance(document, dict) or document.get("format") != SOLUTION_FORMAT:
+        return None
+    check_format(document, SOLUTION_FORMAT, SOLUTION_VERSION, str(path))
+    for key in {"work", "seed", "threads", "params", "bins", "num_bins"} - document.keys():
+        raise InputError(f"{path}: there is no {shown(key)}, which a replay needs")
+    for name in {"initial", "extra"} & set(document.get("options", ())):
+        raise InputError(f"{path}: the run had an {name}, which the file does not hold")
+    return document
+
+
+def instance_of_solution(solution: Record, data: str | None) -> Instance:
+    if "origin" not in solution:
+        raise InputError("this solution does not name its files; give FILE and its flags after it")
+    origin = replace(Origin(**solution["origin"]), folder=data or "")
+    if origin.hash(contents := origin.contents()) != solution.get("instance_hash"):
+        raise InputError(f"{listing(list(origin.files.values()))} has changed since the run")
+    return origin.instance(contents)
+
+
+def replay_solution(solution: Record, instance: Instance) -> tuple[bool, str]:
+    aims: Record = {name: name in solution.get("options", ()) for name in LATER_AIMS}
+    limits = {"work_limit": solution["work"], "threads": solution["threads"]}
+    settings = Settings(solution["params"], **limits, **aims)
+    run = Run("", "", Origin(), "", settings, solution["seed"])
+    return _compared(solve_run(instance, run), solution)

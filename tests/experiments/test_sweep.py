@@ -310,3 +310,16 @@ def test_the_tables_by_instance_and_the_warnings(cli, put):
     Path(f"out/records/{run}.json").write_text(json.dumps(record))
     warnings = cli("report", "out").stderr
     assert "mix versions" in warnings and "claims a bound of 999" in warnings
+
+
+def test_replay_of_a_solve(cli, put):
+    put("items.csv", "name,weight\n" + "".join(f"i{at},{20 + at * 7 % 31}\n" for at in range(40)))
+    flags = ("--capacity", 100, "--conflicts", put("pairs.csv", "i1,i2\ni3,i4\n"))
+    cli("solve", "items.csv", *flags, "--balance", "--seed", 3, "-o", "plan.json")
+    assert "identical" in cli("replay", "plan.json").stdout
+    put("pairs.csv", "i1,i2\n")
+    assert "has changed" in cli("replay", "plan.json").stderr
+    hybrid.write(hybrid.solve(hybrid.read("hard.txt"), 0.1, threads=2), "plain.json")
+    assert "give FILE" in cli("replay", "plain.json").stderr
+    assert "identical" in cli("replay", "plain.json", "hard.txt").stdout
+    assert cli("replay", "plain.json", "data/i0.txt").returncode == 1

@@ -3,8 +3,8 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -99,6 +99,8 @@ class Result:
     _slots: Indices | None = field(default=None, repr=False)  # of the bins, where there are wishes
     # Proven, where the penalty is a later aim.
     _is_least_penalty: bool = field(default=False, repr=False)
+    # What else `replay` needs to know of the run, for JSON.
+    _run: Mapping[str, Any] = field(default_factory=dict, repr=False)
     _markup: Callable[["Result"], str] | None = field(default=None, repr=False)
 
     @property
@@ -320,6 +322,7 @@ class Result:
             "loads": [for_json(load) for load in self.loads],
             "trace": [_point(point) for point in self.trace],
             "params": self.params.to_dict(),
+            **self._run,
         }
 
     def _second_version(self, encoded: Encoded) -> dict[str, Any]:
@@ -396,3 +399,8 @@ def assignment_of(result: Result) -> Indices:
 def types_of(result: Result) -> Indices:
     """The type of each bin; empty if there are none."""
     return np.zeros(0, np.int64) if result._types is None else result._types
+
+
+def noted(result: Result, facts: Mapping[str, Any]) -> Result:
+    """With further keys in its JSON."""
+    return replace(result, _run={**result._run, **facts})
