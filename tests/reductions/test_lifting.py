@@ -64,3 +64,9 @@ def test_nothing_in_the_files_is_believed(put, lift):
     assert "line 2: '8' is no item number" in lift(put("far.txt", "1\n8\n")).stderr
     put("items.csv", Path("items.csv").read_text() + "i,1,\n")
     assert "reduces other items" in lift("poor.txt").stderr
+
+
+def test_an_empty_residual_lifts(cli, put):
+    put("reduction.json", cli("reduce", put("a.txt", "2 10\n1 9\n2 9\n"), "--json").stdout)
+    done = cli("lift", "a.txt", "reduction.json", put("a.sol", "Model status\nEmpty\n"))
+    assert "2 bins (optimal)" in done.stdout

@@ -24,7 +24,7 @@ def read_numbered_bins(text: str, size: int, place: str) -> NumberedBins:
             figures[figure[1]] = Decimal(figure[2])
         elif line:
             bins[number] = line.replace(",", " ").split()
-    if values := _CHOSEN.findall(text):
+    if (values := _CHOSEN.findall(text)) or not (size or text.lstrip()[:1].isdigit()):
         bins.clear()
         # A file may go on to list other figures of each column.
         firsts = {(item, bin_): value for item, bin_, value in reversed(values)}
