@@ -1,45 +1,54 @@
-"""Run one peer on one problem, read as JSON from standard input, and write its answer as JSON.
+"""Adapters that make other solvers a sweep's `command`: peers.py NAME FILE TIME_LIMIT.
 
-Each peer gets a process of its own, because OR-Tools and highspy each bring a HiGHS. The clock
-starts after the imports and covers building the model. A peer's own time limit covers only its
-search.
+The clock starts after the imports and covers building the model. A peer's own time limit covers
+only its search.
 """
 
-import json
+import os
 import sys
+import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from functools import partial
 from importlib import import_module
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import networkx as nx
+import numpy as np
+
+import hybrid
+from hybrid.formats.integer_model.cliques import clique_cover, neighbours_of
+from hybrid.model.arrays import Lists
+from hybrid.model.instances.instance import encoded_of
+from hybrid.model.results.valuation import valuation_of
+from hybrid.model.results.verifier import checked_packing
 
 WORKERS = 8
 
 
-@dataclass
 class Job:
-    weights: list[int]  # and the capacity, of the first resource
-    capacity: int
-    pairs: list[list[int]]
-    time_limit: float
-    second: list[int] | None = None  # the weights of a second resource
-    # Each with "capacities", "cost" and "count".
-    types: list[dict[str, Any]] = field(default_factory=list)
-    priced: bool = False
-    started: float = field(default_factory=time.perf_counter)
+    def __init__(self, instance: hybrid.Instance, time_limit: float) -> None:
+        self.instance, self.time_limit = instance, time_limit
+        self.merged = merged = encoded_of(instance).merged()
+        if merged.size != len(instance) or merged.most_bins or len(merged.weights) > 2:
+            raise SystemExit("the adapters cannot state this problem")
+        self.weights, *others = merged.weights.tolist()
+        self.second = others[0] if others else None
+        self.capacity, self.pairs = int(merged.capacities[0]), merged.conflicts.expanded()
+        self.priced = merged.fleet is not None
+        self.started = time.perf_counter()
+
+    def cliques(self) -> list[list[int]]:
+        return clique_cover(neighbours_of(len(self.weights), self.pairs))
 
     def elapsed(self) -> float:
         return time.perf_counter() - self.started
 
     def graph(self) -> "nx.Graph[int]":
         graph: nx.Graph[int] = nx.empty_graph(len(self.weights))
-        graph.add_edges_from((a, b) for a, b in self.pairs)
+        graph.add_edges_from((a, b) for a, b in self.pairs.tolist())
         return graph
 
 
@@ -61,24 +70,26 @@ def first_fit_decreasing(job: Job) -> Answer:
     return assignment, False, job.elapsed()
 
 
-def _clique_cover(job: Job) -> list[list[int]]:
-    """Maximal cliques that hold every conflict."""
-    neighbours = [0] * len(job.weights)
-    for a, b in job.pairs:
-        neighbours[a] |= 1 << b
-        neighbours[b] |= 1 << a
-    uncovered, cliques = list(neighbours), []
-    for item in sorted(range(len(neighbours)), key=lambda item: neighbours[item].bit_count()):
-        while uncovered[item]:
-            clique, candidates = [item], neighbours[item]
-            while candidates:
-                clique.append((candidates & uncovered[item] or candidates).bit_length() - 1)
-                candidates &= neighbours[clique[-1]]
-            members = sum(1 << member for member in clique)
-            for member in clique:
-                uncovered[member] &= ~members
-            cliques.append(clique)
-    return cliques
+def highs(job: Job) -> Answer:
+    """On one thread, with the model of `hybrid.write`. First fit stands in for no answer."""
+    import highspy
+
+    solver = highspy.Highs()
+    for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
+        solver.setOptionValue(name, value)
+    with tempfile.TemporaryDirectory() as folder:
+        hybrid.write(job.instance, path := f"{folder}/model.mps")
+        solver.readModel(path)
+    solver.setOptionValue("time_limit", max(0.01, job.time_limit - job.elapsed()))
+    solver.run()
+    if not solver.getSolution().value_valid:
+        return first_fit_decreasing(job)
+    assignment = [0] * len(job.weights)
+    for name, value in zip(solver.getLp().col_names_, solver.getSolution().col_value, strict=True):
+        if name.startswith("x_") and value > 0.5:
+            _, item, bin_ = name.split("_")
+            assignment[int(item) - 1] = int(bin_)
+    return assignment, solver.getModelStatus() == highspy.HighsModelStatus.kOptimal, job.elapsed()
 
 
 def cp_sat(job: Job) -> Answer:
@@ -88,7 +99,7 @@ def cp_sat(job: Job) -> Answer:
     from ortools.sat.python import cp_model
 
     hint, _, found = first_fit_decreasing(job)
-    cliques, bins, model = _clique_cover(job), max(hint) + 1, cp_model.CpModel()
+    cliques, bins, model = job.cliques(), max(hint) + 1, cp_model.CpModel()
     pinned = max(cliques, key=len, default=[])
     order = {
         old: new
@@ -138,7 +149,7 @@ def discrete_optimization(module: str, name: str, job: Job) -> Answer:
     from discrete_optimization.generic_tools.cp_tools import ParametersCp
 
     items = [ItemBinPack(index, weight) for index, weight in enumerate(job.weights)]
-    problem = BinPackProblem(items, job.capacity, {(a, b) for a, b in job.pairs})
+    problem = BinPackProblem(items, job.capacity, {(a, b) for a, b in job.pairs.tolist()})
     best = GreedyBinPackSolver(problem).solve().get_best_solution()
     if module == "greedy":
         return best.allocation, False, job.elapsed()
@@ -190,19 +201,22 @@ def packing_solver(job: Job, options: Sequence[str] = ()) -> Answer:
     builder.set_objective(
         solver.Objective.VariableSizedBinPacking if job.priced else solver.Objective.BinPacking
     )
-    cliques, cliques_of = _clique_cover(job), defaultdict(list)
+    cliques, cliques_of = job.cliques(), defaultdict(list)
     for index, clique in enumerate(cliques):
         for item in clique:
             cliques_of[item].append(index)
     most = (
         max(first_fit_decreasing(job)[0]) + 1
-        if job.pairs and not job.priced and not job.second
+        if len(job.pairs) and not job.priced and not job.second
         else len(job.weights)
     )
-    for kind in job.types:
-        length, most_weight = [*kind["capacities"], None][:2]
+    fleet = job.merged.limited_fleet
+    for rooms, cost, count in zip(
+        fleet.capacities.T.tolist(), fleet.costs, fleet.stock(most), strict=True
+    ):
+        length, most_weight = [*rooms, None][:2]
         added = builder.add_bin_type(
-            length, maximum_weight=most_weight, cost=kind["cost"], copies=min(most, kind["count"])
+            length, maximum_weight=most_weight, cost=cost if job.priced else 1, copies=count
         )
         for _ in cliques:
             builder.add_bin_type_resource(added, 1)
@@ -213,7 +227,7 @@ def packing_solver(job: Job, options: Sequence[str] = ()) -> Answer:
         )
     for (length, weight, own), items in copies.items():
         added = builder.add_item_type(length, weight=weight, copies=len(items))
-        for bin_type, resource in product(range(len(job.types)), own):
+        for bin_type, resource in product(range(len(fleet.costs)), own):
             builder.add_resource_consumption(bin_type, resource, added, [1])
     parameters = solver.OptimizeParameters()
     parameters.verbosity_level = 0
@@ -235,6 +249,7 @@ _DO = "discrete_optimization.binpack.solvers"
 _PS = "packingsolver.onedimensional"
 PEERS: dict[str, tuple[str, Callable[[Job], Answer]]] = {
     "ffd": ("networkx", first_fit_decreasing),
+    "highs": ("highspy", highs),
     "cp-sat": ("ortools.sat.python.cp_model", cp_sat),
     "do-greedy": (f"{_DO}.greedy", partial(discrete_optimization, "greedy", "")),
     "do-cp-sat": (f"{_DO}.cpsat", partial(discrete_optimization, "cpsat", "CpSatBinPackSolver")),
@@ -250,18 +265,24 @@ PEERS: dict[str, tuple[str, Callable[[Job], Answer]]] = {
 }
 
 
-def main(peer: str, answer_file: str) -> None:
+def main(peer: str, file: str, time_limit: str) -> None:
     module, solve = PEERS[peer]
     import_module(module)
-    job = Job(**json.load(sys.stdin))
-    assignment, proven, found = solve(job)
-    answer = {
-        "assignment": list(map(int, assignment)),
-        "proven": proven,
-        "found": found,
-        "seconds": job.elapsed(),
-    }
-    Path(answer_file).write_text(json.dumps(answer))
+    job = Job(hybrid.read(file), float(time_limit))
+    if (job.priced or job.second) and not peer.startswith(("packingsolver", "highs")):
+        raise SystemExit(f"{peer} cannot state this problem")
+    with os.fdopen(os.dup(1), "w") as output:
+        os.dup2(2, 1)  # some peers print a log
+        assignment, is_proven, found = solve(job)
+        seconds, bins = job.elapsed(), Lists.grouped(np.unique(assignment, return_inverse=True)[1])
+        for items in bins.tolist():
+            print(*(item + 1 for item in items), file=output)
+        print(f"seconds {seconds:.6f}\nfound {found:.6f}", file=output)
+        if is_proven:
+            valuation = valuation_of(encoded_of(job.instance))
+            named = [[valuation.encoded.ids[item] for item in items] for items in bins.tolist()]
+            value = valuation.of(checked_packing(valuation.encoded, named))
+            print("bound", valuation.scale.number(value), file=output)
 
 
 if __name__ == "__main__":

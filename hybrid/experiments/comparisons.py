@@ -86,7 +86,7 @@ def compared(configurations: dict[str, list[Row]]) -> Table:
     runs = {
         name: grouped(rows, lambda row: row["instance"]) for name, rows in configurations.items()
     }
-    pairs, table = list(combinations(runs, 2)), []
+    pairs, table = list(combinations(runs, 2)), Table()
     for one, other in pairs if len(runs) <= MOST_FOR_ALL_PAIRS else pairs[: len(runs) - 1]:
         if shared := [(own, runs[other][at]) for at, own in runs[one].items() if at in runs[other]]:
             table.append({"A": one, "B": other} | _pair(shared))

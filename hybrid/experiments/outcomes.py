@@ -82,6 +82,7 @@ def _behind_reductions(instance: Instance, run: Run, options: Mapping[str, Any])
 
     for point in (outcome, *outcome["trace"]):
         point["num_bins"] += fixed
+        point["work"] = None if settings.command else point["work"]
         point["seconds"] += reduction.seconds
         point["lower_bound"] = lifted_bound(point["lower_bound"])
     return outcome | {

@@ -119,7 +119,7 @@ def _notes(done: list[Row], has_pairs: bool) -> Iterator[str]:
     yield "Excess and gap are against the same value. Work is in millions of units."
     yield "An sd is the standard deviation over seeds, averaged over the instances."
     if any(row["objective"] != row["num_bins"] for row in done):
-        yield "Where the objective is not the number of bins, columns that say bins are in its unit."
+        yield "Under another objective, the columns that speak of bins are in its unit."
     yield (
         "The profile gives the share of runs that hit within each multiple of the time that the "
         "quickest run of that instance and seed took."

@@ -1,11 +1,10 @@
-import sys
+import csv
 from pathlib import Path
 
 import pytest
 
 import hybrid
 from hybrid.experiments.sweep_file import load_sweep
-from tools.compare import run_peer
 from tools.convert import carter, packingsolver, roadef
 
 ROOT = Path(__file__).parents[2]
@@ -22,23 +21,24 @@ def test_converters():
     assert hybrid.solve(hybrid.Instance(**keywords)).objective == 11.5
 
 
-def test_a_peer_is_run_and_checked(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    assert (
-        run_peer(
-            sys.executable, "ffd", hybrid.Instance([3, 7, 3, 4], 10, [(0, 3)]), 1, 60
-        ).objective
-        == 2
-    )
-    assert (
-        run_peer(sys.executable, "packingsolver", hybrid.Instance([3, 4], 10, [(0, 1)]), 1, 60)
-        is None
-    )
+def test_the_adapters_are_commands_of_a_sweep(cli, put):
+    put("a.txt", "4 10\n1 3 4\n2 7\n3 3\n4 4\n")
+    command = ["{python}", str(ROOT / "tools/peers.py"), "NAME", "{instance}", "{time_limit}"]
+    commands = [str(command).replace("NAME", name) for name in ("ffd", "highs")]
+    text = f"instances = ['a.txt']\n[grid]\ncommand = [{', '.join(commands)}]\n"
+    assert cli("sweep", put("s.toml", text), "--out", "out").returncode == 0
+    rows = csv.DictReader(Path("out/results.csv").read_text().splitlines())
+    assert [(row["status"], row["num_bins"]) for row in rows] == [
+        ("feasible", "2"),
+        ("optimal", "2"),
+    ]
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "runs").glob("*.toml")), ids=lambda path: path.name)
 def test_the_published_sweeps_load(path, put):
     for name in ("muritiba/BPPC_1_0_1.txt", "hard28/a.txt", "bpplib/a.txt", "sparse/a.col"):
+        put(name, "1 1\n1 1\n")
+    for name in ("vector/CL_1.vbp", "fleet/Belov", "fleet/Hemmelmayr", "muritiba/BPPC_1_1_1.txt"):
         put(name, "1 1\n1 1\n")
     for name in ("partners/a_0.json", "partners/a_20000_1.json"):
         put(name, '{"weights": [1], "capacity": 1}')
