@@ -133,14 +133,12 @@ def read_instance(file: str | None, reading: dict[str, Any]) -> "Instance":
     """`reading` is left as the keywords of `read`."""
     from hybrid.formats.reader import read_quietly
 
-    capacities = reading.get("capacity", ())
-    if capacities and not any("=" in capacity for capacity in capacities):
-        reading["capacity"] = capacities[-1]
-        if len(capacities) > 1:
-            say(
-                "only the last --capacity counts; for several resources name each, as in "
-                "--capacity cpu=16"
-            )
+    for name in ("capacity", "reserve"):
+        if (amounts := reading.get(name)) and not any("=" in amount for amount in amounts):
+            reading[name] = amounts[-1]
+            if len(amounts) > 1:
+                cure = f"for several resources name each, as in --{name} cpu=16"
+                say(f"only the last --{name} counts; {cure}")
     instance = read_quietly(file, reading)
     for note in instance.notes:
         say(note)

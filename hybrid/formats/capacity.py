@@ -11,17 +11,15 @@ from hybrid.model.instances.draft import Draft
 from hybrid.model.values import as_list, as_mapping, is_scalar
 
 
-def parse_capacity(value: Any, decimal: str | None) -> Any:
+def parse_capacity(value: Any, decimal: str | None, what: str = "capacity") -> Any:
     """A number, a list of them, a dict from resource to number, or None."""
     if value is None:
         return None
     if (named := as_mapping(value)) is not None:
-        return {
-            str(name): parse_setting(amount, "capacity", decimal) for name, amount in named.items()
-        }
-    parts = [value] if is_scalar(value) else as_list(value, "the capacity")
+        return {str(name): parse_setting(amount, what, decimal) for name, amount in named.items()}
+    parts = [value] if is_scalar(value) else as_list(value, f"the {what}")
     if not any(isinstance(part, str) and "=" in part for part in parts):
-        amounts = [parse_setting(part, "capacity", decimal) for part in parts]
+        amounts = [parse_setting(part, what, decimal) for part in parts]
         return amounts[0] if is_scalar(value) else amounts
     capacity: dict[str, Any] = {}
     for part in (
@@ -30,9 +28,9 @@ def parse_capacity(value: Any, decimal: str | None) -> Any:
         name, _, amount = (text.strip() for text in part.rpartition("="))
         if not name or folded(name) in map(folded, capacity):
             raise InputError(
-                f"--capacity {shown(part)}: name each resource once, as in --capacity cpu=16"
+                f"--{what} {shown(part)}: name each resource once, as in --{what} cpu=16"
             )
-        capacity[name] = parse_setting(amount, "capacity", decimal)
+        capacity[name] = parse_setting(amount, what, decimal)
     return capacity
 
 

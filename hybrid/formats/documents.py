@@ -20,6 +20,8 @@ _LIMITS = (
     "capacity",
     "items_per_bin",
     "kerf",
+    "reserve",
+    "split_oversize",
     "bins",
     "min_items_per_bin",
     "leave_out",

@@ -65,6 +65,15 @@ class ReadOptions:
         PROBLEM, "N", "The most items in a bin. With no weight column, items weigh 1.", int
     )
     kerf: Any = _option(PROBLEM, "WIDTH", "Lost between two neighbouring pieces.")
+    reserve: Any = _option(
+        PROBLEM,
+        "[COLUMN=]NUMBER",
+        "Room in each bin that no item may use, such as end trim.",
+        list[str],
+    )
+    split_oversize: bool | None = _option(
+        PROBLEM, "", "An item too long for any bin becomes whole bins and a remainder.", bool
+    )
     bin_types: Any = _files(
         PROBLEM, "A row for each type of bin: capacities, and perhaps name, cost and count."
     )

@@ -185,6 +185,10 @@ def _add_limits(draft: Draft, options: ReadOptions, place: str, notes: list[Note
         override_capacity(draft, options.capacity)
     if options.kerf is not None:
         draft.kerf = parse_setting(options.kerf, "kerf", options.decimal)
+    if options.reserve is not None:
+        draft.reserve = parse_capacity(options.reserve, options.decimal, "reserve")
+    if options.split_oversize is not None:
+        draft.split_oversize = options.split_oversize
     if options.items_per_bin is not None:
         draft.set_rule(ItemCap.of(options.items_per_bin))
     if options.min_items_per_bin is not None:

@@ -36,6 +36,7 @@ ROOM, TYPES = {"capacity": 9}, {"bin_types": ["van.csv", "lorry.csv"]}
 # For each flag that adds up: two values, and the other options that they need.
 REPEATS = {
     "capacity": ("weight=9", "cpu=9", {}),
+    "reserve": ("weight=1", "cpu=1", {"capacity": ["weight=9", "cpu=9"]}),
     "bin_types": ("van.csv", "lorry.csv", {}),
     "conflicts": ("ab.csv", "cd.csv", ROOM),
     "compatible": ("ab.csv", "cd.csv", ROOM),

@@ -60,10 +60,9 @@ def check_bin_types(types: Sequence[BinType], items: int) -> None:
 def fleet_of(types: Sequence[BinType], columns: Sequence[Scaled]) -> Fleet:
     """With no items yet."""
     capacities = np.array([column.capacities for column in columns], np.int64)
-    costs, scale = _costs(types) or (columns[0].capacities, columns[0].scale)
+    costs, scale = _costs(types) or (columns[0].stated, columns[0].scale)
     sizes = [
-        " x ".join(c.scale.text(c.capacities[kind]) for c in columns[:3])
-        for kind in range(len(types))
+        " x ".join(c.scale.text(c.stated[kind]) for c in columns[:3]) for kind in range(len(types))
     ]
     barred = np.zeros((len(types), 0), bool)
     return Fleet(_names(types, sizes), capacities, costs, list(map(_count, types)), scale, barred)

@@ -17,7 +17,8 @@ from hybrid.model.instances.bin_types import BinType, check_bin_types, fleet_of
 from hybrid.model.instances.contradictions import check_wishes, placeable
 from hybrid.model.instances.encoded import Encoded, Form, Origin
 from hybrid.model.instances.merged import Resource
-from hybrid.model.instances.sizes import check_resource_count, columns_of
+from hybrid.model.instances.oversize import with_oversize_split
+from hybrid.model.instances.sizes import check_resource_count, columns_of, with_reserves
 from hybrid.model.limits import check_count, check_item_count
 from hybrid.model.notes import Note
 from hybrid.model.numbers.amounts import Amount
@@ -43,6 +44,8 @@ class Draft:
     weightless: bool = False  # the file gave no weights
     signed: bool = False  # weights may be negative
     kerf: Any = None
+    reserve: Any = None  # a number, or one for each resource, or for some by their names
+    split_oversize: bool | None = None
     bin_types: Sequence[BinType] | None = None
     bins: Any = None
     origin: Origin | None = None
@@ -156,6 +159,9 @@ class Draft:
             return self.locate(int(rows[item]))[0]
 
         encoded = items.under([rule.at(rows) for rule in rules] if has_copies else rules, place)
+        if self.split_oversize:
+            encoded, sources = with_oversize_split(encoded)
+            rows = rows[sources]
         if encoded.further_rules:
             encoded.refuse_negatives(flag_of(encoded.further_rules[0].keyword))
         if encoded.wishes:
@@ -197,7 +203,9 @@ class Draft:
             ]
         if self.signed and self.bin_types is None and self.bins is None:
             columns = [column._replace(signed=True) for column in columns]
-        if any(isinstance(rule, LeaveOut) for rule in rules):
+        if self.reserve is not None:
+            columns = with_reserves(columns, self.reserve)
+        if self.split_oversize or any(isinstance(rule, LeaveOut) for rule in rules):
             columns = [column._replace(may_exceed=True) for column in columns]
         return columns, form, rules
 

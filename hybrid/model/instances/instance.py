@@ -67,7 +67,9 @@ class Instance:
         spacing: With `bins`, which are then slots in order: what two items in conflict cost 1, 2,
             ... slots apart.
         compatible: Pairs of ids, in any form that `conflicts` takes. Two items may share a bin only
-      if they are listed, or are copies.
+            if they are listed, or are copies.
+        reserve: Room in each bin that no item may use: a number, or a dict for some resources.
+        split_oversize: An item that is too long for any bin becomes whole bins and a remainder.
     """
 
     def __init__(
@@ -99,6 +101,8 @@ class Instance:
         soft: Any = None,
         spacing: Any = None,
         compatible: Any = None,
+        reserve: Any = None,
+        split_oversize: bool | None = None,
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name != "self"}
         self._take(draft_of(keywords))

@@ -34,7 +34,8 @@ from hybrid.model.values import (
     is_scalar,
 )
 
-KEYWORDS = ("weights", "capacity", "quantities", "kerf", "bin_types", "bins", *BY_KEYWORD)
+_PLAIN = ("kerf", "bins", "reserve", "split_oversize")  # which a draft holds as they are
+KEYWORDS = ("weights", "capacity", "quantities", "bin_types", *_PLAIN, *BY_KEYWORD)
 
 
 def draft_of(keywords: Mapping[str, Any]) -> Draft:
@@ -45,7 +46,7 @@ def changed(old: Draft, changes: Mapping[str, Any]) -> Draft:
     """The draft with these arguments in place of its own. None takes one away."""
     for name in (name for name in changes if name not in KEYWORDS):
         raise InputError(f"an instance has no argument {shown(name)}{suggestion(name, KEYWORDS)}")
-    draft = replace(old, **{name: changes[name] for name in ("kerf", "bins") if name in changes})
+    draft = replace(old, **{name: changes[name] for name in _PLAIN if name in changes})
     if changes.keys() & {"capacity", "bin_types"}:
         _change_bins(draft, changes)
     if "weights" in changes:
@@ -254,7 +255,10 @@ def keywords_of(draft: Draft, encoded: Encoded) -> dict[str, Any]:
         if draft.ids == range(len(weights))
         else dict(zip(draft.ids, weights, strict=True))
     }
-    given |= {"capacity": _plain(draft.capacity), "kerf": _plain(draft.kerf), "bins": draft.bins}
+    given |= {
+        "capacity": _plain(draft.capacity),
+        **{name: _plain(getattr(draft, name)) for name in _PLAIN},
+    }
     given["quantities"] = {
         name: count for name, count in _counts(draft).items() if count != 1
     } or None
@@ -290,7 +294,11 @@ def _without_context(draft: Draft, encoded: Encoded) -> Draft:
     has_units = any(map(heading_unit, draft.headings)) and any(
         resource.scale.unit for resource in encoded.resources
     )
-    if counts_heads or has_units:
+    if (
+        counts_heads
+        or has_units
+        or (draft.headings and as_mapping(draft.reserve) and encoded.form == "number")
+    ):
         return Draft.of(encoded)
     if alone.lacks_capacity:
         alone.capacity = encoded.for_users(encoded.capacities[:, None])[0]

@@ -1,5 +1,6 @@
 """What items weigh and bins hold, as the user gave it: in one resource or in several."""
 
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ from hybrid.model.errors import InputError, shown, suggestion
 from hybrid.model.instances.encoded import Form
 from hybrid.model.limits import MAX_CELLS, MAX_RESOURCES, MAX_WEIGHT
 from hybrid.model.numbers.scaling import Column, Locate
-from hybrid.model.values import as_list, as_mapping, is_scalar
+from hybrid.model.values import as_list, as_mapping, is_scalar, key_of
 
 
 def check_resource_count(resources: int, items: int) -> None:
@@ -104,3 +105,21 @@ def columns_of(
         Column(values, [capacity[key] for _, capacity in given], resource_name(form, key))
         for key, values in zip(keys, split, strict=True)
     ], form
+
+
+def with_reserves(columns: list[Column], reserve: Any) -> list[Column]:
+    form, given = named_values(reserve, "the reserve")
+    if form != "dict":
+        if len(given) != len(columns):
+            raise InputError("--reserve must name its resource here, as in --reserve cpu=1")
+        return [c._replace(reserve=own) for c, own in zip(columns, given.values(), strict=True)]
+    # A heading may go on with its unit.
+    names = [key_of(re.split(r"[(\[]", column.name or column.heading)[0]) for column in columns]
+    columns = list(columns)
+    for name, amount in given.items():
+        if (key := key_of(re.split(r"[(\[]", str(name))[0])) not in names:
+            raise InputError(
+                f"--reserve: there is no resource {shown(name)}{suggestion(name, names)}"
+            )
+        columns[names.index(key)] = columns[names.index(key)]._replace(reserve=amount)
+    return columns

@@ -77,6 +77,7 @@ class Column(NamedTuple):
     signed: bool = False  # weights may be negative
     scale: Scale = Scale()  # whose unit the bare numbers are in
     may_exceed: bool = False  # weights may be above the capacity
+    reserve: Any = 0  # of each capacity, which no item may use
 
 
 class Scaled(NamedTuple):
@@ -85,6 +86,7 @@ class Scaled(NamedTuple):
     kerf: int
     scale: Scale
     notes: list[Note]
+    stated: list[int]  # the capacities before the reserve is taken off
 
 
 def checked_capacity(capacity: Any, place: str = "", may_be_zero: bool = False) -> Amount | Number:
@@ -163,14 +165,14 @@ def _rounding_note(weights: Indices, capacity: int, kerf: int, scale: Scale) -> 
     )
 
 
-def _checked_kerf(kerf: Any) -> Amount | Number:
+def _checked_loss(kerf: Any, what: str) -> Amount | Number:
     try:
         amount = amount_of(kerf)
     except InputError as error:
-        raise InputError(f"the kerf {error}") from None
+        raise InputError(f"the {what} {error}") from None
     if any(term.value < 0 for term in amount.terms) if isinstance(amount, Amount) else amount < 0:
         raise InputError(
-            f"the kerf is {shown(amount.text if isinstance(amount, Amount) else kerf)} and must "
+            f"the {what} is {shown(amount.text if isinstance(amount, Amount) else kerf)} and must "
             "not be negative"
         )
     return amount
@@ -189,11 +191,8 @@ def scaled(
 
     def place(index: int) -> str:
         if index >= split:
-            return (
-                f"the capacity{of_resource}"
-                if index < split + len(column.capacities)
-                else "the kerf"
-            )
+            names = [*["capacity"] * len(column.capacities), "reserve", "kerf"]
+            return f"the {names[index - split]}{of_resource * (names[index - split] != 'kerf')}"
         where, name = locate(distinct.firsts[index])
         return f"{where}the {column.name or 'weight'} of item {shown(name)}"
 
@@ -207,7 +206,7 @@ def scaled(
     numbers += [
         checked_capacity(c, column.name and f"{column.name}: ", several) for c in column.capacities
     ]
-    numbers.append(_checked_kerf(kerf))
+    numbers += [_checked_loss(column.reserve, "reserve"), _checked_loss(kerf, "kerf")]
     scale, notes = Scale(unit=column.scale.unit, clock=column.scale.clock), list[Note]()
     known = column.scale.unit or column.scale.implied
     heading = f"({known})" if known else column.heading or column.name
@@ -215,6 +214,15 @@ def scaled(
         numbers, unit, clock, notes = to_one_unit(numbers, split, heading, place)
         scale = Scale(unit=unit, clock=clock)
     scale = replace(scale, implied=heading_unit(heading))
+    stated = numbers[split:-2]
+    numbers[split:-1] = _less_reserve(stated, reserve := numbers[-2], of_resource)
+    if reserve:
+        notes = [
+            *notes,
+            Note(
+                "capacity", "", f"a reserve of {scale.written(reserve)} is taken off each capacity"
+            ),
+        ]
     counts = np.bincount(distinct.of_row, quantities, split).astype(np.int64).tolist()
     _check_range(
         numbers[:split],
@@ -249,9 +257,18 @@ def scaled(
         notes.append(Note("negative", "", f"{negatives}, which others in the bin may use as room"))
     if scale.rounded:
         notes.append(Note("rounding", "", _rounding_note(copies, max(capacities), cut, scale)))
-    return Scaled(
-        weights, capacities, cut, scale, [note._replace(place=column.name) for note in notes]
-    )
+    notes = [note._replace(place=column.name) for note in notes]
+    whole = [math.ceil(Fraction(own) * scale.factor) for own in stated] if reserve else capacities
+    return Scaled(weights, capacities, cut, scale, notes, whole)
+
+
+def _less_reserve(capacities: list[Number], reserve: Number, of_resource: str) -> list[Number]:
+    if not reserve:
+        return capacities
+    if max(capacities, default=0) <= reserve:
+        raise InputError(f"--reserve needs a capacity{of_resource} that is larger than it")
+    rooms = (max(Fraction(0), Fraction(own) - Fraction(reserve)) for own in capacities)
+    return [simplest(*room.as_integer_ratio()) for room in rooms]
 
 
 def _check_range(

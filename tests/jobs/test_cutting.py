@@ -1,0 +1,55 @@
+import csv
+import random
+from collections import Counter
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+import hybrid
+from hybrid import InputError, Instance
+
+
+def partitions(items):
+    if not items:
+        yield []
+    for rest in partitions(items[1:]) if items else ():
+        for at in range(len(rest) + 1):
+            yield [*rest[:at], [items[0], *(rest[at] if at < len(rest) else [])], *rest[at + 1 :]]
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_reserve_and_a_split_against_brute_force(seed, put):
+    rng = random.Random(seed)
+    weights, reserve = [rng.randint(1, 16) for _ in range(4)], rng.randint(0, 2)
+    room = 10 - reserve
+    pieces = [p for w in weights for p in (*[room] * (w // room), w % room) if p]
+    fitting = (bins for bins in partitions(pieces) if max(map(sum, bins)) <= room)
+    instance = Instance(weights, 10, reserve=reserve, split_oversize=True)
+    hybrid.write(instance, "stored.json")
+    fewest = min(map(len, fitting))
+    for same in (instance, hybrid.read("stored.json"), Instance(**instance.given)):
+        assert sorted(same.weights) == sorted(pieces)
+        assert hybrid.solve(same).objective == fewest
+
+
+def test_a_reserve_has_units_and_leaves_names_and_costs():
+    instance = Instance(
+        ["2m", "2m"], bin_types=[{"capacity": "4m"}, {"capacity": "5m"}], reserve="5cm"
+    )
+    result = hybrid.solve(instance)
+    assert (result.bin_types, result.objective, instance.capacity) == (["5 m"], 5, Decimal("4.95"))
+    with pytest.raises(InputError, match="larger than it"):
+        Instance([1], 5, reserve=5)
+    with pytest.raises(InputError, match="no resource 'cpus'"):
+        Instance([{"cpu": 1}], {"cpu": 5}, reserve={"cpus": 1})
+
+
+def test_split_pieces_keep_their_rules_and_their_plan_verifies(cli, put):
+    put("runs.csv", "name,length,wood\nkerb,25m,oak\nedge,400cm,ash\n")
+    flags = ("--capacity", "10m", "--split-oversize", "--unmixed", "wood")
+    assert cli("solve", "runs.csv", *flags, "-o", "plan.csv").stdout.startswith("4 bins (optimal)")
+    rows = list(csv.DictReader(Path("plan.csv").read_text().splitlines()))
+    assert Counter(row["name"] for row in rows) == {"kerb (whole)": 2, "kerb (rest)": 1, "edge": 1}
+    assert {row["length"] for row in rows} == {"10 m", "5 m", "400cm"}
+    assert cli("verify", "runs.csv", "plan.csv", *flags).returncode == 0
