@@ -114,6 +114,7 @@ class ReadOptions:
     category: Any = _columns("Each row's category, for --incompatible.")
     incompatible: Any = _files(RULES, "Pairs of categories that never share a bin, or a chart.")
     together: Any = _columns("Rows sharing a value share a bin.")
+    must_share: Any = _files(RULES, "Rows of names that share a bin, or rows of group and item.")
     avoid: Any = _columns("Each cell lists names that the row's item may not meet.")
     unmixed: Any = _columns("A bin holds one value only, such as one material.")
     at_most: Any = _option(

@@ -40,6 +40,7 @@ REPEATS = {
     "bin_types": ("van.csv", "lorry.csv", {}),
     "conflicts": ("ab.csv", "cd.csv", ROOM),
     "compatible": ("ab.csv", "cd.csv", ROOM),
+    "must_share": ("ab.csv", "cd.csv", ROOM),
     "groups": ("ga.csv", "gb.csv", ROOM),
     "category": ("one", "two", ROOM | {"incompatible": "yw.csv"}),
     "incompatible": ("xz.csv", "xx.csv", ROOM | {"category": "one"}),

@@ -22,6 +22,7 @@ from hybrid.formats.rules.lists import listed_names
 from hybrid.formats.rules.names import NameIndex
 from hybrid.formats.rules.preferences import read_preferences
 from hybrid.formats.rules.rule_sheets import rule_sheets
+from hybrid.formats.rules.ties import read_ties
 from hybrid.formats.rules.windows import read_windows
 from hybrid.formats.tables.costs import money_of
 from hybrid.formats.tables.item_table import ItemTable
@@ -64,6 +65,8 @@ def read_rules(
         yield read_avoided(index, ids, table_for(table, "--avoid"), column)
     if sheets := rule_sheets("groups", options, notes, index.names):
         yield read_groups(index, sheets, options)
+    if sheets := rule_sheets("must_share", options, notes, index.names):
+        yield read_ties(index, len(ids), sheets)
     for kind in COLUMN_RULES:
         columns = column_names(getattr(options, kind.keyword))
         yield from (

@@ -19,7 +19,7 @@ from hybrid.formats.tables.headings import flag_value
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.numbers import decimal_mark, is_value, parse_counts
 from hybrid.formats.tables.sheet import DASHES, all_folded, folded, text_of
-from hybrid.model.arrays import Indices, Lists, linked_components
+from hybrid.model.arrays import Indices, Lists
 from hybrid.model.errors import InputError, flag_of, listing, shown
 from hybrid.model.limits import check_count
 from hybrid.model.rules.apart import Apart
@@ -27,7 +27,7 @@ from hybrid.model.rules.at_most import AtMost
 from hybrid.model.rules.categories import Categories
 from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rule import Rule
-from hybrid.model.rules.together import Together
+from hybrid.model.rules.together import Together, joined_lists
 from hybrid.model.rules.valued import ValuedRule
 from hybrid.model.values import first_spellings, key_of, labelled
 
@@ -144,13 +144,8 @@ def _tied_by_name(table: ItemTable, cells: list[Any], index: NameIndex, column: 
 
 def _tied(lists: Lists, names: Sequence[Hashable], size: int, column: str) -> Together:
     """Lists that share a row become one, under the name of the first."""
-    parts = linked_components(
-        size + lists.length, np.column_stack([lists.members, size + lists.owners])
-    )
-    numbers, firsts = np.unique(parts[size:], return_index=True)
-    labels = np.full(len(parts), -1)
-    labels[numbers] = np.arange(len(numbers))
-    return Together(labels[parts[:size]], [names[first] for first in firsts.tolist()], column)
+    labels, firsts = joined_lists(lists, size)
+    return Together(labels, [names[first] for first in firsts.tolist()], column)
 
 
 def doubt_shared_values(table: ItemTable, columns: list[str], flag: str) -> None:

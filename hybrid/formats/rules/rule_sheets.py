@@ -81,6 +81,9 @@ def _python_sheet(value: Any, keyword: str, ids: Sequence[Hashable] | None) -> S
         value = Converter(keyword, ids).groups(value)
     elif keyword == "groups" and (index := index_of(value)) and not is_frame(value):
         value = dict(zip(index, as_list(value, keyword), strict=True))
+    elif keyword == "must_share" and isinstance(value, list):  # whose rows may be of any length
+        rows = [as_list(row, keyword) for row in value]
+        return Sheet(keyword, rows, list(range(1, len(rows) + 1)), "row", exact=True)
     of_items = keyword not in ("groups", "incompatible", "bin_types")
     return rows_sheet(
         keyword, value, ids if of_items else None, weighted=keyword.startswith("prefer")

@@ -68,6 +68,7 @@ class Instance:
             ... slots apart.
         compatible: Pairs of ids, in any form that `conflicts` takes. Two items may share a bin only
             if they are listed, or are copies.
+        must_share: Pairs or groups of ids that share a bin.
         reserve: Room in each bin that no item may use: a number, or a dict for some resources.
         split_oversize: An item that is too long for any bin becomes whole bins and a remainder.
     """
@@ -101,6 +102,7 @@ class Instance:
         soft: Any = None,
         spacing: Any = None,
         compatible: Any = None,
+        must_share: Any = None,
         reserve: Any = None,
         split_oversize: bool | None = None,
     ) -> None:

@@ -14,6 +14,7 @@ from hybrid.model.rules.item_cap import ItemCap
 from hybrid.model.rules.item_floor import ItemFloor
 from hybrid.model.rules.leave_out import LeaveOut
 from hybrid.model.rules.listed import Listed
+from hybrid.model.rules.must_share import MustShare
 from hybrid.model.rules.overlap import Overlap
 from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rows import Rows
@@ -33,6 +34,7 @@ RULES: tuple[type[Rule], ...] = (
     Compatible,
     Groups,
     *COLUMN_RULES,
+    MustShare,
     Categories,
     Overlap,
     Pinned,
