@@ -29,9 +29,11 @@ def command(
 
     if solution := replaying.stored_solution(path):
         if runs or reading:
-            instance = common.read_instance(runs[0] if runs else None, reading)
+            instance = common.read_instance(runs, reading)
         else:
-            instance = replaying.instance_of_solution(solution, data)
+            instance = replaying.instance_of_solution(
+                solution, [data] if data else ["", str(path.parent)]
+            )
         common.announce_compiling()
         same, message = replaying.replay_solution(solution, instance)
         print(f"{path}: {message}")

@@ -75,12 +75,18 @@ def _compared(outcome: Record, record: Record) -> tuple[bool, str]:
 
 
 def with_origin(result: Result, sources: list[str], reading: Mapping[str, Any]) -> Result:
-    """Its JSON then names the code and the files that it came from, unless one was a pipe."""
+    """Its JSON then names the code and the files that it came from, unless one was a pipe.
+
+    A plan travels, so of a full path it keeps only the file's name.
+    """
     files = {key: reading[key] for key in RULE_FILES if key in reading} | {"source": sources}
     origin = Origin("", keyed_files(files), {k: v for k, v in reading.items() if k not in files})
     known: Record = {"versions": environment()["versions"]}
     if all(name != "-" and Path(name).is_file() for name in origin.files.values()):
-        known |= {"origin": asdict(origin), "instance_hash": origin.hash(origin.contents())}
+        paths = {key: Path(name) for key, name in origin.files.items()}
+        short = {key: path.name if path.is_absolute() else str(path) for key, path in paths.items()}
+        known["origin"] = asdict(replace(origin, files=short))
+        known["instance_hash"] = origin.hash(origin.contents())
     return noted(result, known)
 
 
@@ -100,10 +106,17 @@ def stored_solution(path: Path) -> Record | None:
     return document
 
 
-def instance_of_solution(solution: Record, data: str | None) -> Instance:
+def instance_of_solution(solution: Record, folders: list[str]) -> Instance:
+    """From the first of the folders that has its files."""
     if "origin" not in solution:
         raise InputError("this solution does not name its files; give FILE and its flags after it")
-    origin = replace(Origin(**solution["origin"]), folder=data or "")
+    origin = Origin(**solution["origin"])
+    found = (f for f in folders if all(Path(f, name).exists() for name in origin.files.values()))
+    if (folder := next(found, None)) is None:
+        raise InputError(
+            f"{listing(list(origin.files.values()))} is not here; say where with --data"
+        )
+    origin = replace(origin, folder=folder)
     if origin.hash(contents := origin.contents()) != solution.get("instance_hash"):
         raise InputError(f"{listing(list(origin.files.values()))} has changed since the run")
     return origin.instance(contents)
