@@ -3,7 +3,7 @@
 import inspect
 import sys
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any
@@ -21,8 +21,11 @@ FAILED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
 Command = Callable[..., None]
 Flags = Mapping[str, tuple[Any, Any]]
 
-InstanceFile = Annotated[
-    str | None, typer.Argument(metavar="FILE", help="The items; - reads standard input.")
+InstanceFiles = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="FILE", help="The items; - reads standard input. Several are one table."
+    ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 DataFolder = Annotated[
@@ -124,12 +127,16 @@ def say(message: str) -> None:
 
 
 def input_files(
-    file: str | None, reading: Mapping[str, Any], *others: str | None
+    files: Sequence[str] | None, reading: Mapping[str, Any], *others: str | None
 ) -> list[str | None]:
-    return [file, *(name for keyword in RULE_FILES for name in reading.get(keyword, ())), *others]
+    return [
+        *(files or ()),
+        *(name for keyword in RULE_FILES for name in reading.get(keyword, ())),
+        *others,
+    ]
 
 
-def read_instance(file: str | None, reading: dict[str, Any]) -> "Instance":
+def read_instance(files: Sequence[str] | None, reading: dict[str, Any]) -> "Instance":
     """`reading` is left as the keywords of `read`."""
     from hybrid.formats.reader import read_quietly
 
@@ -139,7 +146,7 @@ def read_instance(file: str | None, reading: dict[str, Any]) -> "Instance":
             if len(amounts) > 1:
                 cure = f"for several resources name each, as in --{name} cpu=16"
                 say(f"only the last --{name} counts; {cure}")
-    instance = read_quietly(file, reading)
+    instance = read_quietly(files or None, reading)
     for note in instance.notes:
         say(note)
     for warning in instance.warnings:

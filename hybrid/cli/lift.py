@@ -29,13 +29,12 @@ def command(
     from hybrid.driver.lifted_results import lifted_result
     from hybrid.model.errors import InputError, InvalidPacking
 
-    if len(files) not in (2, 3):
+    if len(files) < 2:
         raise InputError("lift takes the items, the reduction and the residual's packing")
-    file, reduction, solution = [None, *files][-3:]
-    assert reduction is not None and solution is not None
-    instance = common.read_instance(file, reading)
+    *files, reduction, solution = files
+    instance = common.read_instance(files, reading)
     plans.check_outputs(
-        instance, output, certificate, common.input_files(file, reading, reduction, solution)
+        instance, output, certificate, common.input_files(files, reading, reduction, solution)
     )
     common.announce_compiling()
     try:

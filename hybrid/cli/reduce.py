@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from hybrid.cli import common
-from hybrid.cli.common import AsJson, InstanceFile
+from hybrid.cli.common import AsJson, InstanceFiles
 from hybrid.model.errors import printable
 
 _TUNING = common.parameter_flags("strengthened", "max_items", "dominance_budget", "t")
@@ -15,7 +15,7 @@ EXAMPLE = "hybrid reduce items.txt --rule icfr --rule dominance --rule crown -o 
 
 @common.with_flags(reading=common.READING, tuning=_TUNING)
 def command(
-    file: InstanceFile = None,
+    files: InstanceFiles = None,
     rule: Annotated[
         list[str] | None,
         typer.Option(
@@ -45,9 +45,9 @@ def command(
     from hybrid.plans.output import check_instance_output, write
     from hybrid.plans.summary import warning_lines
 
-    params, instance = common.params_from(tuning), common.read_instance(file, reading)
+    params, instance = common.params_from(tuning), common.read_instance(files, reading)
     if output:
-        inputs = common.input_files(file, reading, tuning.get("params"))
+        inputs = common.input_files(files, reading, tuning.get("params"))
         if note := check_instance_output(output, inputs):
             common.say(note)
 

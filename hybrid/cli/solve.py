@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hybrid.cli import common, plans
-from hybrid.cli.common import AsJson, InstanceFile
+from hybrid.cli.common import AsJson, InstanceFiles
 from hybrid.model.errors import InputError, InvalidPacking, shown
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
 
@@ -35,7 +35,7 @@ def _whole(text: str) -> int:
 
 @common.with_flags(reading=common.READING, tuning=common.parameter_flags())
 def command(
-    file: InstanceFile = None,
+    files: InstanceFiles = None,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="10 unless a limit is given.")
     ] = None,
@@ -90,12 +90,12 @@ def command(
     }
     limits["gap"] = None if gap is None else _fraction(gap)
     check_run_options(seed=seed, threads=threads, **limits)
-    params, instance = common.params_from(tuning), common.read_instance(file, reading)
+    params, instance = common.params_from(tuning), common.read_instance(files, reading)
     written = parse_setting(target, "target", reading.get("decimal"))
     goal = limits["target"] = (
         None if target is None else valuation_of(encoded_of(instance)).target(written)
     )
-    inputs = common.input_files(file, reading, initial, tuning.get("params"))
+    inputs = common.input_files(files, reading, initial, tuning.get("params"))
     plans.check_outputs(instance, output, certificate, inputs)
     start = None if initial is None else _initial(instance, initial)
 
@@ -116,7 +116,7 @@ def command(
     if as_json or any(path.lower().endswith(".json") for path in output or ()):
         from hybrid.experiments.replaying import with_origin
 
-        result = with_origin(result, [file] if file else [], reading)
+        result = with_origin(result, files or [], reading)
     plans.deliver(result, output, certificate, as_json, verbose)
     if result.stopped_by == "interrupt":
         common.say(

@@ -8,7 +8,7 @@ import typer
 
 from hybrid.certificates.schema import DEFAULT_BUDGET
 from hybrid.cli import common
-from hybrid.cli.common import AsJson, InstanceFile
+from hybrid.cli.common import AsJson
 from hybrid.model.errors import InputError, InvalidPacking, printable
 
 EXAMPLE = "hybrid verify services.csv plan.xlsx --capacity 32 --apart service"
@@ -16,8 +16,12 @@ EXAMPLE = "hybrid verify services.csv plan.xlsx --capacity 32 --apart service"
 
 @common.with_flags(reading=common.READING)
 def command(
-    file: InstanceFile = None,
-    solution: Annotated[str | None, typer.Argument(help="A plan as JSON, CSV or Excel.")] = None,
+    files: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="FILE [SOLUTION]", help="The items, and last a plan as JSON, CSV or Excel."
+        ),
+    ] = None,
     certificate: Annotated[
         str | None, typer.Option(metavar="FILE", help="Check this lower bound too.")
     ] = None,
@@ -44,14 +48,15 @@ def command(
     from hybrid.plans.summary import MOST_UNMET, warning_lines
 
     # Beside --conflicts and --certificate, a single file may be the items.
+    files, solution = list(files or ()), None
     pairs_alone = reading.keys() & {"conflicts", "compatible"} and (
-        certificate is None or is_plan(file)
+        certificate is None or is_plan(next(iter(files), None))
     )
-    if solution is None and ("groups" in reading or pairs_alone):
-        file, solution = None, file
+    if files[1:] or (files and ("groups" in reading or pairs_alone)):
+        solution = files.pop()
     if solution is None and certificate is None:
         raise InputError("nothing to verify: give a SOLUTION, or --certificate")
-    instance, violations, count, lines = common.read_instance(file, reading), [], None, []
+    instance, violations, count, lines = common.read_instance(files, reading), [], None, []
     objective, score, left_out, harm = valuation_of(encoded_of(instance)), None, [], None
     if solution is not None:
         bins = labelled_solution(instance, solution)

@@ -105,7 +105,7 @@ class Origin:
             stream: Any = io.BytesIO(data)
             stream.name = self.files[key]
             streams.setdefault(key.split()[0], []).append(stream)
-        return read_quietly(streams.pop("source", [None])[0], {**streams, **self.options})
+        return read_quietly(streams.pop("source", None), {**streams, **self.options})
 
 
 @dataclass(frozen=True)

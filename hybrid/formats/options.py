@@ -161,6 +161,9 @@ class ReadOptions:
         READING, "COLUMN", "The column of names; 'none' numbers the rows.", needs=HEADINGS
     )
     weight_column: str | None = _option(READING, "COLUMN", "The column of weights.", needs=TABLE)
+    blank_weight: Any = _option(
+        READING, "median|NUMBER", "The weight of an item that has none yet.", needs=TABLE
+    )
     quantity_column: str | None = _option(
         READING, "COLUMN", "The column of quantities, or 'none'.", needs=TABLE
     )

@@ -1,9 +1,10 @@
 """Read an instance from any supported file or table. The content decides the format."""
 
 import warnings
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
 from hybrid.formats.account import account_for
@@ -40,6 +41,7 @@ from hybrid.formats.tables.in_memory import (
 )
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.items import choose_sheet, read_items
+from hybrid.formats.tables.joining import joined_sheet
 from hybrid.formats.tables.junit import is_markup, read_junit
 from hybrid.formats.tables.numbers import decimal_mark, parse_setting
 from hybrid.formats.tables.sheet import Sheet, folded
@@ -70,6 +72,7 @@ from hybrid.model.rules.listed import Listed
 from hybrid.model.rules.soft import soft_weights, softened
 from hybrid.model.rules.wishes import Spacing
 
+_SAID_AGAIN = ("columns", "copies", "value")  # notes that a joined table gets as a whole
 MOST_DOUBTS = 6  # in the error of --strict
 
 
@@ -89,8 +92,9 @@ def read(source: Any = None, **options: Any) -> Instance:
     change the answer is in its `warnings`, and is also issued as a `ReadWarning`.
 
     Args:
-        source: A path, "-" for standard input, an open file, a frame, or a dict or list. It may be
-            left out with `groups` or `conflicts`, which then name the items.
+        source: A path, "-" for standard input, an open file, a frame, or a dict or list. A list of
+            files is one table. It may be left out with `groups` or `conflicts`, which then name
+            the items.
         **options: Any of the following.
     """
     instance = read_quietly(source, options)
@@ -108,7 +112,7 @@ def read_quietly(source: Any, options: Mapping[str, Any]) -> Instance:
     """As `read`, for a caller that shows the warnings itself."""
     settings = read_options(options)
     given = (file for keyword in RULE_FILES for file in several(options.get(keyword)))
-    files = [name_of_file(file) for file in (source, *given) if is_file(file)]
+    files = [name_of_file(file) for file in (*several(source), *given) if is_file(file)]
     with without_collecting():  # which takes a third of the time on a large table
         return _instance(source, settings, files)
 
@@ -237,11 +241,45 @@ def _items(
     options = _with_types(options, notes)
     if source is None:
         return _from_rules(options, notes)
+    if isinstance(source, list | tuple) and source and all(map(is_file, source)):
+        files = [load(file, options.encoding, notes) for file in source]
+        return (
+            _joined(files, options, notes) if files[1:] else _from_file(files[0], options, spelling)
+        )
     if not is_file(source):
         return _from_sheet(
             _python_table("the table", source, options), options, notes, from_python=True
         )
-    file = load(source, options.encoding, notes)
+    return _from_file(load(source, options.encoding, notes), options, spelling)
+
+
+def _joined(files: list[Source], options: ReadOptions, notes: list[Note]) -> _Items:
+    """Each file is first read alone, which finds its headings and drops its totals."""
+    for name, count in Counter(file.name for file in files).most_common(1):
+        if count > 1 and Path(name).is_file():
+            raise InputError(f"{name} is given twice")
+    texts = [(file, "" if file.is_workbook else file.text()) for file in files]
+    reports = [(file, text) for file, text in texts if is_markup(text)]
+    if len(reports) == len(files):
+        return _from_sheet(read_junit(reports), options, notes)
+    if options.groups is not None and options.name_column not in (None, "none"):
+        options = replace(options, groups=rule_sheets("groups", options, notes))
+    first_note, alone = len(notes), replace(options, where=None)
+    parts = [_from_sheet(read_junit(reports), alone, notes)] if reports else []
+    tables = [(part.table, part.draft.origin) for part in parts if part.table and part.draft.origin]
+    for file in (file for file, text in texts if not is_markup(text)):
+        parts.append(part := _from_file(file, alone, {}))
+        if part.table is None or part.draft.origin is None or part.options != parts[0].options:
+            raise file.error(None, "only tables with no limits or rules of their own can be joined")
+        tables.append((part.table, part.draft.origin))
+    notes[first_note:] = [n for n in notes[first_note:] if n.flag or n.kind not in _SAID_AGAIN]
+    sheet = joined_sheet(tables, options.blank_weight is not None)
+    read = {kind for part in parts for kind in part.read}
+    return _from_sheet(sheet, replace(parts[0].options, where=options.where), notes, *read)
+
+
+def _from_file(file: Source, options: ReadOptions, spelling: dict[str, str]) -> _Items:
+    notes = file.notes
     if file.is_workbook:
         return _from_sheet(
             choose_sheet(read_workbook(file, options.sheet), file.name, options),
@@ -253,7 +291,7 @@ def _items(
     if is_json(file, text):
         return _from_json(file, parse_json(file, text), options, spelling)
     if is_markup(text):
-        return _from_sheet(read_junit(file, text), options, notes)
+        return _from_sheet(read_junit([(file, text)]), options, notes)
     if options.header is not False and (benchmark := read_benchmark(file, text, options.sheet)):
         if options.soft is not None or options.spacing is not None:
             benchmark.rules = [

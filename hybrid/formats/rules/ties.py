@@ -38,7 +38,7 @@ def _groups(index: NameIndex, sheet: Sheet) -> Iterator[list[int]]:
             sheet.warn(
                 "unused", "--must-share", f"{cause}; mend those for --must-share, or add headings"
             )
-    groups, labels = defaultdict(list), Counter[Hashable]()
+    groups, labels = defaultdict[Hashable, list[int]](list), Counter[Hashable]()
     for row in rows:
         label = (folded(sheet.cell(row, others[0])) if is_long else "") or row
         for name in (name for column in named for name in names_in(sheet.cell(row, column))):

@@ -35,6 +35,7 @@ USUAL = {
         "students seats enrolment enrollment candidates memory ram cpu cpus cores duration kg wt w",
         "width breite largeur länge longueur longitud lengte",
         "mem maxmem",
+        "seconds secs milliseconds",
     ),
     "quantity": (
         (

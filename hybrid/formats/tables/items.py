@@ -18,10 +18,10 @@ from hybrid.formats.tables.headings import (
 from hybrid.formats.tables.heads import check_heads, is_nested
 from hybrid.formats.tables.item_table import ItemTable
 from hybrid.formats.tables.layout import headings_of, upright
-from hybrid.formats.tables.measures import measures, take_unit_row
+from hybrid.formats.tables.measures import take_unit_row, weights_in
 from hybrid.formats.tables.numbers import are_labels, are_whole, looks_like_amount, looks_numeric
 from hybrid.formats.tables.odd_rows import drop_comments
-from hybrid.formats.tables.sheet import Sheet, folded, name_of, text_of
+from hybrid.formats.tables.sheet import Line, Sheet, folded, name_of, text_of
 from hybrid.formats.tables.totals import doubt_summaries, drop_row_count, drop_totals
 from hybrid.model.errors import InputError, counted, listing, shown
 from hybrid.model.instances.draft import Draft
@@ -160,7 +160,8 @@ def _check_repeats(
             earlier = beside
         elif all(values[item] == values[earlier] for values in (weights, *rules.values())):
             continue
-        seen = f"{table.sheet.unit} {table.sheet.lines[table.rows[earlier]]}"
+        line = table.sheet.lines[table.rows[earlier]]
+        seen = line.place if isinstance(line, Line) else f"{table.sheet.unit} {line}"
         raise InputError(
             f"{table.place(item)}the name {shown(name)} is also on {seen}, for a different item; "
             "rename one, or use --name-column with another column or with none"
@@ -251,7 +252,7 @@ def _weights(table: ItemTable, columns: list[int], options: ReadOptions) -> list
         named = zip(columns, options.resource_columns, strict=True)
         return list(
             zip(
-                *(measures(table, column, columns, name, options) for column, name in named),
+                *(weights_in(table, column, columns, name, options) for column, name in named),
                 strict=True,
             )
         )
@@ -264,7 +265,7 @@ def _weights(table: ItemTable, columns: list[int], options: ReadOptions) -> list
             f"the records are nested, under {shown(table.heading(columns[0]))}; a weight is a "
             "number"
         )
-    return measures(table, columns[0], columns, "weight", options)
+    return weights_in(table, columns[0], columns, "weight", options)
 
 
 def _doubt_idle_weights(

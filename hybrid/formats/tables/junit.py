@@ -10,7 +10,7 @@ from xml.parsers import expat
 
 from hybrid.formats.source import Source
 from hybrid.formats.tables.numbers import parse_numbers
-from hybrid.formats.tables.sheet import Sheet
+from hybrid.formats.tables.sheet import Line, Sheet, joined_name
 from hybrid.model.errors import counted, shown
 from hybrid.model.limits import check_item_count
 
@@ -33,7 +33,7 @@ class _Case:
     suites: tuple[str, ...]  # the outermost first
     file: str | None
     time: Any
-    line: int
+    line: Line
     parts: tuple["_Case", ...] = ()  # whose times its own holds
 
 
@@ -91,9 +91,9 @@ class _Report:
         (suites, file), get = self.suites[-1], attributes.get
         owner = get("classname") or get("class") or "".join(suites[-1:])
         file = get("file", file or self.spec)
-        case = _Case(
-            owner, get("name", ""), suites, file, get("time"), self.parser.CurrentLineNumber
-        )
+        number = self.parser.CurrentLineNumber
+        line = Line.of(number, f"{self.source.name}, line {number}")
+        case = _Case(owner, get("name", ""), suites, file, get("time"), line)
         if self.open:
             self.open[-1].parts += (case,)
         else:
@@ -123,14 +123,12 @@ def _without_subtests(cases: list[_Case]) -> list[_Case]:
     return kept
 
 
-def _seconds(cases: Sequence[_Case], source: Source) -> list[Decimal]:
+def _seconds(cases: Sequence[_Case]) -> list[Decimal]:
     times = [case.time for case in cases]
-    return parse_numbers(
-        times, lambda at: f"{source.name}, line {cases[at].line}: ", "time", ".", True
-    )
+    return parse_numbers(times, lambda at: f"{cases[at].line.place}: ", "time", ".", True)
 
 
-def _time(runs: list[_Case], source: Source) -> Any:
+def _time(runs: list[_Case]) -> Any:
     """A test that is shorter than one of its parts does not hold them, as when they ran in parallel
     after it.
     """
@@ -138,13 +136,13 @@ def _time(runs: list[_Case], source: Source) -> Any:
         return runs[0].time
     total = Decimal()
     for case in runs:
-        parts = _seconds(case.parts, source)
-        (own,) = _seconds([case], source) if case.time or not parts else [Decimal()]
+        parts = _seconds(case.parts)
+        (own,) = _seconds([case]) if case.time or not parts else [Decimal()]
         total += own if own >= max(parts, default=0) else own + sum(parts)
     return total
 
 
-def _named(cases: list[_Case], source: Source) -> tuple[list[str], list[_Case]]:
+def _named(cases: list[_Case]) -> tuple[list[str], list[_Case]]:
     """Where cases of one name lie in different suites or files, those join the name.
 
     The rest are runs of one test.
@@ -166,33 +164,34 @@ def _named(cases: list[_Case], source: Source) -> tuple[list[str], list[_Case]]:
         for case in runs:
             places = (*[case.file] * has_files, *case.suites * has_suites)
             tests["::".join(filter(None, (*places, name)))].append(case)
-    return list(tests), [replace(runs[0], time=_time(runs, source)) for runs in tests.values()]
+    return list(tests), [replace(runs[0], time=_time(runs)) for runs in tests.values()]
 
 
-def read_junit(source: Source, text: str) -> Sheet:
-    """A test is known by its class and its name, as in "cart::adds"."""
+def _report(source: Source, text: str) -> _Report:
     report = _Report(source)
     report.read(text)
     if not report.cases and report.declared != {"0"}:
-        cause = (
-            f"this markup, {shown(report.root)}, has no testcase; of XML only a JUnit report "
-            "is read"
-        )
-        raise source.error(None, cause)
-    check_item_count(len(report.cases), f"{source.name}: ")
-    cases = _without_subtests(report.cases)
-    names, tests = _named(cases, source)
+        cause = f"this markup, {shown(report.root)}, has no testcase"
+        raise source.error(None, f"{cause}; of XML only a JUnit report is read")
+    return report
+
+
+def read_junit(files: Sequence[tuple[Source, str]]) -> Sheet:
+    """One report or several. A test is known by its class and its name, as in "cart::adds"."""
+    reports = [_report(*file) for file in files]
+    name = joined_name([source.name for source, _ in files])
+    check_item_count(sum(len(report.cases) for report in reports), f"{name}: ")
+    cases = _without_subtests([case for report in reports for case in report.cases])
+    names, tests = _named(cases)
     rows = [
         [name, test.time, test.owner, test.suites[-1] if test.suites else "", test.file]
         for name, test in zip(names, tests, strict=True)
     ]
-    lines = [test.line for test in tests]
-    sheet = Sheet(source.name, rows, lines, notes=source.notes, records=True).under(HEADINGS)
+    lines: list[int] = [test.line for test in tests]
+    sheet = Sheet(name, rows, lines, notes=files[0][0].notes, records=True).under(HEADINGS)
     sheet.note("layout", "read as a JUnit report, with an item for each test case")
-    if report.untimed_skips:
-        sheet.note(
-            "value", f"{counted(report.untimed_skips, 'skipped test')} with no time, read as 0"
-        )
+    if skips := sum(report.untimed_skips for report in reports):
+        sheet.note("value", f"{counted(skips, 'skipped test')} with no time, read as 0")
     if nested := sum(bool(case.parts) for case in cases):
         sheet.note(
             "total",

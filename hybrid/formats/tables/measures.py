@@ -3,16 +3,20 @@ their own.
 """
 
 import re
+from dataclasses import replace
+from fractions import Fraction
+from statistics import median, median_high
 from typing import Any
 
 from hybrid.formats.options import ReadOptions
 from hybrid.formats.tables.headings import forms_of
 from hybrid.formats.tables.item_table import ItemTable
-from hybrid.formats.tables.numbers import are_amounts
+from hybrid.formats.tables.numbers import are_amounts, parse_setting
 from hybrid.formats.tables.sheet import Formatted, folded, text_of
-from hybrid.model.errors import InputError, listing, shown
+from hybrid.model.errors import InputError, counted, listing, shown
 from hybrid.model.numbers.amounts import Amount, Term
-from hybrid.model.numbers.units import are_convertible, heading_unit
+from hybrid.model.numbers.exact import exact, plain, simplest
+from hybrid.model.numbers.units import are_convertible, heading_unit, to_one_unit
 
 _UNIT_HEADING = re.compile(r"(?:(\w{1,40})[ _])?(?:unit|uom|einheit|unité|unidad)(?: of measure)?")
 _OTHER_UNITS = re.compile(r"[(\[].*[)\]]|pcs|units?|mm2|cm2|m2|eur|usd|gbp|[$\xa3\u20ac]|-|")
@@ -89,6 +93,34 @@ def measures(
         table.units[column] = distinct[0]
         return numbers
     return list(map(with_unit, numbers, units))
+
+
+def _median(numbers: list[Any], table: ItemTable, column: int) -> Any:
+    """Of amounts with units it is one of them, so that it keeps its unit."""
+    if any(isinstance(number, Amount) for number in numbers):
+        values = to_one_unit(numbers, len(numbers), table.heading(column), table.place).values
+        return numbers[values.index(median_high(values))]
+    return simplest(*median(Fraction(exact(number)) for number in numbers).as_integer_ratio())
+
+
+def weights_in(
+    table: ItemTable, column: int, among: list[int], what: str, options: ReadOptions
+) -> list[Any]:
+    """As `measures`, with --blank-weight for the blanks."""
+    if options.blank_weight is None:
+        return measures(table, column, among, what, options)
+    filled = [row for row, cell in zip(table.rows, table.raw(column), strict=True) if text_of(cell)]
+    own = replace(table, rows=filled)
+    numbers = measures(own, column, among, what, options)
+    if folded(options.blank_weight) != "median":
+        stand_in = parse_setting(options.blank_weight, "blank weight", options.decimal)
+    else:
+        stand_in = _median(numbers, own, column) if numbers else 1
+    if blank := len(table.rows) - len(filled):
+        text = stand_in.text if isinstance(stand_in, Amount) else plain(exact(stand_in))
+        table.sheet.note("value", f"{counted(blank, 'row')} with a blank {what}, read as {text}")
+    known = dict(zip(filled, numbers, strict=True))
+    return [known.get(row, stand_in) for row in table.rows]
 
 
 def _with_shown_units(table: ItemTable, column: int, numbers: list[Any]) -> list[Any]:

@@ -71,6 +71,18 @@ class Formatted(float):
         return Decimal(f"{self * 100 if self.unit == '%' else self:.15g}")
 
 
+class Line(int):
+    """Of a table that was joined from several files."""
+
+    place = ""  # with the name of its own file
+
+    @classmethod
+    def of(cls, number: int, place: str) -> "Line":
+        line = cls(number)
+        line.place = place
+        return line
+
+
 @dataclass
 class Sheet:
     """Empty rows are left out. Cells are text, or numbers where the source has them."""
@@ -157,6 +169,8 @@ class Sheet:
 
     def _where(self, row: int | None) -> str:
         """Headings that stand in no row of the file have the line 0."""
+        if row is not None and isinstance(line := self.lines[row], Line):
+            return line.place
         return (
             f"{self.name}, {self.unit} {self.lines[row]}"
             if row is not None and self.lines[row]
@@ -239,3 +253,7 @@ def defused(text: str) -> str:
 
 def undefused(text: str) -> str:
     return text[1:] if text.startswith("'") and defused(text[1:]) == text else text
+
+
+def joined_name(names: Sequence[str]) -> str:
+    return names[0] + f" and {counted(len(names) - 1, 'other file')}" * (len(names) > 1)

@@ -1,0 +1,56 @@
+import pytest
+
+import hybrid
+from hybrid import InputError
+
+
+def report(times):
+    cases = "".join(
+        f'<testcase classname="c" name="{name}" time="{time}"/>' for name, time in times
+    )
+    return f"<testsuite>{cases}</testsuite>"
+
+
+def weights(*files, **options):
+    instance = hybrid.read(list(files), bins=2, strict=True, **options)
+    return dict(zip(instance.ids, instance.weights, strict=True))
+
+
+def test_several_files_are_one_table(cli, put):
+    put("a.csv", "test,seconds,area\nu,7,x\nv,4,y\nTotal,11,\n")
+    put("b.csv", "seconds,name\n9,s\n")
+    assert weights("a.csv", "b.csv") == {"u": 7, "v": 4, "s": 9}
+    assert weights("a.csv", "b.csv", where="area=x") == {"u": 7}
+    cli("solve", "a.csv", "b.csv", "--bins", 2, "-o", "plan.csv", "-o", "plan.json")
+    assert cli("verify", "a.csv", "b.csv", "plan.csv", "--bins", 2).returncode == 0
+    assert "identical" in cli("replay", "plan.json").stdout
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        ("test,duration\ns,1\n", "its weights are under 'duration'"),
+        ("test,seconds\ns,1\nu,2\n", "b.csv, line 3: the name 'u' is also on a.csv, line 2"),
+        ('{"weights": [1], "capacity": 4}', "only tables"),
+        ("name\nnew\n", "--blank-weight"),
+    ],
+)
+def test_files_that_do_not_join(cli, put, text, fault):
+    files = put("a.csv", "test,seconds\nu,7\n"), put("b.csv", text)
+    assert fault in cli("solve", *files, "--bins", 2).stderr
+
+
+def test_new_tests_get_a_weight(put):
+    put("a.xml", report([("a", 2), ("b", 4)]))
+    put("b.xml", report([("c", 12), ("d", "")]))
+    put("now.csv", "test\nc::a\nc::e\n")
+    timed = {"c::a": 2, "c::b": 4, "c::c": 12}
+    assert weights("a.xml", "b.xml", blank_weight=5) == timed | {"c::d": 5}
+    assert weights("now.csv", "a.xml", "b.xml", blank_weight="median") == timed | {
+        "c::d": 4,
+        "c::e": 4,
+    }
+    put("units.csv", "test,duration\na,90s\nb,1min\nc,1h\nd,\n")
+    assert (own := weights("units.csv", blank_weight="median"))["d"] == own["a"]
+    with pytest.raises(InputError, match=r"b\.xml, line 1"):
+        weights("a.xml", "b.xml")
