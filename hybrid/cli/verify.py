@@ -76,7 +76,7 @@ def command(
             lines += [
                 f"left out, {counted(len(left_out), 'item')}: {listing(left_out, 20)}"
             ] * bool(left_out)
-            if placed.slots is not None:
+            if placed.slots is not None and objective.encoded.wishes:
                 labels = [
                     label
                     for label, items in zip(

@@ -57,10 +57,11 @@ def _solved(instance: Instance, run: Run) -> Record:
     )
     if result["stopped_by"] == "interrupt":
         raise KeyboardInterrupt
+    has_slots = result["penalties"] or encoded_of(instance).numbering
     optional = ("minimises", "bin_types", *THIRD_FIELDS)
     outcome = {name: result[name] for name in _FIELDS}
     outcome |= {name: result[name] for name in optional if result.get(name)}
-    return outcome | ({"labels": result["labels"]} if result["penalties"] else {})
+    return outcome | ({"labels": result["labels"]} if has_slots else {})
 
 
 def _behind_reductions(instance: Instance, run: Run, options: Mapping[str, Any]) -> Record:

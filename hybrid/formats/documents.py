@@ -28,6 +28,8 @@ _LIMITS = (
     "value",
     "soft",
     "spacing",
+    "slots_per_day",
+    "prefer_in",
 )  # which a flag overrides
 _OPTIONS = (*_LIMITS, *RULE_COLUMNS, "apart_marks", *RULE_FILES)
 

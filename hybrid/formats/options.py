@@ -130,7 +130,7 @@ class ReadOptions:
         list[str],
     )
     allowed: Any = _columns(
-        "Each cell lists the types of bin that the row's item may go in; blank is any."
+        "Each cell lists the types of bin or the numbered slots for its item; blank is any."
     )
     pinned: Any = _columns("The label of the bin that an item is already in; the plan keeps it.")
 
@@ -139,6 +139,9 @@ class ReadOptions:
     )
     prefer_together: Any = _files(
         WISHES, "Pairs that would rather share a bin, each perhaps with a weight."
+    )
+    prefer_in: str | None = _option(
+        WISHES, "COLUMN[=WEIGHT]", "The label of the bin that an item would rather be in."
     )
     soft: Any = _option(
         WISHES,
@@ -150,6 +153,12 @@ class ReadOptions:
         WISHES,
         "COSTS",
         "With --bins as slots in order: what a conflict costs 1, 2, ... slots apart, as in 16,8,4.",
+    )
+    slots_per_day: int | None = _option(
+        WISHES,
+        "N",
+        "With --bins as slots in order: so many make a day. --spacing counts within one.",
+        int,
     )
     strict: bool | None = _option(
         READING, "", "Refuse the input where there would be a warning.", bool
@@ -285,8 +294,17 @@ class ReadOptions:
             *plain,
             *timed,
             *limited,
+            *self.preferred_bins[:1],
             *(name for name in column_names(self.value) if name != "none"),
         ]
+
+    @property
+    def preferred_bins(self) -> tuple[str, ...]:
+        """The column of `prefer_in` and the weight of a move, if it is given."""
+        if self.prefer_in is None:
+            return ()
+        weighted = re.fullmatch(r"(?s)(.+)=\s*([-+.\d]+)", str(self.prefer_in))
+        return (weighted[1].strip(), weighted[2]) if weighted else (str(self.prefer_in), "1")
 
     @property
     def window_columns(self) -> list[tuple[str, str]]:

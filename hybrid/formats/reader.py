@@ -23,7 +23,13 @@ from hybrid.formats.options import (
     ReadOptions,
     column_names,
 )
-from hybrid.formats.rules.adding import read_allowed, read_rules, read_values, read_wishes
+from hybrid.formats.rules.adding import (
+    read_allowed,
+    read_allowed_slots,
+    read_rules,
+    read_values,
+    read_wishes,
+)
 from hybrid.formats.rules.compatibility import items_from_compatible
 from hybrid.formats.rules.conflicts import items_from_conflicts
 from hybrid.formats.rules.group_files import items_from_groups
@@ -65,6 +71,7 @@ from hybrid.model.instances.instance import Instance, built
 from hybrid.model.instances.keywords import draft_of
 from hybrid.model.notes import Note, warning_texts
 from hybrid.model.numbers.moments import DAY_FIRST, MONTH_FIRST
+from hybrid.model.rules.days import Days
 from hybrid.model.rules.item_cap import ItemCap
 from hybrid.model.rules.item_floor import ItemFloor
 from hybrid.model.rules.leave_out import LeaveOut
@@ -162,11 +169,16 @@ def _with_rules(items: _Items, notes: list[Note]) -> Draft:
             "--each-once speaks of the rows of a table of types; give one with --bin-types"
         )
     for column in column_names(options.allowed):
-        names = [kind.name for kind in draft.bin_types or ()]
+        if draft.bin_types is None:
+            draft.rules.append(read_allowed_slots(table, column))
+            continue
+        names = [kind.name for kind in draft.bin_types]
         draft.rules.append(read_allowed(names, table, column, types.tags(column) if types else []))
     draft.rules += read_wishes(index, options, notes)
     if options.spacing is not None:
         draft.set_rule(Spacing.of(options.spacing))
+    if options.slots_per_day is not None:
+        draft.set_rule(Days.of(options.slots_per_day))
     if options.soft is not None:
         draft.rules = softened(draft.rules, soft_weights(options.soft), list(OPTIONS))
     if options.value is not None:

@@ -21,7 +21,14 @@ from hybrid.model.results.valuation import valuation_of
 from hybrid.plans.bars import Bars
 from hybrid.plans.bins import COLOUR_STYLE, BinMarkup
 from hybrid.plans.legend import rule_sentences
-from hybrid.plans.summary import headline, later_text, left_out_text, open_text, warning_lines
+from hybrid.plans.summary import (
+    headline,
+    later_text,
+    left_out_text,
+    open_text,
+    strain_text,
+    warning_lines,
+)
 
 FOLD = 250  # patterns; each further so many are folded, so that the browser lays out few at a time
 MOST_ENTRIES = 250_000  # items named in the patterns
@@ -51,6 +58,8 @@ def _answer(result: Result) -> Iterator[str]:
     if out := left_out_text(result):
         yield paragraph(out, "warning")
     yield from (paragraph(text, "open") for text in (open_text(result), later_text(result)) if text)
+    if strain := strain_text(result):
+        yield paragraph(strain)
 
 
 def _totals(result: Result) -> Iterator[str]:

@@ -25,7 +25,14 @@ def summary_lines(result: Result) -> list[str]:
         printable(f"Why: {result.reason}."),
     ]
     lines += filter(
-        None, [left_out_text(result), open_text(result), later_text(result), remedy_text(result)]
+        None,
+        [
+            left_out_text(result),
+            open_text(result),
+            later_text(result),
+            strain_text(result),
+            remedy_text(result),
+        ],
     )
     if harm := harm_of(result):
         lines += harm.lines(MOST_UNMET)
@@ -107,6 +114,15 @@ def later_text(result: Result) -> str:
         f"The {valuation.name} came first, so {' and '.join(aims)} may not be the least."
         if aims
         else ""
+    )
+
+
+def strain_text(result: Result) -> str:
+    if not (strain := result.strain):
+        return ""
+    return (
+        f"Groups, such as students, with two in a row: {strain['two_in_a_row']:,} of "
+        f"{strain['groups']:,}. With three in a day: {strain['three_in_a_day']:,}."
     )
 
 

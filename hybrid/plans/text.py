@@ -3,6 +3,7 @@
 from hybrid.model.errors import printable
 from hybrid.model.instances.instance import encoded_of
 from hybrid.model.numbers.exact import plain
+from hybrid.model.results.days import day_and_slot
 from hybrid.model.results.patterns import Pattern
 from hybrid.model.results.result import Result, patterns_of
 from hybrid.plans.summary import (
@@ -38,6 +39,9 @@ def plan_text(result: Result, list_bins: bool, verbose: bool = False) -> str:
 
 def bin_title(result: Result, pattern: Pattern) -> str:
     first, *others = pattern.bins
+    if length := encoded_of(result.instance).slots_per_day:
+        day, slot = day_and_slot(result.labels[first], length)
+        return f"bin {result.labels[first]}, day {day}, slot {slot}"
     return f"{len(pattern.bins)} bins alike" if others else f"bin {result.labels[first]}"
 
 

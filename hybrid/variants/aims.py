@@ -11,7 +11,8 @@ from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.instances.encoded import Encoded
-from hybrid.model.results.valuation import Cost, Placed, Valuation
+from hybrid.model.results.penalty import Penalty
+from hybrid.model.results.valuation import Cost, Placed, Valuation, valuation_of
 from hybrid.solver.objective import Objective
 from hybrid.variants.priced.least_cost import LeastCost
 from hybrid.variants.wishes.least_penalty import LeastPenalty
@@ -34,8 +35,11 @@ class Plan(NamedTuple):
     def placed(self) -> Placed:
         """Of all the items. The bins may have gaps in their numbers."""
         whole, soft = self.packed.unmerged(self.assignment), self.soft
-        types = soft.types if soft and soft.is_typed else Valuation(self.packed).types(whole)
-        return Placed(whole, types, soft.slots if soft else ints(0) if self.packed.wishes else None)
+        packed = self.packed
+        types = soft.types if soft and soft.is_typed else valuation_of(packed).types(whole)
+        if soft is None and packed.numbering:
+            return Placed(whole, types, Penalty(packed).slots_for(whole))
+        return Placed(whole, types, soft.slots if soft else ints(0) if packed.wishes else None)
 
 
 class Aim(ABC):

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from hybrid.core.problem import renumbered
 from hybrid.kernels.types import Ints
-from hybrid.model.errors import InputError
+from hybrid.model.errors import InputError, flag_of
 from hybrid.model.params import Params
 from hybrid.model.results.valuation import (
     Cost,
@@ -26,6 +27,7 @@ from hybrid.variants.bracketed.spread_choice import SpreadChoice
 from hybrid.variants.bracketed.two_sides import Bracketed, Side
 from hybrid.variants.leave_out.least_left_out import LeastLeftOut
 from hybrid.variants.min_load.balancing import balancing
+from hybrid.variants.min_load.given_bins import LoadOfGivenBins
 from hybrid.variants.min_load.lightest_load import LightestLoad
 from hybrid.variants.priced.gathering import gathering
 from hybrid.variants.priced.least_cost import LeastCost
@@ -38,6 +40,11 @@ def _least_penalty(valuation: Valuation) -> LeastPenalty:
     return LeastPenalty(SoftProblem.of_bins(encoded, valuation.penalty, encoded.most_bins or 0))
 
 
+def _lightest_load(valuation: HeaviestLoad) -> LightestLoad:
+    are_alike = valuation.encoded.barred_slots is None
+    return LightestLoad(valuation) if are_alike else LoadOfGivenBins(valuation)
+
+
 def objective_for(valuation: Valuation) -> Objective:
     encoded = valuation.encoded
     if not len(encoded.unit_firsts()) and not isinstance(valuation, LeftOut):
@@ -47,7 +54,7 @@ def objective_for(valuation: Valuation) -> Objective:
     if isinstance(valuation, PenaltyValuation) and floors.bind(encoded, floors.FEW_ITEMS):
         return floors.Floors(valuation, _least_penalty)
     if isinstance(valuation, HeaviestLoad) and floors.bind(encoded, floors.FEW_TO_LEVEL):
-        return floors.Floors(valuation, LightestLoad)
+        return floors.Floors(valuation, _lightest_load)
     if encoded.stricter:
         sides = (encoded.strict(), replace(encoded, stricter=None))
         objectives = [objective_for(type(valuation)(side)) for side in sides]
@@ -60,7 +67,7 @@ def objective_for(valuation: Valuation) -> Objective:
     if isinstance(valuation, PenaltyValuation):
         return _least_penalty(valuation)
     if isinstance(valuation, HeaviestLoad):
-        return LightestLoad(valuation)
+        return _lightest_load(valuation)
     if isinstance(valuation, Cost):
         return LeastCost(encoded.merged(), valuation.no_plan)
     return SignedBins(valuation) if encoded.has_negatives else FEWEST_BINS
@@ -79,6 +86,8 @@ def later_aims(
     if gather:
         if balance:
             raise InputError("--gather and --balance are opposites; give one")
+        if encoded.numbering:
+            raise InputError(f"--gather cannot go with {flag_of(encoded.numbering.keyword)}")
         if isinstance(valuation, HeaviestLoad):
             raise InputError(
                 "--bins evens out the loads, so it cannot go with --gather; give the bins as "
@@ -99,7 +108,7 @@ def plan_of(valuation: Valuation, assignment: Ints) -> Plan:
     is_soft = isinstance(valuation, PenaltyValuation) and len(assignment)
     return Plan(
         packed,
-        assignment,
+        assignment if is_soft else renumbered(assignment),
         SoftProblem.of_bins(packed, valuation.penalty, packed.most_bins or 0) if is_soft else None,
     )
 
@@ -110,11 +119,10 @@ def assignment_for(valuation: Valuation, placed: Placed) -> Ints:
     A bin whose label names no slot takes the first that is free, as does one of helpers alone.
     """
     start = valuation.encoded.merged_assignment(placed.assignment)
-    if not (
-        isinstance(valuation, PenaltyValuation)
-        and len(start)
-        and (named := valuation.penalty.named)
-    ):
+    has_slots = isinstance(valuation, PenaltyValuation) or (
+        isinstance(valuation, HeaviestLoad) and valuation.encoded.barred_slots is not None
+    )
+    if not (has_slots and len(start) and (named := valuation.penalty.named)):
         return start
     assert placed.slots is not None
     slots = np.append(placed.slots, np.full(int(start.max()) + 1 - len(placed.slots), named))

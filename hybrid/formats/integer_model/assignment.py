@@ -48,7 +48,8 @@ class AssignmentModel(Programme):
         heaviest = np.argsort(-(merged.weights / merged.capacities[:, None]).sum(0), kind="stable")
         self.order = list(dict.fromkeys([*clique, *heaviest.tolist()]))
         # Where bins are alike and all the items are packed, a clique's items each have their own.
-        self.pinned = [] if merged.fleet or isinstance(valuation, LeftOut) else clique
+        are_alike = merged.fleet is None and merged.barred_slots is None
+        self.pinned = clique if are_alike and not isinstance(valuation, LeftOut) else []
         self.places: list[list[int]] = [[] for _ in self.order]  # each item's columns
         self.bins: list[dict[int, int]] = []  # in each, the column of each item
         self._add_bins()

@@ -1,5 +1,6 @@
 """Read the rules that the options state, for the items that a file gave."""
 
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from typing import Any
@@ -34,9 +35,14 @@ from hybrid.model.rules.allowed import Allowed
 from hybrid.model.rules.apart import Apart
 from hybrid.model.rules.catalogue import COLUMN_RULES
 from hybrid.model.rules.leave_out import LeaveOut
+from hybrid.model.rules.pinned import PreferIn
 from hybrid.model.rules.rule import Rule
+from hybrid.model.rules.soft import Softened
 from hybrid.model.rules.together import Together
-from hybrid.model.rules.wishes import PreferApart, PreferTogether
+from hybrid.model.rules.wishes import PreferApart, PreferTogether, weight_of
+from hybrid.model.values import is_scalar
+
+_ANY = ("", "[]", "any", "all", "*", "-")
 
 
 def read_values(draft: Draft, table: ItemTable | None, options: ReadOptions) -> LeaveOut:
@@ -90,6 +96,10 @@ def read_rules(
         yield read_windows(ids, table_for(table, "--overlap"), pair, options)
     if columns := column_names(options.pinned):
         yield read_pins(table_for(table, "--pinned"), columns)
+    if options.preferred_bins:
+        column, weight = options.preferred_bins
+        pins = read_pins(table_for(table, "--prefer-in"), [column], PreferIn)
+        yield Softened(pins, weight_of(weight, "the weight of --prefer-in"))
 
 
 def read_wishes(index: NameIndex, options: ReadOptions, notes: list[Note]) -> Iterator[Rule]:
@@ -116,9 +126,29 @@ def read_allowed(
     cells = table_for(table, "--allowed").column(column, "--allowed")
     lists = {}
     for text, cell in {text_of(cell): cell for cell in cells}.items():
-        is_open = not is_known(text) and folded(text) in ("", "[]", "any", "all", "*", "-")
+        is_open = not is_known(text) and folded(text) in _ANY
         listed = [] if is_open else listed_names(cell, is_known) or [text]
         lists[text] = [
             name for part in listed for name in tagged.get(folded(part), [text_of(part)])
         ]
-    return Allowed.of(lists[text_of(cell)] for cell in cells)
+    return Allowed.of((lists[text_of(cell)] for cell in cells), column)
+
+
+def read_allowed_slots(table: ItemTable | None, column: str) -> Allowed:
+    """A cell has numbers, and ranges such as 4-6."""
+
+    def slots_in(cell: Any) -> list[Hashable]:
+        text = text_of(cell) if is_scalar(cell) else " ".join(map(text_of, cell))
+        slots: list[Hashable] = []
+        for word in re.split(r"[\s,;|&]+", re.sub(r"\s*[-\u2013]\s*", "-", text)):
+            if (ends := re.fullmatch(r"(\d{1,4})-(\d{1,4})", word)) and int(ends[1]) <= int(
+                ends[2]
+            ):
+                slots += range(int(ends[1]), int(ends[2]) + 1)
+            elif word not in ("", "and", "or"):
+                slots.append(int(word) if re.fullmatch("[0-9]{1,9}", word) else word)
+        return [] if folded(text) in _ANY else slots
+
+    return Allowed.of(
+        map(slots_in, table_for(table, "--allowed").column(column, "--allowed")), column
+    )

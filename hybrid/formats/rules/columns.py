@@ -217,13 +217,13 @@ def category_cells(table: ItemTable | None, columns: list[str]) -> list[Any]:
     ]
 
 
-def read_pins(table: ItemTable, columns: list[str]) -> Pinned:
+def read_pins(table: ItemTable, columns: list[str], kind: type[Pinned] = Pinned) -> Pinned:
     labels = []
     for row, cells in enumerate(
-        zip(*(_cells(table, column, Pinned) for column in columns), strict=True)
+        zip(*(_cells(table, column, kind) for column in columns), strict=True)
     ):
         filled = [text for text in map(text_of, cells) if text]
         if filled[1:] and len(set(map(key_of, filled))) > 1:
             raise InputError(f"{table.place(row)}--pinned puts this row in both {listing(filled)}")
         labels.append(next(iter(filled), ""))
-    return Pinned.of(labels)
+    return kind.of(labels)

@@ -20,7 +20,8 @@ PLAN_VERSION = "plan_version"  # a column that tables after version 1 would have
 
 def _bin_headings(encoded: Encoded) -> list[str]:
     loads = [f"{LOAD}_{resource.name}" if resource.name else LOAD for resource in encoded.resources]
-    return [BIN, *loads, *([TYPE, COST] if encoded.fleet else [])]
+    days = ["bin_day", "bin_slot"] if encoded.slots_per_day else []
+    return [BIN, *loads, *([TYPE, COST] if encoded.fleet else days)]
 
 
 def own_headings(encoded: Encoded) -> list[str]:
@@ -96,7 +97,9 @@ def plan_rows(result: Result) -> Iterator[list[Any]]:
     kept = [column for column, heading in enumerate(own) if folded(heading) not in stale]
     bins = [
         [label, *load, *kind]
-        for label, load, kind in zip(result.labels, loads, _type_cells(result), strict=True)
+        for label, load, kind in zip(
+            result.labels, loads, result.days or _type_cells(result), strict=True
+        )
     ]
     bins.append([None] * len(ours))
     yield [*[ITEM] * numbered, *(own[column] for column in kept), *ours]

@@ -100,7 +100,7 @@ RULE_HEADING = re.compile(
     r"\b(conflicts?|avoids?|incompatible|clashes|apart|not with|enemies|anti.?affinity)\b"
 )
 # What a plan says of the bins, should it come back as items.
-PLAN_COLUMN = re.compile("bin(_(load(_.*)?|type|cost))?")
+PLAN_COLUMN = re.compile("bin(_(load(_.*)?|type|cost|day|slot))?")
 HEADING_ROWS = 30  # the headings must be within this many non-empty rows of the top
 
 

@@ -137,8 +137,8 @@ def _try(slots: Slots, heat: Heat, item: int, target: int) -> None:
         terms = _pair_terms(slots, source, target, onward)
         change -= terms * between(slots.costs, item, other)
         if slots.reach:
-            before, after = slots.spacing[abs(source - target)], slots.spacing[abs(onward - target)]
-            change += (before + after - slots.spacing[abs(onward - source)]) * between(
+            before, after = slots.spacing[source, target], slots.spacing[onward, target]
+            change += (before + after - slots.spacing[onward, source]) * between(
                 slots.spaced, item, other
             )
         clash_change -= (

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from hybrid.jit.decorators import step
 from hybrid.kernels.adjacency import entries
 from hybrid.kernels.bitset.bits import unsigned
-from hybrid.kernels.types import Ints, Ragged, Shorts, ShortTable
+from hybrid.kernels.types import Ints, IntTable, Ragged, Shorts, ShortTable
 
 
 class DeltaTable(NamedTuple):
@@ -30,20 +30,22 @@ def met(deltas: DeltaTable, item: int, slot: int) -> int:
 
 
 @step
-def _windowed(table: ShortTable, row: int, slot: int, window: Ints) -> int:
-    total, first = 0, slot - len(window) // 2
-    for other in range(max(0, first), min(table.shape[1], first + len(window))):
-        total += int(window[unsigned(other - first)] * table[unsigned(row), unsigned(other)])
+def _windowed(table: ShortTable, row: int, slot: int, spacing: IntTable, reach: int) -> int:
+    total = 0
+    for other in range(max(0, slot - reach), min(table.shape[1], slot + reach + 1)):
+        total += int(
+            spacing[unsigned(slot), unsigned(other)] * table[unsigned(row), unsigned(other)]
+        )
     return total
 
 
 @step
-def met_nearby(deltas: DeltaTable, item: int, slot: int, window: Ints) -> int:
-    """What it meets in the slots around this one, each times the window's entry for it."""
-    total = _windowed(deltas.table, item, slot, window)
+def met_nearby(deltas: DeltaTable, item: int, slot: int, spacing: IntTable, reach: int) -> int:
+    """What it meets in the slots around this one, each times the cost at that distance."""
+    total = _windowed(deltas.table, item, slot, spacing, reach)
     if len(deltas.sets.members):
         for row in entries(deltas.sets, item):
-            total += _windowed(deltas.table, row, slot, window)
+            total += _windowed(deltas.table, row, slot, spacing, reach)
     return total
 
 

@@ -51,7 +51,7 @@ def _grow(
     Its items keep their distance from one another, although the tables count them as meeting.
     """
     done = change = 0
-    apart = slots.spacing[abs(one - other)] if slots.reach else 0
+    apart = slots.spacing[one, other] if slots.reach else 0
     while done < length:
         item = chains.items[unsigned(done)]
         target = one + other - slots.slot_of[unsigned(item)]

@@ -16,7 +16,7 @@ NO_SLOT = 2**61
 class Dolls(NamedTuple):
     same: IntTable  # [item, item]: what two cost in one slot
     spaced: IntTable  # what they cost, times the spacing at their distance
-    spacing: Ints
+    spacing: IntTable  # [slot, slot]
     conflicts: IntTable
     weights: IntTable  # [item, resource]
     free: IntTable  # [slot, resource]
@@ -47,7 +47,7 @@ def _change(dolls: Dolls, item: int, times: int) -> None:
         dolls.blocked[later, slot] += times * dolls.conflicts[item, later]
         for other in range(len(dolls.sizes) if dolls.spaced[item, later] else 0):
             dolls.costs[later, other] += (
-                times * dolls.spaced[item, later] * dolls.spacing[abs(other - slot)]
+                times * dolls.spaced[item, later] * dolls.spacing[other, slot]
             )
 
 

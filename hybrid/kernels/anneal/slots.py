@@ -26,8 +26,7 @@ class Slots(NamedTuple):
     costs: DeltaTable
     spaced: DeltaTable  # the links that cost at a distance
     is_spaced_apart: bool  # false where those are just the clashes, whose table then serves both
-    spacing: Ints  # the cost at each distance that there is
-    window: Ints  # the same from -reach to reach
+    spacing: IntTable  # [slot, slot]: the cost at their distance
     reach: int  # the greatest distance that has a cost; 0 if the slots have no order
     slot_of: Ints
     members: ShortTable  # slot s holds the items members[s, :sizes[s]]
@@ -69,8 +68,8 @@ def cost_in(slots: Slots, item: int, slot: int) -> int:
     if slot == home and slot != slots.outside:
         cost -= slots.costs.own[unsigned(item)]
     if slots.reach:
-        cost += met_nearby(slots.spaced, item, slot, slots.window)
-        cost -= slots.spaced.own[unsigned(item)] * slots.spacing[abs(slot - home)]
+        cost += met_nearby(slots.spaced, item, slot, slots.spacing, slots.reach)
+        cost -= slots.spaced.own[unsigned(item)] * slots.spacing[slot, home]
     return cost
 
 

@@ -12,9 +12,10 @@ from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.loads import excesses, suitable_types
 from hybrid.model.numbers.scaling import LEAVE_OUT_HINT
 from hybrid.model.rules.leave_out import MUST
+from hybrid.model.rules.pinned import Pinned, slot_of
 from hybrid.model.rules.rule import Plan
+from hybrid.model.rules.soft import as_stated
 from hybrid.model.rules.wishes import Spacing
-from hybrid.model.values import key_of
 
 SOFT_HINT = "; --soft makes a rule a wish"
 
@@ -46,20 +47,23 @@ def placeable(encoded: Encoded, place: Callable[[int], str]) -> Encoded:
     return replace(encoded, misfits=np.isin(units, misfits) if misfits else None)
 
 
-def check_wishes(encoded: Encoded) -> None:
-    if not any(isinstance(rule, Spacing) for rule in encoded.rules):
-        return
-    if all(rule.pairs() is None for rule in encoded.rules):
+def check_slots(encoded: Encoded) -> None:
+    soft_pins = [wish for wish in encoded.wishes if isinstance(as_stated(wish), Pinned)]
+    if soft_pins[1:]:
+        raise InputError("--prefer-in cannot go with --soft pinned; an item has one wish to stay")
+    if soft_pins and encoded.pins and encoded.fleet:
+        raise InputError("--prefer-in cannot go with both --pinned and --bin-types")
+    is_spaced = any(isinstance(rule, Spacing) for rule in encoded.rules)
+    if is_spaced and all(rule.pairs() is None for rule in encoded.rules):
         raise InputError(
             "--spacing keeps items in conflict far apart, so it needs a rule such as --groups"
         )
-    for label in encoded.any_pins.names if encoded.any_pins else ():
-        if not (
-            key_of(label).isdecimal() and 1 <= int(key_of(label)[:9]) <= (encoded.most_bins or 0)
-        ):
-            raise InputError(
-                f"under --spacing a pin is a slot from 1 to {encoded.most_bins}, not {shown(label)}"
-            )
+    pins = (rule for rule in map(as_stated, encoded.rules) if isinstance(rule, Pinned))
+    if (numbering := encoded.numbering) is None:
+        return
+    flag, slots = flag_of(numbering.keyword), encoded.most_bins or 0
+    for label in (name for rule in pins for name in rule.names if slot_of(name, slots) < 0):
+        raise InputError(f"under {flag} a pin is a slot from 1 to {slots}, not {shown(label)}")
 
 
 def _misfits(
@@ -102,6 +106,12 @@ def _misfits(
             f"{subject(items)}, but they weigh" if len(items) > 1 else f"{item(items[0])} weighs"
         )
         yield unit, f"{weighs} {excess.load} and a bin holds {excess.capacity}{LEAVE_OUT_HINT}"
+    if encoded.barred_slots is not None:
+        barred = encoded.limited_fleet.barred_from(units, int(units.max(initial=-1)) + 1)
+        for unit in np.flatnonzero(barred.all(axis=0)).tolist():
+            items = members().at(unit).tolist()
+            who = f"{subject(items)}, but have" if len(items) > 1 else f"{item(items[0])} has"
+            yield unit, f"{who} no slot that --allowed and any pin both allow"
     for unit in (
         np.flatnonzero(~suitable_types(encoded, units).any(axis=0)).tolist()
         if encoded.fleet

@@ -14,7 +14,7 @@ import numpy as np
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import InputError, flag_of, shown
 from hybrid.model.instances.bin_types import BinType, check_bin_types, fleet_of
-from hybrid.model.instances.contradictions import check_wishes, placeable
+from hybrid.model.instances.contradictions import check_slots, placeable
 from hybrid.model.instances.encoded import Encoded, Form, Origin
 from hybrid.model.instances.merged import Resource
 from hybrid.model.instances.oversize import with_oversize_split
@@ -28,7 +28,7 @@ from hybrid.model.rules.item_cap import ItemCap
 from hybrid.model.rules.leave_out import LeaveOut
 from hybrid.model.rules.overlap import Overlap
 from hybrid.model.rules.rule import Rule
-from hybrid.model.rules.soft import as_stated
+from hybrid.model.rules.soft import as_stated, with_soft_homes
 
 
 @dataclass
@@ -164,8 +164,7 @@ class Draft:
             rows = rows[sources]
         if encoded.further_rules:
             encoded.refuse_negatives(flag_of(encoded.further_rules[0].keyword))
-        if encoded.wishes:
-            check_wishes(encoded)
+        check_slots(encoded)
         return placeable(encoded, place)
 
     def item_rows(self) -> Indices:
@@ -182,7 +181,7 @@ class Draft:
         """Items with no weights weigh 1 where bins count them, and a cap on items is then the
         capacity.
         """
-        weights, capacities, rules = self.weights, self._capacities(), list(self.rules)
+        weights, capacities, rules = self.weights, self._capacities(), with_soft_homes(self.rules)
         if self.kerf is not None and (self.weightless or not (capacities or self.bins)):
             raise InputError("a kerf needs lengths and a capacity")
         if self.weightless and self.bin_types is not None:

@@ -14,6 +14,7 @@ from hybrid.model.notes import Note
 from hybrid.model.numbers.scaling import Scale
 from hybrid.model.rules.compact import Conflicts
 from hybrid.model.rules.counts import lower_counts
+from hybrid.model.rules.days import Days
 from hybrid.model.rules.item_cap import ItemCap
 from hybrid.model.rules.item_floor import ItemFloor
 from hybrid.model.rules.leave_out import MUST, LeaveOut
@@ -74,9 +75,13 @@ class Encoded(ItemsAndBins):
         lowering.leaves_out = any(isinstance(rule, LeaveOut) for rule in rules)
         for rule in rules:
             rule.lower(lowering)
+        for rule in rules:
+            if isinstance(rule, Pinned) and lowering.barred_slots is not None:
+                lowering.barred_slots |= rule.barred_slots(len(lowering.barred_slots))
         lowered = replace(
             self,
             rules=rules,
+            barred_slots=lowering.barred_slots,
             conflicts=lowering.conflicts,
             units=lowering.units(),
             limits=lowering.limits,
@@ -105,13 +110,25 @@ class Encoded(ItemsAndBins):
 
     @property
     def further_rules(self) -> list[Rule]:
-        return [rule for rule in self.rules if not rule.is_basic]
+        return [rule for rule in self.rules if not rule.is_basic or self._is_of_slots(rule)]
+
+    def _is_of_slots(self, rule: Rule) -> bool:
+        return rule.numbers_slots and self.most_bins is not None
+
+    @cached_property
+    def numbering(self) -> Rule | None:
+        """A rule under which the bins are slots, each with its number."""
+        return next(filter(self._is_of_slots, self.rules), None)
+
+    @cached_property
+    def slots_per_day(self) -> int | None:
+        return next((rule.slots for rule in self.rules if isinstance(rule, Days)), None)
 
     @cached_property
     def basic(self) -> "Encoded":
         """Without the further rules, whose lowering means nothing to a user."""
         return (
-            self.under([rule for rule in self.rules if rule.is_basic])
+            self.under([r for r in self.rules if r.is_basic and not self._is_of_slots(r)])
             if self.further_rules
             else self
         )
@@ -183,13 +200,14 @@ class Encoded(ItemsAndBins):
 
     @cached_property
     def any_pins(self) -> Pinned | None:
-        """Hard or soft."""
-        return next((rule for rule in map(as_stated, self.rules) if isinstance(rule, Pinned)), None)
+        """Hard, or else soft."""
+        stated = map(as_stated, self.rules)
+        return self.pins or next((rule for rule in stated if isinstance(rule, Pinned)), None)
 
     @property
     def has_named_bins(self) -> bool:
         """Whether a plan says more of its bins than what they hold."""
-        return bool(self.pins or self.fleet or self.wishes)
+        return bool(self.pins or self.fleet or self.wishes or self.numbering)
 
     @property
     def items_per_bin(self) -> int | None:
@@ -209,7 +227,8 @@ class Encoded(ItemsAndBins):
     @property
     def version(self) -> int:
         """The earliest version of the stored formats that can hold it."""
-        return max([1 if self.is_plain else 2, *(rule.version for rule in self.rules)])
+        first = 1 if self.is_plain else 2 if self.barred_slots is None else 4
+        return max([first, *(rule.version for rule in self.rules)])
 
     @cached_property
     def has_weights(self) -> bool:
@@ -302,6 +321,7 @@ class Encoded(ItemsAndBins):
             self.conflicts,
             fleet=plain.fleet,
             most_bins=self.most_bins,
+            barred_slots=self.barred_slots,
         )
         if self.merging is None and self.helpers is None:
             return items

@@ -10,6 +10,17 @@ from hybrid.model.arrays import Flags, Indices, Lists
 from hybrid.model.numbers.scaling import Scale
 
 
+def _barred(bars: tuple[Indices, ...], types: int, assignment: Indices, bins: int) -> Flags:
+    barred = np.zeros((types, bins + 1), bool)
+    barred[bars[0], assignment[bars[1]]] = True
+    return barred[:, :bins]
+
+
+def barred_from(barred: Flags, assignment: Indices, bins: int) -> Flags:
+    """From [type, item] to [type, bin]."""
+    return _barred(np.nonzero(barred), len(barred), assignment, bins)
+
+
 @dataclass(frozen=True)
 class Fleet:
     names: Sequence[Hashable]
@@ -33,10 +44,7 @@ class Fleet:
 
     def barred_from(self, assignment: Indices, bins: int) -> Flags:
         """[type, bin]: some item of the bin may not go in the type."""
-        barred = np.zeros((len(self.costs), bins + 1), bool)
-        types, items = self._bars
-        barred[types, assignment[items]] = True
-        return barred[:, :bins]
+        return _barred(self._bars, len(self.costs), assignment, bins)
 
     def merged(self, units: Indices, count: int) -> "Fleet":
         return replace(self, barred=self.barred_from(units, count))

@@ -44,6 +44,7 @@ class Instance:
             a "name", a "cost" (else its first capacity) and a "count" (else any number). The
             objective is then the total cost.
         allowed: A value for each item: the name of the type that it may go in, or a list of such.
+            With `bins` they are numbers of slots, from 1.
         bins: At most this many bins. The objective is then the heaviest load, and the capacity may
             be left out.
         pinned: A value for each item: the label of the bin that it must be in. The plan keeps the
@@ -68,6 +69,9 @@ class Instance:
             ... slots apart.
         compatible: Pairs of ids, in any form that `conflicts` takes. Two items may share a bin only
             if they are listed, or are copies.
+        prefer_in: A value for each item: the label of the bin that it would rather be in. Each move
+            costs 1, or what `soft` gives for "prefer_in".
+        slots_per_day: With `bins`, which are then slots in order. `spacing` counts within a day.
         must_share: Pairs or groups of ids that share a bin.
         reserve: Room in each bin that no item may use: a number, or a dict for some resources.
         split_oversize: An item that is too long for any bin becomes whole bins and a remainder.
@@ -102,6 +106,8 @@ class Instance:
         soft: Any = None,
         spacing: Any = None,
         compatible: Any = None,
+        prefer_in: Any = None,
+        slots_per_day: int | None = None,
         must_share: Any = None,
         reserve: Any = None,
         split_oversize: bool | None = None,

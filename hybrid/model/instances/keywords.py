@@ -18,7 +18,7 @@ from hybrid.model.numbers.amounts import Amount
 from hybrid.model.numbers.units import heading_unit
 from hybrid.model.rules.allowed import Allowed
 from hybrid.model.rules.catalogue import BY_KEYWORD, rules_of
-from hybrid.model.rules.pinned import Pinned
+from hybrid.model.rules.pinned import Pinned, PreferIn
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Rule
 from hybrid.model.rules.soft import Softened, as_stated, soft_given, soft_weights, softened
@@ -72,7 +72,7 @@ def _lists_copies(draft: Draft, changes: Mapping[str, Any]) -> bool:
     """
     if draft.quantities is None or (copies := int(draft.quantities.sum())) == len(draft.ids):
         return False
-    stated = (changes.get(kind.keyword) for kind in (Pinned, Allowed))
+    stated = (changes.get(kind.keyword) for kind in (Pinned, PreferIn, Allowed))
     values = (own for value in stated for own in (value if isinstance(value, Several) else [value]))
     return any(isinstance(value, list) and len(value) == copies for value in values)
 

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from hybrid.model.arrays import Indices, summed
+from hybrid.model.arrays import Flags, Indices, summed
 from hybrid.model.errors import InputError
-from hybrid.model.instances.fleet import Fleet
+from hybrid.model.instances.fleet import Fleet, barred_from
 from hybrid.model.numbers.scaling import Scale
 from hybrid.model.rules.compact import Conflicts
 
@@ -31,6 +31,8 @@ class ItemsAndBins:
         default=None, kw_only=True
     )  # with it, a resource's capacity is that of its largest type
     most_bins: int | None = field(default=None, kw_only=True)
+    # [slot, item], where some items may have only some of so many bins.
+    barred_slots: Flags | None = field(default=None, kw_only=True)
 
     @property
     def size(self) -> int:
@@ -42,7 +44,16 @@ class ItemsAndBins:
 
     @property
     def limited_fleet(self) -> Fleet:
-        """The types of bin, or a fixed number of bins as one type that is free."""
+        """The types of bin, or a fixed number of bins as one type that is free.
+
+        Slots that not every item may have are a type each.
+        """
+        if self.fleet is None and self.barred_slots is not None:
+            slots = len(self.barred_slots)
+            rooms = np.repeat(self.capacities[:, None], slots, axis=1)
+            return Fleet(
+                range(1, slots + 1), rooms, [0] * slots, [1] * slots, Scale(), self.barred_slots
+            )
         barred = np.zeros((1, self.size), bool)
         return self.fleet or Fleet(
             ["bin"], self.capacities[:, None], [0], [self.most_bins], Scale(), barred
@@ -76,8 +87,12 @@ class Merged(ItemsAndBins):
             summed(self.weights, units, len(ids)),
             self.fleet and self.fleet.merged(units, len(ids)),
         )
+        barred = (
+            None if self.barred_slots is None else barred_from(self.barred_slots, units, len(ids))
+        )
+        conflicts = self.conflicts.renamed(units)
         return replace(
-            self, ids=ids, weights=weights, conflicts=self.conflicts.renamed(units), fleet=fleet
+            self, ids=ids, weights=weights, conflicts=conflicts, fleet=fleet, barred_slots=barred
         )
 
     def part(self, items: Indices) -> "Merged":

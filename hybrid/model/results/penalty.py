@@ -4,7 +4,7 @@ A plan gives each item's slot, which is a bin with a number.
 """
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property, reduce
 from itertools import combinations, count, islice, product
 from typing import NamedTuple, NewType
@@ -14,9 +14,11 @@ import numpy as np
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import InputError
 from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.fleet import barred_from
 from hybrid.model.limits import MAX_WEIGHT
 from hybrid.model.numbers.scaling import Scale
 from hybrid.model.results.meetings import pair_distances, set_meetings, weight_at
+from hybrid.model.results.slot_matching import allowed_slots, matched_slots
 from hybrid.model.rules.links import Links
 from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.soft import Softened
@@ -40,6 +42,11 @@ class Unmet(NamedTuple):
     home: int = -1  # the slot that a moved item was pinned to
 
 
+def with_nights(slots: ItemSlots, day: int) -> ItemSlots:
+    """As much room between the days as a day has, which no cost of a spacing reaches across."""
+    return ItemSlots(np.where(slots < 0, -1, slots + slots // day * day)) if day else slots
+
+
 class Term(NamedTuple):
     """One rule's share of the penalty: its links' weights times the cost at their distance."""
 
@@ -47,13 +54,15 @@ class Term(NamedTuple):
     links: Links
     costs: Indices = SAME
     wants_same: bool = False  # a link costs its weight unless its items share a slot
+    day: int = 0  # the slots in one, if the costs apply only within a day
 
     def value(self, slots: ItemSlots) -> int:
-        met = weight_at(self.links, slots, self.costs)
+        met = weight_at(self.links, with_nights(slots, self.day), self.costs)
         return self.links.total - met if self.wants_same else met
 
     def unmet(self, slots: ItemSlots) -> Iterator[Unmet]:
         links = self.links.spelt_out(100) if self.wants_same else self.links
+        slots = with_nights(slots, self.day)
         distances = pair_distances(links, slots)
         factors = (
             distances != 0
@@ -102,9 +111,9 @@ class Term(NamedTuple):
 
 
 class Penalty:
-    """Under a spacing, slot s has the label s + 1.
+    """Where slots are numbered, slot s has the label s + 1.
 
-    Otherwise the first slots have the labels of soft pins.
+    Otherwise the first slots have the labels of soft pins, and of any hard ones beside them.
     """
 
     def __init__(self, encoded: Encoded) -> None:
@@ -115,6 +124,8 @@ class Penalty:
         self.spacing = np.zeros(0, np.int64)  # the costs by distance, from 0
         self.pins: Pinned | None = None  # the soft ones
         self.move_cost = self.most = 0
+        self.is_numbered = encoded.numbering is not None
+        self.day = min(encoded.slots_per_day or 0, encoded.most_bins or 0)
         for wish in encoded.wishes:
             if isinstance(wish, Preference):
                 self._add(
@@ -123,12 +134,12 @@ class Penalty:
                 )
             elif isinstance(wish, Spacing):
                 self.spacing = np.array([0, *(int(cost * factor) for cost in wish.costs)])[
-                    : encoded.most_bins
+                    : self.day or encoded.most_bins
                 ]
                 for rule, links in (
                     (rule, links) for rule in encoded.rules if (links := rule.pairs())
                 ):
-                    self._add(Term(f"spacing of {rule.name}", links, self.spacing), 1)
+                    self._add(Term(f"spacing of {rule.name}", links, self.spacing, day=self.day), 1)
             elif isinstance(wish, Softened) and isinstance(wish.rule, Pinned):
                 self.pins, self.move_cost = wish.rule, int(wish.weight * factor)
                 self.most += self.move_cost * int((self.pins.labels >= 0).sum())
@@ -147,13 +158,26 @@ class Penalty:
     def is_spaced(self) -> bool:
         return len(self.spacing) > 0
 
+    @cached_property
+    def _names(self) -> Sequence[Hashable]:
+        """The labels of the slots that are not just like any other."""
+        if self.is_numbered or not self.pins:
+            return range(1, (self.encoded.most_bins or 0) * self.is_numbered + 1)
+        soft, hard = set(map(key_of, self.pins.names)), self.encoded.pins
+        return [
+            *self.pins.names,
+            *(n for n in (hard.names if hard else ()) if key_of(n) not in soft),
+        ]
+
     def _slots_of(self, pins: Pinned) -> Indices:
-        numbers = (
-            [int(key_of(name)) - 1 for name in pins.names]
-            if self.is_spaced
-            else range(len(pins.names))
-        )
-        return np.array([*numbers, -1])[pins.labels]
+        return np.append(self.slots_named(pins.names), -1)[pins.labels]
+
+    @cached_property
+    def spacing_table(self) -> Indices:
+        """[slot, slot]: the cost at their distance."""
+        places = with_nights(ItemSlots(np.arange(self.named)), self.day)
+        distances = np.abs(places - places[:, None]).clip(max=len(self.spacing))
+        return np.append(self.spacing, 0)[distances]
 
     @cached_property
     def preferred(self) -> Indices:
@@ -162,24 +186,29 @@ class Penalty:
 
     @cached_property
     def fixed(self) -> Indices:
-        """The same for the hard pins, where slots are in order."""
+        """The same for the hard pins, where slots have labels."""
         pins = self.encoded.pins
-        return self._slots_of(pins) if pins and self.is_spaced else np.full(self.encoded.size, -1)
+        return self._slots_of(pins) if pins and self.named else np.full(self.encoded.size, -1)
 
     @property
     def named(self) -> int:
         """How many slots are not just like any other."""
-        return (
-            (self.encoded.most_bins or 0)
-            if self.is_spaced
-            else len(self.pins.names)
-            if self.pins
-            else 0
-        )
+        return len(self._names)
+
+    def slots_for(self, assignment: Indices) -> Indices | None:
+        """For each bin a slot that its items may have, and that many of them want."""
+        barred = self.encoded.barred_slots
+        if barred is None and self.fixed.max(initial=-1) < 0:
+            return matched_slots(assignment, self.preferred, self.named * (not self.is_numbered))
+        bins = int(assignment.max(initial=-1)) + 1
+        if barred is None:
+            count = self.named + bins * (not self.is_numbered)
+            barred = (self.fixed >= 0) & (self.fixed != np.arange(count)[:, None])
+        return allowed_slots(assignment, self.preferred, barred_from(barred, assignment, bins))
 
     def labels(self, slots: Indices) -> list[Hashable]:
         """Other slots get numbers that are no label yet."""
-        names = self.pins.names if self.pins and not self.is_spaced else ()
+        names = self._names
         taken = set(map(key_of, names))
         fresh = islice(
             (number for number in count(1) if str(number) not in taken),
@@ -189,14 +218,15 @@ class Penalty:
         return [known[slot] for slot in slots.tolist()]
 
     def slots_named(self, labels: Sequence[Hashable]) -> Indices:
-        """-1 for a label that is no slot under a spacing."""
+        """-1 for a label that is none of the numbered slots."""
         known = {
             key_of(label): slot for slot, label in enumerate(self.labels(np.arange(self.named)))
         }
         others = count(self.named)
         slots = [known.get(key_of(label), -1) for label in labels]
         return np.array(
-            [next(others) if slot < 0 and not self.is_spaced else slot for slot in slots], np.int64
+            [next(others) if slot < 0 and not self.is_numbered else slot for slot in slots],
+            np.int64,
         )
 
     def _joined(self, terms: list[Term]) -> Links:
@@ -242,7 +272,7 @@ class Penalty:
         return (
             total
             + weight_at(same, slots, SAME)
-            + (weight_at(spaced, slots, self.spacing) if spaced else 0)
+            + (weight_at(spaced, with_nights(slots, self.day), self.spacing) if spaced else 0)
         )
 
     def totals(self, slots: ItemSlots) -> dict[str, int]:
@@ -251,7 +281,7 @@ class Penalty:
         for term in self.terms:
             totals[term.rule] = totals.get(term.rule, 0) + term.value(slots)
         moves = self.move_cost * int(((self.preferred >= 0) & (self.preferred != slots)).sum())
-        return totals | ({Pinned.keyword: moves} if self.pins else {})
+        return totals | ({self.pins.keyword: moves} if self.pins else {})
 
     def unmet(self, slots: ItemSlots) -> list[Unmet]:
         """The dearest first. Items that meet in several groups of one rule are listed once."""
@@ -259,7 +289,12 @@ class Penalty:
             (self.preferred >= 0) & (self.preferred != slots) & (self.move_cost > 0)
         ).tolist()
         moves = (
-            Unmet(Pinned.keyword, [item], self.move_cost, home=int(self.preferred[item]))
+            Unmet(
+                (self.pins or Pinned).keyword,
+                [item],
+                self.move_cost,
+                home=int(self.preferred[item]),
+            )
             for item in moved
         )
         merged: dict[tuple[str, frozenset[int]], Unmet] = {}
@@ -271,27 +306,3 @@ class Penalty:
                 else unmet
             )
         return sorted([*moves, *merged.values()], key=lambda unmet: -unmet.cost)
-
-
-def matched_slots(
-    assignment: Indices,
-    wanted: Indices,
-    first_other: int,
-    allowed: Callable[[int, int], bool] = lambda bin_, slot: True,
-) -> Indices:
-    """For each bin a slot that many of its items want, the best matches first, or else one from
-    `first_other` on.
-    """
-    wishing = (wanted >= 0) & (assignment >= 0)
-    pairs, counts = np.unique(
-        np.column_stack([assignment, wanted])[wishing], axis=0, return_counts=True
-    )
-    slots, taken = np.full(int(assignment.max(initial=-1)) + 1, -1), set()
-    for bin_, slot in pairs[np.argsort(-counts, kind="stable")].tolist():
-        if slots[bin_] < 0 and slot not in taken and allowed(bin_, slot):
-            slots[bin_] = slot
-            taken.add(slot)
-    slots[slots < 0] = list(
-        islice((slot for slot in count(first_other) if slot not in taken), int((slots < 0).sum()))
-    )
-    return slots

@@ -17,6 +17,7 @@ from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.instances.loads import loads_of
 from hybrid.model.numbers.exact import Number, for_json
 from hybrid.model.params import Params
+from hybrid.model.results.days import day_and_slot, strain_of
 from hybrid.model.results.harm import Harm
 from hybrid.model.results.labelled_bins import LabelledBins
 from hybrid.model.results.patterns import Patterns
@@ -132,7 +133,7 @@ class Result:
 
     @cached_property
     def _harm(self) -> Harm | None:
-        if self._slots is None:
+        if self._slots is None or not encoded_of(self.instance).wishes:
             return None
         return Harm(self._valuation.penalty, self._assignment, self._slots, self.labels)
 
@@ -200,6 +201,20 @@ class Result:
             else list(range(1, self.num_bins + 1))
         )
 
+    @property
+    def days(self) -> list[tuple[int, int]] | None:
+        """Each bin's day and its slot in that day, from 1; None without `slots_per_day`."""
+        length = encoded_of(self.instance).slots_per_day
+        return None if length is None else [day_and_slot(label, length) for label in self.labels]
+
+    @property
+    def strain(self) -> dict[str, int] | None:
+        """With days and groups: the "groups", and those with "two_in_a_row" or "three_in_a_day"."""
+        if self._slots is None:
+            return None
+        strain = strain_of(encoded_of(self.instance), np.append(self._slots, -1)[self._assignment])
+        return None if strain is None else strain._asdict()
+
     @cached_property
     def bin_types(self) -> list[Hashable] | None:
         """The name of each bin's type; None if the instance has no types."""
@@ -240,8 +255,8 @@ class Result:
 
     @cached_property
     def _patterns(self) -> Patterns:
-        is_spaced = self._slots is not None and self._valuation.penalty.is_spaced
-        return Patterns(encoded_of(self.instance), self._assignment, self._types, is_spaced)
+        encoded = encoded_of(self.instance)
+        return Patterns(encoded, self._assignment, self._types, encoded.numbering is not None)
 
     @property
     def patterns(self) -> list[dict[str, Any]]:
@@ -285,6 +300,8 @@ class Result:
         ]
         for cells, name, cost in zip(bins, self.bin_types or (), self.costs or (), strict=False):
             cells.update(bin_type=name, bin_cost=for_json(cost))
+        for cells, (day, slot) in zip(bins, self.days or (), strict=False):
+            cells.update(bin_day=day, bin_slot=slot)
         bins.append(dict.fromkeys(bins[0] if bins else ["bin"]))
         placed = zip(encoded.ids, weights, self._assignment.tolist(), strict=False)
         return [{"item": name, **weight, **bins[bin_]} for name, weight, bin_ in placed]
@@ -332,6 +349,7 @@ class Result:
             "items_per_bin": encoded.items_per_bin,
             "most_bins": encoded.most_bins,
             "labels": self.labels,
+            **({"days": self.days, "strain": self.strain} if encoded.slots_per_day else {}),
             "bin_types": self.bin_types,
             "costs": for_json(self.costs),
             "order": [line | {"cost": for_json(line["cost"])} for line in self.order],

@@ -13,7 +13,8 @@ from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import Instance, encoded_of
 from hybrid.model.instances.loads import excesses, suitable_types
 from hybrid.model.results.labelled_bins import LabelledBins
-from hybrid.model.results.penalty import Penalty, matched_slots
+from hybrid.model.results.penalty import Penalty
+from hybrid.model.results.slot_matching import matched_slots
 from hybrid.model.results.valuation import Placed
 from hybrid.model.rules.rule import Plan, bin_name
 from hybrid.model.rules.valued import neighbours
@@ -52,8 +53,8 @@ def checked_packing(encoded: Encoded, bins: Any, type_names: Any = None) -> Plac
     ) == len(bins):
         labels = bins.labels
         type_names = bins.types if type_names is None and encoded.fleet else type_names
-    penalty = Penalty(encoded) if encoded.wishes else None
-    if penalty and penalty.is_spaced and not labels:
+    penalty = Penalty(encoded) if encoded.wishes or encoded.numbering else None
+    if encoded.numbering and not labels:
         labels = range(1, len(listed) + 1)
     assignment, faults = place_items(encoded, listed, labels)
     slots = _slots(penalty, assignment, labels, faults) if penalty else None
@@ -71,7 +72,10 @@ def _slots(penalty: Penalty, assignment: Indices, labels: Labels, faults: list[s
     Without labels, a bin is taken for the one that many of its items were pinned to.
     """
     if not labels:
-        return matched_slots(assignment, penalty.preferred, penalty.named)
+        slots = penalty.slots_for(assignment)  # the rules report pins that no slots can keep
+        return (
+            matched_slots(assignment, penalty.preferred, penalty.named) if slots is None else slots
+        )
     slots, used = penalty.slots_named(labels), np.unique(assignment[assignment >= 0])
     faults += [
         f"{bin_name(b, labels)} is no slot from 1 to {penalty.named}"

@@ -9,6 +9,7 @@ from hybrid.model.rules.apart import Apart
 from hybrid.model.rules.at_most import AtMost
 from hybrid.model.rules.categories import Categories
 from hybrid.model.rules.compatible import Compatible
+from hybrid.model.rules.days import Days
 from hybrid.model.rules.groups import Groups
 from hybrid.model.rules.item_cap import ItemCap
 from hybrid.model.rules.item_floor import ItemFloor
@@ -16,7 +17,7 @@ from hybrid.model.rules.leave_out import LeaveOut
 from hybrid.model.rules.listed import Listed
 from hybrid.model.rules.must_share import MustShare
 from hybrid.model.rules.overlap import Overlap
-from hybrid.model.rules.pinned import Pinned
+from hybrid.model.rules.pinned import Pinned, PreferIn
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Rule
 from hybrid.model.rules.soft import Softened
@@ -45,7 +46,9 @@ RULES: tuple[type[Rule], ...] = (
     LeaveOut,
     PreferApart,
     PreferTogether,
+    PreferIn,
     Spacing,
+    Days,
     Softened,
 )
 BY_KEYWORD = {keyword: kind for kind in RULES for keyword in (kind.keyword, *kind.further_keywords)}

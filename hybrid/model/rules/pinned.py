@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from hybrid.model.arrays import Indices, Lists
+from hybrid.model.arrays import Flags, Indices, Lists
 from hybrid.model.errors import counted, shown
 from hybrid.model.notes import Note
 from hybrid.model.rules.rows import Rows
@@ -14,6 +14,12 @@ from hybrid.model.rules.rule import Breach, Lowering, Plan
 from hybrid.model.rules.together import Together
 from hybrid.model.rules.valued import neighbours
 from hybrid.model.values import is_blank, key_of
+
+
+def slot_of(label: Hashable, slots: int) -> int:
+    """The slot from 0 whose number the label is, or -1."""
+    key = key_of(label)
+    return int(key) - 1 if key.isdecimal() and len(key) < 10 and int(key) <= slots else -1
 
 
 class Pinned(Together):
@@ -87,6 +93,11 @@ class Pinned(Together):
     def sentence(self) -> str:
         return f"Items are pinned to {counted(len(self.names), 'bin')}."
 
+    def barred_slots(self, slots: int) -> Flags:
+        """[slot, item], where the labels are the numbers of slots."""
+        own = np.array([*(slot_of(name, slots) for name in self.names), -1])[self.labels]
+        return (own >= 0) & (own != np.arange(slots)[:, None])
+
     def of_bins(self, assignment: Indices) -> Indices:
         """Each bin's label, or -1."""
         labels = np.full(int(assignment.max(initial=-1)) + 1, -1)
@@ -101,3 +112,13 @@ class Pinned(Together):
             next(free) if label < 0 else self.names[label]
             for label in self.of_bins(assignment).tolist()
         ]
+
+
+class PreferIn(Pinned):
+    """Pins that are always soft, and so can stand beside hard ones."""
+
+    keyword = "prefer_in"
+
+    @property
+    def version(self) -> int:
+        return 4

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from hybrid.model.arrays import Indices, Lists, components
 from hybrid.model.errors import InputError, flag_of, printable, shown
+from hybrid.model.limits import MAX_CELLS, MAX_SLOTS
 from hybrid.model.notes import Note
 from hybrid.model.rules.compact import Conflicts
 from hybrid.model.rules.links import Links
@@ -56,6 +57,7 @@ class Lowering:
         # [type, item].
         self.barred: NDArray[np.bool_] = np.zeros((len(self.type_names or ()), self.size), bool)
 
+        self.barred_slots: NDArray[np.bool_] | None = None  # [slot, item]
         # Items that a rule tells from their copies, other than by a tie.
         self.singled_out = np.zeros(self.size, bool)
 
@@ -63,6 +65,13 @@ class Lowering:
         if self.bins is None:
             raise InputError(f"{flag_of(keyword)} needs a fixed number of bins; give --bins")
         return self.bins
+
+    def slots(self, keyword: str) -> int:
+        """The number of bins, where they are in order."""
+        if (bins := self.fixed_bins(keyword)) > MAX_SLOTS or bins * self.size > 4 * MAX_CELLS:
+            most = min(MAX_SLOTS, 4 * MAX_CELLS // max(1, self.size))
+            raise InputError(f"{flag_of(keyword)} takes at most {most:,} bins here")
+        return bins
 
     def units(self) -> Indices | None:
         return components(self.size, self.ties) if self.ties else None
@@ -115,6 +124,9 @@ class Rule(ABC):
     # Conflicts, ties, types and a cap can say it, as every stored format can.
     is_basic: ClassVar[bool] = True
     is_pairwise: ClassVar[bool] = False  # it is not basic, but its pairs could be spelt out
+    numbers_slots: ClassVar[bool] = (
+        False  # beside a fixed number of bins, it matters which is which
+    )
     needs_all_items: ClassVar[bool] = False  # its lowering assumes that none is left out
 
     @classmethod

@@ -16,7 +16,7 @@ from hybrid.model.rules.groups import Groups
 from hybrid.model.rules.links import Links
 from hybrid.model.rules.listed import Listed
 from hybrid.model.rules.overlap import Overlap
-from hybrid.model.rules.pinned import Pinned
+from hybrid.model.rules.pinned import Pinned, PreferIn
 from hybrid.model.rules.rows import Rows
 from hybrid.model.rules.rule import Colouring, Lowering, Rule
 from hybrid.model.rules.unmixed import Unmixed
@@ -32,6 +32,7 @@ SOFT_RULES: tuple[type[Rule], ...] = (
     Categories,
     Overlap,
     Pinned,
+    PreferIn,
 )
 SOFT_NAMES = (
     "conflicts",
@@ -104,6 +105,10 @@ class Softened(Wish):
     def from_json(cls, stored: Mapping[str, Any], size: int) -> Self:
         kind = {kind.keyword: kind for kind in SOFT_RULES}[stored["of"]]
         return cls(kind.from_json(stored["rule"], size), weight_of(stored["weight"], "the weight"))
+
+
+def with_soft_homes(rules: Sequence[Rule]) -> list[Rule]:
+    return [Softened(rule, Fraction(1)) if isinstance(rule, PreferIn) else rule for rule in rules]
 
 
 def as_stated(rule: Rule) -> Rule:

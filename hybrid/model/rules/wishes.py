@@ -146,6 +146,7 @@ class Spacing(Wish):
     costs: Sequence[Fraction]  # at a distance of 1, 2 and so on
 
     keyword = "spacing"
+    numbers_slots = True
 
     @classmethod
     def of(cls, costs: Any) -> Self:

@@ -34,7 +34,7 @@ class Layout:
     outside: int = -1  # the slot of the items that are left out
     # What two items cost, times the spacing at their distance.
     spaced: Links = field(default_factory=Links)
-    spacing: Ints = field(default_factory=lambda: ints(0))
+    spacing: IntTable = field(default_factory=lambda: ints(0, 0))  # [slot, slot]
 
     @property
     def size(self) -> int:
@@ -155,20 +155,20 @@ class Deltas(NamedTuple):
             )
         )
 
-    def ahead(self, table: ShortTable, slot_of: Ints, distance: int) -> int:
-        """The weight of the links from each item to the slot so far after its own."""
+    def ahead(self, table: ShortTable, slot_of: Ints, distance: int, factors: Ints) -> int:
+        """The weight of the links from each item to the slot so far after its own.
+
+        `factors` has one for each slot that has such a later one.
+        """
         items = np.append(np.arange(len(slot_of)), self.sets.owners)
-        rows, slots = (
-            np.append(np.arange(len(slot_of)), self.sets.members),
-            slot_of[items] + distance,
-        )
-        return int(
-            table[rows[slots < table.shape[1]], slots[slots < table.shape[1]]].sum(dtype=np.int64)
-        )
+        rows, slots = np.append(np.arange(len(slot_of)), self.sets.members), slot_of[items]
+        rows, slots = rows[slots < len(factors)], slots[slots < len(factors)]
+        return int(table[rows, slots + distance] @ factors[slots])
 
     def at_home(self, table: ShortTable, slot_of: Ints, outside: int) -> int:
         """The weight of all the links within slots, before any item's own costs go in the table."""
-        return (self.ahead(table, slot_of, 0) - int(self.own[slot_of != outside].sum())) // 2
+        met = self.ahead(table, slot_of, 0, ints(table.shape[1], fill=1))
+        return (met - int(self.own[slot_of != outside].sum())) // 2
 
 
 def _clash_links(conflicts: Conflicts) -> Links:
@@ -209,11 +209,7 @@ class Tables:
             set_weights=links.set_weights // self.divisor,
         )
         self.costs = costs if self.divisor == 1 else Deltas.of(links, layout.size)
-        self.spacing = (
-            np.append(layout.spacing // self.divisor, ints(len(layout.types)))
-            if layout.spaced
-            else ints(0)
-        )
+        self.spacing = layout.spacing // self.divisor if layout.spaced else ints(0, 0)
 
     @property
     def cells(self) -> int:
@@ -230,15 +226,14 @@ class Tables:
         items, slots, own = layout.own_costs
         totals[COST] = self.costs.at_home(costs.table, start, outside)
         totals[COST] += (own // self.divisor)[start[items] == slots].sum()
-        reach = int(np.flatnonzero(self.spacing).max(initial=0))
+        reach = int(np.flatnonzero(self.spacing[:1]).max(initial=0))
         is_shared = self.spaced.is_like(self.clashes) and not layout.barred.any()
         spaced = (
             clashes if is_shared or not layout.spaced else self.spaced.table(start, count, outside)
         )
-        for distance in np.flatnonzero(self.spacing[:count]).tolist():
-            totals[COST] += self.spacing[distance] * self.spaced.ahead(
-                spaced.table, start, distance
-            )
+        for distance in np.flatnonzero(self.spacing[:1]).tolist():
+            factors = self.spacing.diagonal(distance)
+            totals[COST] += self.spaced.ahead(spaced.table, start, distance, factors)
         np.add.at(costs.table, (items, slots), (own // self.divisor).astype(np.int32))
         if layout.barred.any():
             clashes.table[: layout.size] += np.int32(BARRED) * layout.barred[layout.types].T
@@ -261,7 +256,6 @@ class Tables:
             spaced=spaced,
             is_spaced_apart=spaced is not clashes,
             spacing=self.spacing,
-            window=np.append(self.spacing[reach:0:-1], self.spacing[: reach + 1]),
             reach=reach,
             slot_of=start.copy(),
             members=members,

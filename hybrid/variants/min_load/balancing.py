@@ -55,14 +55,17 @@ def _balanced(params: Params, plan: Plan, rng: np.random.Generator) -> Ints:
         return _balanced_slots(soft, assignment, rng)
     bins = encoded.most_bins or int(assignment.max()) + 1
     search = LightestLoad(HeaviestLoad(replace(encoded, most_bins=bins)))
+    types = plan.placed().types
+    if encoded.barred_slots is not None:
+        slots = plan.placed().slots
+        assert slots is not None
+        assignment, types, search.bins = slots[assignment], np.arange(bins), bins
     if encoded.counts_bins:
         board = Board(search.items, score=search.score)
         board.offer(assignment, "")
         finish(limited(pipeline(board, [rng], params, search), Tuning.search_work))
         assignment = board.assignment
-    return renumbered(
-        _evened(search, assignment, plan.placed().types, np.zeros(len(assignment), bool), rng)
-    )
+    return renumbered(_evened(search, assignment, types, np.zeros(len(assignment), bool), rng))
 
 
 def _balanced_slots(soft: SoftProblem, assignment: Ints, rng: np.random.Generator) -> Ints:
@@ -77,6 +80,7 @@ def _balanced_slots(soft: SoftProblem, assignment: Ints, rng: np.random.Generato
     conflicts = encoded.conflicts.joined(penalty.apart.at_least(1))
     tied = replace(encoded, conflicts=conflicts, units=units, most_bins=len(slots))
     stays = (penalty.preferred >= 0) | (penalty.fixed >= 0)
+    stays |= encoded.barred_slots is not None and encoded.barred_slots.any(axis=0)
     stays[
         np.concatenate(
             [
@@ -113,13 +117,15 @@ def _evened(
     emphasis = np.zeros(len(merged.resources))
     for row, *_ in search.valuation.rows:
         emphasis[row] = 1 / max(1, merged.weights[row].sum())
-    if merged.fleet is None or types is None:
-        rooms = search.valuation.capacities(search.value_of(assignment))[:, None]
-        barred = bitsets(merged.size, 1)
-        types = ints(search.bins)
-    else:
-        rooms = merged.fleet.capacities
-        barred = np.stack([bitset_of(items) for items in merged.fleet.barred])
+    fleet = merged.limited_fleet
+    rooms, barred = fleet.capacities, np.stack([bitset_of(items) for items in fleet.barred])
+    is_alike = merged.fleet is None or types is None
+    if types is None:
+        types, barred = ints(search.bins), bitsets(merged.size, 1)
+    if is_alike:
+        rooms = np.repeat(
+            search.valuation.capacities(search.value_of(assignment))[:, None], len(barred), axis=1
+        )
     evening = Evening(
         rooms=rooms.take(types, axis=1),
         emphasis=emphasis,

@@ -84,8 +84,16 @@ class LightestLoad(Objective):
         rows = rows_for(replace(self.merged, resources=self.valuation.at(value).resources))
         return self.items._replace(weights=rows.weights, capacities=rows.capacities)
 
-    def graph_within(self, value: int) -> Graph:
+    def graph_within(self, value: int) -> Graph | None:
         return self._graph_at(value)
+
+    def _question(self, value: int) -> tuple[Graph, Lift]:
+        """A problem that the bins suffice for just if a packing has at most this value."""
+        return self._graph_at(value), _AtLoad(self.bins, self.valuation.above(value))
+
+    def _start(self, assignment: Ints) -> Ints:
+        """The same packing in that problem."""
+        return assignment
 
     def post_first_bound(self, board: Board[Any]) -> None:
         board.post(self._first_bound())
@@ -177,7 +185,9 @@ class LightestLoad(Objective):
 
         def steps() -> Task:
             if board.has_plan and levelling_search.Tuning.get("on", params):
-                found = yield from levelled(graph, board.assignment, self.bins, rngs[0])
+                found = yield from levelled(
+                    graph, self._start(board.assignment), self.bins, rngs[0]
+                )
                 if found is not None:
                     trial.offer(found, SOURCE)
                     return
@@ -197,8 +207,8 @@ class LightestLoad(Objective):
             repairer = repair.Repairer(graph, repair.GivenBins.alike(graph, self.bins), rngs[0])
             trial.offer((yield from repairer.place(by_weight(graph))), "repair")
 
-        graph = self._graph_at(value)
-        trial = board.trial(graph, self.bins, _AtLoad(self.bins, self.valuation.above(value)))
+        graph, lift = self._question(value)
+        trial = board.trial(graph, self.bins, lift)
         yield work.packer_setup(graph.size)
         for spent in steps():
             yield spent

@@ -75,7 +75,10 @@ class AnnealingSchedule:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.tables = tables = Tables(layout)
-        own, spacing = layout.own_costs[2] / tables.divisor, tables.spacing.astype(float)
+        own, spacing = (
+            layout.own_costs[2] / tables.divisor,
+            tables.spacing[:1].ravel().astype(float),
+        )
         spread = self._squares(tables.costs) + np.bincount(layout.own_costs[0], own**2, layout.size)
         spread += self._squares(tables.spaced) * 2 * (spacing**2).sum() / len(layout.types)
         self.stakes = np.sqrt(spread)  # by how much each item's cost differs between slots

@@ -44,7 +44,7 @@ def doll_search(board: Board[Graph], soft: SoftProblem) -> Task:
         return
     same = _matrix(soft.apart, size) - _matrix(soft.together, size)
     spaced, conflicts = _matrix(soft.spaced, size), _matrix(Links.of(soft.merged.conflicts), size)
-    spacing = np.append(soft.penalty.spacing, ints(count))
+    spacing = soft.penalty.spacing_table if soft.spaced else ints(count, count)
     strengths = np.abs(same) + spaced * float(spacing.max())
     order = _order(strengths + (conflicts > 0) * (1 + strengths.max()))
     preferred = ints(size, count)

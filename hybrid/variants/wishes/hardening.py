@@ -18,6 +18,7 @@ from hybrid.core.schedule import Task, until_done
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Lists, linked_components
+from hybrid.model.limits import MAX_WEIGHT
 from hybrid.model.params import Params
 from hybrid.model.rules.clashes import clashes
 from hybrid.search.greedy.on_lists import by_weight
@@ -68,7 +69,7 @@ def hardened(
     item there.
 
     None if they contradict. Each home becomes a weightless item, which conflicts with the other
-    homes.
+    homes and with the items that may not have its slot.
     """
     merged, local, (items, slots, weights) = (
         soft.merged.part(members),
@@ -77,7 +78,11 @@ def hardened(
     )
     is_rule = (weights >= least) & (local[items] >= 0) & np.isin(slots, open_slots)
     items, slots = local[items[is_rule]], slots[is_rule]
-    preferred, home_of = np.unique(slots, return_inverse=True)
+    if (fixed := np.flatnonzero(soft.fixed[members] >= 0)).size and len(slots):
+        items, slots = np.append(items, fixed), np.append(slots, soft.fixed[members][fixed])
+    barred = merged.barred_slots
+    preferred = np.unique(slots) if barred is None else np.sort(open_slots)
+    home_of = np.searchsorted(preferred, slots)
     size = merged.size + len(preferred)
     together, apart = (
         links.renamed(local).at_least(least) for links in (soft.together, soft.apart)
@@ -91,10 +96,16 @@ def hardened(
     ]
     units = linked_components(size, np.concatenate(ties))
     conflicts = merged.conflicts.joined(apart).with_groups(Lists.of([np.arange(merged.size, size)]))
+    if barred is not None:
+        homes = np.arange(len(preferred))
+        sides = Lists.grouped(homes, len(homes), merged.size + homes)
+        places, kept_out = np.nonzero(barred[preferred])
+        sides = sides.joined(Lists.grouped(places, len(homes), kept_out))
+        conflicts = conflicts.with_sets(sides, np.column_stack([homes, len(homes) + homes]))
     weights = np.pad(merged.weights, ((0, 0), (0, len(preferred))))
-    trial = replace(merged, weights=weights, conflicts=conflicts, fleet=None).united(
-        units, range(int(units.max()) + 1)
-    )
+    trial = replace(
+        merged, weights=weights, conflicts=conflicts, fleet=None, barred_slots=None
+    ).united(units, range(int(units.max()) + 1))
     if next(clashes(conflicts, units), None) or (trial.weights > trial.capacities[:, None]).any():
         return None
     return graph_of(trial), units[: merged.size]
@@ -112,14 +123,17 @@ def hardened_trial(
     """
     otherwise = soft.score.no_plan if least is None else least
     graph, units = soft.items, np.arange(soft.size)
-    if least is not None:
-        stricter = hardened(soft, least, units, np.arange(soft.count))
+    is_plain = least is None and soft.merged.barred_slots is None
+    if not is_plain:
+        stricter = hardened(
+            soft, MAX_WEIGHT if least is None else least, units, np.arange(soft.count)
+        )
         yield work.classing(soft.size) + work.penalty(soft.penalty.size)
         if stricter is None:
             board.post(Bound(otherwise, SOURCE))
             return
         graph, units = stricter
-    trial = board.trial(graph, soft.most, _Hardened(soft, units, otherwise, least is None))
+    trial = board.trial(graph, soft.most, _Hardened(soft, units, otherwise, is_plain))
     yield work.packer_setup(graph.size)
     if params.bounds and not trial.done:
         yield from sparse_bounds(trial)  # before the reductions, so that a clique is named as one

@@ -29,7 +29,7 @@ def pairs_that_meet(items: int, bins: int) -> int:
     return bins * each * (each - 1) // 2 + fuller * each
 
 
-def least_spacing(items: int, slots: int, spacing: Ints) -> list[int]:
+def least_spacing(items: int, slots: int, spacing: Ints, day: int = 0) -> list[int]:
     """For each number of items up to this, the least that they cost in different slots.
 
     Far distances count as 0.
@@ -39,7 +39,9 @@ def least_spacing(items: int, slots: int, spacing: Ints) -> list[int]:
     added = (recent[:, None] >> np.arange(reach) & 1) @ spacing[1 : reach + 1]
     least = np.full((1 << reach, items + 1), MAX_WEIGHT // 2)
     least[0, 0] = 0
-    for _ in range(slots):
+    for slot in range(slots):
+        if day and slot % day == 0:  # a night, after which no slot is recent
+            least[0], least[1:] = least.min(axis=0), MAX_WEIGHT // 2
         after = np.full_like(least, MAX_WEIGHT // 2)
         np.minimum.at(after, 2 * recent % len(recent), least)
         np.minimum.at(after[:, 1:], (2 * recent + 1) % len(recent), least[:, :-1] + added[:, None])
@@ -74,7 +76,8 @@ def spaced_groups(soft: SoftProblem) -> int:
     ]
     if not sizes or max(sizes) * soft.count > MOST_STATES:
         return 0
-    return sum(map(least_spacing(max(sizes), soft.count, penalty.spacing).__getitem__, sizes))
+    least = least_spacing(max(sizes), soft.count, penalty.spacing, penalty.day)
+    return sum(least[size] for size in sizes)
 
 
 def crowded_cliques(soft: SoftProblem) -> Routine[int]:

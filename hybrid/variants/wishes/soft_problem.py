@@ -13,7 +13,9 @@ from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, IntTable, ints
 from hybrid.model.arrays import Flags
 from hybrid.model.instances.encoded import Encoded
-from hybrid.model.results.penalty import ItemSlots, Penalty, matched_slots
+from hybrid.model.instances.fleet import barred_from
+from hybrid.model.results.penalty import ItemSlots, Penalty
+from hybrid.model.results.slot_matching import allowed_slots, matched_slots
 from hybrid.model.values import key_of
 
 SPARE_BINS = 20  # of one type, beyond as many as a packing has in all
@@ -50,12 +52,13 @@ class SoftProblem:
         self.types = ints(self.count) if types is None else types
         self.rooms: IntTable = merged.limited_fleet.capacities
         self.barred: Flags = merged.limited_fleet.barred
-        if (self.fixed >= 0).any():
+        self.has_bars = merged.barred_slots is not None or bool((self.fixed >= 0).any())
+        if self.has_bars:  # each slot is then a type
             self.types, self.rooms = (
                 np.arange(self.count),
-                np.repeat(self.rooms, self.count, axis=1),
+                np.repeat(self.rooms[:, :1], self.count, axis=1),
             )
-            self.barred = (self.fixed >= 0) & (self.fixed != self.types[:, None])
+            self.barred = self.barred | ((self.fixed >= 0) & (self.fixed != self.types[:, None]))
         self.score = Score(self._score, penalty.most + 1, keeps_numbers=True)
 
     @classmethod
@@ -105,6 +108,8 @@ class SoftProblem:
     def _score(self, assignment: Ints) -> int:
         if assignment.max() >= self.count or np.count_nonzero(np.bincount(assignment)) > self.most:
             return self.score.no_plan
+        if self.has_bars and self.barred[assignment, np.arange(self.size)].any():
+            return self.score.no_plan
         return self.penalty.value(ItemSlots(self.encoded.unmerged(self.slots[assignment])))
 
     @cached_property
@@ -118,17 +123,21 @@ class SoftProblem:
         items, slots, _ = self.preferred[:, np.argsort(-self.preferred[2], kind="stable")]
         distinct, firsts = np.unique(items, return_index=True)
         wanted[distinct] = slots[firsts]
-        return wanted
+        return np.where(self.fixed >= 0, self.fixed, wanted)
 
     def open_slots(self, wanted: Ints) -> Ints:
         """As many as may be used: those that most items want, and then the weightiest homes."""
         preferred = np.bincount(self.preferred[1], self.preferred[2], self.count)
-        return np.sort(
-            np.lexsort((-preferred, -np.bincount(wanted[wanted >= 0], minlength=self.count)))[
-                : self.most
-            ]
-        )
+        wishes = np.bincount(wanted[wanted >= 0], minlength=self.count)
+        is_free = ~np.isin(np.arange(self.count), self.fixed)
+        return np.sort(np.lexsort((-preferred, -wishes, is_free))[: self.most])
 
     def slotted(self, packing: Ints) -> Ints:
         """A packing into bins that are all alike, with each in a slot that its items want."""
-        return matched_slots(packing, self.first_preferred, 0)[packing]
+        slots = None
+        if self.has_bars:
+            barred = barred_from(self.barred, packing, int(packing.max()) + 1)
+            slots = allowed_slots(packing, self.first_preferred, barred)
+        return (matched_slots(packing, self.first_preferred, 0) if slots is None else slots)[
+            packing
+        ]

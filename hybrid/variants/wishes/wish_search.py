@@ -14,9 +14,9 @@ from hybrid.core.problem import induce, positions, renumbered
 from hybrid.core.schedule import Routine, Task, until_planned
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
-from hybrid.kernels.types import Ints
+from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Lists
-from hybrid.model.results.penalty import matched_slots
+from hybrid.model.results.slot_matching import matched_slots
 from hybrid.search.annealing.cooling import LEAST_STAGES
 from hybrid.search.annealing.slot_tables import Layout
 from hybrid.search.repacking import Related, Release, Released, repacking_search
@@ -76,7 +76,7 @@ class WishSearch(Release):
             own_costs=soft.preferred * np.array([[1], [1], [-1]]),
             links=soft.apart.joined(soft.together.times(-1)),
             spaced=soft.spaced,
-            spacing=soft.penalty.spacing,
+            spacing=soft.penalty.spacing_table if soft.spaced else ints(0, 0),
         )
 
     def _run(

@@ -1,0 +1,95 @@
+"""The lightest load in bins that are not alike: slots that only some items may have, or hosts of
+unequal size.
+
+An assignment gives each item's bin among all that there are. A trial has ballast for each of them.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from hybrid.core import work
+from hybrid.core.board import Score
+from hybrid.core.events import Bound, Packing
+from hybrid.core.lifts import Lift
+from hybrid.core.problem import positions
+from hybrid.core.schedule import Task, finish
+from hybrid.kernels.adjacency import Graph
+from hybrid.kernels.pack.list_fit import WORST
+from hybrid.kernels.types import Ints, IntTable
+from hybrid.model.arrays import summed
+from hybrid.model.instances.merged import Resource
+from hybrid.model.results.valuation import HeaviestLoad
+from hybrid.search.greedy.on_lists import by_weight, fit
+from hybrid.solver.forms.form import Form
+from hybrid.variants.min_load.lightest_load import LightestLoad
+from hybrid.variants.priced.ballast import Ballasted
+
+
+@dataclass(frozen=True)
+class _InGivenBins(Lift):
+    size: int
+    bins: int
+    above: int  # the bound if they do not suffice
+
+    def packing(self, packing: Packing) -> Packing | None:
+        if packing.assignment.max() >= self.bins:
+            return None
+        items, pieces = np.split(packing.assignment, [self.size])
+        return packing._replace(assignment=positions(pieces, self.bins)[items])
+
+    def bound(self, bound: Bound) -> Bound | None:
+        return Bound(self.above, "trial of a load") if bound.value > self.bins else None
+
+
+class LoadOfGivenBins(LightestLoad):
+    def __init__(self, valuation: HeaviestLoad) -> None:
+        super().__init__(valuation)
+        self.fleet = fleet = self.merged.limited_fleet
+        self.types = np.repeat(np.arange(len(fleet.costs)), fleet.stock(self.merged.size))
+        self.bins, self.helpers = len(self.types), 0
+        self.score = Score(self.value_of, valuation.no_plan, keeps_numbers=True)
+
+    def value_of(self, assignment: Ints) -> int:
+        items = np.arange(self.merged.size)
+        if assignment.max() >= self.bins or self.fleet.barred[self.types[assignment], items].any():
+            return self.valuation.no_plan
+        loads = summed(self.merged.weights, assignment, self.bins)
+        if (loads > self.fleet.capacities[:, self.types]).any():
+            return self.valuation.no_plan
+        return self._value_of_loads(loads)
+
+    def _value_of_loads(self, loads: IntTable) -> int:
+        return self.valuation.value_of(loads)
+
+    def _rooms_at(self, value: int) -> IntTable:
+        """[resource, type]"""
+        return np.repeat(self.valuation.capacities(value)[:, None], len(self.fleet.costs), axis=1)
+
+    def graph_within(self, value: int) -> Graph | None:
+        return None
+
+    def _question(self, value: int) -> tuple[Graph, Lift]:
+        rooms, size = self._rooms_at(value), self.merged.size
+        largest = np.maximum(1, rooms.max(axis=1)).tolist()
+        merged = replace(
+            self.merged,
+            resources=tuple(map(Resource, (own.name for own in self.merged.resources), largest)),
+            fleet=replace(self.fleet, capacities=rooms),
+        )
+        graph = Ballasted(merged, 0).with_fleet(np.arange(size), self.types)
+        return graph, _InGivenBins(size, self.bins, self.valuation.above(value))
+
+    def _start(self, assignment: Ints) -> Ints:
+        return np.append(assignment, np.arange(self.bins))
+
+    def first_plan(self, form: Form[Any], rng: np.random.Generator) -> Task:
+        if form.params.construct and not form.board.done:
+            graph, lift = self._question(self.valuation.no_plan - 1)
+            order = by_weight(graph)
+            order = order[np.argsort(order < self.merged.size, kind="stable")]  # ballast first
+            assignment, spent = finish(fit(graph, order, WORST, self.bins, hurried=True))
+            if packing := lift.packing(Packing(assignment, "worst fit")):
+                form.board.post(packing)
+            yield spent + work.subgraph(graph.size, len(graph.neighbours))
