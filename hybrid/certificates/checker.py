@@ -10,7 +10,7 @@ from typing import Any
 from hybrid.certificates.bounds import proven_bins
 from hybrid.certificates.cut_proofs import check_cost
 from hybrid.certificates.faults import Rejected, Undecided, whole
-from hybrid.certificates.load_proofs import sizes_below
+from hybrid.certificates.load_proofs import check_share, sizes_below
 from hybrid.certificates.row_proofs import Sizes
 from hybrid.certificates.schema import DEFAULT_BUDGET, FORMAT, NO_PLAN, VERSION
 from hybrid.certificates.value_proofs import check_left_out
@@ -110,6 +110,8 @@ def _check(
 ) -> None:
     if isinstance(valuation := valuation_of(encoded), LeftOut):
         check_left_out(valuation, View(encoded, budget), certificate["bound"], claim)
+    elif encoded.uses_all:
+        check_share(encoded, claim)
     elif encoded.fleet is not None:
         check_cost(encoded, View(encoded, budget), certificate["bound"], claim)
     elif encoded.most_bins is None:

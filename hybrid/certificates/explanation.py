@@ -54,6 +54,13 @@ def _sentence(valuation: Valuation, certified: Bound) -> str:
         return _of_values(valuation, certified)
     if proof is None or not len(encoded.unit_firsts()):
         return "no bound was computed" if len(encoded.unit_firsts()) else "there is nothing to pack"
+    if proof.kind == "share":
+        share = (
+            ""
+            if certified.value >= valuation.no_plan
+            else f"below {valuation.amount(certified.value)} "
+        )
+        return f"{share}the bins are too small for the items' total, or for one of them"
     if proof.kind == "fleet":
         return _of_fleet(valuation, proof.cuts, certified.value)
     if proof.parts and encoded.fleet is not None:

@@ -68,7 +68,7 @@ def certificate(valuation: Valuation, certified: Bound, lower_bound: int) -> dic
     ):
         version = 3
     version = 3 if encoded.further_rules else version
-    if _has_partners(proof) or any(cut.kind == "windows" for cut in proof.cuts):
+    if encoded.uses_all or _has_partners(proof) or any(cut.kind == "windows" for cut in proof.cuts):
         version = VERSION
     return {"format": FORMAT, "version": version, "num_items": encoded.size, **bounds, **evidence}
 

@@ -21,6 +21,7 @@ _LIMITS = (
     "items_per_bin",
     "kerf",
     "reserve",
+    "use_all",
     "split_oversize",
     "bins",
     "min_items_per_bin",

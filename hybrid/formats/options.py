@@ -80,6 +80,12 @@ class ReadOptions:
     each_once: bool | None = _option(
         PROBLEM, "", "Each row of --bin-types is one bin, such as a room; or else a type.", bool
     )
+    use_all: bool | None = _option(
+        PROBLEM,
+        "",
+        "Fill all the bins of --bin-types evenly, each by its share of its capacity.",
+        bool,
+    )
     bins: int | None = _option(
         PROBLEM, "N", "At most N bins, with the heaviest load as light as can be.", int
     )

@@ -77,6 +77,7 @@ from hybrid.model.rules.item_floor import ItemFloor
 from hybrid.model.rules.leave_out import LeaveOut
 from hybrid.model.rules.listed import Listed
 from hybrid.model.rules.soft import soft_weights, softened
+from hybrid.model.rules.use_all import UseAll
 from hybrid.model.rules.wishes import Spacing
 
 _SAID_AGAIN = ("columns", "copies", "value")  # notes that a joined table gets as a whole
@@ -205,6 +206,9 @@ def _add_limits(draft: Draft, options: ReadOptions, place: str, notes: list[Note
         draft.reserve = parse_capacity(options.reserve, options.decimal, "reserve")
     if options.split_oversize is not None:
         draft.split_oversize = options.split_oversize
+    if options.use_all is not None:
+        draft.rules = [rule for rule in draft.rules if not isinstance(rule, UseAll)]
+        draft.rules += [UseAll()] * options.use_all
     if options.items_per_bin is not None:
         draft.set_rule(ItemCap.of(options.items_per_bin))
     if options.min_items_per_bin is not None:

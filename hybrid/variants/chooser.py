@@ -12,6 +12,7 @@ from hybrid.model.errors import InputError, flag_of
 from hybrid.model.params import Params
 from hybrid.model.results.valuation import (
     Cost,
+    FullestShare,
     HeaviestLoad,
     LeftOut,
     PenaltyValuation,
@@ -19,6 +20,7 @@ from hybrid.model.results.valuation import (
     Valuation,
 )
 from hybrid.model.rules.clashes import clashes
+from hybrid.search.annealing.slot_tables import slots_for
 from hybrid.solver.objective import FEWEST_BINS, Objective
 from hybrid.variants.aims import Aim, Cheaper, Plan, Polish, Wished
 from hybrid.variants.bracketed import floors
@@ -27,7 +29,7 @@ from hybrid.variants.bracketed.spread_choice import SpreadChoice
 from hybrid.variants.bracketed.two_sides import Bracketed, Side
 from hybrid.variants.leave_out.least_left_out import LeastLeftOut
 from hybrid.variants.min_load.balancing import balancing
-from hybrid.variants.min_load.given_bins import LoadOfGivenBins
+from hybrid.variants.min_load.given_bins import LeastShare, LoadOfGivenBins
 from hybrid.variants.min_load.lightest_load import LightestLoad
 from hybrid.variants.priced.gathering import gathering
 from hybrid.variants.priced.least_cost import LeastCost
@@ -41,6 +43,8 @@ def _least_penalty(valuation: Valuation) -> LeastPenalty:
 
 
 def _lightest_load(valuation: HeaviestLoad) -> LightestLoad:
+    if isinstance(valuation, FullestShare):
+        return LeastShare(valuation)
     are_alike = valuation.encoded.barred_slots is None
     return LightestLoad(valuation) if are_alike else LoadOfGivenBins(valuation)
 
@@ -77,6 +81,8 @@ def later_aims(
     valuation: Valuation, params: Params, balance: bool, gather: bool
 ) -> list[Aim | Polish]:
     encoded, aims = valuation.encoded, list[Aim | Polish]()
+    if (balance or gather) and encoded.uses_all:
+        raise InputError(f"--use-all cannot go with --{'balance' if balance else 'gather'}")
     if balance or gather:
         encoded.refuse_negatives("--balance" if balance else "--gather")
     if isinstance(valuation, LeftOut) and encoded.fleet and any(encoded.fleet.costs):
@@ -119,6 +125,9 @@ def assignment_for(valuation: Valuation, placed: Placed) -> Ints:
     A bin whose label names no slot takes the first that is free, as does one of helpers alone.
     """
     start = valuation.encoded.merged_assignment(placed.assignment)
+    if isinstance(valuation, FullestShare) and placed.types is not None:
+        stock = valuation.encoded.limited_fleet.stock(len(start))
+        return slots_for(placed.types, np.repeat(np.arange(len(stock)), stock))[start]
     has_slots = isinstance(valuation, PenaltyValuation) or (
         isinstance(valuation, HeaviestLoad) and valuation.encoded.barred_slots is not None
     )

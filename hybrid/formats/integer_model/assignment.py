@@ -26,6 +26,8 @@ MOST_CAPACITY = 10**14  # a model's numbers are floats, written with 15 digits
 def _refuse(encoded: Encoded) -> None:
     for wish in encoded.wishes:
         raise InputError(f"an integer model cannot hold the wishes of {flag_of(wish.keyword)}")
+    if encoded.uses_all:
+        raise InputError("an integer model cannot hold --use-all")
     if encoded.spreads_a_choice:
         raise InputError("an integer model cannot hold --spread beside --leave-out")
     if encoded.size > MOST_ITEMS:

@@ -12,7 +12,7 @@ from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.loads import excesses, suitable_types
 from hybrid.model.numbers.scaling import LEAVE_OUT_HINT
 from hybrid.model.rules.leave_out import MUST
-from hybrid.model.rules.pinned import Pinned, slot_of
+from hybrid.model.rules.pinned import Pinned, PreferIn, slot_of
 from hybrid.model.rules.rule import Plan
 from hybrid.model.rules.soft import as_stated
 from hybrid.model.rules.wishes import Spacing
@@ -64,6 +64,16 @@ def check_slots(encoded: Encoded) -> None:
     flag, slots = flag_of(numbering.keyword), encoded.most_bins or 0
     for label in (name for rule in pins for name in rule.names if slot_of(name, slots) < 0):
         raise InputError(f"under {flag} a pin is a slot from 1 to {slots}, not {shown(label)}")
+
+
+def check_use_all(encoded: Encoded) -> None:
+    if not encoded.uses_all:
+        return
+    if not encoded.has_limited_bins:
+        raise InputError("--use-all needs a count for every type of bin, or --each-once")
+    for wish in encoded.wishes:
+        flag = flag_of("prefer_in" if isinstance(as_stated(wish), PreferIn) else wish.keyword)
+        raise InputError(f"--use-all cannot go with the wishes of {flag}")
 
 
 def _misfits(

@@ -14,7 +14,7 @@ import numpy as np
 from hybrid.model.arrays import Indices
 from hybrid.model.errors import InputError, flag_of, shown
 from hybrid.model.instances.bin_types import BinType, check_bin_types, fleet_of
-from hybrid.model.instances.contradictions import check_slots, placeable
+from hybrid.model.instances.contradictions import check_slots, check_use_all, placeable
 from hybrid.model.instances.encoded import Encoded, Form, Origin
 from hybrid.model.instances.merged import Resource
 from hybrid.model.instances.oversize import with_oversize_split
@@ -165,6 +165,7 @@ class Draft:
         if encoded.further_rules:
             encoded.refuse_negatives(flag_of(encoded.further_rules[0].keyword))
         check_slots(encoded)
+        check_use_all(encoded)
         return placeable(encoded, place)
 
     def item_rows(self) -> Indices:

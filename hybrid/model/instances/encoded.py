@@ -22,6 +22,7 @@ from hybrid.model.rules.pinned import Pinned
 from hybrid.model.rules.rule import Count, Limit, Lowering, Rule
 from hybrid.model.rules.soft import as_stated
 from hybrid.model.rules.spread import Spread
+from hybrid.model.rules.use_all import UseAll
 from hybrid.model.rules.wishes import Wish
 
 # In which the user gives and gets a weight, a capacity or a load.
@@ -119,6 +120,10 @@ class Encoded(ItemsAndBins):
     def numbering(self) -> Rule | None:
         """A rule under which the bins are slots, each with its number."""
         return next(filter(self._is_of_slots, self.rules), None)
+
+    @cached_property
+    def uses_all(self) -> bool:
+        return any(isinstance(rule, UseAll) for rule in self.rules)
 
     @cached_property
     def slots_per_day(self) -> int | None:

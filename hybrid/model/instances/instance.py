@@ -73,6 +73,8 @@ class Instance:
             costs 1, or what `soft` gives for "prefer_in".
         slots_per_day: With `bins`, which are then slots in order. `spacing` counts within a day.
         must_share: Pairs or groups of ids that share a bin.
+        use_all: With `bin_types` that all have a count. The objective is then the fullest bin's
+            share of its capacity, in any resource.
         reserve: Room in each bin that no item may use: a number, or a dict for some resources.
         split_oversize: An item that is too long for any bin becomes whole bins and a remainder.
     """
@@ -109,6 +111,7 @@ class Instance:
         prefer_in: Any = None,
         slots_per_day: int | None = None,
         must_share: Any = None,
+        use_all: bool | None = None,
         reserve: Any = None,
         split_oversize: bool | None = None,
     ) -> None:

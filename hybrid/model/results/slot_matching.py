@@ -41,7 +41,8 @@ def allowed_slots(assignment: Indices, wanted: Indices, barred: Flags) -> Indice
     slots = matched_slots(assignment, wanted, count, lambda bin_, slot: not barred[slot, bin_])
     holders = np.full(count, -1)
     holders[slots[slots < count]] = np.flatnonzero(slots < count)
-    for first in np.flatnonzero(slots >= count).tolist():
+    waiting = np.flatnonzero(slots >= count)
+    for first in waiting[np.argsort(-barred[:, waiting].sum(axis=0), kind="stable")].tolist():
         reached_by, queue = np.full(count, -1), [first]
         for bin_ in queue:
             reached = np.flatnonzero(~barred[:, bin_] & (reached_by < 0))

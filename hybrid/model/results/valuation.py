@@ -15,6 +15,8 @@ from hybrid.model.numbers.exact import Number
 from hybrid.model.numbers.scaling import Scale
 from hybrid.model.numbers.units import WHOLE
 from hybrid.model.results.penalty import ItemSlots, Penalty
+from hybrid.model.results.shares import Shares
+from hybrid.model.results.slot_matching import allowed_slots
 from hybrid.model.rules.item_cap import ItemCap
 
 
@@ -277,7 +279,55 @@ class HeaviestLoad(Valuation):
         return f"a heaviest load of {self.amount(value)}"
 
 
+class FullestShare(HeaviestLoad):
+    """Of its own type's capacity, in any resource."""
+
+    name = "fullest share"
+
+    @cached_property
+    def plain(self) -> Encoded:
+        return self.encoded.as_resources()
+
+    @cached_property
+    def shares(self) -> Shares:
+        return Shares(self.encoded.limited_fleet.capacities, self.encoded.kerf)
+
+    @property
+    def is_share(self) -> bool:
+        return True
+
+    @property
+    def no_plan(self) -> int:
+        return self.shares.whole + 1
+
+    def value(self, assignment: Indices, types: Indices | None) -> int:
+        assert types is not None
+        return self.shares.fullest(loads_of(self.plain, assignment), types)
+
+    def types(self, assignment: Indices) -> Indices | None:
+        """Those under which the fullest share is the least."""
+        fleet, loads = self.encoded.limited_fleet, loads_of(self.plain, assignment)
+        stock = np.repeat(np.arange(len(fleet.costs)), fleet.stock(loads.shape[1]))
+        nothing = np.full(loads.shape[1], -1)
+
+        def within(rooms: Indices) -> Indices | None:
+            suitable = replace(fleet, capacities=rooms).suitable(loads[: len(rooms)], assignment)
+            places = allowed_slots(np.arange(loads.shape[1]), nothing, ~suitable[stock])
+            return None if places is None else stock[places]
+
+        share = self.shares.least(lambda rooms: within(rooms) is not None)
+        return within(self.shares.rooms(share)) if share < self.no_plan else None
+
+    def above(self, value: int) -> int:
+        return self.shares.above(value)
+
+    def text(self, value: int) -> str:
+        return f"the fullest at {self.amount(value)}"
+
+
 def valuation_of(encoded: Encoded) -> Valuation:
+    if encoded.uses_all:
+        return FullestShare(encoded)
     if encoded.leave_out and encoded.has_limited_bins:
         return LeftOut(encoded)
     if encoded.wishes and encoded.most_bins is not None:

@@ -11,11 +11,11 @@ from hybrid.model.arrays import Indices, Lists
 from hybrid.model.errors import InputError, InvalidPacking, counted, shown
 from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import Instance, encoded_of
-from hybrid.model.instances.loads import excesses, suitable_types
+from hybrid.model.instances.loads import excesses
 from hybrid.model.results.labelled_bins import LabelledBins
 from hybrid.model.results.penalty import Penalty
 from hybrid.model.results.slot_matching import matched_slots
-from hybrid.model.results.valuation import Placed
+from hybrid.model.results.valuation import Placed, valuation_of
 from hybrid.model.rules.rule import Plan, bin_name
 from hybrid.model.rules.valued import neighbours
 from hybrid.model.values import as_list, key_of
@@ -200,7 +200,8 @@ def _types(
         return None
     if names is None:
         used = np.unique(assignment[assignment >= 0])
-        if (chosen := fleet.cheapest_types(suitable_types(encoded, assignment)[:, used])) is None:
+        compact = np.where(assignment < 0, -1, np.searchsorted(used, assignment))
+        if (chosen := valuation_of(encoded).types(compact)) is None:
             faults.append("the bins have no types, and the stock has none that would suit them all")
             return None
         types = np.zeros(bins, np.int64)

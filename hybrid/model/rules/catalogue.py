@@ -24,6 +24,7 @@ from hybrid.model.rules.soft import Softened
 from hybrid.model.rules.spread import Spread
 from hybrid.model.rules.together import Together
 from hybrid.model.rules.unmixed import Unmixed
+from hybrid.model.rules.use_all import UseAll
 from hybrid.model.rules.valued import ValuedRule
 from hybrid.model.rules.wishes import PreferApart, PreferTogether, Spacing
 from hybrid.model.values import Several
@@ -44,6 +45,7 @@ RULES: tuple[type[Rule], ...] = (
     ItemFloor,
     AtMost,
     LeaveOut,
+    UseAll,
     PreferApart,
     PreferTogether,
     PreferIn,
@@ -57,8 +59,8 @@ BY_KEYWORD = {keyword: kind for kind in RULES for keyword in (kind.keyword, *kin
 def rules_of(keywords: Mapping[str, Any], rows: Rows) -> list[Rule]:
     """From the arguments of `Instance`."""
     given = {name: value for name, value in keywords.items() if value is not None}
-    if given.get(LeaveOut.keyword) is False:
-        del given[LeaveOut.keyword]
+    for switch in (kind.keyword for kind in (LeaveOut, UseAll) if given.get(kind.keyword) is False):
+        del given[switch]
     kinds = {BY_KEYWORD.get(name) for name in given} - {Softened}
     return [rule for kind in RULES if kind in kinds for rule in _rules(kind, given, rows)]
 

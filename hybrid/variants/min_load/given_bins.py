@@ -11,16 +11,16 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Score
-from hybrid.core.events import Bound, Packing
+from hybrid.core.events import Bound, Packing, Proof
 from hybrid.core.lifts import Lift
 from hybrid.core.problem import positions
-from hybrid.core.schedule import Task, finish
+from hybrid.core.schedule import Task, at_once, finish
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.pack.list_fit import WORST
 from hybrid.kernels.types import Ints, IntTable
 from hybrid.model.arrays import summed
 from hybrid.model.instances.merged import Resource
-from hybrid.model.results.valuation import HeaviestLoad
+from hybrid.model.results.valuation import FullestShare, HeaviestLoad
 from hybrid.search.greedy.on_lists import by_weight, fit
 from hybrid.solver.forms.form import Form
 from hybrid.variants.min_load.lightest_load import LightestLoad
@@ -93,3 +93,41 @@ class LoadOfGivenBins(LightestLoad):
             if packing := lift.packing(Packing(assignment, "worst fit")):
                 form.board.post(packing)
             yield spent + work.subgraph(graph.size, len(graph.neighbours))
+
+
+class LeastShare(LoadOfGivenBins):
+    valuation: FullestShare
+
+    def _value_of_loads(self, loads: IntTable) -> int:
+        return self.valuation.shares.fullest(loads, self.types)
+
+    def _rooms_at(self, value: int) -> IntTable:
+        return self._with_limits(self.valuation.shares.rooms(value))
+
+    def _with_limits(self, rooms: IntTable) -> IntTable:
+        """Every load is a multiple of its weights' common divisor."""
+        steps = np.maximum(1, np.gcd.reduce(self.merged.weights, axis=1, keepdims=True))
+        return np.vstack([rooms, self.fleet.capacities[len(rooms) :]]) // steps * steps
+
+    def _first_bound(self) -> Bound:
+        """The least share at which each item has a bin, and all the bins hold the totals."""
+        weights, fleet = self.merged.weights, self.fleet
+        counts, items = (
+            np.bincount(self.types, minlength=len(fleet.costs)),
+            np.arange(self.merged.size),
+        )
+
+        def suffices(own: IntTable) -> bool:
+            rooms = self._with_limits(own)
+            return bool(
+                (rooms.astype(object) @ counts >= weights.sum(axis=1)).all()
+                and replace(fleet, capacities=rooms)
+                .suitable(weights, items)[counts > 0]
+                .any(0)
+                .all()
+            )
+
+        return Bound(self.valuation.shares.least(suffices), "weight", Proof("share"))
+
+    def bound(self, form: Form[Any]) -> Task:
+        return at_once(None)
