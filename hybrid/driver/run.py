@@ -21,6 +21,7 @@ from hybrid.model.results.result import Progress, ScoredProgress
 from hybrid.model.results.valuation import Valuation
 
 REPORT_INTERVAL = 0.1
+WORK_FOR_A_PROOF = 100_000_000  # before a gap that is mere noise ends the run
 
 
 class State(NamedTuple):
@@ -60,6 +61,7 @@ class Run:
         self.watch = RUNNING.get()
         self.valuation = valuation
         self.limits = limits
+        self.noise = valuation.noise
         self.on_progress = on_progress
         self.stopped_by = ""
         self.reported = -math.inf
@@ -103,6 +105,12 @@ class Run:
                 self.on_progress(point)
             self.told_to_stop |= bool(self.limits.stop and self.limits.stop(point))
 
+    def _is_close(self, board: Board[Graph]) -> str:
+        if (gap := self.limits.gap) is not None:
+            return "gap" * _is_within(board.value, board.bound, gap)
+        may_stop = self.noise and self.state.work >= WORK_FOR_A_PROOF
+        return "precision" if may_stop and _is_within(board.value, board.bound, self.noise) else ""
+
     def _limit_reached(self) -> str:
         if self.told_to_stop or self.state.work >= self.limits.work:
             return "stop" if self.told_to_stop else "work_limit"
@@ -122,10 +130,7 @@ class Run:
         """Run slices until something says stop, and return what did."""
         self.board = board
         self.shown = (0, None) if board.score else (board.problem.size, board.problem.size)
-        self.state, gap = (
-            State(_plan(board), board.certified, board.certified, work=0),
-            self.limits.gap,
-        )
+        self.state = State(_plan(board), board.certified, board.certified, work=0)
         try:
             with self._watching_interrupts(), closing(task):
                 for work in task:
@@ -133,12 +138,8 @@ class Run:
                     self.commit(board, work or OVERHEAD)
                     if board.done or self.interrupted:
                         break
-                    if (
-                        gap is not None
-                        and board.has_plan
-                        and _is_within(board.value, board.bound, gap)
-                    ):
-                        return "gap"
+                    if board.has_plan and (reason := self._is_close(board)):
+                        return reason
                     if limit := self._limit_reached():
                         return limit
                 else:

@@ -161,6 +161,10 @@ def open_text(result: Result) -> str:
     if result.status != "feasible":
         return ""
     objective = valuation_of(encoded_of(result.instance))
+    if result.stopped_by == "precision":
+        return (
+            "Not proven, but within a millionth of the bound, which is finer than such weights are."
+        )
     advice = (
         ""
         if result.stopped_by == "exhausted"

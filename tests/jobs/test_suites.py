@@ -1,3 +1,5 @@
+import random
+
 import pytest
 
 import hybrid
@@ -54,3 +56,11 @@ def test_new_tests_get_a_weight(put):
     assert (own := weights("units.csv", blank_weight="median"))["d"] == own["a"]
     with pytest.raises(InputError, match=r"b\.xml, line 1"):
         weights("a.xml", "b.xml")
+
+
+def test_a_gap_below_the_times_precision_ends_the_run():
+    rng = random.Random(1)
+    instance = hybrid.Instance([rng.expovariate(1) for _ in range(2000)], bins=16)
+    result = hybrid.solve(instance, work_limit=10**9)
+    assert (result.status, result.stopped_by) == ("feasible", "precision") and result.gap < 1e-6
+    assert hybrid.solve(instance, work_limit=2 * result.work, gap=0).stopped_by == "work_limit"

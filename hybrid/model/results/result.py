@@ -73,8 +73,8 @@ class Result:
         work: As `work_limit`, it repeats this run exactly.
         seed: As given to `solve`.
         threads: As given to `solve`.
-        stopped_by: "proof", "target", "gap", "time_limit", "work_limit", "stop", "interrupt" or
-            "exhausted".
+        stopped_by: "proof", "target", "gap", "precision", "time_limit", "work_limit", "stop",
+            "interrupt" or "exhausted".
         fixed: Bins fixed by each rule, under "root" and "retriggered".
         trace: A `Progress` for each improvement.
         params: The parameters used.

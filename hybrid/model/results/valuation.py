@@ -42,6 +42,11 @@ class Valuation:
     name = "bins"
 
     @property
+    def noise(self) -> float:
+        """A gap, as a share of the bound, that is too small to mean anything."""
+        return 0
+
+    @property
     def scale(self) -> Scale:
         return Scale()
 
@@ -189,6 +194,12 @@ class HeaviestLoad(Valuation):
     """
 
     name = "heaviest load"
+
+    @property
+    def noise(self) -> float:
+        """Weights with six decimals or more were measured, and no measure is as exact as that."""
+        is_measured = any(own.scale.factor >= 10**6 for own in self.encoded.resources)
+        return 1e-6 * is_measured
 
     @cached_property
     def counts_heads(self) -> bool:
