@@ -41,6 +41,16 @@ def check_outputs(
         check_output(certificate, [*inputs, *(output or ())])
 
 
+def write_outputs(result: "Result", output: list[str] | None, certificate: str | None) -> None:
+    from hybrid.formats.files import write_text
+    from hybrid.plans.output import write
+
+    for path in output if output and result.objective is not None else ():
+        write(result, path)
+    if certificate:
+        write_text(certificate, json.dumps(result.certificate()) + "\n")
+
+
 def deliver(
     result: "Result",
     output: list[str] | None,
@@ -48,18 +58,13 @@ def deliver(
     as_json: bool,
     verbose: bool,
 ) -> None:
-    from hybrid.formats.files import write_text
-    from hybrid.plans.output import write
     from hybrid.plans.summary import left_out_text
     from hybrid.plans.text import plan_text
 
     if result.left_out and as_json:
         common.say(left_out_text(result))
     try:
-        for path in output if output and result.objective is not None else ():
-            write(result, path)
-        if certificate:
-            write_text(certificate, json.dumps(result.certificate()) + "\n")
+        write_outputs(result, output, certificate)
     finally:  # if the disk has filled up meanwhile, the packing is at least printed
         common.suggest_warmup()
         list_bins = not output or sys.exception() is not None

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hybrid.cli import common, plans
+from hybrid.cli import common, plans, sharding
 from hybrid.cli.common import AsJson, InstanceFiles
 from hybrid.model.errors import InputError, InvalidPacking, shown
 from hybrid.model.stopping import DEFAULT_TIME_LIMIT, check_run_options
@@ -66,6 +66,12 @@ def command(
     ] = None,
     output: plans.Outputs = None,
     certificate: plans.Certificate = None,
+    print_bin: Annotated[
+        int | None,
+        typer.Option(
+            metavar="K", help="Print only the names in bin K of --bins, alike on any machine."
+        ),
+    ] = None,
     as_json: AsJson = False,
     verbose: Annotated[
         bool, typer.Option("--verbose", help="Also say how the solver got there.")
@@ -90,7 +96,13 @@ def command(
     }
     limits["gap"] = None if gap is None else _fraction(gap)
     check_run_options(seed=seed, threads=threads, **limits)
-    params, instance = common.params_from(tuning), common.read_instance(files, reading)
+    limits |= {"seed": seed, "threads": threads, "params": common.params_from(tuning)}
+    if print_bin is not None and as_json:
+        raise InputError("--print-bin and --json both want the standard output; write -o plan.json")
+    files = files if print_bin is None else sharding.sort_files(files, reading)
+    instance = common.read_instance(files, reading)
+    if print_bin is not None:
+        instance, limits = sharding.in_order(instance, print_bin), sharding.repeatable(limits)
     written = parse_setting(target, "target", reading.get("decimal"))
     goal = limits["target"] = (
         None if target is None else valuation_of(encoded_of(instance)).target(written)
@@ -102,22 +114,23 @@ def command(
     from hybrid.driver.solving import solve
 
     common.announce_compiling()
-    seconds = DEFAULT_TIME_LIMIT if time_limit is work_limit is None else time_limit
+    is_unlimited = limits["time_limit"] is limits["work_limit"] is None
+    seconds = DEFAULT_TIME_LIMIT if is_unlimited else limits["time_limit"]
     with _progress_bar(seconds, valuation_of(encoded_of(instance))) as show:
-        result = solve(
-            instance,
-            seed=seed,
-            threads=threads,
-            initial=start,
-            params=params,
-            on_progress=show,
-            **limits,
-        )
-    if as_json or any(path.lower().endswith(".json") for path in output or ()):
+        result = solve(instance, initial=start, on_progress=show, **limits)
+    if print_bin is not None and result.stopped_by == "interrupt":
+        common.say("interrupted; no list is printed, since other machines would get another plan")
+        raise typer.Exit(common.INTERRUPTED)
+    has_json = as_json or any(path.lower().endswith(".json") for path in output or ())
+    if has_json and print_bin is None:
         from hybrid.experiments.replaying import with_origin
 
         result = with_origin(result, files or [], reading)
-    plans.deliver(result, output, certificate, as_json, verbose)
+    if print_bin is None:
+        plans.deliver(result, output, certificate, as_json, verbose)
+    elif result.objective is not None:
+        plans.write_outputs(result, output, certificate)
+        sys.stdout.write(sharding.bin_text(result, print_bin))
     if result.stopped_by == "interrupt":
         common.say(
             "interrupted" + "; this is the best packing so far" * (result.objective is not None)

@@ -64,3 +64,22 @@ def test_a_gap_below_the_times_precision_ends_the_run():
     result = hybrid.solve(instance, work_limit=10**9)
     assert (result.status, result.stopped_by) == ("feasible", "precision") and result.gap < 1e-6
     assert hybrid.solve(instance, work_limit=2 * result.work, gap=0).stopped_by == "work_limit"
+
+
+def test_every_machine_gets_its_own_part_of_one_plan(cli, put):
+    rng = random.Random(2)
+    times = [(f"t{at}", round(rng.expovariate(1), 1)) for at in range(300)]
+    files, printed = [put(f"r{part}.xml", report(times[part::3])) for part in range(3)], []
+    for number in range(1, 6):
+        limits = ("--threads", number, "--time-limit", number / 1000)
+        done = cli("solve", *rng.sample(files, 3), "--bins", 5, "--print-bin", number, *limits)
+        assert "takes no notice of --threads" in done.stderr
+        printed.append(done.stdout.splitlines())
+    assert sorted(name for names in printed for name in names) == sorted(
+        f"c::{n}" for n, _ in times
+    )
+    put("all.xml", report(rng.sample(times, 300)))
+    assert cli("solve", "all.xml", "--bins", 5, "--print-bin", 5).stdout.splitlines() == printed[4]
+    assert "from 1 to" in cli("solve", "all.xml", "--bins", 5, "--print-bin", 0).stderr
+    spare = cli("solve", put("one.xml", report(times[:1])), "--bins", 2, "--print-bin", 2)
+    assert (spare.returncode, spare.stdout) == (0, "") and "has none" in spare.stderr

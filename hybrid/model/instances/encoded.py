@@ -264,7 +264,7 @@ class Encoded(ItemsAndBins):
         )
 
     def restricted(self, kept: Indices) -> "Encoded":
-        """The items at the increasing positions `kept`."""
+        """The items at these positions, in this order."""
         origin = self.origin and replace(self.origin, row_of=self.origin.row_of[kept])
         items = replace(
             self,
