@@ -61,6 +61,10 @@ def command(
         bool,
         typer.Option("--gather", help="Then gather the free room, to leave the longest offcut."),
     ] = False,
+    few_patterns: Annotated[
+        bool,
+        typer.Option("--few-patterns", help="Then use few distinct patterns, with the same bins."),
+    ] = False,
     initial: Annotated[
         str | None, typer.Option(metavar="FILE", help="A plan to start from.")
     ] = None,
@@ -93,6 +97,7 @@ def command(
         "work_limit": work_limit,
         "balance": balance,
         "gather": gather,
+        "few_patterns": few_patterns,
     }
     limits["gap"] = None if gap is None else _fraction(gap)
     check_run_options(seed=seed, threads=threads, **limits)

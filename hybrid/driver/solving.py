@@ -44,6 +44,7 @@ def solve(
     gap: float | None = None,
     balance: bool = False,
     gather: bool = False,
+    few_patterns: bool = False,
     initial: Result | Iterable[Iterable[Hashable]] | None = None,
     params: ParamsLike = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -71,6 +72,7 @@ def solve(
         balance: Then even out the loads, with the same bins. That takes up to half a second.
         gather: Then gather the free room, with the same bins, to leave the longest offcut. That
             takes as long.
+        few_patterns: Then use few distinct patterns, with the same bins. That takes about a second.
         initial: A valid packing to start from: a `Result`, or lists of ids.
         params: A `Params`, a dict of its fields, or the path of a TOML file.
         on_progress: Called with a `Progress` on each improvement, and about ten times a second.
@@ -88,6 +90,7 @@ def solve(
         threads=threads,
         balance=balance,
         gather=gather,
+        few_patterns=few_patterns,
     )
     settings = resolved(
         as_params(params).updated(overrides | ({} if tuning is None else {"tuning": tuning}))
@@ -97,7 +100,7 @@ def solve(
     encoded = encoded_of(instance)
     valuation = valuation_of(encoded)
     with compiler.running(encoded.size), tuned(settings):
-        aims = later_aims(valuation, settings, balance, gather)
+        aims = later_aims(valuation, settings, balance, gather, few_patterns)
         if time_limit is None:
             time_limit = DEFAULT_TIME_LIMIT if work_limit is None else math.inf
         time_limit -= min(time_limit / 2, sum(aim.work for aim in aims) / 1e9)
@@ -133,7 +136,8 @@ def solve(
             later = Lexicographic(run, plan_of(valuation, assignment), settings)
             later.pursue(aims, last_rng)
             placed, is_proven = _checked(valuation, later.plan.placed(), bound), later.is_proven
-    used = {"balance": balance, "gather": gather, "initial": initial is not None, "extra": users}
+    used: dict[str, object] = {"balance": balance, "gather": gather, "few_patterns": few_patterns}
+    used |= {"initial": initial is not None, "extra": users}
     options = [name for name, is_used in used.items() if is_used]
     return Result(
         instance=instance,

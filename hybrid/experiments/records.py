@@ -77,7 +77,7 @@ def _version(run: Run, outcome: Record) -> int:
         outcome.get("minimises", "bins"),
         run.settings.identity().keys() - FIRST_SETTINGS,
     )
-    if "tuning" in run.settings.params or later & {"target", "extra", "command"}:
+    if "tuning" in run.settings.params or later & {"target", "few_patterns", "extra", "command"}:
         return 4
     if (
         later - {"balance"}

@@ -15,17 +15,11 @@ from hybrid.model.errors import InputError
 from hybrid.model.instances.instance import Instance
 from hybrid.model.limits import MAX_FILE_BYTES
 from hybrid.model.params import Params
+from hybrid.model.stopping import LATER_AIMS
 
 Contents = dict[str, bytes]
-RUN_OPTIONS = (
-    "time_limit",
-    "work_limit",
-    "threads",
-    "balance",
-    "gap",
-    "gather",
-    "target",
-)  # of `solve`
+# Of `solve`.
+RUN_OPTIONS = ("time_limit", "work_limit", "threads", "gap", "target", *LATER_AIMS)
 FIRST_SETTINGS = ("params", "time_limit", "work_limit", "threads", "reduce")
 FIRST_PARAMETERS = (  # those of the first release, which are in every run's id
     *(
@@ -122,6 +116,7 @@ class Settings:
     balance: bool = False
     gap: float | None = None
     gather: bool = False
+    few_patterns: bool = False
     target: float | str | None = None
     extra: Sequence[str] | None = None  # each as "module:name"
     command: Sequence[str] | None = None  # another solver, in place of ours

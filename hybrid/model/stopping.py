@@ -8,7 +8,7 @@ from hybrid.model.errors import InputError, shown
 from hybrid.model.limits import MAX_THREADS
 
 DEFAULT_TIME_LIMIT = 10.0
-LATER_AIMS = ("balance", "gather")  # that are keywords of `solve`
+LATER_AIMS = ("balance", "gather", "few_patterns")  # that are keywords of `solve`
 _RANGES = {"threads": (1, MAX_THREADS)}
 _KINDS: dict[str, tuple[Any, str]] = {
     "time_limit": (Real, "number of seconds"),

@@ -27,6 +27,7 @@ from hybrid.variants.bracketed import floors
 from hybrid.variants.bracketed.signed import SignedBins
 from hybrid.variants.bracketed.spread_choice import SpreadChoice
 from hybrid.variants.bracketed.two_sides import Bracketed, Side
+from hybrid.variants.few_patterns import few_patterns
 from hybrid.variants.leave_out.least_left_out import LeastLeftOut
 from hybrid.variants.min_load.balancing import balancing
 from hybrid.variants.min_load.given_bins import LeastShare, LoadOfGivenBins
@@ -78,7 +79,7 @@ def objective_for(valuation: Valuation) -> Objective:
 
 
 def later_aims(
-    valuation: Valuation, params: Params, balance: bool, gather: bool
+    valuation: Valuation, params: Params, balance: bool, gather: bool, has_few_patterns: bool
 ) -> list[Aim | Polish]:
     encoded, aims = valuation.encoded, list[Aim | Polish]()
     if (balance or gather) and encoded.uses_all:
@@ -89,7 +90,13 @@ def later_aims(
         aims.append(Cheaper())
     if encoded.wishes and not isinstance(valuation, PenaltyValuation):
         aims.append(Wished(valuation))
-    if gather:
+    if has_few_patterns:
+        if balance or gather:
+            raise InputError(
+                f"--few-patterns cannot go with --{'balance' if balance else 'gather'}"
+            )
+        aims.append(few_patterns(valuation))
+    elif gather:
         if balance:
             raise InputError("--gather and --balance are opposites; give one")
         if encoded.numbering:

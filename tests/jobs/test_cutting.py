@@ -53,3 +53,41 @@ def test_split_pieces_keep_their_rules_and_their_plan_verifies(cli, put):
     assert Counter(row["name"] for row in rows) == {"kerb (whole)": 2, "kerb (rest)": 1, "edge": 1}
     assert {row["length"] for row in rows} == {"10 m", "5 m", "400cm"}
     assert cli("verify", "runs.csv", "plan.csv", *flags).returncode == 0
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_few_patterns_against_brute_force(seed):
+    rng = random.Random(seed)
+    weights = {name: rng.randint(2, 6) for name in "abc"}
+    quantities = dict(zip("abc", rng.sample([2, 3, 4], 3), strict=True))
+    rules = rng.choice([{}, {"conflicts": [("a", "b")]}, {"items_per_bin": 2}, {"kerf": 1}])
+    instance = Instance(weights, 12, quantities=quantities, **rules)
+    result = hybrid.solve(instance, few_patterns=True)
+
+    def fits(held):
+        load = sum(map(weights.get, held)) + rules.get("kerf", 0) * (len(held) - 1)
+        clashes = "conflicts" in rules and {"a", "b"} <= set(held)
+        return load <= 12 and len(held) <= rules.get("items_per_bin", 9) and not clashes
+
+    plans = [bins for bins in partitions(instance.ids) if all(map(fits, bins))]
+    best = min((len(bins), len(set(map(tuple, bins)))) for bins in plans)
+    assert (result.num_bins, len(result.patterns)) == best
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"bins": 30},
+        {"bin_types": [{"capacity": 90, "count": 9}, {"capacity": 120, "cost": None}]},
+        {"capacity": 100, "bins": 20, "leave_out": True},
+        {"capacity": 100, "bins": 36, "min_items_per_bin": 3},
+    ],
+)
+def test_few_patterns_keep_each_objective(keywords):
+    instance = Instance([17, 23, 29, 31, 37, 41], quantities=[18] * 6, **keywords)
+    plain, few = (
+        hybrid.solve(instance, work_limit=10**8, few_patterns=own) for own in (False, True)
+    )
+    assert few.objective == plain.objective and len(few.patterns) < len(plain.patterns)
+    with pytest.raises(InputError, match="balance"):
+        hybrid.solve(instance, few_patterns=True, balance=True)
