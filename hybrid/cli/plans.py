@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from hybrid.cli import common
+from hybrid.model.errors import InputError
 
 if TYPE_CHECKING:
     from hybrid.model.instances.instance import Instance
@@ -39,6 +40,23 @@ def check_outputs(
         check_plan_output(path, instance, inputs)
     if certificate:
         check_output(certificate, [*inputs, *(output or ())])
+
+
+def check_offcuts(instance: "Instance", path: str, others: list[str | None]) -> None:
+    from hybrid.formats.files import check_output
+    from hybrid.model.instances.instance import encoded_of
+    from hybrid.model.results.offcuts import has_offcuts
+
+    check_output(path, others, [".csv"])
+    if not has_offcuts(encoded_of(instance)):
+        raise InputError("--offcuts needs one resource, and a capacity for it")
+
+
+def write_offcuts(result: "Result", path: str) -> None:
+    from hybrid.formats.stored.plan_tables import offcut_rows
+    from hybrid.formats.tables.writing import write_csv
+
+    write_csv(path, offcut_rows(result))
 
 
 def write_outputs(result: "Result", output: list[str] | None, certificate: str | None) -> None:

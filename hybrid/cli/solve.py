@@ -70,6 +70,9 @@ def command(
     ] = None,
     output: plans.Outputs = None,
     certificate: plans.Certificate = None,
+    offcuts: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write the offcuts as CSV, for --bin-types.")
+    ] = None,
     print_bin: Annotated[
         int | None,
         typer.Option(
@@ -114,6 +117,8 @@ def command(
     )
     inputs = common.input_files(files, reading, initial, tuning.get("params"))
     plans.check_outputs(instance, output, certificate, inputs)
+    if offcuts:
+        plans.check_offcuts(instance, offcuts, [*inputs, *(output or ()), certificate])
     start = None if initial is None else _initial(instance, initial)
 
     from hybrid.driver.solving import solve
@@ -136,6 +141,8 @@ def command(
     elif result.objective is not None:
         plans.write_outputs(result, output, certificate)
         sys.stdout.write(sharding.bin_text(result, print_bin))
+    if offcuts and result.objective is not None:
+        plans.write_offcuts(result, offcuts)
     if result.stopped_by == "interrupt":
         common.say(
             "interrupted" + "; this is the best packing so far" * (result.objective is not None)

@@ -15,6 +15,7 @@ from hybrid.formats.stored.instance_json import native_text
 from hybrid.formats.stored.plan_tables import (
     bin_rows,
     left_out_rows,
+    offcut_rows,
     order_rows,
     pattern_rows,
     plan_rows,
@@ -118,6 +119,8 @@ def _write_excel_plan(result: Result, path: PathLike) -> None:
     sheets |= {"bins": bin_rows(result), "patterns": pattern_rows(result)}
     if result.broken:
         sheets["unmet wishes"] = unmet_rows(result)
+    if result.offcuts:
+        sheets["offcuts"] = offcut_rows(result)
     if result.order:
         sheets["order"] = order_rows(result)
     if result.instance.notes:

@@ -89,6 +89,13 @@ def _totals(result: Result) -> Iterator[str]:
         )
 
 
+def _offcuts(result: Result) -> Iterator[str]:
+    """Only a job with a saw is likely to want them."""
+    if encoded_of(result.instance).kerf and (offcuts := result.offcuts):
+        rows = table(("", "count"), ((own["name"], own["count"]) for own in offcuts[:FOLD]))
+        yield f"<details><summary>Offcuts, the longest first</summary>{rows}</details>"
+
+
 def _unmet(result: Result) -> Iterator[str]:
     if not (harm := harm_of(result)):
         return
@@ -204,6 +211,7 @@ def plan_page(result: Result) -> str:
         *_answer(result),
         *_totals(result),
         *(_profile(markup.bars) if count >= PROFILE_FROM and encoded.has_weights else ()),
+        *_offcuts(result),
         *_unmet(result),
         *_listed("Rules", list(rule_sentences(encoded))),
         *_listed("How the input was read", list(result.instance.notes)),

@@ -1,4 +1,5 @@
 import csv
+import json
 import random
 from collections import Counter
 from decimal import Decimal
@@ -80,7 +81,7 @@ def test_few_patterns_against_brute_force(seed):
         {"bins": 30},
         {"bin_types": [{"capacity": 90, "count": 9}, {"capacity": 120, "cost": None}]},
         {"capacity": 100, "bins": 20, "leave_out": True},
-        {"capacity": 100, "bins": 36, "min_items_per_bin": 3},
+        {"capacity": 100, "bins": 33, "min_items_per_bin": 3},
     ],
 )
 def test_few_patterns_keep_each_objective(keywords):
@@ -91,3 +92,30 @@ def test_few_patterns_keep_each_objective(keywords):
     assert few.objective == plain.objective and len(few.patterns) < len(plain.patterns)
     with pytest.raises(InputError, match="balance"):
         hybrid.solve(instance, few_patterns=True, balance=True)
+
+
+def test_the_offcuts_are_the_next_jobs_stock(cli, put):
+    put("stock.csv", "name,length (mm),wood\nlong oak,3000,oak\nlong ash,3000,ash\n")
+    put("first.csv", "length (mm),wood,qty\n2000,oak,2\n1000,ash,1\n")
+    put("next.csv", "length (mm),wood,qty\n990,oak,3\n")
+    flags = (
+        "--bin-types",
+        "stock.csv",
+        "--no-each-once",
+        "--allowed",
+        "wood",
+        "--kerf",
+        5,
+        "--json",
+    )
+    done = cli(
+        "solve", "first.csv", *flags, "-o", "plan.xlsx", "-o", "plan.json", "--offcuts", "left.csv"
+    )
+    offcuts = json.loads(done.stdout)["offcuts"]
+    assert [(own["capacity"], own["count"]) for own in offcuts] == [(1995, 1), (995, 2)]
+    for name in ("left.csv", "plan.xlsx"):
+        plan = json.loads(cli("solve", "next.csv", *flags, "--bin-types", name, "--strict").stdout)
+        assert plan["objective"] == 3000 and not any("ash" in kind for kind in plan["bin_types"])
+    plan = json.loads(cli("solve", "next.csv", "--bin-types", "plan.json", "--json").stdout)
+    assert (plan["status"], plan["objective"]) == ("optimal", 0)
+    assert hybrid.solve(Instance([1990], bin_types=[*offcuts, {"capacity": 3000}])).objective == 0

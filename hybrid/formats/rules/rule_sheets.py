@@ -114,6 +114,8 @@ def _graph_sheet(source: Source, graph: Draft, ids: Sequence[Hashable] | None) -
 def _file_sheet(source: Source, keyword: str, ids: Sequence[Hashable] | None) -> Sheet:
     if source.is_workbook:
         sheets = read_workbook(source, preferred=keyword)
+        if keyword == "bin_types" and len(sheets) > 1:
+            sheets = read_workbook(source, preferred="offcuts")
         if len(sheets) > 1:
             raise InputError(
                 f"{source.name} has several sheets; name the one for {flag_of(keyword)} '{keyword}'"
@@ -126,6 +128,8 @@ def _file_sheet(source: Source, keyword: str, ids: Sequence[Hashable] | None) ->
         document = parse_json(source, text)
         if isinstance(document, dict) and list(document) == [keyword]:
             document = document[keyword]
+        elif keyword == "bin_types" and isinstance(document, dict) and "format" in document:
+            document = document.get("offcuts", [])
         sheet = rows_sheet(source.name, document)
         sheet.exact = isinstance(document, dict)
         return sheet

@@ -12,6 +12,7 @@ from hybrid.model.instances.encoded import Encoded
 from hybrid.model.instances.instance import encoded_of
 from hybrid.model.instances.loads import free_room, loads_of
 from hybrid.model.numbers.scaling import Scale
+from hybrid.model.results.offcuts import offcuts_of
 from hybrid.model.results.result import Result, assignment_of, patterns_of, types_of
 
 ITEM, BIN, LOAD, TYPE, COST = "item", "bin", "bin_load", "bin_type", "bin_cost"
@@ -178,3 +179,12 @@ def _within_a_cell(text: str) -> str:
 def order_rows(result: Result) -> Iterator[list[Any]]:
     yield ["type", "count", "cost"]
     yield from (list(line.values()) for line in result.order)
+
+
+def offcut_rows(result: Result) -> Iterator[list[Any]]:
+    """A table of types of bin."""
+    scale, offcuts = encoded_of(result.instance).resources[0].scale, offcuts_of(patterns_of(result))
+    unit = f" ({scale.implied})" if scale.implied and not scale.unit else ""
+    yield ["name", f"capacity{unit}", "cost", "count", *(offcuts[0].tags if offcuts else ())]
+    for own, offcut in zip(result.offcuts, offcuts, strict=True):
+        yield [*own.values(), *offcut.tags.values()]

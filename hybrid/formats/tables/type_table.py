@@ -137,6 +137,11 @@ class TypeTable:
         )
 
     @property
+    def are_offcuts(self) -> bool:
+        is_free = self.cost is not None and set(map(text_of, self.table.raw(self.cost))) == {"0"}
+        return is_free and self.weight_heading is None and not self.resources[1:]
+
+    @property
     def weight_heading(self) -> str | None:
         """That of the item table's weights, if there is one capacity and its heading says of
         what.
@@ -281,21 +286,24 @@ class TypeTables:
     """The types of several files are one list, so each file has the same resources."""
 
     def __init__(self, sheets: list[Sheet], options: ReadOptions) -> None:
-        self.tables = first, *others = [
-            TypeTable(sheet, _roles(options.bin_column)) for sheet in sheets
-        ]
+        self.tables = [TypeTable(sheet, _roles(options.bin_column)) for sheet in sheets]
+        # A plan's offcuts are of whatever the other files' one capacity is, and are free.
+        first, *others = sorted(self.tables, key=lambda table: table.are_offcuts)
         self.weight_heading, self.for_items = first.weight_heading, first.for_items
         for other in others:
-            if list(map(folded, other.resource_names)) != list(map(folded, first.resource_names)):
-                own, before = listing(other.resource_names), listing(first.resource_names)
+            own, before = other.resource_names, first.resource_names
+            if list(map(folded, own)) != list(map(folded, before)) and (
+                before[1:] or not other.are_offcuts
+            ):
                 raise other.table.headings.error(
-                    f"its capacities are {own}, and those of the file before {before}"
+                    f"its capacities are {listing(own)}, and those of the file before "
+                    f"{listing(before)}"
                 )
-            if (other.cost is None) != (first.cost is None):
+            if (other.cost is None) != (first.cost is None) and not other.are_offcuts:
                 raise other.table.headings.error(
                     "only some files of --bin-types have costs; give each type one"
                 )
-            other.resource_names = first.resource_names
+            other.resource_names = before
 
     def types(self, item_units: list[str], options: ReadOptions) -> list[BinType]:
         return [kind for table in self.tables for kind in table.types(item_units, options)]

@@ -60,7 +60,10 @@ def check_bin_types(types: Sequence[BinType], items: int) -> None:
 def fleet_of(types: Sequence[BinType], columns: Sequence[Scaled]) -> Fleet:
     """With no items yet."""
     capacities = np.array([column.capacities for column in columns], np.int64)
-    costs, scale = _costs(types) or (columns[0].stated, columns[0].scale)
+    lengths = [
+        size * (kind.cost is None) for kind, size in zip(types, columns[0].stated, strict=True)
+    ]
+    costs, scale = _costs(types) or (lengths, columns[0].scale)
     sizes = [
         " x ".join(c.scale.text(c.stated[kind]) for c in columns[:3]) for kind in range(len(types))
     ]
@@ -69,7 +72,9 @@ def fleet_of(types: Sequence[BinType], columns: Sequence[Scaled]) -> Fleet:
 
 
 def _costs(types: Sequence[BinType]) -> tuple[list[int], Scale] | None:
-    if all(kind.cost is None for kind in types):
+    """None where each type costs its first capacity, or is free."""
+    stated = [kind.cost for kind in types if kind.cost is not None]
+    if len(stated) < len(types) and all(cost == 0 for cost in stated):
         return None
     ratios = []
     for kind in types:

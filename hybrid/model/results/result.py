@@ -20,6 +20,7 @@ from hybrid.model.params import Params
 from hybrid.model.results.days import day_and_slot, strain_of
 from hybrid.model.results.harm import Harm
 from hybrid.model.results.labelled_bins import LabelledBins
+from hybrid.model.results.offcuts import offcuts_of
 from hybrid.model.results.patterns import Patterns
 from hybrid.model.results.valuation import Placed, Valuation, valuation_of
 
@@ -281,6 +282,19 @@ class Result:
             for pattern, spare in zip(patterns, free, strict=True)
         ]
 
+    @property
+    def offcuts(self) -> list[dict[str, Any]]:
+        """What is left of the bins after one more cut, as `bin_types` that cost nothing.
+
+        Empty unless there is one resource, with a capacity.
+        """
+        scale = encoded_of(self.instance).resources[0].scale
+        amount = scale.text if scale.unit or scale.clock else scale.number
+        return [
+            {"name": name, "capacity": amount(length), "cost": 0, "count": count}
+            for name, length, count, _ in offcuts_of(self._patterns)
+        ]
+
     def certificate(self) -> dict[str, Any]:
         """Why no packing has an objective below `certified_bound`, ready for JSON."""
         return self._certify()
@@ -313,7 +327,13 @@ class Result:
             pattern | {key: for_json(pattern[key]) for key in amounts} for pattern in self.patterns
         ]
         broken = [entry | {"cost": for_json(entry["cost"])} for entry in self.broken]
-        return self._solution() | {"patterns": patterns, "broken": broken}
+        offcuts = [
+            own
+            if isinstance(own["capacity"], str)
+            else own | {"capacity": for_json(own["capacity"])}
+            for own in self.offcuts
+        ]
+        return self._solution() | {"patterns": patterns, "broken": broken, "offcuts": offcuts}
 
     def _solution(self) -> dict[str, Any]:
         encoded = encoded_of(self.instance)
