@@ -10,6 +10,11 @@ from hybrid.model.arrays import Flags, Indices, Lists
 from hybrid.model.numbers.scaling import Scale
 
 
+def bars_of(barred: Flags) -> tuple[Indices, ...]:
+    """As `np.nonzero`, which is slow on a large table."""
+    return np.divmod(np.flatnonzero(barred), max(1, barred.shape[1]))
+
+
 def _barred(bars: tuple[Indices, ...], types: int, assignment: Indices, bins: int) -> Flags:
     barred = np.zeros((types, bins + 1), bool)
     barred[bars[0], assignment[bars[1]]] = True
@@ -18,7 +23,7 @@ def _barred(bars: tuple[Indices, ...], types: int, assignment: Indices, bins: in
 
 def barred_from(barred: Flags, assignment: Indices, bins: int) -> Flags:
     """From [type, item] to [type, bin]."""
-    return _barred(np.nonzero(barred), len(barred), assignment, bins)
+    return _barred(bars_of(barred), len(barred), assignment, bins)
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,7 @@ class Fleet:
 
     @cached_property
     def _bars(self) -> tuple[Indices, ...]:
-        return np.nonzero(self.barred)
+        return bars_of(self.barred)
 
     def barred_from(self, assignment: Indices, bins: int) -> Flags:
         """[type, bin]: some item of the bin may not go in the type."""

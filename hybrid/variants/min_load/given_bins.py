@@ -17,14 +17,17 @@ from hybrid.core.problem import positions
 from hybrid.core.schedule import Task, at_once, finish
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.pack.list_fit import WORST
-from hybrid.kernels.types import Ints, IntTable
+from hybrid.kernels.types import Ints, IntTable, ints
 from hybrid.model.arrays import summed
 from hybrid.model.instances.merged import Resource
 from hybrid.model.results.valuation import FullestShare, HeaviestLoad
 from hybrid.search.greedy.on_lists import by_weight, fit
+from hybrid.search.local import levelling_search
 from hybrid.solver.forms.form import Form
 from hybrid.variants.min_load.lightest_load import LightestLoad
 from hybrid.variants.priced.ballast import Ballasted
+
+FIRST_BISECTIONS = 6
 
 
 @dataclass(frozen=True)
@@ -131,3 +134,18 @@ class LeastShare(LoadOfGivenBins):
 
     def bound(self, form: Form[Any]) -> Task:
         return at_once(None)
+
+    def first_fit(self, form: Form[Any]) -> Task:
+        """Bisect by levelling alone, since worst fit evens out the free room and not the shares."""
+        board, low, rng = form.board, form.board.bound, np.random.default_rng(0)
+        start = self._start(ints(self.merged.size, fill=-1))
+        for _ in range(FIRST_BISECTIONS if levelling_search.Tuning.get("on", form.params) else 0):
+            if board.done or (value := low + (board.value - low) // 4) >= board.value:
+                return
+            graph, lift = self._question(value)
+            yield work.subgraph(graph.size, len(graph.neighbours))
+            found = yield from levelling_search.levelled(graph, start, self.bins, rng)
+            if found is None:
+                low = max(board.bound, self.valuation.above(value))
+            elif packing := lift.packing(Packing(found, levelling_search.SOURCE)):
+                board.post(packing)

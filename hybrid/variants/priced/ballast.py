@@ -26,6 +26,7 @@ from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, Problem
 from hybrid.kernels.weights import weights_at
 from hybrid.model.arrays import Flags, Lists, summed
+from hybrid.model.instances.fleet import bars_of
 from hybrid.model.instances.merged import Merged
 from hybrid.model.limits import MAX_WEIGHT
 from hybrid.search.repair import GivenBins
@@ -42,7 +43,7 @@ class Ballasted:
         self.stock = np.array(fleet.stock(size))
         count = len(fleet.costs)
         pieces = np.arange(size, size + count)
-        types, items = np.nonzero(fleet.barred)
+        types, items = bars_of(fleet.barred)
         sets = Lists.grouped(np.arange(count), count, pieces).joined(
             Lists.grouped(types, count, items)
         )
