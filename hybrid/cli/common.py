@@ -157,9 +157,9 @@ def read_instance(files: Sequence[str] | None, reading: dict[str, Any]) -> "Inst
 def announce_compiling() -> None:
     from hybrid.jit.compiler import compiler
 
-    compiler.notice = lambda: say(
-        "compiling kernels; this happens once, and no time limit is charged for it"
-    )
+    once = "this happens once, and no time limit is charged for it"
+    always = "no folder has room to keep them, so each run does; HYBRID_CACHE_DIR can name one"
+    compiler.notice = lambda: say(f"compiling kernels; {once if compiler.is_kept else always}")
     compiler.progress = _show_compiling if sys.stderr.isatty() else None
 
 

@@ -19,6 +19,7 @@ class _Compiler(event.Listener):
         # Hears how many of the expected kernels are ready.
         self.progress: Callable[[int, int], None] | None = None
         self.has_waited = False
+        self.is_kept = True  # false where no folder has room for what is compiled
         self.interpreted = 0.0  # seconds
         self.start_afresh()
 

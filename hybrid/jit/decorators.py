@@ -6,7 +6,7 @@ count *work*, in units of roughly a nanosecond.
 
 import shutil
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -16,14 +16,22 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from hybrid.garbage import without_collecting
-from hybrid.jit.cache import Account, cache_folder, is_cached
+from hybrid.jit.cache import (
+    SUFFIX,
+    Account,
+    cache_folder,
+    is_in_numbas_cache,
+    read_code,
+    stored_files,
+    write_code,
+)
 from hybrid.jit.compiler import compiler
 from hybrid.jit.interpreter import compile_seconds, interpret
 from hybrid.jit.stopwatch import RUNNING
 from hybrid.jit.workers import claimed
 
 try:
-    from hybrid.jit.private_hooks import FOR_ALL, FOR_STEPS
+    from hybrid.jit.private_hooks import FOR_ALL, FOR_STEPS, as_bytes, restore
 except (ImportError, AttributeError):  # Plain njit gives the same results, more slowly.
     FOR_ALL, FOR_STEPS = {}, {}
 
@@ -81,18 +89,30 @@ class Kernel:
             else cache_folder(self.function.__module__, str(_OPTIONS))
         )
 
+    def _files(self) -> Iterator[Path]:
+        return stored_files(self.function.__module__, str(_OPTIONS), self.function.__name__)
+
+    @property
+    def is_stored(self) -> bool:
+        if FOR_ALL:
+            return any(self._files())
+        return self.folder is not None and is_in_numbas_cache(self.folder, self.function.__name__)
+
+    @cached_property
+    def _was_stored(self) -> bool:
+        return self.is_stored
+
     @property
     def is_missing(self) -> bool:
         """Whether it could be in the cache, and is not."""
-        folder = None if self._dispatcher else self.folder
-        return folder is not None and not is_cached(folder, self.function.__name__)
+        return not (self._dispatcher or self.is_stored) and self.folder is not None
 
     @property
     def _is_due(self) -> bool:
         """Whether to stop interpreting it."""
         if numba.config.DISABLE_JIT or RUNNING.get().size > self.most_interpreted:
             return True
-        if self._account.is_cached or (
+        if self._was_stored or (
             self in compiler.expected and (compiler.has_waited or not self.is_missing)
         ):
             return True
@@ -158,6 +178,20 @@ class Kernel:
         return self._dispatcher or self._from_cache()
 
     def _from_cache(self) -> Any:
+        return self._from_own_cache() if FOR_ALL else self._from_numbas_cache()
+
+    def _from_own_cache(self) -> Any:
+        for code in filter(None, map(read_code, self._files())):
+            restore(dispatcher := numba.njit(nogil=True, **_OPTIONS)(self.function), code)
+            dispatcher.disable_compile()
+            return dispatcher
+        compiler.is_kept = self.folder is not None
+        dispatcher = self.compile(None)
+        if self.folder:
+            write_code(self.folder / f"{self.function.__name__}{SUFFIX}", as_bytes(dispatcher))
+        return dispatcher
+
+    def _from_numbas_cache(self) -> Any:
         if self.folder:
             try:
                 return self.compile(str(self.folder))

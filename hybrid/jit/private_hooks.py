@@ -5,16 +5,19 @@ function together with all that it calls, so a step would be optimised again at 
 that to the kernel saves a third of the time.
 """
 
+import pickle
 from operator import attrgetter
 from typing import Any
 
 import numba
+from numba.core import serialize
 from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, CompileResult
 from numba.core.options import DefaultOptions
 
 attrgetter("_nrt", "no_cfunc_wrapper", "forceinline")(DefaultOptions)
 attrgetter("_optimize_functions", "_optimize_final_module")(JITCodeLibrary)
+attrgetter("_reduce", "_rebuild")(CompileResult)
 attrgetter("_function_pass_manager")(JITCPUCodegen)
 
 
@@ -44,3 +47,13 @@ class _StepCompiler(Compiler):
 
 FOR_ALL: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
 FOR_STEPS: dict[str, Any] = {"forceinline": True, "pipeline_class": _StepCompiler}
+
+
+def as_bytes(dispatcher: Any) -> bytes:
+    """The machine code of its one signature. Numba's own cache ties that to a path and a time."""
+    (compiled,) = dispatcher.overloads.values()
+    return bytes(serialize.dumps(compiled._reduce()))
+
+
+def restore(dispatcher: Any, code: bytes) -> None:
+    dispatcher.add_overload(CompileResult._rebuild(dispatcher.targetctx, *pickle.loads(code)))

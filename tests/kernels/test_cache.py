@@ -11,10 +11,12 @@ from pathlib import Path
 import pytest
 
 import hybrid
+from hybrid.cli.common import announce_compiling
 from hybrid.jit import cache
 from hybrid.jit.compiler import compiler
 from hybrid.jit.decorators import Kernel
 from hybrid.jit.interpreter import compile_seconds
+from hybrid.kernels.bitset.bit_matrix import count_degrees
 from hybrid.kernels.forecast import FOLLOWERS
 from hybrid.kernels.pack.matrix_fit import dsatur, first_fit
 from hybrid.kernels.reduce.dominance import dominance_pass
@@ -55,7 +57,7 @@ def answer(process):
 def test_concurrent_compiling_a_damaged_cache_and_an_upgrade(start, tmp_path):
     assert all(answer(process).endswith("4") for process in [start(), start(), start()])
     assert answer(start()) == "4"
-    for path in tmp_path.rglob("*.nbc"):
+    for path in tmp_path.rglob("*.kernel"):
         path.write_bytes(path.read_bytes()[:100])
     assert answer(start()) == "compiled 4"
     bits = tmp_path / "hybrid/kernels/bitset/bits.py"  # not the file of the kernel itself
@@ -90,16 +92,25 @@ def test_a_kernel_with_many_steps_is_expected_to_compile_for_longer():
     assert compile_seconds(dominance_pass.function) > 3 * compile_seconds(first_fit.function)
 
 
-def test_a_read_only_cache_is_copied(tmp_path, monkeypatch):
-    monkeypatch.setattr(cache, "_roots", lambda: [tmp_path / "install", tmp_path / "user"])
-    (cache.cache_folder("hybrid.kernels.rng") / "sub").mkdir()
-    (cache.cache_folder("hybrid.kernels.rng") / "sub/kernel.nbc").write_text("code")
-    writable = cache._writable
-    monkeypatch.setattr(
-        cache, "_writable", lambda folder: folder.parent.name == "user" and writable(folder)
-    )
-    folder = cache.cache_folder("hybrid.kernels.rng")
-    assert folder.parent.name == "user" and (folder / "sub/kernel.nbc").read_text() == "code"
+def test_a_cache_serves_another_install_and_a_baseline_serves_this_processor(start, tmp_path):
+    baseline = {"NUMBA_CPU_NAME": cache.baselines()[0], "NUMBA_CPU_FEATURES": ""}
+    assert answer(start(HYBRID_CACHE_DIR=str(tmp_path / "built"), **baseline)) == "compiled 4"
+    shutil.copytree(tmp_path / "built", tmp_path / "hybrid/kernels/prebuilt")
+    assert answer(start(HYBRID_CACHE_DIR=str(tmp_path / "empty"))) == "4"
+    assert not (tmp_path / "empty").exists()
+    assert answer(start(NUMBA_BOUNDSCHECK="1")) == "compiled 4"
+    shutil.rmtree(tmp_path / "hybrid/kernels/prebuilt")
+    assert answer(start(HYBRID_CACHE_DIR=str(next(cache._roots())))) == "4"
+
+
+def test_with_no_room_for_a_cache_the_notice_says_so(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(cache, "_roots", lambda: [tmp_path])
+    monkeypatch.setattr(cache, "_writable", lambda folder: False)
+    for name in ("notice", "progress", "is_kept"):
+        monkeypatch.setattr(compiler, name, getattr(compiler, name))
+    announce_compiling()
+    Kernel(count_degrees.function).load()
+    assert "each run does" in capsys.readouterr().err
 
 
 HELPED = """
@@ -139,7 +150,7 @@ def test_a_worker_fills_the_cache_and_ends_with_a_script_that_has_no_guard(tmp_p
     assert ended == ["True"] * (ending == "ordinary")
     while is_running(pid):
         time.sleep(0.05)
-    assert len(list(tmp_path.rglob("*.nbc"))) == 1
+    assert len(list(tmp_path.rglob("*.kernel"))) == 1
 
 
 def test_an_instance_without_wishes_needs_none_of_their_kernels(monkeypatch):
