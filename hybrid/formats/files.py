@@ -3,14 +3,16 @@
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
 from hybrid.model.errors import InputError
 
 PathLike = str | os.PathLike[str]
+DRAFT_SECONDS = 3600  # after which a draft must be that of a process that was killed
 
 
 def check_output(
@@ -36,6 +38,7 @@ def check_output(
         probe = _draft_beside(path.resolve())
         probe.open("xb").close()
         probe.unlink()
+        _remove_old_drafts(probe.parent)
     except OSError as error:
         raise _unwritable(path, error) from None
 
@@ -57,12 +60,37 @@ def _same_file(one: Path, other: Path) -> bool:
 
 
 @contextmanager
+def _unnamed_until_whole(path: Path) -> Iterator[IO[bytes]]:
+    """On Linux a file can wait for its name, so that a process that is killed leaves none."""
+    unnamed, flag = None, getattr(os, "O_TMPFILE", None)
+    if flag and Path("/proc/self/fd").is_dir():
+        with suppress(OSError):
+            unnamed = os.open(path.parent, flag | os.O_RDWR, 0o666)
+    with path.open("xb") if unnamed is None else os.fdopen(unnamed, "w+b") as stream:
+        yield stream
+        if unnamed is not None:
+            stream.flush()
+            try:  # Any src_dir_fd makes Python follow the link.
+                os.link(f"/proc/self/fd/{unnamed}", path, src_dir_fd=unnamed)
+            except OSError:
+                stream.seek(0)
+                path.write_bytes(stream.read())
+
+
+def _remove_old_drafts(folder: Path) -> None:
+    for draft in folder.glob(f".{'[0-9a-f]' * 16}.part"):
+        with suppress(OSError):
+            if draft.stat().st_mtime < time.time() - DRAFT_SECONDS:
+                draft.unlink()
+
+
+@contextmanager
 def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     """A stream whose content takes the place of `path` once it is complete."""
     target = Path(path).resolve()
     draft = _draft_beside(target)
     try:
-        with draft.open("xb") as stream:
+        with _unnamed_until_whole(draft) as stream:
             yield stream
         if target.exists():
             shutil.copymode(target, draft)
