@@ -8,7 +8,7 @@ import hybrid
 
 PACKAGE = Path(hybrid.__file__).parent
 LAYERS = [
-    {"version", "garbage", "markup"},
+    {"version", "garbage", "markup", "interrupts"},
     {"jit"},
     {"model", "kernels"},
     {"formats", "core"},

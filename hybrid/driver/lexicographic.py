@@ -34,10 +34,15 @@ class Lexicographic:
             if isinstance(aim, Aim):
                 self.plan = aim.begun(self.plan)
                 self.value = aim.value(self.plan)
+            interrupts = self.run.interrupts
             try:
-                if self.run.stopped_by != "interrupt":
+                if self.run.stopped_by != "interrupt" and not interrupts.noted:
+                    interrupts.are_raised = True
                     self._pursue(aim, rng)
-            except KeyboardInterrupt:
+                    interrupts.are_raised = False
+            except (KeyboardInterrupt, Exception) as error:
+                if not interrupts.noted and not isinstance(error, KeyboardInterrupt):
+                    raise
                 self.run.stopped_by = "interrupt"
 
     def _pursue(self, aim: Aim | Polish, rng: np.random.Generator) -> None:

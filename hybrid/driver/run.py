@@ -1,11 +1,9 @@
 """Drive the pipeline slice by slice: watch the limits and Ctrl-C, and keep the record."""
 
 import math
-import signal
-import threading
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable
+from contextlib import closing
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -14,6 +12,7 @@ from hybrid.core.board import Board
 from hybrid.core.events import Bound, Event, Fixed, Packing
 from hybrid.core.residual import ALWAYS_COUNTED
 from hybrid.core.schedule import OVERHEAD, Task, limited
+from hybrid.interrupts import Interrupts
 from hybrid.jit.stopwatch import RUNNING
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints
@@ -56,7 +55,9 @@ class Run:
         limits: Limits,
         on_progress: Callable[[Progress], None] | None,
         threads: int,
+        interrupts: Interrupts,
     ) -> None:
+        self.interrupts = interrupts
         self.threads = threads
         self.watch = RUNNING.get()
         self.valuation = valuation
@@ -71,7 +72,7 @@ class Run:
         self.fixed = {
             stage: Counter(dict.fromkeys(ALWAYS_COUNTED, 0)) for stage in ("root", "retriggered")
         }
-        self.interrupted = self.told_to_stop = False
+        self.told_to_stop = False
 
     @property
     def seconds(self) -> float:
@@ -132,11 +133,11 @@ class Run:
         self.shown = (0, None) if board.score else (board.problem.size, board.problem.size)
         self.state = State(_plan(board), board.certified, board.certified, work=0)
         try:
-            with self._watching_interrupts(), closing(task):
+            with closing(task):
                 for work in task:
                     # Every slice counts, so a work limit always ends the run.
                     self.commit(board, work or OVERHEAD)
-                    if board.done or self.interrupted:
+                    if board.done or self.interrupts.noted:
                         break
                     if board.has_plan and (reason := self._is_close(board)):
                         return reason
@@ -146,14 +147,15 @@ class Run:
                     self.commit(board, 1)
         except (KeyboardInterrupt, Exception) as error:
             # Numba and HiGHS sometimes wrap the KeyboardInterrupt in an error of their own.
-            if not self.interrupted and not isinstance(error, KeyboardInterrupt):
+            if not self.interrupts.noted and not isinstance(error, KeyboardInterrupt):
                 raise
             return "interrupt"
         finally:
+            self.interrupts.are_raised = False
             release_highs()
         if board.done:
             return "proof" if board.value <= board.bound else "target"
-        return "interrupt" if self.interrupted else "exhausted"
+        return "interrupt" if self.interrupts.noted else "exhausted"
 
     def go_on(self, task: Task, free_work: int, uses_the_limits: bool) -> None:
         """Pursue a later aim for some work that is not counted, and then perhaps with what is left
@@ -162,6 +164,8 @@ class Run:
         goes_on = uses_the_limits and self.stopped_by in ("proof", "exhausted")
         try:
             for work in task if goes_on else limited(task, free_work):
+                if self.interrupts.noted:
+                    raise KeyboardInterrupt
                 counted, free_work = max(0, min(work, work - free_work)), free_work - work
                 self.state = self.state._replace(work=self.state.work + counted * goes_on)
                 if goes_on and free_work <= 0:
@@ -172,22 +176,3 @@ class Run:
         finally:
             task.close()
             release_highs()
-
-    @contextmanager
-    def _watching_interrupts(self) -> Iterator[None]:
-        """Note Ctrl-C as well as raising it, because a callback of the compiler can swallow the
-        exception.
-        """
-
-        def note(*_: object) -> None:
-            self.interrupted = True
-            raise KeyboardInterrupt
-
-        ours = threading.current_thread() is threading.main_thread()
-        if ours := ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-            signal.signal(signal.SIGINT, note)
-        try:
-            yield
-        finally:
-            if ours:
-                signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -18,6 +18,7 @@ from hybrid.driver.lexicographic import Lexicographic
 from hybrid.driver.run import Limits, Run
 from hybrid.driver.users.extended import extended
 from hybrid.driver.users.extras import Extra
+from hybrid.interrupts import watching
 from hybrid.jit.compiler import compiler
 from hybrid.kernels.types import ints
 from hybrid.model.errors import InputError, InvalidPacking, in_keywords
@@ -99,7 +100,7 @@ def solve(
         warnings.warn(in_keywords(MAX_ITEMS_HINT), stacklevel=3)
     encoded = encoded_of(instance)
     valuation = valuation_of(encoded)
-    with compiler.running(encoded.size), tuned(settings):
+    with watching() as interrupts, compiler.running(encoded.size), tuned(settings):
         aims = later_aims(valuation, settings, balance, gather, few_patterns)
         if time_limit is None:
             time_limit = DEFAULT_TIME_LIMIT if work_limit is None else math.inf
@@ -109,6 +110,7 @@ def solve(
             Limits(time_limit, math.inf if work_limit is None else work_limit, gap, stop),
             on_progress,
             int(threads),
+            interrupts,
         )
         *rngs, last_rng = np.random.default_rng(int(seed)).spawn(int(threads) + 1)
         objective = objective_for(valuation)
@@ -149,7 +151,7 @@ def solve(
         work=run.state.work,
         seed=int(seed),
         threads=int(threads),
-        stopped_by=run.stopped_by,
+        stopped_by="interrupt" if interrupts.noted else run.stopped_by,
         fixed={stage: dict(counts) for stage, counts in run.fixed.items()},
         trace=run.trace,
         params=settings,
