@@ -106,3 +106,12 @@ def test_spreading_beats_first_fit_on_several_resources(matrix_limit):
     instance = hybrid.Instance(weights, [12_000] * 6, rng.integers(0, 2000, (3000, 2)), **rules)
     result = hybrid.solve(instance, work_limit=10**9, matrix_limit=matrix_limit)
     assert (result.status, result.trace[-1].source) == ("optimal", "levelling")
+
+
+@pytest.mark.parametrize("capacity", [150, 1501])
+def test_value_correction_packs_windows_far_better_than_a_sweep(capacity):
+    weights = {"low": capacity * 2 // 15, "high": capacity * 2 // 3, "capacity": capacity}
+    instance = hybrid.generate(3000, conflicts="interval", density=0.6, **weights)
+    result = hybrid.solve(instance, work_limit=300_000_000, matrix_limit=100, tabu=False)
+    corrected = [point.num_bins for point in result.trace if point.source == "value correction"]
+    assert corrected[-1] < 1.03 * result.lower_bound

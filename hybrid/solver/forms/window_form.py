@@ -3,6 +3,7 @@
 Those give a clique, a packing and a crown at any size.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -11,15 +12,17 @@ from hybrid.bounds.cheap import weight_bounds
 from hybrid.bounds.clique import clique_bound
 from hybrid.bounds.window_flow import Chosen, best_windows
 from hybrid.core import work
+from hybrid.core.algorithm import Algorithm
 from hybrid.core.board import Board
 from hybrid.core.intervals import has_only_overlaps, window_clique
 from hybrid.core.residual import Exact
-from hybrid.core.schedule import Routine, Task
+from hybrid.core.schedule import Routine, Task, Worker
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.price.time_line import most_disjoint
 from hybrid.kernels.types import Ints, Ragged, ints
 from hybrid.model.arrays import Flags, Lists
 from hybrid.reductions.crown import packed_crown, window_companions
+from hybrid.search.greedy import value_correction
 from hybrid.search.greedy.on_windows import sweep_packing
 from hybrid.solver.forms.list_form import OnLists
 
@@ -51,6 +54,15 @@ class OnWindows(OnLists):
         return packed_crown(
             graph, window_companions(graph), window_clique(graph), self.board.assignment
         )
+
+    def searches(self) -> Sequence[Algorithm]:
+        tuning, board = value_correction.Tuning, self.board
+        correction = Algorithm(
+            tuning,
+            lambda job: Worker(value_correction.value_correction(board), tuning.first_share),
+            lambda job: job.thread == 0 and self.is_swept and value_correction.suits(board.problem),
+        )
+        return [correction, *super().searches()]
 
     def cliques(self, among: Flags | None = None) -> Routine[list[Ints]]:
         clique = window_clique(self.board.problem, True if among is None else among)
