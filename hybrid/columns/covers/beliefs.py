@@ -9,7 +9,7 @@ from hybrid.columns.lp.pricer import ONE_BIN, density, integer_prices
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.residual import Residual
-from hybrid.core.schedule import Routine, Task, luby
+from hybrid.core.schedule import Routine, Tally, Task, luby
 from hybrid.core.settings import Settings
 from hybrid.kernels.types import Floats, Problem
 from hybrid.kernels.weights import item_shares
@@ -138,7 +138,10 @@ def is_dense(problem: Problem) -> bool:
     return density(problem) >= Tuning.dense
 
 
-def belief_dives(board: Board[Problem], params: Params, rng: np.random.Generator) -> Task:
+def belief_dives(
+    board: Board[Problem], params: Params, rng: np.random.Generator, descents: Tally
+) -> Task:
+    """`descents` gets the work of those after the first."""
     if (
         not Tuning.end_items < board.problem.size <= Tuning.most_items
         or has_large_bins(board)
@@ -147,5 +150,6 @@ def belief_dives(board: Board[Problem], params: Params, rng: np.random.Generator
         return
     dive = BeliefDive(board, _even_prices(board), params, rng)
     if (yield from dive.prepare()):
+        yield from dive.descend()
         while True:
-            yield from dive.descend()
+            yield from descents.count(dive.descend())

@@ -1,6 +1,7 @@
 """Conflicts as a bit matrix, on which every algorithm runs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -17,7 +18,7 @@ from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.problem import NEARLY_ALL
 from hybrid.core.residual import ExactResidual
-from hybrid.core.schedule import Routine, Solver, Task, Worker, fading
+from hybrid.core.schedule import Routine, Solver, Tally, Task, Worker, fading
 from hybrid.core.settings import Settings, Share
 from hybrid.kernels.types import Problem
 from hybrid.model.arrays import Lists
@@ -46,6 +47,7 @@ class Tuning(Settings, name="matrix"):
     # The larger a dense problem, the less hope the LP has of a proof.
     items_per_belief_share: int = 40
     belief_patience: int = 1_500_000  # work for each item, after which their share has halved
+    first_descent: float = 6.0  # a factor on that share until it ends, as it gives nothing before
     few_partners: Share = 0.66  # of the pairs in conflict, from which all the bins may be listed
     covering_share: float = 20.0  # of the work, against 1 for the tabu searches
     covered_items: int = 400  # with no more, column generation soon has the same bound
@@ -128,13 +130,16 @@ def _covers(job: Job) -> Worker:
 
 
 def _beliefs(job: Job) -> Worker:
-    size, dives = job.board.problem.size, beliefs.belief_dives(job.board, job.params, job.rng)
-    return fading(
-        dives,
+    size, later = job.board.problem.size, Tally()
+    worker = fading(
+        beliefs.belief_dives(job.board, job.params, job.rng, later),
         size / Tuning.items_per_belief_share,
         Tuning.belief_patience * size,
         _lp_delay(job.board),
     )
+    share = worker.share
+    assert callable(share)
+    return replace(worker, share=lambda: share() * (1 if later.spent else Tuning.first_descent))
 
 
 def _suits_covering(job: Job) -> bool:
