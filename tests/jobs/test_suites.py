@@ -54,6 +54,7 @@ def test_new_tests_get_a_weight(put):
     }
     put("units.csv", "test,duration\na,90s\nb,1min\nc,1h\nd,\n")
     assert (own := weights("units.csv", blank_weight="median"))["d"] == own["a"]
+    assert weights(put("t.csv", "test,seconds\na,1\nb,\nc,3\nTotal,4\n"), blank_weight=2)["b"] == 2
     with pytest.raises(InputError, match=r"b\.xml, line 1"):
         weights("a.xml", "b.xml")
 

@@ -17,6 +17,7 @@ def tied(instance):
     [
         "a,b\nb,c\nd,e\n",
         "a,b,c\nd,e\n",
+        "Cross-listed papers\nexam,also\na,b\nb,c\nd,e\n",
         "paper,exam\nx,a\nx,b\ny,d\nx,c\ny,e\n",
         "exam,also,why\na,b; c,the same paper\nd,e,the same room\n",
     ],

@@ -6,9 +6,10 @@ from typing import Any
 
 from hybrid.formats.rules.lists import listed_names
 from hybrid.formats.rules.names import NameIndex
+from hybrid.formats.rules.pairs import first_wide_row
 from hybrid.formats.tables.header import is_header
 from hybrid.formats.tables.sheet import Sheet, filled_columns, folded, text_of
-from hybrid.model.errors import InputError
+from hybrid.model.errors import InputError, counted
 from hybrid.model.rules.must_share import MustShare
 
 
@@ -19,11 +20,19 @@ def _groups(index: NameIndex, sheet: Sheet) -> Iterator[list[int]]:
     def is_known(cell: Any) -> bool:
         return any(map(index.knows, names_in(cell)))
 
-    start = int(
-        is_header(sheet, 0, filled_columns(sheet.rows[0]), data="a group", is_known=is_known)
-    )
-    if start and not sheet.headed:
-        sheet.note("heading", "read as a header", 0)
+    # Titles fill one cell, and name no item.
+    start = first_wide_row(sheet)
+    start = 0 if any(is_known(cell) for cells in sheet.rows[:start] for cell in cells) else start
+    if start:
+        sheet.note("skipped", f"skipped {counted(start, 'row')} above the names, as titles", 0)
+    if is_header(
+        sheet, start, filled_columns(sheet.rows[start]), data="a group", is_known=is_known
+    ):
+        if not sheet.headed:
+            sheet.note("heading", "read as a header", start)
+        start += 1
+    if start == len(sheet.rows):
+        sheet.warn("empty", "--must-share", "no row names an item, so --must-share ties nothing")
     rows = range(start, len(sheet.rows))
     filled = sorted({column for row in rows for column in filled_columns(sheet.rows[row])})
     named = [c for c in filled if any(is_known(sheet.cell(row, c)) for row in rows)] or filled

@@ -77,6 +77,8 @@ def _weighed_totals(
     """The sheet's rows among `labels` that add up."""
     kept = [row for row in table.rows if row not in labels or _has_weight(table, row, weight)]
     rows = ItemTable(replace(table.sheet, notes=[]), table.headings, kept, dict(table.units))
+    if options.blank_weight is not None:  # a total holds nothing for those
+        rows.rows = [row for row in kept if _has_weight(table, row, weight)]
     column = scaled(
         Column(measures(rows, weight, [weight], "weight", options), heading=rows.heading(weight)),
         rows.locate,
