@@ -104,7 +104,9 @@ def row_of(record: Record, best: float | None, group: str) -> Row:
         "reduced_bins": reduction.get("bins"),
         "reduced_items": reduction.get("items"),
         "reduction_seconds": reduction.get("seconds"),
-        "trace": [(seconds, value) for seconds, value, _ in points if value is not None],
+        "trace": list(
+            {at: (time, value) for time, value, at in points if value is not None}.values()
+        ),
     }
 
 

@@ -15,7 +15,7 @@ from hybrid.model.instances.instance import encoded_of
 from hybrid.model.instances.loads import rooms_of
 from hybrid.model.numbers.exact import plain
 from hybrid.model.results.patterns import Patterns
-from hybrid.model.results.result import Result, assignment_of, harm_of, types_of
+from hybrid.model.results.result import Result, assignment_of, course_of, harm_of, types_of
 from hybrid.model.results.usage import bins_text
 from hybrid.model.results.valuation import valuation_of
 from hybrid.plans.bars import Bars
@@ -175,7 +175,7 @@ def _bins(markup: BinMarkup) -> Iterator[str]:
 def _statistics(result: Result) -> Iterator[str]:
     series = {
         "best packing": [
-            (p.seconds, float(p.objective)) for p in result.trace if p.objective is not None
+            (p.seconds, float(p.objective)) for p in course_of(result) if p.objective is not None
         ],
         "lower bound": [(p.seconds, float(p.lower_bound)) for p in result.trace],
     }

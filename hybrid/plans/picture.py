@@ -11,7 +11,7 @@ from hybrid.formats.files import PathLike, replacing
 from hybrid.markup.document import COLOURS
 from hybrid.model.errors import printable
 from hybrid.model.instances.instance import encoded_of
-from hybrid.model.results.result import Result, patterns_of
+from hybrid.model.results.result import Result, course_of, patterns_of
 from hybrid.model.results.valuation import valuation_of
 from hybrid.plans.bars import Bars
 from hybrid.plans.legend import FILLS, legend_of
@@ -80,7 +80,7 @@ def write_picture(result: Result, path: PathLike) -> None:
     bins, progress = figure.subplots(2, height_ratios=(height, 2))
     (_draw_bars if drawn else _draw_profile)(bins, result, Bars(patterns, legend_of(patterns)))
     bins.set_title(headline(result), parse_math=False)
-    points = [point for point in result.trace if point.objective is not None]
+    points = [point for point in course_of(result) if point.objective is not None]
     times = [*(point.seconds for point in points), *[result.seconds] * bool(points)]
     for label, field, colour in (
         ("best packing", "objective", COLOURS[0]),

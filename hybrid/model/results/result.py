@@ -442,3 +442,8 @@ def types_of(result: Result) -> Indices:
 def noted(result: Result, facts: Mapping[str, Any]) -> Result:
     """With further keys in its JSON."""
     return replace(result, _run={**result._run, **facts})
+
+
+def course_of(result: Result) -> list[Progress]:
+    """The trace, with only the last point of each slice."""
+    return list({point.work: point for point in result.trace}.values())
