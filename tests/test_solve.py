@@ -119,6 +119,6 @@ def test_bad_options(options):
 def test_the_packing_and_the_bound_each_get_their_own_credit():
     result = hybrid.solve(hybrid.Instance([6, 6, 4, 4], 10))
     assert [(p.num_bins, p.lower_bound, p.source) for p in result.trace] == [
-        (4, 2, "weight"),
-        (2, 2, "first fit by weight"),
+        (2, 0, "first fit by weight"),
+        (2, 2, "weight"),
     ]

@@ -66,7 +66,6 @@ class Run:
         self.on_progress = on_progress
         self.stopped_by = ""
         self.reported = -math.inf
-        self.shown: tuple[int, int | None]  # the bins and the value of the packing last reported
         self.events: list[Event] = []
         self.trace: list[Progress] = []
         self.fixed = {
@@ -90,16 +89,15 @@ class Run:
         self.events.clear()
         self.state: State = State(_plan(board), bound, board.certified, self.state.work + work)
         if found_by and bound is not before:  # each gets a point, and so its own credit
-            self._report(bound.source)
-        self.shown = (board.num_bins, board.value) if board.has_plan else (0, None)
-        self._report(found_by or (bound.source if bound is not before else ""))
+            self._report(found_by, before)
+        self._report(found_by if bound is before else bound.source)
 
-    def _report(self, source: str) -> None:
+    def _report(self, source: str, bound: Bound | None = None) -> None:
         if source or (
             (self.on_progress or self.limits.stop)
             and self.seconds > self.reported + REPORT_INTERVAL
         ):
-            point = self._progress(source)
+            point = self._progress(source, (bound or self.state.bound).value)
             self.trace += [point] if source else []
             self.reported = point.seconds
             if self.on_progress:
@@ -117,20 +115,20 @@ class Run:
             return "stop" if self.told_to_stop else "work_limit"
         return "time_limit" if self.seconds >= self.limits.seconds else ""
 
-    def _progress(self, source: str) -> Progress:
-        bound, (bins, value) = self.state.bound.value, self.shown
-        if self.board.score is None:
-            return Progress(self.seconds, self.state.work, bins, bound, source)
+    def _progress(self, source: str, bound: int) -> Progress:
+        board = self.board
+        if board.score is None:
+            return Progress(self.seconds, self.state.work, board.num_bins, bound, source)
+        bins = board.num_bins if board.has_plan else 0
         point = ScoredProgress(
             self.seconds, self.state.work, bins, self.valuation.bound(bound), source
         )
-        point.score = None if value is None else self.valuation.scale.number(value)
+        point.score = self.valuation.scale.number(board.value) if board.has_plan else None
         return point
 
     def drive(self, board: Board[Graph], task: Task) -> str:
         """Run slices until something says stop, and return what did."""
         self.board = board
-        self.shown = (0, None) if board.score else (board.problem.size, board.problem.size)
         self.state = State(_plan(board), board.certified, board.certified, work=0)
         try:
             with closing(task):

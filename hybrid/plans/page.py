@@ -177,7 +177,7 @@ def _statistics(result: Result) -> Iterator[str]:
         "best packing": [
             (p.seconds, float(p.objective)) for p in course_of(result) if p.objective is not None
         ],
-        "lower bound": [(p.seconds, float(p.lower_bound)) for p in result.trace],
+        "lower bound": [(p.seconds, float(p.lower_bound)) for p in course_of(result)],
     }
     counts = [
         (name, result.fixed["root"][r], result.fixed["retriggered"][r])
