@@ -126,3 +126,11 @@ def test_the_plan_shows_days_and_counts_the_students(cli, put):
     assert cli("verify", "exams.csv", "plan.csv", *flags).returncode == 0
     again = cli("solve", "plan.csv", *flags, "--prefer-in", "bin=2.5", "--strict")
     assert "a penalty of 0 (optimal)" in again.stdout
+
+
+def test_many_full_slots_find_a_plan():
+    rng = random.Random(1)
+    allowed = {item: [1 + item // 7, rng.randint(1, 900)] for item in range(0, 6300, 6)}
+    weights = [rng.randint(30, 100) for _ in range(6300)]
+    instance = Instance(weights, 600, bins=900, items_per_bin=7, allowed=allowed)
+    assert hybrid.solve(instance, work_limit=10**9, target=600).objective <= 600

@@ -4,6 +4,7 @@ unequal size.
 An assignment gives each item's bin among all that there are. A trial has ballast for each of them.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,7 +15,7 @@ from hybrid.core.board import Score
 from hybrid.core.events import Bound, Packing, Proof
 from hybrid.core.lifts import Lift
 from hybrid.core.problem import positions
-from hybrid.core.schedule import Task, at_once, finish
+from hybrid.core.schedule import Task, at_once, finish, limited
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.pack.list_fit import WORST
 from hybrid.kernels.types import Ints, IntTable, ints
@@ -23,11 +24,14 @@ from hybrid.model.instances.merged import Resource
 from hybrid.model.results.valuation import FullestShare, HeaviestLoad
 from hybrid.search.greedy.on_lists import by_weight, fit
 from hybrid.search.local import levelling_search
+from hybrid.search.repair import first_of
 from hybrid.solver.forms.form import Form
 from hybrid.variants.min_load.lightest_load import LightestLoad
 from hybrid.variants.priced.ballast import Ballasted
+from hybrid.variants.priced.fill_types import repair_fleet
 
 FIRST_BISECTIONS = 6
+REPAIR_WORK = 100_000  # for each item, before a trial runs beside the repair
 
 
 @dataclass(frozen=True)
@@ -96,6 +100,19 @@ class LoadOfGivenBins(LightestLoad):
             if packing := lift.packing(Packing(assignment, "worst fit")):
                 form.board.post(packing)
             yield spent + work.subgraph(graph.size, len(graph.neighbours))
+
+    def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
+        """The repair knows which bins an item may have, and need not find that out by ballast."""
+        if not form.board.has_plan:
+            ballasted = Ballasted(replace(self.merged, fleet=self.fleet), 0)
+            repairing = repair_fleet(
+                form,
+                ballasted,
+                rngs[0].spawn(1)[0],
+                counts=np.bincount(self.types, minlength=len(self.fleet.costs)),
+            )
+            yield from limited(repairing, REPAIR_WORK * self.merged.size)
+            yield from first_of(form.board, super().warm_up(form, rngs), repairing)
 
 
 class LeastShare(LoadOfGivenBins):

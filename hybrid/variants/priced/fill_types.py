@@ -77,14 +77,19 @@ def construct_fleet(board: Board[Graph], ballasted: Ballasted, parts: Lists | No
 
 
 def repair_fleet(
-    form: Form[Graph], ballasted: Ballasted, rng: np.random.Generator, chosen: Flags | None = None
+    form: Form[Graph],
+    ballasted: Ballasted,
+    rng: np.random.Generator,
+    chosen: Flags | None = None,
+    counts: Ints | None = None,
 ) -> Task:
-    """These items, or all, in the whole stock."""
+    """These items, or all, in so many bins of each type, or in the whole stock."""
     order = form.placing_order()
     order = order if chosen is None else order[chosen[order]]
     usable = ballasted.usable[:, order]
     if repair.Tuning.get("on", form.params) and usable.any(axis=0).all():
-        bins = given_bins(ballasted, np.minimum(ballasted.stock, usable.sum(axis=1)))
+        counts = np.minimum(ballasted.stock, usable.sum(axis=1)) if counts is None else counts
+        bins = given_bins(ballasted, counts)
         order = order[np.argsort(usable.sum(axis=0), kind="stable")]
         form.board.offer(
             (yield from repair.Repairer(ballasted.items, bins, rng).place(order)), "repair"
