@@ -11,6 +11,7 @@ import pytest
 
 import hybrid
 import hybrid.search.annealing.cooling
+import hybrid.variants.wishes.annealing_schedule
 from hybrid import InputError, Instance, InvalidPacking
 from hybrid.kernels.anneal.slots import CLASHES, COST
 
@@ -208,11 +209,11 @@ def test_the_tables_keep_the_true_cost(monkeypatch, spelt_out):
             bounds=False,
             reductions=False,
         )
-        for tables, state in zip(made, seen, strict=True):
-            assert (
-                slots(tables, state.slot_of).totals[[COST, CLASHES]]
-                == state.totals[[COST, CLASHES]]
-            ).all(), seed
+        for tables, state in zip(made, seen, strict=False):  # the limit may end the last early
+            fresh = slots(tables, state.slot_of).totals
+            assert fresh[COST] == state.totals[COST], seed
+            assert fresh[CLASHES] == state.totals[CLASHES] or state.reach, seed
+            assert bool(fresh[CLASHES]) == bool(state.totals[CLASHES]), seed
             checked += 1
         seen.clear(), made.clear()
     assert checked > 50
@@ -355,3 +356,26 @@ def test_items_that_meet_in_several_groups_are_listed_once():
     )
     (entry,) = hybrid.solve(instance).broken
     assert (entry["count"], entry["cost"]) == (2, 2)
+
+
+@pytest.mark.parametrize("capacity", [None, 7])
+def test_a_spacing_passes_through_clashes_and_ends_with_none(monkeypatch, capacity):
+    rng, fines = random.Random(5), []
+    groups = [[4 * rng.randrange(6) + k for k in rng.sample(range(4), 3)] for _ in range(150)]
+    raise_fines = hybrid.variants.wishes.annealing_schedule.raise_fines
+
+    def checked(slots, *rise):
+        raise_fines(slots, *rise)
+        starts, rows, strengths = slots.clashes[1:4]
+        slot_of_entry = slots.slot_of.repeat(starts[1:] - starts[:-1])
+        fines.append(slots.totals[CLASHES])
+        assert 2 * fines[-1] == strengths[slot_of_entry == slots.slot_of[rows]].sum()
+
+    monkeypatch.setattr("hybrid.variants.wishes.annealing_schedule.raise_fines", checked)
+    instance = Instance([int(bool(capacity))] * 24, capacity, groups=groups, bins=5, spacing=[4, 1])
+    result = hybrid.solve(instance, work_limit=200_000_000, branching=False, reductions=False)
+    assert result.trace[-1].source == "annealing"
+    planted = [[1, 2, 4, 5][item % 4] for item in range(24)]
+    keywords = {"weights": [0] * 24, "groups": groups, "bins": 5, "spacing": [4, 1], "soft": {}}
+    assert result.objective <= penalty_of(keywords, planted)
+    assert max(fines) > 0

@@ -10,6 +10,8 @@ IntTable = Annotated[NDArray[np.int64], "int64", 2]
 Shorts = Annotated[NDArray[np.int32], "int32", 1]
 ShortTable = Annotated[NDArray[np.int32], "int32", 2]
 Floats = Annotated[NDArray[np.float64], "float64", 1]
+Singles = Annotated[NDArray[np.float32], "float32", 1]
+SingleTable = Annotated[NDArray[np.float32], "float32", 2]
 
 # Bitsets are signed words, because Numba turns a mix of signed and unsigned integers into floats.
 Bits = Ints

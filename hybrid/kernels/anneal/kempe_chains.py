@@ -5,10 +5,18 @@ clash can arise.
 from typing import NamedTuple
 
 from hybrid.jit.decorators import kernel, step
-from hybrid.kernels.anneal.annealing import OF_OVERFLOW, ROUND, Heat, adapt_fines, threshold
+from hybrid.kernels.anneal.annealing import (
+    OF_CLASHES,
+    OF_OVERFLOW,
+    ROUND,
+    Heat,
+    adapt_fines,
+    threshold,
+)
 from hybrid.kernels.anneal.delta_table import met
 from hybrid.kernels.anneal.slots import (
     BARRED,
+    CLASHES,
     COST,
     RECORD,
     WORK,
@@ -56,7 +64,7 @@ def _grow(
         item = chains.items[unsigned(done)]
         target = one + other - slots.slot_of[unsigned(item)]
         clashes = met(slots.clashes, item, target)
-        change += cost_change(slots, item, target) + clashes * apart
+        change += cost_change(slots, item, target) + apart * met(slots.spaced, item, target)
         slots.totals[WORK] += 15 + 8 * slots.reach
         if clashes >= BARRED or change > most:
             return length, NEVER
@@ -78,9 +86,11 @@ def _exchange(slots: Slots, heat: Heat, items: Ints, one: int, other: int, allow
     """Make the exchange, and undo it if it does more harm than is allowed."""
     for turn in range(2):
         cost, excess = slots.totals[COST], slots.excess[one] + slots.excess[other]
+        clashes = slots.totals[CLASHES]
         for item in items:
             relocate(slots, item, one + other - slots.slot_of[item])
         harm = heat.fines[OF_OVERFLOW] * (slots.excess[one] + slots.excess[other] - excess)
+        harm += heat.fines[OF_CLASHES] * (slots.totals[CLASHES] - clashes)
         if turn or slots.totals[COST] - cost + harm <= allowed:
             break
     note_record(slots)

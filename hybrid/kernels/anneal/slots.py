@@ -25,7 +25,6 @@ class Slots(NamedTuple):
     clashes: DeltaTable
     costs: DeltaTable
     spaced: DeltaTable  # the links that cost at a distance
-    is_spaced_apart: bool  # false where those are just the clashes, whose table then serves both
     spacing: IntTable  # [slot, slot]: the cost at their distance
     reach: int  # the greatest distance that has a cost; 0 if the slots have no order
     slot_of: Ints
@@ -97,7 +96,7 @@ def relocate(slots: Slots, item: int, target: int) -> None:
     slots.totals[CLASHES] += met(slots.clashes, item, target) - clashes_at_home(slots, item)
     spent = carry(slots.clashes, item, source, target, slots.outside)
     spent += carry(slots.costs, item, source, target, slots.outside)
-    if slots.is_spaced_apart:
+    if slots.reach:
         spent += carry(slots.spaced, item, source, target, slots.outside)
     slots.totals[WORK] += 40 + spent + 6 * slots.reach
     for times in range(-1, 2 if len(slots.prices) else -1, 2):

@@ -146,15 +146,6 @@ class Deltas(NamedTuple):
             table[:, outside] = 0
         return DeltaTable(table, self.rows.starts, rows, strengths, ragged(self.sets), self.own)
 
-    def is_like(self, other: "Deltas") -> bool:
-        return all(
-            map(
-                np.array_equal,
-                (*self.rows, self.strengths, *self.sets),
-                (*other.rows, other.strengths, *other.sets),
-            )
-        )
-
     def ahead(self, table: ShortTable, slot_of: Ints, distance: int, factors: Ints) -> int:
         """The weight of the links from each item to the slot so far after its own.
 
@@ -227,10 +218,7 @@ class Tables:
         totals[COST] = self.costs.at_home(costs.table, start, outside)
         totals[COST] += (own // self.divisor)[start[items] == slots].sum()
         reach = int(np.flatnonzero(self.spacing[:1]).max(initial=0))
-        is_shared = self.spaced.is_like(self.clashes) and not layout.barred.any()
-        spaced = (
-            clashes if is_shared or not layout.spaced else self.spaced.table(start, count, outside)
-        )
+        spaced = self.spaced.table(start, count, outside) if layout.spaced else clashes
         for distance in np.flatnonzero(self.spacing[:1]).tolist():
             factors = self.spacing.diagonal(distance)
             totals[COST] += self.spaced.ahead(spaced.table, start, distance, factors)
@@ -254,7 +242,6 @@ class Tables:
             clashes=clashes,
             costs=costs,
             spaced=spaced,
-            is_spaced_apart=spaced is not clashes,
             spacing=self.spacing,
             reach=reach,
             slot_of=start.copy(),

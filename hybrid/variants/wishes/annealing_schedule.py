@@ -5,11 +5,12 @@ from functools import cached_property
 import numpy as np
 
 from hybrid.core.problem import graph_of, induce, positions, selected
-from hybrid.core.settings import Settings
-from hybrid.kernels.anneal.annealing import Heat
+from hybrid.core.settings import Settings, Share
+from hybrid.kernels.anneal.annealing import OF_CLASHES, Heat
 from hybrid.kernels.anneal.heat_bath import anneal_freely
 from hybrid.kernels.anneal.kempe_chains import Chains, anneal_chains
 from hybrid.kernels.anneal.slots import CLASHES, WORK, Slots
+from hybrid.kernels.anneal.spacing import HIGHEST_FINE, Bath, bathe, ease_fines, raise_fines
 from hybrid.kernels.types import Floats, bitsets, ints
 from hybrid.model.arrays import Lists
 from hybrid.model.instances.merged import Merged, Resource
@@ -36,6 +37,18 @@ class Tuning(Settings, name="wish_schedule"):
     whole: int = 500  # one chain in so many exchanges two whole slots
     focus: float = 10.0  # temperatures; an item with a lower stake is drawn less often
     least_focus: float = 0.02  # the chance that even the lowest stake keeps
+    # The least fine for a clash under a spacing, in steps of the cost.
+    pair_fine: float = 15.0
+    link_fine: float = 1.25  # and for each of the pair's links, as a factor on the dearest distance
+    fine_rise: float = (
+        0.5  # temperatures, by which a pair's fine rises in a round that it ends in a clash
+    )
+    fine_growth: tuple[float, float] = (0.1, 0.5)  # and by this share of itself: early, and late
+    late: float = 4.0  # times the last temperature, below which no fine falls
+    fine_fall: Share = 0.03  # the share of the way back to its least, once in so many rounds:
+    easing_every: int = 32  # rounds
+    round_steps: float = 2.0  # of the heat bath in a round, for each item
+    spaced_chain_share: Share = 0.55  # of the work, beside the heat bath
 
 
 NOISE = np.log(np.random.default_rng(0).permutation(-np.log((np.arange(4096) + 0.5) / 4096)))
@@ -51,24 +64,56 @@ class _Chained(Cooling):
     share: float
     stakes: Floats
 
+    def focused(self, heat: Heat) -> Heat:
+        chances = np.minimum(1, self.stakes / (Tuning.focus * heat.temperature))
+        copies = np.ceil(1 + chances / Tuning.least_focus).astype(int)
+        return heat._replace(pool=np.repeat(np.arange(len(chances)), copies))
+
+    def exchange(self, heat: Heat, floor: int, length: float) -> None:
+        end = int(self.slots.totals[WORK]) + round(length)
+        anneal_chains(self.slots, heat, self.chains, floor, end)
+
     def step(self, heat: Heat, floor: int, length: int) -> None:
-        chances = (
-            np.minimum(1, self.stakes / (Tuning.focus * heat.temperature)) + Tuning.least_focus
-        )
-        heat = heat._replace(
-            pool=np.repeat(
-                np.arange(len(chances)), np.ceil(chances / Tuning.least_focus).astype(int)
-            )
-        )
+        heat = self.focused(heat)
         if self.share < 1:
             super().step(heat, floor, round(length * (1 - self.share)))
-        anneal_chains(
-            self.slots,
-            heat,
-            self.chains,
-            floor,
-            int(self.slots.totals[WORK]) + round(length * self.share),
+        self.exchange(heat, floor, length * self.share)
+
+
+class _Spaced(_Chained):
+    """Rounds of a heat bath and chains, after each of which the pairs that clash are fined more."""
+
+    def prepare(self, step: float, cold: float) -> None:
+        slots, reach, count = self.slots, self.slots.reach, len(self.slots.sizes)
+        width = -(-count // 8) * 8
+        after, before = np.zeros((2, reach, width), np.float32)
+        for distance in range(1, reach + 1):
+            costs = slots.spacing.diagonal(distance)
+            after[distance - 1, : len(costs)] = before[distance - 1, distance:count] = costs
+        links = np.zeros(width + 2 * reach, np.float32)
+        self.bath = Bath(
+            after, before, links, np.zeros(width, np.float32), NOISE.astype(np.float32)
         )
+        per_link = Tuning.link_fine * slots.spacing.max() / step
+        least = 1 + Tuning.pair_fine + per_link * slots.clashes.strengths
+        self.least_fines = np.minimum(least, HIGHEST_FINE).astype(np.int32)
+        ease_fines(slots, self.least_fines, 1.0)
+        self.heat.fines[OF_CLASHES] = self.heat.limits[OF_CLASHES::2] = step
+        self.rounds, self.due, self.cold = 0, int(slots.totals[WORK]), cold
+
+    def step(self, heat: Heat, floor: int, length: int) -> None:
+        slots, totals, heat = self.slots, self.slots.totals, self.focused(heat)
+        self.due, share = self.due + length, Tuning.spaced_chain_share
+        rise = Tuning.fine_rise * heat.temperature / heat.fines[OF_CLASHES]
+        is_late = heat.temperature < Tuning.late * self.cold
+        while totals[WORK] < self.due:
+            before = totals[WORK]
+            bathe(slots, heat, self.bath, round(Tuning.round_steps * (len(slots.slot_of) + 1000)))
+            self.exchange(heat, floor, (totals[WORK] - before) * share / (1 - share))
+            raise_fines(slots, rise, Tuning.fine_growth[int(is_late)])
+            self.rounds += 1
+            if self.rounds % Tuning.easing_every == 0 and not is_late:
+                ease_fines(slots, self.least_fines, Tuning.fine_fall)
 
 
 class AnnealingSchedule:
@@ -146,8 +191,11 @@ class AnnealingSchedule:
             and (layout.spaced or conflicts > count)
             and layout.size <= Tuning.most_chained
         )
+        has_sets = any(len(own.sets.members) for own in (state.clashes, state.costs, state.spaced))
         kind = (
-            _Chained
+            _Spaced
+            if has_chains and state.reach and not (has_sets or is_strict or layout.barred.any())
+            else _Chained
             if has_chains
             else Cooling
             if is_limited or count > Tuning.most_free_slots
@@ -163,4 +211,6 @@ class AnnealingSchedule:
         if isinstance(cooling, _Chained):
             cooling.chains, cooling.stakes = self._chains, self.stakes
             cooling.share = Tuning.chain_share if binds or state.totals[CLASHES] else 1
+        if isinstance(cooling, _Spaced):
+            cooling.prepare(self.step / tables.divisor, self.cold / tables.divisor)
         return cooling

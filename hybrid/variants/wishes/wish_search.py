@@ -2,6 +2,7 @@
 instance.
 """
 
+import math
 from collections.abc import Iterator
 from itertools import count
 
@@ -12,7 +13,7 @@ from hybrid.core.algorithm import Job
 from hybrid.core.board import Board
 from hybrid.core.problem import induce, positions, renumbered
 from hybrid.core.schedule import Routine, Task, until_planned
-from hybrid.core.settings import Settings
+from hybrid.core.settings import Settings, Share
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Lists
@@ -33,6 +34,11 @@ class Tuning(Settings, name="wish_annealing", on="tabu overflow", share="overflo
     # one long run beats many short ones, and the last ends within the default limit
     lengths: tuple[float, ...] = (4e6, 4e7, 4e8, 6e9)
     growth: float = 2.0  # of each later run
+    # Under a spacing, work for each linked pair. Luck then decides more than length does, so runs
+    # get no longer than this.
+    spaced_length: int = 70_000
+    spaced_growth: float = 1.05  # of that limit, from run to run
+    coolest: Share = 0.05  # of the first temperature, for such a run that starts from the best plan
     most_cells: int = 8_000_000  # items times slots, for a run on the whole
     released: int = 2000  # items in the slots of a neighbourhood
     # Work for each of them in the first pass; later passes take longer.
@@ -80,7 +86,13 @@ class WishSearch(Release):
         )
 
     def _run(
-        self, schedule: AnnealingSchedule, items: Ints, slots: Ints, whole: Ints, length: int
+        self,
+        schedule: AnnealingSchedule,
+        items: Ints,
+        slots: Ints,
+        whole: Ints,
+        length: int,
+        warmth: float = 1.0,
     ) -> Task:
         """Anneal the items in the slots, from where `whole` has them.
 
@@ -99,7 +111,7 @@ class WishSearch(Release):
             return scoring
 
         yield from cooling.run(
-            2 * schedule.cold if self.is_cold else schedule.hot,
+            2 * schedule.cold if self.is_cold else max(warmth * schedule.hot, 1.5 * schedule.cold),
             schedule.cold,
             length,
             offer,
@@ -125,10 +137,21 @@ class WishSearch(Release):
         )
         return np.where(may_stay, preferred, away)
 
+    def _runs(self, schedule: AnnealingSchedule | None) -> Iterator[tuple[int, float]]:
+        """The length of each, and a factor on its first temperature."""
+        links = len(schedule.tables.spaced.strengths) if schedule else 0
+        longest, turn = Tuning.spaced_length * links or math.inf, 0
+        for length in _lengths():
+            turn += length > longest
+            warmth = Tuning.coolest ** self.rng.random() if turn > 1 and turn % 3 else 1.0
+            yield int(min(length, longest * Tuning.spaced_growth ** min(turn, 100))), warmth
+
     def _of_the_whole(self) -> Task:
         soft, items = self.soft, np.arange(self.soft.size)
         whole = AnnealingSchedule(self.layout) if soft.most == soft.count else None
-        for length in _lengths():
+        for length, warmth in self._runs(whole):
+            if soft.spaced:  # a longer run gives the pairs' fines more time
+                self.is_strict = self.is_cold
             for _ in range(2):
                 was_strict = self.is_strict
                 start = (
@@ -143,6 +166,7 @@ class WishSearch(Release):
                     slots,
                     start,
                     length,
+                    warmth,
                 )
                 if was_strict or not self.is_strict:
                     break
