@@ -40,9 +40,8 @@ class Tuning(Settings, name="wish_schedule"):
     # The least fine for a clash under a spacing, in steps of the cost.
     pair_fine: float = 15.0
     link_fine: float = 1.25  # and for each of the pair's links, as a factor on the dearest distance
-    fine_rise: float = (
-        0.5  # temperatures, by which a pair's fine rises in a round that it ends in a clash
-    )
+    # Temperatures by which a pair's fine rises in a round that it ends in a clash.
+    fine_rise: float = 0.5
     fine_growth: tuple[float, float] = (0.1, 0.5)  # and by this share of itself: early, and late
     late: float = 4.0  # times the last temperature, below which no fine falls
     fine_fall: Share = 0.03  # the share of the way back to its least, once in so many rounds:
