@@ -103,7 +103,7 @@ def simplex_run(columns: int, iterations: int, each: int) -> int:
 
 
 def first_order_run(columns: int, entries: int, iterations: int) -> int:
-    return 1_000_000 + iterations * (3 * entries + 10 * columns)
+    return 100_000 + iterations * (entries + 3 * columns)
 
 
 def covering(covers: int, types: int) -> int:

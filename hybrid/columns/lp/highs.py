@@ -18,7 +18,6 @@ Mask = NDArray[np.bool_]
 Basis = Any  # HiGHS's own
 SIMPLEX_SLICE = 60_000_000
 MOST_SLICES = 100
-FIRST_ORDER_ITERATIONS = 200
 UNCOVERED_COST, MOST_DUAL, CUTOFF_MARGIN = 50.0, 1e4, 0.01  # where the cutoff is at most 2
 _LARGEST_ENTRY = 1e9  # HiGHS refuses far larger ones
 _PRIMAL = 4  # the dual simplex stalls here, as most columns have a reduced cost of zero
@@ -205,49 +204,3 @@ class Partition:
         solution = self.highs.getSolution()
         duals = np.nan_to_num(solution.row_dual).clip(-MOST_DUAL, MOST_DUAL)
         return np.fmax(solution.col_value, 0.0)[: len(usable)], duals
-
-
-class FirstOrder:
-    """A few hundred steps of PDLP from the last solution, for LPs of single items whose bases
-    factorise too densely.
-    """
-
-    def __init__(self, rows: int) -> None:
-        self.amounts = np.zeros(0)
-        self.duals = np.zeros(rows)
-
-    def append(self, columns: Columns) -> None:
-        self.amounts = np.concatenate([self.amounts, np.zeros(len(columns.costs))])
-
-    def restrict(self, demands: Floats, usable: Mask) -> None:
-        self.amounts = self.amounts * usable
-        self.duals = self.duals * demands
-
-    def needed(self, amounts: Floats) -> Ints:
-        return np.flatnonzero(amounts > 1e-3)
-
-    def keep(self, kept: Mask) -> None:
-        self.amounts = self.amounts[kept]
-
-    def solve(self, columns: Lists, active: Mask, usable: Mask) -> Routine[tuple[Floats, Floats]]:
-        chosen = np.flatnonzero(usable)
-        model = columns.take(chosen).renamed(np.where(active, np.cumsum(active) - 1, -1))
-        highs = _new_highs(
-            np.ones(active.sum()), solver="pdlp", pdlp_iteration_limit=FIRST_ORDER_ITERATIONS
-        )
-        _add_columns(highs, Columns.of_ones(model))
-        start = highs.getSolution()
-        start.col_value = self.amounts[chosen]
-        start.row_dual = self.duals[active]
-        start.row_value = np.bincount(
-            model.members, self.amounts[chosen][model.owners], int(active.sum())
-        )
-        start.col_dual = 1 - np.bincount(
-            model.owners, self.duals[active][model.members], model.length
-        )
-        start.value_valid = start.dual_valid = True
-        highs.setSolution(start)
-        highs.run()
-        self.amounts[chosen], self.duals[active] = _solution(highs)
-        yield work.first_order_run(model.length, len(model.members), FIRST_ORDER_ITERATIONS)
-        return self.amounts.copy(), self.duals.copy()

@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.columns.lp.highs import Columns, FirstOrder, Simplex
+from hybrid.columns.lp.first_order import FirstOrder
+from hybrid.columns.lp.highs import Columns, Simplex
 from hybrid.columns.lp.pricer import ONE_BIN, Priced, integer_prices
 from hybrid.core import work
 from hybrid.core.schedule import Routine
