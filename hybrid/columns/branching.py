@@ -76,36 +76,45 @@ def _twin_classes(problem: Problem) -> Ints:
     return np.where(count[label] > 1, first[label], first_closed[label_closed])
 
 
-def joined_pairs(bins: Lists, amounts: Floats) -> tuple[Ints, Ints, Floats]:
-    """Every two items of each of the LP's bins, and that bin's amount."""
+def pairs_within(bins: Lists) -> tuple[Ints, Ints, Ints]:
+    """Every two items of each bin, and that bin."""
     owners = bins.owners
     later = bins.starts[owners + 1] - np.arange(len(owners)) - 1
     others = bins.members[ranges(np.arange(len(owners)) + 1, later)]
-    return np.repeat(bins.members, later), others, np.repeat(amounts[owners], later)
+    return np.repeat(bins.members, later), others, np.repeat(owners, later)
 
 
-def _choose_pair(problem: Problem, solution: Fractional) -> tuple[int, int] | None:
-    """Two dear items that the LP joins in part; else any two that can share a bin; else None.
+def split_pair(
+    bins: Lists, amounts: Floats, kinds: Ints, merit: Callable[[Ints, Ints, Floats], Floats]
+) -> tuple[int, int] | None:
+    """The best two items that the LP joins in part. `merit` also gets the distance from whole.
 
     Amounts are first summed over twins, since a split that only spreads over twins is no real
     choice.
     """
-    one, other, amounts = joined_pairs(solution.bins, solution.amounts)
-    for label in (_twin_classes(problem), np.arange(problem.size)):
-        keys = np.minimum(label[one], label[other]) * problem.size + np.maximum(
-            label[one], label[other]
-        )
+    (one, other, owners), size = pairs_within(bins), len(kinds)
+    for label in (kinds, np.arange(size)):
+        keys = np.minimum(label[one], label[other]) * size + np.maximum(label[one], label[other])
         _, first, pair_of = np.unique(keys, return_index=True, return_inverse=True)
-        imbalance = np.abs(np.bincount(pair_of, amounts) % 1 - 0.5)
-        if (split := imbalance < 0.5 - FRACTIONAL).any():
-            score = (
-                np.minimum(solution.duals[one[first]], solution.duals[other[first]])
-                - BALANCE * imbalance
-            )
-            best = first[np.argmax(np.where(split, score, -np.inf))]
+        balance = 0.5 - np.abs(np.bincount(pair_of, amounts[owners]) % 1 - 0.5)
+        if (is_split := balance > FRACTIONAL).any():
+            score = merit(one[first], other[first], balance)
+            best = first[np.argmax(np.where(is_split, score, -np.inf))]
             return int(one[best]), int(other[best])
-    if len(one):
-        return int(one[0]), int(other[0])
+    return None
+
+
+def _choose_pair(problem: Problem, solution: Fractional) -> tuple[int, int] | None:
+    """Two dear items that the LP joins in part; else any two that can share a bin; else None."""
+    _, bins, amounts, duals = solution
+
+    def merit(ones: Ints, others: Ints, balance: Floats) -> Floats:
+        return np.minimum(duals[ones], duals[others]) + BALANCE * balance
+
+    if pair := split_pair(bins, amounts, _twin_classes(problem), merit):
+        return pair
+    for bin_ in np.flatnonzero(bins.sizes > 1)[:1]:
+        return int(bins.at(bin_)[0]), int(bins.at(bin_)[1])
     free = np.argwhere(np.triu(~mask_of(weight_extended(problem).conflicts, problem.size), 1))
     return (int(free[0, 0]), int(free[0, 1])) if len(free) else None
 

@@ -1,5 +1,5 @@
 from collections import Counter
-from itertools import combinations, product
+from itertools import combinations, combinations_with_replacement, product
 
 import numpy as np
 import pytest
@@ -62,15 +62,15 @@ def test_the_tree_finds_a_cover_or_refutes_it():
     for case in mixed_cases(300, 6, 11):
         bins = Lists.of(case.bins())
         optimum = case.optimum()
+        kinds = np.arange(case.size)
         prices = rng.integers(1, 9, case.size) * 10 ** int(rng.integers(0, 15))
         worth = np.add.reduceat(prices[bins.members], bins.starts[:-1])
         for target in (optimum - 1, optimum):
             slack = int(target * worth.max() - prices.sum())
             listed = np.flatnonzero(worth.max() - worth <= slack)
             if len(listed):
-                tree = ListedTree(
-                    bins.take(listed), worth.max() - worth[listed], slack, target, prices, rng
-                )
+                costs = worth.max() - worth[listed]
+                tree = ListedTree(bins.take(listed), costs, slack, target, prices, kinds, rng)
                 outcome, _ = finish(tree.search(10**9))
                 outcomes[outcome] += 1
                 assert outcome in (OPEN, FOUND if target == optimum else REFUTED)
@@ -84,9 +84,29 @@ def test_the_tree_branches_where_the_lp_is_no_proof():
     do.
     """
     edges = Lists.of([[0, 1], [1, 2], [0, 2], [3, 4], [4, 5], [3, 5]])
-    tree = ListedTree(edges, np.zeros(6, int), 1, 3, np.ones(6, int), np.random.default_rng(0))
+    ones, rng = np.ones(6, int), np.random.default_rng(0)
+    tree = ListedTree(edges, 0 * ones, 1, 3, ones, np.arange(6), rng)
     assert finish(tree.search(1))[0] == OPEN
     assert finish(tree.search(10**9))[0] == REFUTED
+
+
+def test_the_tree_keeps_twins_apart_together_and_loses_no_cover():
+    """Bins are drawn as multisets of kinds, so that items of a kind can swap places."""
+    rng, outcomes = np.random.default_rng(1), Counter()
+    for _ in range(400):
+        kinds = np.sort(rng.integers(0, 6, 12))
+        ways = {tuple(np.sort(rng.choice(kinds, 3, replace=False))) for _ in range(7)}
+        bins = [own for own in combinations(range(12), 3) if tuple(kinds[list(own)]) in ways]
+        exists = any(
+            sorted(sum(four, ())) == kinds.tolist()
+            for four in combinations_with_replacement(ways, 4)
+        )
+        costs = np.zeros(len(bins), int)
+        tree = ListedTree(Lists.of(bins), costs, 0, 4, np.ones(12, int), kinds, rng)
+        outcome, _ = finish(tree.search(10**9))
+        assert outcome == (FOUND if exists else REFUTED)
+        outcomes[outcome, tree.nodes_left < 24] += 1
+    assert min(outcomes[FOUND, True], outcomes[REFUTED, True]) > 10
 
 
 def test_queens_need_a_seventh_colour_on_a_board_of_six():

@@ -17,6 +17,7 @@ from hybrid.columns.lp.pricer import ONE_BIN, Pricer
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Prices
+from hybrid.core.kinds import group_kinds
 from hybrid.core.problem import ragged
 from hybrid.core.schedule import IDLE, LONGEST_SLICE, Routine, Tally, Task, counted
 from hybrid.core.settings import Settings
@@ -58,7 +59,6 @@ class Tuning(Settings, name="exact_cover", on="columns dive", share="column_shar
     most_pace: int = 40  # of the exact search, against 1 for the descents
     few_items: int = 180  # up to here the exact search may well end
     tree_bins_per_item: int = 40  # with a longer list the tree's LP is too slow
-    least_tree_slack: float = 1e-5  # of a bin; with less, the LP cannot tell bins apart
     tree_pace: int = 10  # against 1 for the other searches of the list
     first_share: float = 80.0  # of the work, against 1 for the tabu searches
     patience: int = 400_000_000  # its own work, after which a quarter of that share is left
@@ -125,13 +125,15 @@ class ExactCover:
                 return
 
     def _tree(self) -> ListedTree | None:
-        """With no slack all bins cost nothing, and an LP cannot tell them apart."""
-        is_short = 0 < self.bins.length <= Tuning.tree_bins_per_item * self.board.problem.size
-        if not is_short or self.slack <= Tuning.least_tree_slack * self.prices.most:
+        """Where every bin must be just full, the LP prunes too little for its cost."""
+        size = self.board.problem.size
+        if not 0 < self.bins.length <= Tuning.tree_bins_per_item * size or is_snug(self.board):
             return None
-        return ListedTree(
-            self.bins, self.costs, self.slack, self.target, self.prices.of_item, self.rng
-        )
+        kinds = np.arange(size)
+        if twins := group_kinds(self.board.problem, size):
+            kinds[twins.members] = twins.owners
+        prices = self.prices.of_item
+        return ListedTree(self.bins, self.costs, self.slack, self.target, prices, kinds, self.rng)
 
     def _pace(self, turn: int) -> float:
         """Of the exact search, against the descents.

@@ -7,22 +7,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.columns.branching import FRACTIONAL, joined_pairs
+from hybrid.columns.branching import FRACTIONAL, split_pair
 from hybrid.columns.lp.highs import Basis, Mask, Partition
 from hybrid.core import work
 from hybrid.core.schedule import Routine, counted, luby
+from hybrid.core.settings import Settings
 from hybrid.kernels.price.covering import FOUND, OPEN, REFUTED
 from hybrid.kernels.types import Floats, Ints, ints
 from hybrid.model.arrays import Lists
 
 UNIT = 2**30  # the slack is scaled to about this, so that duals lose little by rounding
-NOISE = 0.1
-# Times the Luby sequence; a wrong choice near the root is otherwise never undone.
-RESTART_NODES = 25
+
+
+class Tuning(Settings, name="listed_tree"):
+    """Branch on pairs of items among listed bins."""
+
+    noise: float = 0.1  # in the choice of a pair, so that restarts differ
+    # Times the Luby sequence; a wrong choice near the root is otherwise never undone.
+    restart_nodes: int = 25
 
 
 class Node(NamedTuple):
     allowed: Mask  # of the bins
+    kinds: Ints  # items with the same one could still swap places in any packing
     start: Basis | None = None  # its parent's, unless that was the last node solved
 
 
@@ -38,6 +45,7 @@ class ListedTree:
         slack: int,
         target: int,
         prices: Ints,
+        kinds: Ints,
         rng: np.random.Generator,
     ) -> None:
         factor = max(1, UNIT // max(1, slack))
@@ -47,18 +55,20 @@ class ListedTree:
         self.slack = slack * factor // divisor
         self.target = target
         self.prices = prices
+        self.kinds = kinds
         self.rng = rng
         self.holders = Lists.grouped(bins.members, len(prices), bins.owners)
         self.lp = Partition(bins, len(prices), self.costs / UNIT, cutoff=self.slack / UNIT)
         self.chosen = ints(0)
         self.root_basis: Basis | None = None
+        self.at_root = np.ones(bins.length, bool)  # the bins that any cover could have
         self.starts = 0
         self._restart()
 
     def _restart(self) -> None:
         self.starts += 1
-        self.nodes_left = RESTART_NODES * luby(self.starts)
-        self.open = [Node(np.ones(self.bins.length, bool), self.root_basis)]
+        self.nodes_left = Tuning.restart_nodes * luby(self.starts)
+        self.open = [Node(self.at_root, self.kinds, self.root_basis)]
         self.is_complete = True  # no node was dropped without a proof
 
     def search(self, budget: int) -> Routine[int]:
@@ -75,14 +85,15 @@ class ListedTree:
 
     def _process(self, node: Node) -> Routine[bool]:
         amounts, duals = yield from self.lp.solve(node.allowed, node.start)
-        self.root_basis = self.root_basis or self.lp.basis()
         yield work.listed_node(len(self.bins.members))
         self.chosen = np.flatnonzero(amounts > 0.5)
         if self._is_cover(self.chosen):
             return True
         allowed = self._affordable(node.allowed, duals)
+        if node.allowed is self.at_root:
+            self.at_root, self.root_basis = allowed, self.lp.basis()
         if allowed.any():
-            children = self._children(allowed, amounts)
+            children = self._children(allowed, node.kinds, amounts)
             self.open += children
             self.is_complete &= bool(children)
         return False
@@ -102,35 +113,29 @@ class ListedTree:
         counts = np.bincount(self.bins.take(chosen).members, minlength=len(self.prices))
         return len(chosen) <= self.target and bool((counts == 1).all())
 
-    def _children(self, allowed: Mask, amounts: Floats) -> list[Node]:
-        """Keep apart, or put together, two dear items that the LP joins by about a half.
+    def _merit(self, ones: Ints, others: Ints, balance: Floats) -> Floats:
+        cheaper = np.minimum(self.prices[ones], self.prices[others])
+        return balance * (1 + cheaper) * (1 + Tuning.noise * self.rng.random(len(ones)))
+
+    def _held(self, items: Ints) -> Ints:
+        """How many of them each bin has."""
+        return np.bincount(self.holders.take(items).members, minlength=self.bins.length)
+
+    def _children(self, allowed: Mask, kinds: Ints, amounts: Floats) -> list[Node]:
+        """Put together two dear items that the LP joins by about a half, or keep their kinds apart.
 
         None if no pair splits it.
         """
-        size = len(self.prices)
         used = np.flatnonzero((amounts > FRACTIONAL) & allowed)
-        ones, others, shares = joined_pairs(self.bins.take(used), amounts[used])
-        pairs, pair_of = np.unique(
-            np.minimum(ones, others) * size + np.maximum(ones, others), return_inverse=True
-        )
-        joined = np.bincount(pair_of, shares)
-        balance = np.minimum(joined, 1 - joined)
-        if not (balance > FRACTIONAL).any():
+        if not (pair := split_pair(self.bins.take(used), amounts[used], kinds, self._merit)):
             return []
-        cheaper = np.minimum(self.prices[pairs // size], self.prices[pairs % size])
-        score = (
-            (balance > FRACTIONAL)
-            * balance
-            * (1 + cheaper)
-            * (1 + NOISE * self.rng.random(len(pairs)))
-        )
-        held = np.zeros(self.bins.length, np.int8)
-        for item in divmod(int(pairs[np.argmax(score)]), size):
-            held[self.holders.at(item)] += 1
-        apart = allowed & (held != 2)
-        together = allowed & (held != 1)
-        return (
-            []
-            if np.array_equal(together, allowed)
-            else [Node(apart, self.lp.basis()), Node(together)]
-        )
+        items = np.array(pair)
+        together = allowed & (self._held(items) != 1)
+        ones, others = (self._held(np.flatnonzero(kinds == kind)) for kind in kinds[items])
+        apart = allowed & (ones < 2 if kinds[pair[0]] == kinds[pair[1]] else ones * others == 0)
+        if np.array_equal(together, allowed) and np.isin(kinds, kinds[items]).sum() == 2:
+            return []
+        singled = kinds.copy()
+        singled[items] = len(kinds) + items
+        singled = np.unique(singled, return_inverse=True)[1]
+        return [Node(apart, kinds, self.lp.basis()), Node(together, singled)]
