@@ -69,7 +69,7 @@ class Source:
             cure = f"name its encoding with --encoding{likely and f'; it may be {likely}'}"
             raise self.error(line, f"this is not {expected} text; {cure}") from None
         if "\r" in text:
-            text = text.replace("\r\n", "\n").replace("\r", "\n")
+            text = io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
         if "\0" in text:
             line = text.count("\n", 0, text.index("\0")) + 1
             raise self.error(

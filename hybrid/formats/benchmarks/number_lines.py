@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hybrid.formats.source import Source
 from hybrid.model.arrays import Indices, Lists
@@ -16,7 +17,7 @@ from hybrid.model.numbers.exact import Number, exact
 
 _PLAIN = b"0123456789 \t\n"
 _NUMBER = re.compile(r"[+-]?(\d++\.?\d*|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
-_SAFE = 10**18  # NumPy clips larger integers without a word
+_MOST_DIGITS = 18  # that always fit in 64 bits
 
 
 @dataclass(frozen=True)
@@ -89,19 +90,31 @@ def without_comments(text: str) -> str:
     )
 
 
+def _whole_numbers(chars: NDArray[np.uint8], ends: Indices, lengths: Indices) -> Indices:
+    """Digit by digit from the right, for all numbers at once. `ends` are their last digits."""
+    longest = int(lengths.max())
+    kind = np.min_scalar_type(10**longest).type
+    digits, short = np.append(np.zeros(longest, np.uint8), chars & 15), lengths.astype(np.uint8)
+    values = np.zeros(len(ends), kind)
+    for place in range(longest):
+        values += (digits[longest - place :].take(ends) * (short > place)) * kind(10**place)
+    return values.astype(np.int64)
+
+
 def parse_number_lines(source: Source, text: str) -> NumberLines:
-    data = text.encode()
-    if not data.translate(None, _PLAIN) and data.strip():
-        values = np.fromstring(data, np.int64, sep=" ")
-        if values.max() < _SAFE:
-            chars = np.frombuffer(b"\n" + data + b"\n", np.uint8)
-            digit = chars > 32
-            sizes = np.diff(
-                np.searchsorted(np.flatnonzero(digit[1:] > digit[:-1]), np.flatnonzero(chars == 10))
-            )
-            lines = np.flatnonzero(sizes)
-            return NumberLines(source, Lists.sized(sizes[lines], values), lines + 1, {})
-    return _parse_slowly(source, text)
+    data = f"\n{text}\n".encode()
+    if data.translate(None, _PLAIN) or data.isspace():
+        return _parse_slowly(source, text)
+    chars = np.frombuffer(data, np.uint8)
+    is_digit = chars > 32
+    edges = np.flatnonzero(is_digit[1:] != is_digit[:-1])
+    ends, lengths = edges[1::2].copy(), edges[1::2] - edges[::2]
+    if lengths.max() > _MOST_DIGITS:
+        return _parse_slowly(source, text)
+    sizes = np.diff(np.searchsorted(ends, np.flatnonzero(chars == 10)))
+    lines = np.flatnonzero(sizes)
+    rows = Lists.sized(sizes[lines], _whole_numbers(chars, ends, lengths))
+    return NumberLines(source, rows, lines + 1, {})
 
 
 def _parse_slowly(source: Source, text: str) -> NumberLines:
