@@ -27,7 +27,7 @@ from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.model.params import Params
 from hybrid.search.greedy.reinsertion import core_of
-from hybrid.search.local.overflow_search import without_bin
+from hybrid.search.local.overflow_search import without_bins
 from hybrid.search.traits import is_colouring_like
 
 
@@ -165,7 +165,7 @@ def _drop_a_bin(
     ):
         return
     start = board.assignment[core.representatives()]
-    start = without_bin(start, int(np.argmin(np.bincount(start, minlength=bins + 1))))
+    start = without_bins(start, np.argmin(np.bincount(start, minlength=bins + 1)))
     memetic = _MemeticSearch(problem, bins, moves_for(params), rng, lengths)
     while (found := (yield from memetic.evolve(start))) is None:
         memetic.iterations = min(Tuning.most_iterations, 2 * memetic.iterations)

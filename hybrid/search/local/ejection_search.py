@@ -12,7 +12,7 @@ from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Problem
 from hybrid.kernels.weights import item_shares
 from hybrid.model.params import Params
-from hybrid.search.local.overflow_search import without_bin
+from hybrid.search.local.overflow_search import without_bins
 
 
 class Tuning(
@@ -39,7 +39,7 @@ def ejection_search(board: Board[Problem], params: Params, rng: np.random.Genera
         incumbent = board.num_bins
         starts = starts + 1
         worth = np.bincount(board.assignment, first_price)
-        bins = bins_of(problem, without_bin(board.assignment, int(np.argmin(worth))), incumbent - 1)
+        bins = bins_of(problem, without_bins(board.assignment, np.argmin(worth)), incumbent - 1)
         search = new_ejection(
             problem, bins, first_price.copy(), first_price // Tuning.rise_divisor, stream(rng)
         )

@@ -4,14 +4,16 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.schedule import Task, luby, slices
+from hybrid.core.schedule import LONGEST_SLICE, Task, luby, slices
 from hybrid.core.settings import Settings
 from hybrid.kernels.pack.bin_state import Bins, bins_of
 from hybrid.kernels.pack.overflow import Moves, new_overflow, run_overflow, spread
 from hybrid.kernels.rng import stream
-from hybrid.kernels.types import Ints, Problem
+from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.kernels.weights import fullness, weights_of
 from hybrid.model.params import Params
+
+SOURCE = "overflow search"
 
 
 class Tuning(
@@ -24,6 +26,7 @@ class Tuning(
     cold: float = 0.1  # and as it ends
     cycle_work: int = 40_000  # of one cooling, for each item, times the Luby sequence
     cycles_per_start: int = 7  # after which another bin is dissolved
+    stride_work: int = 200_000  # for each bin, where several are dissolved at once
     sample: int = 6  # items of a bin that may take part in an exchange
     shuffles: int = 8  # harmless exchanges tried between iterations
     patience: int = 12  # bins to try for a level exchange
@@ -31,19 +34,35 @@ class Tuning(
     reluctance: int = 300  # one in this many harmful exchanges is made, when there is no other
 
 
-def without_bin(assignment: Ints, dropped: int) -> Ints:
-    return np.where(assignment == dropped, -1, assignment - (assignment > dropped))
+def without_bins(assignment: Ints, dropped: Ints | np.intp) -> Ints:
+    """Their items are at -1, and later bins move down."""
+    kept = ints(assignment.max(initial=np.max(dropped)) + 1, fill=1)
+    kept[dropped] = 0
+    return (kept * np.cumsum(kept) - 1)[assignment]
 
 
-def _dissolve(board: Board[Problem], failures: int) -> Bins | None:
-    """Share out the items of a light bin, the lightest at first, among the others."""
-    dropped = int(
-        np.argsort(fullness(board.problem, board.assignment), kind="stable")[
-            failures % board.num_bins
-        ]
-    )
-    bins = bins_of(board.problem, without_bin(board.assignment, dropped), board.num_bins - 1)
-    return bins if spread(board.problem, bins, np.flatnonzero(bins.assignment < 0)) else None
+def _dissolve(board: Board[Problem], first: int, count: int) -> Bins | None:
+    """Share out the items of some light bins, from the `first` lightest, among the others."""
+    lightest = np.argsort(fullness(board.problem, board.assignment), kind="stable")
+    dropped = lightest[first % board.num_bins :][:count]
+    left = without_bins(board.assignment, dropped)
+    bins = bins_of(board.problem, left, board.num_bins - len(dropped))
+    return bins if spread(board.problem, bins, np.flatnonzero(left < 0)) else None
+
+
+def _in_strides(board: Board[Problem], moves: Moves, rng: np.random.Generator) -> Task:
+    """All the bins above the bound go at once, or failing that fewer, for as long as it is easy."""
+    problem, most = board.problem, board.num_bins
+    while (stride := min(most, board.num_bins - max(1, board.enough))) > 1:
+        spent, most = 0, stride // 4
+        if (bins := _dissolve(board, 0, stride)) is not None:
+            search = new_overflow(problem, bins, stream(rng), moves)
+            limit = min(LONGEST_SLICE, Tuning.stride_work * stride)
+            if run_overflow(problem, search, moves, limit):
+                board.offer(bins.assignment, SOURCE)
+                most = stride
+            spent = int(search.work[0])
+        yield spent + work.search_setup(problem.size)
 
 
 def _grain(problem: Problem) -> float:
@@ -68,13 +87,14 @@ def overflow_search(board: Board[Problem], params: Params, rng: np.random.Genera
         0.0,
     )
     grain = _grain(board.problem)
+    yield from _in_strides(board, moves._replace(heat=grain * Tuning.cold), rng)
     incumbent = failures = cycles = 0
     while not board.done:
         if board.num_bins != incumbent:
             incumbent = board.num_bins
             failures = 0
             cycles = 0
-        bins = _dissolve(board, failures)
+        bins = _dissolve(board, failures, 1)
         failures += 1
         yield work.search_setup(problem.size)
         if bins is None:
@@ -93,5 +113,5 @@ def overflow_search(board: Board[Problem], params: Params, rng: np.random.Genera
                     moves._replace(heat=heat),
                     now + min(next(lengths), length // 8),
                 ):
-                    board.offer(bins.assignment, "overflow search")
+                    board.offer(bins.assignment, SOURCE)
                 yield int(search.work[0]) - now + work.TRIFLE
