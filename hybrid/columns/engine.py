@@ -33,7 +33,7 @@ class Tuning(Settings, name="column_generation", on="columns", share="column_sha
     """The LP over items, with its dives and branch and price."""
 
     max_rows: int = 4000  # with more the LP does not converge in time
-    first_share: float = 5.0  # of the work, against 1 for the tabu searches
+    first_share: float = 9.0  # of the work, against 1 for the tabu searches
     most_share: float = 12.0  # it grows, since what they do not find early they seldom find
     growth_work: int = 150_000_000  # after which the share has doubled
     dives_by_kind: int = 5  # for each 100 items, before each item gets a row of its own

@@ -48,7 +48,7 @@ def test_the_exact_cover_meets_a_bound_or_raises_it(tune, end_items):
         board = Board(problem)
         target = -(-int(of_item.sum()) // prices.most)
         board.post(Bound(target, "prices"))
-        finish(finish(ExactCover.listed(board, prices, rng))[0].run())
+        finish(finish(ExactCover.listed(board, prices, 10**5, rng))[0].run())
         met = view.optimum() == target
         assert (board.num_bins == target, board.bound) == (met, target + (not met)) and view.valid(
             board.assignment

@@ -37,6 +37,8 @@ class Tuning(Settings, name="exact_cover", on="columns dive", share="column_shar
     most_in_large_bins: int = 200  # items, since large bins are too many to list
     most_slack: float = 0.5  # of a bin; with more, too many bins qualify
     most_bins: int = 200_000  # in the list, since each sweep goes through all
+    short_list: int = 100  # bins for each item; a longer list is seldom the quickest way
+    long_list_handicap: int = 8  # times the patience, which a longer list starts with as spent
     listing_work: int = 10_000_000  # after which the list is given up
     listing_work_per_pair: int = 500  # more, for each pair of items
     large_bin_work: int = 300_000_000  # more, where only conflicts limit a bin
@@ -48,7 +50,7 @@ class Tuning(Settings, name="exact_cover", on="columns dive", share="column_shar
     more_sweeps: int = 2
     most_sweeps: int = 20  # after a step
     momentum: float = 0.55  # of the messages; with more they swing
-    sample_per_item: int = 25  # bins that the first descent starts from; later ones get more
+    sample_per_item: int = 15  # bins that the first descent starts from; later ones get more
     # Of a snug cover, since the overflow search is often done before the list is.
     early_share: float = 0.3
     early_work: int = 24  # for each pair of items, after which the cover has its full share
@@ -86,7 +88,7 @@ class ExactCover:
 
     @classmethod
     def listed(
-        cls, board: Board[Problem], prices: Prices, rng: np.random.Generator
+        cls, board: Board[Problem], prices: Prices, most: int, rng: np.random.Generator
     ) -> Routine["ExactCover | None"]:
         """None if the bins are too many."""
         slack, target = slack_of(prices, board.bound), board.bound
@@ -98,7 +100,7 @@ class ExactCover:
             + Tuning.large_bin_work * is_loose(board)
         )
         bins = yield from ValuableBins(
-            board.problem, prices.of_item, prices.most - slack, Tuning.most_bins, rng
+            board.problem, prices.of_item, prices.most - slack, most, rng
         ).every_one(budget)
         return None if bins is None or board.bound != target else cls(board, prices, bins, rng)
 
@@ -256,6 +258,17 @@ class CoverSearches:
         )
         self.simple.append(Prices(ones, priced.most))
 
+    def _listed(self, prices: Prices) -> Routine[ExactCover | None]:
+        board, most = self.board, Tuning.most_bins
+        self.tally = Tally()
+        if not (is_snug(board) or is_loose(board)):
+            short = min(most, Tuning.short_list * board.problem.size)
+            if exact := (yield from ExactCover.listed(board, prices, short, self.rng)):
+                return exact
+            self.tally.spent = Tuning.long_list_handicap * Tuning.patience
+            yield work.TRIFLE
+        return (yield from ExactCover.listed(board, prices, most, self.rng))
+
     def run(self) -> Task:
         return self.whole.count(self._run())
 
@@ -276,8 +289,7 @@ class CoverSearches:
                 continue
             tried = (board.bound, prices.bins)
             known = board.prices
-            if exact := (yield from ExactCover.listed(board, prices, self.rng)):
-                self.tally = Tally()
+            if exact := (yield from self._listed(prices)):
                 for spent in self.tally.count(exact.run()):
                     yield spent
                     if board.bound > exact.target or (

@@ -16,7 +16,7 @@ class Tuning(Settings, name="first_order"):
     """The first-order method for the LP over items."""
 
     iterations: int = 50  # between two restarts
-    restarts: int = 4  # in one solve, which goes on from the last
+    restarts: int = 3  # in one solve, which goes on from the last
     balance: float = 0.5  # a factor on the amounts' steps, and a divisor of the duals'
 
 

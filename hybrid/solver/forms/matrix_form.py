@@ -39,8 +39,8 @@ class Tuning(Settings, name="matrix"):
 
     # Of search before any thread is started, which is all that an easy instance needs.
     solo_work: int = 5_000_000
-    lp_delay: int = 10_000_000  # of tabu work before the LP starts, since easy instances need no LP
-    lp_delay_per_item: int = 30_000  # the LP takes longer to start on more items
+    lp_delay: int = 6_000_000  # of tabu work before the LP starts, since easy instances need no LP
+    lp_delay_per_item: int = 20_000  # the LP takes longer to start on more items
     second_lp_delay_per_item: int = 3_000_000  # before even threads dive too
     # Items; a large dense problem with fewer waits as long, since the searches gain far more.
     small_bin: float = 3
