@@ -15,7 +15,7 @@ from hybrid.columns.lp.pattern_lp import PatternLP
 from hybrid.core import work
 from hybrid.core.board import Board
 from hybrid.core.kinds import Kinds, group_kinds
-from hybrid.core.problem import Shape, renumbered, unconflicted
+from hybrid.core.problem import Shape, most_conflicts, renumbered, unconflicted
 from hybrid.core.residual import Residual
 from hybrid.core.schedule import Task
 from hybrid.core.settings import Settings
@@ -40,6 +40,8 @@ class Tuning(Settings, name="cutting_stock", on="columns", share="column_share")
     proof_work: float = 1e8  # for exact pricing in one round
     stall: float = 0.3  # of the slack, gained in three rounds
     most_cells: int = 20_000  # of a bin on a grid, which bounds the knapsack table
+    # That an item would have in a random bin. With more, little is left of a rounded packing.
+    most_clashes: float = 1.0
     few_items: int = 60  # are left to the tabu searches at the end of a dive
     search_work: int = 50_000  # for each of them
 
@@ -120,10 +122,12 @@ def solve_rounded(
     graph = board.problem
     weights = weights_of(graph)
     span = int(weights.max() - weights.min())
+    clashes = most_conflicts(graph).mean() / board.num_bins
+    packs = params.dive and bool(clashes < Tuning.most_clashes)
     for steps in fineness:
         grid = max(1, -(-span // steps), capacity_of(graph) // Tuning.most_cells)
         capacity = capacity_of(graph) // grid
-        for upwards in (False, True)[: 1 + params.dive]:
+        for upwards in (False, True)[: 1 + packs]:
             cells = np.minimum(capacity, -(-weights // grid)) if upwards else weights // grid
             coarse = unconflicted(cells[None], ints(1, fill=capacity))
             lp = _new_lp(coarse, Lists.grouped(np.unique(cells, return_inverse=True)[1]), rng)
