@@ -156,7 +156,8 @@ def _covering(job: Job) -> Worker:
     problem = job.board.problem
     packs = density(problem) > NEARLY_ALL
     task = covering.covering(job, partial(listed_bins, problem), packs=packs)
-    return Worker(task, Tuning.covering_share, 0 if packs else _lp_delay(job.board))
+    worker = Worker(task, Tuning.covering_share, 0 if packs else _lp_delay(job.board))
+    return worker.scaled(job.lean)
 
 
 def _columns(job: Job) -> Worker:
