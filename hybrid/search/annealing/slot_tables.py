@@ -89,6 +89,9 @@ class Deltas(NamedTuple):
 
     @classmethod
     def of(cls, links: Links, size: int) -> "Deltas":
+        if not links:
+            empty = Lists.sized(ints(size), ints(0))
+            return cls(empty, ints(0), empty, ints(size), size)
         if links.sets.sizes[links.opposed].prod(axis=1).sum() <= MOST_SPELT * (size + 1000):
             links = links.spelt_out(SPELT_OUT)
         else:
