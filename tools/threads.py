@@ -31,6 +31,7 @@ def main() -> None:
     parser.add_argument(
         "--least", type=float, default=1, help="seconds that a file must take one thread to count"
     )
+    parser.add_argument("--unproven", action="store_true", help="skip what one thread proves")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     prepare()
@@ -43,11 +44,11 @@ def main() -> None:
     ):
         instance = load(path)
         one = hybrid.solve(instance, arguments.time_limit, seed=arguments.seed)
-        if (alone := seconds_to(one, one)) >= arguments.least:
+        is_skipped = arguments.unproven and one.status == "optimal"
+        if (alone := seconds_to(one, one)) >= arguments.least and not is_skipped:
             target = None if one.status == "optimal" else one.objective
-            two = hybrid.solve(
-                instance, arguments.time_limit, seed=arguments.seed, threads=2, target=target
-            )
+            limit = min(arguments.time_limit, 1 + 2 * alone)
+            two = hybrid.solve(instance, limit, seed=arguments.seed, threads=2, target=target)
             ratios.append(alone / seconds_to(two, one))
             print(
                 (
