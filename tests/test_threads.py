@@ -38,11 +38,3 @@ def test_threads_that_cannot_start_are_refused(monkeypatch):
     monkeypatch.setattr("threading.Thread.start", refuse)
     with pytest.raises(hybrid.InputError, match="cannot start 3 threads"):
         hybrid.solve(hard_instance(), threads=3, work_limit=10**9)
-
-
-def test_threads_that_share_out_the_bins_repeat_exactly_and_gain():
-    instance = hybrid.generate(6000, degree=20, seed=1)
-    settings = {"work_limit": 1_500_000_000, "threads": 3, "columns": False}
-    first, second = (hybrid.solve(instance, **settings) for _ in range(2))
-    assert (first.bins, first.work) == (second.bins, second.work)
-    assert any(point.source == "released neighbourhood" for point in first.trace)

@@ -12,7 +12,7 @@ from hybrid.core.lifts import Lift, Through
 from hybrid.core.problem import ShapeT, renumbered
 from hybrid.core.residual import Exact, Smaller
 from hybrid.kernels.adjacency import Graph
-from hybrid.kernels.types import Ints, Problem
+from hybrid.kernels.types import Ints, Problem, ints
 from hybrid.kernels.weights import volume
 
 RECENT_PACKINGS = 6
@@ -50,6 +50,7 @@ class Board(Generic[ShapeT]):
         self.prices: Prices | None = None  # the best of an LP that has come to rest
         self.goal = 0  # a packing of this value is good enough
         self.recent: deque[Ints] = deque(maxlen=RECENT_PACKINGS)  # their bins seed the LP
+        self.held: Ints = ints(0)  # items whose bins another thread is changing meanwhile
         self.parent_done: Callable[[], bool] = lambda: False
 
     @cached_property
@@ -156,11 +157,12 @@ class Board(Generic[ShapeT]):
     def twin(self, listener: Callable[[Event], None]) -> "Board[ShapeT]":
         """A separate board that starts from what this one knows."""
         twin = Board(self.problem, listener, self.score)
-        twin.items, twin.assignment = self.items, self.assignment
-        twin.num_bins = self.num_bins
-        twin.value = self.value
-        twin.goal = self.goal
-        twin.bound = self.bound
-        twin.certified = self.certified
-        twin.recent = self.recent.copy()
+        twin.items, twin.goal = self.items, self.goal
+        twin.follow(self)
         return twin
+
+    def follow(self, leader: "Board[ShapeT]") -> None:
+        """Take over the packing and the bounds of a board that knows all that this one does."""
+        self.assignment, self.num_bins = leader.assignment, leader.num_bins
+        self.value, self.recent = leader.value, leader.recent.copy()
+        self.bound, self.certified = leader.bound, leader.certified

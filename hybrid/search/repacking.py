@@ -14,7 +14,9 @@ from hybrid.core.events import Fixed
 from hybrid.core.lifts import Lift
 from hybrid.core.problem import renumbered
 from hybrid.core.residual import Residual
-from hybrid.core.schedule import Routine, Task, Worker, at_once, luby, until_planned
+from hybrid.core.rounds import Others, Rounds
+from hybrid.core.rounds import Tuning as RoundsTuning
+from hybrid.core.schedule import OVERHEAD, Routine, Task, Worker, at_once, luby, until_planned
 from hybrid.core.settings import Settings
 from hybrid.kernels.types import Floats, Ints, Problem
 from hybrid.kernels.weights import fullness
@@ -190,7 +192,13 @@ class Repacker:
             release.sizes,
         )
         items, places = int(least * (most / least) ** rng.random()), release.places(before)
-        bins = self.related(places, release.wanted(places, items, rng), items)
+        enough = items * len(places) // max(1, len(places) - len(board.held))
+        bins = self.related(places, release.wanted(places, enough, rng), enough)
+        if len(board.held):
+            bins = bins[~np.isin(bins, places[board.held], kind="table")]
+        if not len(bins):
+            yield work.releasing(len(places))
+            return
         sizes = np.maximum(1, np.bincount(places + 1, minlength=int(bins.max()) + 2)[bins + 1])
         bins = bins[: max(2, int(np.searchsorted(np.cumsum(sizes), items)))]
         turn, wait = divmod(next(self.turns), release.trial_every)
@@ -215,6 +223,37 @@ def repacking_search(job: Job, release: Release, related: Related) -> Task:
     repacker = Repacker(related, job.params, job.rng)
     while True:
         yield from repacker.once(job.board, release)
+
+
+def repacking_in_shares(
+    job: Job, release_for: Callable[[Job], Release], related: Related, others: Others
+) -> Task:
+    """On all of the job's threads. The bins are dealt out anew after each round."""
+    board, rounds = job.board, Rounds(job.board, others, job.threads)
+    jobs = [
+        job._replace(board=twin, rng=rng)
+        for twin, rng in zip(rounds.twins, job.rng.spawn(job.threads), strict=True)
+    ]
+    releases = list(map(release_for, jobs))
+
+    def share(job: Job, release: Release) -> Task:
+        """Its slices end between two neighbourhoods."""
+        repacker = Repacker(related, job.params, job.rng)
+        while True:
+            spent = 0
+            while spent < RoundsTuning.round_work and not job.board.done:
+                spent += sum(done + OVERHEAD for done in repacker.once(job.board, release))
+            yield spent
+
+    def deal() -> None:
+        owners = job.rng.permutation(board.problem.size) % job.threads
+        of_bin = job.rng.permutation(board.num_bins + 1) % job.threads
+        rounds.deal(np.where(board.assignment < 0, owners, of_bin[board.assignment]))
+
+    deal()
+    for spent in rounds.run(list(map(share, jobs, releases)), releases[0].source):
+        deal()
+        yield spent
 
 
 def repacking(

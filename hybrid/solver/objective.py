@@ -14,7 +14,7 @@ from hybrid.core.schedule import Routine, Solver, Task, at_once
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.instances.encoded import Encoded
-from hybrid.solver.forms.form import Form, Reductions, Smaller
+from hybrid.solver.forms.form import Beside, Form, Reductions, Smaller
 
 
 class Objective(ABC):
@@ -79,6 +79,10 @@ class Objective(ABC):
         """What is worth trying before any thread starts."""
         return at_once(None)
 
+    def in_shares(self, form: Form[Any], job: Job, others: Beside) -> Task:
+        """One search on all threads, if that does most of the work and can share out the bins."""
+        return at_once(None)
+
     @abstractmethod
     def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
         """For one thread. `solver` is the pipeline for the fewest bins."""
@@ -103,6 +107,9 @@ class FewestBins(Objective):
 
     def warm_up(self, form: Form[Any], rngs: Sequence[np.random.Generator]) -> Task:
         return form.warm_up(rngs)
+
+    def in_shares(self, form: Form[Any], job: Job, others: Beside) -> Task:
+        return form.in_shares(job, others)
 
     def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
         return [*form.searches(), *form.retriggering(solver), *form.provers()]

@@ -15,7 +15,6 @@ from hybrid.kernels.adjacency import has_partners
 from hybrid.kernels.types import Problem
 from hybrid.model.arrays import Lists
 from hybrid.model.params import Params
-from hybrid.search import repacking
 from hybrid.solver.forms.form import Form
 from hybrid.solver.forms.list_form import OnLists
 from hybrid.solver.forms.matrix_form import OnMatrix
@@ -23,7 +22,6 @@ from hybrid.solver.forms.partner_form import OnPartners
 from hybrid.solver.forms.window_form import OnWindows
 from hybrid.solver.objective import FEWEST_BINS, Objective
 from hybrid.solver.parts import solve_parts
-from hybrid.solver.rounds import in_rounds
 
 
 def pipeline(
@@ -58,12 +56,12 @@ def pipeline(
     yield from objective.warm_up(form, rngs)
     if (matrix := (yield from form.as_matrix())) is not None:
         yield from again(matrix, rngs)
-    elif not rest.done and len(rngs) > 1 and form.repacks_in_shares:
-        alone = Job(rest, params, rngs[0].spawn(1)[0])
-        yield from in_rounds(
-            form, partial(_workers, objective, alone, without=repacking.Tuning), rngs
-        )
-    elif not rest.done:
+        return
+    if not rest.done and len(rngs) > 1:  # the search of a large instance may take all threads
+        alone, shared = (Job(rest, params, rng) for rng in rngs[0].spawn(2))
+        others = partial(_workers, objective, alone)
+        yield from objective.in_shares(form, shared._replace(threads=len(rngs)), others)
+    if not rest.done:
         jobs = [Job(rest, params, rng, thread, len(rngs)) for thread, rng in enumerate(rngs)]
         yield from cooperate(rest, [partial(_workers, objective, job) for job in jobs])
 

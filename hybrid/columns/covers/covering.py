@@ -1,21 +1,26 @@
 """A problem whose maximal bins can all be listed, as one of covering the items with them."""
 
 from collections.abc import Callable
+from functools import cached_property, partial
 from itertools import count
+from typing import Any
 
 import numpy as np
 
-from hybrid.columns.covers import scaled_prices
+from hybrid.columns.covers import cover_search, scaled_prices
+from hybrid.columns.covers.cover_search import RowWeighting, shrink
 from hybrid.columns.covers.scaled_prices import ScaledPrices, blunt_prices, dive, safe_prices
-from hybrid.core import work
+from hybrid.core import rounds
 from hybrid.core.algorithm import Algorithm, Job, portfolio
+from hybrid.core.board import Board
 from hybrid.core.events import Bound, Prices, Proof
 from hybrid.core.partner_graphs import transposed
-from hybrid.core.problem import renumbered
-from hybrid.core.schedule import Routine, Task, Worker, luby, share_work, slices
+from hybrid.core.problem import positions, renumbered
+from hybrid.core.rounds import Rounds
+from hybrid.core.schedule import Routine, Task, Worker, luby, share_work, until_done
 from hybrid.core.settings import Settings
+from hybrid.core.threads import side_by_side
 from hybrid.kernels.adjacency import ShortLists
-from hybrid.kernels.partners import row_weighting
 from hybrid.kernels.rng import stream
 from hybrid.kernels.types import Floats, Ints, ints
 from hybrid.model.arrays import Lists
@@ -31,16 +36,6 @@ class Tuning(Settings, name="covering", on="columns", share="column_share"):
     least_gain: float = 2e-5  # of the bound, in so many stages, for the pricing to go on
     least_bins: float = 0.02  # the same, in bins
     pricing_share: float = 1.0  # of the work, against 1 for the row-weighting search
-
-
-class RowWeighting(Settings, name="row_weighting", on="tabu", share=""):
-    """Cover the items with one listed bin fewer, giving weight to those that stay uncovered."""
-
-    reach: float = 12.0  # a bin whose level is below exp(-reach) is left out
-    first_weight: int = 1000  # of an item whose price is a whole bin; a step adds 1
-    samples: int = 10  # of the chosen bins, among which a cheap one to drop is sought
-    patience: int = 20  # steps for each item without a gain, before it starts afresh
-    dive_every: int = 4  # fresh starts, of which one is from a new dive
 
 
 SOURCE = "prices of the listed bins"
@@ -62,90 +57,111 @@ def _bound(prices: Prices, parts: Lists | None) -> Bound:
 
 class Covering:
     def __init__(self, job: Job, lp: ScaledPrices, parts: Lists | None) -> None:
-        self.job, self.board, self.lp, self.parts = job, job.board, lp, parts
+        self.job, self.lp, self.parts = job, lp, parts
         self.holders = transposed(lp.bins, job.board.problem.size)
+        # The blunt prices, which the pricing leaves behind.
+        self.start = ScaledPrices(lp.bins, lp.prices, lp.sharpness)
 
-    def post(self, prices: Floats) -> Routine[float]:
+    def post(self, board: Board[Any], prices: Floats) -> Routine[float]:
         safe = yield from safe_prices(self.lp.bins, self.holders, prices)
-        self.board.post(_bound(safe, self.parts))
+        board.post(_bound(safe, self.parts))
         return safe.bins
 
-    def pricing(self) -> Task:
+    def pricing(self, board: Board[Any]) -> Task:
         """Until the bound has come to rest, or is as near to the LP's value as counts."""
         best, sweeps = 0.0, scaled_prices.Tuning.sweeps
         while True:
             for _ in range(Tuning.bound_every):
                 yield from self.lp.sharpen(sweeps)
-            value = max(
-                (yield from self.post(self.lp.prices)), (yield from self.post(self.lp.trend))
-            )
+            sharp = yield from self.post(board, self.lp.prices)
+            value = max(sharp, (yield from self.post(board, self.lp.trend)))
             if value < best + max(Tuning.least_bins, Tuning.least_gain * best):
                 return
             best = value
 
-    def dive(self, start: ScaledPrices) -> Routine[Ints]:
-        if not self.job.params.dive:
-            return self.board.assignment
-        assignment = renumbered((yield from dive(start, self.job.rng)))
-        self.board.offer(assignment, "dive through the listed bins")
+    @cached_property
+    def likely(self) -> Lists:
+        within = self.start.within(RowWeighting.reach)[0]
+        return Lists(within.starts, within.members.astype(np.int64))
+
+    def regions(self) -> Ints | None:
+        """For each item a thread, such that partners mostly have the same. None if few would."""
+        if self.job.threads == 1 or self.parts is None:
+            return None
+        size, likely = len(self.parts.members), self.likely
+        ranks = (positions(self.parts.members, size) + self.job.rng.integers(size)) % size
+        owners = ranks * self.job.threads // size
+        is_cut = owners[likely.members] != owners[likely.members[likely.starts[likely.owners]]]
+        return owners if is_cut.sum() < RowWeighting.most_cut * len(is_cut) else None
+
+    def dive(self) -> Routine[Ints]:
+        job, start = self.job, self.start
+        if not job.params.dive:
+            return job.board.assignment
+        if (owners := self.regions()) is None:
+            assignment = yield from dive(start, job.rng)
+        else:
+            assignment = ints(len(owners))
+
+            def in_region(share: int, rng: np.random.Generator) -> Task:
+                is_own = owners == share
+                own = ScaledPrices(start.bins, np.where(is_own, start.prices, -1), start.sharpness)
+                assignment[is_own] = (yield from dive(own, rng))[is_own] * job.threads + share
+
+            dives = list(map(in_region, count(), job.rng.spawn(job.threads)))
+            yield from side_by_side(dives, job.threads, rounds.Tuning.round_work)
+        job.board.offer(assignment := renumbered(assignment), "dive through the listed bins")
         return assignment
 
-    def searching(self, start: ScaledPrices, assignment: Ints) -> Task:
+    def searching(self, assignment: Ints, shared: Rounds | None = None) -> Task:
         """From a dive, and then mostly from the best packing."""
-        board, within = self.board, start.within(RowWeighting.reach)[0]
-        likely = Lists(within.starts, within.members.astype(np.int64))
-        weights = (1 + RowWeighting.first_weight * start.prices).astype(np.int64)
+        board, rng = self.job.board, self.job.rng
+        weights = (1 + RowWeighting.first_weight * self.start.prices).astype(np.int64)
         for turn in count(1):
-            starts, members = likely.joined(Lists.grouped(assignment))
-            bins = ShortLists(starts, members.astype(np.int32))
-            cover = row_weighting.new_cover(
-                bins, transposed(bins, len(weights)), weights, stream(self.job.rng)
-            )
-            row_weighting.start_cover(cover, assignment)
-            yield 4 * work.walking(len(weights), len(members))
-            yield from self._shrink(cover, RowWeighting.patience * luby(turn) * len(weights))
-            assignment = (
-                board.assignment
-                if turn % RowWeighting.dive_every
-                else (yield from self.dive(start))
-            )
+            search = partial(shrink, self.likely, weights, assignment, luby(turn))
+            if shared is None:
+                yield from search(board, stream(rng))
+            else:
+                owners, firsts = self.regions(), ints(board.num_bins)
+                firsts[board.assignment] = np.arange(len(weights))
+                shared.deal(None if owners is None else owners[firsts[board.assignment]])
+                searches = [search(twin, stream(rng)) for twin in shared.twins]
+                yield from shared.run(searches, cover_search.SOURCE)
+            is_fresh = turn % RowWeighting.dive_every == 0
+            assignment = (yield from self.dive()) if is_fresh else board.assignment
 
-    def _shrink(self, cover: row_weighting.Cover, patience: int) -> Task:
-        """Until so many steps bring no gain, or another search overtakes it."""
-        board, counters, size = self.board, cover.counters, len(cover.items)
-        offered, posted, gained, credit = board.num_bins, size + 1, 0, 0
-        for length in slices():
-            row_weighting.shrink_cover(cover, max(1, board.enough), RowWeighting.samples, length)
-            spent, counters[row_weighting.WORK] = int(counters[row_weighting.WORK]), 0
-            best, steps = counters[row_weighting.BEST], counters[row_weighting.STEPS]
-            credit += spent
-            # Reading a cover and lifting it costs as much as many steps.
-            if best < posted and (credit > 20 * work.lifting(size) or best <= board.enough):
-                row_weighting.read_cover(cover, assignment := ints(size))
-                board.offer(assignment, "row weighting", ties=True)
-                offered, posted, gained, credit = board.num_bins, best, steps, 0
-                spent += 2 * work.lifting(size)
-            yield spent + work.KERNEL_CALL
-            if board.num_bins < min(offered, best) or (
-                best >= posted and steps > gained + patience
-            ):
-                return
+
+def _priced(job: Job, lister: Lister, parts: Lists | None) -> Routine[Covering | None]:
+    most = Tuning.most_bins + Tuning.bins_per_item * job.board.problem.size
+    if (bins := (yield from lister(most, Tuning.listing_work * most))) is None:
+        return None
+    own = Covering(job, (yield from blunt_prices(bins, job.board.problem.size)), parts)
+    yield from own.post(job.board, own.lp.trend)
+    return own
 
 
 def covering(job: Job, lister: Lister, parts: Lists | None = None, packs: bool = True) -> Task:
     """With `parts` the bound is of a kind that only lists of partners have."""
-    most = Tuning.most_bins + Tuning.bins_per_item * job.board.problem.size
-    if (bins := (yield from lister(most, Tuning.listing_work * most))) is None:
+    if (own := (yield from _priced(job._replace(threads=1), lister, parts))) is None:
         return
-    own = Covering(job, (yield from blunt_prices(bins, job.board.problem.size)), parts)
-    yield from own.post(own.lp.trend)
     if not packs:
-        yield from own.pricing()
+        yield from own.pricing(job.board)
         return
-    start = ScaledPrices(bins, own.lp.prices, own.lp.sharpness)
-    dived = yield from own.dive(start)
+    dived = yield from own.dive()
     stages = (
-        Algorithm(Tuning, lambda job: Worker(own.pricing(), Tuning.pricing_share)),
-        Algorithm(RowWeighting, lambda job: own.searching(start, dived)),
+        Algorithm(Tuning, lambda job: Worker(own.pricing(job.board), Tuning.pricing_share)),
+        Algorithm(RowWeighting, lambda job: own.searching(dived)),
     )
     yield from share_work(job.board, portfolio(stages, job))
+
+
+def covering_in_shares(job: Job, lister: Lister, parts: Lists, others: rounds.Others) -> Task:
+    """On all of the job's threads. It ends at once if the bins are too many to list."""
+    if (own := (yield from _priced(job, lister, parts))) is None:
+        return
+
+    def beside(board: Board[Any]) -> list[Worker]:
+        return [Worker(own.pricing(board), job.threads * Tuning.pricing_share), *others(board)]
+
+    dived = yield from own.dive()
+    yield from until_done(job.board, own.searching(dived, Rounds(job.board, beside, job.threads)))

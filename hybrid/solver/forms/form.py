@@ -5,19 +5,19 @@ A form with nothing to offer keeps the default.
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, Generic, NamedTuple
+from typing import Any, Generic, NamedTuple, Protocol
 
 import numpy as np
 
 from hybrid.bounds.cheap import sparse_bounds
 from hybrid.bounds.window_flow import Chosen
-from hybrid.core.algorithm import Algorithm
+from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.events import Bound, Event
 from hybrid.core.kin import Kin
 from hybrid.core.problem import ShapeT, subgraph
 from hybrid.core.residual import Exact
-from hybrid.core.schedule import Routine, Solver, Task, at_once
+from hybrid.core.schedule import Routine, Solver, Task, Worker, at_once
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.pack.list_fit import WORST
 from hybrid.kernels.types import Ints, Problem, ints
@@ -27,6 +27,12 @@ from hybrid.model.params import Params
 from hybrid.search.greedy.on_lists import by_weight, fit
 
 Smaller = Exact[Any] | Lists | None  # what is left, or parts that can share no bin
+
+
+class Beside(Protocol):
+    """One thread's workers on a board, without the algorithm that has these settings."""
+
+    def __call__(self, board: Board[Any], without: object) -> list[Worker]: ...
 
 
 class Reductions(NamedTuple):
@@ -79,10 +85,9 @@ class Form(ABC, Generic[ShapeT]):
         """A board below with a bit matrix, if the searches would do better there."""
         return at_once(None)
 
-    @property
-    def repacks_in_shares(self) -> bool:
-        """Whether neighbourhoods do most of the work, so that threads should share out the bins."""
-        return False
+    def in_shares(self, job: Job, others: Beside) -> Task:
+        """As `Objective.in_shares`, for fewer bins."""
+        return at_once(None)
 
     @abstractmethod
     def searches(self) -> Sequence[Algorithm]:

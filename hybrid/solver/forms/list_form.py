@@ -4,7 +4,7 @@ Every instance starts so, and one too large for a bit matrix stays.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from hybrid.bounds.weight import weight_bound
 from hybrid.columns import cutting
 from hybrid.columns.cutting import kinds_of, solve_by_kinds, solve_rounded
 from hybrid.core import work
-from hybrid.core.algorithm import Algorithm
+from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.classes import Classes, classes_of
 from hybrid.core.intervals import has_windows
@@ -45,7 +45,7 @@ from hybrid.search.local.levelling_search import spread_start
 from hybrid.search.repacking import EmptiestBins
 from hybrid.search.retrigger import retriggering
 from hybrid.search.traits import is_loose, items_per_bin
-from hybrid.solver.forms.form import Form, Smaller
+from hybrid.solver.forms.form import Beside, Form, Smaller
 from hybrid.solver.forms.matrix_form import OnMatrix
 
 
@@ -251,14 +251,19 @@ class OnLists(Form[Graph]):
     def retriggering(self, solver: Solver) -> Sequence[Algorithm]:
         return [retriggering(self.reduce_exactly, solver, Tuning.retrigger_share)]
 
-    @property
-    def repacks_in_shares(self) -> bool:
+    def in_shares(self, job: Job, others: Beside) -> Task:
         board, params = self.board, self.params
         has_better = (
             has_several(board.problem) or is_loose(board) or items_per_bin(board) > Tuning.large_bin
         )
         is_on = self.holding.fixing and repacking.Tuning.get("on", params)
-        return is_on and not has_better and board.num_bins >= Tuning.shared_bins
+        if is_on and not has_better and board.num_bins >= Tuning.shared_bins:
+            yield from repacking.repacking_in_shares(
+                job,
+                lambda job: EmptiestBins(job.board, params),
+                self.related,
+                partial(others, without=repacking.Tuning),
+            )
 
     def searches(self) -> Sequence[Algorithm]:
         board, params = self.board, self.params

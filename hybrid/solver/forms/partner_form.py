@@ -17,7 +17,7 @@ from hybrid.bounds.weight import weight_bound
 from hybrid.columns.covers import covering
 from hybrid.columns.lp.listing import maximal_bins_of_partners
 from hybrid.core import work
-from hybrid.core.algorithm import Algorithm
+from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.kin import Kin
 from hybrid.core.partner_graphs import is_all_partners, linked_parts
@@ -28,7 +28,7 @@ from hybrid.model.arrays import Flags, Lists, ranges
 from hybrid.reductions.on_partners import close_together, guessed_packing, reduce_partners
 from hybrid.search import partner_retrigger, repacking
 from hybrid.search.greedy.on_lists import first_packing
-from hybrid.solver.forms.form import Form, Smaller
+from hybrid.solver.forms.form import Beside, Form, Smaller
 from hybrid.solver.forms.list_form import IteratedGreedy, OnLists
 
 
@@ -61,6 +61,10 @@ class OnPartners(OnLists):
             if self._linked.sizes.max() < Tuning.giant * self.board.problem.size
             else None
         )
+
+    @property
+    def _lister(self) -> covering.Lister:
+        return partial(maximal_bins_of_partners, self.board.problem)
 
     def start(self, rng: np.random.Generator) -> Task:
         yield finish(first_packing(self.board))[1] if self.params.construct else work.TRIFLE
@@ -102,9 +106,13 @@ class OnPartners(OnLists):
     def as_matrix(self) -> Routine[Board[Problem] | None]:
         return at_once(None) if self._says_all else super().as_matrix()
 
-    @property
-    def repacks_in_shares(self) -> bool:
-        return False
+    def in_shares(self, job: Job, others: Beside) -> Task:
+        def minor(board: Board[Any]) -> list[Worker]:
+            return [own.scaled(1 / Tuning.covering_share) for own in others(board, covering.Tuning)]
+
+        is_on = all(own.get("on", job.params) for own in (covering.Tuning, covering.RowWeighting))
+        if self._says_all and is_on:
+            yield from covering.covering_in_shares(job, self._lister, self._linked, minor)
 
     def searches(self) -> Sequence[Algorithm]:
         return [
@@ -123,12 +131,11 @@ class OnPartners(OnLists):
         ]
 
     def provers(self) -> Sequence[Algorithm]:
-        lister = partial(maximal_bins_of_partners, self.board.problem)
         return [
             Algorithm(
                 covering.Tuning,
                 lambda job: Worker(
-                    covering.covering(job, lister, self._linked), Tuning.covering_share
+                    covering.covering(job, self._lister, self._linked), Tuning.covering_share
                 ),
                 lambda job: self._says_all and job.leads_the_lp,
                 is_search=False,

@@ -20,7 +20,7 @@ from hybrid.model.instances.encoded import Encoded
 from hybrid.model.results.valuation import LeftOut
 from hybrid.search import repacking
 from hybrid.search.repair import first_of
-from hybrid.solver.forms.form import Form
+from hybrid.solver.forms.form import Beside, Form
 from hybrid.solver.objective import Objective
 from hybrid.variants.fewest_first import fewest_first
 from hybrid.variants.leave_out import choice_trials, value_search
@@ -135,9 +135,18 @@ class LeastLeftOut(Objective):
             repair = repair_fleet(form, self.knapsack.ballasted, rngs[0], self.knapsack.musts)
             yield from first_of(board, (spent for spent in trial), repair)
 
+    def _search(self, job: Job) -> value_search.ValueSearch:
+        return value_search.ValueSearch(job.board, self.knapsack, self._multipliers, job.rng)
+
+    def in_shares(self, form: Form[Any], job: Job, others: Beside) -> Task:
+        is_on = job.board.has_plan and repacking.Tuning.get("on", job.params)
+        if is_on and job.board.num_bins >= value_search.Tuning.many_bins:
+            yield from repacking.repacking_in_shares(
+                job, self._search, form.related, partial(others, without=repacking.Tuning)
+            )
+
     def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
-        board, knapsack = job.board, self.knapsack
-        search = value_search.ValueSearch(board, knapsack, self._multipliers, job.rng)
+        board, knapsack, search = job.board, self.knapsack, self._search(job)
         share = Tuning.classic_share if knapsack.is_classic else 1
         has_core = knapsack.is_classic and board.has_plan
         patience = (

@@ -43,11 +43,12 @@ class Tuning(Settings, name="value_annealing", on="tabu overflow", share="overfl
     one_bin: Style = Style(hinting=0, swapping=13, kicking=0, pace=0.1, faulty=0.85)
     # And in several.
     several_bins: Style = Style(hinting=4, swapping=13, kicking=4, pace=0.1, faulty=0.6)
-    released: tuple[int, int] = (20, 300)  # items in the bins of a neighbourhood
-    neighbourhood_length: int = 40_000  # work for each of its items
+    released: tuple[int, int] = (30, 150)  # items in the bins of a neighbourhood
+    neighbourhood_length: int = 20_000  # work for each of its items
     # Neighbourhoods, in one of which the reductions try to fit in one more item.
     trial_every: int = 4
     most_cells: int = 4_000_000  # items times bins, for a run on the whole
+    many_bins: int = 120  # from which neighbourhoods gain several times as fast as such a run
 
 
 def pack_by_value(board: Board[Graph], knapsack: Knapsack, margin: Margin) -> Task:
@@ -112,11 +113,14 @@ class ValueSearch(Release):
             Tuning.hot_with_conflicts if knapsack.has_conflicts else Tuning.hot
         )
         self.lucky = 0.0  # the first temperature of the last run that gained
+        self.placed = ints(0), ints(0)  # the last packing that was asked about, and its places
 
     def places(self, assignment: Ints) -> Ints:
-        types = self.knapsack.ballasted.types_of(assignment)
-        assert types is not None
-        return np.append(slots_for(types, self.layout.types), -1)[assignment]
+        if self.placed[0] is not assignment:
+            types = self.knapsack.ballasted.types_of(assignment)
+            assert types is not None
+            self.placed = assignment, np.append(slots_for(types, self.layout.types), -1)[assignment]
+        return self.placed[1]
 
     def _run(self, items: Ints, slots: Ints, length: int, tables: Tables | None = None) -> Task:
         """Anneal the items in the slots, of which the last is the outside."""
@@ -146,7 +150,8 @@ class ValueSearch(Release):
 
     def of_the_whole(self) -> Task:
         layout, size = self.layout, self.knapsack.size
-        if size * len(layout.types) > Tuning.most_cells or len(layout.types) < 2:
+        is_small = size * len(layout.types) <= Tuning.most_cells
+        if not (is_small and 0 < layout.outside < Tuning.many_bins):
             return
         yield from until_planned(self.board)
         tables, slots = Tables(layout), np.arange(len(layout.types))
@@ -159,7 +164,9 @@ class ValueSearch(Release):
 
     def _candidates(self, places: Ints, most: int) -> Ints:
         """Of the items that are out, those that would gain most, under noise."""
-        out = np.flatnonzero(places < 0)
+        is_free = places < 0
+        is_free[self.board.held] = False
+        out = np.flatnonzero(is_free)
         merit = self.gains[out] + self.mean * self.rng.exponential(
             0.2 * self.rng.random(), len(out)
         )
