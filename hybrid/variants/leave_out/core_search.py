@@ -62,6 +62,14 @@ class Selections:
     def bound(self) -> int:
         return self.knapsack.bound_from(-(-self.base // self.scale))
 
+    def core(self, board: Board[Graph], size: int, rng: np.random.Generator) -> Ints:
+        """Some items near the margin, and most of those that the best plan has flipped."""
+        stakes = np.abs(self.gains) / self.scale + (board.value - self.bound) * Tuning.blur
+        is_odd = (board.assignment >= 0) != self.chosen
+        keys = stakes * rng.random(len(stakes)) * np.where(is_odd, Tuning.odd, 1)
+        free = np.flatnonzero(~self.knapsack.musts)
+        return free[np.argsort(keys[free], kind="stable")[:size]]
+
     def between(
         self, least: int, most: Callable[[], int], kinds: Ints, fixed: Flags, start: Flags
     ) -> Iterator[int | Flags]:
@@ -114,17 +122,11 @@ def core_search(board: Board[Graph], selections: Selections, rng: np.random.Gene
     Their number follows the work that the last search took.
     """
     knapsack, count = selections.knapsack, float(Tuning.first_core)
-    stakes, kinds = np.abs(selections.gains) / selections.scale, np.arange(knapsack.size)
+    kinds = np.arange(knapsack.size)
     for turn in itertools.count(1):
         start, budget = board.assignment >= 0, Tuning.core_work * luby(1 + turn // Tuning.patience)
-        blur = (board.value - selections.bound) * Tuning.blur
-        keys = (
-            (stakes + blur)
-            * rng.random(knapsack.size)
-            * np.where(start == selections.chosen, 1, Tuning.odd)
-        )
-        fixed = knapsack.musts.copy()
-        fixed[np.argsort(np.where(fixed, np.inf, keys), kind="stable")[int(count) :]] = True
+        fixed = np.ones(knapsack.size, bool)
+        fixed[selections.core(board, int(count), rng)] = False
         for found in selections.between(board.bound, lambda: board.value - 1, kinds, fixed, start):
             if isinstance(found, int):
                 budget -= found

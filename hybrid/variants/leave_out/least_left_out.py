@@ -42,9 +42,9 @@ class Tuning(Settings, name="leave_out", on="", share="column_share"):
 
     most_kinds: int = 1500  # with more rows the LP is too slow to be of use
     lp_work: int = 3_000_000_000  # after which the choices are listed without its cut
-    # Of annealing in one bin without conflicts, where the core search does better.
-    classic_share: float = 0.2
-    # Work after which that search's share has halved, as it ends early or not at all.
+    # In one bin without conflicts. With more, annealing gets more work than the proof.
+    even_resources: int = 10
+    # Work after which the best bin's share has halved, as its search ends early or not at all.
     best_bin_patience: float = 2e9
     flow_share: float = 8.0  # of the flow along the time line, against 1 for first fit
     dive_share: float = 0.5  # against 1 for the trials of choices
@@ -147,15 +147,18 @@ class LeastLeftOut(Objective):
 
     def algorithms(self, form: Form[Any], job: Job, solver: Solver) -> Sequence[Algorithm]:
         board, knapsack, search = job.board, self.knapsack, self._search(job)
-        share = Tuning.classic_share if knapsack.is_classic else 1
-        has_core = knapsack.is_classic and board.has_plan
-        patience = (
-            Tuning.best_bin_patience
-            if knapsack.has_one_bin and knapsack.has_conflicts
-            else math.inf
-        )
+        has_core = knapsack.is_classic and board.has_plan and search.layout.outside == 1
+        breadth = len(board.problem.capacities) / Tuning.even_resources if has_core else 1
+        has_best_bin = knapsack.has_one_bin and knapsack.has_conflicts
+        patience = Tuning.best_bin_patience if has_best_bin else math.inf
+
+        def annealing(job: Job) -> Worker:
+            if not has_core:
+                return Worker(search.of_the_whole())
+            return Worker(search.near_the_margin(self._selections(self.cuts)), breadth)
+
         return [
-            Algorithm(value_search.Tuning, lambda job: Worker(search.of_the_whole(), share)),
+            Algorithm(value_search.Tuning, annealing),
             fewest_first(knapsack.ballasted.items, solver, knapsack.best_bins),
             Algorithm(
                 CoreSearch,
@@ -169,7 +172,7 @@ class LeastLeftOut(Objective):
             ),
             Algorithm(
                 Tuning,
-                lambda job: fading(self._prove(board, job), 1, patience, 0),
+                lambda job: fading(self._prove(board, job), 1 / breadth, patience, 0),
                 lambda job: job.is_last,
                 False,
             ),

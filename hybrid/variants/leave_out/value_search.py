@@ -2,6 +2,7 @@
 out.
 """
 
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -18,6 +19,7 @@ from hybrid.search.annealing.cooling import Cooling, Style
 from hybrid.search.annealing.slot_tables import Layout, Tables, slots_for
 from hybrid.search.greedy.on_lists import by_weight, fit_by_parts
 from hybrid.search.repacking import Release, Released, without
+from hybrid.variants.leave_out.core_search import Selections
 from hybrid.variants.leave_out.knapsack import Knapsack
 from hybrid.variants.leave_out.value_bound import Margin
 from hybrid.variants.priced.exchanges import into_fleet
@@ -43,6 +45,9 @@ class Tuning(Settings, name="value_annealing", on="tabu overflow", share="overfl
     one_bin: Style = Style(hinting=0, swapping=13, kicking=0, pace=0.1, faulty=0.85)
     # And in several.
     several_bins: Style = Style(hinting=4, swapping=13, kicking=4, pace=0.1, faulty=0.6)
+    core: tuple[int, int] = (35, 65)  # items near the margin of one bin, which a run may move
+    core_length: int = 200_000  # work for each of them
+    hot_in_core: tuple[float, float] = (0.02, 0.06)  # the first temperatures there
     released: tuple[int, int] = (30, 150)  # items in the bins of a neighbourhood
     neighbourhood_length: int = 20_000  # work for each of its items
     # Neighbourhoods, in one of which the reductions try to fit in one more item.
@@ -106,11 +111,12 @@ class ValueSearch(Release):
         )
         self.mean = max(1, knapsack.total) / max(1, int(np.count_nonzero(knapsack.values)))
         even = knapsack.total / np.maximum(1.0, weights.sum(axis=1, dtype=float)) / len(weights)
-        self.multipliers = multipliers + 0.2 * even
+        self.multipliers = multipliers + 0.25 * even
         self.gains = knapsack.values - multipliers @ weights
         self.style = Tuning.one_bin if knapsack.has_one_bin else Tuning.several_bins
+        hot = Tuning.hot_in_core if knapsack.is_classic else Tuning.hot
         self.hot = self.mean * np.array(
-            Tuning.hot_with_conflicts if knapsack.has_conflicts else Tuning.hot
+            Tuning.hot_with_conflicts if knapsack.has_conflicts else hot
         )
         self.lucky = 0.0  # the first temperature of the last run that gained
         self.placed = ints(0), ints(0)  # the last packing that was asked about, and its places
@@ -158,6 +164,19 @@ class ValueSearch(Release):
         for turn in count():
             length = int(Tuning.first_length * Tuning.growth ** min(turn, Tuning.longest))
             yield from self._run(np.arange(size), slots, length * size, tables)
+
+    def near_the_margin(self, selections: Selections) -> Task:
+        """For one bin with no conflicts. Items that plainly gain or lose stay where they are."""
+        layout, slots = self.layout, np.arange(2)
+        while True:
+            stays = self.board.assignment >= 0
+            items = selections.core(self.board, int(self.rng.uniform(*Tuning.core)), self.rng)
+            if not len(items):
+                return
+            stays[items] = False
+            rooms = layout.rooms - np.outer(layout.weights[:, stays].sum(axis=1), [1, 0])
+            core = Tables(replace(layout.within(items, slots), rooms=rooms))
+            yield from self._run(items, slots, Tuning.core_length * len(items), core)
 
     def wanted(self, places: Ints, items: int, rng: np.random.Generator) -> Ints:
         return rng.permutation(self.layout.outside)
