@@ -9,7 +9,7 @@ import numpy as np
 
 from hybrid.core import work
 from hybrid.core.board import Board
-from hybrid.core.problem import positions
+from hybrid.core.problem import most_conflicts, positions
 from hybrid.core.schedule import Routine, Task, until_planned
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
@@ -37,10 +37,14 @@ class Tuning(Settings, name="value_annealing", on="tabu overflow", share="overfl
     # The range of first temperatures, as shares of the mean value.
     hot: tuple[float, float] = (0.01, 0.12)
     # Where an item must leave before another can come.
-    hot_with_conflicts: tuple[float, float] = (0.03, 0.2)
+    hot_with_conflicts: tuple[float, float] = (0.03, 0.12)
+    hot_in_one_bin: tuple[float, float] = (0.035, 0.1)  # the same, in a single bin
+    dense_heat: float = 35.0  # more there, as a factor, times the square of the conflicts' density
+    densest: float = 0.33  # above which it gets no hotter
     repeating: float = 0.5  # the chance that a run starts about as hot as the last that gained
     span: float = 2.0  # by which a run cools
     clash: float = 0.15  # the least fine for one, as a share of the mean value
+    clash_in_one_bin: float = 1.2  # where it then never pays to keep both items
     # The moves and fines in one bin.
     one_bin: Style = Style(hinting=0, swapping=13, kicking=0, pace=0.1, faulty=0.85)
     # And in several.
@@ -113,11 +117,15 @@ class ValueSearch(Release):
         even = knapsack.total / np.maximum(1.0, weights.sum(axis=1, dtype=float)) / len(weights)
         self.multipliers = multipliers + 0.25 * even
         self.gains = knapsack.values - multipliers @ weights
-        self.style = Tuning.one_bin if knapsack.has_one_bin else Tuning.several_bins
-        hot = Tuning.hot_in_core if knapsack.is_classic else Tuning.hot
-        self.hot = self.mean * np.array(
-            Tuning.hot_with_conflicts if knapsack.has_conflicts else hot
-        )
+        if knapsack.has_one_bin:
+            self.style, self.clash = Tuning.one_bin, Tuning.clash_in_one_bin * self.mean
+            hot = Tuning.hot_in_one_bin if knapsack.has_conflicts else Tuning.hot_in_core
+        else:
+            self.style, self.clash = Tuning.several_bins, Tuning.clash * self.mean
+            hot = Tuning.hot_with_conflicts if knapsack.has_conflicts else Tuning.hot
+        density = min(Tuning.densest, most_conflicts(board.problem).mean() / knapsack.size)
+        heat = 1 + Tuning.dense_heat * density**2 * knapsack.has_one_bin
+        self.hot = heat * self.mean * np.array(hot)
         self.lucky = 0.0  # the first temperature of the last run that gained
         self.placed = ints(0), ints(0)  # the last packing that was asked about, and its places
 
@@ -147,9 +155,7 @@ class ValueSearch(Release):
         hot = float(np.exp(self.rng.uniform(*np.log(self.hot))))
         if self.lucky and self.rng.random() < Tuning.repeating:
             hot = self.lucky * self.rng.uniform(0.8, 1.25)
-        cooling = Cooling(
-            tables, state, hints, self.style, self.multipliers, Tuning.clash * self.mean, self.rng
-        )
+        cooling = Cooling(tables, state, hints, self.style, self.multipliers, self.clash, self.rng)
         yield from cooling.run(hot, hot / Tuning.span, length, offer, before - self.board.enough)
         if self.board.value < before:
             self.lucky = hot
