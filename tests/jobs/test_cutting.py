@@ -80,7 +80,7 @@ def test_few_patterns_against_brute_force(seed):
     [
         {"bins": 30},
         {"bin_types": [{"capacity": 90, "count": 9}, {"capacity": 120, "cost": None}]},
-        {"capacity": 100, "bins": 20, "leave_out": True},
+        {"capacity": 100, "bins": 26, "leave_out": True},
         {"capacity": 100, "bins": 33, "min_items_per_bin": 3},
     ],
 )

@@ -180,7 +180,8 @@ class ValueSearch(Release):
             if not len(items):
                 return
             stays[items] = False
-            rooms = layout.rooms - np.outer(layout.weights[:, stays].sum(axis=1), [1, 0])
+            rooms = layout.rooms.copy()
+            rooms[:, layout.types[0]] -= layout.weights[:, stays].sum(axis=1)
             core = Tables(replace(layout.within(items, slots), rooms=rooms))
             yield from self._run(items, slots, Tuning.core_length * len(items), core)
 
