@@ -109,3 +109,11 @@ def test_instances_round_trip(tmp_path, suffix):
         )
         hybrid.write(instance, tmp_path / f"x{suffix}")
         assert facts(hybrid.read(tmp_path / f"x{suffix}")) == facts(instance)
+
+
+@pytest.mark.parametrize("digits", range(1, 19))
+def test_whole_numbers_of_any_length_are_read_exactly(put, digits):
+    weights = [10**digits - 1, 10 ** (digits - 1), 7, int("1234567890123456789"[:digits])]
+    lines = [len(weights), 10**digits - 1, *(f" {weight:0{digits}}\t" for weight in weights)]
+    instance = hybrid.read(put("long.txt", "\r\n".join(map(str, lines))))
+    assert (list(instance.weights), instance.capacity) == (weights, 10**digits - 1)

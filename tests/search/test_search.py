@@ -30,6 +30,14 @@ def test_each_search_offers_only_valid_packings(search):
     assert len(offered) > 15 and all(offered)
 
 
+def test_the_overflow_search_drops_many_bins_at_once_where_that_is_easy():
+    problem, events = problem_of(hybrid.generate(200, density=0.1)), []
+    board = Board(problem, events.append)
+    board.bound = weight_bound(problem).value + 10
+    finish(limited(overflow_search(board, hybrid.Params(), np.random.default_rng(0)), 10**9))
+    assert board.done and len(events) < 10 and Case.of(problem).valid(board.assignment)
+
+
 @pytest.mark.parametrize(
     ("search", "instance", "bins"),
     [
