@@ -1,4 +1,4 @@
-"""Compile the kernels into the wheel, for a baseline processor.
+"""Put the sample files in the wheel, and the kernels, compiled for a baseline processor.
 
 HYBRID_BUILD_CPU names another baseline, or is "none" for a wheel without them. The package works
 all the same wherever they do not match, so a failure here is only a warning.
@@ -32,7 +32,10 @@ class KernelHook(BuildHookInterface):
 
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         processor = os.environ.get("HYBRID_BUILD_CPU")
-        if version == "editable" or processor == "none":
+        if version == "editable":
+            return
+        build_data["force_include"][str(Path(self.root, "instances"))] = "hybrid/instances"
+        if processor == "none":
             return
         self.folder = tempfile.TemporaryDirectory()
         try:

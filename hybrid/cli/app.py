@@ -14,6 +14,7 @@ from hybrid.cli import (
     reduce,
     replay,
     report,
+    samples,
     solve,
     sweep,
     verify,
@@ -33,7 +34,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for module in (solve, reduce, lift, verify, generate, sweep, report, replay, algorithms, warmup):
+COMMANDS = solve, reduce, lift, verify, generate, samples, sweep, report, replay, algorithms, warmup
+for module in COMMANDS:
     app.command(module.__name__.rpartition(".")[2], cls=GroupedCommand, epilog=module.EXAMPLE)(
         module.command
     )
