@@ -47,9 +47,7 @@ def test_every_flag_in_the_manual_exists():
     tools = "".join(path.read_text() for path in ROOT.glob("tools/*.py"))
     known = FLAGS | {"--help", "--version", *re.findall(r'"(--[a-z-]+)"', tools)}
     assert flags_in("Say `--fast` or `--bins 3`.") - known == {"--fast"}
-    assert {page.name: flags_in(page.read_text()) - known for page in PAGES} == dict.fromkeys(
-        (page.name for page in PAGES), set()
-    )
+    assert not [(page.name, flag) for page in PAGES for flag in flags_in(page.read_text()) - known]
 
 
 def test_every_flag_is_in_the_manual():
