@@ -45,7 +45,8 @@ def main() -> None:
         instance = load(path)
         one = hybrid.solve(instance, arguments.time_limit, seed=arguments.seed)
         is_skipped = arguments.unproven and one.status == "optimal"
-        if (alone := seconds_to(one, one)) >= arguments.least and not is_skipped:
+        # A later aim can improve the value too, and leaves no point in the trace.
+        if (alone := min(one.seconds, seconds_to(one, one))) >= arguments.least and not is_skipped:
             target = None if one.status == "optimal" else one.objective
             limit = min(arguments.time_limit, 1 + 2 * alone)
             two = hybrid.solve(instance, limit, seed=arguments.seed, threads=2, target=target)
