@@ -37,6 +37,7 @@ class Tuning(Settings, name="wish_annealing", on="tabu overflow", share="overflo
     # Under a spacing, work for each linked pair. Luck then decides more than length does, so runs
     # get no longer than this.
     spaced_length: int = 70_000
+    spaced_haste: Share = 0.5  # on the lengths, since a run that is cut off while hot ends far out
     spaced_growth: float = 1.05  # of that limit, from run to run
     coolest: Share = 0.05  # of the first temperature, for such a run that starts from the best plan
     most_cells: int = 8_000_000  # items times slots, for a run on the whole
@@ -141,7 +142,7 @@ class WishSearch(Release):
         """The length of each, and a factor on its first temperature."""
         links = len(schedule.tables.spaced.strengths) if schedule else 0
         longest, turn = Tuning.spaced_length * links or math.inf, 0
-        for length in _lengths():
+        for length in (own * (Tuning.spaced_haste if links else 1) for own in _lengths()):
             turn += length > longest
             warmth = Tuning.coolest ** self.rng.random() if turn > 1 and turn % 3 else 1.0
             yield int(min(length, longest * Tuning.spaced_growth ** min(turn, 100))), warmth
