@@ -39,7 +39,7 @@ class Tuning(Settings, name="exact_cover", on="columns dive", share="column_shar
     most_bins: int = 200_000  # in the list, since each sweep goes through all
     short_list: int = 100  # bins for each item; a longer list is seldom the quickest way
     long_list_handicap: int = 8  # times the patience, which a longer list starts with as spent
-    dense: Share = 0.6  # of the pairs in conflict, from which a long list is worth its time
+    dense: Share = 0.6  # of the pairs in conflict; with more, or none, a long list has no handicap
     listing_work: int = 10_000_000  # after which the list is given up
     listing_work_per_pair: int = 500  # more, for each pair of items
     large_bin_work: int = 300_000_000  # more, where only conflicts limit a bin
@@ -262,7 +262,7 @@ class CoverSearches:
     def _listed(self, prices: Prices) -> Routine[ExactCover | None]:
         board, most = self.board, Tuning.most_bins
         self.tally = Tally()
-        if not (is_snug(board) or is_loose(board) or density(board.problem) > Tuning.dense):
+        if 0 < density(board.problem) <= Tuning.dense and not (is_snug(board) or is_loose(board)):
             short = min(most, Tuning.short_list * board.problem.size)
             if exact := (yield from ExactCover.listed(board, prices, short, self.rng)):
                 return exact
