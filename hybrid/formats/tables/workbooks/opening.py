@@ -68,7 +68,8 @@ class _ZippedWorkbook:
         return self._surveys[name]
 
     def rows(self, name: str) -> list[list[Any]]:
-        return self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        sheet = self._book.get_sheet_by_name(name, load_merged_cells=False)  # the survey has them
+        return sheet.to_python(skip_empty_area=False)
 
 
 def read_workbook(source: Source, wanted: str | None = None, preferred: str = "") -> list[Sheet]:
