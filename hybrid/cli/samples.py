@@ -7,7 +7,7 @@ import typer
 
 from hybrid.model.errors import InputError
 
-EXAMPLE = "hybrid samples && hybrid solve instances/example.txt"
+EXAMPLE = "hybrid samples examples"
 PACKAGE = Path(__file__).parents[1]
 
 
