@@ -44,6 +44,15 @@ def _tables(summary: Summary, by_instance: bool = True) -> Iterator[tuple[str, T
         yield "By instance" + ", continued" * bool(first), part, 2
 
 
+def _aligned(column: list[Any]) -> list[Any]:
+    """Floats with as many decimals as the longest of them has, so that their points line up."""
+    plain = [
+        re.fullmatch(r"-?\d+\.(\d{1,6})", str(c)) if isinstance(c, float) else None for c in column
+    ]
+    decimals = max((len(match[1]) for match in plain if match), default=0)
+    return [f"{c:.{decimals}f}" if match else c for c, match in zip(column, plain, strict=True)]
+
+
 def _cells(
     table: Table, escape: Callable[[str], str] = str, bold: Callable[[str], str] = page.Bold
 ) -> list[list[str]]:
@@ -52,8 +61,8 @@ def _cells(
             return bold(text(cell.value))
         return escape("" if cell is None else " ".join(str(cell).split()))
 
-    rows: list[Any] = [table[0], *(line.values() for line in table)]
-    return [list(map(text, row)) for row in rows]
+    columns = ([key, *_aligned([line[key] for line in table])] for key in table[0])
+    return [list(map(text, row)) for row in zip(*columns, strict=True)]
 
 
 def _charts(summary: Summary) -> dict[str, str]:
