@@ -46,7 +46,7 @@ class Days(Rule):
         return iter(())
 
     def sentence(self) -> str:
-        return f"The bins are slots in order, {self.slots} to a day."
+        return f"Each bin is a slot, with {self.slots} to a day."
 
     def to_json(self) -> dict[str, Any]:
         return {"slots": self.slots}
