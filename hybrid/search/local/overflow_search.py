@@ -1,4 +1,8 @@
-"""The overflow search, which wins where capacity binds."""
+"""The overflow search, which wins where capacity binds.
+
+Two bins exchange up to two items each, and small harms are accepted in cycles of annealing. It
+tries for the bound at once, and then for one bin fewer at a time.
+"""
 
 import numpy as np
 
