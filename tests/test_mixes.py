@@ -42,6 +42,7 @@ def test_no_draw_is_worse_than_its_planted_plan(seed):
     ("aim", "rules"),
     [
         ("friends", ["spread", "conflicts"]),
+        ("friends", ["allowed", "min_items_per_bin"]),
         ("cost", ["compatible", "at_most"]),
         ("value", ["spread", "together"]),
         ("value", ["compatible", "overlap"]),

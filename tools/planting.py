@@ -74,6 +74,16 @@ def _compatible(plan: Planting) -> Keywords:
     return {"compatible": within + plan.strangers(2 * len(within))}
 
 
+def _allowed(plan: Planting) -> Keywords:
+    """Half of the items may have their own slot and a few others."""
+
+    def slots(at: int, place: int) -> list[int]:
+        others = plan.rng.choices(range(1, len(plan.bins) + 1), k=3)
+        return sorted({at + 1, *others}) if plan.rng.random() < 0.5 else []
+
+    return {"allowed": plan.each(slots)}
+
+
 RULES: dict[str, Callable[[Planting], Keywords]] = {
     "overlap": _overlap,
     "apart": _apart,
@@ -98,6 +108,8 @@ RULES: dict[str, Callable[[Planting], Keywords]] = {
     },
     "min_items_per_bin": lambda plan: {"min_items_per_bin": len(plan.bins[0]) - 2},
 }
+# These are never drawn, since they need numbered slots.
+NUMBERING: dict[str, Callable[[Planting], Keywords]] = {"allowed": _allowed}
 # The rules that each aim cannot have.
 AIMS = {
     "bins": {"spread", "min_items_per_bin"},
@@ -160,7 +172,7 @@ def plant(
         [] if rules else rng.sample([r for r in RULES if r not in AIMS[aim]], rng.randint(2, 3))
     )
     for name in rules:
-        keywords |= RULES[name](plan)
+        keywords |= (RULES | NUMBERING)[name](plan)
     return keywords, value
 
 

@@ -13,6 +13,7 @@ from hybrid.core.problem import ShapeT, graph_of, part_of
 from hybrid.core.schedule import Routine, Solver, Task, at_once
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
+from hybrid.model.arrays import Flags
 from hybrid.model.instances.encoded import Encoded
 from hybrid.solver.forms.form import Beside, Form, Reductions, Smaller
 
@@ -58,6 +59,10 @@ class Objective(ABC):
     def stakes(self, assignment: Ints) -> Ints:
         """For each item, about what it would cost to move it to another bin."""
         return ints(len(assignment))
+
+    def barred(self) -> Flags | None:
+        """[bin, item], where the bins are numbered and an item may not go in some of them."""
+        return None
 
     def held_together(self, assignment: Ints) -> tuple[Graph, Ints] | None:
         """A problem whose items are the groups that are dearest to part, and each item's group."""

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 from hybrid.jit.decorators import kernel, step
 from hybrid.kernels.adjacency import Graph, entries
+from hybrid.kernels.bitset.bits import has
 from hybrid.kernels.fitting import load, overflow, unload
 from hybrid.kernels.pack.bin_state import has_slots
 from hybrid.kernels.pack.levelling import NOBODY, Levelling, exchange
 from hybrid.kernels.rng import below
-from hybrid.kernels.types import Ints, Ragged, ShortTable
+from hybrid.kernels.types import BitRows, Ints, Ragged, ShortTable
 
 
 class Counts(NamedTuple):
@@ -18,6 +19,7 @@ class Counts(NamedTuple):
     kin_of: Ints  # for each item, its list
     least: Ints  # for each set
     most: Ints
+    barred: BitRows  # for each bin, the items that may not go in it; or no rows at all
     held: ShortTable  # [bin, set]
     faults: (
         Ints  # bin * sets + set for each count that is wrong, and perhaps some that no longer are
@@ -58,6 +60,11 @@ def _note_faults(counts: Counts, item: int, bin_: int) -> None:
 
 
 @step
+def _is_barred(counts: Counts, bin_: int, item: int) -> bool:
+    return len(counts.barred) > 0 and item != NOBODY and has(counts.barred[bin_], item)
+
+
+@step
 def _has_room(graph: Graph, search: Levelling, bin_: int, coming: int, going: int) -> bool:
     loads = search.bins.loads
     load(graph, loads, bin_, coming)
@@ -80,6 +87,8 @@ def _try(
     bins, giver = search.bins, search.bins.assignment[out]
     swaps = bins.size[taker] > 0 and (below(search.rng, 4) > 0 or not has_slots(bins, taker))
     back = bins.members[taker, below(search.rng, bins.size[taker])] if swaps else NOBODY
+    if _is_barred(counts, taker, out) or _is_barred(counts, giver, back):
+        return
     change = _carry(counts, out, giver, taker) + _carry(counts, back, taker, giver)
     stake = counts.stakes[out] + (counts.stakes[back] if swaps else 0)
     counts.failures[0] += 1

@@ -15,8 +15,8 @@ from hybrid.kernels.pack.bin_state import bins_of
 from hybrid.kernels.pack.count_mending import Counts, mend_counts
 from hybrid.kernels.pack.levelling import new_levelling
 from hybrid.kernels.rng import stream
-from hybrid.kernels.types import Ints, ints
-from hybrid.model.arrays import Lists
+from hybrid.kernels.types import Ints, bitset_of, bitsets, ints
+from hybrid.model.arrays import Flags, Lists
 from hybrid.model.rules.rule import Count
 from hybrid.solver.objective import FEWEST_BINS
 from hybrid.solver.pipeline import form_for
@@ -40,8 +40,12 @@ def mended(
     stakes: Ints,
     job: Job,
     budget: int,
+    barred: Flags | None = None,
 ) -> Routine[Ints | None]:
-    """The bins keep their numbers. `units` gives each stated item's item in the graph."""
+    """The bins keep their numbers. `units` gives each stated item's item in the graph.
+
+    `barred` is [bin, item].
+    """
     if not limits:
         return start
     used = np.unique(start)
@@ -62,6 +66,7 @@ def mended(
         sets=ragged(Lists.grouped(members.members, graph.size, members.owners)),
         least=least,
         most=most,
+        barred=bitsets(0, 0) if barred is None else bitset_of(barred[numbers]),
         held=held,
         faults=np.resize(np.flatnonzero(is_wrong), held.size),
         num_faults=ints(1, fill=int(is_wrong.sum())),

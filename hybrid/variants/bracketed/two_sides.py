@@ -20,6 +20,7 @@ from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.instances.encoded import Encoded
+from hybrid.model.instances.fleet import barred_from
 from hybrid.model.results.valuation import Valuation
 from hybrid.model.results.verifier import is_valid
 from hybrid.solver.forms.form import Form
@@ -128,7 +129,7 @@ class Bracketed(Objective):
         value = objective.score.of(start) if objective.score else 0
         graph = (objective.graph_within(value) if board.has_plan else None) or self.loose.graph
         units, found = self.valuation.encoded.unmerged(np.arange(graph.size)), None
-        bins = self.valuation.encoded.most_bins or 0
+        bins, barred = self.valuation.encoded.most_bins or 0, objective.barred()
         if board.has_plan and (held := objective.held_together(start)):
             coarse, groups = held
             first = ints(coarse.size)
@@ -143,11 +144,13 @@ class Bracketed(Objective):
                 ints(coarse.size),
                 job,
                 budget // 4,
+                None if barred is None else barred_from(barred, groups, coarse.size),
             )
             found = None if found is None else found[groups]
         if found is None:
+            stakes = objective.stakes(start)
             found = yield from mending.mended(
-                graph, units, self.unlowered, bins, start, objective.stakes(start), job, budget
+                graph, units, self.unlowered, bins, start, stakes, job, budget, barred
             )
         if found is not None and (plan := self._checked(found)) is not None:
             board.offer(plan, "mending the counts")

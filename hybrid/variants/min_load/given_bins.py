@@ -19,7 +19,7 @@ from hybrid.core.schedule import Task, at_once, finish, limited
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.pack.list_fit import WORST
 from hybrid.kernels.types import Ints, IntTable, ints
-from hybrid.model.arrays import summed
+from hybrid.model.arrays import Flags, summed
 from hybrid.model.instances.merged import Resource
 from hybrid.model.results.valuation import FullestShare, HeaviestLoad
 from hybrid.search.greedy.on_lists import by_weight, fit
@@ -73,6 +73,9 @@ class LoadOfGivenBins(LightestLoad):
     def _rooms_at(self, value: int) -> IntTable:
         """[resource, type]"""
         return np.repeat(self.valuation.capacities(value)[:, None], len(self.fleet.costs), axis=1)
+
+    def barred(self) -> Flags | None:
+        return self.fleet.barred[self.types] if self.fleet.barred.any() else None
 
     def graph_within(self, value: int) -> Graph | None:
         return None

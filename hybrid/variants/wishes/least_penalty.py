@@ -15,7 +15,7 @@ from hybrid.core.schedule import IDLE, Solver, Task, fading, finish, limited
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
-from hybrid.model.arrays import Lists, linked_components, summed
+from hybrid.model.arrays import Flags, Lists, linked_components, summed
 from hybrid.model.instances.encoded import Encoded
 from hybrid.search import repair
 from hybrid.search.greedy.on_lists import by_weight, refit
@@ -143,6 +143,9 @@ class LeastPenalty(Objective):
         owners = np.concatenate([items, *friends.pairs.T])
         costs = np.concatenate([weights * (assignment[items] == slots), met, met])
         return summed(costs[None], owners, self.soft.size)[0]
+
+    def barred(self) -> Flags | None:
+        return self.soft.barred if self.soft.has_bars else None
 
     def held_together(self, assignment: Ints) -> tuple[Graph, Ints] | None:
         pairs, weights = self.soft.together.pairs, self.soft.together.pair_weights
