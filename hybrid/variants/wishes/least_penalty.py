@@ -11,7 +11,7 @@ from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.core.problem import graph_of, positions, renumbered
-from hybrid.core.schedule import IDLE, Solver, Task, fading, finish, limited
+from hybrid.core.schedule import IDLE, Solver, Task, at_once, fading, finish, limited
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
@@ -215,6 +215,20 @@ class LeastPenalty(Objective):
             post("cliques that outnumber the bins", (yield from crowded_cliques(soft)))
         yield work.TRIFLE
 
+    def _level(self, board: Board[Graph], job: Job, related: Related, least: int) -> Task:
+        """With the wishes from this weight on as rules. Where bins are ample, a repair suffices."""
+        soft, before = self.soft, board.value
+        budget, has_friends = Trials.level_work * soft.size, len(soft.together.pairs) > 0
+        joining = with_light_friends(board, soft, least, job.rng) if has_friends else at_once(None)
+        yield from limited(joining, Trials.repair_work * soft.size)
+        if board.value == before:
+            yield from limited(hardened_trial(board, soft, least, job.params, [job.rng]), budget)
+            if board.value < before:
+                yield from limited(joining, budget)
+        if board.value < before and wish_search.Tuning.get("on", job.params):
+            polish = WishSearch(board, soft, job.rng, is_cold=True).run(job, related)
+            yield from limited(polish, budget)
+
     def _trials(self, board: Board[Graph], job: Job, related: Related) -> Task:
         """First with every wish as a rule, and after each improving move with those that have
         become too dear.
@@ -234,15 +248,7 @@ class LeastPenalty(Objective):
             if self.soft.size > Trials.few_items
             else ()
         ):
-            trial = hardened_trial(board, self.soft, least, job.params, [job.rng])
-            before = board.value
-            yield from limited(trial, Trials.level_work * self.soft.size)
-            if board.value < before and len(self.soft.together.pairs):
-                joining = with_light_friends(board, self.soft, least, job.rng)
-                yield from limited(joining, Trials.level_work * self.soft.size)
-            if board.value < before and wish_search.Tuning.get("on", job.params):
-                polish = WishSearch(board, self.soft, job.rng, is_cold=True).run(job, related)
-                yield from limited(polish, Trials.level_work * self.soft.size)
+            yield from self._level(board, job, related, least)
         while True:
             if (least := next_weight()) is None:
                 yield IDLE
