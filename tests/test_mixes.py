@@ -9,7 +9,7 @@ import pytest
 import hybrid
 from hybrid import Instance, check_certificate
 from tools.cliffs import judge
-from tools.planting import plant
+from tools.planting import draw, plant
 
 
 def windows(rng, size, span=12):
@@ -54,6 +54,13 @@ def test_larger_mixes_come_near_their_planted_plan(aim, rules):
     keywords, planted = plant(random.Random(1), aim, 6000 if aim == "load" else 1200, 6, rules)
     result = hybrid.solve(Instance(**keywords), work_limit=1_000_000_000, target=planted)
     assert result.lower_bound <= result.objective <= planted
+
+
+def test_counts_are_mended_where_the_level_packing_has_no_room():
+    name, keywords, _ = draw(5178, 20, 50_000)
+    assert name == "load with apart, unmixed, min_items_per_bin, 486 items"
+    result = hybrid.solve(Instance(**keywords), work_limit=2 * 10**9)
+    assert result.objective <= 1.01 * result.lower_bound
 
 
 def test_the_flow_leaves_out_the_least():

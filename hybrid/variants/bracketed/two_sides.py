@@ -97,11 +97,8 @@ class Bracketed(Objective):
 
     def _solve(self, board: Board[Any], side: Side, job: Job) -> Task:
         child = self._child(board, side)
-        budget, mended, credit = (
-            mending.Tuning.first_work * (side.graph.size + 100),
-            child.assignment,
-            0,
-        )
+        budget = mending.Tuning.first_work * (side.graph.size + 100)
+        mended, credit, has_failed = child.assignment, 0, False
         may_mend = side is self.loose and self.unlowered and mending.Tuning.get("on", job.params)
         # At the end it waits for no credit, and goes on for as long as it could gain.
         for spent in chain(pipeline(child, [job.rng], job.params, side.objective), repeat(None)):
@@ -115,7 +112,8 @@ class Bracketed(Objective):
                 and (credit >= 0 or spent is None)
             ):
                 mended, before = child.assignment, board.value
-                found, cost = yield from counted(self._mend(board, mended, job, budget))
+                found, cost = yield from counted(self._mend(board, mended, job, budget, has_failed))
+                has_failed |= not found
                 budget, credit = budget * (1 if found else 2), -2 * cost
                 may_mend = (
                     found and (spent is not None or board.value < before)
@@ -124,9 +122,13 @@ class Bracketed(Objective):
                 return
             yield work.TRIFLE if spent is None else spent
 
-    def _mend(self, board: Board[Any], start: Ints, job: Job, budget: int) -> Routine[bool]:
+    def _mend(
+        self, board: Board[Any], start: Ints, job: Job, budget: int, halfway: bool
+    ) -> Routine[bool]:
+        """A level packing has no room for a move, so `halfway` aims between it and the best."""
         objective = self.loose.objective
         value = objective.score.of(start) if objective.score else 0
+        value = (value + board.value) // 2 if halfway else value
         graph = (objective.graph_within(value) if board.has_plan else None) or self.loose.graph
         units, found = self.valuation.encoded.unmerged(np.arange(graph.size)), None
         bins, barred = self.valuation.encoded.most_bins or 0, objective.barred()
