@@ -63,6 +63,12 @@ def test_counts_are_mended_where_the_level_packing_has_no_room():
     assert result.objective <= 1.01 * result.lower_bound
 
 
+def test_light_friends_are_joined_early_among_many_windows():
+    keywords, planted = plant(random.Random(1), "friends", 6000, 6, ["conflicts", "overlap"])
+    result = hybrid.solve(Instance(**keywords), work_limit=10**9, target=planted)
+    assert result.objective <= 0.7 * planted  # the planted plan joins none
+
+
 def test_the_flow_leaves_out_the_least():
     for seed in range(60):
         rng = random.Random(seed)
