@@ -102,7 +102,9 @@ class Bracketed(Objective):
         may_mend = side is self.loose and self.unlowered and mending.Tuning.get("on", job.params)
         # At the end it waits for no credit, and goes on for as long as it could gain.
         for spent in chain(pipeline(child, [job.rng], job.params, side.objective), repeat(None)):
-            child.goal, credit = board.enough, credit + (spent or 0)
+            # A looser packing that meets a target may be invalid, and worse once it is mended.
+            child.goal = board.bound if side is self.loose else board.enough
+            credit += spent or 0
             is_new = child.assignment is not mended or spent is None
             if (
                 may_mend
