@@ -69,6 +69,13 @@ def test_light_friends_are_joined_early_among_many_windows():
     assert result.objective <= 0.7 * planted  # the planted plan joins none
 
 
+def test_the_whole_trial_follows_a_repair_that_full_bins_defeat():
+    name, keywords, planted = draw(7003, 200, 30_000)
+    assert name == "friends with items_per_bin, spread, 6440 items"
+    result = hybrid.solve(Instance(**keywords), work_limit=4 * 10**9, target=planted)
+    assert result.objective <= planted
+
+
 def test_the_flow_leaves_out_the_least():
     for seed in range(60):
         rng = random.Random(seed)

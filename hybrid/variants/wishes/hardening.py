@@ -14,7 +14,7 @@ from hybrid.core.board import Board
 from hybrid.core.events import Bound, Packing
 from hybrid.core.lifts import Lift
 from hybrid.core.problem import graph_of, positions, renumbered
-from hybrid.core.schedule import Task, until_done
+from hybrid.core.schedule import Routine, Task, until_done
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
 from hybrid.model.arrays import Lists, linked_components
@@ -143,13 +143,14 @@ def hardened_trial(
 
 def with_light_friends(
     board: Board[Graph], soft: SoftProblem, least: int, rng: np.random.Generator
-) -> Task:
+) -> Routine[bool]:
     """With the wishes of this weight as rules, friends that a lighter one joins start in one bin.
 
     Annealing moves single items, so it cannot bring two whole circles of friends together.
+    False if those wishes contradict the rules.
     """
     if (stricter := hardened(soft, least, np.arange(soft.size), np.arange(soft.count))) is None:
-        return
+        return False
     (graph, units), friends, count = stricter, soft.together, 0
     homes = [-1] * graph.size
     for one, other in units[
@@ -164,3 +165,4 @@ def with_light_friends(
     board.offer(
         soft.slotted(renumbered((yield from repairer.place(order))[units])), "joining friends"
     )
+    return True

@@ -11,7 +11,7 @@ from hybrid.core.algorithm import Algorithm, Job
 from hybrid.core.board import Board
 from hybrid.core.events import Bound
 from hybrid.core.problem import graph_of, positions, renumbered
-from hybrid.core.schedule import IDLE, Solver, Task, at_once, fading, finish, limited
+from hybrid.core.schedule import IDLE, Solver, Task, fading, finish, limited
 from hybrid.core.settings import Settings
 from hybrid.kernels.adjacency import Graph
 from hybrid.kernels.types import Ints, ints
@@ -217,11 +217,16 @@ class LeastPenalty(Objective):
 
     def _level(self, board: Board[Graph], job: Job, related: Related, least: int) -> Task:
         """With the wishes from this weight on as rules. Where bins are ample, a repair suffices."""
-        soft, before = self.soft, board.value
-        budget, has_friends = Trials.level_work * soft.size, len(soft.together.pairs) > 0
-        joining = with_light_friends(board, soft, least, job.rng) if has_friends else at_once(None)
+        soft, before, is_joined = self.soft, board.value, False
+
+        def join() -> Task:
+            nonlocal is_joined
+            if len(soft.together.pairs):
+                is_joined = yield from with_light_friends(board, soft, least, job.rng)
+
+        joining, budget = join(), Trials.level_work * soft.size
         yield from limited(joining, Trials.repair_work * soft.size)
-        if board.value == before:
+        if not is_joined:
             yield from limited(hardened_trial(board, soft, least, job.params, [job.rng]), budget)
             if board.value < before:
                 yield from limited(joining, budget)
