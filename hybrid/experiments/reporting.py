@@ -110,7 +110,9 @@ def html(summary: Summary) -> str:
             parts += ["<h2>Convergence</h2>", charts["convergence"]]
     parts += [page.paragraph(note, "note") for note in summary.notes]
     return page.page(
-        "Sweep report", parts, "body { max-width: 90rem; } td.text { white-space: nowrap; }"
+        "Sweep report",
+        parts,
+        "body { max-width: 90rem; } td { white-space: nowrap; } th.text { overflow-wrap: normal; }",
     )
 
 
