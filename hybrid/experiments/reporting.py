@@ -44,8 +44,10 @@ def _tables(summary: Summary, by_instance: bool = True) -> Iterator[tuple[str, T
         yield "By instance" + ", continued" * bool(first), part, 2
 
 
-def _aligned(column: list[Any]) -> list[Any]:
+def _aligned(key: str, column: list[Any]) -> list[Any]:
     """Floats with as many decimals as the longest of them has, so that their points line up."""
+    if key.startswith(("p ", "Holm ")):  # these have two digits, so more would be made up
+        return column
     plain = [
         re.fullmatch(r"-?\d+\.(\d{1,6})", str(c)) if isinstance(c, float) else None for c in column
     ]
@@ -61,7 +63,7 @@ def _cells(
             return bold(text(cell.value))
         return escape("" if cell is None else " ".join(str(cell).split()))
 
-    columns = ([key, *_aligned([line[key] for line in table])] for key in table[0])
+    columns = ([key, *_aligned(key, [line[key] for line in table])] for key in table[0])
     return [list(map(text, row)) for row in zip(*columns, strict=True)]
 
 

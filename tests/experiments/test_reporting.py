@@ -16,3 +16,8 @@ def test_the_decimals_of_a_column_line_up():
         "1.5",
     ]
     assert {runs for _, runs in shown} == {"1.5"}
+
+
+def test_a_p_value_gains_no_digits():
+    _, *shown = _cells([{"p time": p, "Holm time": p} for p in (0.68, 0.0087)])
+    assert shown == [["0.68", "0.68"], ["0.0087", "0.0087"]]
