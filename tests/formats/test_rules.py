@@ -135,6 +135,12 @@ def test_group_columns_are_found_by_their_headings(put):
     ).conflicts == [("m", "n")]
 
 
+def test_an_empty_list_of_partners_is_said_to_keep_all_apart(put):
+    instance = hybrid.read(put("a.csv", "weight\n1\n2\n"), capacity=9, compatible=put("p.csv", ""))
+    assert hybrid.solve(instance).num_bins == 2
+    assert "lets no two items share" in str(instance.warnings)
+
+
 def test_what_may_be_a_slip_is_warned_of(put):
     table = put("a.csv", "weight,kind\n1,acid\n1,Acid.\n")
     instance = hybrid.read(table, capacity=9, apart="kind", conflicts=put("pairs.csv", ""))

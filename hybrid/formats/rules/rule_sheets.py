@@ -58,14 +58,13 @@ def _rule_sheet(
         sheet.is_file = True
         if not sheet.rows:
             flag = flag_of(keyword)
-            notes.append(
-                Note(
-                    "empty",
-                    sheet.name,
-                    f"it is empty, so it adds no rule; if that is meant, leave out {flag}",
-                    flag,
-                )
+            effect = (
+                "lets no two items share; if all may"
+                if keyword == "compatible"
+                else "adds no rule; if that is meant"
             )
+            text = f"it is empty, so it {effect}, leave out {flag}"
+            notes.append(Note("empty", sheet.name, text, flag))
     else:
         sheet = value if isinstance(value, Sheet) else _python_sheet(value, keyword, ids)
     sheet.notes, sheet.header = notes, options.header
